@@ -1,0 +1,98 @@
+"""The Python API: the tables of `--export`, as DataFrames."""
+
+from collections.abc import Iterable
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from emissions_batch import intake, pipeline
+from emissions_batch.audit.comparison import compare_ledgers
+from emissions_batch.findings.codes import InputError
+from emissions_batch.language import Lang
+from emissions_batch.report import export
+from emissions_batch.report.output import workbook_path, write_outputs
+from emissions_batch.report.results import write_results
+from emissions_batch.report.stored import read_ledger
+
+__all__ = ["InputError", "Results", "compare", "run"]
+StrPath = str | PathLike[str]
+
+
+class Results:
+    """What `run` returns. Each table is a fresh DataFrame with the columns of the export of the same name."""
+
+    def __init__(self, inventory: pipeline.Inventory, lang: Lang) -> None:
+        self._inventory, self._lang = inventory, lang
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return export.as_plain(export.TABLES[name](self._inventory, self._lang))
+
+    @property
+    def lines(self) -> pd.DataFrame:
+        return self._table("lines")
+
+    @property
+    def enterprises(self) -> pd.DataFrame:
+        return self._table("enterprises")
+
+    @property
+    def regions(self) -> pd.DataFrame:
+        return self._table("regions")
+
+    @property
+    def monthly(self) -> pd.DataFrame:
+        return self._table("monthly")
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        return self._table("estimates")
+
+    @property
+    def audit(self) -> pd.DataFrame:
+        return self._table("audit")
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        return self._table("findings")
+
+    @property
+    def complete(self) -> bool:
+        """Whether no error held anything back."""
+        return not self._inventory.count("error")
+
+    def write_workbook(self, path: StrPath) -> None:
+        writer = partial(write_results, self._inventory, self._lang, False)
+        write_outputs({workbook_path(Path(path)): writer}, self._inventory.intake.protected)
+
+    def export(self, folder: StrPath) -> None:
+        write_outputs(
+            export.export_writers(Path(folder), self._inventory, self._lang), self._inventory.intake.protected
+        )
+
+
+def run(
+    inputs: StrPath | Iterable[StrPath],
+    *,
+    coefficients: StrPath | Iterable[StrPath] = (),
+    period: str | None = None,
+    assume_k: float | None = None,
+    lang: Lang = "zh",
+) -> Results:
+    """Account for survey files and folders. Nothing is written. Raises InputError if nothing can be done."""
+    if lang not in ("zh", "en"):
+        raise ValueError(f"lang must be 'zh' or 'en', not {lang!r}")
+    prepared = intake.prepare(_paths(inputs), _paths(coefficients), period, assume_k)
+    return Results(pipeline.compute(intake.read(prepared)), lang)
+
+
+def compare(old: StrPath, new: StrPath) -> pd.DataFrame:
+    """The table of changes.csv for two results workbooks."""
+    return export.as_plain(
+        export.changes_table(compare_ledgers(read_ledger(Path(old)), read_ledger(Path(new))).enterprises)
+    )
+
+
+def _paths(given: StrPath | Iterable[StrPath]) -> list[Path]:
+    return [Path(given)] if isinstance(given, str | PathLike) else [Path(path) for path in given]

@@ -1,0 +1,1 @@
+"""Plausibility, declared against computed, reduction potential and comparison."""

@@ -1,0 +1,232 @@
+"""The command line. It imports nothing heavy, so that `--help` is instant."""
+
+import io
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emissions_batch import __version__
+from emissions_batch.commands.terminal import Terminal
+from emissions_batch.findings.codes import InputError
+from emissions_batch.language import Lang, Text, system_language
+
+NOTHING_DONE, INTERRUPTED = 2, 130
+
+
+def _help(zh: str, en: str) -> str:
+    return Text(zh, en).get(system_language())
+
+
+class Language(StrEnum):
+    zh = "zh"
+    en = "en"
+
+
+app = typer.Typer(
+    help=_help(
+        "按产污系数法批量核算企业的污染物产生量和排放量。", "Batch pollution accounting by China's coefficient method."
+    ),
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+Inputs = Annotated[
+    list[Path], typer.Argument(metavar="INPUT...", help=_help("调查表文件或文件夹。", "Survey files or folders."))
+]
+Tables = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--coefficients",
+        metavar="FILE",
+        help=_help("新增的系数表（xlsx 或 docx），可多次给出。", "An added table (xlsx or docx). Repeatable."),
+    ),
+]
+DefaultPeriod = Annotated[
+    str | None,
+    typer.Option(
+        "--period", metavar="P", help=_help("未填统计期的行所用的统计期。", "The period of rows that state none.")
+    ),
+]
+AssumedK = Annotated[
+    float | None,
+    typer.Option(
+        "--assume-k", metavar="K", help=_help("无法得到 k 时所用的 k。", "The k to use where there is no way to one.")
+    ),
+]
+Strict = Annotated[
+    bool, typer.Option("--strict", help=_help("有警告时也以状态 1 退出。", "Exit with status 1 on warnings too."))
+]
+Export = Annotated[
+    Path | None,
+    typer.Option("--export", metavar="DIR", help=_help("把 CSV 表写入该文件夹。", "Write CSV tables to this folder.")),
+]
+LanguageOption = Annotated[
+    Language | None,
+    typer.Option("--lang", help=_help("工作簿和终端的语言。", "The language of workbooks and the terminal.")),
+]
+_OUTPUT = typer.Option("--output", "-o", metavar="FILE", help=_help("要写入的工作簿。", "The workbook to write."))
+
+
+@contextmanager
+def _session(language: Language | None) -> Iterator[tuple[Terminal, Lang]]:
+    """The terminal and the workbooks' language. Within it, a user's mistake is a message and an exit status."""
+    lang: Lang = "en" if language == Language.en else "zh"
+    terminal = Terminal(lang if language else system_language())
+    try:
+        yield terminal, lang
+    except InputError as error:
+        terminal.error(error.describe(terminal.lang))
+        raise typer.Exit(NOTHING_DONE) from None
+    except MemoryError:
+        terminal.error(
+            Text(
+                "内存不足。请分批运行，或加上 --no-workbook。", "Out of memory. Run in batches, or with --no-workbook."
+            )
+        )
+        raise typer.Exit(NOTHING_DONE) from None
+    except KeyboardInterrupt:
+        terminal.error(Text("已中断。", "Interrupted."))
+        raise typer.Exit(INTERRUPTED) from None
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"emissions-batch {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help=_help("显示版本。", "Show the version."))
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command(help=_help("核算调查表，写出结果工作簿。", "Account for surveys and write the results workbook."))
+def run(
+    inputs: Inputs,
+    output: Annotated[Path, _OUTPUT] = Path("results.xlsx"),
+    export: Export = None,
+    no_workbook: Annotated[
+        bool, typer.Option("--no-workbook", help=_help("不写工作簿。", "Write no workbook."))
+    ] = False,
+    coefficients: Tables = None,
+    period: DefaultPeriod = None,
+    assume_k: AssumedK = None,
+    strict: Strict = False,
+    lang: LanguageOption = None,
+) -> None:
+    with _session(lang) as session:
+        from emissions_batch.commands import surveys
+
+        job = surveys.Job(*session, inputs, coefficients or [], period, assume_k)
+        raise typer.Exit(surveys.run(job, None if no_workbook else output, export, strict))
+
+
+@app.command(help=_help("写出空白调查表或填好的示例。", "Write a blank survey, or a filled example."))
+def template(
+    output: Annotated[Path, _OUTPUT] = Path("survey.xlsx"),
+    example: Annotated[
+        bool, typer.Option("--example", help=_help("填入虚构的示例数据。", "Fill it with a made-up city."))
+    ] = False,
+    coefficients: Tables = None,
+    lang: LanguageOption = None,
+) -> None:
+    with _session(lang) as session:
+        from emissions_batch.commands import tables
+
+        tables.template(*session, output, example, coefficients or [])
+
+
+@app.command("coefficients", help=_help("查系数，或检查新增的系数表。", "Look up coefficients, or check added tables."))
+def look_up(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[WORD]...", help=_help("行业代码、工段、污染物等。", "An industry code, stage, pollutant, …")
+        ),
+    ] = None,
+    coefficients: Tables = None,
+    lang: LanguageOption = None,
+) -> None:
+    with _session(lang) as (terminal, _):
+        from emissions_batch.commands import tables
+
+        raise typer.Exit(tables.look_up(terminal, words or [], coefficients or []))
+
+
+@app.command(help=_help("只检查调查表，不写报告。", "Check surveys without writing a report."))
+def check(
+    inputs: Inputs,
+    mark: Annotated[
+        Path | None,
+        typer.Option(
+            "--mark",
+            metavar="DIR",
+            help=_help("把标出问题的副本写入该文件夹。", "Write marked copies of faulty surveys here."),
+        ),
+    ] = None,
+    coefficients: Tables = None,
+    period: DefaultPeriod = None,
+    assume_k: AssumedK = None,
+    strict: Strict = False,
+    lang: LanguageOption = None,
+) -> None:
+    with _session(lang) as session:
+        from emissions_batch.commands import surveys
+
+        raise typer.Exit(
+            surveys.check(surveys.Job(*session, inputs, coefficients or [], period, assume_k), mark, strict)
+        )
+
+
+@app.command(help=_help("列出一家企业的核算过程。", "Show one enterprise's working."))
+def explain(
+    enterprise: Annotated[str, typer.Argument(help=_help("企业编号或名称。", "An enterprise's id or name."))],
+    inputs: Inputs,
+    output: Annotated[Path | None, _OUTPUT] = None,
+    coefficients: Tables = None,
+    period: DefaultPeriod = None,
+    assume_k: AssumedK = None,
+    lang: LanguageOption = None,
+) -> None:
+    with _session(lang) as session:
+        from emissions_batch.commands import surveys
+
+        raise typer.Exit(
+            surveys.explain(surveys.Job(*session, inputs, coefficients or [], period, assume_k), enterprise, output)
+        )
+
+
+@app.command(help=_help("分解两份结果之间的变化。", "Split the change between two results into its causes."))
+def compare(
+    old: Annotated[Path, typer.Argument(help=_help("原来的结果工作簿。", "The earlier results workbook."))],
+    new: Annotated[Path, typer.Argument(help=_help("新的结果工作簿。", "The later results workbook."))],
+    output: Annotated[Path, _OUTPUT] = Path("changes.xlsx"),
+    export: Export = None,
+    lang: LanguageOption = None,
+) -> None:
+    with _session(lang) as session:
+        from emissions_batch.commands import results
+
+        results.compare(*session, old, new, output, export)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a GBK console lacks ² and ³
+    try:
+        app(prog_name="emissions-batch")
+    except Exception:  # our bug; Python's own status 1 would say that results were written
+        traceback.print_exc()
+        sys.exit(NOTHING_DONE)

@@ -1,0 +1,1 @@
+"""Handbook-layout sheets to validated coefficient tables; matching."""

@@ -1,0 +1,33 @@
+"""The command that reads results: compare."""
+
+from functools import partial
+from pathlib import Path
+
+from emissions_batch.audit.comparison import PARTS, compare_ledgers
+from emissions_batch.commands.terminal import WROTE, Terminal, amount
+from emissions_batch.language import Lang, Text
+from emissions_batch.report.changes import write_changes
+from emissions_batch.report.export import changes_table, write_csv
+from emissions_batch.report.labels import HEADERS, word
+from emissions_batch.report.output import Writer, check_outputs, workbook_path, write_outputs
+from emissions_batch.report.stored import read_ledger
+from emissions_batch.sheets.files import display_name
+
+
+def compare(terminal: Terminal, lang: Lang, old: Path, new: Path, output: Path, export: Path | None) -> None:
+    check_outputs([workbook_path(output), *([export / "changes.csv"] if export else [])], [old, new])
+    with terminal.progress(Text("比较", "Comparing")):
+        comparison = compare_ledgers(read_ledger(old), read_ledger(new))
+        writers: dict[Path, Writer] = {
+            output: partial(write_changes, comparison, display_name(old), display_name(new), lang)
+        }
+        if export:
+            writers[export / "changes.csv"] = partial(write_csv, changes_table(comparison.enterprises))
+        write_outputs(writers, [old, new])
+    for total in comparison.totals.itertuples():
+        unit = word("unit", total.unit, terminal.lang)
+        terminal.say(f"{total.years} {total.pollutant}: {amount(total.old)} → {amount(total.new)} {unit}", "bold")
+        for name in (name for name in PARTS if getattr(total, name)):
+            terminal.say(f"  {HEADERS[name].get(terminal.lang)}: {amount(getattr(total, name))}")
+    for path in writers:
+        terminal.say(WROTE.format(path=path))

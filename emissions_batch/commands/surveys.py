@@ -1,0 +1,153 @@
+"""The commands that read surveys: run, check and explain.
+
+Whatever needs pandas is imported after the files are read, so that a mistake in the options is told at once.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from emissions_batch import intake
+from emissions_batch.commands.terminal import COLOURS, WROTE, Terminal, amount
+from emissions_batch.language import Lang, Text, localise
+from emissions_batch.report.output import Writer, check_outputs, export_paths, workbook_path, write_outputs
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from emissions_batch.pipeline import Inventory
+
+_SHOWN_BY_RUN, _SHOWN_BY_CHECK = 8, 200
+_MORE = Text(
+    "……另有 {count:,} 项，见结果中的“问题清单”或 findings.csv。",
+    "… and {count:,} more: see the results' Findings sheet, or findings.csv.",
+)
+
+
+@dataclass
+class Job:
+    terminal: Terminal
+    lang: Lang
+    inputs: list[Path]
+    coefficients: list[Path]
+    period: str | None
+    assume_k: float | None
+
+    def compute(self, outputs: Iterable[Path], ignored: Path | None = None) -> "Inventory":
+        """`ignored` is a folder of our own copies, which a search of a folder above it must pass over."""
+        outputs = list(outputs)
+        prepared = intake.prepare(self.inputs, self.coefficients, self.period, self.assume_k)
+        if ignored and not any(path.resolve().is_relative_to(ignored.resolve()) for path in self.inputs):
+            prepared.sources = [s for s in prepared.sources if not s.path.resolve().is_relative_to(ignored.resolve())]
+        check_outputs(outputs, [*prepared.protected, *(source.path for source in prepared.sources if source.named)])
+        with self.terminal.progress(Text("读取文件", "Reading"), len(prepared.sources)) as advance:
+            intake.read(prepared, parallel=True, advance=advance)
+        check_outputs(outputs, prepared.protected)
+        with self.terminal.progress(Text("核算", "Accounting")):
+            from emissions_batch.pipeline import compute
+
+            return compute(prepared)
+
+    def write(self, writers: dict[Path, Writer], inventory: "Inventory") -> None:
+        with self.terminal.progress(Text("写入结果", "Writing")):
+            write_outputs(writers, inventory.intake.protected)
+
+
+def run(job: Job, output: Path | None, export: Path | None, strict: bool) -> int:
+    outputs = [workbook_path(output)] if output else []
+    inventory = job.compute([*outputs, *(export_paths(export).values() if export else [])])
+    from emissions_batch.report.export import export_writers
+    from emissions_batch.report.labels import HEADERS, pollutant_label, word
+    from emissions_batch.report.results import write_results
+
+    writers: dict[Path, Writer] = dict.fromkeys(outputs, partial(write_results, inventory, job.lang, strict))
+    job.write(writers | (export_writers(export, inventory, job.lang) if export else {}), inventory)
+    lang, pollutants = job.terminal.lang, inventory.catalog.pollutants
+    rows = (
+        [
+            word("year", t.year, lang),
+            pollutant_label(t.pollutant, pollutants, lang),
+            word("unit", t.unit, lang),
+            amount(t.generated),
+            amount(t.emitted),
+        ]
+        for t in inventory.totals.itertuples()
+    )
+    job.terminal.table(
+        [HEADERS[name] for name in ("year", "pollutant", "unit", "generated", "emitted")], rows, numbers_from=3
+    )
+    for estimate in inventory.estimates.head(5).itertuples():
+        line = Text(
+            "区域估算（不计入上表）：{region} {period} {kg} 千克",
+            "Regional estimate (not in the totals): {region} {period} {kg} kg",
+        )
+        job.terminal.say(line.format(region=estimate.region_name, period=estimate.period, kg=amount(estimate.emitted)))
+    status = _report(job.terminal, inventory, _SHOWN_BY_RUN, strict)
+    for path in filter(None, (output, export)):
+        job.terminal.say(WROTE.format(path=path))
+    return status
+
+
+def check(job: Job, mark: Path | None, strict: bool) -> int:
+    inventory = job.compute([], ignored=mark)
+    writers: dict[Path, Writer] = {}
+    if mark:
+        from emissions_batch.report.marks import mark_writers
+
+        writers = mark_writers(mark, inventory, job.lang)
+        job.write(writers, inventory)
+    status = _report(job.terminal, inventory, _SHOWN_BY_CHECK, strict)
+    if mark:
+        job.terminal.say(
+            Text("已在 {path} 写入 {count} 份标注副本", "Wrote {count} marked copies to {path}").format(
+                path=mark, count=len(writers)
+            )
+        )
+    return status
+
+
+def explain(job: Job, enterprise: str, output: Path | None) -> int:
+    inventory = job.compute([workbook_path(output)] if output else [])
+    from emissions_batch.report import working
+    from emissions_batch.report.calculation import write_calculation
+
+    shown = working.explain(inventory, enterprise, job.terminal.lang)
+    if output:
+        job.write(
+            {output: partial(write_calculation, working.explain(inventory, enterprise, job.lang), job.lang)}, inventory
+        )
+    job.terminal.say(shown.title, "bold")
+    for section in shown.sections:
+        job.terminal.say()
+        job.terminal.say(section.title, "bold")
+        job.terminal.table(["", "", ""], section.steps)
+    unread = inventory.findings[(inventory.findings["severity"] == "error") & (inventory.findings["row"] < 0)]
+    _print_findings(
+        job.terminal, unread, _SHOWN_BY_RUN
+    )  # a file that could not be read may hold more of this enterprise
+    if output:
+        job.terminal.say(WROTE.format(path=output))
+    return int(not shown.complete or bool(len(unread)))
+
+
+def _report(terminal: Terminal, inventory: "Inventory", limit: int, strict: bool) -> int:
+    """Print the counts and the first findings, and return the exit status."""
+    from emissions_batch.report.overview import counts_line
+
+    terminal.say()
+    terminal.say(counts_line(inventory), "bold")
+    _print_findings(terminal, inventory.findings, limit)
+    return int(bool(inventory.count("error") or (strict and inventory.count("warning"))))
+
+
+def _print_findings(terminal: Terminal, findings: "pd.DataFrame", limit: int) -> None:
+    from emissions_batch.report.working import finding_step
+
+    for found in findings.head(limit).itertuples():
+        step = finding_step(found, terminal.lang)
+        terminal.say(f"{localise(step.label, terminal.lang)} {step.source} ({found.code})", COLOURS[found.severity])
+        terminal.say(f"  {step.working}")
+    if len(findings) > limit:
+        terminal.say(_MORE.format(count=len(findings) - limit))

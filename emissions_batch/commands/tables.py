@@ -1,0 +1,143 @@
+"""The commands that need only the coefficient tables: template and coefficients."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from emissions_batch.coefficients.catalog import Catalog, load_catalog
+from emissions_batch.coefficients.model import Entry, covers
+from emissions_batch.coefficients.technology import doubt
+from emissions_batch.commands.terminal import COLOURS, WROTE, Terminal
+from emissions_batch.findings.codes import SEVERITIES, InputError
+from emissions_batch.language import Lang, Text
+from emissions_batch.report.output import check_outputs, workbook_path, write_outputs
+from emissions_batch.report.template import write_template
+from emissions_batch.sheets.files import Source
+from emissions_batch.survey.example import example_records
+from emissions_batch.survey.reading import read_all
+from emissions_batch.values.numbers import show
+from emissions_batch.values.text import key
+
+_FILLED = Text(
+    "{path} 中已有填写的内容，不会被覆盖。请用 -o 换一个文件名。",
+    "{path} has been filled in, and will not be overwritten. Choose another name with -o.",
+)
+_NO_MATCH = Text("没有同时含有这些词的系数：{words}", "No coefficient has all these words: {words}")
+_HEADERS = [
+    Text("组合", "Combination"),
+    Text("污染物", "Pollutant"),
+    Text("产污系数", "Coefficient"),
+    Text("治理技术及效率", "Technology and efficiency"),
+    Text("位置", "Cell"),
+]
+_K = {
+    "power": Text("k = 耗电量/(功率×时间)", "k = electricity / (power × hours)"),
+    "hours": Text("k = 运行时间/生产时间", "k = facility / production hours"),
+}
+
+
+def template(terminal: Terminal, lang: Lang, output: Path, example: bool, coefficients: Sequence[Path]) -> None:
+    catalog = load_catalog(coefficients).require_sound()
+    check_outputs([workbook_path(output)], coefficients)
+    if output.exists() and (rows := _rows_in(output, catalog)):
+        with TemporaryDirectory() as folder:  # only the untouched example may be replaced
+            write_template(catalog, lang, example_records(), Path(folder, "example.xlsx"))
+            if rows != _rows_in(Path(folder, "example.xlsx"), catalog):
+                raise InputError(_FILLED.format(path=output))
+    write_outputs({output: partial(write_template, catalog, lang, example_records() if example else {})})
+    terminal.say(WROTE.format(path=output))
+
+
+def _rows_in(path: Path, catalog: Catalog) -> list[list[str]]:
+    contents = read_all([Source(path, path.name, named=True)], catalog.pollutant_names(), False, lambda files: None)
+    sheets = [sheet for content in contents for sheet in content.sheets]
+    return [
+        [sheet.values[code] for code in row if code]
+        for sheet in sheets
+        for block in sheet.blocks
+        for row in block.codes.tolist()
+    ]
+
+
+def look_up(terminal: Terminal, words: Sequence[str], coefficients: Sequence[Path]) -> int:
+    """With added tables and no words, shows what was understood of those tables."""
+    catalog = load_catalog(coefficients)
+    entries = catalog.added if coefficients and not words else catalog.entries
+    found = [
+        entry
+        for entry in entries
+        if all(_mentions(entry, word, catalog) for word in words) and not _is_replaced(entry, catalog)
+    ]
+    for (_, citation), group in groupby(found, lambda entry: (entry.industries, entry.citation)):
+        terminal.say(citation, "bold")
+        terminal.table(_HEADERS, (_row(entry, catalog, terminal.lang) for entry in group))
+        terminal.say()
+    rules = _rules(catalog, words) if words or not coefficients else []
+    for line in rules:
+        terminal.say(line)
+    if words and not found and not rules:
+        terminal.say(_NO_MATCH.format(words=" ".join(words)))
+    for problem in catalog.problems:
+        terminal.say(
+            f"{SEVERITIES[problem.severity].get(terminal.lang)} {problem.describe(terminal.lang)}",
+            COLOURS[problem.severity],
+        )
+    return 2 if any(problem.severity == "error" for problem in catalog.problems) else 0
+
+
+def _is_replaced(entry: Entry, catalog: Catalog) -> bool:
+    blocks = [catalog.blocks(code).get(entry.combination) for code in entry.industries]
+    return entry in catalog.shipped and not any(block and entry in block.values() for block in blocks)
+
+
+def _mentions(entry: Entry, word: str, catalog: Catalog) -> bool:
+    if word.isdigit():
+        return covers(entry.industries, word) or any(code.startswith(word) for code in entry.industries)
+    text = key(
+        " ".join([entry.title, *entry.combination, entry.pollutant, *(item.name for item in entry.technologies)])
+    )
+    names = ("pollutant", "technology", "stage", "product", "material", "process")
+    meanings = {meaning for name in names for meaning in catalog.rules.meanings(name, word, entry.industries[0])}
+    return any(key(meaning) in text for meaning in {*meanings, catalog.pollutant_names().get(key(word), word)})
+
+
+def _row(entry: Entry, catalog: Catalog, lang: Lang) -> list[object]:
+    constant, slope, parameter = entry.coefficient
+    value = "+".join(
+        filter(None, (show(constant) if constant or not parameter else "", parameter and show(slope) + parameter))
+    )
+    technologies = [
+        f"{item.name} {'/' if item.efficiency is None else show(100 * item.efficiency) + '%'}"
+        + (Text("（存疑）", " (doubtful)").get(lang) if doubt(item, entry, catalog.rules) else "")
+        for item in entry.technologies
+    ]
+    technologies += [_K[entry.k_formula].get(lang)] if entry.k_formula else []
+    place = f"{entry.place.sheet} {entry.place.cell}" if entry in catalog.shipped else entry.place
+    return [
+        entry.combination,
+        entry.pollutant,
+        f"{value.replace(',', '')} {entry.unit.text}",
+        "\n".join(technologies),
+        place,
+    ]
+
+
+def _rules(catalog: Catalog, words: Sequence[str]) -> list[str]:
+    """The references and the Guangdong figures that have all the words."""
+    guide = catalog.rules.guide
+    lines = [
+        (r.industries, f"{'、'.join(r.industries)} {r.case} → {r.target} ({r.source})")
+        for r in catalog.rules.references.values()
+    ]
+    lines += [
+        ((guide.industry,), f"{guide.industry} {f.name} {show(f.value)} {f.printed} ({f.source})")
+        for f in guide.factors.values()
+    ]
+    lines += [
+        ((guide.industry,), f"{guide.industry} {f.name} {f.printed}% ({f.source})") for f in guide.facilities.values()
+    ]
+    return [
+        line for scope, line in lines if all(covers(scope, w) if w.isdigit() else key(w) in key(line) for w in words)
+    ]

@@ -1,0 +1,66 @@
+"""The first half of a run: check the options, load the tables and read the files. Needs no pandas."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from emissions_batch.coefficients.catalog import Catalog, load_catalog
+from emissions_batch.findings.codes import InputError, Place, Problem, UnreadableError
+from emissions_batch.inventory.periods import Period, parse_period
+from emissions_batch.language import Text
+from emissions_batch.sheets.files import Source, find_files
+from emissions_batch.survey.blocks import SheetContent
+from emissions_batch.survey.reading import read_all
+
+_BAD_K = Text("--assume-k 应在 0 到 1 之间，而不是 {k}。", "--assume-k must be from 0 to 1, not {k}.")
+_BAD_PERIOD = Text("无法使用所给的统计期：", "The period cannot be used:")
+_NOTHING = Text("没有找到可核算的调查数据。", "No survey rows were found.")
+
+
+@dataclass
+class Intake:
+    catalog: Catalog
+    sources: list[Source]
+    period: Period | None
+    assume_k: float | None
+    protected: list[Path]
+    """Inputs and added tables: no output may replace one."""
+    sheets: list[SheetContent] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    files: list[tuple[str, str, int]] = field(default_factory=list)
+    """Name, SHA-256 and rows read."""
+    skipped_rows: int = 0
+    started: dt.datetime = field(default_factory=lambda: dt.datetime.now().astimezone())
+
+
+def prepare(inputs: Sequence[Path], coefficients: Sequence[Path], period: str | None, assume_k: float | None) -> Intake:
+    """All that is quick, and can stop a run before the long work starts."""
+    if assume_k is not None and not 0 <= assume_k <= 1:
+        raise InputError(_BAD_K.format(k=assume_k))
+    try:
+        default = parse_period(period) if period else None
+    except UnreadableError as error:
+        raise InputError(_BAD_PERIOD, [Problem(error.code, Place("--period"), period or "")]) from None
+    tables = [source.path.resolve() for source in find_files(coefficients)]
+    sources = [source for source in find_files(inputs) if not tables or source.path.resolve() not in tables]
+    catalog = load_catalog(coefficients).require_sound()
+    return Intake(catalog, sources, default, assume_k, tables, problems=list(catalog.problems))
+
+
+def read(intake: Intake, parallel: bool = False, advance: Callable[[int], None] = lambda files: None) -> Intake:
+    outputs = set()
+    for content in read_all(intake.sources, intake.catalog.pollutant_names(), parallel, advance):
+        intake.sheets += content.sheets
+        intake.problems += [*content.problems, *(problem for sheet in content.sheets for problem in sheet.problems)]
+        skipped = sum(sheet.skipped for sheet in content.sheets)
+        intake.skipped_rows += skipped
+        if content.is_output:
+            outputs.add(content.name)
+        else:
+            rows = sum(len(block.rows) for sheet in content.sheets for block in sheet.blocks)
+            intake.files.append((content.name, content.sha256, rows + skipped))
+    intake.protected += [source.path for source in intake.sources if source.named or source.name not in outputs]
+    if not any(sheet.blocks for sheet in intake.sheets):
+        raise InputError(_NOTHING, intake.problems)
+    return intake

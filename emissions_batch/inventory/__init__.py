@@ -1,0 +1,1 @@
+"""Regions, periods, double counting and summaries."""

@@ -1,0 +1,94 @@
+"""The monthly inventory, and the monthly reporters who are missing from it."""
+
+import numpy as np
+import pandas as pd
+
+from emissions_batch import schemas
+from emissions_batch.findings.log import Log
+from emissions_batch.frames import first_positions, group_ids, mapped, numbers, stack
+from emissions_batch.inventory.overlaps import month_bits
+from emissions_batch.inventory.periods import Period
+from emissions_batch.inventory.regions import LEVELS
+from emissions_batch.inventory.summaries import at_level, named, sum_by
+
+MONTHS = [f"month_{number}" for number in range(1, 13)]
+
+
+def by_month(ledger: pd.DataFrame) -> pd.DataFrame:
+    """Longer periods are spread over their months by days. Lines of unknown period belong to no month."""
+    keys, span = ["region_code", "year", "pollutant", "unit"], ["first_month", "last_month"]
+    totals = sum_by(ledger, [*keys, *span], ["generated", "emitted"])
+    spread = totals[totals["year"] > 0].merge(pd.DataFrame({"month": np.arange(1, 13)}), how="cross")
+    spread = spread[spread["month"].between(spread["first_month"], spread["last_month"])]
+    share = numbers(
+        lambda year, first, last, month: Period(year, first, last).share_in(Period(year, month, month)),
+        *(spread[name] for name in ("year", *span, "month")),
+    )
+    spread = spread.assign(generated=spread["generated"] * share, emitted=spread["emitted"] * share)
+    spread = spread.assign(
+        allocated=spread["emitted"] * (share < 1), allocated_generated=spread["generated"] * (share < 1)
+    )
+    amounts = ["generated", "emitted", "allocated", "allocated_generated"]
+    order = ["region_code", "year", "month", "pollutant", "unit"]
+    levels = [named(sum_by(at_level(spread, level), order, amounts), level) for level in LEVELS]
+    return schemas.validated(stack(levels), schemas.MONTHLY)
+
+
+def missing_reporters(rows: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """Enterprises that report by month, with the months that others filed and they did not."""
+    rows = rows[(rows["enterprise_id"] != "") & (rows["year"] > 0)]
+    months, is_monthly = month_bits(rows), (rows["first_month"] == rows["last_month"]).to_numpy()
+    enterprise, year = group_ids(rows["site"], rows["year"]), rows["year"].to_numpy()
+    covered, filed = np.zeros(len(rows), int), np.zeros(year.max(initial=0) + 1, int)
+    np.bitwise_or.at(covered, enterprise, months)
+    np.bitwise_or.at(filed, year[is_monthly], months[is_monthly])
+    missing = rows.assign(gaps=filed[year] & ~covered[enterprise])[is_monthly]
+    missing = missing[missing["gaps"] > 0].drop_duplicates(["site", "year"], keep="last").sort_values(["site", "year"])
+    missing["missing_months"] = mapped(
+        lambda year, gaps: ", ".join(f"{year}-{month:02}" for month in range(1, 13) if gaps >> month & 1),
+        missing["year"],
+        missing["gaps"],
+    )
+    log.add("month-missing", missing.index, "period", months=missing["missing_months"])
+    return missing[["enterprise_id", "enterprise_name", "region_code", "year", "missing_months"]].reset_index(drop=True)
+
+
+def month_table(monthly: pd.DataFrame, ledger: pd.DataFrame) -> pd.DataFrame:
+    """Region by month. Each region has a row of amounts, one of the part spread, and one of monthly changes."""
+    keys = ["pollutant", "unit", "year", "level", "region_code", "region_name"]
+    series = group_ids(*(monthly[name] for name in keys))
+    table = monthly.iloc[first_positions(series)].reset_index(drop=True)
+    is_waste = monthly["emitted"].isna()  # it has a generated amount only
+    amounts, spread = (np.full((len(table), 12), np.nan) for _ in range(2))
+    amounts[series, monthly["month"] - 1] = monthly["emitted"].mask(is_waste, monthly["generated"])
+    spread[series, monthly["month"] - 1] = monthly["allocated"].mask(is_waste, monthly["allocated_generated"])
+
+    december = pd.DataFrame(table[keys]).assign(year=table["year"] + 1, before=amounts[:, 11])
+    before = np.column_stack(
+        [table[keys].merge(december, how="left", on=keys, validate="one_to_one")["before"], amounts[:, :11]]
+    )
+    partial = ledger.loc[ledger["last_month"] - ledger["first_month"] < 11, ["year", "last_month"]]
+    to_month = table["year"].map(partial.groupby("year")["last_month"].max()).fillna(12).to_numpy(int)
+    latest, previous = (values[np.arange(len(table)), to_month - 1] for values in (amounts, before))
+
+    def rows(item: object, values: np.ndarray, summed: bool) -> pd.DataFrame:
+        part = pd.DataFrame(values, columns=MONTHS)
+        totals = {
+            "year_to_date": part.where(np.arange(12) < to_month[:, None]).sum(axis=1, min_count=1),
+            "year_total": part.sum(axis=1),
+        }
+        return pd.concat([table[keys], part], axis=1).assign(item=item, **(totals if summed else {}))
+
+    main = rows(np.where(table["emitted"].isna(), "generated", "emitted"), amounts, summed=True)
+    main = main.assign(to_month=to_month, latest_change=latest / np.where(previous > 0, previous, np.nan) - 1)
+    wide = pd.concat([main, rows("allocated", spread, summed=True), rows("change", amounts - before, summed=False)])
+    return wide.reset_index(names="position").sort_values(
+        ["pollutant", "year", "position"], kind="stable", ignore_index=True
+    )
+
+
+def trend(monthly: pd.DataFrame) -> pd.DataFrame:
+    """The emitted mass of all regions by month, split into what was reported by month and what was spread."""
+    weighed = monthly[(monthly["level"] == "province") & (monthly["unit"] == "kg") & monthly["emitted"].notna()]
+    totals = sum_by(weighed, ["year", "pollutant", "month"], ["emitted", "allocated"])
+    return totals.assign(reported=totals["emitted"] - totals["allocated"])

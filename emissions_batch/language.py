@@ -1,0 +1,49 @@
+"""Text in the two languages of the program."""
+
+import ctypes
+import os
+import sys
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+Lang = Literal["zh", "en"]
+_WINDOWS_CHINESE = 0x04
+
+
+class Text(NamedTuple):
+    """One wording in Chinese and in English."""
+
+    zh: str
+    en: str
+
+    def get(self, lang: Lang) -> str:
+        return self.zh if lang == "zh" else self.en
+
+    def format(self, **values: object) -> "Text":
+        """Fill both wordings. A value that is itself a Text gives each wording its own language."""
+        return Text(
+            self.zh.format(**{name: localise(value, "zh") for name, value in values.items()}),
+            self.en.format(**{name: localise(value, "en") for name, value in values.items()}),
+        )
+
+
+def localise(value: object, lang: Lang) -> object:
+    return value.get(lang) if isinstance(value, Text) else value
+
+
+def listing(items: Iterable[object], limit: int = 12) -> Text:
+    """Items as a list within a sentence; a long one ends with its length."""
+    names = [str(item) for item in items]
+    zh, en = "；".join(names[:limit]), "; ".join(names[:limit])
+    if len(names) > limit:
+        return Text(f"{zh} 等 {len(names)} 项", f"{en} … ({len(names)} in all)")
+    return Text(zh or "无", en or "none")
+
+
+def system_language() -> Lang:
+    for variable in ("LC_ALL", "LC_MESSAGES", "LANG"):
+        if setting := os.environ.get(variable):
+            return "zh" if setting.lower().startswith("zh") else "en"
+    if sys.platform == "win32" and ctypes.windll.kernel32.GetUserDefaultUILanguage() & 0x3FF == _WINDOWS_CHINESE:
+        return "zh"
+    return "en"

@@ -1,0 +1,1 @@
+"""The accounting: the coefficient method and the two Guangdong methods."""

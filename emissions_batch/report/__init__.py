@@ -1,0 +1,1 @@
+"""Workbooks and exports. Computes nothing."""

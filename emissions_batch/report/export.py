@@ -1,0 +1,122 @@
+"""The tables that programs get, as CSV files or as DataFrames. Their names and columns are a promise."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from emissions_batch.findings.codes import codes
+from emissions_batch.frames import mapped
+from emissions_batch.language import Lang
+from emissions_batch.pipeline import Inventory
+from emissions_batch.report.output import Writer, export_paths
+
+_AMOUNTS = "generated removed reused emitted"
+
+
+def _pick(table: pd.DataFrame, names: str) -> pd.DataFrame:
+    """The named columns; an unknown year is blank, and volumes are labelled as for reference only."""
+    if "year" in names.split():
+        table = table.assign(year=table["year"].astype("Int64").replace(0, pd.NA))
+    if "reference_only" in names:
+        table = table.assign(reference_only=table["unit"].isin(["m3", "Nm3"]))
+    return table[names.split()].reset_index(drop=True)
+
+
+def _lines(inventory: Inventory, lang: Lang) -> pd.DataFrame:
+    return _pick(
+        inventory.ledger,
+        "enterprise_id enterprise_name region_code industry_code period stage pollutant unit coefficient coefficient_unit"
+        f" activity efficiency k reuse_rate {_AMOUNTS} method source_file source_sheet source_row"
+        " product material process technology k_method coefficient_cell reference_only",
+    )
+
+
+def _monthly(inventory: Inventory, lang: Lang) -> pd.DataFrame:
+    table = inventory.monthly
+    table = table.assign(month=mapped("{}-{:02}".format, table["year"], table["month"]))
+    return _pick(table, "level region_code month pollutant unit generated emitted allocated region_name reference_only")
+
+
+def _audit(inventory: Inventory, lang: Lang) -> pd.DataFrame:
+    return _pick(
+        audit_with_lines(inventory),
+        "enterprise_id period stage pollutant declared computed agrees likely_cause cause_detail amount_kind unit"
+        " tolerance declared_generated generated declared_emitted emitted source_file source_sheet source_row",
+    )
+
+
+def _findings(inventory: Inventory, lang: Lang) -> pd.DataFrame:
+    found = inventory.findings
+    message = mapped(
+        lambda code, cause: f"{cause} {codes()[code].cure.get(lang)}", found["code"], found[f"cause_{lang}"]
+    )
+    return _pick(
+        found.assign(message=message), "severity code source_file source_sheet cell enterprise_id message value"
+    )
+
+
+def audit_with_lines(inventory: Inventory) -> pd.DataFrame:
+    lines = inventory.ledger.iloc[inventory.audit["line"]].reset_index(drop=True)
+    return pd.concat([inventory.audit, lines], axis=1)
+
+
+TABLES: dict[str, Callable[[Inventory, Lang], pd.DataFrame]] = {
+    "lines": _lines,
+    "enterprises": lambda inventory, lang: _pick(
+        inventory.enterprises,
+        f"enterprise_id enterprise_name region_code year pollutant unit {_AMOUNTS} complete reference_only",
+    ),
+    "regions": lambda inventory, lang: _pick(
+        inventory.regions, f"level region_code region_name year pollutant unit {_AMOUNTS} incomplete reference_only"
+    ),
+    "monthly": _monthly,
+    "estimates": lambda inventory, lang: _pick(
+        inventory.estimates, "region_code period generated emitted basis activity surveyed"
+    ),
+    "audit": _audit,
+    "findings": _findings,
+}
+
+
+def changes_table(enterprises: pd.DataFrame) -> pd.DataFrame:
+    parts = "from_activity from_coefficient from_treatment from_reuse from_coverage"
+    return _pick(
+        enterprises, f"enterprise_id pollutant old new {parts} enterprise_name region_code years unit amount_kind"
+    )
+
+
+def as_plain(table: pd.DataFrame) -> pd.DataFrame:
+    return table.astype(dict.fromkeys(table.select_dtypes("category").columns, "str"))
+
+
+def export_writers(folder: Path, inventory: Inventory, lang: Lang) -> dict[Path, Writer]:
+    def write(name: str, path: Path) -> None:
+        write_csv(TABLES[name](inventory, lang), path)
+
+    return {path: partial(write, name) for name, path in export_paths(folder).items()}
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """UTF-8 with a byte-order mark, without which Excel on a Chinese Windows reads GBK."""
+    columns = {name: _column(values) for name, values in table.items()}
+    with path.open("wb") as file:
+        file.write(("\ufeff" + ",".join(columns) + "\n").encode())
+        options = pyarrow.csv.WriteOptions(include_header=False, batch_size=16_384)
+        pyarrow.csv.write_csv(pa.table(columns), file, options)
+
+
+def _column(values: pd.Series) -> pa.Array:
+    if pd.api.types.is_numeric_dtype(values):
+        return pa.array(values, from_pandas=True)
+    texts = values.astype("category").cat
+    names = pa.array(texts.categories.astype("str").to_numpy(object), pa.string())
+    # A spreadsheet would run these as formulas; the apostrophe keeps them text.
+    names = pc.replace_substring_regex(names, r"^([=+\-@\t\r])", r"'\1")
+    blank = np.asarray(texts.categories == "")[texts.codes]
+    return pa.DictionaryArray.from_arrays(pa.array(texts.codes.to_numpy(), mask=blank), names)

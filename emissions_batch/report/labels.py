@@ -1,0 +1,179 @@
+"""The words of the workbooks, and how coded values are shown.
+
+`compare` finds a stored ledger's columns by these headers: changing one of them changes the results format.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from emissions_batch.audit.slips import CAUSES
+from emissions_batch.coefficients.model import Pollutant
+from emissions_batch.findings.codes import SEVERITIES
+from emissions_batch.frames import mapped
+from emissions_batch.language import Lang, Text
+from emissions_batch.values.units import RESULT_UNITS
+
+_COLUMNS = """
+number | 序号 | No. | count
+enterprise_id | 企业编号 | Enterprise ID
+enterprise_name | 企业名称 | Enterprise name
+region_code | 区划代码 | Region code
+region_name | 地区 | Region
+level | 层级 | Level
+industry_code | 行业代码 | Industry code
+industry_name | 行业名称 | Industry
+period | 统计期 | Period
+year | 年份 | Year
+years | 年份 | Years
+stage | 工段 | Stage
+product | 产品 | Product
+material | 原料 | Material
+process | 工艺 | Process
+pollutant | 污染物 | Pollutant
+unit | 单位 | Unit
+basis | 计量依据 | Basis
+quantity | 填报数量 | Reported quantity
+quantity_unit | 填报单位 | Reported unit
+conversion | 单位换算 | Unit conversion | number
+activity | 活动水平 | Activity
+coefficient | 产污系数 | Coefficient | number
+coefficient_unit | 系数单位 | Coefficient unit
+factor | 结果换算 | Result conversion | number
+efficiency | 效率 η | Efficiency η | percent
+k | k 值 | k | ratio
+reuse_rate | 回用率 | Reuse rate | percent
+generated | 产生量 | Generated
+removed | 去除量 | Removed
+reused | 回用量 | Reused
+emitted | 排放量 | Emitted
+technology | 填报的治理技术 | Reported technology
+technology_used | 采用的治理技术 | Technology counted
+k_method | k 的来源 | How k was found
+electricity | 耗电量(千瓦时) | Electricity (kWh) | number
+power | 额定功率(千瓦) | Rated power (kW) | number
+hours | 运行时间(小时) | Facility hours | number
+production_hours | 生产时间(小时) | Production hours | number
+method | 核算方法 | Method
+combination | 采用的组合 | Combination
+citation | 系数出处 | Source of the coefficient
+coefficient_cell | 系数所在单元格 | Coefficient cell
+efficiency_cell | 效率所在单元格 | Efficiency cell
+rule | 手册规则 | Handbook rule
+source_file | 来源文件 | Source file
+source_sheet | 来源工作表 | Source sheet
+source_row | 来源行 | Source row | number
+remark | 备注 | Remark
+complete | 数据完整 | Complete
+enterprises | 企业数 | Enterprises | count
+incomplete | 不完整企业数 | Incomplete enterprises | count
+lines | 台账行数 | Ledger lines | count
+key | 汇总键 | Key | key
+industry_key | 行业键 | Industry key | key
+total_key | 总计键 | Total key | key
+county_key | 区县键 | County key | key
+city_key | 地市键 | City key | key
+province_key | 省键 | Province key | key
+in_order | 顺序未变 | In order | key
+severity | 级别 | Severity
+code | 代码 | Code
+cell | 单元格 | Cell
+value | 单元格内容 | Value found
+cause | 问题 | Cause | prose
+cure | 处理办法 | What to do | prose
+item | 项目 | Item
+to_month | 截至月份 | Up to month | number
+year_to_date | 年初至今 | Year to date
+year_total | 全年合计 | Whole year
+latest_change | 最新月环比 | Latest change | percent
+missing_months | 缺报月份 | Missing months
+amount_kind | 比较的量 | Amount compared
+declared | 申报值 | Declared
+computed | 核算值 | Computed
+difference | 差额 | Difference
+relative | 相对差 | Relative difference | percent
+tolerance | 容差 | Tolerance
+agrees | 是否一致 | Agrees
+likely_cause | 可能的原因 | Likely cause
+cause_detail | 细节 | Detail
+line | 台账序号 | Ledger No. | count
+rank | 排名 | Rank | count
+rank_at_full_k | 按 k=1 排名 | Rank at k = 1 | count
+cut_at_full_k | k=1 可减排 | Cut at k = 1
+cut_with_best | 最佳技术可减排 | Cut with best technology
+best_technology | 表中最佳技术 | Best listed technology
+old | 原值 | Old
+new | 新值 | New
+change | 变化 | Change
+from_activity | 活动水平 | From activity
+from_coefficient | 产污系数 | From coefficient
+from_treatment | 治理(η×k) | From treatment (η×k)
+from_reuse | 废水回用 | From reuse
+from_coverage | 覆盖范围 | From coverage
+"""
+_ROWS = [line.split(" | ") for line in _COLUMNS.strip().splitlines()]
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+HEADERS = {row[0]: Text(row[1], row[2]) for row in _ROWS}
+HEADERS |= {f"month_{number}": Text(f"{number}月", name) for number, name in enumerate(_MONTHS, 1)}
+STYLES = {row[0]: row[3] for row in _ROWS if len(row) > 3}
+
+YES, NO, UNKNOWN = Text("是", "yes"), Text("否", "no"), Text("未知", "unknown")
+WORDS: dict[str, Mapping[Any, Text]] = {
+    "unit": RESULT_UNITS,
+    "severity": SEVERITIES,
+    "likely_cause": CAUSES,
+    "complete": {True: YES, False: NO},
+    "agrees": {True: YES, False: NO},
+    "year": {0: UNKNOWN},
+    "region_code": {"unknown": UNKNOWN},
+    "region_name": {"unknown": UNKNOWN},
+    "level": {"province": Text("省", "province"), "city": Text("地市", "city"), "county": Text("区县", "county")},
+    "basis": {
+        "product": Text("产品", "product"),
+        "material": Text("原料", "material"),
+        "carbon": Text("活性炭", "carbon"),
+    },
+    "method": {"coefficient": Text("系数法", "coefficient method"), "guangdong": Text("广东指南", "Guangdong guide")},
+    "amount_kind": {name: HEADERS[name] for name in ("generated", "emitted")},
+    "item": {
+        "emitted": HEADERS["emitted"],
+        "generated": HEADERS["generated"],
+        "allocated": Text("其中分摊", "of which spread"),
+        "change": Text("较上月增减", "change on month before"),
+    },
+    "k_method": {
+        "typed": Text("填报值", "typed"),
+        "power": Text("耗电量/(功率×运行时间)", "electricity / (power × hours)"),
+        "hours": Text("运行时间/生产时间", "facility / production hours"),
+        "assumed": Text("假定值", "assumed"),
+        "unknown": Text("无法得到，不计去除", "unknown: nothing removed"),
+        "guide": Text("指南不用 k", "the guide has no k"),
+    },
+}
+_REFERENCE_ONLY = Text("（仅供参考）", " (reference only)")
+
+
+def word(column: str, value: object, lang: Lang) -> str:
+    found = WORDS[column].get(value)
+    return found.get(lang) if found else str(value)
+
+
+def pollutant_label(name: str, pollutants: Mapping[str, Pollutant], lang: Lang) -> str:
+    if name not in pollutants:
+        return name
+    found = pollutants[name]
+    label = name if lang == "zh" or found.english == name else f"{name} {found.english}"
+    return label + _REFERENCE_ONLY.get(lang) * found.reference_only
+
+
+def shown(
+    table: pd.DataFrame, names: str, lang: Lang, pollutants: Mapping[str, Pollutant] | None = None
+) -> dict[str, Any]:
+    """The named columns, with coded values in words."""
+    columns = {name: table[name] for name in names.split()}
+    for name in columns.keys() & WORDS.keys():
+        columns[name] = mapped(lambda value, name=name: word(name, value, lang), table[name])
+    if pollutants and "pollutant" in columns:
+        columns["pollutant"] = mapped(lambda name: pollutant_label(name, pollutants, lang), table["pollutant"])
+    return columns

@@ -1,0 +1,160 @@
+"""The ledger and the summaries that are formulas over it.
+
+Rows are summed by whole-number keys, never by ids: SUMIF would compare 18-digit ids as 15-digit numbers. Each
+enterprise's lines stand together, and its formulas look at those rows alone, so recalculation grows linearly.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from emissions_batch.frames import group_ids
+from emissions_batch.inventory.regions import LEVELS
+from emissions_batch.inventory.summaries import at_level
+from emissions_batch.language import Text
+from emissions_batch.pipeline import Inventory
+from emissions_batch.report.book import PALE, RED, Book
+from emissions_batch.report.labels import NO, WORDS, shown
+from emissions_batch.report.table import Table, texts
+from emissions_batch.schemas import AMOUNTS
+from emissions_batch.sheets.grid import Array
+
+LEDGER = Text("核算台账", "Ledger")
+LEDGER_INPUTS = ("quantity", "coefficient", "efficiency", "k", "reuse_rate")
+_LEDGER_NOTE = Text(
+    "每个工段、每种污染物一行。修改蓝色数字后，本表及企业、地区、行业汇总随之重算。可随意筛选；排序后企业汇总显示 #N/A，按序号排回即可。"
+    "废气量、废水量仅供参考；固体废物只有产生量。",
+    "One line for each stage and pollutant. Change a blue number, and the enterprise, regional and industry totals follow."
+    " Filter freely; after sorting, totals show #N/A until you sort by No. again. Gas and water volumes are for reference"
+    " only; solid waste has a generated amount only.",
+)
+_ENTERPRISE_NOTE = Text(
+    "各量是对台账的公式。“数据完整”为“否”的企业有行因错误未核算，其数值偏小；空白表示没有可核算的数据，不是 0。",
+    "Formulas over the ledger. An enterprise that is not complete has rows held back, so its totals are too low."
+    " A blank is not reported, not 0.",
+)
+_REGION_NOTE = Text(
+    "各量是对企业汇总的公式。省、地市、区县三级各自的合计相同，请勿跨级相加。",
+    "Formulas over the enterprise totals. Each level adds up to the same total: do not add across levels.",
+)
+_INDUSTRY_NOTE = Text(
+    "各量是对台账的公式。借用其他行业系数的工段仍计入本行业。",
+    "Formulas over the ledger. A stage that borrows a table stays in its own industry.",
+)
+_AMOUNTS = " ".join(AMOUNTS)
+
+
+class Summaries(NamedTuple):
+    ledger: Table
+    enterprises: Table
+    regions: Table
+    industries: Table
+
+
+def summaries(book: Book, inventory: Inventory) -> Summaries:
+    lines, lang, pollutants = inventory.ledger, book.lang, inventory.catalog.pollutants
+    enterprises, regions, industries = inventory.enterprises, inventory.regions, inventory.industries
+
+    enterprise_of = _positions(lines, enterprises, ["site", "year", "pollutant"])
+    industry_of = _positions(lines, industries, ["industry_code", "year", "pollutant"])
+    ledger = _ledger(book, lines, {"key": enterprise_of + 1, "industry_key": industry_of + 1})
+
+    region_of = {
+        level: _positions(
+            at_level(enterprises, level).assign(level=level), regions, ["level", "region_code", "year", "pollutant"]
+        )
+        for level in LEVELS
+    }
+    names = f"enterprise_id enterprise_name region_code region_name year pollutant unit {_AMOUNTS} complete"
+    columns = shown(enterprises, names, lang, pollutants) | {"key": np.arange(len(enterprises)) + 1}
+    columns |= {"in_order": np.where(enterprises["generated"].isna(), np.nan, 1)}
+    columns |= {f"{level}_key": region_of[level] + 1 for level in LEVELS}
+    by_enterprise = Table(book, Text("企业汇总", "Enterprises"), _ENTERPRISE_NOTE, columns)
+    block = _block(enterprise_of, group_ids(lines["site"], lines["year"]), len(enterprises))
+    by_enterprise.formulas = {
+        "in_order": ["--(", ledger.over("COUNTIF", "key", block.first, block.last, block.keys), "=", block.counts, ")"]
+    }
+    for name in AMOUNTS:
+        total = ledger.over("SUMIF", "key", block.first, block.last, block.keys, name)
+        by_enterprise.formulas[name] = ["IF({in_order},", total, ",NA())"]
+    by_enterprise.highlights.append(("", f'{{complete}}="{NO.get(lang)}"', {"bg_color": RED}))
+
+    names = f"level region_code region_name year pollutant unit {_AMOUNTS} enterprises incomplete"
+    columns = shown(regions, names, lang, pollutants) | {"in_order": np.ones(len(regions))}
+    by_region = Table(book, Text("地区汇总", "Regions"), _REGION_NOTE, columns)
+    by_region.formulas = _region_formulas(by_enterprise, enterprises, regions, region_of)
+    by_region.highlights.append(("", f'{{level}}="{WORDS["level"]["city"].get(lang)}"', {"bg_color": PALE}))
+
+    columns = shown(
+        industries, f"industry_code industry_name year pollutant unit {_AMOUNTS} enterprises", lang, pollutants
+    )
+    columns["total_key"] = _positions(industries, inventory.totals, ["year", "pollutant"]) + 1
+    by_industry = Table(book, Text("行业汇总", "Industries"), _INDUSTRY_NOTE, columns)
+    keys = texts(np.arange(len(industries)) + 1)
+    by_industry.formulas = {name: [ledger.sum_where("industry_key", keys, name)] for name in AMOUNTS}
+    return Summaries(ledger, by_enterprise, by_region, by_industry)
+
+
+def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array]) -> Table:
+    names = (
+        "enterprise_id enterprise_name period stage pollutant quantity quantity_unit conversion activity coefficient"
+        " coefficient_unit factor generated efficiency k removed reuse_rate reused emitted unit technology technology_used"
+        " k_method electricity power hours production_hours method region_code industry_code product material process basis"
+        " combination citation coefficient_cell efficiency_cell rule source_file source_sheet source_row remark"
+    )
+    columns = {"number": np.arange(len(lines)) + 1} | shown(lines, names, book.lang) | keys
+    columns["reuse_rate"] = lines["reuse_rate"].where(lines["medium"] == "water")
+    columns["efficiency"] = lines["efficiency"].where(lines["medium"] != "solid")
+    table = Table(book, LEDGER, _LEDGER_NOTE, columns)
+    table.formulas = {
+        "activity": ["{quantity}*{conversion}"],
+        "generated": ["{coefficient}*{activity}*{factor}"],
+        "removed": ["{generated}*{efficiency}*{k}"],
+        "reused": ["({generated}-{removed})*{reuse_rate}"],
+        "emitted": ["{generated}-{removed}-{reused}"],
+    }
+    return table
+
+
+def _region_formulas(
+    source: Table, enterprises: pd.DataFrame, regions: pd.DataFrame, region_of: dict[str, Array]
+) -> dict[str, list[Any]]:
+    """A region sums its own stretch of the enterprise sheet, or all of that sheet once someone has sorted it."""
+    parts: dict[str, list[list[Any]]] = {name: [] for name in ("in_order", *AMOUNTS)}
+    for level in LEVELS:
+        own, key = np.flatnonzero(regions["level"] == level), f"{level}_key"
+        block = _block(region_of[level], group_ids(at_level(enterprises, level)["region_code"]), len(regions))
+        first, last, keys = block.first[own], block.last[own], block.keys.take(own)
+        parts["in_order"].append([source.over("COUNTIF", key, first, last, keys), block.counts.take(own)])
+        for name in AMOUNTS:
+            parts[name].append([source.over("SUMIF", key, first, last, keys, name), source.sum_where(key, keys, name)])
+    joined = {
+        name: [pa.concat_arrays(column) for column in zip(*levels, strict=True)] for name, levels in parts.items()
+    }
+    formulas = {name: ["IF({in_order},", joined[name][0], ",", joined[name][1], ")"] for name in AMOUNTS}
+    return formulas | {"in_order": ["--(", joined["in_order"][0], "=", joined["in_order"][1], ")"]}
+
+
+class _Block(NamedTuple):
+    first: Array
+    last: Array
+    keys: Any
+    counts: Any
+
+
+def _block(owner: Array, group: Array, owners: int) -> _Block:
+    """For each summary row: the stretch of source rows in its group, its key, and how many of them are its own."""
+    stretches = pd.Series(np.arange(len(group))).groupby(group).agg(["min", "max"]).to_numpy()
+    ends = np.zeros((owners, 2), int)
+    ends[owner[owner >= 0]] = stretches[group[owner >= 0]]
+    return _Block(
+        ends[:, 0], ends[:, 1], texts(np.arange(owners) + 1), texts(np.bincount(owner[owner >= 0], minlength=owners))
+    )
+
+
+def _positions(table: pd.DataFrame, summary: pd.DataFrame, keys: list[str]) -> Array:
+    """Each row's position in its summary, or -1."""
+    found = table[keys].merge(summary[keys].reset_index(), how="left", on=keys, validate="many_to_one")
+    return found["index"].fillna(-1).to_numpy(int)

@@ -1,0 +1,84 @@
+"""Outputs appear whole or not at all, and never in the place of an input."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from emissions_batch.findings.codes import InputError
+from emissions_batch.language import Text
+
+Writer = Callable[[Path], None]
+_IS_INPUT = Text(
+    "{path} 是输入文件，不能被覆盖。请换一个输出位置。",
+    "{path} is an input and will not be overwritten. Choose another output.",
+)
+_IS_OPEN = Text(
+    "{path} 正在 Excel 或 WPS 中打开，或是只读文件。请先关闭它，或换一个输出文件名。",
+    "{path} is open in Excel or WPS, or is read-only. Close it, or choose another name.",
+)
+_NOT_XLSX = Text("输出文件名应以 .xlsx 结尾：{path}", "The output's name must end in .xlsx: {path}")
+_NO_PLACE = Text(
+    "无法写入 {path}：它是文件夹，或它的上级不是可写的文件夹。",
+    "{path} cannot be written: it is a folder, or is not in a writable one.",
+)
+_FAILED = Text("写入 {path} 失败（{reason}）。", "Writing {path} failed ({reason}).")
+
+
+def workbook_path(path: Path) -> Path:
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(_NOT_XLSX.format(path=path))
+    return path
+
+
+def export_paths(folder: Path) -> dict[str, Path]:
+    names = ("lines", "enterprises", "regions", "monthly", "estimates", "audit", "findings")
+    return {name: folder / f"{name}.csv" for name in names}
+
+
+def check_outputs(paths: Iterable[Path], protected: Iterable[Path]) -> None:
+    paths = list(paths)
+    inputs = {_identity(path) for path in protected if path.exists()} if any(path.exists() for path in paths) else set()
+    for path in paths:
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise InputError(_NO_PLACE.format(path=path))
+        if path.exists() and _identity(path) in inputs:
+            raise InputError(_IS_INPUT.format(path=path))
+        if path.exists() and _is_open(path):
+            raise InputError(_IS_OPEN.format(path=path))
+
+
+def write_outputs(writers: Mapping[Path, Writer], protected: Iterable[Path] = ()) -> None:
+    """Write everything under hidden names, and rename only when all of it has succeeded."""
+    check_outputs(writers, protected)
+    staged = {path: path.with_name(f".{os.getpid()}-{number}.part") for number, path in enumerate(writers)}
+    try:
+        for path, write in writers.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write(staged[path])
+        for path, temporary in staged.items():
+            temporary.replace(path)
+    except OSError as error:
+        raise InputError(_FAILED.format(path=path, reason=error.strerror or error)) from error
+    finally:
+        for temporary in staged.values():
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def _identity(path: Path) -> object:
+    status = path.stat()
+    return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
+
+
+def _is_open(path: Path) -> bool:
+    try:
+        path.open("r+b").close()
+    except PermissionError:
+        return True
+    # Only Windows refuses to open such a file; elsewhere the office's lock file is the only sign.
+    return sys.platform != "win32" and any(
+        path.with_name(n).exists() for n in (f"~${path.name}", f".~lock.{path.name}#")
+    )

@@ -1,0 +1,115 @@
+"""The results workbook: its sheets in order, and the plain tables among them."""
+
+from pathlib import Path
+
+from emissions_batch import __version__
+from emissions_batch.findings.codes import SEVERITIES, codes
+from emissions_batch.frames import mapped
+from emissions_batch.inventory.summaries import coefficients_used
+from emissions_batch.language import Lang, Text
+from emissions_batch.pipeline import Inventory
+from emissions_batch.report.book import AMBER, RED, Book
+from emissions_batch.report.estimates import write_estimates
+from emissions_batch.report.export import audit_with_lines
+from emissions_batch.report.labels import NO, YES, shown
+from emissions_batch.report.ledger import LEDGER_INPUTS, summaries
+from emissions_batch.report.months import write_months
+from emissions_batch.report.overview import write_overview
+from emissions_batch.report.stored import FORMAT_LABEL, FORMAT_VERSION
+from emissions_batch.report.table import Table
+from emissions_batch.survey.reading import RECORD_TITLE
+
+_FINDINGS_NOTE = Text(
+    "错误：所涉及的行暂不核算，企业标为不完整。警告：已按所述的假设核算。提示：仅供知悉。",
+    "Error: the lines it touches are held back and the enterprise is incomplete. Warning: computed on the stated assumption."
+    " Notice: for information.",
+)
+_AUDIT_NOTE = Text(
+    "不一致的在前，按差额从大到小。容差为申报值末位的一半加 0.1%。“可能的原因”是能重现申报值的常见差错，是线索而非结论。",
+    "Mismatches first, largest first. The tolerance is half the last declared digit plus 0.1%. The likely cause is a usual"
+    " slip that reproduces the declared figure: a lead, not a verdict.",
+)
+_POTENTIAL_NOTE = Text(
+    "单位：千克。“k=1”指现有设施满负荷运行；“最佳技术”指改用本企业系数表中效率最高的技术且 k=1，已包含前者。未考虑成本与可行性。",
+    "In kg. At k = 1 the present facilities run in full. The best technology is the most efficient that the stage's own"
+    " table lists, at k = 1, and includes the first cut. Cost and feasibility are not considered.",
+)
+_COEFFICIENTS_NOTE = Text(
+    "本次用到的每个系数和效率，及其在手册和系数工作簿中的位置。",
+    "Each coefficient and efficiency used, with its place in the handbook and in the coefficient workbook.",
+)
+
+
+def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path) -> None:
+    book = Book(lang, "results")
+    tables = summaries(book, inventory)
+    write_overview(book, inventory, tables)
+    _write_findings(book, inventory)
+    tables.enterprises.write(frozen=2)
+    tables.regions.write(frozen=3)
+    tables.industries.write()
+    write_months(book, inventory)
+    write_estimates(book, inventory)
+    tables.ledger.write(frozen=6, printed_to="unit", inputs=LEDGER_INPUTS)
+    _write_audit(book, inventory)
+    names = "pollutant year rank enterprise_id enterprise_name region_name emitted cut_with_best best_technology cut_at_full_k rank_at_full_k"
+    columns = shown(inventory.potential, names, lang, inventory.catalog.pollutants)
+    Table(book, Text("减排潜力", "Where to act"), _POTENTIAL_NOTE, columns).write()
+    names = "combination pollutant coefficient coefficient_unit technology_used efficiency lines coefficient_cell efficiency_cell citation"
+    columns = shown(coefficients_used(inventory.ledger), names, lang)
+    Table(book, Text("所用系数", "Coefficients used"), _COEFFICIENTS_NOTE, columns).write()
+    _write_record(book, inventory, strict)
+    book.save(path)
+
+
+def _write_findings(book: Book, inventory: Inventory) -> None:
+    found, lang = inventory.findings, book.lang
+    found = found.assign(
+        cause=found[f"cause_{lang}"], cure=mapped(lambda code: codes()[code].cure.get(lang), found["code"])
+    )
+    columns = shown(found, "severity source_file source_sheet cell enterprise_id value cause cure code", lang)
+    table = Table(book, Text("问题清单", "Findings"), _FINDINGS_NOTE, columns)
+    for severity, colour in (("error", RED), ("warning", AMBER)):
+        table.highlights.append(("severity", f'{{severity}}="{SEVERITIES[severity].get(lang)}"', {"bg_color": colour}))
+    table.write(frozen=1)
+
+
+def _write_audit(book: Book, inventory: Inventory) -> None:
+    if not len(inventory.audit):
+        return
+    audit = audit_with_lines(inventory)
+    audit = audit.assign(
+        line=audit["line"] + 1, relative=audit["difference"] / audit["computed"].where(audit["computed"] > 0)
+    )
+    names = "enterprise_id enterprise_name period stage pollutant amount_kind unit declared computed difference relative tolerance agrees likely_cause cause_detail line"
+    table = Table(book, Text("申报核对", "Audit"), _AUDIT_NOTE, shown(audit, names, book.lang))
+    table.highlights.append(("", f'{{agrees}}="{NO.get(book.lang)}"', {"bg_color": AMBER}))
+    table.write(frozen=2)
+
+
+def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
+    title, intake = Text("运行记录", "Run record"), inventory.intake
+    sheet = book.sheet(title.get(book.lang))
+    for column, width in enumerate((46, 76, 12, 14)):
+        sheet.set_column(column, column, width)
+    book.title(sheet, RECORD_TITLE)
+    facts = [
+        (FORMAT_LABEL, str(FORMAT_VERSION)),
+        (Text("程序版本", "Program version"), f"emissions-batch {__version__}"),
+        (Text("运行时间", "Run at"), intake.started.isoformat(" ", "seconds")),
+        ("--period", str(intake.period or "/")),
+        ("--assume-k", "/" if intake.assume_k is None else f"{intake.assume_k:g}"),
+        ("--strict", YES if strict else NO),
+        ("--lang", book.lang),
+    ]
+    for row, fact in enumerate(facts, 1):
+        book.put_row(sheet, row, list(fact), "text")
+    row = len(facts) + 2
+    book.put_row(
+        sheet, row, [Text("文件", "File"), "SHA-256", Text("用途", "Role"), Text("读取行数", "Rows read")], "header"
+    )
+    files = [(name, digest, Text("系数表", "table"), "") for name, digest in inventory.catalog.files]
+    inputs = [(name, digest, Text("输入", "input"), rows) for name, digest, rows in intake.files]
+    for line, (*names, rows) in enumerate([*files, *inputs], row + 1):
+        book.put_row(sheet, line, names, "text")
+        book.put(sheet, line, 3, rows, "count")

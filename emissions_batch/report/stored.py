@@ -1,0 +1,101 @@
+"""Read the ledger back from a results workbook, in either language, and whatever has re-saved it."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from emissions_batch.findings.codes import InputError, Place, UnreadableError
+from emissions_batch.frames import labels, mapped, numbers, stack
+from emissions_batch.language import Text
+from emissions_batch.methods.lines import balance
+from emissions_batch.report.labels import HEADERS, WORDS
+from emissions_batch.sheets.files import display_name
+from emissions_batch.sheets.formats import read_file
+from emissions_batch.sheets.grid import Grid
+from emissions_batch.values.numbers import parse_number
+
+FORMAT_VERSION = 1
+FORMAT_LABEL = Text("结果格式版本", "Results format version")
+_TEXTS = "enterprise_id enterprise_name region_code industry_code period stage pollutant unit quantity_unit basis combination technology_used"
+_NUMBERS = "quantity conversion coefficient factor efficiency k reuse_rate generated emitted"
+_UNREADABLE = Text("无法读取结果工作簿：", "A results workbook cannot be read:")
+_NOT_RESULTS = Text(
+    "{file} 不是 run 命令生成的结果工作簿，或其台账、运行记录已被删改。",
+    "{file} is not a results workbook of `run`, or has lost its ledger or run record.",
+)
+_TOO_NEW = Text(
+    "{file} 的格式版本为 {version}，请升级 emissions-batch。",
+    "{file} has format version {version}; upgrade emissions-batch.",
+)
+_BAD_CELL = Text(
+    "{place}：“{value}”不是数，或与本行的输入不符（公式被覆盖了？）。请恢复该单元格，或重新运行。",
+    '{place}: "{value}" is no number, or does not follow from the line\'s inputs (an overwritten formula?). Restore the cell, or run again.',
+)
+
+
+def read_ledger(path: Path) -> pd.DataFrame:
+    """The lines, with `amount`: what was emitted or, for solid waste, generated. Edited inputs are honoured."""
+    name = display_name(path)
+    documents = list(read_file(path, name, outputs=True))
+    if problems := [document.problem for document in documents if document.problem]:
+        raise InputError(_UNREADABLE, problems)
+    grids = documents[0].grids if len(documents) == 1 else []
+    rows = (grid.texts(row) for grid in grids if grid.codes.shape[1] > 1 for row in range(min(5, len(grid.rows))))
+    version = next((texts[1] for texts in rows if texts[0] in FORMAT_LABEL), "")
+    if version.isdigit() and int(version) > FORMAT_VERSION:
+        raise InputError(_TOO_NEW.format(file=name, version=version))
+    pages = [page for grid in grids if (page := _page(name, grid)) is not None]
+    if not version.isdigit() or not pages:
+        raise InputError(_NOT_RESULTS.format(file=name))
+    return stack(pages)
+
+
+def _page(file: str, grid: Grid) -> pd.DataFrame | None:
+    keys = {header: name for name in (*_TEXTS.split(), *_NUMBERS.split()) for header in HEADERS[name]}
+    for header_row in range(min(10, len(grid.rows))):
+        columns = {keys[text]: column for column, text in enumerate(grid.texts(header_row)) if text in keys}
+        if columns.keys() == set(keys.values()):
+            break
+    else:
+        return None
+    rows = header_row + 1 + np.flatnonzero(grid.codes[header_row + 1 :, columns["pollutant"]])
+
+    def cells(name: str) -> pd.Categorical:
+        ids, used = pd.factorize(grid.codes[rows, columns[name]])
+        return labels([grid.values[code] for code in used], ids)
+
+    def refuse(name: str, wrong: np.ndarray) -> None:
+        if wrong.any():
+            place = Place(file, grid.name, grid.address(rows[wrong.argmax()], columns[name]))
+            raise InputError(_BAD_CELL.format(place=place, value=cells(name)[wrong.argmax()]))
+
+    table = pd.DataFrame(
+        {name: cells(name) for name in _TEXTS.split()}
+        | {name: numbers(_number, cells(name)) for name in _NUMBERS.split()}
+    )
+    for name in _TEXTS.split() & WORDS.keys():
+        coded = {text: code for code, wordings in WORDS[name].items() for text in wordings}
+        table[name] = mapped(lambda text, coded=coded: coded.get(text, text), table[name])
+    for name in ("quantity", "conversion", "coefficient", "factor", "efficiency", "k", "reuse_rate"):
+        is_rate = name in ("efficiency", "k", "reuse_rate")
+        refuse(name, table[name].isna().to_numpy() & ((cells(name) != "") | (not is_rate)))
+    table = table.fillna({"efficiency": 0, "k": 0, "reuse_rate": 0})
+    generated = (table["coefficient"] * table["quantity"] * table["conversion"] * table["factor"]).to_numpy()
+    emitted = balance(generated, *(table[name].to_numpy() for name in ("efficiency", "k", "reuse_rate")))[2]
+    for name, values in (("generated", generated), ("emitted", emitted)):
+        refuse(name, (np.abs(table[name] - values) > 1e-9 * generated + 1e-12).to_numpy())
+    is_waste = np.asarray(cells("emitted") == "")
+    return table.assign(
+        generated=generated, amount=emitted, amount_kind=labels(["emitted", "generated"], is_waste.astype(int))
+    )
+
+
+def _number(text: str) -> float:
+    if text.replace(".", "", 1).isdecimal():
+        return float(text)
+    try:
+        number = parse_number(text)
+    except UnreadableError:
+        return np.nan
+    return {"": number.value, "%": number.value / 100}.get(number.unit, np.nan)

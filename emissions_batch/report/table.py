@@ -1,0 +1,141 @@
+"""A long table on a sheet of its own: titled, filtered, frozen, printable, and continued when a sheet is full."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from emissions_batch.frames import mapped
+from emissions_batch.language import Text
+from emissions_batch.report.book import A3, A4, Book
+from emissions_batch.report.bulk import Column, RowNumber, Rows
+from emissions_batch.report.labels import HEADERS, STYLES
+from emissions_batch.sheets.grid import Array, column_letter
+from emissions_batch.values.text import display_width
+
+FIRST_ROW = 4
+ROWS_PER_SHEET = 1_048_576 - FIRST_ROW + 1
+_WIDEST = {"text": 40, "prose": 62}
+
+
+class Table:
+    def __init__(
+        self, book: Book, name: Text, note: Text, columns: Mapping[str, Any], headers: Mapping[str, Text] | None = None
+    ) -> None:
+        """`columns` are named by their keys in the labels; `headers` overrides some of those."""
+        self._book, self._title, self._note = book, name, note
+        self._columns = {key: _as_column(values) for key, values in columns.items()}
+        self._headers = HEADERS | dict(headers or {})
+        self.size = len(next(iter(self._columns.values())))
+        self.formulas: dict[str, list[Any]] = {}
+        """The pieces of a column's formula. In text, {key} is that column's cell on the same row."""
+        self.highlights: list[tuple[str, str, dict[str, Any]]] = []
+        """A column (or "" for all), a condition with {key}s, and the format that it gets."""
+        self._pages = [
+            range(start, min(start + ROWS_PER_SHEET, self.size))
+            for start in range(0, max(self.size, 1), ROWS_PER_SHEET)
+        ]
+        self.names = [
+            name.get(book.lang) + (f" ({number + 1})" if number else "") for number in range(len(self._pages))
+        ]
+
+    def letter(self, key: str) -> str:
+        return column_letter(list(self._columns).index(key))
+
+    def over(self, function: str, key: str, first: Array, last: Array, criterion: Any, summed: str = "") -> Any:
+        """For each pair of positions, COUNTIF or SUMIF over just those rows, as an Arrow array of formulas."""
+        terms = []
+        for name, page in zip(self.names, self._pages, strict=True):
+            outside = (last < page.start) | (first >= page.stop)
+            top, bottom = (
+                texts(np.clip(end, page.start, page.stop - 1) - page.start + FIRST_ROW, outside)
+                for end in (first, last)
+            )
+            ranges = [(f"'{name}'!${self.letter(k)}$", top, f":${self.letter(k)}$", bottom) for k in (key, summed) if k]
+            pieces = [*ranges[0], ",", criterion, *((",", *ranges[1]) if summed else ())]
+            terms.append(pc.binary_join_element_wise(f"+{function}(", *pieces, ")", "").fill_null(""))
+        return pc.utf8_ltrim(pc.binary_join_element_wise(*terms, ""), "+")
+
+    def sum_where(self, key: str, criterion: Any, summed: str) -> Any:
+        """SUMIF over the whole table."""
+        ends = np.zeros(len(criterion), int), np.full(len(criterion), self.size - 1)
+        return self.over("SUMIF", key, *ends, criterion, summed)
+
+    def write(self, frozen: int = 0, printed_to: str = "", inputs: tuple[str, ...] = ()) -> None:
+        """Add the sheets. `inputs` are the columns that an auditor may change; `printed_to` is the last one printed."""
+        book, keys = self._book, list(self._columns)
+        widths = [self._width(key) for key in keys]
+        printed = keys.index(printed_to) + 1 if printed_to else sum(STYLES.get(key) != "key" for key in keys)
+        columns = [Column(self._columns[key], self._pieces(key)) for key in keys]
+        for name, page in zip(self.names, self._pages, strict=True):
+            sheet = book.sheet(name, paper=A3 if sum(widths[:printed]) > 215 else A4)
+            book.title(sheet, self._title)
+            book.paragraph(
+                sheet, 1, self._note, widths[: max(2, min(printed, int(np.searchsorted(np.cumsum(widths), 150))))]
+            )
+            book.put_row(sheet, 2, [self._headers[key] for key in keys], "header")
+            sheet.set_row(2, 36)
+            last = FIRST_ROW - 2 + max(len(page), 1)
+            for column, key in enumerate(keys):
+                sheet.set_column(column, column, widths[column])
+                changes = {"font_color": "#0000FF"} if key in inputs else {}
+                sheet.write_blank(FIRST_ROW - 1, column, None, book.style(self._style(key), **changes))
+            if any(self._style(key) == "prose" for key in keys):
+                sheet.set_default_row(15)  # the default height lets Excel fit wrapped rows
+            sheet.freeze_panes(FIRST_ROW - 1, frozen)
+            sheet.autofilter(2, 0, last, len(keys) - 1)
+            sheet.repeat_rows(2)
+            sheet.print_area(0, 0, last, printed - 1)
+            for key, condition, look in self.highlights:
+                left, right = (keys.index(key), keys.index(key)) if key else (0, printed - 1)
+                criteria = condition.format(**{k: f"${self.letter(k)}{FIRST_ROW}" for k in keys})
+                rule = {"type": "formula", "criteria": criteria, "format": book.workbook.add_format(look)}
+                sheet.conditional_format(FIRST_ROW - 1, left, last, right, rule)
+            if len(page):
+                book.rows.append(Rows(sheet.index, FIRST_ROW, columns, page))
+
+    def _style(self, key: str) -> str:
+        return STYLES.get(key) or ("text" if isinstance(self._columns[key], pd.Categorical) else "amount")
+
+    def _pieces(self, key: str) -> list[Any]:
+        pieces: list[Any] = []
+        for piece in self.formulas.get(key, ()):
+            if not isinstance(piece, str):
+                pieces.append(piece)
+                continue
+            for position, part in enumerate(re.split(r"\{(\w+)\}", piece)):
+                pieces += [self.letter(part), RowNumber] if position % 2 else [part]
+        return pieces
+
+    def _width(self, key: str) -> float:
+        values, style = self._columns[key], self._style(key)
+        header = self._headers[key].get(self._book.lang)
+        needed = (
+            max(map(display_width, header.split()))
+            if header.isascii()
+            else min(display_width(header), display_width(header) / 2 + 4)
+        )
+        if isinstance(values, pd.Categorical):
+            names = values.categories[np.bincount(values.codes, minlength=len(values.categories)) > 0]
+            longest = names[np.argsort(-np.asarray(names.str.len()))[:20]]
+            content = min(max(map(display_width, longest), default=0) * 1.08 + 1, _WIDEST[style])
+        else:
+            largest = np.abs(values[np.isfinite(values)]).max(initial=0)
+            content = 1.1 * len(f"{largest:,.0f}") + {"amount": 4, "number": 3, "percent": 5, "ratio": 4}.get(style, 0)
+            content = max(content, 9) if style == "amount" else content
+        return max(content + 2, needed + 3.5, 7)
+
+
+def texts(numbers: Array, blank: Array | None = None) -> Any:
+    return pc.cast(pa.array(np.asarray(numbers), pa.int64(), mask=blank), pa.string())
+
+
+def _as_column(values: Any) -> Any:
+    series = pd.Series(values)
+    if pd.api.types.is_numeric_dtype(series):
+        return series.to_numpy(float, na_value=np.nan)
+    return series.array if isinstance(series.dtype, pd.CategoricalDtype) else mapped(str, series)

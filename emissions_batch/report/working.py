@@ -1,0 +1,199 @@
+"""One enterprise's accounting, step by step in the order of the handbooks' own examples."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+from rapidfuzz import process
+
+from emissions_batch.findings.codes import InputError, Place, codes
+from emissions_batch.frames import where
+from emissions_batch.inventory.regions import full_name
+from emissions_batch.language import Lang, Text, listing
+from emissions_batch.pipeline import Inventory
+from emissions_batch.report.estimates import ACTIVITY, PER
+from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, word
+from emissions_batch.values.numbers import show
+from emissions_batch.values.text import key
+
+_NOT_FOUND = Text(
+    "输入中没有企业“{name}”。相近的有：{nearest}。",
+    'No enterprise "{name}" is in the inputs. The nearest are: {nearest}.',
+)
+_SEVERAL = Text(
+    "有几家企业都叫“{name}”，请改用编号：{ids}。", 'Several enterprises are called "{name}"; give the id: {ids}.'
+)
+_INCOMPLETE = Text("不完整：有行因错误未核算", "incomplete: errors held rows back")
+
+
+class Step(NamedTuple):
+    label: Text | str
+    working: Text | str
+    source: Text | str = ""
+
+
+class Section(NamedTuple):
+    title: Text | str
+    steps: list[Step]
+
+
+class Working(NamedTuple):
+    title: str
+    sections: list[Section]
+    complete: bool
+
+
+def explain(inventory: Inventory, wanted: str, lang: Lang) -> Working:
+    """`wanted` is an enterprise's id or name, or the code or name of a region that has an estimate."""
+    enterprises, estimates = inventory.enterprises, inventory.estimates
+    found = enterprises[where(lambda text: key(text) == key(wanted), enterprises["enterprise_id"])]
+    if found.empty:
+        found = enterprises[where(lambda text: key(text) == key(wanted), enterprises["enterprise_name"])]
+    if found["enterprise_id"].nunique() > 1:
+        raise InputError(_SEVERAL.format(name=wanted, ids=listing(found["enterprise_id"].unique())))
+    if len(found):
+        title = " ".join(dict.fromkeys(filter(None, found.iloc[0][["enterprise_name", "enterprise_id"]])))
+        return Working(title, list(_enterprise(inventory, found, lang)), bool(found["complete"].all()))
+    estimates = estimates[
+        where(
+            lambda code, name: wanted == code or (len(wanted) > 2 and name.endswith(wanted)),
+            estimates["region_code"],
+            estimates["region_name"],
+        )
+    ]
+    if len(estimates):
+        return Working(wanted, [_estimate(inventory, estimate) for estimate in estimates.itertuples()], True)
+    names = {*enterprises["enterprise_id"], *enterprises["enterprise_name"]} - {""}
+    raise InputError(
+        _NOT_FOUND.format(
+            name=wanted, nearest=listing(name for name, _, _ in process.extract(wanted, sorted(names), limit=3))
+        )
+    )
+
+
+def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang) -> Iterator[Section]:
+    ledger, pollutants = inventory.ledger, inventory.catalog.pollutants
+    for (site, year), own in totals.groupby(["site", "year"]):
+        lines = ledger[(ledger["site"] == site) & (ledger["year"] == year)]
+        for line in lines.itertuples():
+            names = (
+                line.period,
+                line.stage.strip("/") or line.process,
+                line.material,
+                pollutant_label(line.pollutant, pollutants, lang),
+            )
+            yield Section(" · ".join(filter(None, names)), list(_line(line)))
+        steps = []
+        for total in own.dropna(subset="generated").itertuples():
+            kind = "generated" if math.isnan(total.emitted) else "emitted"
+            terms = [show(value) for value in lines.loc[lines["pollutant"] == total.pollutant, kind]]
+            added = f"{' + '.join(terms)} = " if 1 < len(terms) <= 24 else ""
+            working = Text("{kind} = {sum} {unit}", "{kind} = {sum} {unit}")
+            working = working.format(
+                kind=HEADERS[kind], sum=added + show(getattr(total, kind)), unit=WORDS["unit"][total.unit]
+            )
+            steps.append(Step(pollutant_label(total.pollutant, pollutants, lang), working))
+        region = word("region_name", full_name(own["region_code"].iloc[0]), lang)
+        title = Text("合计 · {year} · {region}", "Total · {year} · {region}").format(
+            year=word("year", year, lang), region=region
+        )
+        yield Section(title.get(lang) + ("" if own["complete"].all() else f" ({_INCOMPLETE.get(lang)})"), steps)
+    findings = inventory.findings[inventory.findings["enterprise_id"] == totals["enterprise_id"].iloc[0]]
+    if len(findings):
+        yield Section(Text("相关问题", "Findings"), [finding_step(found, lang) for found in findings.itertuples()])
+
+
+def finding_step(found: Any, lang: Lang) -> Step:
+    message = f"{getattr(found, f'cause_{lang}')} {codes()[found.code].cure.get(lang)}"
+    return Step(
+        WORDS["severity"][found.severity], message, str(Place(found.source_file, found.source_sheet, found.cell))
+    )
+
+
+def _line(line: Any) -> Iterator[Step]:
+    unit, by_guide = WORDS["unit"][line.unit], line.entry < 0
+    survey = Text("{place} 第 {row} 行", "{place} row {row}").format(
+        place=Place(line.source_file, line.source_sheet), row=line.source_row
+    )
+
+    def amount(working: str, value: float) -> Text:
+        return Text("{working} = {value} {unit}", "{working} = {value} {unit}").format(
+            working=working, value=show(value), unit=unit
+        )
+
+    looked_up = f"{line.process if by_guide else line.combination} → {show(line.coefficient)} {line.coefficient_unit}"
+    yield Step(
+        Text("查系数", "Look-up"), looked_up, "\n".join(filter(None, (line.rule, line.citation, line.coefficient_cell)))
+    )
+    converted = "" if line.conversion == 1 else f" × {show(line.conversion)} = {show(line.activity)}"
+    quantity = Text("{basis} {amount}", "{basis} {amount}").format(
+        basis=WORDS["basis"][line.basis], amount=f"{show(line.quantity)} {line.quantity_unit}{converted}"
+    )
+    yield Step(HEADERS["activity"], quantity, survey)
+    factor = "" if line.factor == 1 else f" × {show(line.factor)}"
+    formula = Text("产污系数 × 活动水平", "coefficient × activity")
+    yield Step(
+        HEADERS["generated"],
+        amount(f"{show(line.coefficient)} × {show(line.activity)}{factor}", line.generated),
+        formula,
+    )
+    if line.medium == "solid":
+        return
+    efficiency = f"{show(100 * line.efficiency)}%"
+    if line.unit == "kg":
+        names = " → ".join(dict.fromkeys(filter(None, (line.technology, line.technology_used)))) or "直接排放"
+        in_table = line.efficiency_cell and f"{line.coefficient_cell.rpartition(' ')[0]} {line.efficiency_cell}"
+        from_guide = Text("指南表 4.3-1、公式 4.3-2", "the guide's table 4.3-1 and formula 4.3-2")
+        source = from_guide if by_guide and line.technology_used != "实测" else in_table or survey
+        yield Step(HEADERS["efficiency"], f"{names}: {efficiency}", source)
+        if line.efficiency and not by_guide:
+            yield Step(HEADERS["k"], _k(line), survey)
+        k = "" if by_guide or not line.efficiency else f" × {show(0 if math.isnan(line.k) else line.k)}"
+        formula = Text("产生量 × η{k}", "generated × η{k}").format(k="" if by_guide else " × k")
+        yield Step(HEADERS["removed"], amount(f"{show(line.generated)} × {efficiency}{k}", line.removed), formula)
+    net = f"{show(line.generated)} − {show(line.removed)}"
+    formula = Text("产生量 − 去除量", "generated − removed")
+    if line.medium == "water":
+        yield Step(HEADERS["reused"], amount(f"({net}) × {show(100 * line.reuse_rate)}%", line.reused), survey)
+        net, formula = f"{net} − {show(line.reused)}", Text("产生量 − 去除量 − 回用量", "generated − removed − reused")
+    yield Step(HEADERS["emitted"], amount(net, line.emitted), formula)
+
+
+def _k(line: Any) -> Text:
+    workings = {
+        "power": (
+            f"{show(line.electricity)} / ({show(line.power)} × {show(line.hours)})",
+            line.electricity / (line.power * line.hours or 1),
+        ),
+        "hours": (f"{show(line.hours)} / {show(line.production_hours)}", line.hours / (line.production_hours or 1)),
+    }
+    working, raw = workings.get(line.k_method, ("", line.k))
+    result = f"{working} = {show(raw)}" + " → 1" * (raw > 1 + 1e-9) if working else show(line.k)
+    return Text("{method}：{result}", "{method}: {result}").format(
+        method=WORDS["k_method"][line.k_method], result=result
+    )
+
+
+def _estimate(inventory: Inventory, estimate: Any) -> Section:
+    parts = inventory.estimate_steps[inventory.estimate_steps["estimate"] == estimate.estimate]
+    source, per = inventory.catalog.rules.guide.factors["pieces", "any"].source, PER[estimate.basis].zh
+    steps = [Step(ACTIVITY[estimate.basis], show(estimate.activity))]
+    steps += [
+        Step(Text("权重", "Share"), f"{p.name}: {show(p.activity)} / {show(estimate.activity)} = {show(p.share)}")
+        for p in parts.itertuples()
+    ]
+    coatings = " + ".join(
+        f"{show(p.share)} × {show(p.factor)}" for p in parts[parts["category"] == "coating"].itertuples()
+    )
+    steps.append(Step("F", f"{coatings} = " * (estimate.basis == "value") + f"{show(estimate.factor)} {per}", source))
+    facilities = " + ".join(
+        f"{show(p.share)} × (1 − {show(100 * p.efficiency)}%)"
+        for p in parts[parts["category"] == "facility"].itertuples()
+    )
+    steps.append(Step(Text("Σ 权重×(1−η)", "Σ share × (1 − η)"), f"{facilities} = {show(estimate.passing)}"))
+    product = (
+        f"{show(estimate.activity)} × {show(estimate.factor)} × {show(estimate.passing)} = {show(estimate.emitted)} kg"
+    )
+    steps.append(Step(HEADERS["emitted"], product, Text("指南公式 4.4-1", "the guide's formula 4.4-1")))
+    return Section(f"{estimate.period} · {estimate.region_name}", steps)

@@ -1,0 +1,1 @@
+"""Files to grids of cell text. Knows nothing of emissions."""

@@ -1,0 +1,73 @@
+"""From the paths that the user gave to the files to read."""
+
+import os
+import stat
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from emissions_batch.findings.codes import InputError
+from emissions_batch.language import Text, listing
+
+_MISSING = Text("找不到文件或文件夹：{paths}", "No such file or folder: {paths}")
+
+
+class Source(NamedTuple):
+    path: Path
+    name: str
+    named: bool
+    """The user named this very file, rather than a folder that holds it."""
+
+
+def find_files(inputs: Sequence[Path]) -> list[Source]:
+    """Every file once, in a stable order."""
+    paths = [match for path in inputs for match in _expanded(path)]
+    if missing := [path for path in paths if not path.exists()]:
+        raise InputError(_MISSING.format(paths=listing(map(display_name, missing))))
+    found: dict[Path, Source] = {}
+    for path in paths:
+        for file in _walk(path, set()) if path.is_dir() else [path]:
+            found.setdefault(file.resolve(), Source(file, display_name(file), named=file is path))
+    return sorted(found.values(), key=lambda source: source.name)
+
+
+def is_clutter(name: str) -> bool:
+    """Lock files, hidden files and what operating systems leave in folders."""
+    return name not in (".", "..") and (
+        name.startswith(("~$", ".")) or name.lower() in ("thumbs.db", "desktop.ini", "__macosx")
+    )
+
+
+def display_name(path: Path) -> str:
+    name = path.as_posix()
+    try:
+        name.encode()
+    except UnicodeEncodeError:  # a GBK name on a UTF-8 file system
+        return "/".join(
+            part if part.isprintable() else os.fsencode(part).decode("gb18030", "replace") for part in name.split("/")
+        )
+    return name
+
+
+def _expanded(path: Path) -> Iterable[Path]:
+    """Windows shells hand *.xlsx over as it was typed."""
+    if path.exists() or not set("*?") & set(path.name):
+        return [path]
+    return sorted(match for match in path.parent.glob(path.name) if not is_clutter(match.name)) or [path]
+
+
+def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
+    visited.add(folder.resolve())
+    try:
+        entries = sorted(folder.iterdir())
+    except OSError:
+        yield folder  # reading it will fail too, and that failure is reported
+        return
+    for entry in entries:
+        if is_clutter(entry.name) or getattr(entry.lstat(), "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN:
+            continue
+        if not entry.is_dir():
+            if entry.is_file() or not entry.exists():
+                yield entry
+        elif entry.resolve() not in visited:
+            yield from _walk(entry, visited)

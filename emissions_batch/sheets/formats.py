@@ -1,0 +1,165 @@
+"""Tell a file's format by its content, and read it. Readers of the rarer formats are imported when one turns up."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from io import BytesIO
+from pathlib import Path
+from zipfile import ZipFile, ZipInfo
+
+from emissions_batch.findings.codes import Place, Problem, UnreadableError
+from emissions_batch.sheets.delimited import find_encoding, read_delimited
+from emissions_batch.sheets.files import is_clutter
+from emissions_batch.sheets.grid import Grid
+from emissions_batch.sheets.limits import MIB, enforce
+from emissions_batch.sheets.package import part_of_kind, relationships
+from emissions_batch.sheets.xlsx import read_xlsx
+
+OUTPUT_MARK = "emissions-batch output"
+"""The name of the document property by which we know the workbooks that we wrote."""
+_OLE = b"\xd0\xcf\x11\xe0"
+_OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"Rar!", b"7z\xbc\xaf", b"\x1f\x8b", b"{\\rtf")
+_SPREADSHEET_NAME = re.compile(r"\.(xls[xmb]?|et|ods|csv|tsv|zip)$", re.IGNORECASE)
+_ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+
+
+@dataclass
+class Document:
+    """One file, or one member of a zip archive."""
+
+    name: str
+    data: bytes = b""
+    grids: list[Grid] = field(default_factory=list)
+    problem: Problem | None = None
+    is_xlsx: bool = False
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data).hexdigest() if self.data else ""
+
+
+def read_file(path: Path, name: str, *, word: bool = False, outputs: bool = False) -> Iterator[Document]:
+    """The documents in a file. One that cannot be read comes with its problem instead of grids.
+
+    Word documents and our own outputs are read only on request.
+    """
+    try:
+        enforce("file", path.stat().st_size / MIB)
+        data = path.read_bytes()
+    except (OSError, UnreadableError) as error:
+        yield _failed(Document(name), error)
+    else:
+        yield from _read(Document(name, data), word, outputs, depth=0)
+
+
+def looks_like_spreadsheet(name: str) -> bool:
+    return _SPREADSHEET_NAME.search(name) is not None
+
+
+def _read(document: Document, word: bool, outputs: bool, depth: int) -> Iterator[Document]:
+    try:
+        archive = _parse(document, word, outputs)
+        enforce("depth", depth + (archive is not None))
+    except Exception as error:  # the libraries raise all manner of things on damaged files
+        yield _failed(document, error)
+        return
+    if archive is None:
+        yield document
+        return
+    for name, member in sorted(((_member_name(member), member) for member in archive.infolist()), key=lambda x: x[0]):
+        if member.is_dir() or any(map(is_clutter, name.split("/"))):
+            continue
+        inner = Document(f"{document.name}/{name}")
+        try:
+            if member.flag_bits & _ENCRYPTED:
+                raise UnreadableError("file-encrypted")
+            enforce("file", member.file_size / MIB)
+            inner.data = archive.read(member)
+        except Exception as error:
+            yield _failed(inner, error)
+        else:
+            yield from _read(inner, word, outputs, depth + 1)
+
+
+def _parse(document: Document, word: bool, outputs: bool) -> ZipFile | None:
+    """Fill in the document's grids, or return it as an archive of other files."""
+    data = document.data
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _parse_zip(document, word, outputs)
+    if data.startswith(_OLE):
+        from emissions_batch.sheets.xls import read_xls
+
+        document.grids = read_xls(data)
+    elif not data or data.startswith(_OTHER_FORMATS):
+        raise UnreadableError("file-not-spreadsheet")
+    else:
+        encoding = find_encoding(data)
+        head = data[:4096].decode(encoding, "ignore").lstrip()
+        if re.match(r"<(\?xml|!doctype|!--|html|head|meta|body|table|div|style|workbook)", head, re.IGNORECASE):
+            from emissions_batch.sheets.markup import read_markup
+
+            document.grids = read_markup(data.decode(encoding))
+        else:
+            document.grids = [read_delimited(data, encoding)]
+    return None
+
+
+def _parse_zip(document: Document, word: bool, outputs: bool) -> ZipFile | None:
+    package = ZipFile(BytesIO(document.data))
+    names, unpacked = package.namelist(), sum(member.file_size for member in package.infolist())
+    enforce("members", len(names))
+    enforce("unpacked", unpacked / MIB)
+    if unpacked > 64 * MIB:
+        enforce("ratio", unpacked / len(document.data))
+    if "[Content_Types].xml" in names:
+        main = part_of_kind(relationships(package, ""), "officeDocument")
+        if (
+            not outputs
+            and "docProps/custom.xml" in names
+            and OUTPUT_MARK.encode() in package.read("docProps/custom.xml")
+        ):
+            raise UnreadableError("file-own-output")
+        if main.startswith("word/") and word:
+            from emissions_batch.sheets.word import read_docx
+
+            document.grids = read_docx(document.data)
+        elif main.startswith(("word/", "ppt/")):
+            raise UnreadableError("file-not-spreadsheet")
+        elif main.endswith(".bin"):
+            from emissions_batch.sheets.xlsb import read_xlsb
+
+            document.grids = read_xlsb(package, main)
+        else:
+            document.grids, document.is_xlsx = read_xlsx(document.data, package, main), True
+    elif "mimetype" in names:
+        from emissions_batch.sheets.ods import read_ods
+
+        document.grids = read_ods(package)
+    elif not names or any(name.startswith("xl/") for name in names):
+        raise UnreadableError("file-damaged", reason="incomplete package")
+    else:
+        return package
+    return None
+
+
+def _member_name(member: ZipInfo) -> str:
+    """Chinese Windows writes member names in GBK, and macOS in UTF-8, neither saying so."""
+    if not member.flag_bits & _UTF8_NAME:
+        for encoding in ("utf-8", "gb18030"):
+            try:
+                return member.orig_filename.encode("cp437").decode(encoding).replace("\\", "/")
+            except UnicodeError:
+                continue
+    return member.filename
+
+
+def _failed(document: Document, error: Exception) -> Document:
+    if isinstance(error, UnreadableError):
+        code, details = error.code, error.details
+    elif isinstance(error, OSError) and error.filename:
+        code, details = "file-inaccessible", {"reason": error.strerror}
+    else:
+        code, details = "file-damaged", {"reason": str(error)[:200] or type(error).__name__}
+    document.grids, document.problem = [], Problem(code, Place(document.name), details=details)
+    return document

@@ -1,0 +1,163 @@
+"""The one form that every file format is read into."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cache
+from itertools import chain, count
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emissions_batch.sheets.limits import enforce
+
+Array = NDArray[Any]
+Area = tuple[int, int, int, int]
+"""First row, first column, last row and last column, counted from 0."""
+
+UNCOMPUTED = "#UNCOMPUTED!"
+"""Stands for a formula that was saved without its value."""
+RAISED = str.maketrans("0123456789-+−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁻")
+_PADDING = " \t\r\n\u00a0\u2002\u2003\u2009\u202f\u3000\u200b\u200e\u200f\u202c\u202d\ufeff\x1a"
+
+
+@dataclass
+class Grid:
+    """A sheet's cells as text, with its empty rows and columns left out.
+
+    Each distinct text is stored once in `values`, and `codes` points into it; code 0 is the empty cell.
+    """
+
+    codes: Array
+    values: list[str]
+    rows: Array
+    """Where each row of `codes` is on the sheet, from 0."""
+    columns: Array
+    name: str = ""
+    merged: list[Area] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden: bool = False
+    widths: Array | None = None
+    """Delimited text only: the number of fields on each line of the file."""
+    captions: list[str] | None = None
+    """Word tables only: the paragraphs between this table and the one before."""
+
+    def texts(self, row: int) -> list[str]:
+        return [self.values[code] for code in self.codes[row].tolist()]
+
+    def address(self, row: int, column: int) -> str:
+        return f"{column_letter(int(self.columns[column]))}{self.rows[row] + 1}"
+
+    def merged_areas(self) -> Iterator[tuple[slice, slice]]:
+        """The part of `codes` that each merged cell with text covers."""
+        for top, left, bottom, right in self.merged:
+            rows, columns = self.rows.searchsorted([top, bottom + 1]), self.columns.searchsorted([left, right + 1])
+            kept = rows[0] < rows[1] and columns[0] < columns[1]
+            if kept and self.codes[rows[0], columns[0]]:
+                yield slice(*rows.tolist()), slice(*columns.tolist())
+
+
+@cache
+def column_letter(column: int) -> str:
+    return (column_letter(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+@cache
+def column_number(letters: str) -> int:
+    return ((column_number(letters[:-1]) + 1) * 26 if letters[:-1] else 0) + ord(letters[-1]) - 65
+
+
+def cell_text(value: Any) -> str:
+    """A cell's value as text. Numbers too long for Excel's 15 digits keep an exponent, which shows the loss."""
+    if type(value) is str:
+        return value.strip(_PADDING)
+    if isinstance(value, int | float):
+        if abs(value) >= 1e15:
+            return f"{value:.14E}"
+        return str(int(value)) if float(value).is_integer() else repr(value)
+    if isinstance(value, dt.date):
+        return f"{value.year:04}-{value.month:02}-{value.day:02}"
+    return "" if value is None else str(value)
+
+
+def changes_meaning(number_format: str) -> bool:
+    """Whether a number format makes a number read differently: a percentage, or leading zeros."""
+    return "%" in number_format or re.fullmatch("00+", number_format) is not None
+
+
+def formatted_text(value: float, number_format: str) -> str:
+    if "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format):
+        return f"{Decimal(f'{value:.15g}').scaleb(2):f}%"
+    if "%" in number_format:
+        return cell_text(value) + ("" if "_%" in number_format else "%")
+    return cell_text(value).zfill(len(number_format) if changes_meaning(number_format) else 0)
+
+
+def from_rows(rows: Iterable[Sequence[Any]]) -> Grid:
+    """A grid from rows that start at the first row and column of the sheet."""
+    lengths: list[int] = []
+
+    def measured() -> Iterator[Sequence[Any]]:
+        total = 0
+        for row in rows:
+            lengths.append(len(row))
+            total += len(row)
+            if not len(lengths) % 1024:
+                enforce("rows", len(lengths))
+                enforce("cells", total)
+            yield row
+
+    flat, values = _encode(chain.from_iterable(measured()))
+    enforce("rows", len(lengths))
+    widths = np.array(lengths, dtype=np.int64)
+    if len(widths) and widths.min() == widths.max():
+        codes = flat.reshape(len(widths), widths[0])
+        kept_rows, kept_columns = np.flatnonzero(codes.any(axis=1)), np.flatnonzero(codes.any(axis=0))
+        enforce("columns", len(kept_columns))
+        return Grid(codes[kept_rows][:, kept_columns], values, kept_rows, kept_columns, widths=widths)
+    filled, ends = np.flatnonzero(flat), widths.cumsum()
+    row_of = ends.searchsorted(filled, side="right")
+    grid = _scatter(row_of, filled - (ends - widths)[row_of], flat[filled], values)
+    grid.widths = widths
+    return grid
+
+
+def from_cells(cells: Mapping[tuple[int, int], Any]) -> Grid:
+    flat, values = _encode(cells.values())
+    places = np.array(list(cells), dtype=np.int64).reshape(-1, 2)[flat > 0]
+    return _scatter(places[:, 0], places[:, 1], flat[flat > 0], values)
+
+
+def from_corrected_rows(rows: list[list[Any]], corrections: Mapping[tuple[int, int], str]) -> Grid:
+    """A grid from a library's rows, with our own reading of the cells that the library gets wrong."""
+    for (row, column), text in corrections.items():
+        rows.extend([] for _ in range(row + 1 - len(rows)))
+        rows[row].extend([""] * (column + 1 - len(rows[row])))
+        rows[row][column] = text
+    grid = from_rows(rows)
+    grid.widths = None
+    return grid
+
+
+def _encode(cells: Iterable[Any]) -> tuple[Array, list[str]]:
+    seen: defaultdict[Any, int] = defaultdict(count(1).__next__, {"": 0})
+    flat = np.fromiter(map(seen.__getitem__, cells), np.int32)
+    texts = list(map(cell_text, seen))
+    seen = defaultdict(count(1).__next__, {"": 0})
+    recode = np.fromiter(map(seen.__getitem__, texts), np.int32)
+    enforce("length", max(map(len, seen)))
+    return recode[flat], list(seen)
+
+
+def _scatter(rows: Array, columns: Array, codes: Array, values: list[str]) -> Grid:
+    kept_rows, kept_columns = np.unique(rows), np.unique(columns)
+    enforce("rows", len(kept_rows))
+    enforce("columns", len(kept_columns))
+    enforce("cells", len(kept_rows) * len(kept_columns))
+    dense = np.zeros((len(kept_rows), len(kept_columns)), np.int32)
+    dense[kept_rows.searchsorted(rows), kept_columns.searchsorted(columns)] = codes
+    return Grid(dense, values, kept_rows, kept_columns)

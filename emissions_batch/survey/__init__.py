@@ -1,0 +1,1 @@
+"""Grids to validated stage, material and estimate tables; the survey template."""

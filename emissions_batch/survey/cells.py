@@ -1,0 +1,79 @@
+"""The cells of all the surveys of a run, stacked: one categorical column of text for each field."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from emissions_batch.frames import choose, constant, labels, mapped
+from emissions_batch.sheets.grid import Array
+from emissions_batch.survey.blocks import Block, SheetContent
+
+
+class Cells:
+    def __init__(self, sheets: Sequence[SheetContent]) -> None:
+        self.blocks: list[Block] = [block for sheet in sheets for block in sheet.blocks]
+        sizes = [len(block.rows) for block in self.blocks]
+        self.starts = np.cumsum([0, *sizes])
+        self.block = np.repeat(np.arange(len(sizes)), sizes)
+        self.source_row = np.concatenate([np.zeros(0, np.int64), *(block.rows for block in self.blocks)])
+        self._adopted: dict[str, list[tuple[str, Array]]] = {}
+
+        fields = {name: i for i, name in enumerate(dict.fromkeys(n for block in self.blocks for n in block.fields))}
+        codes = np.zeros((len(fields), len(self)), np.int32)
+        values, start = [""], 0
+        for sheet in sheets:
+            for block in sheet.blocks:
+                shifted = np.where(block.codes > 0, block.codes + np.int32(len(values)), 0)
+                codes[[fields[name] for name in block.fields], start : start + len(block.rows)] = shifted.T
+                start += len(block.rows)
+                block.codes = block.codes[:0].copy()  # a million rows are not worth holding twice
+            values += sheet.values
+            sheet.values = []
+        texts = pa.array(values, pa.large_string())
+        self._columns = {}
+        for name, i in fields.items():
+            ids, used = pd.factorize(codes[i])
+            self._columns[name] = labels(texts.take(used), ids)
+
+    def __len__(self) -> int:
+        return len(self.block)
+
+    def __getitem__(self, field: str) -> pd.Categorical:
+        return self._columns[field] if field in self._columns else constant("", len(self))
+
+    @property
+    def fields(self) -> list[str]:
+        return list(self._columns)
+
+    def of_block(self, texts: Sequence[str]) -> pd.Categorical:
+        """One text for each block, repeated for its rows."""
+        return labels(texts, self.block)
+
+    def header_unit(self, field: str) -> pd.Categorical:
+        return self.of_block([block.units.get(field, "") for block in self.blocks])
+
+    def adopt(self, field: str, source: str, rows: Array) -> None:
+        """In the flagged rows, let another column's cells stand for a field."""
+        self._columns[field] = choose(rows, self[source], self[field])
+        self._adopted.setdefault(field, []).append((source, rows))
+
+    def addresses(self, field: str, rows: Array) -> Array:
+        """Where a field is in some rows. If the sheet has no such column, the row's first cell."""
+
+        def located(block: int) -> str:
+            cells = self.blocks[block].cells
+            return cells.get(field) or next(iter(cells.values()))
+
+        letters = pd.Series(mapped(located, self.block[rows])).astype("str")
+        numbers = pd.Series(self.source_row[rows]).astype("str").where(letters.str.isalpha(), "")
+        found = (letters + numbers).to_numpy(dtype=object)
+        for source, adopted in self._adopted.get(field, ()):
+            found[adopted[rows]] = self.addresses(source, rows[adopted[rows]])
+        return found
+
+    def describe(self, row: int) -> str:
+        """A row as a message names it: file, sheet and row number."""
+        number = self.source_row[row]
+        return str(self.blocks[self.block[row]].place._replace(cell=f"{number}:{number}"))

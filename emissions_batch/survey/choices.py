@@ -1,0 +1,91 @@
+"""What the template's drop-downs offer for each industry and stage, and the hint of which quantity is needed."""
+
+from collections.abc import Iterable, Iterator
+
+from emissions_batch.coefficients.catalog import Blocks, Catalog
+from emissions_batch.coefficients.matching import referred_blocks
+from emissions_batch.coefficients.model import ANY, covers, names_in
+from emissions_batch.coefficients.technology import NO_TREATMENT, is_untreated
+from emissions_batch.language import Lang, Text
+from emissions_batch.survey.columns import MEDIUM_GROUPS, STAGE, TEMPLATE_GROUPS
+
+_AMOUNTS = {column.field.removesuffix("_amount"): column.header for column in STAGE}
+_NEEDS = Text("填{what}", "Give {what}")
+_NEEDS_TABLE = Text("需添加 {table} 行业的系数表", "Needs the table of industry {table}")
+_CHOOSE = Text("请选工段", "Choose the stage")
+
+
+def treatment_groups(catalog: Catalog) -> dict[str, str]:
+    """The template's groups with their English names: the usual three, and the gas pollutants of added tables."""
+    gases = (
+        catalog.pollutants[entry.pollutant] for entry in catalog.added if entry.medium == "gas" and entry.technologies
+    )
+    return TEMPLATE_GROUPS | {
+        gas.name: gas.english for gas in gases if not gas.reference_only and gas.name not in TEMPLATE_GROUPS
+    }
+
+
+def choices(catalog: Catalog, lang: Lang) -> dict[str, list[str]]:
+    """Lists by key: `industry`, `stage|2120`, and `process|2120|涂饰` and its like for the other fields and the hint."""
+    scopes = {code for entry in catalog.entries for code in entry.industries}
+    scopes |= {code for reference in catalog.rules.references.values() for code in reference.industries}
+    names = catalog.rules.industries
+    offered = {code: [known for known in names if known.startswith(code)] or [code] for code in scopes}
+    lists = {
+        "industry": sorted({f"{code} {names.get(code, '')}".strip() for codes in offered.values() for code in codes})
+    }
+    for scope, codes in offered.items():
+        # A clerk may type any class of a group whose classes we cannot name.
+        for code in (
+            codes if codes != [scope] or len(scope) == 4 else [scope, *(f"{scope}{digit}" for digit in range(10))]
+        ):
+            lists |= _industry_lists(code, catalog, lang)
+    return {name: options for name, options in lists.items() if options}
+
+
+def _industry_lists(code: str, catalog: Catalog, lang: Lang) -> Iterator[tuple[str, list[str]]]:
+    blocks = catalog.blocks(code)
+    general = {combination: block for combination, block in blocks.items() if combination.is_general}
+    stages: dict[str, dict[str, list[str]]] = {}
+    for stage in dict.fromkeys(combination.stage for combination in blocks):
+        own = {combination: block for combination, block in blocks.items() if combination.stage == stage}
+        stages[stage] = _stage_lists(own | general, (), catalog, lang)
+        stages[stage]["process"] += [word for rule in catalog.rules.of_kind("general", code) for word in rule.words]
+    for reference in catalog.rules.references.values():
+        if covers(reference.industries, code) and reference.words[0] not in stages:
+            target = referred_blocks(catalog, reference) or catalog.blocks(reference.target)
+            found = _stage_lists(target, reference.bases[:1], catalog, lang) | {"product": []}
+            stages[reference.words[0]] = (
+                found if target else {"hint": [_NEEDS_TABLE.format(table=reference.target).get(lang)]}
+            )
+    yield f"stage|{code}", list(stages)
+    stages[""] = stages.get("/", {"hint": [_CHOOSE.get(lang)]})
+    for stage, lists in stages.items():
+        yield from ((f"{field}|{code}|{stage}", options) for field, options in lists.items())
+
+
+def _stage_lists(blocks: Blocks, bases: tuple[str, ...], catalog: Catalog, lang: Lang) -> dict[str, list[str]]:
+    lists = {}
+    for field in ("product", "material", "process", "scale"):
+        cells = _distinct(getattr(combination, field) for combination in blocks)
+        lists[field] = [cell for cell in cells if names_in(cell) != ANY] or cells[:1]
+    entries = [entry for block in blocks.values() for entry in block.values()]
+    for group in treatment_groups(catalog):
+        treated = (entry for entry in entries if group in (entry.pollutant, MEDIUM_GROUPS.get(entry.medium)))
+        listed = (
+            item.name for entry in treated for item in entry.technologies if not is_untreated(item.name, catalog.rules)
+        )
+        lists[group] = [*_distinct(listed), NO_TREATMENT]
+    needs = _distinct(
+        f"{_AMOUNTS[(bases or (entry.unit.basis,))[0]].get(lang)}（{entry.unit.per.name}）" for entry in entries
+    )
+    needs += _distinct(
+        f"{_AMOUNTS['parameters'].get(lang)} {entry.coefficient.parameter}"
+        for entry in entries
+        if entry.coefficient.parameter
+    )
+    return lists | {"hint": [_NEEDS.format(what="、".join(needs)).get(lang)]}
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(names))

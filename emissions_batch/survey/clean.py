@@ -1,0 +1,137 @@
+"""From stacked cells to the validated tables that the methods take."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from emissions_batch import schemas
+from emissions_batch.findings.log import Log
+from emissions_batch.frames import choose, constant, mapped, stack
+from emissions_batch.inventory.periods import Period
+from emissions_batch.sheets.grid import Array
+from emissions_batch.survey.columns import DECLARED, PARAMETERS, TREATMENT, grouped, unit_field
+from emissions_batch.survey.identity import identify, industry_codes
+from emissions_batch.survey.measures import is_filled, measure, quantity, rate, text
+
+_PARAMETER_NAMES = {
+    "[耗用]电": grouped("", "electricity"),
+    "功率": grouped("", "power"),
+    "^(?!.*(设施|设备|装置)).*生产.*(时间|小时)": "production_hours",
+    "运行.*(时间|小时)": grouped("", "hours"),
+}
+
+
+@dataclass(frozen=True)
+class Survey:
+    rows: pd.DataFrame
+    stages: pd.DataFrame
+    treatments: pd.DataFrame
+    declarations: pd.DataFrame
+    materials: pd.DataFrame
+    shares: pd.DataFrame
+
+
+def clean(log: Log, default_period: Period | None, guide_industry: str) -> Survey:
+    rows = identify(log, default_period, guide_industry)
+    _adopt_parameters(log)
+    months = np.where(rows["year"] > 0, rows["last_month"] - rows["first_month"] + 1, 0)
+    whole = ~np.array([block.held for block in log.cells.blocks], bool)[log.cells.block]
+    material = text(log, "material")
+
+    def table(kind: str, columns: dict[str, object]) -> pd.DataFrame:
+        frame = pd.DataFrame({"row": np.arange(len(rows))} | columns, copy=False)
+        return frame[whole & (rows["kind"] == kind)].reset_index(drop=True)
+
+    stages = {name: text(log, name) for name in ("stage", "product", "process", "scale", "pollutant", "parameters")}
+    for basis in ("product", "material"):
+        stages[f"{basis}_amount"], stages[f"{basis}_unit"], _ = quantity(log, f"{basis}_amount", months)
+    stages |= {
+        "material": material,
+        "borrowed": industry_codes(log, "borrowed"),
+        "carbon_amount": measure(log, "carbon_amount", "千克", months),
+        "production_hours": measure(log, "production_hours", "小时"),
+        "reuse_rate": rate(log, "reuse_rate", percent=True),
+    }
+    efficiency = rate(log, "efficiency", percent=True)
+    materials = {name: text(log, name) for name in ("line", "coating", "facilities", "faulty")}
+    materials["amount"], materials["unit"], _ = quantity(log, "amount", months)
+    shares = {
+        "category": text(log, "category"),
+        "name": text(log, "share"),
+        "value": measure(log, "value", "万元", months),
+        "pieces": measure(log, "pieces", "件", months),
+    }
+    return Survey(
+        rows,
+        schemas.validated(table("stage", stages), schemas.STAGES),
+        schemas.validated(_treatments(log), schemas.TREATMENTS),
+        schemas.validated(_declarations(log, months), schemas.DECLARATIONS),
+        schemas.validated(
+            table("material", materials | {"material": material, "efficiency": efficiency}), schemas.MATERIALS
+        ),
+        schemas.validated(table("estimate", shares | {"efficiency": efficiency}), schemas.SHARES),
+    )
+
+
+def _adopt_parameters(log: Log) -> None:
+    """Form G106-1 names the inputs of k row by row; move each to the column that it means."""
+
+    def meaning(name: str) -> str:
+        return next((field for pattern, field in _PARAMETER_NAMES.items() if re.search(pattern, name)), "")
+
+    for source in (f"parameter{number}" for number in PARAMETERS):
+        if source not in log.cells.fields:
+            continue
+        meanings, unused = mapped(meaning, log.cells[f"{source}_name"]), is_filled(log, source)
+        for field in _PARAMETER_NAMES.values():
+            rows = unused & (meanings == field) & ~is_filled(log, field)
+            log.cells.adopt(field, source, rows)
+            log.cells.adopt(unit_field(field), unit_field(source), rows)
+            unused &= ~rows
+        log.add("k-parameter-unused", np.flatnonzero(unused), f"{source}_name")
+
+
+def _groups(log: Log, fields: list[str]) -> list[str]:
+    found = (field.rpartition(":") for field in log.cells.fields)
+    return list(dict.fromkeys(group for group, colon, name in found if colon and name in fields)) or [""]
+
+
+def _treatments(log: Log) -> pd.DataFrame:
+    parts = []
+    for group in _groups(log, [column.field for column in TREATMENT]):
+        technology = grouped(group, "technology")
+        columns = {"technology": text(log, technology), "k": rate(log, grouped(group, "k"), percent=False)}
+        columns |= {c.field: measure(log, grouped(group, c.field), c.unit.zh) for c in TREATMENT if c.type == "number"}
+        has_k_cells = np.any([is_filled(log, grouped(group, column.field)) for column in TREATMENT[1:]], axis=0)
+        # 无 in a pollutant's own column is an answer, and must not give way to the 废水 group.
+        columns["technology"] = choose(log.cells[technology] == "无", log.cells[technology], columns["technology"])
+        answered = np.asarray(columns["technology"] != "")
+        frame = pd.DataFrame({"row": np.arange(len(answered)), "group": constant(group, len(answered))} | columns)
+        parts.append(frame.assign(has_k_cells=has_k_cells)[answered | has_k_cells])
+    return stack(parts)
+
+
+def _declarations(log: Log, months: Array) -> pd.DataFrame:
+    parts = []
+    for group in _groups(log, [column.field for column in DECLARED]):
+        for column in DECLARED:
+            field = grouped(group, column.field)
+            found = quantity(log, field, months)
+            rows = np.flatnonzero(~np.isnan(found.amount))
+            parts.append(
+                pd.DataFrame(
+                    {
+                        "row": rows,
+                        "group": constant(group, len(rows)),
+                        "amount_kind": constant(column.field, len(rows)),
+                        "amount": found.amount[rows],
+                        "unit": found.unit[rows],
+                        "step": found.step[rows],
+                        "unit_from_header": log.cells.header_unit(field)[rows] != "",
+                    }
+                )
+            )
+            log.add("declared-unreadable", log.withdraw(field), field)
+    return stack(parts)

@@ -1,0 +1,153 @@
+"""From the text of a header cell to the field that it names."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from emissions_batch.survey import columns as declared
+from emissions_batch.survey.columns import Column, grouped, unit_field
+from emissions_batch.values.text import key
+from emissions_batch.values.units import find_unit, without_span
+
+IGNORED = "ignored"
+_IGNORED = re.compile(
+    r"序号|编号|no\.?|index|填写提示|hint|行业(类别)?名称|(污染物)?(产污系数|去除效率|去除量)(的?计量单位|单位)?|排放口.*"
+    r"|联系.*|填表.*|地址|详细地址|法定代表人|污染物类别|unnamed:\d+"
+)
+_DECORATION = re.compile(r"[*★※_\"']|\((必填|选填|可选|必填项|optional|required)\)|:$|^\d{1,2}[.、]")
+_UNIT_OF = re.compile(r"(.+?)的?(?:计量)?(?:单位|unit)")
+_PARAMETER = re.compile(
+    r"(?:污染)?(?:治理|处理)?(?:设施)?(?:实际)?(?:运行率?)?参数([一二三123])的?(名称|数值|值|取值|计量单位|单位)"
+)
+_TELLING = {
+    "stage": {"stage", "process", "product_amount", "material_amount", "pollutant"},
+    "material": {"line", "coating", "faulty", "amount"},
+    "estimate": {"category", "value"},
+}
+
+
+class Heading(NamedTuple):
+    field: str
+    unit: str = ""
+    rank: int = 0
+    """Of two columns for one field, the lower rank is used."""
+
+
+class Vocabulary:
+    """The headers of each kind of sheet, given the names of the loaded pollutants."""
+
+    def __init__(self, pollutants: Mapping[str, str]) -> None:
+        self._groups = {_plain(name): group for name, group in pollutants.items()}
+        self._groups |= {
+            "": "",
+            "污染物": "",
+            "废水": "废水",
+            "污水": "废水",
+            "wastewater": "废水",
+            "废气": "废气",
+            "wastegas": "废气",
+        }
+        self._grouped = _names([*declared.TREATMENT, *declared.DECLARED])
+        self._plain = {kind: _names([*columns, declared.MONTH]) for kind, columns in declared.KINDS.items()}
+        self._plain["stage"] |= _names([declared.POLLUTANT])
+        self._numeric = {c.field for columns in declared.KINDS.values() for c in columns if c.type == "number"}
+        self._numeric |= {c.field for c in (*declared.TREATMENT, *declared.DECLARED) if c.type == "number"}
+        self.heading = lru_cache(maxsize=8192)(self._heading)
+        self.read = lru_cache(maxsize=512)(self._read)
+
+    def _heading(self, kind: str, text: str) -> Heading | None:
+        name = _plain(text) if len(text) < 80 else ""
+        if not name:
+            return None
+        if found := self._named(kind, name):
+            return found
+        if _IGNORED.fullmatch(name):
+            return Heading(IGNORED)
+        for pattern in (r"(.+)\((?:单位:?)?([^()]*)\)", r"(.+?)[/,]([^()]+)", r"(.+?)(%)"):
+            if (parts := re.fullmatch(pattern, name)) and (found := self._named(kind, parts[1])):
+                is_unit = parts[2] == "%" or find_unit(without_span(parts[2])[0])
+                if is_unit or pattern.endswith(r"\)"):
+                    # On a column of amounts even an unknown unit is kept, and will be refused.
+                    return found._replace(unit=parts[2] if is_unit or self.is_numeric(found.field) else "")
+        return None
+
+    def _named(self, kind: str, name: str) -> Heading | None:
+        if name in self._plain[kind]:
+            return self._plain[kind][name]
+        if kind == "stage":
+            if found := _PARAMETER.fullmatch(name):
+                number = declared.PARAMETERS["一二三123".index(found[1]) % 3]
+                part = "_name" if found[2] == "名称" else "_unit" if "单位" in found[2] else ""
+                return Heading(f"parameter{number}{part}")
+            for end in range(len(name)):
+                group = name[:end].rstrip("-:/·")
+                if group in self._groups and (heading := self._grouped.get(name[end:])):
+                    return heading._replace(field=grouped(self._groups[group], heading.field))
+        if (found := _UNIT_OF.fullmatch(name)) and (amount := self._named(kind, found[1])):
+            return Heading(unit_field(amount.field)) if self.is_numeric(amount.field) else None
+        return None
+
+    def is_numeric(self, field: str) -> bool:
+        return field.rpartition(":")[2] in self._numeric or field[:-1] == "parameter"
+
+    def _read(self, top: tuple[str, ...], bottom: tuple[str, ...] = ()) -> tuple[str, list[Heading | None], int]:
+        """The kind of sheet that one header row, or two, belong to; each column's heading; how many are known."""
+        best: tuple[str, list[Heading | None], int] = ("", [], 0)
+        for kind in declared.KINDS:
+            headings = self._headings(kind, top, bottom or top)
+            fields = {heading.field for heading in headings if heading} - {IGNORED}
+            if len(fields) > max(best[2], 1) and fields & _TELLING[kind]:
+                best = (kind, headings, len(fields))
+        return best
+
+    def _headings(self, kind: str, top: Sequence[str], bottom: Sequence[str]) -> list[Heading | None]:
+        headings: list[Heading | None] = []
+        spanning = ""
+        for upper, lower in zip(top, bottom, strict=True):
+            spanning = upper or (spanning if lower else "")  # a merged cell that was saved as CSV
+            if upper == lower or not lower:
+                attempts = [upper]
+            else:
+                bare = re.sub("(末端)?(治理|处理)(设施|情况|措施)?$|参数$", "", spanning)
+                attempts = [spanning + lower, bare + lower, f"{upper}({lower})" if _is_unit(lower) else lower]
+            found = next(filter(None, (self.heading(kind, text) for text in attempts)), None)
+            if (
+                found
+                and found.field.startswith(":")
+                and spanning
+                and upper != lower
+                and lower
+                and _could_name_pollutant(spanning)
+            ):
+                found = None  # 二氧化碳 over 治理技术 is no column for every pollutant
+            before = headings[-1] if headings else None
+            if (
+                _plain(lower or upper) in ("单位", "计量单位", "unit")
+                and not found
+                and before
+                and self.is_numeric(before.field)
+            ):
+                found = Heading(unit_field(before.field))
+            headings.append(found)
+        return headings
+
+
+def _plain(text: str) -> str:
+    return _DECORATION.sub("", key(text))
+
+
+def _is_unit(text: str) -> bool:
+    return key(text) == "%" or find_unit(without_span(text)[0]) is not None
+
+
+def _could_name_pollutant(text: str) -> bool:
+    return not re.search("污染|治理|处理|信息|情况|参数|核算|申报", text)
+
+
+def _names(columns: Sequence[Column]) -> dict[str, Heading]:
+    names: dict[str, Heading] = {}
+    for column in columns:
+        for rank, name in [(0, column.header.zh), (0, column.header.en), *enumerate(column.synonyms.split(), 1)]:
+            names.setdefault(_plain(name), Heading(column.field, rank=rank))
+    return names

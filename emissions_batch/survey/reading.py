@@ -1,0 +1,138 @@
+"""Read many files, in several processes where that pays. The workers need neither pandas nor the coefficients."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass, field
+from functools import partial
+
+from emissions_batch.coefficients.printed import header_of
+from emissions_batch.findings.codes import Place, Problem
+from emissions_batch.language import Text
+from emissions_batch.sheets.files import Source
+from emissions_batch.sheets.formats import Document, looks_like_spreadsheet, read_file
+from emissions_batch.sheets.grid import Grid
+from emissions_batch.survey.blocks import SheetContent, read_sheet
+from emissions_batch.survey.headers import Vocabulary
+
+TEMPLATE_MARK = "emissions-batch"
+"""The first cell of the template's own sheets (instructions, lists) starts with this."""
+RECORD_TITLE = Text(f"{TEMPLATE_MARK} 运行记录", f"{TEMPLATE_MARK} run record")
+_OWN_EXPORT = {"emitted", "severity", "likely_cause", "from_activity"}
+_FILES_PER_TASK = 25
+_FILES_PER_WORKER = 100
+_STOPPED = Text("读取进程意外终止", "the reading process stopped")
+
+
+@dataclass
+class FileContent:
+    name: str
+    sha256: str = ""
+    sheets: list[SheetContent] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    is_output: bool = False
+
+
+def read_all(
+    sources: Sequence[Source], pollutants: Mapping[str, str], parallel: bool, advance: Callable[[int], None]
+) -> Iterator[FileContent]:
+    tasks = [sources[start : start + _FILES_PER_TASK] for start in range(0, len(sources), _FILES_PER_TASK)]
+    workers = min(os.cpu_count() or 1, len(sources) // _FILES_PER_WORKER, 8) if parallel else 1
+    read = partial(_read_task, pollutants)
+    results = _in_processes(read, tasks, workers) if workers > 1 else map(read, tasks)
+    for task, contents in zip(tasks, results, strict=True):
+        advance(len(task))
+        yield from contents
+
+
+def _in_processes(
+    read: Callable[[Sequence[Source]], list[FileContent]], tasks: Sequence[Sequence[Source]], workers: int
+) -> Iterator[list[FileContent]]:
+    done = 0
+    while done < len(tasks):
+        # Spawn everywhere: it is all that Windows has, so it is what must be tested.
+        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _ignore_interrupts)
+        try:
+            for contents in pool.map(read, tasks[done:]):
+                done += 1
+                yield contents
+        except BrokenProcessPool:  # some file killed its reader: take the first task's files one by one
+            if workers == 1:
+                problems = [Problem("file-damaged", Place(s.name), details={"reason": _STOPPED}) for s in tasks[done]]
+                yield [FileContent(problem.place.file, problems=[problem]) for problem in problems]
+            else:
+                yield [item for found in _in_processes(read, [[s] for s in tasks[done]], 1) for item in found]
+            done += 1
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+
+
+_vocabularies: dict[frozenset[tuple[str, str]], Vocabulary] = {}
+
+
+def _read_task(pollutants: Mapping[str, str], sources: Sequence[Source]) -> list[FileContent]:
+    names = frozenset(pollutants.items())
+    vocabulary = _vocabularies.get(names) or _vocabularies.setdefault(names, Vocabulary(pollutants))
+    return [
+        _content(document, vocabulary, named=source.named and document.name == source.name)
+        for source in sources
+        for document in read_file(source.path, source.name)
+    ]
+
+
+def _content(document: Document, vocabulary: Vocabulary, named: bool) -> FileContent:
+    content, place = FileContent(document.name, document.sha256), Place(document.name)
+    problem = document.problem
+    if any(map(_is_own_output, document.grids)):
+        problem = Problem("file-own-output", place)
+    if problem:
+        content.is_output = problem.code == "file-own-output"
+        if content.is_output:
+            if not named:  # a run must not differ from the one before just because its results now lie in the folder
+                return content
+        elif problem.code in ("file-not-spreadsheet", "file-encoding", "file-quotes"):
+            is_meant = named or looks_like_spreadsheet(document.name)
+            problem = problem if is_meant else Problem("file-not-read", place)
+        content.problems.append(problem)
+        return content
+
+    others = []
+    for grid in document.grids:
+        if not len(grid.rows) or grid.values[grid.codes[0, 0]].startswith(TEMPLATE_MARK):
+            continue
+        if not _is_coefficient_table(grid) and (sheet := read_sheet(document.name, grid, vocabulary)):
+            content.sheets.append(sheet)
+        else:
+            others.append(grid)
+    if content.sheets:
+        content.problems += [Problem("sheet-not-read", place._replace(sheet=grid.name)) for grid in others]
+        if not any(sheet.blocks for sheet in content.sheets):
+            content.problems.append(Problem("file-empty", place))
+    elif named:
+        content.problems.append(Problem("file-no-survey", place))
+    elif looks_like_spreadsheet(document.name) and not any(map(_is_coefficient_table, others)):
+        content.problems.append(Problem("file-not-recognised", place))
+    else:
+        content.problems.append(Problem("file-not-read", place))
+    return content
+
+
+def _is_own_output(grid: Grid) -> bool:
+    """An export, or a results workbook that has lost its document properties."""
+    first = set(grid.texts(0)) if len(grid.rows) else set()
+    is_export = bool(first & _OWN_EXPORT) and not first & {"product_amount", "material_amount"}
+    return (is_export and bool(first & {"enterprise_id", "region_code"})) or bool(first & set(RECORD_TITLE))
+
+
+def _is_coefficient_table(grid: Grid) -> bool:
+    if "产污系数" not in grid.values[:200]:
+        return False
+    rows = [grid.texts(row) for row in range(min(len(grid.rows), 6))]
+    return any(header_of(texts) and not any("产量" in text or "用量" in text for text in texts) for texts in rows)

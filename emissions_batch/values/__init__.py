@@ -1,0 +1,1 @@
+"""Single cells to names, numbers and units."""

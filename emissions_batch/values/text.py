@@ -1,0 +1,57 @@
+"""Names as people type them, reduced to what they mean."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_BRACKETS = str.maketrans("【】[]〔〕{}", "()()()()")
+_NOISE = re.compile(r"[\s\u200b-\u200f\u202a-\u202e\u2060\ufeff]+")
+_BLANKS = frozenset({"", "/", "\\", "-", "--", "—", "——", "–", "―", "−", "无", "不涉及", "n/a", "null"})
+_CELL_ERROR = re.compile(r"#(?:[A-Z/0_]+[!?]|N/A|#+)|Err:\d{3}")
+_FOOTNOTE = re.compile(r"[①-⑳]|\*+[\d⁰¹²³⁴-⁹]?\s*$|\[\d\]\s*$")
+_RAISED_FOOTNOTE = re.compile(r"(?<![A-Za-z米⁻⁰¹²³⁴-⁹])(?<!10)[¹²³⁴-⁹]\s*$")
+
+
+def narrow(text: str) -> str:
+    """Half-width characters, one kind of bracket, and no spaces or line breaks."""
+    return _NOISE.sub("", unicodedata.normalize("NFKC", text)).translate(_BRACKETS)
+
+
+@lru_cache(maxsize=65536)
+def key(text: str) -> str:
+    """The form in which two names are compared."""
+    return narrow(text).casefold()
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell is empty, or holds one of the marks that people write for "nothing here"."""
+    return len(text) < 8 and key(text) in _BLANKS
+
+
+def is_cell_error(text: str) -> bool:
+    return _CELL_ERROR.fullmatch(text) is not None
+
+
+def without_footnotes(text: str) -> str:
+    return _RAISED_FOOTNOTE.sub("", _FOOTNOTE.sub("", text)).strip()
+
+
+def split(text: str, separators: str) -> list[str]:
+    """Split at any of the separators, except within brackets."""
+    parts, depth = [""], 0
+    for character in text:
+        depth += (character in "(（") - (character in ")）")
+        if character in separators and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return [part.strip() for part in parts if part.strip()]
+
+
+def alternatives(text: str) -> list[str]:
+    """The names in a listed cell such as 锯切/切削/旋切."""
+    return split(text, "/、,;／，；")
+
+
+def display_width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(character) in "WFA" else 1 for character in text)
