@@ -1,4 +1,4 @@
-"""Where to act: what each enterprise would cut by running its facilities in full, or with the best listed technology."""
+"""Where to act: what each enterprise would cut at k = 1, and with the best listed technology."""
 
 import numpy as np
 import pandas as pd

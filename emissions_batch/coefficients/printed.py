@@ -177,10 +177,10 @@ class _Page:
         """Text copied from a PDF loses its leading empty cells: a technology and its efficiency slip left."""
         filled = [column for column, text in enumerate(texts) if text]
         slipped = len(filled) in (2, 3) and filled[0] < self._columns["technology"] and filled[1] == filled[0] + 1
+        slipped = slipped and (len(filled) == 2 or key(texts[filled[2]]).startswith("k="))
         if slipped and _NUMBER.fullmatch(texts[filled[1]]) and not re.search(r"/[吨立平公千]", texts[filled[0]]):
-            if len(filled) == 2 or key(texts[filled[2]]).startswith("k="):
-                self._problems.append(Problem("table-cells-slipped", place, texts[filled[0]]))
-                return dict(zip(("technology", "efficiency", "k_formula"), filled, strict=False))
+            self._problems.append(Problem("table-cells-slipped", place, texts[filled[0]]))
+            return dict(zip(("technology", "efficiency", "k_formula"), filled, strict=False))
         return self._columns
 
 

@@ -122,7 +122,8 @@ def explain(job: Job, enterprise: str, output: Path | None) -> int:
     for section in shown.sections:
         job.terminal.say()
         job.terminal.say(section.title, "bold")
-        job.terminal.table(["", "", ""], section.steps)
+        for step in section.steps:
+            job.terminal.step(*step)
     unread = inventory.findings[(inventory.findings["severity"] == "error") & (inventory.findings["row"] < 0)]
     _print_findings(
         job.terminal, unread, _SHOWN_BY_RUN

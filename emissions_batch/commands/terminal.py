@@ -8,6 +8,7 @@ from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
+from rich.text import Text as Styled
 
 from emissions_batch.language import Lang, Text, localise
 
@@ -32,8 +33,14 @@ class Terminal:
     def error(self, text: Text | str) -> None:
         self._err.print(self._plain(text), style="red", soft_wrap=True)
 
+    def step(self, label: object, working: object, source: object) -> None:
+        line = Styled.assemble(f"  {self._plain(label)}: {self._plain(working)}")
+        if source:
+            line.append(f"  [{'; '.join(self._plain(source).splitlines())}]", "dim")
+        self._out.print(line, soft_wrap=True)
+
     def table(self, headers: Sequence[object], rows: Iterable[Sequence[object]], numbers_from: int = 99) -> None:
-        table = Table(box=box.SIMPLE_HEAD, show_header=any(headers), pad_edge=False, show_edge=False)
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
         for number, header in enumerate(headers):
             table.add_column(
                 self._plain(header), justify="right" if number >= numbers_from else "left", overflow="fold"

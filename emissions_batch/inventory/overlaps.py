@@ -53,7 +53,7 @@ def across_sheets(
     original = first_positions(subject)[subject]
     differs = digest[account] != digest[account[original]]
     conflict = any_in_group(differs, subject)
-    copied = ~conflict & (account != account[original])
+    copied = ~any_in_group(conflict, row) & (account != account[original])
 
     rival = np.zeros(len(subject), int)
     rival[subject[differs]] = np.flatnonzero(differs)

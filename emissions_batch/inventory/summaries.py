@@ -7,13 +7,17 @@ import pandas as pd
 
 from emissions_batch import schemas
 from emissions_batch.coefficients.catalog import VOCS
+from emissions_batch.coefficients.model import Entry
 from emissions_batch.frames import constant, first_positions, group_ids, labels, mapped, numbers, stack, where
 from emissions_batch.inventory import regions
 from emissions_batch.inventory.periods import Period
 from emissions_batch.schemas import AMOUNTS
 from emissions_batch.sheets.grid import Array
 
-_IDENTITY = "site enterprise_id enterprise_name region_code industry_code period year first_month last_month source_file source_sheet source_row remark"
+_IDENTITY = (
+    "site enterprise_id enterprise_name region_code industry_code period year first_month last_month"
+    " source_file source_sheet source_row remark"
+)
 
 
 def make_ledger(lines: pd.DataFrame, counted: Array, rows: pd.DataFrame, pollutants: Sequence[str]) -> pd.DataFrame:
@@ -130,12 +134,16 @@ def surveyed_totals(estimates: pd.DataFrame, ledger: pd.DataFrame, industry: str
     return estimates.assign(region_name=names, surveyed=np.array(emitted, float), enterprises=np.array(counts, int))
 
 
-def coefficients_used(ledger: pd.DataFrame) -> pd.DataFrame:
+def coefficients_used(ledger: pd.DataFrame, entries: Sequence[Entry]) -> pd.DataFrame:
     """Each distinct coefficient and efficiency, with the number of lines that use it."""
     keys = ["coefficient_cell", "coefficient", "technology_used", "efficiency"]
     ids = group_ids(*(ledger[name] for name in keys))
     used = ledger.iloc[first_positions(ids)].assign(lines=np.bincount(ids))
-    combination = used["combination"].astype("str").where(used["entry"] >= 0, used["process"].astype("str"))
+    combination = mapped(
+        lambda entry, coating: str(entries[entry].combination) if entry >= 0 else coating,
+        used["entry"],
+        used["process"],
+    )
     return used.assign(combination=combination).sort_values(
         ["method", "entry", "coefficient", "efficiency"], ignore_index=True
     )

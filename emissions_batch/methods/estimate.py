@@ -1,5 +1,6 @@
 """The Guangdong guide's regional estimate, from an industry's output value or pieces."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +56,7 @@ def estimate_regions(survey: Survey, rules: Rules, log: Log) -> Estimates:
     held |= np.isnan(activity)
 
     is_coating, is_facility = np.asarray(category == "coating"), np.asarray(category == "facility")
-    factor = np.where(is_coating, numbers(lambda *asked: _factor(*asked, rules), shares["name"], by_value), np.nan)
+    factor = np.where(is_coating, numbers(partial(_factor, rules=rules), shares["name"], by_value), np.nan)
     unclear = is_coating & np.isnan(factor)
     log.add("coating-unclear", row[unclear & ~held], "share", material=shares["name"][unclear & ~held])
     facilities = shares[is_facility].rename(columns={"name": "facilities"}).assign(faulty="")

@@ -1,5 +1,6 @@
 """The Guangdong guide's enterprise method: VOCs from the mass of each material on each line."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -76,7 +77,7 @@ def facility_efficiencies(table: pd.DataFrame, field: str, rules: Rules, log: Lo
     """η of rows with `facilities`, `faulty` and a measured `efficiency`; `field` is the survey's facilities column."""
     row, measured = table["row"].to_numpy(), table["efficiency"].to_numpy()
     listed = np.isnan(measured)
-    found, ids = per_distinct(lambda *cells: read_facilities(*cells, rules), table["facilities"], table["faulty"])
+    found, ids = per_distinct(partial(read_facilities, rules=rules), table["facilities"], table["faulty"])
     held = np.zeros(len(table), bool)
     held[listed] = log.need(row[listed], field) | log.need(row[listed], "faulty")
     remarks = [

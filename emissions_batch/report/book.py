@@ -34,11 +34,13 @@ _STYLES: dict[str, dict[str, Any]] = {
         "border_color": "white",
     },
     "text": _RULED | {"num_format": "@", "align": "left", "indent": 1},
+    "source": _RULED | {"num_format": "@", "font_size": 9, "align": "left", "indent": 1},
     "prose": _RULED | {"num_format": "General", "text_wrap": True, "align": "left", "indent": 1},
     "count": _RULED | {"num_format": "#,##0"},
     "number": _RULED,
     # Small amounts keep their digits instead of showing as 0.00.
-    "amount": _RULED | {"num_format": "[>=0.1]#,##0.00;[<=-0.1]-#,##0.00;General"},
+    "amount": _RULED | {"num_format": "[=0]0;[<0.01]0.00E+00;#,##0.00"},
+    "signed": _RULED | {"num_format": "[>=0.01]#,##0.00;[<=-0.01]-#,##0.00;0.0#####"},
     "percent": _RULED | {"num_format": "0.0%"},
     "ratio": _RULED | {"num_format": "0.000"},
     "key": _RULED | {"font_color": "#A6A6A6"},
@@ -64,10 +66,12 @@ class Book:
             self._styles[key] = self.workbook.add_format(base | _STYLES.get(name, {}) | changes)
         return self._styles[key]
 
-    def sheet(self, name: str, landscape: bool = True, paper: int = A4) -> Any:
+    def sheet(self, name: str, landscape: bool = True, paper: int = A4, fit_rows: bool = False) -> Any:
+        """With `fit_rows`, rows keep no fixed height, and Excel fits them to wrapped text."""
         sheet = self.workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
-        sheet.set_default_row(18)
+        if not fit_rows:
+            sheet.set_default_row(18)
         sheet.set_paper(paper)
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.4, 0.4, 0.5, 0.7)

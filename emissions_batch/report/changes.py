@@ -12,7 +12,8 @@ from emissions_batch.report.table import Table
 
 _WIDTHS: list[float] = [14, 20, 10, 10, *[18] * 8]
 _NOTE = Text(
-    "变化 = 活动水平 + 产污系数 + 治理 + 废水回用 + 覆盖范围（新增、消失或因错误暂缓的行）。空白表示该次没有数据。废气量、废水量仅供参考。",
+    "变化 = 活动水平 + 产污系数 + 治理 + 废水回用 + 覆盖范围（新增、消失或因错误暂缓的行）。"
+    "空白表示该次没有数据。废气量、废水量仅供参考。",
     "Change = activity + coefficient + treatment + reuse + coverage (lines that came, went or were held back)."
     " A blank is not reported. Gas and water volumes are for reference only.",
 )
@@ -47,7 +48,7 @@ def write_changes(comparison: Comparison, old: str, new: str, lang: Lang, path: 
             sheet, row, [total.years, total.pollutant, word("amount_kind", total.amount_kind, lang), unit], "text"
         )
         for column, name in enumerate(amounts, 4):
-            book.put(sheet, row, column, getattr(total, name), "amount", bold=name == "change")
+            book.put(sheet, row, column, getattr(total, name), "signed", bold=name == "change")
         if total.unit == "kg" and charts < _CHARTED and any(getattr(total, name) for name in PARTS):
             chart = book.chart("column", f"{total.pollutant} {total.years} ({unit})")
             cells = {"categories": [sheet.name, 3, 7, 3, 11], "values": [sheet.name, row, 7, row, 11]}
@@ -60,7 +61,14 @@ def write_changes(comparison: Comparison, old: str, new: str, lang: Lang, path: 
     shared = f"years pollutant amount_kind unit {' '.join(amounts)}"
     enterprises = comparison.enterprises
     enterprises = enterprises.iloc[
-        np.lexsort([-enterprises["change"].abs(), enterprises["pollutant"].cat.codes, enterprises["unit"] != "kg"])
+        np.lexsort(
+            [
+                -enterprises["change"].abs(),
+                enterprises["pollutant"].cat.codes,
+                enterprises["unit"] != "kg",
+                ~enterprises[PARTS].any(axis=1),
+            ]
+        )
     ]
     columns = shown(enterprises, f"enterprise_id enterprise_name region_code {shared}", lang)
     Table(book, Text("企业变化", "Enterprises"), _NOTE, columns).write(frozen=2)

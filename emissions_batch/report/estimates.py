@@ -11,7 +11,8 @@ from emissions_batch.report.book import PALE, Book
 _WIDTHS: list[float] = [48, 18, 12, 18, 20]
 _NOTE = Text(
     "木质家具制造业的挥发性有机物，依{source}。估算值与调查值并列对照，不相加。",
-    "VOCs of wooden furniture making, by {source}. An estimate stands beside the surveyed total and is never added to it.",
+    "VOCs of wooden furniture making, by {source}."
+    " An estimate stands beside the surveyed total and is never added to it.",
 )
 ACTIVITY = {"value": Text("产值(万元)", "Output value (万元)"), "pieces": Text("产量(件)", "Pieces")}
 PER = {"value": Text("千克/万元", "kg/万元"), "pieces": Text("千克/件", "kg/piece")}

@@ -31,7 +31,8 @@ def _pick(table: pd.DataFrame, names: str) -> pd.DataFrame:
 def _lines(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     return _pick(
         inventory.ledger,
-        "enterprise_id enterprise_name region_code industry_code period stage pollutant unit coefficient coefficient_unit"
+        "enterprise_id enterprise_name region_code industry_code period stage pollutant unit coefficient"
+        " coefficient_unit"
         f" activity efficiency k reuse_rate {_AMOUNTS} method source_file source_sheet source_row"
         " product material process technology k_method coefficient_cell reference_only",
     )

@@ -34,7 +34,7 @@ process | 工艺 | Process
 pollutant | 污染物 | Pollutant
 unit | 单位 | Unit
 basis | 计量依据 | Basis
-quantity | 填报数量 | Reported quantity
+quantity | 填报数量 | Reported quantity | number
 quantity_unit | 填报单位 | Reported unit
 conversion | 单位换算 | Unit conversion | number
 activity | 活动水平 | Activity
@@ -57,10 +57,10 @@ hours | 运行时间(小时) | Facility hours | number
 production_hours | 生产时间(小时) | Production hours | number
 method | 核算方法 | Method
 combination | 采用的组合 | Combination
-citation | 系数出处 | Source of the coefficient
+citation | 系数出处 | Source of the coefficient | source
 coefficient_cell | 系数所在单元格 | Coefficient cell
 efficiency_cell | 效率所在单元格 | Efficiency cell
-rule | 手册规则 | Handbook rule
+rule | 手册规则 | Handbook rule | source
 source_file | 来源文件 | Source file
 source_sheet | 来源工作表 | Source sheet
 source_row | 来源行 | Source row | number
@@ -91,7 +91,7 @@ missing_months | 缺报月份 | Missing months
 amount_kind | 比较的量 | Amount compared
 declared | 申报值 | Declared
 computed | 核算值 | Computed
-difference | 差额 | Difference
+difference | 差额 | Difference | signed
 relative | 相对差 | Relative difference | percent
 tolerance | 容差 | Tolerance
 agrees | 是否一致 | Agrees
@@ -105,18 +105,18 @@ cut_with_best | 最佳技术可减排 | Cut with best technology
 best_technology | 表中最佳技术 | Best listed technology
 old | 原值 | Old
 new | 新值 | New
-change | 变化 | Change
-from_activity | 活动水平 | From activity
-from_coefficient | 产污系数 | From coefficient
-from_treatment | 治理(η×k) | From treatment (η×k)
-from_reuse | 废水回用 | From reuse
-from_coverage | 覆盖范围 | From coverage
+change | 变化 | Change | signed
+from_activity | 活动水平 | From activity | signed
+from_coefficient | 产污系数 | From coefficient | signed
+from_treatment | 治理(η×k) | From treatment (η×k) | signed
+from_reuse | 废水回用 | From reuse | signed
+from_coverage | 覆盖范围 | From coverage | signed
 """
 _ROWS = [line.split(" | ") for line in _COLUMNS.strip().splitlines()]
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 HEADERS = {row[0]: Text(row[1], row[2]) for row in _ROWS}
 HEADERS |= {f"month_{number}": Text(f"{number}月", name) for number, name in enumerate(_MONTHS, 1)}
-STYLES = {row[0]: row[3] for row in _ROWS if len(row) > 3}
+STYLES = {row[0]: row[3] for row in _ROWS if len(row) > 3} | {f"month_{n}": "signed" for n in range(1, 13)}
 
 YES, NO, UNKNOWN = Text("是", "yes"), Text("否", "no"), Text("未知", "unknown")
 WORDS: dict[str, Mapping[Any, Text]] = {
@@ -125,6 +125,7 @@ WORDS: dict[str, Mapping[Any, Text]] = {
     "likely_cause": CAUSES,
     "complete": {True: YES, False: NO},
     "agrees": {True: YES, False: NO},
+    "best_technology": {"": Text("（现有技术）", "(the present one)")},
     "year": {0: UNKNOWN},
     "region_code": {"unknown": UNKNOWN},
     "region_name": {"unknown": UNKNOWN},

@@ -24,10 +24,13 @@ from emissions_batch.sheets.grid import Array
 LEDGER = Text("核算台账", "Ledger")
 LEDGER_INPUTS = ("quantity", "coefficient", "efficiency", "k", "reuse_rate")
 _LEDGER_NOTE = Text(
-    "每个工段、每种污染物一行。修改蓝色数字后，本表及企业、地区、行业汇总随之重算。可随意筛选；排序后企业汇总显示 #N/A，按序号排回即可。"
+    "每个工段、每种污染物一行。修改蓝色数字后，本表及企业、地区、行业汇总随之重算。"
+    "可随意筛选；排序后企业汇总显示 #N/A，按序号排回即可。"
     "废气量、废水量仅供参考；固体废物只有产生量。",
-    "One line for each stage and pollutant. Change a blue number, and the enterprise, regional and industry totals follow."
-    " Filter freely; after sorting, totals show #N/A until you sort by No. again. Gas and water volumes are for reference"
+    "One line for each stage and pollutant."
+    " Change a blue number, and the enterprise, regional and industry totals follow."
+    " Filter freely; after sorting, totals show #N/A until you sort by No. again."
+    " Gas and water volumes are for reference"
     " only; solid waste has a generated amount only.",
 )
 _ENTERPRISE_NOTE = Text(
@@ -99,9 +102,11 @@ def summaries(book: Book, inventory: Inventory) -> Summaries:
 
 def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array]) -> Table:
     names = (
-        "enterprise_id enterprise_name period stage pollutant quantity quantity_unit conversion activity coefficient"
-        " coefficient_unit factor generated efficiency k removed reuse_rate reused emitted unit technology technology_used"
-        " k_method electricity power hours production_hours method region_code industry_code product material process basis"
+        "enterprise_id enterprise_name period stage process pollutant quantity quantity_unit conversion activity"
+        " coefficient"
+        " coefficient_unit factor generated efficiency k removed reuse_rate reused emitted unit technology"
+        " technology_used"
+        " k_method electricity power hours production_hours method region_code industry_code product material basis"
         " combination citation coefficient_cell efficiency_cell rule source_file source_sheet source_row remark"
     )
     columns = {"number": np.arange(len(lines)) + 1} | shown(lines, names, book.lang) | keys

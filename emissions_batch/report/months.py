@@ -11,9 +11,12 @@ from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, shown
 from emissions_batch.report.table import Table
 
 _NOTE = Text(
-    "季报和年报按天数分摊到各月，“其中分摊”列出这一部分。“年初至今”算到有月报或季报的最后一个月。空白表示没有数据。本表是运行时的数值，不随台账的修改重算。",
-    'Quarterly and yearly rows are spread over months by days; "of which spread" shows that part. Year to date runs to the'
-    " last month of any monthly or quarterly row. A blank is not reported. These are the run's values: they do not follow edits to the ledger.",
+    "季报和年报按天数分摊到各月，“其中分摊”列出这一部分。“年初至今”算到有月报或季报的最后一个月。"
+    "空白表示没有数据。本表是运行时的数值，不随台账的修改重算。",
+    'Quarterly and yearly rows are spread over months by days; "of which spread" shows that part.'
+    " Year to date runs to the"
+    " last month of any monthly or quarterly row. A blank is not reported."
+    " These are the run's values: they do not follow edits to the ledger.",
 )
 _TREND_NOTE = Text(
     "全部地区的合计。某月偏低时，请先查看是否有企业缺报。",
@@ -31,7 +34,10 @@ def write_months(book: Book, inventory: Inventory) -> None:
     if not len(inventory.monthly):
         return
     wide, lang = month_table(inventory.monthly, inventory.ledger), book.lang
-    names = f"pollutant unit year level region_name item {' '.join(MONTHS)} to_month year_to_date year_total latest_change region_code"
+    names = (
+        f"pollutant unit year level region_name item {' '.join(MONTHS)} to_month year_to_date year_total"
+        " latest_change region_code"
+    )
     table = Table(book, Text("月度清单", "Monthly"), _NOTE, shown(wide, names, lang, inventory.catalog.pollutants))
     sums = pc.if_else(np.asarray(wide["item"] != "change"), "SUM(", None)
     table.formulas["year_total"] = [sums, "{month_1}:{month_12})"]
@@ -55,7 +61,10 @@ def _write_trend(book: Book, inventory: Inventory) -> None:
     series = list(trend(inventory.monthly).groupby(["year", "pollutant"]))
     for number, ((year, pollutant), months) in enumerate(sorted(series, key=lambda item: -item[0][0])[:_CHARTED]):
         months = months.set_index("month").reindex(range(1, 13))
-        name = f"{pollutant_label(pollutant, inventory.catalog.pollutants, book.lang)} {year} ({word('unit', 'kg', book.lang)})"
+        name = (
+            f"{pollutant_label(pollutant, inventory.catalog.pollutants, book.lang)} {year}"
+            f" ({word('unit', 'kg', book.lang)})"
+        )
         chart = book.chart("column", name, "stacked")
         top = row + 12
         book.put_row(sheet, top, ["", *(HEADERS[month] for month in MONTHS)], "header")

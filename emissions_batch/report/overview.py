@@ -15,7 +15,8 @@ from emissions_batch.schemas import AMOUNTS
 _WIDTHS: list[float] = [9, 38, 12, 20, 18, 18, 20]
 _LARGEST, _CHARTED = 8, 6
 _COUNTS = Text(
-    "读取 {read:,} 行 = 已核算 {accounted:,} + 暂缓 {held:,} + 跳过 {skipped:,}。错误 {errors:,} 项，警告 {warnings:,} 项，提示 {notices:,} 项。",
+    "读取 {read:,} 行 = 已核算 {accounted:,} + 暂缓 {held:,} + 跳过 {skipped:,}。"
+    "错误 {errors:,} 项，警告 {warnings:,} 项，提示 {notices:,} 项。",
     "Rows read {read:,} = accounted {accounted:,} + held back {held:,} + skipped {skipped:,}."
     " Errors {errors:,}, warnings {warnings:,}, notices {notices:,}.",
 )

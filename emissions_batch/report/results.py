@@ -21,16 +21,20 @@ from emissions_batch.survey.reading import RECORD_TITLE
 
 _FINDINGS_NOTE = Text(
     "错误：所涉及的行暂不核算，企业标为不完整。警告：已按所述的假设核算。提示：仅供知悉。",
-    "Error: the lines it touches are held back and the enterprise is incomplete. Warning: computed on the stated assumption."
+    "Error: the lines it touches are held back and the enterprise is incomplete."
+    " Warning: computed on the stated assumption."
     " Notice: for information.",
 )
 _AUDIT_NOTE = Text(
-    "不一致的在前，按差额从大到小。容差为申报值末位的一半加 0.1%。“可能的原因”是能重现申报值的常见差错，是线索而非结论。",
-    "Mismatches first, largest first. The tolerance is half the last declared digit plus 0.1%. The likely cause is a usual"
+    "不一致的在前，按差额从大到小。容差为申报值末位的一半加 0.1%。"
+    "“可能的原因”是能重现申报值的常见差错，是线索而非结论。",
+    "Mismatches first, largest first. The tolerance is half the last declared digit plus 0.1%."
+    " The likely cause is a usual"
     " slip that reproduces the declared figure: a lead, not a verdict.",
 )
 _POTENTIAL_NOTE = Text(
-    "单位：千克。“k=1”指现有设施满负荷运行；“最佳技术”指改用本企业系数表中效率最高的技术且 k=1，已包含前者。未考虑成本与可行性。",
+    "单位：千克。“k=1”指现有设施满负荷运行；“最佳技术”指改用本企业系数表中效率最高的技术且 k=1，已包含前者。"
+    "未考虑成本与可行性。",
     "In kg. At k = 1 the present facilities run in full. The best technology is the most efficient that the stage's own"
     " table lists, at k = 1, and includes the first cut. Cost and feasibility are not considered.",
 )
@@ -50,13 +54,19 @@ def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path) ->
     tables.industries.write()
     write_months(book, inventory)
     write_estimates(book, inventory)
-    tables.ledger.write(frozen=6, printed_to="unit", inputs=LEDGER_INPUTS)
+    tables.ledger.write(frozen=3, printed_to="unit", inputs=LEDGER_INPUTS)
     _write_audit(book, inventory)
-    names = "pollutant year rank enterprise_id enterprise_name region_name emitted cut_with_best best_technology cut_at_full_k rank_at_full_k"
+    names = (
+        "pollutant year rank enterprise_id enterprise_name region_name emitted cut_with_best best_technology"
+        " cut_at_full_k rank_at_full_k"
+    )
     columns = shown(inventory.potential, names, lang, inventory.catalog.pollutants)
     Table(book, Text("减排潜力", "Where to act"), _POTENTIAL_NOTE, columns).write()
-    names = "combination pollutant coefficient coefficient_unit technology_used efficiency lines coefficient_cell efficiency_cell citation"
-    columns = shown(coefficients_used(inventory.ledger), names, lang)
+    names = (
+        "combination pollutant coefficient coefficient_unit technology_used efficiency lines coefficient_cell"
+        " efficiency_cell citation"
+    )
+    columns = shown(coefficients_used(inventory.ledger, inventory.catalog.entries), names, lang)
     Table(book, Text("所用系数", "Coefficients used"), _COEFFICIENTS_NOTE, columns).write()
     _write_record(book, inventory, strict)
     book.save(path)
@@ -81,7 +91,10 @@ def _write_audit(book: Book, inventory: Inventory) -> None:
     audit = audit.assign(
         line=audit["line"] + 1, relative=audit["difference"] / audit["computed"].where(audit["computed"] > 0)
     )
-    names = "enterprise_id enterprise_name period stage pollutant amount_kind unit declared computed difference relative tolerance agrees likely_cause cause_detail line"
+    names = (
+        "enterprise_id enterprise_name period stage pollutant amount_kind unit declared computed difference"
+        " relative tolerance agrees likely_cause cause_detail line"
+    )
     table = Table(book, Text("申报核对", "Audit"), _AUDIT_NOTE, shown(audit, names, book.lang))
     table.highlights.append(("", f'{{agrees}}="{NO.get(book.lang)}"', {"bg_color": AMBER}))
     table.write(frozen=2)

@@ -17,7 +17,10 @@ from emissions_batch.values.numbers import parse_number
 
 FORMAT_VERSION = 1
 FORMAT_LABEL = Text("结果格式版本", "Results format version")
-_TEXTS = "enterprise_id enterprise_name region_code industry_code period stage pollutant unit quantity_unit basis combination technology_used"
+_TEXTS = (
+    "enterprise_id enterprise_name region_code industry_code period stage pollutant unit quantity_unit basis"
+    " combination technology_used"
+)
 _NUMBERS = "quantity conversion coefficient factor efficiency k reuse_rate generated emitted"
 _UNREADABLE = Text("无法读取结果工作簿：", "A results workbook cannot be read:")
 _NOT_RESULTS = Text(
@@ -30,7 +33,8 @@ _TOO_NEW = Text(
 )
 _BAD_CELL = Text(
     "{place}：“{value}”不是数，或与本行的输入不符（公式被覆盖了？）。请恢复该单元格，或重新运行。",
-    '{place}: "{value}" is no number, or does not follow from the line\'s inputs (an overwritten formula?). Restore the cell, or run again.',
+    '{place}: "{value}" is no number, or does not follow from the line\'s inputs (an overwritten formula?).'
+    " Restore the cell, or run again.",
 )
 
 

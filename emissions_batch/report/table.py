@@ -19,7 +19,8 @@ from emissions_batch.values.text import display_width
 
 FIRST_ROW = 4
 ROWS_PER_SHEET = 1_048_576 - FIRST_ROW + 1
-_WIDEST = {"text": 40, "prose": 62}
+_DECIMALS = {"amount": 4, "signed": 5, "number": 3, "percent": 5, "ratio": 4}
+_WIDEST = {"text": 48, "prose": 62, "source": 110}
 
 
 class Table:
@@ -72,7 +73,9 @@ class Table:
         printed = keys.index(printed_to) + 1 if printed_to else sum(STYLES.get(key) != "key" for key in keys)
         columns = [Column(self._columns[key], self._pieces(key)) for key in keys]
         for name, page in zip(self.names, self._pages, strict=True):
-            sheet = book.sheet(name, paper=A3 if sum(widths[:printed]) > 215 else A4)
+            paper = A3 if sum(widths[:printed]) > 215 else A4
+            sheet = book.sheet(name, paper=paper, fit_rows="prose" in map(self._style, keys))
+            sheet.hide_gridlines(1)  # shown on screen, where they close the gaps that empty cells leave in the rules
             book.title(sheet, self._title)
             book.paragraph(
                 sheet, 1, self._note, widths[: max(2, min(printed, int(np.searchsorted(np.cumsum(widths), 150))))]
@@ -84,8 +87,6 @@ class Table:
                 sheet.set_column(column, column, widths[column])
                 changes = {"font_color": "#0000FF"} if key in inputs else {}
                 sheet.write_blank(FIRST_ROW - 1, column, None, book.style(self._style(key), **changes))
-            if any(self._style(key) == "prose" for key in keys):
-                sheet.set_default_row(15)  # the default height lets Excel fit wrapped rows
             sheet.freeze_panes(FIRST_ROW - 1, frozen)
             sheet.autofilter(2, 0, last, len(keys) - 1)
             sheet.repeat_rows(2)
@@ -125,8 +126,8 @@ class Table:
             content = min(max(map(display_width, longest), default=0) * 1.08 + 1, _WIDEST[style])
         else:
             largest = np.abs(values[np.isfinite(values)]).max(initial=0)
-            content = 1.1 * len(f"{largest:,.0f}") + {"amount": 4, "number": 3, "percent": 5, "ratio": 4}.get(style, 0)
-            content = max(content, 9) if style == "amount" else content
+            content = 1.1 * len(f"{largest:,.0f}") + _DECIMALS.get(style, 0)
+            content = max(content, 9) if style in ("amount", "signed") else content
         return max(content + 2, needed + 3.5, 7)
 
 

@@ -53,7 +53,8 @@ _STEPS = [
     ),
     Text(
         "“填写提示”会说明该填产品产量还是原料用量，只填所需的一项即可。提示只预置了前 100 行，可向下复制。",
-        "The hint says whether the product or the material amount is needed. It is set up for 100 rows; copy it down for more.",
+        "The hint says whether the product or the material amount is needed."
+        " It is set up for 100 rows; copy it down for more.",
     ),
     Text(
         "有治理设施的，选治理技术，再填 k 值，或填耗电量、额定功率、运行时间由程序计算。",
@@ -65,7 +66,8 @@ _STEPS = [
     ),
     Text(
         "广东省的木质家具企业填“木质家具VOCs”表；“区域估算”表由主管部门填写。用不到的表留空。",
-        "Guangdong's wooden furniture makers use Wooden furniture VOCs; the bureau fills in Regional estimate. Leave unused sheets empty.",
+        "Guangdong's wooden furniture makers use Wooden furniture VOCs; the bureau fills in Regional estimate."
+        " Leave unused sheets empty.",
     ),
 ]
 

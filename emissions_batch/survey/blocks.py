@@ -144,7 +144,7 @@ class _Lifter:
 
     def _columns(self, place: Place, section: Section, rows: Array) -> tuple[dict[str, int], bool]:
         """Each field's column, and whether two columns claim one field with different contents."""
-        filled = self.codes[rows].any(axis=0).tolist()
+        filled = np.asarray(self.codes[rows].any(axis=0))
         known = [(not filled[column], h.rank, column, h) for column, h in enumerate(section.headings) if h]
         columns: dict[str, int] = {}
         unread = [column for column, heading in enumerate(section.headings) if not heading and filled[column]]
@@ -227,8 +227,8 @@ class _Lifter:
             return
         own, positions = block.codes[:, identity], np.arange(len(block.rows))
         named = np.maximum.accumulate(np.where(own.any(axis=1), positions, 0))
-        # It may also repeat just the name, or just the id.
-        repeats = ((own == own[np.roll(named, 1)]) | (own == 0)).all(axis=1) & ~own.all(axis=1)
+        # It may also repeat just the name.
+        repeats = (own[:, 0] == 0) & ((own == own[np.roll(named, 1)]) | (own == 0)).all(axis=1)
         follows = repeats & ((np.diff(block.rows, prepend=-1) == 1) | after_header) & (positions > 0)
         before = block.codes.copy()
         for column in columns.values():

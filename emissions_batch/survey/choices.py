@@ -16,7 +16,7 @@ _CHOOSE = Text("请选工段", "Choose the stage")
 
 
 def treatment_groups(catalog: Catalog) -> dict[str, str]:
-    """The template's groups with their English names: the usual three, and the gas pollutants of added tables."""
+    """With their English names: the usual three groups, and the gas pollutants of added tables."""
     gases = (
         catalog.pollutants[entry.pollutant] for entry in catalog.added if entry.medium == "gas" and entry.technologies
     )
@@ -26,7 +26,7 @@ def treatment_groups(catalog: Catalog) -> dict[str, str]:
 
 
 def choices(catalog: Catalog, lang: Lang) -> dict[str, list[str]]:
-    """Lists by key: `industry`, `stage|2120`, and `process|2120|涂饰` and its like for the other fields and the hint."""
+    """Lists by key: `industry`, `stage|2120`, `process|2120|涂饰` and its like for other fields and the hint."""
     scopes = {code for entry in catalog.entries for code in entry.industries}
     scopes |= {code for reference in catalog.rules.references.values() for code in reference.industries}
     names = catalog.rules.industries
@@ -54,7 +54,7 @@ def _industry_lists(code: str, catalog: Catalog, lang: Lang) -> Iterator[tuple[s
     for reference in catalog.rules.references.values():
         if covers(reference.industries, code) and reference.words[0] not in stages:
             target = referred_blocks(catalog, reference) or catalog.blocks(reference.target)
-            found = _stage_lists(target, reference.bases[:1], catalog, lang) | {"product": []}
+            found: dict[str, list[str]] = _stage_lists(target, reference.bases[:1], catalog, lang) | {"product": []}
             stages[reference.words[0]] = (
                 found if target else {"hint": [_NEEDS_TABLE.format(table=reference.target).get(lang)]}
             )

@@ -275,7 +275,8 @@ TREATMENT = [
         "text",
         "没有治理设施则不填。多种技术用 + 连接。",
         "Blank without treatment. Join several with +.",
-        "末端治理技术名称 末端治理技术 治理技术名称 处理工艺名称 处理工艺 治理工艺 处理技术 治理措施 治理设施 technology treatment",
+        "末端治理技术名称 末端治理技术 治理技术名称 处理工艺名称 处理工艺 治理工艺 处理技术 治理措施 治理设施"
+        " technology treatment",
         width=26,
     ),
     _column(

@@ -133,12 +133,12 @@ def example_records() -> dict[str, list[Record]]:
             if turn < 3
             else ["2026"]
         )
-        name = f"示例市{brands[(number * 3 + turn) % 20]}{trade}有限公司"
+        name = f"示例市{brands[(number + number // 20) % 20]}{trade}有限公司"
         for period in periods:
             identity: Record = {
                 "id": f"DEMO-{number + 1:03}",
                 "name": name,
-                "region": _COUNTIES[(number + turn * 2) % 5],
+                "region": _COUNTIES[(number + turn * 2 + number % 5 // 2 * turn) % 5],
                 "period": period,
             }
             add(identity, Plant(100 * number).rows(trade, parse_period(period)))
@@ -151,15 +151,28 @@ def _handbook_cases() -> Iterator[tuple[str, str, list[Record]]]:
     def metered(technology: str, electricity: int, power: int, declared: int) -> Record:
         return _facility(PM, technology, electricity=electricity, power=power, hours=300, emitted=declared)
 
-    yield "H212", "竹藤家具厂（212 手册案例）", [
-        _stage("2120", "下料 竹、藤制家具 竹材、藤条 机加工", "material", 12, "万立方米") | metered(_CYCLONE, 26400, 110, 11880),
-        _stage("2120", "涂饰 竹、藤制家具 涂料（水性） 喷漆", "material", 39000, "千克") | metered(_CYCLONE, 28800, 120, 292),
-        _stage("2120", "磨光 竹、藤制家具 涂料（水性） 表面光滑处理", "product", 40, "万平方米") | metered(_CYCLONE, 24000, 100, 4032),
-    ]  # fmt: skip
-    yield "H201", "刨花板厂（201 手册案例）", [
-        _stage("2023", "下料 刨花板 木制碎料 削片-刨片", "product", 360000, "立方米") | metered(_BAG, 45000, 150, 16200),
-        _stage("2023", "裁边/砂光 刨花板 木制碎料 后处理", "product", 360000, "立方米") | metered(_BAG, 45000, 150, 61560),
-    ]  # fmt: skip
+    yield (
+        "H212",
+        "竹藤家具厂（212 手册案例）",
+        [
+            _stage("2120", "下料 竹、藤制家具 竹材、藤条 机加工", "material", 12, "万立方米")
+            | metered(_CYCLONE, 26400, 110, 11880),
+            _stage("2120", "涂饰 竹、藤制家具 涂料（水性） 喷漆", "material", 39000, "千克")
+            | metered(_CYCLONE, 28800, 120, 292),
+            _stage("2120", "磨光 竹、藤制家具 涂料（水性） 表面光滑处理", "product", 40, "万平方米")
+            | metered(_CYCLONE, 24000, 100, 4032),
+        ],
+    )
+    yield (
+        "H201",
+        "刨花板厂（201 手册案例）",
+        [
+            _stage("2023", "下料 刨花板 木制碎料 削片-刨片", "product", 360000, "立方米")
+            | metered(_BAG, 45000, 150, 16200),
+            _stage("2023", "裁边/砂光 刨花板 木制碎料 后处理", "product", 360000, "立方米")
+            | metered(_BAG, 45000, 150, 61560),
+        ],
+    )
     printing = _stage("2452", "印刷 塑胶玩具 油墨、稀释剂 移印", "material", 10, "吨") | {"production_hours": 2200}
     yield (
         "H245",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ def identify(log: Log, default_period: Period | None, guide_industry: str) -> pd
     remarks([found for _, found in places], ids)
     region = labels([code for code, _ in places], ids)
 
-    times, ids = per_distinct(lambda *parts: _period(*parts, default_period), text(log, "period"), text(log, "month"))
+    times, ids = per_distinct(partial(_period, default=default_period), text(log, "period"), text(log, "month"))
     remarks([found for _, found in times], ids)
     year, first, last = np.array([period for period, _ in times], np.int64).reshape(-1, 3)[ids].T
     period = labels([str(period) for period, _ in times], ids)

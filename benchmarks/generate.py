@@ -1,0 +1,104 @@
+"""Seeded surveys for the benchmarks: the example's invented plants, spread over the counties of Guangdong."""
+
+import csv
+from collections.abc import Iterator
+from itertools import count, islice
+from pathlib import Path
+from random import Random
+
+import xlsxwriter
+from stdnum.cn import uscc
+
+from emissions_batch.coefficients.catalog import load_catalog
+from emissions_batch.coefficients.matching import match
+from emissions_batch.coefficients.model import Combination
+from emissions_batch.inventory import regions
+from emissions_batch.inventory.periods import Period
+from emissions_batch.report.template import stage_columns, write_template
+from emissions_batch.survey.example import Plant, Record
+from emissions_batch.values.units import find_unit, result_factor
+
+SEED = 2026
+TRADES = ["竹藤家具"] * 4 + ["木业"] * 3 + ["玩具"] * 2 + ["羽绒"]
+CATALOG = load_catalog()
+COLUMNS = [column for column in stage_columns(CATALOG) if column.field != "hint"]
+
+
+def enterprises(months: int = 0) -> Iterator[list[Record]]:
+    """Each enterprise's rows. Without `months`, one in ten reports the year by month and the others as a whole."""
+    random = Random(SEED)
+    codes = (str(code) for code in range(440100, 445400) if code % 100 > 1)
+    counties = [code for code in codes if regions.is_listed(code) and not regions.retired_in(code)]
+    for number in count():
+        county, trade, plant = random.choice(counties), random.choice(TRADES), Plant(SEED + 2 * number)
+        code = f"91{county}MA{number:07}"
+        identity = {
+            "id": code + uscc.calc_check_digit(code),
+            "name": f"示例{number:06}{trade}有限公司",
+            "region": county,
+        }
+        by_month = range(1, (months or 12 * (random.random() < 0.1)) + 1)
+        periods = [Period(2026, month, month) for month in by_month] or [Period(2026, 1, 12)]
+        yield [identity | {"period": str(period)} | row for period in periods for row in plant.rows(trade, period)]
+
+
+def _rows(stages: int) -> Iterator[list[object]]:
+    yield [column.title.zh for column in COLUMNS]
+    for record in islice((row for rows in enterprises() for row in rows), stages):
+        yield [record.get(column.field) for column in COLUMNS]
+
+
+def write_workbook(path: Path, stages: int) -> None:
+    with xlsxwriter.Workbook(path) as workbook:
+        sheet = workbook.add_worksheet("工段核算")
+        for number, row in enumerate(_rows(stages)):
+            sheet.write_row(number, 0, row)
+
+
+def write_csv(path: Path, stages: int) -> None:
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows(_rows(stages))
+
+
+def write_templates(folder: Path, files: int) -> None:
+    """One enterprise's three months in each."""
+    folder.mkdir()
+    for number, rows in enumerate(islice(enterprises(months=3), files)):
+        write_template(CATALOG, "zh", {"stage": rows}, folder / f"{number:05}.xlsx")
+
+
+def write_flat_tables(path: Path) -> None:
+    """What the baseline merges with: coefficients and efficiencies, keyed as the surveys spell them."""
+    fields = ("industry", "stage", "product", "material", "process")
+    asked = {tuple(str(row[field]) for field in fields) for rows in islice(enterprises(), 500) for row in rows}
+    coefficients, efficiencies = [], {}
+    for industry, *names in sorted(asked):
+        found = match(CATALOG, industry, "", Combination(*(name.strip("/") for name in names), ""))
+        for use in found.uses:
+            entry, pollutant = use.entry, CATALOG.pollutants[use.entry.pollutant]
+            unit = find_unit(entry.unit.per.name)
+            coefficients.append(
+                dict(zip(("行业代码", "工段名称", "产品名称", "原料名称", "工艺名称"), (industry, *names), strict=True))
+                | {
+                    "pollutant": pollutant.name,
+                    "medium": pollutant.medium,
+                    "unit": pollutant.unit,
+                    "basis": use.bases[0],
+                }
+                | {
+                    "coefficient": entry.coefficient.constant,
+                    "coefficient_unit": entry.unit.text,
+                    "per": unit and unit.size,
+                }
+                | {"factor": result_factor(entry.unit.amount, pollutant.unit), "combination": str(found.combination)}
+                | {"citation": entry.citation, "coefficient_cell": str(entry.place), "rule": use.rule}
+            )
+            for item in entry.technologies:
+                row = {"coefficient_cell": str(entry.place), "technology": item.name, "efficiency": item.efficiency}
+                efficiencies[entry, item.name] = row | {"technology_used": item.name, "efficiency_cell": item.cell}
+    path.mkdir()
+    for name, rows in (("coefficients", coefficients), ("efficiencies", list(efficiencies.values()))):
+        with (path / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, list(rows[0]))
+            writer.writeheader()
+            writer.writerows(rows)

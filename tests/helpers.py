@@ -1,0 +1,133 @@
+"""Small surveys to build tests from. Expected figures are worked out from the handbooks' coefficients."""
+
+import csv
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from zipfile import ZipFile
+
+import openpyxl
+import pytest
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+EXAMPLE = ROOT / "templates" / "survey_example.xlsx"
+PM, VOCS, COD = "颗粒物", "挥发性有机物", "化学需氧量"
+SEWAGE = "物理处理法+生物接触氧化法+物理处理法"
+WHO = {"企业编号": "A", "企业名称": "甲厂", "行政区划代码": "440606", "统计期": "2026"}
+
+
+def stage(industry, stage="", process="", material="", product="", **more):
+    names = {"行业代码": industry, "工段名称": stage, "产品名称": product, "原料名称": material, "工艺名称": process}
+    return WHO | names | more
+
+
+def cutting(**more):
+    """275 g/m³ × 1000 m³ = 275 kg of particulate; cyclone 80%, bag filter 90%."""
+    return stage("2120", "下料", "机加工", "竹材、藤条", 原料用量=1000, 原料单位="立方米") | more
+
+
+def spraying(**more):
+    """1000 kg of solvent coating: 208 kg of particulate and 444.5 kg of VOCs."""
+    return stage("2120", "涂饰", "喷漆", "涂料（溶剂型）", 原料用量=1000, 原料单位="千克") | more
+
+
+def printing(**more):
+    """563 kg/t × 1 t = 563 kg of VOCs."""
+    return stage("2452", "印刷", "移印", "油墨", 原料用量=1, 原料单位="吨") | more
+
+
+def washing(**more):
+    """1 t washed twice: 312.598 kg of COD (93%), 8.095 kg of ammonia (93%), 12.43 kg of particulate (97%)."""
+    return stage("1941", "/", "初洗+复洗", "原毛", "成品羽毛（绒）", 产品产量=1, 产品单位="吨") | more
+
+
+def material(name, **more):
+    return WHO | {"生产线": "喷涂", "原辅材料名称": name, "用量": 1, "单位": "吨", "治理设施": ""} | more
+
+
+def as_table(rows):
+    headers = list(dict.fromkeys(name for row in rows for name in row))
+    return [headers, *([row.get(name, "") for name in headers] for row in rows)]
+
+
+def write_csv(path, rows, encoding="utf-8", **dialect):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding=encoding, newline="") as file:
+        csv.writer(file, **dialect).writerows(as_table(rows) if isinstance(rows[0], dict) else rows)
+    return path
+
+
+def write_xlsx(path, rows, edit=None, title="Sheet"):
+    workbook = openpyxl.Workbook()
+    workbook.active.title = title
+    for row in as_table(rows) if isinstance(rows[0], dict) else rows:
+        workbook.active.append([None if cell == "" else cell for cell in row])
+    if edit:
+        edit(workbook.active)
+    workbook.save(path)
+    return path
+
+
+def rewrite_zip(path, edit, target=None):
+    """Pass each member through `edit(name, data)`."""
+    with ZipFile(path) as source:
+        members = {name: edit(name, source.read(name)) for name in source.namelist()}
+    with ZipFile(target or path, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return target or path
+
+
+def without_cached_values(path, target):
+    return rewrite_zip(path, lambda name, data: re.sub(rb"</f><v>[^<]*</v>", b"</f>", data), target)
+
+
+def line(results, pollutant):
+    found = results.lines[results.lines["pollutant"] == pollutant]
+    assert len(found) == 1, results.findings["message"].tolist()
+    return found.iloc[0]
+
+
+def emitted(results, pollutant):
+    return results.lines.query("pollutant == @pollutant")["emitted"].sum()
+
+
+def codes(results, severity=None):
+    found = results.findings
+    return sorted(set(found["code"][found["severity"] == severity] if severity else found["code"]))
+
+
+def finding(results, code):
+    found = results.findings[results.findings["code"] == code]
+    assert len(found), results.findings["message"].tolist()
+    return found.iloc[0]
+
+
+def libreoffice(profile, target_format, folder, *paths):
+    """Have LibreOffice open the files and save them again."""
+    program = shutil.which("soffice") or shutil.which("libreoffice")
+    if not program:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice is not installed")
+    command = [program, f"-env:UserInstallation={profile.as_uri()}", "--headless", "--convert-to", target_format]
+    subprocess.run([*command, "--outdir", folder, *paths], check=True, capture_output=True, timeout=300)
+    return [folder / f"{path.stem}.{target_format.partition(':')[0]}" for path in paths]
+
+
+def sheet_rows(path, name, header_row=3, formulas=False):
+    """A results table as a list of dicts."""
+    rows = list(openpyxl.load_workbook(path, data_only=not formulas)[name].iter_rows(min_row=header_row, values_only=True))
+    return [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
+
+
+def dump_workbook(path):
+    lines = []
+    for sheet in openpyxl.load_workbook(path):
+        lines.append(f"# {sheet.title}")
+        covered = {cell for area in sheet.merged_cells.ranges for cell in area.cells if cell[0] > area.min_row}
+        for row in sheet.iter_rows():
+            cells = ("^" if (c.row, c.column) in covered else "" if c.value is None else str(c.value) for c in row)
+            lines.append("|".join(cells).rstrip("|"))
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,78 @@
+"""What must hold for any survey."""
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import emissions_batch
+from tests.helpers import SEWAGE, cutting, material, printing, spraying, washing, write_csv
+
+AMOUNTS = ["generated", "removed", "reused", "emitted"]
+OTHER_UNIT = {"立方米": ("万立方米", 1e-4), "千克": ("吨", 1e-3), "吨": ("克", 1e6)}
+
+
+@st.composite
+def surveys(draw):
+    """Stage rows, no two of them for the same stage and period."""
+    subject = st.tuples(
+        st.sampled_from("ABC"),
+        st.sampled_from(["440606", "440605", "441900", "110105", "429004", "440471", ""]),
+        st.sampled_from(["2024", "2026", "2026Q1", "2026-02", "2026-07"]),
+        st.sampled_from([cutting, spraying, printing, washing]),
+    )
+    rows = []
+    for enterprise, region, period, make in draw(st.lists(subject, min_size=2, max_size=10, unique=True)):
+        row = make(企业编号=enterprise, 行政区划代码=region, 统计期=period)
+        row["产品产量" if make is washing else "原料用量"] = draw(st.floats(0, 1e6).map(lambda value: round(value, 3)))
+        row["废水回用率(%)"] = draw(st.sampled_from(["", 30, 100]))
+        for group, technology in (("颗粒物", "袋式除尘"), ("挥发性有机物", "光解"), ("废水", SEWAGE)):
+            row |= {f"{group}治理技术": draw(st.sampled_from(["", technology])), f"{group}k值": draw(st.sampled_from(["", 0.37, 1, 2]))}
+        rows.append(row)
+    return rows
+
+
+@pytest.fixture
+def run(tmp_path_factory):
+    def run_files(*files):
+        folder = tmp_path_factory.mktemp("survey")
+        for number, rows in enumerate(files):
+            write_csv(folder / f"{number}.csv", rows)
+        return emissions_batch.run(folder)
+
+    return run_files
+
+
+@given(surveys())
+def test_everything_balances_and_every_summary_sums_to_the_ledger(run, tmp_path, rows):
+    results = run(rows, [material("PU面漆", 统计期="2026Q3", 治理设施="水帘")])
+    lines = results.lines.assign(year=lambda table: table["period"].str[:4].astype(int))
+    emitting = lines.dropna(subset="emitted")
+    assert emitting[AMOUNTS[1:]].sum(axis=1).tolist() == pytest.approx(emitting["generated"].tolist())
+    assert (emitting[AMOUNTS] >= 0).all(axis=None)
+
+    def totals(table):
+        table = table.dropna(subset="generated").astype({"year": int})
+        return table.groupby(["year", "pollutant"])[["generated", "emitted"]].sum().stack().to_dict()
+
+    monthly = results.monthly.assign(year=lambda table: table["month"].str[:4])
+    industries = results._inventory.industries.astype({"pollutant": str})
+    by_level = [table[table["level"] == level] for table in (results.regions, monthly) for level in ("province", "city", "county")]
+    for summary in (results.enterprises, industries, *by_level):
+        assert totals(summary) == pytest.approx(totals(lines))
+    assert sum(results._inventory.counts) == len(rows) + 1
+
+
+@given(surveys(), st.randoms(use_true_random=False))
+def test_neither_order_nor_splitting_nor_units_change_a_result(run, rows, random):
+    def in_other_unit(row):
+        amount, unit = ("产品产量", "产品单位") if "产品产量" in row else ("原料用量", "原料单位")
+        name, factor = OTHER_UNIT[row[unit]]
+        return row | {amount: row[amount] * factor, unit: name}
+
+    shuffled, cut = random.sample(rows, len(rows)), random.randrange(1, len(rows))
+    expected = run(rows)
+    for files in ([shuffled], [shuffled[:cut], shuffled[cut:]], [list(map(in_other_unit, rows))]):
+        found = run(*files)
+        pd.testing.assert_frame_equal(found.enterprises, expected.enterprises, rtol=1e-12)
+        pd.testing.assert_frame_equal(found.monthly, expected.monthly, rtol=1e-12)

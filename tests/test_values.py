@@ -1,0 +1,66 @@
+import pytest
+
+from emissions_batch.coefficients.scale import fit
+from emissions_batch.findings.codes import UnreadableError
+from emissions_batch.inventory import regions
+from emissions_batch.inventory.periods import parse_period
+from emissions_batch.values.numbers import parse_number
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "unit"),
+    [
+        ("１２．５", 12.5, ""), ("1,234,567.5", 1234567.5, ""), ("1，200", 1200, ""), ("1 200", 1200, ""), ("1.2万", 12000, ""),
+        ("2.34×10³", 2340, ""), ("8.00×10^-3", 0.008, ""), ("8×10⁻³", 0.008, ""), ("1.2E+05", 120000, ""), ("'12", 12, ""),
+        ("40 万平方米", 400000, "平方米"), ("5m³", 5, "m3"), ("85％", 85, "%"), (".5", 0.5, ""),
+    ],
+)  # fmt: skip
+def test_numbers(text, value, unit):
+    number = parse_number(text)
+    assert (number.value, number.unit) == (value, unit)
+
+
+@pytest.mark.parametrize("text", ["1,5", "0,125", "1.234,5", "10-20", "10~20", "约100", "2026-03-01", "1.2.3", "nan", "inf", "1e999", "12³", "TRUE", "1 2"])
+def test_no_definite_number(text):
+    with pytest.raises(UnreadableError):
+        parse_number(text)
+
+
+@pytest.mark.parametrize(
+    ("expected", "spellings"),
+    [
+        ("2026", "2026 2026年 2026年度 ２０２６ 二〇二六年 2026年1-12月 2026-01-01至2026-12-31"),
+        ("2026Q1", "2026Q1 2026-q1 2026年第一季度 2026年1季度 Q1/2026 2026年1-3月"),
+        ("2026-03", "2026-03 2026年3月 2026年三月份 202603 2026/3 2026.3 2026-03-15 2026/3/1 20260301 Mar-26 46082"),
+        ("2026-10", "2026.10 2026年十月"),
+        ("2026-12", "2026年十二月"),
+        ("2026-01~2026-06", "2026年上半年 2026-01~2026-06"),
+    ],
+)
+def test_periods(expected, spellings):
+    assert {str(parse_period(text)) for text in spellings.split()} == {expected}
+
+
+@pytest.mark.parametrize("text", ["2026-13", "2026Q5", "3月", "1905-07-18", "01/02/2026", "2025-2026", "2026-01-15至2026-02-14"])
+def test_no_definite_period(text):
+    with pytest.raises(UnreadableError, match="period-unreadable"):
+        parse_period(text)
+
+
+@pytest.mark.parametrize("text", ["440606", "440606101", "440606101000", "佛山市顺德区", "广东省佛山市顺德区", "顺德", "440606 顺德区", "顺德区龙江镇"])
+def test_regions(text):
+    assert regions.parse_region(text) == "440606"
+
+
+@pytest.mark.parametrize(
+    ("label", "inside", "outside"),
+    [
+        ("≥1500头/天", ["1500头/天", "2000头/日", ">=1500头/天", "2000", "0.2万头/天"], ["1499头/天", "2000头/年", "<1500头/天"]),
+        ("<1500头/天", ["800头/天", "＜1500头/天", "1500头/天以下"], ["1500头/天", "800吨/天"]),
+        ("10～50万吨/年", ["30万吨/年", "300000吨/年", "10-50万吨/年", "30万吨"], ["30吨/年", "60万吨/年", "30"]),
+        ("10万吨/年≤规模<50万吨/年", ["10万吨/年"], ["50万吨/年"]),
+        ("5万吨/年及以上", ["5万吨/年"], ["4万吨/年"]),
+    ],
+)
+def test_scale_classes(label, inside, outside):
+    assert [text for text in inside + outside if fit(label, text)] == inside
