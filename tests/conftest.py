@@ -8,14 +8,18 @@ import emissions_batch
 from emissions_batch.cli import app
 from tests.helpers import EXAMPLE, libreoffice, write_csv
 
-settings.register_profile("quick", derandomize=True, database=None, deadline=None, max_examples=12, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "quick", derandomize=True, database=None, deadline=None, max_examples=12, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("quick")
 
 
 @pytest.fixture
 def account(tmp_path):
     """Run on rows, written as one CSV file."""
-    return lambda *rows, **options: emissions_batch.run(write_csv(tmp_path / "survey.csv", rows), **{"lang": "en"} | options)
+    return lambda *rows, **options: emissions_batch.run(
+        write_csv(tmp_path / "survey.csv", rows), **{"lang": "en"} | options
+    )
 
 
 @pytest.fixture

@@ -118,7 +118,9 @@ def libreoffice(profile, target_format, folder, *paths):
 
 def sheet_rows(path, name, header_row=3, formulas=False):
     """A results table as a list of dicts."""
-    rows = list(openpyxl.load_workbook(path, data_only=not formulas)[name].iter_rows(min_row=header_row, values_only=True))
+    rows = list(
+        openpyxl.load_workbook(path, data_only=not formulas)[name].iter_rows(min_row=header_row, values_only=True)
+    )
     return [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
 
 

@@ -17,7 +17,10 @@ def _table(headers, rows):
 
 
 def _columns(declared):
-    rows = [[c.title.zh, c.title.en, c.help.en, "、".join(s for s in c.synonyms.split() if not s.isascii())] for c in declared]
+    rows = [
+        [c.title.zh, c.title.en, c.help.en, "、".join(s for s in c.synonyms.split() if not s.isascii())]
+        for c in declared
+    ]
     return _table(["Header", "In English", "Content", "Also accepted"], rows)
 
 
@@ -25,7 +28,11 @@ def _findings(severity):
     def wording(code, lang):
         return re.sub(r"\{\w+\}", "…", f"{code.cause.get(lang)} {code.cure.get(lang)}")
 
-    rows = [[f"`{name}`", wording(code, "en"), wording(code, "zh")] for name, code in codes().items() if code.severity == severity]
+    rows = [
+        [f"`{name}`", wording(code, "en"), wording(code, "zh")]
+        for name, code in codes().items()
+        if code.severity == severity
+    ]
     return _table(["Code", "Cause and cure", "原因与处理"], rows)
 
 
@@ -41,7 +48,9 @@ def generated_texts():
     texts = {DATA / "coefficient_tables.txt": dump_workbook(ROOT / "coefficient_tables.xlsx")}
     for path in (ROOT / "docs").glob("*.md"):
         pattern = r"(<!-- ([a-z ]+) -->\n).*?(<!-- end -->)"
-        texts[path] = re.sub(pattern, lambda m: m[1] + parts[m[2]] + m[3], path.read_text(encoding="utf-8"), flags=re.DOTALL)
+        texts[path] = re.sub(
+            pattern, lambda m: m[1] + parts[m[2]] + m[3], path.read_text(encoding="utf-8"), flags=re.DOTALL
+        )
     return texts
 
 

@@ -11,7 +11,19 @@ HOURS = {"颗粒物设施运行时间(小时)": 100}
 PRODUCTION = {"正常生产时间(小时)": 400}
 
 
-@pytest.mark.parametrize(("amount", "unit"), [(1e6, "克"), (1000, "公斤"), (1000, "KG"), (1, "t"), (0.0001, "万吨"), ("1吨", ""), (1, "吨/年"), ("0.1万", "千克")])
+@pytest.mark.parametrize(
+    ("amount", "unit"),
+    [
+        (1e6, "克"),
+        (1000, "公斤"),
+        (1000, "KG"),
+        (1, "t"),
+        (0.0001, "万吨"),
+        ("1吨", ""),
+        (1, "吨/年"),
+        ("0.1万", "千克"),
+    ],
+)
 def test_units_convert_within_a_dimension(account, amount, unit):
     assert line(account(printing(原料用量=amount, 原料单位=unit)), VOCS)["generated"] == pytest.approx(563)
 
@@ -69,7 +81,11 @@ def test_technologies(account, technology, efficiency, found):
 
 @pytest.mark.parametrize(
     ("technology", "efficiency", "code"),
-    [("吸附/蒸汽解吸", 0, "technology-no-efficiency"), ("蒸汽解吸", 0, "technology-unlisted"), ("活性炭吸附/脱附催化燃烧法", 0.02, "efficiency-doubtful")],
+    [
+        ("吸附/蒸汽解吸", 0, "technology-no-efficiency"),
+        ("蒸汽解吸", 0, "technology-unlisted"),
+        ("活性炭吸附/脱附催化燃烧法", 0.02, "efficiency-doubtful"),
+    ],
 )
 def test_the_flaws_of_the_2120_table(account, technology, efficiency, code):
     results = account(spraying(VOCs治理技术=technology, VOCsk值=1))
@@ -91,7 +107,9 @@ def test_unlisted_treatment_takes_contact_oxidation_for_1941_wastewater_only(acc
 
 def test_a_pollutants_own_group_beats_wastewater(account):
     results = account(washing(废水治理技术=SEWAGE, 废水k值=1, 氨氮治理技术="无", CODk值=0.5))
-    assert [line(results, name)["removed"] for name in ("氨氮", COD, "总磷")] == pytest.approx([0, 312.598 * 0.93 * 0.5, 0.622 * 0.92])
+    assert [line(results, name)["removed"] for name in ("氨氮", COD, "总磷")] == pytest.approx(
+        [0, 312.598 * 0.93 * 0.5, 0.622 * 0.92]
+    )
 
 
 def test_columns_without_a_prefix_need_one_pollutant_to_treat(account):
@@ -127,12 +145,16 @@ def test_ways_to_k(account, row, cells, k, found):
 
 
 def test_assumed_k_serves_only_where_there_is_no_other(account):
-    results = account(cutting(颗粒物治理技术="袋式除尘"), cutting(企业编号="B", 颗粒物治理技术="袋式除尘", 颗粒物k值=1), assume_k=0.5)
+    results = account(
+        cutting(颗粒物治理技术="袋式除尘"), cutting(企业编号="B", 颗粒物治理技术="袋式除尘", 颗粒物k值=1), assume_k=0.5
+    )
     assert results.lines.query("pollutant == @PM")["emitted"].tolist() == pytest.approx([275 * 0.55, 27.5])
     assert codes(results, "warning") == []
 
 
-@pytest.mark.parametrize(("k", "code"), [(1.2, "k-range"), (85, "k-range"), (-0.1, "number-negative"), ("正常", "number-unreadable")])
+@pytest.mark.parametrize(
+    ("k", "code"), [(1.2, "k-range"), (85, "k-range"), (-0.1, "number-negative"), ("正常", "number-unreadable")]
+)
 def test_a_bad_k_holds_back_only_its_own_line(account, k, code):
     results = account(spraying(挥发性有机物治理技术="光解", 挥发性有机物k值=k))
     assert finding(results, code)[["severity", "cell"]].tolist() == ["error", "M2"]
@@ -141,11 +163,23 @@ def test_a_bad_k_holds_back_only_its_own_line(account, k, code):
 
 
 def test_an_unreadable_input_of_k_does_not_fall_through_to_the_other_formula(account):
-    results = account(cutting(颗粒物治理技术="袋式除尘", **POWER | HOURS | PRODUCTION | {"颗粒物设施额定功率(千瓦)": "#REF!"}))
+    results = account(
+        cutting(颗粒物治理技术="袋式除尘", **POWER | HOURS | PRODUCTION | {"颗粒物设施额定功率(千瓦)": "#REF!"})
+    )
     assert (codes(results), results.lines["pollutant"].tolist()) == (["cell-error"], ["工业废气量"])
 
 
-@pytest.mark.parametrize(("typed", "rate", "found"), [(85, 0.85, []), ("85%", 0.85, []), (0.85, 0.85, ["percent-fraction"]), (1, 1, ["percent-fraction"]), ("0.5%", 0.005, []), (0, 0, [])])
+@pytest.mark.parametrize(
+    ("typed", "rate", "found"),
+    [
+        (85, 0.85, []),
+        ("85%", 0.85, []),
+        (0.85, 0.85, ["percent-fraction"]),
+        (1, 1, ["percent-fraction"]),
+        ("0.5%", 0.005, []),
+        (0, 0, []),
+    ],
+)
 def test_reuse_applies_to_water_only(account, typed, rate, found):
     results = account(washing(**{"废水回用率(%)": typed}, 废水治理技术=SEWAGE, 废水k值=1))
     assert line(results, COD)["reused"] == pytest.approx(312.598 * 0.07 * rate)

@@ -12,7 +12,21 @@ import xlsxwriter
 
 import emissions_batch
 from emissions_batch.sheets import limits
-from tests.helpers import COD, EXAMPLE, PM, as_table, codes, cutting, emitted, finding, line, rewrite_zip, washing, write_csv, write_xlsx
+from tests.helpers import (
+    COD,
+    EXAMPLE,
+    PM,
+    as_table,
+    codes,
+    cutting,
+    emitted,
+    finding,
+    line,
+    rewrite_zip,
+    washing,
+    write_csv,
+    write_xlsx,
+)
 from tests.xlsb import write_xlsb
 
 ROWS = [cutting(), cutting(企业编号="B", 企业名称="镕𠮷厂, 二分厂", 原料用量=2000)]
@@ -44,7 +58,9 @@ def test_html_saved_as_xls(tmp_path, encoding):
 FORMATS = ["xlsx", "xlsm", "xls", "ods", "html"]
 
 
-@pytest.mark.parametrize("target", [*FORMATS, "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,false,false,false,-1"])
+@pytest.mark.parametrize(
+    "target", [*FORMATS, "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,false,false,false,-1"]
+)
 def test_the_example_resaved_by_libreoffice(tmp_path, resave, example, target):
     resave(target, tmp_path, EXAMPLE)
     results = emissions_batch.run(tmp_path)
@@ -97,7 +113,9 @@ def test_the_example_as_xlsb(tmp_path, example):
     pd.testing.assert_frame_equal(emissions_batch.run(tmp_path).enterprises, example.enterprises)
 
 
-@pytest.mark.parametrize(("value", "code"), [("#REF!", "cell-error"), ("=500*2", "cell-uncomputed"), (True, "number-unreadable")])
+@pytest.mark.parametrize(
+    ("value", "code"), [("#REF!", "cell-error"), ("=500*2", "cell-uncomputed"), (True, "number-unreadable")]
+)
 def test_cells_that_calamine_misreads_are_errors_at_the_right_address(tmp_path, value, code):
     rows = [[], *(["", *row] for row in as_table([cutting(原料用量=value), cutting(企业编号="B", 原料用量=1)]))]
     results = emissions_batch.run(write_xlsx(tmp_path / "s.xlsx", rows))
@@ -125,7 +143,9 @@ def _stray(address, value=1, number_format="General"):
     return edit
 
 
-@pytest.mark.parametrize("edit", [_stray("XFD1048576"), _stray("XFD2"), _stray("Z1048576"), _stray("Z9", -1e18, "yyyy-mm-dd")])
+@pytest.mark.parametrize(
+    "edit", [_stray("XFD1048576"), _stray("XFD2"), _stray("Z1048576"), _stray("Z9", -1e18, "yyyy-mm-dd")]
+)
 def test_a_far_stray_cell_or_a_panic_does_not_stop_the_file(tmp_path, edit, capfd):
     path = write_xlsx(tmp_path / "s.xlsx", ROWS, edit)
     rewrite_zip(path, lambda name, data: re.sub(rb'<dimension ref="[^"]*"', b'<dimension ref="A1"', data))
@@ -192,7 +212,10 @@ def test_a_folder_with_clutter_bad_files_and_our_own_outputs(tmp_path):
     }
 
 
-@pytest.mark.parametrize(("limit", "value"), [("file", 0.0001), ("unpacked", 0.001), ("rows", 2), ("columns", 5), ("length", 6), ("members", 2)])
+@pytest.mark.parametrize(
+    ("limit", "value"),
+    [("file", 0.0001), ("unpacked", 0.001), ("rows", 2), ("columns", 5), ("length", 6), ("members", 2)],
+)
 def test_each_limit_refuses_the_file(tmp_path, monkeypatch, limit, value):
     from emissions_batch import intake
 

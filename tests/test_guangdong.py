@@ -1,18 +1,34 @@
 import pytest
 
+import emissions_batch
 from tests.helpers import VOCS, codes, finding, line, material, printing, write_csv
 
-import emissions_batch
 
-
-@pytest.mark.parametrize(("name", "factor"), [("PU面漆", 0.65), ("硝基漆", 0.65), ("水性PU面漆", 0.14), ("UV光固化涂料", 0.14), ("水性乳胶漆", 0.14)])
+@pytest.mark.parametrize(
+    ("name", "factor"),
+    [("PU面漆", 0.65), ("硝基漆", 0.65), ("水性PU面漆", 0.14), ("UV光固化涂料", 0.14), ("水性乳胶漆", 0.14)],
+)
 def test_coating_type_is_read_from_the_name(account, name, factor):
-    assert line(account(material(name)), VOCS)[["coefficient", "industry_code", "method"]].tolist() == [factor, "2110", "guangdong"]
+    assert line(account(material(name)), VOCS)[["coefficient", "industry_code", "method"]].tolist() == [
+        factor,
+        "2110",
+        "guangdong",
+    ]
 
 
 def test_auxiliaries_follow_their_own_line(account):
-    rows = [material("水性底漆"), material("固化剂"), material("PE底漆", 生产线="二线"), material("白乳胶", 生产线="二线")]
+    rows = [
+        material("水性底漆"),
+        material("固化剂"),
+        material("PE底漆", 生产线="二线"),
+        material("白乳胶", 生产线="二线"),
+    ]
     assert account(*rows).lines["coefficient"].tolist() == [0.14, 0.14, 0.65, 0.65]
+
+
+def test_a_blank_facility_on_a_treated_line_warns(account):
+    rows = material("PU底漆", 治理设施="水帘"), material("稀释剂"), material("白乳胶", 治理设施="无")
+    assert account(*rows).findings[["code", "cell"]].to_numpy().tolist() == [["facility-blank", "I3"]]
 
 
 def test_a_stated_type_beats_the_name_and_the_line(account):
@@ -45,7 +61,11 @@ def test_facilities(account, cells, efficiency, found):
 
 @pytest.mark.parametrize(
     ("cells", "code"),
-    [({"治理设施": "水帘", "不正常运行设施": "催化燃烧"}, "facility-not-installed"), ({"单位": "升"}, "unit-dimension"), ({"用量": ""}, "amount-missing")],
+    [
+        ({"治理设施": "水帘", "不正常运行设施": "催化燃烧"}, "facility-not-installed"),
+        ({"单位": "升"}, "unit-dimension"),
+        ({"用量": ""}, "amount-missing"),
+    ],
 )
 def test_errors(account, cells, code):
     results = account(material("PU面漆", **cells))
@@ -60,7 +80,14 @@ def test_both_methods_in_one_period(tmp_path, period, found):
 
 
 def share(category, name, value="", pieces="", **more):
-    return {"行政区划代码": "440600", "统计期": "2026", "分类": category, "名称": name, "产值(万元)": value, "产量(件)": pieces} | more
+    return {
+        "行政区划代码": "440600",
+        "统计期": "2026",
+        "分类": category,
+        "名称": name,
+        "产值(万元)": value,
+        "产量(件)": pieces,
+    } | more
 
 
 def test_estimate_by_pieces(account):
@@ -69,7 +96,9 @@ def test_estimate_by_pieces(account):
 
 
 def test_estimate_uses_value_where_both_are_given(account):
-    estimate = account(share("涂料类型", "油性", 100, 7), share("治理设施", "自建设施", 100, 7, **{"治理效率(%)": 30})).estimates
+    estimate = account(
+        share("涂料类型", "油性", 100, 7), share("治理设施", "自建设施", 100, 7, **{"治理效率(%)": 30})
+    ).estimates
     assert estimate["emitted"].item() == pytest.approx(2091.7 * 0.7)
 
 

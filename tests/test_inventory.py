@@ -29,11 +29,19 @@ def test_every_level_holds_the_row(account, typed, units, found):
 
 
 def test_sites_and_years_are_kept_apart(account):
-    rows = cutting(), cutting(行政区划代码="440605"), cutting(统计期="2025"), cutting(企业编号="", 企业名称="乙厂", 统计期="2025")
+    rows = (
+        cutting(),
+        cutting(行政区划代码="440605"),
+        cutting(统计期="2025"),
+        cutting(企业编号="", 企业名称="乙厂", 统计期="2025"),
+    )
     totals = account(*rows).enterprises.query("pollutant == @PM")
     assert totals[["enterprise_id", "region_code", "year", "emitted"]].to_numpy().tolist() == [
-        ["A", "440605", 2026, 275], ["A", "440606", 2025, 275], ["A", "440606", 2026, 275], ["乙厂", "440606", 2025, 275],
-    ]  # fmt: skip
+        ["A", "440605", 2026, 275],
+        ["A", "440606", 2025, 275],
+        ["A", "440606", 2026, 275],
+        ["乙厂", "440606", 2025, 275],
+    ]
 
 
 def test_the_default_period_serves_only_rows_without_one(account):
@@ -55,13 +63,17 @@ def test_2026_point_1_is_ambiguous_and_marks_every_year_incomplete(account):
 
 
 def test_longer_periods_are_spread_by_days(account, tmp_path):
-    results = account(cutting(统计期="2024"), cutting(企业编号="B", 统计期="2024Q1"), cutting(企业编号="C", 统计期="2024-02"))
+    results = account(
+        cutting(统计期="2024"), cutting(企业编号="B", 统计期="2024Q1"), cutting(企业编号="C", 统计期="2024-02")
+    )
     months = results.monthly.query("level == 'city' and pollutant == @PM").set_index("month")
     january, spread = 275 * (31 / 366 + 31 / 91), 275 * (29 / 366 + 29 / 91)
     assert months.loc["2024-02", ["emitted", "allocated"]].tolist() == pytest.approx([spread + 275, spread])
     results.write_workbook(tmp_path / "out.xlsx")
     amounts, allocated, changes = sheet_rows(tmp_path / "out.xlsx", "Monthly")[:3]
-    assert [amounts["Feb"], allocated["Feb"], changes["Feb"]] == pytest.approx([spread + 275, spread, spread + 275 - january])
+    assert [amounts["Feb"], allocated["Feb"], changes["Feb"]] == pytest.approx(
+        [spread + 275, spread, spread + 275 - january]
+    )
     assert [amounts["Year to date"], amounts["Whole year"]] == pytest.approx([275 * (2 + 91 / 366), 825])
 
 
@@ -92,7 +104,10 @@ def test_different_figures_in_two_files_hold_back_both(tmp_path, change):
     assert ["a.csv" in message and "b.csv" in message for message in results.findings["message"]] == [True, True]
 
 
-@pytest.mark.parametrize(("change", "total", "found"), [({}, 550, ["rows-identical"]), ({"备注": "二线"}, 550, []), ({"原料用量": 2000}, 825, [])])
+@pytest.mark.parametrize(
+    ("change", "total", "found"),
+    [({}, 550, ["rows-identical"]), ({"备注": "二线"}, 550, []), ({"原料用量": 2000}, 825, [])],
+)
 def test_like_rows_on_one_sheet_are_two_production_lines(account, change, total, found):
     results = account(cutting(), cutting(**change))
     assert (emitted(results, PM), codes(results)) == (total, found)

@@ -8,7 +8,20 @@ import pytest
 import emissions_batch
 from tests.helpers import COD, PM, SEWAGE, VOCS, codes, cutting, emitted, finding, line, material, write_csv, write_xlsx
 
-HEADER = ["企业编号", "企业名称", "行政区划代码", "行业代码", "统计期", "工段名称", "产品产量", "产品单位", "原料用量", "原料单位", "颗粒物治理技术", "颗粒物k值"]
+HEADER = [
+    "企业编号",
+    "企业名称",
+    "行政区划代码",
+    "行业代码",
+    "统计期",
+    "工段名称",
+    "产品产量",
+    "产品单位",
+    "原料用量",
+    "原料单位",
+    "颗粒物治理技术",
+    "颗粒物k值",
+]
 CUT = ["A", "甲厂", "440606", "2120", "2026", "下料", "", "", 1000, "立方米", "袋式除尘", 1]  # 275 kg × 10%
 SAND = ["A", "甲厂", "440606", "2120", "2026", "磨光", 2, "万平方米", "", "", "袋式除尘", 0.5]  # 560 kg × 55%
 CLEAN = [["A", "440606", "2026", "下料", pytest.approx(27.5)], ["A", "440606", "2026", "磨光", pytest.approx(308)]]
@@ -17,33 +30,84 @@ DETAILS = [["企业编号", "A", "", "企业名称：", "甲厂"], ["行政区�
 
 
 def particulate(results):
-    return results.lines.query("pollutant == @PM")[["enterprise_id", "region_code", "period", "stage", "emitted"]].to_numpy().tolist()
+    return (
+        results.lines.query("pollutant == @PM")[["enterprise_id", "region_code", "period", "stage", "emitted"]]
+        .to_numpy()
+        .tolist()
+    )
 
 
 LAYOUTS = {
     "titles": [["2026年工业源调查表"], [], ["单位：见各列"], HEADER, CUT, SAND],
     "offset": [[], *(["", "", *row] for row in (HEADER, CUT, SAND))],
-    "reordered and extra": [[extra, *row[::-1]] for extra, row in zip(("序号", 1, 2), (HEADER, CUT, SAND), strict=True)],
-    "decorated": [["*企业 编号", "企业\n名称（必填）", *HEADER[2:10], "颗粒物\n治理技术*", "颗粒物Ｋ值"], CUT, SAND],
-    "synonyms": [["统一社会信用代码", "填报单位详细名称", "行政区代码", "行业类别代码", "统计年份", "核算环节", *HEADER[6:]], CUT, SAND],
-    "english": [
-        ["enterprise_id", "Enterprise name", "Region code", "Industry code", "Period", "Stage", "Product amount", "Product unit", "Material amount", "Material unit", "Particulate matter treatment technology", "Particulate matter k"],
-        CUT, SAND,
+    "reordered and extra": [
+        [extra, *row[::-1]] for extra, row in zip(("序号", 1, 2), (HEADER, CUT, SAND), strict=True)
     ],
-    "units in headers": [[*HEADER[:6], "产品产量【万平方米】", "原料用量/m³", *HEADER[10:]], *(row[:7] + row[8:9] + row[10:] for row in (CUT, SAND))],
-    "unit row": [[*HEADER[:7], "原料用量", *HEADER[10:]], [*[""] * 6, "万平方米", "（立方米）"], *(row[:7] + row[8:9] + row[10:] for row in (CUT, SAND))],
+    "decorated": [["*企业 编号", "企业\n名称（必填）", *HEADER[2:10], "颗粒物\n治理技术*", "颗粒物Ｋ值"], CUT, SAND],
+    "synonyms": [
+        ["统一社会信用代码", "填报单位详细名称", "行政区代码", "行业类别代码", "统计年份", "核算环节", *HEADER[6:]],
+        CUT,
+        SAND,
+    ],
+    "english": [
+        [
+            "enterprise_id",
+            "Enterprise name",
+            "Region code",
+            "Industry code",
+            "Period",
+            "Stage",
+            "Product amount",
+            "Product unit",
+            "Material amount",
+            "Material unit",
+            "Particulate matter treatment technology",
+            "Particulate matter k",
+        ],
+        CUT,
+        SAND,
+    ],
+    "units in headers": [
+        [*HEADER[:6], "产品产量【万平方米】", "原料用量/m³", *HEADER[10:]],
+        *(row[:7] + row[8:9] + row[10:] for row in (CUT, SAND)),
+    ],
+    "unit row": [
+        [*HEADER[:7], "原料用量", *HEADER[10:]],
+        [*[""] * 6, "万平方米", "（立方米）"],
+        *(row[:7] + row[8:9] + row[10:] for row in (CUT, SAND)),
+    ],
     "bare unit columns": [[*HEADER[:7], "单位", "原料用量", "计量单位", *HEADER[10:]], CUT, SAND],
-    "amount with unit": [HEADER, [*CUT[:8], "1,000 m³", "", *CUT[10:]], [*SAND[:6], "２ 万平方米", "", "—", "无", *SAND[10:]]],
+    "amount with unit": [
+        HEADER,
+        [*CUT[:8], "1,000 m³", "", *CUT[10:]],
+        [*SAND[:6], "２ 万平方米", "", "—", "无", *SAND[10:]],
+    ],
     "two header rows": [[*HEADER[:10], "颗粒物", ""], [*[""] * 10, "治理技术", "k值"], CUT, SAND],
-    "bands over the header": [["基本信息", *[""] * 5, "活动水平", "", "", "", "颗粒物治理", ""], [*HEADER[:10], "治理技术", "k值"], CUT, SAND],
+    "bands over the header": [
+        ["基本信息", *[""] * 5, "活动水平", "", "", "", "颗粒物治理", ""],
+        [*HEADER[:10], "治理技术", "k值"],
+        CUT,
+        SAND,
+    ],
     "numbered columns": [HEADER, ["甲", "乙", *range(1, 11)], CUT, SAND],
+    "struck-out rows": [HEADER, CUT, SAND, ["/"] * 12, ["以下空白"]],
     "ditto": [HEADER, CUT, [*["同上"] * 5, *SAND[5:10], "〃", 0.5]],
     "blank enterprise": [HEADER, CUT, [*[""] * 5, *SAND[5:]]],
     "name without id": [HEADER, CUT, ["", *SAND[1:]]],
     "details above": [*DETAILS, HEADER[5:], CUT[5:], SAND[5:]],
     "gaps and repeated header": [HEADER, CUT, [], HEADER, [], SAND],
-    "totals and footers": [HEADER, CUT, ["A", "甲厂", "", "", "", "小计", "", "", 1000], SAND, TOTAL, [], ["填表人：", "", "审核人：", "", "", "填表日期：2026年3月5日"], ["注：本表一式两份"], ["1.数据为全年数。"]],
-}  # fmt: skip
+    "totals and footers": [
+        HEADER,
+        CUT,
+        ["A", "甲厂", "", "", "", "小计", "", "", 1000],
+        SAND,
+        TOTAL,
+        [],
+        ["填表人：", "", "审核人：", "", "", "填表日期：2026年3月5日"],
+        ["注：本表一式两份"],
+        ["1.数据为全年数。"],
+    ],
+}
 
 
 @pytest.mark.parametrize("write", [write_csv, write_xlsx])
@@ -66,7 +130,9 @@ def test_merged_cells(tmp_path):
 
 
 def test_an_amount_merged_over_materials_is_not_counted_twice(tmp_path):
-    path = write_xlsx(tmp_path / "s.xlsx", [material("PU底漆"), material("稀释剂")], lambda sheet: sheet.merge_cells("G2:G3"))
+    path = write_xlsx(
+        tmp_path / "s.xlsx", [material("PU底漆"), material("稀释剂")], lambda sheet: sheet.merge_cells("G2:G3")
+    )
     results = emissions_batch.run(path)
     assert (codes(results), len(results.lines)) == (["amount-merged"], 0)
 
@@ -74,11 +140,17 @@ def test_an_amount_merged_over_materials_is_not_counted_twice(tmp_path):
 @pytest.mark.parametrize("header", [[HEADER[5:]], []])
 def test_stacked_forms_keep_their_own_enterprises(account, header):
     second = [["企业编号：B"], ["行政区划代码：440605  行业代码：2120"], *header, SAND[5:]]
-    assert particulate(account(*DETAILS, HEADER[5:], CUT[5:], [], *second)) == [["B", "440605", *CLEAN[1][2:]], CLEAN[0]]
+    assert particulate(account(*DETAILS, HEADER[5:], CUT[5:], [], *second)) == [
+        ["B", "440605", *CLEAN[1][2:]],
+        CLEAN[0],
+    ]
 
 
 def test_nothing_is_inherited_across_a_gap_or_from_nowhere(account):
-    assert codes(account(HEADER, CUT, [], [*[""] * 5, *SAND[5:]]), "error") == ["enterprise-missing", "industry-missing"]
+    assert codes(account(HEADER, CUT, [], [*[""] * 5, *SAND[5:]]), "error") == [
+        "enterprise-missing",
+        "industry-missing",
+    ]
     assert "ditto-first" in codes(account(HEADER, ["同上", *CUT[1:]]), "error")
     assert particulate(account(HEADER, CUT, ["", "乙厂", "", *SAND[3:]]))[1][:2] == ["乙厂", "unknown"]
 
@@ -97,7 +169,10 @@ def test_several_sheets_and_hidden_rows_count(tmp_path):
     workbook["二"].sheet_state = "hidden"
     workbook.save(tmp_path / "s.xlsx")
     results = emissions_batch.run(tmp_path / "s.xlsx")
-    assert (particulate(results), codes(results, "notice")) == (CLEAN, ["rows-hidden", "sheet-hidden", "sheet-not-read"])
+    assert (particulate(results), codes(results, "notice")) == (
+        CLEAN,
+        ["rows-hidden", "sheet-hidden", "sheet-not-read"],
+    )
 
 
 def test_a_survey_that_lacks_a_needed_column_is_one_error(account):
@@ -114,7 +189,10 @@ def test_a_column_given_twice_is_an_error_unless_they_agree(account):
 
 def test_unknown_columns_are_named(account):
     results = account(cutting(废水回用比=85, 厂址="东街"))
-    assert results.findings[["severity", "cell", "value"]].to_numpy().tolist() == [["warning", "L1", "废水回用比"], ["notice", "M1", "厂址"]]
+    assert results.findings[["severity", "cell", "value"]].to_numpy().tolist() == [
+        ["warning", "L1", "废水回用比"],
+        ["notice", "M1", "厂址"],
+    ]
 
 
 def test_an_unquoted_thousands_comma_is_caught(tmp_path):
@@ -128,8 +206,12 @@ def test_cell_formats_give_dates_percentages_and_leading_zeros(tmp_path):
     def formats(sheet):
         sheet["A2"].number_format, sheet["L2"].number_format = "000000", "0%"
 
-    row = cutting(企业编号=123, 统计期=datetime.date(2026, 3, 1), 行业代码="2013", 工段名称="软化", 工艺名称="", 原料名称="")
-    results = emissions_batch.run(write_xlsx(tmp_path / "s.xlsx", [row | {"废水回用率(%)": 0.005, "产品产量": 1, "产品单位": "方"}], formats))
+    row = cutting(
+        企业编号=123, 统计期=datetime.date(2026, 3, 1), 行业代码="2013", 工段名称="软化", 工艺名称="", 原料名称=""
+    )
+    results = emissions_batch.run(
+        write_xlsx(tmp_path / "s.xlsx", [row | {"废水回用率(%)": 0.005, "产品产量": 1, "产品单位": "方"}], formats)
+    )
     assert line(results, COD)[["enterprise_id", "period", "reuse_rate"]].tolist() == ["000123", "2026-03", 0.005]
     assert codes(results) == []
 
@@ -148,22 +230,42 @@ def test_ids_keep_leading_zeros_and_lose_export_wrappers(account):
 
 
 def census_row(pollutant, technology, *parameters, **more):
-    row = {"统一社会信用代码": "A", "填报单位详细名称": "甲厂", "行政区代码": "440606101000", "行业类别代码": "2120", "统计年份": 2026}
-    row |= {"核算环节名称": "涂饰", "原料名称": "涂料（溶剂型）", "产品名称": "竹、藤制家具", "工艺名称": "喷漆", "生产规模等级": "所有规模"}
+    row = {
+        "统一社会信用代码": "A",
+        "填报单位详细名称": "甲厂",
+        "行政区代码": "440606101000",
+        "行业类别代码": "2120",
+        "统计年份": 2026,
+    }
+    row |= {
+        "核算环节名称": "涂饰",
+        "原料名称": "涂料（溶剂型）",
+        "产品名称": "竹、藤制家具",
+        "工艺名称": "喷漆",
+        "生产规模等级": "所有规模",
+    }
     row |= {"产品产量": 5, "产品产量的计量单位": "万平方米", "原料/燃料用量": 1, "原料/燃料用量的计量单位": "吨"}
     row |= {"污染物名称": pollutant, "污染物产污系数中参数取值": "", "污染物处理工艺名称": technology}
     row |= {"污染物产生量": "", "污染物产生量计量单位": "吨", "污染物排放量": "", "污染物排放量计量单位": "吨"}
     for number, parameter in zip("一二三", parameters, strict=False):
-        row |= {f"污染治理设施实际运行参数{number}{part}": value for part, value in zip(("名称", "数值", "计量单位"), parameter, strict=True)}
+        row |= {
+            f"污染治理设施实际运行参数{number}{part}": value
+            for part, value in zip(("名称", "数值", "计量单位"), parameter, strict=True)
+        }
     return row | more
 
 
 def test_form_g106_1(account):
     by_power = ("设备额定功率", 10, "千瓦"), ("运行时间", 100, "小时/年"), ("处理设施耗电量", 0.06, "万千瓦时")
     by_hours = ("正常生产时间", 400, "小时"), ("治理设施运行时间", 100, "小时")
-    results = account(census_row(PM, "袋式除尘", *by_power, 污染物产生量=0.208, 污染物排放量=0.0957), census_row("VOCs", "光解", *by_hours))
+    results = account(
+        census_row(PM, "袋式除尘", *by_power, 污染物产生量=0.208, 污染物排放量=0.0957),
+        census_row("VOCs", "光解", *by_hours),
+    )
     assert results.lines[["pollutant", "k"]].to_numpy().tolist() == [[PM, pytest.approx(0.6)], [VOCS, 0.25]]
-    assert results.audit[["declared", "computed", "agrees"]].to_numpy().tolist() == [[pytest.approx(95.7), pytest.approx(208 * 0.46), True]]
+    assert results.audit[["declared", "computed", "agrees"]].to_numpy().tolist() == [
+        [pytest.approx(95.7), pytest.approx(208 * 0.46), True]
+    ]
     assert codes(results) == ["companion-missing"]
 
 

@@ -106,6 +106,8 @@ def test_spent_carbon_is_hazardous_waste_for_toys_only(account):
     assert codes(account(cutting(**carbon))) == ["carbon-not-counted"]
 
 
-@pytest.mark.parametrize(("name", "table"), [("喷漆", "2433"), ("胶粘", "2437"), ("烧制", "3074"), ("木制精加工", "2039")])
+@pytest.mark.parametrize(
+    ("name", "table"), [("喷漆", "2433"), ("胶粘", "2437"), ("烧制", "3074"), ("木制精加工", "2039")]
+)
 def test_a_missing_referenced_table_is_named(account, name, table):
     assert table in finding(account(printing(工段名称=name, 工艺名称="")), "reference-missing")["message"]

@@ -27,7 +27,10 @@ def surveys(draw):
         row["产品产量" if make is washing else "原料用量"] = draw(st.floats(0, 1e6).map(lambda value: round(value, 3)))
         row["废水回用率(%)"] = draw(st.sampled_from(["", 30, 100]))
         for group, technology in (("颗粒物", "袋式除尘"), ("挥发性有机物", "光解"), ("废水", SEWAGE)):
-            row |= {f"{group}治理技术": draw(st.sampled_from(["", technology])), f"{group}k值": draw(st.sampled_from(["", 0.37, 1, 2]))}
+            row |= {
+                f"{group}治理技术": draw(st.sampled_from(["", technology])),
+                f"{group}k值": draw(st.sampled_from(["", 0.37, 1, 2])),
+            }
         rows.append(row)
     return rows
 
@@ -57,7 +60,11 @@ def test_everything_balances_and_every_summary_sums_to_the_ledger(run, tmp_path,
 
     monthly = results.monthly.assign(year=lambda table: table["month"].str[:4])
     industries = results._inventory.industries.astype({"pollutant": str})
-    by_level = [table[table["level"] == level] for table in (results.regions, monthly) for level in ("province", "city", "county")]
+    by_level = [
+        table[table["level"] == level]
+        for table in (results.regions, monthly)
+        for level in ("province", "city", "county")
+    ]
     for summary in (results.enterprises, industries, *by_level):
         assert totals(summary) == pytest.approx(totals(lines))
     assert sum(results._inventory.counts) == len(rows) + 1

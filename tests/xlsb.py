@@ -18,8 +18,13 @@ def _string(text):
 
 
 def _links(*links):
-    items = (f'<Relationship Id="rId{n}" Type="{_OFFICE}/{kind}" Target="{to}"/>' for n, (kind, to) in enumerate(links, 1))
-    return f'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{"".join(items)}</Relationships>'
+    items = (
+        f'<Relationship Id="rId{n}" Type="{_OFFICE}/{kind}" Target="{to}"/>' for n, (kind, to) in enumerate(links, 1)
+    )
+    return (
+        "<Relationships"
+        f' xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{"".join(items)}</Relationships>'
+    )
 
 
 def _cell(column, value):
@@ -44,10 +49,20 @@ def write_xlsb(path, rows, hidden=(), merged=()):
     types = '<Default Extension="bin" ContentType="application/vnd.ms-excel.sheet.binary.macroEnabled.main"/>'
     types += '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
     with ZipFile(path, "w") as package:
-        package.writestr("[Content_Types].xml", f'<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">{types}</Types>')
+        package.writestr(
+            "[Content_Types].xml",
+            f'<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">{types}</Types>',
+        )
         package.writestr("_rels/.rels", _links(("officeDocument", "xl/workbook.bin")))
-        package.writestr("xl/_rels/workbook.bin.rels", _links(("worksheet", "worksheets/sheet1.bin"), ("styles", "styles.bin")))
-        package.writestr("xl/workbook.bin", _record(131) + _record(143) + entry + _record(144) + _record(157, bytes(26)) + _record(132))
-        package.writestr("xl/styles.bin", _record(278) + _record(617, struct.pack("<I", 2)) + formats + _record(618) + _record(279))
+        package.writestr(
+            "xl/_rels/workbook.bin.rels", _links(("worksheet", "worksheets/sheet1.bin"), ("styles", "styles.bin"))
+        )
+        package.writestr(
+            "xl/workbook.bin",
+            _record(131) + _record(143) + entry + _record(144) + _record(157, bytes(26)) + _record(132),
+        )
+        package.writestr(
+            "xl/styles.bin", _record(278) + _record(617, struct.pack("<I", 2)) + formats + _record(618) + _record(279)
+        )
         package.writestr("xl/worksheets/sheet1.bin", sheet)
     return path

@@ -15,13 +15,13 @@ _YEAR = r"(?P<year>\d{4})"
 _SINGLE = [
     _YEAR + r"(?:\.0|年|年度|年?全年|年?\(全年\))?",
     _YEAR + r"(?:年度?|[-/._])?(?:q0?(?P<quarter>\d)|第?(?P<ordinal>\d)季度?)",
-    r"q(?P<quarter>\d)[-/,]?" + _YEAR,
+    r"q(?P<quarter>\d)[-/]?" + _YEAR,
     _YEAR + r"(?:年?(?P<half>[上下])半年|-?h(?P<half_number>[12]))",
     _YEAR + r"(?:[-/._m年](?P<month>\d\d?)月?份?|(?P<packed>\d\d))",
     _YEAR + r"[-/.年](?P<month>\d\d?)[-/.月](?P<day>\d\d?)[日号]?",
     _YEAR + r"(?P<month>\d\d)(?P<day>\d\d)",
     r"(?P<month>\d\d?)[-/]" + _YEAR,
-    r"(?P<name>[a-z]{3,9})[-,]?(?P<year>\d{4}|\d\d)",
+    r"(?P<name>[a-z]{3,9})-?(?P<year>\d{4}|\d\d)",
 ]
 
 
@@ -54,7 +54,7 @@ UNKNOWN = Period(0, 0, 0)
 
 
 def parse_period(text: str) -> Period:
-    text = key(re.sub(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?$", "", text)).removeprefix("'")
+    text = key(re.sub(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?$", "", text)).removeprefix("'").replace(",", "")
     text = re.sub("十([一二])?", lambda found: "1" + (found[1] or "0"), text).translate(_DIGITS)
     if re.fullmatch(r"\d{4}\.1", text):
         raise UnreadableError("period-ambiguous")

@@ -30,7 +30,8 @@ def account_materials(survey: Survey, catalog: Catalog, log: Log) -> pd.DataFram
     held = np.any([log.need(row, field) for field in ("line", "material", "coating", "amount", "efficiency")], axis=0)
 
     line = mapped(key, materials["line"])
-    coating = _coating_types(materials, group_ids(rows["site"], rows["period"], line), held, catalog.rules, log)
+    line_ids = group_ids(rows["site"], rows["period"], line)
+    coating = _coating_types(materials, line_ids, held, catalog.rules, log)
     conversion = conversions(materials["unit"].array, constant("千克", size))
     missing = materials["amount"].isna().to_numpy() & ~log.faulty("amount")[row]
     wrong = materials["amount"].notna().to_numpy() & np.isnan(conversion)
@@ -41,6 +42,8 @@ def account_materials(survey: Survey, catalog: Catalog, log: Log) -> pd.DataFram
         )
 
     treatment = facility_efficiencies(materials, "facilities", catalog.rules, log)
+    unanswered = (log.cells["facilities"][row] == "") & materials["efficiency"].isna().to_numpy()
+    log.add("facility-blank", row[unanswered & any_in_group(treatment["efficiency"] > 0, line_ids)], "facilities")
     names = mapped(lambda *parts: " | ".join(filter(None, parts)), line, mapped(key, materials["material"]))
     return build_lines(
         treatment

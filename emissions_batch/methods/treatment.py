@@ -116,7 +116,7 @@ def _choose_groups(
 
     idle = treats[:-1] & ~np.isin(np.arange(len(treatments)), named) & np.isin(treatments["row"], row)
     idle &= np.asarray(log.cells["pollutant"] == "")[treatments["row"]]
-    for group in set(groups) - {""}:
+    for group in filter(None, groups):
         log.add(
             "treatment-not-used", treatments["row"][idle & (treatments["group"] == group)], grouped(group, "technology")
         )

@@ -110,9 +110,9 @@ class Book:
         self.put(sheet, row, 0, text, style, **changes)
         sheet.set_row(row, row_height(str(localise(text, self.lang)), sum(widths)))
 
-    def title(self, sheet: Any, text: Text | str) -> None:
-        self.put(sheet, 0, 0, text, "title")
-        sheet.set_row(0, 30)
+    def title(self, sheet: Any, text: Text | str, row: int = 0) -> None:
+        self.put(sheet, row, 0, text, "title")
+        sheet.set_row(row, 30)
 
     def chart(self, kind: str, title: Text | str, subtype: str = "") -> Any:
         chart = self.workbook.add_chart({"type": kind} | ({"subtype": subtype} if subtype else {}))

@@ -7,15 +7,16 @@ from typing import Any
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.language import Lang, Text
 from emissions_batch.report.book import GREY, NAVY, Book, row_height
+from emissions_batch.sheets.formats import TEMPLATE_MARK
 from emissions_batch.sheets.grid import column_letter
 from emissions_batch.survey import columns as declared
 from emissions_batch.survey.choices import choices, treatment_groups
 from emissions_batch.survey.columns import Column
-from emissions_batch.survey.reading import TEMPLATE_MARK
 
 Records = Mapping[str, Sequence[Mapping[str, object]]]
 """Rows by kind of sheet, each as field: value."""
 
+FORMAT_VERSION = 1
 _HINTED_ROWS, _CHECKED_ROWS = 100, 100_000
 _LISTS = "Lists"
 _GROUP_COLOURS = ("#7F6000", "#375623", "#2E75B6")
@@ -108,10 +109,11 @@ def _write_instructions(book: Book) -> None:
     sheet, widths = book.sheet(Text("填写说明", "Instructions").get(book.lang), landscape=False), [30.0, 84.0]
     sheet.set_column(0, 0, widths[0])
     sheet.set_column(1, 1, widths[1])
-    book.title(sheet, Text("{mark} 污染源调查表", "{mark} survey").format(mark=TEMPLATE_MARK))
-    for row, step in enumerate(_STEPS, 1):
-        book.paragraph(sheet, row, f"{row}. {step.get(book.lang)}", widths, "prose")
-    row, explained = len(_STEPS) + 1, set()
+    book.paragraph(sheet, 0, f"{TEMPLATE_MARK} {FORMAT_VERSION}", widths)
+    book.title(sheet, Text("污染源调查表 填写说明", "How to fill in the survey"), row=1)
+    for number, step in enumerate(_STEPS, 1):
+        book.paragraph(sheet, number + 1, f"{number}. {step.get(book.lang)}", widths, "prose")
+    row, explained = len(_STEPS) + 2, set()
     for kind, columns in (
         declared.KINDS | {"stage": [*declared.STAGE, *declared.TREATMENT, declared.DECLARED[1]]}
     ).items():

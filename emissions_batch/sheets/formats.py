@@ -18,6 +18,8 @@ from emissions_batch.sheets.xlsx import read_xlsx
 
 OUTPUT_MARK = "emissions-batch output"
 """The name of the document property by which we know the workbooks that we wrote."""
+TEMPLATE_MARK = "emissions-batch template"
+"""A1 of the template's instructions and lists starts with this."""
 _OLE = b"\xd0\xcf\x11\xe0"
 _OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"Rar!", b"7z\xbc\xaf", b"\x1f\x8b", b"{\\rtf")
 _SPREADSHEET_NAME = re.compile(r"\.(xls[xmb]?|et|ods|csv|tsv|zip)$", re.IGNORECASE)
@@ -131,7 +133,10 @@ def _parse_zip(document: Document, word: bool, outputs: bool) -> ZipFile | None:
 
             document.grids = read_xlsb(package, main)
         else:
-            document.grids, document.is_xlsx = read_xlsx(document.data, package, main), True
+            document.grids, document.is_xlsx = (
+                read_xlsx(document.data, package, main, "" if outputs else TEMPLATE_MARK),
+                True,
+            )
     elif "mimetype" in names:
         from emissions_batch.sheets.ods import read_ods
 

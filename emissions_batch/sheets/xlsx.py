@@ -16,22 +16,34 @@ from python_calamine import CalamineWorkbook
 from emissions_batch.findings.codes import UnreadableError
 from emissions_batch.sheets.grid import Grid, from_cells, from_corrected_rows
 from emissions_batch.sheets.package import part_of_kind, relationships, repacked
-from emissions_batch.sheets.xlsx_scan import Scan, meaningful_formats, scan, with_raised_digits
+from emissions_batch.sheets.xlsx_scan import (
+    Scan,
+    first_string,
+    meaningful_formats,
+    scan,
+    strings_starting,
+    with_raised_digits,
+)
 
 
-def read_xlsx(data: bytes, package: ZipFile, workbook_part: str) -> list[Grid]:
+def read_xlsx(data: bytes, package: ZipFile, workbook_part: str, skipped_title: str = "") -> list[Grid]:
+    """Sheets whose A1 starts with `skipped_title` may be left out, which saves parsing them."""
     links = relationships(package, workbook_part)
     workbook = ElementTree.fromstring(package.read(workbook_part))
     styles, strings = part_of_kind(links, "styles"), part_of_kind(links, "sharedStrings")
     formats = meaningful_formats(package.read(styles)) if styles else {}
     never_calculated = workbook.find("{*}calcPr[@fullCalcOnLoad='1']") is not None
-    rich_parts = [strings] if strings and b"superscript" in package.read(strings) else []
+    shared = package.read(strings) if strings else b""
+    rich_parts = [strings] if b"superscript" in shared else []
+    skipped = strings_starting(shared, skipped_title) if skipped_title else set()
     sheets = []
     for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
         link = next(value for name, value in sheet.attrib.items() if name.endswith("}id"))
         kind, part = links[link] if link else ("", "")
         if kind == "worksheet":
             xml = package.read(part)
+            if first_string(xml) in skipped:
+                continue
             if b"superscript" in xml:
                 rich_parts.append(part)
             sheets.append((sheet.attrib["name"], sheet.get("state", "visible"), scan(xml, formats, never_calculated)))

@@ -53,6 +53,18 @@ def with_raised_digits(xml: bytes) -> bytes:
     return _RUN.sub(lambda run: run[1] + run[2].translate(RAISED), xml.decode()).encode()
 
 
+def strings_starting(shared: bytes, prefix: str) -> set[int]:
+    """The numbers of the plain shared strings that start with a prefix."""
+    starts = re.finditer(rb"<si><t[^>]*>" + re.escape(prefix.encode()), shared)
+    return {shared.count(b"<si", 0, found.start()) for found in starts}
+
+
+def first_string(xml: bytes) -> int | None:
+    """The number of the shared string in A1."""
+    found = re.search(rb'<c r="A1"[^>]* t="s"[^>/]*><v>(\d+)', xml[:16384])
+    return int(found[1]) if found else None
+
+
 def scan(xml: bytes, formats: dict[bytes, str], never_calculated: bool) -> Scan:
     """`never_calculated`: the writer asks for calculation on opening, so its zeros may be placeholders."""
     merged = [

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _NEEDED = {
     "material": [("id", "name"), ("material", "coating"), ("amount",)],
     "estimate": [("region",), ("category",), ("share",), ("value", "pieces")],
 }
-_INHERITED = ("id", "name", "region", "industry", "period", "month")
+_INHERITED = ("id", "name", "region", "industry", "period", "month", "line")
 _ADDITIVE = ("amount", "value", "pieces", "carbon_amount")
 """Amounts that are summed over rows: repeating a merged one would count it twice."""
 _DESCRIPTIVE = ("product", "material", "process", "share")
@@ -126,7 +127,7 @@ class _Lifter:
         self._write_out_dittos(block)
         self._inherit(block, np.isin(rows, [part.start for part in run[1:]]) if run[1:] else False)
         self._add_details(block, section)
-        for name in set(_ADDITIVE) & set(columns):
+        for name in filter(columns.__contains__, _ADDITIVE):
             block.faults.append(("amount-merged", name, np.flatnonzero(self.merged[rows, columns[name]])))
         block.faults.append(("row-too-long", fields[-1], self._overlong(section, rows)))
         block.faults = [fault for fault in block.faults if len(fault[2])]
@@ -182,31 +183,24 @@ class _Lifter:
         return dict(sorted(columns.items(), key=lambda item: item[1])), clashes
 
     def _not_data(self, rows: Array, columns: dict[str, int]) -> Array:
-        """Totals, signatures and notes. A row that describes a stage is data whatever else it says."""
+        """Totals, struck-out rows, signatures and notes. A row that describes a stage is data whatever else it says."""
         codes = self.grid.codes[rows]
         marks, filled = self.marks[codes], codes > 0
         leading = filled.argmax(axis=1)
-        plain = filled & (marks == 0)
-        described = plain[:, [columns[name] for name in _DESCRIPTIVE if name in columns]].any(axis=1)
+        plain = filled & (marks <= DITTO)
+        described: Any = plain[:, [columns[name] for name in _DESCRIPTIVE if name in columns]].any(axis=1)
         if "remark" in columns:
             marks[:, columns["remark"]] = 0
-        skip = (marks == TOTAL).any(axis=1) & ~described
+        skip = ((marks == TOTAL).any(axis=1) & ~described) | ~plain[:, list(columns.values())].any(axis=1)
         amounts = [column for name, column in columns.items() if self.vocabulary.is_numeric(name)]
         signed, alone = marks[np.arange(len(rows)), leading] == LABEL, filled.sum(axis=1) == 1
-        for row in np.flatnonzero(~skip & (signed | alone | ((marks == TOTAL).any(axis=1)))).tolist():
+        for row in np.flatnonzero(~skip & (signed | alone)).tolist():
             texts = [self.grid.values[code] for code in codes[row].tolist()]
             if signed[row]:
-                skip[row] = (marks[row] == LABEL).sum() > 1 or not (
-                    described[row] and any(texts[c][:1].isdigit() for c in amounts)
-                )
-            elif alone[row]:
+                is_stage = described[row] and any(texts[column][:1].isdigit() for column in amounts)
+                skip[row] = (marks[row] == LABEL).sum() > 1 or not is_stage
+            else:
                 skip[row] = bool(re.search(r"[。，；：:]|^\d[.、]\D|表[)）]?$|^#\s", texts[leading[row]]))
-            else:  # a total whose other cells are struck out
-                skip[row] = all(
-                    len(texts[columns[name]]) < 2 or texts[columns[name]] in ("--", "——")
-                    for name in _DESCRIPTIVE
-                    if name in columns
-                )
         return skip
 
     def _write_out_dittos(self, block: Block) -> None:

@@ -30,7 +30,7 @@ def choices(catalog: Catalog, lang: Lang) -> dict[str, list[str]]:
     scopes = {code for entry in catalog.entries for code in entry.industries}
     scopes |= {code for reference in catalog.rules.references.values() for code in reference.industries}
     names = catalog.rules.industries
-    offered = {code: [known for known in names if known.startswith(code)] or [code] for code in scopes}
+    offered = {code: [known for known in names if known.startswith(code)] or [code] for code in sorted(scopes)}
     lists = {
         "industry": sorted({f"{code} {names.get(code, '')}".strip() for codes in offered.values() for code in codes})
     }

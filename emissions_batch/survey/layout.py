@@ -10,15 +10,17 @@ import numpy as np
 from emissions_batch.sheets.grid import Array, Grid
 from emissions_batch.survey.headers import IGNORED, Heading, Vocabulary
 
-DITTO, TOTAL, LABEL = 1, 2, 3
+DITTO, TOTAL, LABEL, FILLER = 1, 2, 3, 4
 _DETAILS = ("id", "name", "region", "industry", "period", "month")
 _MARKS = re.compile(
     r"(?P<ditto>(?:同\s*上|同前|〃|″|\"|”|ditto)$)"
+    r"|(?P<filler>(?:[-—–/／\\%…无]+|[(（]?以下空白[)）]?)$)"
     r"|(?P<total>(?:[^\d]{0,30}[\s(（-]?[合总小]\s*计[)）]?|汇\s*总|(?i:(?:grand |sub)?totals?))\s*[:：]?$)"
     r"|(?P<label>(?:填[表报]|制表|审核|复核|[单统]..?负责|负责|联系|报出|签[字名章]|盖章|法定代表)[^:：]{0,5}(?:[:：]|$)"
     r"|(?:注|备注|说明|填表说明|数据来源|(?i:notes?|source))\s*\d?\s*(?:[:：]|$)|第\s*\d+\s*页)"
 )
-_MARK_OF = {"ditto": DITTO, "total": TOTAL, "label": LABEL}
+_MARK_OF = {"ditto": DITTO, "total": TOTAL, "label": LABEL, "filler": FILLER}
+_LABEL = re.compile(r"([^\d:：]+)(?:[:：]|$)")
 _SEARCHED_ROWS = 60
 
 
@@ -41,7 +43,7 @@ class Section:
 
 
 def marks_of(grid: Grid) -> Array:
-    """For each distinct text: DITTO, TOTAL, LABEL (of a signature or a note), or 0."""
+    """For each distinct text: DITTO, TOTAL, LABEL (of a signature or a note), FILLER (a stroke), or 0."""
     found = (
         _MARKS.match(text) if (text and not text[-1].isdigit()) or "：" in text or ":" in text else None
         for text in grid.values
@@ -155,10 +157,9 @@ class _Finder:
         is_header_word[grid.codes[first.header_row : first.start]] = True
         leading = grid.codes[np.arange(len(grid.rows)), (grid.codes > 0).argmax(axis=1)]
         for code in np.unique(leading).tolist():
-            text = grid.values[code]
-            if not text[-1].isdigit() or "：" in text or ":" in text:
-                heading = self._vocabulary.heading("stage", re.split("[:：]", text)[0])
-                is_header_word[code] |= heading is not None and (heading.field != IGNORED or "序号" in text)
+            if label := _LABEL.match(grid.values[code]):
+                heading = self._vocabulary.heading("stage", label[1])
+                is_header_word[code] |= heading is not None and (heading.field != IGNORED or "序号" in label[1])
         is_header_word[0] = False
         candidates = is_header_word[leading] | (is_header_word[grid.codes].sum(axis=1) > 1)
         yield from (np.flatnonzero(candidates[first.start :]) + first.start).tolist()

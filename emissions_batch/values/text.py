@@ -6,7 +6,7 @@ from functools import lru_cache
 
 _BRACKETS = str.maketrans("【】[]〔〕{}", "()()()()")
 _NOISE = re.compile(r"[\s\u200b-\u200f\u202a-\u202e\u2060\ufeff]+")
-_BLANKS = frozenset({"", "/", "\\", "-", "--", "—", "——", "–", "―", "−", "无", "不涉及", "n/a", "null"})
+_BLANKS = frozenset({"", "/", "\\", "-", "--", "—", "——", "–", "―", "−", "无", "不涉及", "n/a", "nan", "null"})
 _CELL_ERROR = re.compile(r"#(?:[A-Z/0_]+[!?]|N/A|#+)|Err:\d{3}")
 _FOOTNOTE = re.compile(r"[①-⑳]|\*+[\d⁰¹²³⁴-⁹]?\s*$|\[\d\]\s*$")
 _RAISED_FOOTNOTE = re.compile(r"(?<![A-Za-z米⁻⁰¹²³⁴-⁹])(?<!10)[¹²³⁴-⁹]\s*$")
