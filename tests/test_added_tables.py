@@ -54,7 +54,7 @@ PASTED = [
         "/",
         "/",
     ],
-    [*[""] * 5, PM, "千克/吨-产品", "8.00×10^-1 *1", "袋式\n除尘", "95²", K],
+    [*[""] * 5, PM, "千克/吨-产品", "8.00×10 ⁻¹ *1", "袋式\n除尘", "95²", K],
     [*[""] * 8, "湿式除尘", 60],
     ["*1：此表为虚构，仅用于测试；另见 9902 行业。"],
     ["续表 1"],
@@ -177,7 +177,7 @@ def test_rich_text_superscripts_and_flattened_powers(account, table, tmp_path):
 
 
 def test_slipped_cells_and_a_name_cut_by_a_page_break(account, table):
-    path = table(TITLE, HEADER, DUST, ["湿式", 60], HEADER, [*[""] * 8, "除尘"])
+    path = table(TITLE, HEADER, DUST, ["", "湿式", "", "", 60], HEADER, [*[""] * 8, "除尘"])
     results = account(brick(颗粒物治理技术="湿式除尘"), coefficients=path)
     assert (emitted(results, PM), codes(results)) == (80, ["table-cells-slipped", "table-name-joined"])
 

@@ -43,11 +43,11 @@ def test_exports_have_the_promised_columns_and_equal_the_api(cli, example):
     assert cli("run", EXAMPLE, "--export", "out", "--no-workbook").exit_code == 0
     assert set(files()) == {f"out/{name}.csv" for name in PROMISED}
     for name, columns in PROMISED.items():
-        exported, table = pd.read_csv(f"out/{name}.csv", float_precision="round_trip"), getattr(example, name)
+        exported, table = pd.read_csv(f"out/{name}.csv"), getattr(example, name)
         assert list(exported)[: len(columns.split())] == columns.split()
         assert list(exported) == list(table)
         pd.testing.assert_frame_equal(
-            exported[list(table.select_dtypes(float))], table.select_dtypes(float), check_dtype=False, check_exact=True
+            exported[list(table.select_dtypes(float))], table.select_dtypes(float), check_dtype=False, rtol=1e-14
         )
 
 

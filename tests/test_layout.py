@@ -91,6 +91,7 @@ LAYOUTS = {
     ],
     "numbered columns": [HEADER, ["甲", "乙", *range(1, 11)], CUT, SAND],
     "struck-out rows": [HEADER, CUT, SAND, ["/"] * 12, ["以下空白"]],
+    "total and date": [HEADER, CUT, SAND, ["2026年共计（1家）", *TOTAL[1:]], ["", "", "2026年3月5日"]],
     "ditto": [HEADER, CUT, [*["同上"] * 5, *SAND[5:10], "〃", 0.5]],
     "blank enterprise": [HEADER, CUT, [*[""] * 5, *SAND[5:]]],
     "name without id": [HEADER, CUT, ["", *SAND[1:]]],
@@ -225,8 +226,8 @@ def test_ids_that_lost_digits_do_not_merge_enterprises(tmp_path, stored):
 
 
 def test_ids_keep_leading_zeros_and_lose_export_wrappers(account):
-    rows = [cutting(企业编号=typed, 企业名称="") for typed in ("007", "07", '="0008"', "'0009", "NA")]
-    assert sorted(set(account(*rows).lines["enterprise_id"])) == ["0008", "0009", "007", "07", "NA"]
+    rows = [cutting(企业编号=typed, 企业名称="") for typed in ("007", "07", '="0008"', "'0009", "NA", "7.0")]
+    assert sorted(set(account(*rows).lines["enterprise_id"])) == ["0008", "0009", "007", "07", "7", "NA"]
 
 
 def census_row(pollutant, technology, *parameters, **more):

@@ -40,6 +40,7 @@ def test_one_combination_agrees(account, row, pollutant, coefficient):
         (washing(工艺名称="初洗"), "combination-unknown", "半成品羽毛（绒）"),
         (washing(工艺名称="", 工段名称="水洗"), "combination-unknown", "初洗"),
         (stage("2023", "热压", "定型", 产品产量=1, 产品单位="立方米"), "coefficient-absent", "2019"),
+        (printing(工段名称="", 工艺名称="", 原料名称=""), "combination-ambiguous", "注塑"),
         (cutting(行业代码="9999"), "industry-unknown", "2120"),
         (cutting(行业代码=""), "industry-missing", "GB/T 4754"),
         (cutting(污染物指标="COD"), "pollutant-not-listed", PM),

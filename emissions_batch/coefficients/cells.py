@@ -20,6 +20,7 @@ def name_of(text: str) -> str:
 
 def read_coefficient(text: str) -> tuple[Coefficient, bool]:
     """The coefficient, and whether its power of ten had been flattened."""
+    text = re.sub(r"(?<=[×xX*]10)\s+", "", text)
     text = re.sub(r"(?<=[\d.])\s+(?=[×xX*^])|(?<=[×xX*^])\s+|\n", "", without_footnotes(text))
     try:
         if found := _WITH_PARAMETER.fullmatch(re.sub(r"\s", "", text)):

@@ -50,6 +50,11 @@ def match(catalog: Catalog, industry: str, borrowed: str, asked: Combination) ->
     home = borrowed or industry
     references = [item for item in _references(catalog, industry, asked) if not borrowed or item.target == borrowed]
     references = references or _references(catalog, home, asked)
+    if not (asked.stage or asked.material or asked.process) and (
+        cases := [item.case for item in _referring(catalog, home)]
+    ):
+        # The industry's own table may have one combination, but its references are candidates too.
+        return Match(remarks=[Remark("combination-ambiguous", "stage", {"candidates": listing(cases)})])
     own = _Search(catalog, home, asked).result()
     is_added = any(use.entry in catalog.added for use in own.uses[:1]) and not own.remarks
     case = references[0].case if len(references) == 1 else None

@@ -176,7 +176,9 @@ class _Page:
     def _realigned(self, place: Place, texts: list[str]) -> dict[str, int]:
         """Text copied from a PDF loses its leading empty cells: a technology and its efficiency slip left."""
         filled = [column for column, text in enumerate(texts) if text]
-        slipped = len(filled) in (2, 3) and filled[0] < self._columns["technology"] and filled[1] == filled[0] + 1
+        slipped = len(filled) in (2, 3) and filled[0] < self._columns["technology"]
+        # A number under 产污系数 is a coefficient, unless the name before it stands in the unit's column.
+        slipped = slipped and (filled[1] != self._columns["coefficient"] or filled[0] == self._columns["unit"])
         slipped = slipped and (len(filled) == 2 or key(texts[filled[2]]).startswith("k="))
         if slipped and _NUMBER.fullmatch(texts[filled[1]]) and not re.search(r"/[吨立平公千]", texts[filled[0]]):
             self._problems.append(Problem("table-cells-slipped", place, texts[filled[0]]))

@@ -22,6 +22,7 @@ from emissions_batch.sheets.grid import column_letter
 
 _STRINGS = "xl/sharedStrings.xml"
 _ROWS_AT_ONCE = 4096
+_CELLS_WITHOUT_ZIP64 = 35_000_000  # safely under 2 GiB of XML
 _LONGEST_TEXT = 32_767
 _NEEDS_ESCAPING = re.compile("_x[0-9A-Fa-f]{4}_|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
@@ -55,7 +56,8 @@ def write_with_rows(workbook: bytes, sheets: Sequence[Rows], path: Path) -> None
         for name in source.namelist():
             if name in by_part:
                 rows = by_part[name]
-                with target.open(name, "w", force_zip64=len(rows.span) * len(rows.columns) > 20_000_000) as part:
+                is_huge = len(rows.span) * len(rows.columns) > _CELLS_WITHOUT_ZIP64
+                with target.open(name, "w", force_zip64=is_huge) as part:
                     _write_sheet(source.read(name), rows, strings, part)
             elif name != _STRINGS:
                 target.writestr(name, source.read(name))

@@ -44,10 +44,11 @@ class Document:
 def read_file(path: Path, name: str, *, word: bool = False, outputs: bool = False) -> Iterator[Document]:
     """The documents in a file. One that cannot be read comes with its problem instead of grids.
 
-    Word documents and our own outputs are read only on request.
+    Word documents and our own outputs are read only on request; our outputs at any size.
     """
     try:
-        enforce("file", path.stat().st_size / MIB)
+        if not outputs:
+            enforce("file", path.stat().st_size / MIB)
         data = path.read_bytes()
     except (OSError, UnreadableError) as error:
         yield _failed(Document(name), error)
@@ -111,7 +112,8 @@ def _parse_zip(document: Document, word: bool, outputs: bool) -> ZipFile | None:
     package = ZipFile(BytesIO(document.data))
     names, unpacked = package.namelist(), sum(member.file_size for member in package.infolist())
     enforce("members", len(names))
-    enforce("unpacked", unpacked / MIB)
+    if not outputs:
+        enforce("unpacked", unpacked / MIB)
     if unpacked > 64 * MIB:
         enforce("ratio", unpacked / len(document.data))
     if "[Content_Types].xml" in names:

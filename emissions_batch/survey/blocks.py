@@ -27,6 +27,8 @@ _NEEDED = {
 _INHERITED = ("id", "name", "region", "industry", "period", "month", "line")
 _ADDITIVE = ("amount", "value", "pieces", "carbon_amount")
 """Amounts that are summed over rows: repeating a merged one would count it twice."""
+_PROSE = re.compile(r"[。，；：:]|^\d[.、]\D|表[)）]?$|^#\s|年.*月.*日$|^\d{4}-\d\d-\d\d$")
+"""A cell alone on its row that is a sentence, a title or a date."""
 _DESCRIPTIVE = ("product", "material", "process", "share")
 
 
@@ -200,7 +202,7 @@ class _Lifter:
                 is_stage = described[row] and any(texts[column][:1].isdigit() for column in amounts)
                 skip[row] = (marks[row] == LABEL).sum() > 1 or not is_stage
             else:
-                skip[row] = bool(re.search(r"[。，；：:]|^\d[.、]\D|表[)）]?$|^#\s", texts[leading[row]]))
+                skip[row] = _PROSE.search(texts[leading[row]]) is not None
         return skip
 
     def _write_out_dittos(self, block: Block) -> None:

@@ -12,7 +12,7 @@ from emissions_batch.values.units import find_unit, without_span
 
 IGNORED = "ignored"
 _IGNORED = re.compile(
-    r"序号|编号|no\.?|index|填写提示|hint|行业(类别)?名称|(污染物)?(产污系数|去除效率|去除量)(的?计量单位|单位)?|排放口.*"
+    r"序号|no\.?|index|填写提示|hint|行业(类别)?名称|(污染物)?(产污系数|去除效率|去除量)(的?计量单位|单位)?|排放口.*"
     r"|联系.*|填表.*|地址|详细地址|法定代表人|污染物类别|unnamed:\d+"
 )
 _DECORATION = re.compile(r"[*★※_\"']|\((必填|选填|可选|必填项|optional|required)\)|:$|^\d{1,2}[.、]")
