@@ -18,6 +18,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 HERE = Path(__file__).parent
+ALL_SHEETS_AS_CSV = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,false,false,false,-1"
 OURS = [sys.executable, "-m", "emissions_batch"]
 
 
@@ -89,7 +90,7 @@ def million(work: Path, repeat: int) -> None:
 
 
 def libreoffice(work: Path, repeat: int) -> None:
-    """Cached values are stripped, so LibreOffice must compute every formula before it can export the overview."""
+    """Cached values are stripped, so LibreOffice must compute every formula before it can export the sheets."""
     results, stripped = work / "ours.xlsx", work / "stripped.xlsx"
     for stages in (12_500, 25_000, 50_000):
         timed(*OURS, "run", generated(work / f"{stages}.xlsx", "write_workbook", stages), "-o", results)
@@ -101,7 +102,7 @@ def libreoffice(work: Path, repeat: int) -> None:
             f"-env:UserInstallation={(work / 'profile').as_uri()}",
             "--headless",
             "--convert-to",
-            "csv",
+            ALL_SHEETS_AS_CSV,
         ]
         print(
             f"LibreOffice, {stages:,} stages:"

@@ -65,7 +65,9 @@ def compare_ledgers(old: pd.DataFrame, new: pd.DataFrame) -> Comparison:
     ]
     enterprises = enterprises.merge(names, on=_SUBJECT[:2], validate="many_to_one")
     regions = stack([named(sum_by(at_level(enterprises, level), _SUBJECT[1:], amounts), level) for level in LEVELS])
-    tables = [enterprises, regions, sum_by(enterprises, _SUBJECT[2:], amounts)]
+    totals = sum_by(enterprises, _SUBJECT[2:], amounts)
+    masses_first = np.lexsort([totals["amount_kind"] != "emitted", totals["unit"] != "kg"])
+    tables = [enterprises, regions, totals.iloc[masses_first]]
     enterprises, regions, totals = (table.assign(change=table[PARTS].sum(axis=1)) for table in tables)
     return Comparison(enterprises, regions, totals, same_periods)
 

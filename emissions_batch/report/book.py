@@ -66,12 +66,10 @@ class Book:
             self._styles[key] = self.workbook.add_format(base | _STYLES.get(name, {}) | changes)
         return self._styles[key]
 
-    def sheet(self, name: str, landscape: bool = True, paper: int = A4, fit_rows: bool = False) -> Any:
-        """With `fit_rows`, rows keep no fixed height, and Excel fits them to wrapped text."""
+    def sheet(self, name: str, landscape: bool = True, paper: int = A4) -> Any:
         sheet = self.workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
-        if not fit_rows:
-            sheet.set_default_row(18)
+        sheet.set_default_row(18)
         sheet.set_paper(paper)
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.4, 0.4, 0.5, 0.7)

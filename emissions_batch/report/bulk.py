@@ -47,6 +47,8 @@ class Rows(NamedTuple):
     columns: Sequence[Column]
     span: range
     """The part of the columns that goes on this sheet."""
+    heights: Any = None
+    """Of each row, in points; None leaves the sheet's default."""
 
 
 def write_with_rows(workbook: bytes, sheets: Sequence[Rows], path: Path) -> None:
@@ -86,7 +88,11 @@ def _chunks(rows: Rows, columns: list["_Cells"]) -> Iterator[Any]:
         span = rows.span[start : start + _ROWS_AT_ONCE]
         numbers = pc.cast(pa.array(np.arange(len(span)) + rows.first_row + start), pa.string())
         cells = [column.xml(slice(span.start, span.stop), numbers) for column in columns]
-        lines = pc.binary_join_element_wise('<row r="', numbers, '">', *cells, "</row>", "", null_handling="replace")
+        start_tag = ['<row r="', numbers, '">']
+        if rows.heights is not None:
+            heights = pc.cast(pa.array(rows.heights[span.start : span.stop]), pa.string())
+            start_tag[2:] = '" ht="', heights, '" customHeight="1">'
+        lines = pc.binary_join_element_wise(*start_tag, *cells, "</row>", "", null_handling="replace")
         yield memoryview(lines.buffers()[2])[: pc.sum(pc.binary_length(lines)).as_py()]
 
 

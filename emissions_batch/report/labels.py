@@ -87,7 +87,7 @@ to_month | 截至月份 | Up to month | number
 year_to_date | 年初至今 | Year to date
 year_total | 全年合计 | Whole year
 latest_change | 最新月环比 | Latest change | percent
-missing_months | 缺报月份 | Missing months
+missing_months | 缺报月份 | Missing months | prose
 amount_kind | 比较的量 | Amount compared
 declared | 申报值 | Declared
 computed | 核算值 | Computed

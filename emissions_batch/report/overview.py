@@ -26,7 +26,7 @@ _INCOMPLETE = Text(
 )
 _SCOPE = Text(
     "{files:,} 个文件，{enterprises:,} 家企业。各年份分别统计；固体废物只有产生量；区域估算不计入总量。",
-    "{files:,} files, {enterprises:,} enterprises. Years are kept apart; solid waste has a generated amount only;"
+    "Files: {files:,}; enterprises: {enterprises:,}. Years are kept apart; solid waste has a generated amount only;"
     " regional estimates are not in the totals.",
 )
 _LARGEST_TITLE = Text("{pollutant}：排放量最大的企业（{year}，千克）", "{pollutant}: largest emitters ({year}, kg)")

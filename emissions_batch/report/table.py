@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from emissions_batch.frames import mapped
+from emissions_batch.frames import mapped, numbers
 from emissions_batch.language import Text
-from emissions_batch.report.book import A3, A4, Book
+from emissions_batch.report.book import A3, A4, Book, row_height
 from emissions_batch.report.bulk import Column, RowNumber, Rows
 from emissions_batch.report.labels import HEADERS, STYLES
 from emissions_batch.sheets.grid import Array, column_letter
@@ -72,9 +73,15 @@ class Table:
         widths = [self._width(key) for key in keys]
         printed = keys.index(printed_to) + 1 if printed_to else sum(STYLES.get(key) != "key" for key in keys)
         columns = [Column(self._columns[key], self._pieces(key)) for key in keys]
+        wrapped = [
+            numbers(partial(row_height, width=width), self._columns[key])
+            for key, width in zip(keys, widths, strict=True)
+            if self._style(key) == "prose"
+        ]
+        heights = np.max(wrapped, axis=0) if wrapped else None
         for name, page in zip(self.names, self._pages, strict=True):
             paper = A3 if sum(widths[:printed]) > 215 else A4
-            sheet = book.sheet(name, paper=paper, fit_rows="prose" in map(self._style, keys))
+            sheet = book.sheet(name, paper=paper)
             sheet.hide_gridlines(1)  # shown on screen, where they close the gaps that empty cells leave in the rules
             book.title(sheet, self._title)
             book.paragraph(
@@ -97,7 +104,7 @@ class Table:
                 rule = {"type": "formula", "criteria": criteria, "format": book.workbook.add_format(look)}
                 sheet.conditional_format(FIRST_ROW - 1, left, last, right, rule)
             if len(page):
-                book.rows.append(Rows(sheet.index, FIRST_ROW, columns, page))
+                book.rows.append(Rows(sheet.index, FIRST_ROW, columns, page, heights))
 
     def _style(self, key: str) -> str:
         return STYLES.get(key) or ("text" if isinstance(self._columns[key], pd.Categorical) else "amount")
@@ -131,8 +138,8 @@ class Table:
         return max(content + 2, needed + 3.5, 7)
 
 
-def texts(numbers: Array, blank: Array | None = None) -> Any:
-    return pc.cast(pa.array(np.asarray(numbers), pa.int64(), mask=blank), pa.string())
+def texts(integers: Array, blank: Array | None = None) -> Any:
+    return pc.cast(pa.array(np.asarray(integers), pa.int64(), mask=blank), pa.string())
 
 
 def _as_column(values: Any) -> Any:
