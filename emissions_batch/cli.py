@@ -1,6 +1,8 @@
 """The command line. It imports nothing heavy, so that `--help` is instant."""
 
+import gc
 import io
+import signal
 import sys
 import traceback
 from collections.abc import Iterator
@@ -221,7 +223,15 @@ def compare(
         results.compare(*session, old, new, output, export)
 
 
+def _interrupt_once(*_: object) -> None:
+    """A second Ctrl-C must not break into the clearing up: it would leave the process pool waiting for ever."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
 def main() -> None:
+    signal.signal(signal.SIGINT, _interrupt_once)
+    gc.set_threshold(100_000)  # a run makes millions of objects and hardly any cycles
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a GBK console lacks ² and ³
@@ -230,3 +240,5 @@ def main() -> None:
     except Exception:  # our bug; Python's own status 1 would say that results were written
         traceback.print_exc()
         sys.exit(NOTHING_DONE)
+    finally:
+        gc.freeze()  # spares a last pass over them at exit

@@ -96,10 +96,8 @@ def compute(intake: Intake) -> Inventory:
     held_rows = ~accounted & ~skipped
     counts = RowCounts(int(accounted.sum()), int(held_rows.sum()), int(skipped.sum()) + intake.skipped_rows)
 
-    lines, ledger = (
-        lines[["row", "entry", "combination", "pollutant", "unit"]],
-        summaries.make_ledger(lines, counted, rows, list(catalog.pollutants)),
-    )
+    ledger = summaries.make_ledger(lines, counted, rows, list(catalog.pollutants))
+    lines = lines[["row", "entry", "combination", "pollutant", "unit"]]  # frees the rest
     check_plausibility(survey, lines[~copied], not_asked, ledger, catalog, log)
     return Inventory(
         intake,

@@ -132,6 +132,23 @@ def test_outputs_appear_whole_or_not_at_all(cli, monkeypatch, failure, status):
     assert (cli("run", EXAMPLE, "--export", "out").exit_code, files()) == (status, before)
 
 
+def test_a_second_ctrl_c_does_not_break_into_the_clearing_up():
+    script = """
+import signal
+from emissions_batch import cli, intake
+def read(*arguments, **options):
+    try:
+        signal.raise_signal(signal.SIGINT)
+    finally:
+        signal.raise_signal(signal.SIGINT)
+        print("cleared up")
+intake.read = read
+cli.main()
+"""
+    done = command("-c", script, "check", DATA / "stages.csv")
+    assert (done.returncode, done.stdout.strip()) == (130, b"cleared up")
+
+
 def test_users_text_stays_text_everywhere(cli):
     names = ["=1+1", "+86", "-1", "@SUM(A1)", "http://example.com", "[bold]x[/red]", "{=A1}", "<r>x</r>", "a\x1b[31mb"]
     write_csv(Path("s.csv"), [cutting(企业编号=name, 企业名称=name, 产品名称=name) for name in names])

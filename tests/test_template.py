@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import openpyxl
 import pytest
 
@@ -62,3 +64,5 @@ def test_a_filled_survey_is_never_replaced_by_a_template(cli):
     workbook.save("survey.xlsx")
     assert cli("template").exit_code == 2
     assert openpyxl.load_workbook("survey.xlsx")["工段核算"]["B2"].value == "真实企业"
+    Path("survey.xlsx").write_bytes(Path("survey.xlsx").read_bytes()[:-100])
+    assert cli("template").exit_code == 2

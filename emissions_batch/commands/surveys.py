@@ -1,11 +1,13 @@
 """The commands that read surveys: run, check and explain.
 
-Whatever needs pandas is imported after the files are read, so that a mistake in the options is told at once.
+Whatever needs pandas is imported while the files are read, so that a mistake in the options is told at once.
 """
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -42,7 +44,9 @@ class Job:
         if ignored and not any(path.resolve().is_relative_to(ignored.resolve()) for path in self.inputs):
             prepared.sources = [s for s in prepared.sources if not s.path.resolve().is_relative_to(ignored.resolve())]
         check_outputs(outputs, [*prepared.protected, *(source.path for source in prepared.sources if source.named)])
-        with self.terminal.progress(Text("读取文件", "Reading"), len(prepared.sources)) as advance:
+        reading = self.terminal.progress(Text("读取文件", "Reading"), len(prepared.sources))
+        with reading as advance, ThreadPoolExecutor(1) as background:
+            background.submit(import_module, "emissions_batch.report.results")
             intake.read(prepared, parallel=True, advance=advance)
         check_outputs(outputs, prepared.protected)
         with self.terminal.progress(Text("核算", "Accounting")):

@@ -21,9 +21,11 @@ from emissions_batch.values.numbers import show
 from emissions_batch.values.text import key
 
 _FILLED = Text(
-    "{path} 中已有填写的内容，不会被覆盖。请用 -o 换一个文件名。",
-    "{path} has been filled in, and will not be overwritten. Choose another name with -o.",
+    "{path} 中可能已有填写的内容，不会被覆盖。请用 -o 换一个文件名。",
+    "{path} may have been filled in, and will not be overwritten. Choose another name with -o.",
 )
+_UNSEEN = ("file-encrypted", "file-damaged", "file-too-large")
+"""A file that we cannot look into may be a filled survey."""
 _NO_MATCH = Text("没有同时含有这些词的系数：{words}", "No coefficient has all these words: {words}")
 _HEADERS = [
     Text("组合", "Combination"),
@@ -51,7 +53,9 @@ def template(terminal: Terminal, lang: Lang, output: Path, example: bool, coeffi
 
 
 def _rows_in(path: Path, catalog: Catalog) -> list[list[str]]:
-    contents = read_all([Source(path, path.name, named=True)], catalog.pollutant_names(), False, lambda files: None)
+    contents = list(read_all([Source(path, path.name, named=True)], catalog.pollutant_names(), False, lambda _: None))
+    if any(problem.code in _UNSEEN for content in contents for problem in content.problems):
+        raise InputError(_FILLED.format(path=path))
     sheets = [sheet for content in contents for sheet in content.sheets]
     return [
         [sheet.values[code] for code in row if code]

@@ -30,7 +30,6 @@ _CATEGORIES |= {
 class Estimates(NamedTuple):
     totals: pd.DataFrame
     steps: pd.DataFrame
-    held_rows: Array
     copied_rows: Array
 
 
@@ -49,9 +48,7 @@ def estimate_regions(survey: Survey, rules: Rules, log: Log) -> Estimates:
     by_value = ~any_in_group(shares["value"].isna(), estimate)
     held[~by_value] |= log.need(row[~by_value], "pieces")
     activity = np.where(by_value, shares["value"], shares["pieces"])
-    lacking = np.isnan(activity) & (
-        shares["value"].isna() | ~any_in_group(np.isnan(activity) & shares["value"].isna(), estimate)
-    )
+    lacking = any_in_group(np.isnan(activity), estimate) & shares["value"].isna()
     log.add("estimate-activity", row[lacking & ~held], "value")
     held |= np.isnan(activity)
 
@@ -94,7 +91,7 @@ def estimate_regions(survey: Survey, rules: Rules, log: Log) -> Estimates:
     )[~held & ~copied].reset_index(drop=True)
     steps["share"] = steps["activity"] / steps.groupby(["estimate", "category"])["activity"].transform("sum")
     steps = schemas.validated(steps, schemas.ESTIMATE_STEPS)
-    return Estimates(_totals(steps, survey.rows, rules), steps, row[held & ~copied], row[copied])
+    return Estimates(_totals(steps, survey.rows, rules), steps, row[copied])
 
 
 def _factor(name: str, by_value: bool, rules: Rules) -> float:
