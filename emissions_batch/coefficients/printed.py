@@ -71,6 +71,8 @@ def read_rows(file: str, grids: Sequence[Grid], problems: list[Problem]) -> Iter
 def header_of(texts: Sequence[str]) -> dict[str, int]:
     """The columns of a header row, or nothing if the row is no header."""
     columns: dict[str, int] = {}
+    if not re.search("系数|效率", key("".join(texts))):
+        return columns
     for column, text in enumerate(texts):
         heading = key(name_of(text))
         name = next((name for name, pattern in _HEADERS.items() if re.fullmatch(pattern, heading)), "")
