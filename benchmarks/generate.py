@@ -16,7 +16,7 @@ from emissions_batch.inventory import regions
 from emissions_batch.inventory.periods import Period
 from emissions_batch.report.template import stage_columns, write_template
 from emissions_batch.survey.example import Plant, Record
-from emissions_batch.values.units import find_unit, result_factor
+from emissions_batch.values.units import result_factor
 
 SEED = 2026
 TRADES = ["竹藤家具"] * 4 + ["木业"] * 3 + ["玩具"] * 2 + ["羽绒"]
@@ -76,7 +76,6 @@ def write_flat_tables(path: Path) -> None:
         found = match(CATALOG, industry, "", Combination(*(name.strip("/") for name in names), ""))
         for use in found.uses:
             entry, pollutant = use.entry, CATALOG.pollutants[use.entry.pollutant]
-            unit = find_unit(entry.unit.per.name)
             coefficients.append(
                 dict(zip(("行业代码", "工段名称", "产品名称", "原料名称", "工艺名称"), (industry, *names), strict=True))
                 | {
@@ -88,7 +87,7 @@ def write_flat_tables(path: Path) -> None:
                 | {
                     "coefficient": entry.coefficient.constant,
                     "coefficient_unit": entry.unit.text,
-                    "per": unit and unit.size,
+                    "per": entry.unit.per.size,
                 }
                 | {"factor": result_factor(entry.unit.amount, pollutant.unit), "combination": str(found.combination)}
                 | {"citation": entry.citation, "coefficient_cell": str(entry.place), "rule": use.rule}

@@ -33,9 +33,8 @@ def resolve(text: str, entry: Entry, rules: Rules) -> Treatment:
         return Treatment()
 
     def spellings(name: str) -> set[str]:
-        # 其他（X） is the census forms' way of writing X.
         meanings = rules.meanings("technology", name, entry.industries[0])
-        return {re.sub(r"^其他\((.+)\)$", r"\1", key(meaning)) for meaning in meanings}
+        return {_bare(meaning) for meaning in meanings}
 
     def members(name: str, joiners: str = JOINERS) -> list[set[str]]:
         return [spellings(part) for part in split(key(name).replace("->", "→"), joiners)]
@@ -63,6 +62,11 @@ def resolve(text: str, entry: Entry, rules: Rules) -> Treatment:
     return Treatment(remarks=(("technology-unlisted", {"pollutant": entry.pollutant, "listed": names}),))
 
 
+def _bare(name: str) -> str:
+    """A technology's key. 其他（X） is the census forms' way of writing X."""
+    return re.sub(r"^其他\((.+)\)$", r"\1", key(name))
+
+
 def _contains(typed: list[set[str]], parts: list[set[str]]) -> bool:
     left = list(typed)
     for part in parts:
@@ -79,7 +83,7 @@ def _listed(item: Technology, entry: Entry, rules: Rules, members: list[set[str]
         remarks.append(("technology-no-efficiency", {"pollutant": entry.pollutant}))
     if note := doubt(item, entry, rules):
         remarks.append(("efficiency-doubtful", {"efficiency": show(100 * (item.efficiency or 0)), "note": note}))
-    singles = {re.sub(r"^其他\((.+)\)$", r"\1", key(other.name)): other.efficiency or 0 for other in entry.technologies}
+    singles = {_bare(other.name): other.efficiency or 0 for other in entry.technologies}
     passing = math.prod(1 - max(singles.get(name, 0) for name in member) for member in members)
     in_series = 1 - passing if len(members) > 1 and passing < 1 else math.nan
     return Treatment(item.name, item.efficiency or 0.0, item.cell, in_series, tuple(remarks))

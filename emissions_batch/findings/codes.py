@@ -27,6 +27,11 @@ def codes() -> dict[str, Code]:
     }
 
 
+def message(code: str, cause: str, lang: Lang) -> str:
+    """A finding's cause, followed by its cure."""
+    return f"{cause} {codes()[code].cure.get(lang)}"
+
+
 class Place(NamedTuple):
     file: str
     sheet: str = ""
@@ -54,7 +59,7 @@ class Problem:
         return codes()[self.code].cause.format(value=self.value, **self.details)
 
     def describe(self, lang: Lang) -> str:
-        return f"{self.place}: {self.cause.get(lang)} {codes()[self.code].cure.get(lang)} ({self.code})"
+        return f"{self.place}: {message(self.code, self.cause.get(lang), lang)} ({self.code})"
 
 
 class InputError(Exception):

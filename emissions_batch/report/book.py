@@ -1,6 +1,7 @@
 """What all our workbooks share: the look, the page set-up, and cells in which text stays text."""
 
 import math
+from collections.abc import Sequence
 from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -66,8 +67,10 @@ class Book:
             self._styles[key] = self.workbook.add_format(base | _STYLES.get(name, {}) | changes)
         return self._styles[key]
 
-    def sheet(self, name: str, landscape: bool = True, paper: int = A4) -> Any:
+    def sheet(self, name: str, widths: Sequence[float] = (), landscape: bool = True, paper: int = A4) -> Any:
         sheet = self.workbook.add_worksheet(name)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
         sheet.hide_gridlines(2)
         sheet.set_default_row(18)
         sheet.set_paper(paper)
@@ -112,8 +115,8 @@ class Book:
         self.put(sheet, row, 0, text, "title")
         sheet.set_row(row, 30)
 
-    def chart(self, kind: str, title: Text | str, subtype: str = "") -> Any:
-        chart = self.workbook.add_chart({"type": kind} | ({"subtype": subtype} if subtype else {}))
+    def column_chart(self, title: Text | str, subtype: str = "") -> Any:
+        chart = self.workbook.add_chart({"type": "column"} | ({"subtype": subtype} if subtype else {}))
         font = {"name": FONT, "size": 9}
         chart.set_title({"name": localise(title, self.lang), "name_font": font | {"size": 11, "bold": True}})
         chart.set_legend({"position": "bottom", "font": font})
@@ -123,9 +126,8 @@ class Book:
             "num_format": "General",
             "major_gridlines": {"visible": True, "line": {"color": "#E7E6E6"}},
         }
-        names = {"num_font": font, "label_position": "low", "reverse": kind == "bar"}
-        chart.set_x_axis(values | {"label_position": "high"} if kind == "bar" else names)
-        chart.set_y_axis(names if kind == "bar" else values)
+        chart.set_x_axis({"num_font": font, "label_position": "low"})
+        chart.set_y_axis(values)
         return chart
 
     def save(self, path: Path) -> None:

@@ -18,9 +18,7 @@ _NOTE = Text(
 
 def write_calculation(working: Working, lang: Lang, path: Path) -> None:
     book = Book(lang, "calculation")
-    sheet = book.sheet(Text("核算过程", "Calculation").get(lang), landscape=False)
-    for column, width in enumerate(_WIDTHS):
-        sheet.set_column(column, column, width)
+    sheet = book.sheet(Text("核算过程", "Calculation").get(lang), _WIDTHS, landscape=False)
     book.title(sheet, Text("核算过程：{name}", "Calculation: {name}").format(name=working.title))
     book.paragraph(sheet, 1, _NOTE.format(version=__version__), _WIDTHS)
     book.put_row(sheet, 2, [Text("步骤", "Step"), Text("计算", "Working"), Text("依据", "Source")], "header")

@@ -31,9 +31,7 @@ _CHARTED = 6
 
 def write_changes(comparison: Comparison, old: str, new: str, lang: Lang, path: Path) -> None:
     book, amounts = Book(lang, "comparison"), ["old", "new", "change", *PARTS]
-    sheet = book.sheet(Text("变化总览", "Overview").get(lang))
-    for column, width in enumerate(_WIDTHS):
-        sheet.set_column(column, column, width)
+    sheet = book.sheet(Text("变化总览", "Overview").get(lang), _WIDTHS)
     book.title(sheet, Text("两次结果的变化", "What changed between two results"))
     book.paragraph(sheet, 1, _FILES.format(old=old, new=new, mode=_MODES[comparison.same_periods]), _WIDTHS)
     book.paragraph(sheet, 2, _NOTE, _WIDTHS)
@@ -50,7 +48,7 @@ def write_changes(comparison: Comparison, old: str, new: str, lang: Lang, path: 
         for column, name in enumerate(amounts, 4):
             book.put(sheet, row, column, getattr(total, name), "signed", bold=name == "change")
         if total.unit == "kg" and charts < _CHARTED and any(getattr(total, name) for name in PARTS):
-            chart = book.chart("column", f"{total.pollutant} {total.years} ({unit})")
+            chart = book.column_chart(f"{total.pollutant} {total.years} ({unit})")
             cells = {"categories": [sheet.name, 3, 7, 3, 11], "values": [sheet.name, row, 7, row, 11]}
             chart.add_series(cells | {"fill": {"color": SERIES[0]}, "gap": 60})
             chart.set_legend({"none": True})

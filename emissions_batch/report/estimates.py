@@ -23,9 +23,7 @@ def write_estimates(book: Book, inventory: Inventory) -> None:
     if not len(inventory.estimates):
         return
     title = Text("区域估算", "Regional estimate")
-    sheet = book.sheet(title.get(book.lang), landscape=False)
-    for column, width in enumerate(_WIDTHS):
-        sheet.set_column(column, column, width)
+    sheet = book.sheet(title.get(book.lang), _WIDTHS, landscape=False)
     book.title(sheet, title)
     book.paragraph(
         sheet, 1, _NOTE.format(source=inventory.catalog.rules.guide.factors["pieces", "any"].source), _WIDTHS

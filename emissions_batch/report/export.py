@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from emissions_batch.findings.codes import codes
+from emissions_batch.findings.codes import message
 from emissions_batch.frames import mapped
 from emissions_batch.language import Lang
 from emissions_batch.pipeline import Inventory
@@ -32,8 +32,7 @@ def _lines(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     return _pick(
         inventory.ledger,
         "enterprise_id enterprise_name region_code industry_code period stage pollutant unit coefficient"
-        " coefficient_unit"
-        f" activity efficiency k reuse_rate {_AMOUNTS} method source_file source_sheet source_row"
+        f" coefficient_unit activity efficiency k reuse_rate {_AMOUNTS} method source_file source_sheet source_row"
         " product material process technology k_method coefficient_cell reference_only",
     )
 
@@ -54,11 +53,9 @@ def _audit(inventory: Inventory, lang: Lang) -> pd.DataFrame:
 
 def _findings(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     found = inventory.findings
-    message = mapped(
-        lambda code, cause: f"{cause} {codes()[code].cure.get(lang)}", found["code"], found[f"cause_{lang}"]
-    )
+    messages = mapped(partial(message, lang=lang), found["code"], found[f"cause_{lang}"])
     return _pick(
-        found.assign(message=message), "severity code source_file source_sheet cell enterprise_id message value"
+        found.assign(message=messages), "severity code source_file source_sheet cell enterprise_id message value"
     )
 
 

@@ -30,8 +30,7 @@ _LEDGER_NOTE = Text(
     "One line for each stage and pollutant."
     " Change a blue number, and the enterprise, regional and industry totals follow."
     " Filter freely; after sorting, totals show #N/A until you sort by No. again."
-    " Gas and water volumes are for reference"
-    " only; solid waste has a generated amount only.",
+    " Gas and water volumes are for reference only; solid waste has a generated amount only.",
 )
 _ENTERPRISE_NOTE = Text(
     "各量是对台账的公式。“数据完整”为“否”的企业有行因错误未核算，其数值偏小；空白表示没有可核算的数据，不是 0。",
@@ -103,11 +102,10 @@ def summaries(book: Book, inventory: Inventory) -> Summaries:
 def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array]) -> Table:
     names = (
         "enterprise_id enterprise_name period stage process pollutant quantity quantity_unit conversion activity"
-        " coefficient"
-        " coefficient_unit factor generated efficiency k removed reuse_rate reused emitted unit technology"
-        " technology_used"
-        " k_method electricity power hours production_hours method region_code industry_code product material basis"
-        " combination citation coefficient_cell efficiency_cell rule source_file source_sheet source_row remark"
+        " coefficient coefficient_unit factor generated efficiency k removed reuse_rate reused emitted unit"
+        " technology technology_used k_method electricity power hours production_hours method region_code"
+        " industry_code product material basis combination citation coefficient_cell efficiency_cell rule"
+        " source_file source_sheet source_row remark"
     )
     columns = {"number": np.arange(len(lines)) + 1} | shown(lines, names, book.lang) | keys
     columns["reuse_rate"] = lines["reuse_rate"].where(lines["medium"] == "water")

@@ -14,8 +14,7 @@ _NOTE = Text(
     "季报和年报按天数分摊到各月，“其中分摊”列出这一部分。“年初至今”算到有月报或季报的最后一个月。"
     "空白表示没有数据。本表是运行时的数值，不随台账的修改重算。",
     'Quarterly and yearly rows are spread over months by days; "of which spread" shows that part.'
-    " Year to date runs to the"
-    " last month of any monthly or quarterly row. A blank is not reported."
+    " Year to date runs to the last month of any monthly or quarterly row. A blank is not reported."
     " These are the run's values: they do not follow edits to the ledger.",
 )
 _TREND_NOTE = Text(
@@ -52,9 +51,7 @@ def write_months(book: Book, inventory: Inventory) -> None:
 
 def _write_trend(book: Book, inventory: Inventory) -> None:
     title, widths = Text("月度趋势", "Monthly trend"), [18.0] + [13.0] * 12
-    sheet = book.sheet(title.get(book.lang))
-    sheet.set_column(0, 0, widths[0])
-    sheet.set_column(1, 12, widths[1])
+    sheet = book.sheet(title.get(book.lang), widths)
     book.title(sheet, title)
     book.paragraph(sheet, 1, _TREND_NOTE, widths)
     row, breaks = 2, []
@@ -65,7 +62,7 @@ def _write_trend(book: Book, inventory: Inventory) -> None:
             f"{pollutant_label(pollutant, inventory.catalog.pollutants, book.lang)} {year}"
             f" ({word('unit', 'kg', book.lang)})"
         )
-        chart = book.chart("column", name, "stacked")
+        chart = book.column_chart(name, "stacked")
         top = row + 12
         book.put_row(sheet, top, ["", *(HEADERS[month] for month in MONTHS)], "header")
         for offset, (label, column) in enumerate(

@@ -38,9 +38,7 @@ def counts_line(inventory: Inventory) -> Text:
 
 
 def write_overview(book: Book, inventory: Inventory, tables: Summaries) -> None:
-    sheet = book.sheet(Text("总览", "Overview").get(book.lang), landscape=False)
-    for column, width in enumerate(_WIDTHS):
-        sheet.set_column(column, column, width)
+    sheet = book.sheet(Text("总览", "Overview").get(book.lang), _WIDTHS, landscape=False)
     book.title(sheet, Text("污染物产排量核算结果", "Pollutant accounting results"))
     files = sum(rows > 0 for _, _, rows in inventory.intake.files)
     book.paragraph(sheet, 1, _SCOPE.format(files=files, enterprises=inventory.enterprises["site"].nunique()), _WIDTHS)
@@ -104,7 +102,7 @@ def _largest(book: Book, sheet: Any, row: int, inventory: Inventory, tables: Sum
         book.put(sheet, line, 1, enterprise.enterprise_name or enterprise.enterprise_id, "text")
         book.put(sheet, line, 2, enterprise.emitted / total.emitted, "percent", f"D{line + 1}/$G${7 + total.Index}")
         book.put(sheet, line, 3, enterprise.emitted, "amount", formula)
-    chart = book.chart("column", label)
+    chart = book.column_chart(label)
     cells = [sheet.name, row + 2, 0, row + 1 + len(largest), 0], [sheet.name, row + 2, 3, row + 1 + len(largest), 3]
     chart.add_series({"categories": cells[0], "values": cells[1], "fill": {"color": SERIES[0]}, "gap": 60})
     chart.set_legend({"none": True})

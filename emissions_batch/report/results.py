@@ -22,15 +22,13 @@ from emissions_batch.survey.reading import RECORD_TITLE
 _FINDINGS_NOTE = Text(
     "错误：所涉及的行暂不核算，企业标为不完整。警告：已按所述的假设核算。提示：仅供知悉。",
     "Error: the lines it touches are held back and the enterprise is incomplete."
-    " Warning: computed on the stated assumption."
-    " Notice: for information.",
+    " Warning: computed on the stated assumption. Notice: for information.",
 )
 _AUDIT_NOTE = Text(
     "不一致的在前，按差额从大到小。容差为申报值末位的一半加 0.1%。"
     "“可能的原因”是能重现申报值的常见差错，是线索而非结论。",
     "Mismatches first, largest first. The tolerance is half the last declared digit plus 0.1%."
-    " The likely cause is a usual"
-    " slip that reproduces the declared figure: a lead, not a verdict.",
+    " The likely cause is a usual slip that reproduces the declared figure: a lead, not a verdict.",
 )
 _POTENTIAL_NOTE = Text(
     "单位：千克。“k=1”指现有设施满负荷运行；“最佳技术”指改用本企业系数表中效率最高的技术且 k=1，已包含前者。"
@@ -102,9 +100,7 @@ def _write_audit(book: Book, inventory: Inventory) -> None:
 
 def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
     title, intake = Text("运行记录", "Run record"), inventory.intake
-    sheet = book.sheet(title.get(book.lang))
-    for column, width in enumerate((46, 76, 12, 14)):
-        sheet.set_column(column, column, width)
+    sheet = book.sheet(title.get(book.lang), (46, 76, 12, 14))
     book.title(sheet, RECORD_TITLE)
     facts = [
         (FORMAT_LABEL, str(FORMAT_VERSION)),

@@ -25,13 +25,10 @@ _WIDEST = {"text": 48, "prose": 62, "source": 110}
 
 
 class Table:
-    def __init__(
-        self, book: Book, name: Text, note: Text, columns: Mapping[str, Any], headers: Mapping[str, Text] | None = None
-    ) -> None:
-        """`columns` are named by their keys in the labels; `headers` overrides some of those."""
+    def __init__(self, book: Book, name: Text, note: Text, columns: Mapping[str, Any]) -> None:
+        """`columns` are named by their keys in the labels."""
         self._book, self._title, self._note = book, name, note
         self._columns = {key: _as_column(values) for key, values in columns.items()}
-        self._headers = HEADERS | dict(headers or {})
         self.size = len(next(iter(self._columns.values())))
         self.formulas: dict[str, list[Any]] = {}
         """The pieces of a column's formula. In text, {key} is that column's cell on the same row."""
@@ -81,17 +78,16 @@ class Table:
         heights = np.max(wrapped, axis=0) if wrapped else None
         for name, page in zip(self.names, self._pages, strict=True):
             paper = A3 if sum(widths[:printed]) > 215 else A4
-            sheet = book.sheet(name, paper=paper)
+            sheet = book.sheet(name, widths, paper=paper)
             sheet.hide_gridlines(1)  # shown on screen, where they close the gaps that empty cells leave in the rules
             book.title(sheet, self._title)
             book.paragraph(
                 sheet, 1, self._note, widths[: max(2, min(printed, int(np.searchsorted(np.cumsum(widths), 150))))]
             )
-            book.put_row(sheet, 2, [self._headers[key] for key in keys], "header")
+            book.put_row(sheet, 2, [HEADERS[key] for key in keys], "header")
             sheet.set_row(2, 36)
             last = FIRST_ROW - 2 + max(len(page), 1)
             for column, key in enumerate(keys):
-                sheet.set_column(column, column, widths[column])
                 changes = {"font_color": "#0000FF"} if key in inputs else {}
                 sheet.write_blank(FIRST_ROW - 1, column, None, book.style(self._style(key), **changes))
             sheet.freeze_panes(FIRST_ROW - 1, frozen)
@@ -121,7 +117,7 @@ class Table:
 
     def _width(self, key: str) -> float:
         values, style = self._columns[key], self._style(key)
-        header = self._headers[key].get(self._book.lang)
+        header = HEADERS[key].get(self._book.lang)
         needed = (
             max(map(display_width, header.split()))
             if header.isascii()

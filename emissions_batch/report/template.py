@@ -106,9 +106,8 @@ def stage_columns(catalog: Catalog) -> list[Column]:
 
 
 def _write_instructions(book: Book) -> None:
-    sheet, widths = book.sheet(Text("填写说明", "Instructions").get(book.lang), landscape=False), [30.0, 84.0]
-    sheet.set_column(0, 0, widths[0])
-    sheet.set_column(1, 1, widths[1])
+    widths = [30.0, 84.0]
+    sheet = book.sheet(Text("填写说明", "Instructions").get(book.lang), widths, landscape=False)
     book.paragraph(sheet, 0, f"{TEMPLATE_MARK} {FORMAT_VERSION}", widths)
     book.title(sheet, Text("污染源调查表 填写说明", "How to fill in the survey"), row=1)
     for number, step in enumerate(_STEPS, 1):

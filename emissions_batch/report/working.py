@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from rapidfuzz import process
 
-from emissions_batch.findings.codes import InputError, Place, codes
+from emissions_batch.findings.codes import InputError, Place, message
 from emissions_batch.frames import where
 from emissions_batch.inventory.regions import full_name
 from emissions_batch.language import Lang, Text, listing
@@ -105,10 +105,8 @@ def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang) -> Itera
 
 
 def finding_step(found: Any, lang: Lang) -> Step:
-    message = f"{getattr(found, f'cause_{lang}')} {codes()[found.code].cure.get(lang)}"
-    return Step(
-        WORDS["severity"][found.severity], message, str(Place(found.source_file, found.source_sheet, found.cell))
-    )
+    text = message(found.code, getattr(found, f"cause_{lang}"), lang)
+    return Step(WORDS["severity"][found.severity], text, str(Place(found.source_file, found.source_sheet, found.cell)))
 
 
 def _line(line: Any) -> Iterator[Step]:

@@ -135,10 +135,8 @@ def _parse_zip(document: Document, word: bool, outputs: bool) -> ZipFile | None:
 
             document.grids = read_xlsb(package, main)
         else:
-            document.grids, document.is_xlsx = (
-                read_xlsx(document.data, package, main, "" if outputs else TEMPLATE_MARK),
-                True,
-            )
+            document.grids = read_xlsx(document.data, package, main, TEMPLATE_MARK)
+            document.is_xlsx = True
     elif "mimetype" in names:
         from emissions_batch.sheets.ods import read_ods
 

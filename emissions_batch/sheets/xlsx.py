@@ -26,7 +26,7 @@ from emissions_batch.sheets.xlsx_scan import (
 )
 
 
-def read_xlsx(data: bytes, package: ZipFile, workbook_part: str, skipped_title: str = "") -> list[Grid]:
+def read_xlsx(data: bytes, package: ZipFile, workbook_part: str, skipped_title: str) -> list[Grid]:
     """Sheets whose A1 starts with `skipped_title` may be left out, which saves parsing them."""
     links = relationships(package, workbook_part)
     workbook = ElementTree.fromstring(package.read(workbook_part))
@@ -35,7 +35,7 @@ def read_xlsx(data: bytes, package: ZipFile, workbook_part: str, skipped_title: 
     never_calculated = workbook.find("{*}calcPr[@fullCalcOnLoad='1']") is not None
     shared = package.read(strings) if strings else b""
     rich_parts = [strings] if b"superscript" in shared else []
-    skipped = strings_starting(shared, skipped_title) if skipped_title else set()
+    skipped = strings_starting(shared, skipped_title)
     sheets = []
     for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
         link = next(value for name, value in sheet.attrib.items() if name.endswith("}id"))
