@@ -233,6 +233,7 @@ def changed(column, value):
         (changed(2, "页岩（块"), "table-name-broken", "C3"),
         ([TITLE, HEADER, DUST, changed(7, 3)[2]], "table-conflict", "H4"),
         ([TITLE, HEADER, DUST, changed(9, 90)[2]], "table-conflict", "J4"),
+        ([*changed(8, "旋风+袋式除尘"), [*[""] * 8, "袋式除尘"]], "table-efficiency", "J4"),
         ([TITLE, HEADER, DUST, ["焙烧"]], "table-row-unread", "A4"),
         ([HEADER, DUST], "table-industry", "A1"),
         ([TITLE, HEADER, DUST, ["另一个行业系数表"], HEADER, DUST], "table-industry", "A5"),

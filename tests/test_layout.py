@@ -160,6 +160,15 @@ def test_an_enterprise_named_like_a_total_is_data(account):
     assert emitted(account(cutting(企业名称="合计", 备注="合计")), PM) == 275
 
 
+def test_a_total_in_an_unread_column_does_not_skip_the_row(account):
+    assert particulate(account([*HEADER, "口径"], [*CUT, "全年合计"], [*SAND, ""])) == CLEAN
+    assert particulate(account(["序号", *HEADER], [1, *CUT], [2, *SAND], ["合计", "", *TOTAL[1:]])) == CLEAN
+
+
+def test_only_a_number_loses_its_trailing_point_zero(account):
+    assert set(account(cutting(企业编号="A1.0"), cutting(企业编号="A1")).lines["enterprise_id"]) == {"A1.0", "A1"}
+
+
 def test_several_sheets_and_hidden_rows_count(tmp_path):
     workbook = openpyxl.load_workbook(write_xlsx(tmp_path / "s.xlsx", [HEADER, CUT]))
     workbook.active.row_dimensions[2].hidden = True

@@ -76,7 +76,7 @@ class _Builder:
         if not self._entry or not self._entry.technologies:
             return False
         last, rest = self._entry.technologies[-1], name_of(row.cells["technology"])
-        if last.name.endswith(rest):
+        if rest == last.name or (row.after_header and last.name.endswith(rest)):
             return True
         if not row.after_header:
             return False

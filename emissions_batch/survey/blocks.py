@@ -193,9 +193,11 @@ class _Lifter:
         described: Any = plain[:, [columns[name] for name in _DESCRIPTIVE if name in columns]].any(axis=1)
         if "remark" in columns:
             marks[:, columns["remark"]] = 0
-        skip = ((marks == TOTAL).any(axis=1) & ~described) | ~plain[:, list(columns.values())].any(axis=1)
+        read, first_mark = list(columns.values()), marks[np.arange(len(rows)), leading]
+        is_total = (first_mark == TOTAL) | (marks[:, read] == TOTAL).any(axis=1)
+        skip = (is_total & ~described) | ~plain[:, read].any(axis=1)
         amounts = [column for name, column in columns.items() if self.vocabulary.is_numeric(name)]
-        signed, alone = marks[np.arange(len(rows)), leading] == LABEL, filled.sum(axis=1) == 1
+        signed, alone = first_mark == LABEL, filled.sum(axis=1) == 1
         for row in np.flatnonzero(~skip & (signed | alone)).tolist():
             texts = [self.grid.values[code] for code in codes[row].tolist()]
             if signed[row]:

@@ -108,7 +108,7 @@ def _enterprise(typed: str, name: str, is_estimate: bool) -> tuple[str, list[Rem
 
 
 def _tidy_id(typed: str) -> str:
-    compact = re.sub(r"^'|(?<=\d)\.0$", "", narrow(typed))  # what exporters add
+    compact = re.sub(r"^(\d+)\.0$", r"\1", narrow(typed).removeprefix("'"))  # what exporters add
     return compact if re.fullmatch("[0-9A-Za-z_-]+", compact) and (" " not in typed or len(compact) == 18) else typed
 
 
