@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pandera.pandas as pa
+from pandera.errors import SchemaError
 
 from emissions_batch.frames import labels
 
@@ -34,7 +35,37 @@ def columns(schema: type[Table]) -> dict[str, str]:
 
 def validated(frame: pd.DataFrame, schema: type[Table]) -> pd.DataFrame:
     """A failure here is our bug, never the user's: their mistakes have become findings by now."""
-    return schema.validate(frame, inplace=True) if len(frame) else frame
+    if frame.empty:
+        return frame
+    try:
+        return _in_one_pass(schema).validate(frame, inplace=True)
+    except SchemaError:
+        return schema.validate(frame, inplace=True)  # column by column, which names the column and its values
+
+
+@cache
+def _in_one_pass(schema: type[Table]) -> pa.DataFrameSchema:
+    """The same rules as checks of the whole table. Setting up a validation for each column costs more than it does."""
+    model = schema.to_schema()
+
+    def columns_fit(frame: pd.DataFrame) -> bool:
+        return sorted(frame) == sorted(model.columns) and all(
+            str(values.dtype) == columns(schema)[name] and _values_fit(values, model.columns[name])
+            for name, values in frame.items()
+        )
+
+    return pa.DataFrameSchema(checks=[pa.Check(columns_fit, ignore_na=False), *model.checks])
+
+
+def _values_fit(values: pd.Series, column: pa.Column) -> bool:
+    """Any other check than those of `amount` and `rate` is left to the column's own validation."""
+    for check in column.checks:
+        if check.name not in ("greater_than_or_equal_to", "in_range"):
+            return False
+        low, high = check.statistics["min_value"], check.statistics.get("max_value", np.inf)
+        if ((values.to_numpy() < low) | (values.to_numpy() > high)).any():
+            return False
+    return column.nullable or not values.array.isna().any()
 
 
 def from_records(records: list[dict[str, Any]], schema: type[Table]) -> pd.DataFrame:

@@ -20,8 +20,8 @@ class Amounts(Table):
 
     @pa.dataframe_check(ignore_na=False)
     def balanced(cls, table: pd.DataFrame) -> bool:
-        gap = table["generated"] - table["removed"] - table["reused"] - table["emitted"]
-        return not (gap.abs() > 1e-9 * table["generated"]).any()
+        generated, removed, reused, emitted = (table[name].to_numpy() for name in AMOUNTS)
+        return not (abs(generated - removed - reused - emitted) > 1e-9 * generated).any()
 
 
 class Uses(Table):
