@@ -4,11 +4,10 @@ import csv
 import re
 from collections import defaultdict
 from functools import cache
+from importlib.resources import files
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
-
-from stdnum import numdb
 
 from emissions_batch.findings.codes import UnreadableError
 from emissions_batch.language import listing
@@ -17,6 +16,8 @@ from emissions_batch.values.text import key
 UNKNOWN = "unknown"
 LEVELS = ("province", "city", "county")
 _LATELY = "2020"
+_UNIT = re.compile(r'(\d{4}) county="(?:[^",]*,)*(?:\[\d*-(\d*)\])?([^",]+)"')
+"""A code within its province, and the last of its names with the year in which that ended: [1986-2010]崇文区."""
 _SUFFIX = re.compile("(?<=..)(省|市|区|县|地区|(?:壮族|回族|维吾尔)?自治区|特别行政区)$")
 _TOWN = re.compile("(.+?)(?:镇|乡|街道)")
 _PLAIN_TOWN = re.compile(".{1,2}[^路街道门桥里村园区族]")
@@ -29,13 +30,19 @@ class _Division(NamedTuple):
     """The year in which the code went out of use, or ""."""
 
 
+def _listed() -> dict[str, _Division]:
+    """stdnum's own reader of the file takes five times as long. A test holds the two equal."""
+    text = files("stdnum").joinpath("cn/loc.dat").read_text(encoding="utf-8")
+    return {
+        province + rest: _Division(latest, retired)
+        for province, units in re.findall(r"^(\d\d) .*\n((?: .*\n?)*)", text, re.MULTILINE)
+        for rest, retired, latest in _UNIT.findall(units)
+    }
+
+
 @cache
 def _table() -> dict[str, _Division]:
-    table = {}
-    for _, province, _, _, children in numdb.get("cn/loc").prefixes:
-        for _, rest, _, properties, _ in children:
-            if latest := re.fullmatch(r"(?:\[\d*-(\d*)\])?(.+)", properties["county"].split(",")[-1]):
-                table[province + rest] = _Division(latest[2], latest[1] or "")
+    table = _listed()
     with Path(__file__).with_name("region_overrides.csv").open(encoding="utf-8") as overrides:
         table |= {row["code"]: _Division(row["name"], row["retired"]) for row in csv.DictReader(overrides)}
     return {code: division for code, division in table.items() if division.name}

@@ -1,4 +1,7 @@
+import re
+
 import pytest
+from stdnum import numdb
 
 from emissions_batch.findings.codes import UnreadableError
 from emissions_batch.values import regions
@@ -109,3 +112,13 @@ def test_a_town_or_a_postcode_is_no_county(text):
 def test_two_places_in_one_cell(text):
     with pytest.raises(UnreadableError, match="region-ambiguous"):
         regions.parse_region(text)
+
+
+def test_regions_are_those_that_stdnum_reads():
+    expected = {}
+    for _, province, _, _, children in numdb.get("cn/loc").prefixes:
+        for _, rest, _, properties, _ in children:
+            if latest := re.fullmatch(r"(?:\[\d*-(\d*)\])?(.+)", properties["county"].split(",")[-1]):
+                expected[province + rest] = (latest[2], latest[1] or "")
+    assert len(expected) > 3000
+    assert regions._listed() == expected
