@@ -5,15 +5,13 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
-from rapidfuzz import fuzz
-
 from emissions_batch.coefficients.catalog import Blocks, Catalog
 from emissions_batch.coefficients.model import ANY, FIELDS, MEDIA, Combination, Entry, names_in
 from emissions_batch.coefficients.rules import Rule, Rules
 from emissions_batch.coefficients.scale import fit
 from emissions_batch.findings.codes import Remark
 from emissions_batch.language import listing
-from emissions_batch.values.text import alternatives, key, split, without_footnotes
+from emissions_batch.values.text import alternatives, key, similarity, split, without_footnotes
 
 ANCHORS = ("process", "stage")
 """One of these must agree before any other field may disagree."""
@@ -64,10 +62,12 @@ def agrees(name: str, text: str, cell: str, industry: str, rules: Rules) -> bool
         return {rules.stem(name, part) for part in names_in(without_footnotes(listed))}
 
     def is_accepted(typed: str) -> bool:
-        return any(stems(meaning) and stems(meaning) <= accepted for meaning in rules.meanings(name, typed, industry))
+        return any(found and found <= accepted for found in map(stems, rules.meanings(name, typed, industry)))
 
+    if key(text) == key(cell):
+        return True
     accepted = stems(cell)
-    return key(text) == key(cell) or is_accepted(text) or all(map(is_accepted, alternatives(text) or [text]))
+    return is_accepted(text) or all(map(is_accepted, alternatives(text) or [text]))
 
 
 class Search:
@@ -222,7 +222,7 @@ class Search:
             cells = (
                 (getattr(self._asked, name), getattr(combination, name)) for name in self.disagreements[combination]
             )
-            return sum(2 - fuzz.ratio(key(text), key(cell)) / 100 for text, cell in cells)
+            return sum(2 - similarity(key(text), key(cell)) / 100 for text, cell in cells)
 
         nearest = sorted(self.disagreements, key=distance)[:3]
         wrong = self.disagreements[nearest[0]] if nearest else {"stage"}

@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from rapidfuzz import fuzz
-
 from emissions_batch.answers.model import ALL, ASSUMED, EVERYWHERE, IGNORE, WAIVED, Meaning, identity
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.guide import read_material
@@ -16,7 +14,7 @@ from emissions_batch.forms.headers import IGNORED, Vocabulary
 from emissions_batch.questions.likeness import SURE, likeness, words_for
 from emissions_batch.values import regions
 from emissions_batch.values.industries import industries_in
-from emissions_batch.values.text import key
+from emissions_batch.values.text import key, similarity
 from emissions_batch.values.units import find_unit
 
 _UNITS = [
@@ -113,7 +111,7 @@ def industry_choices(question: Question, catalog: Catalog, batch: Batch) -> Choi
 
     def score(code: str) -> float:
         is_named = any(code.startswith(named) or named.startswith(code) for named in codes or [question.typed])
-        return is_named + fuzz.ratio(key(question.typed), key(names.get(code, ""))) / 100
+        return is_named + similarity(key(question.typed), key(names.get(code, ""))) / 100
 
     codes = industries_in(question.typed, names)
     if len(codes) > 1:
@@ -139,7 +137,7 @@ def region_choices(question: Question, catalog: Catalog, batch: Batch) -> Choice
     except UnreadableError as error:
         meant = list(error.details.get("codes", ()))  # type: ignore[call-overload]
         nearby = regions.names_within(usual[0]) if usual and not meant else {}
-        meant += [code for code, name in nearby.items() if fuzz.ratio(key(question.typed), name) > 60]
+        meant += [code for code, name in nearby.items() if similarity(key(question.typed), name) > 60]
     else:
         is_sure = regions.is_listed(code) and not regions.is_shorthand(question.typed)
         if is_sure:

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterable
 
-from rapidfuzz import fuzz
-
 from emissions_batch.coefficients.guide import read_material
 from emissions_batch.coefficients.model import ANY, Combination, covers, names_in
 from emissions_batch.coefficients.rules import Rules
 from emissions_batch.coefficients.scale import fit
 from emissions_batch.coefficients.search import agrees
-from emissions_batch.values.text import key, split
+from emissions_batch.values.text import key, similarity, split
 
 WEIGHTS = {"process": 4.0, "stage": 3.0, "material": 2.0, "product": 1.5}
 SURE = 0.6
@@ -22,7 +20,7 @@ def likeness(typed: str, words: Iterable[str]) -> float:
     covered = {i for word in words if (start := typed.find(word)) >= 0 for i in range(start, start + len(word))}
     if covered:
         return SURE + (0.95 - SURE) * len(covered) / len(typed)
-    return max((fuzz.ratio(typed, word) for word in words), default=0) / 100 * (SURE - 0.01)
+    return max((similarity(typed, word) for word in words), default=0) / 100 * (SURE - 0.01)
 
 
 def words_for(name: str, term: str, industry: str, rules: Rules) -> list[str]:

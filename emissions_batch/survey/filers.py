@@ -8,8 +8,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from rapidfuzz.distance import Levenshtein
-
 from emissions_batch.answers.model import DISTINCT, Answers
 from emissions_batch.answers.pairs import Member, choosing, member_from, sides_of, site_question
 from emissions_batch.findings.codes import Remark
@@ -170,5 +168,7 @@ def _ask(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> None:
 def _doubt(own: Member, other: Member) -> tuple[str, str]:
     if own.id == other.id:
         return "enterprise-two-regions", "region"
+    from rapidfuzz.distance import Levenshtein
+
     is_one_apart = Levenshtein.distance(own.id, other.id, score_cutoff=1) == 1
     return "enterprise-two-ids/typo" if is_one_apart else "enterprise-two-ids", "id"

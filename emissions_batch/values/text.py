@@ -57,6 +57,8 @@ def without_footnotes(text: str) -> str:
 
 def split(text: str, separators: str) -> list[str]:
     """Split at any of the separators, except within brackets."""
+    if set(separators).isdisjoint(text):
+        return [text.strip()] if text.strip() else []
     parts, depth = [""], 0
     for character in text:
         depth += (character in "(（") - (character in ")）")
@@ -72,5 +74,13 @@ def alternatives(text: str) -> list[str]:
     return split(text, "/、,;／，；")
 
 
+@lru_cache(maxsize=4096)
 def display_width(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(character) in "WFA" else 1 for character in text)
+
+
+def similarity(a: str, b: str) -> float:
+    """From 0 to 100. It only ever ranks suggestions, which a sound survey does not need."""
+    from rapidfuzz import fuzz
+
+    return fuzz.ratio(a, b)
