@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from emissions_batch.coefficients.cells import name_of
 from emissions_batch.values.text import key
@@ -36,14 +37,19 @@ def header_of(texts: Sequence[str]) -> dict[str, int]:
     if not re.search(r"[系係]\s*[数數]|效\s*率", "".join(texts)) or any(text.isdecimal() for text in texts):
         return columns
     for column, text in enumerate(texts):
-        heading = key(name_of(text))
-        name = next((name for name, pattern in _HEADERS.items() if re.fullmatch(pattern, heading)), "")
+        name = _column_named(text)
         if name == "pollutant" and name in columns:  # 污染物指标 spans the category and the name
             columns["category"], columns[name] = columns[name], column
         elif name:
             columns.setdefault(name, column)
     named = columns.keys() & {"stage", "product", "material", "process"}
     return columns if named and len(columns) >= 5 and columns.keys() & {"coefficient", "efficiency"} else {}
+
+
+@lru_cache(maxsize=4096)
+def _column_named(text: str) -> str:
+    heading = key(name_of(text))
+    return next((name for name, pattern in _HEADERS.items() if re.fullmatch(pattern, heading)), "")
 
 
 def is_cut_header(start: Sequence[str], end: Sequence[str]) -> bool:

@@ -97,12 +97,14 @@ class _Lifter:
     def lift(self, run: list[Section]) -> None:
         section, grid, content = run[0], self.grid, self.content
         rows = np.concatenate([np.arange(part.start, part.stop) for part in run])
+        if not len(rows) and not grid.struck:
+            return
         columns, problems = choose_columns(grid, section, self.codes[rows], self.place)
         strikes = find_strikes(grid, run, columns)
-        rows = rows[
-            grid.codes[rows][:, list(columns.values())].any(axis=1) & ~np.isin(grid.rows[rows], strikes.withdrawn)
-        ]
-        self._skip("rows-skipped/struck", [row + 1 for row in strikes.withdrawn])
+        rows = rows[grid.codes[rows][:, list(columns.values())].any(axis=1)]
+        if strikes.withdrawn:
+            rows = rows[~np.isin(grid.rows[rows], strikes.withdrawn)]
+            self._skip("rows-skipped/struck", [row + 1 for row in strikes.withdrawn])
         if not len(rows):
             return
         is_void, in_doubt = void_rows(self.codes[rows], section.header_texts, grid.values, self.void_words)
@@ -172,7 +174,9 @@ class _Lifter:
         """Whether each row directly follows the one before, with at most a repeated header or a struck row between."""
         numbers = self.grid.rows[rows]
         numbers = numbers - np.searchsorted(sorted(strikes.unnamed), numbers)
-        adjacent = (np.diff(numbers, prepend=-2) == 1) | np.isin(rows, [part.start for part in run[1:]])
+        adjacent = np.diff(numbers, prepend=-2) == 1
+        if run[1:]:
+            adjacent |= np.isin(rows, [part.start for part in run[1:]])
         adjacent[0] = False
         return adjacent
 

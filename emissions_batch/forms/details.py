@@ -1,6 +1,7 @@
 """What a form states once, above its table: the enterprise's details, and a unit."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from emissions_batch.forms.columns import KINDS
@@ -32,6 +33,13 @@ class Detail(NamedTuple):
 
 def details_in(grid: Grid, row: int, vocabulary: Vocabulary) -> dict[str, Detail]:
     """Details as label and value, in one cell (企业名称：某厂) or in two."""
+    found = _details(tuple(grid.texts(row)), vocabulary)
+    return {name: Detail(text, grid.address(row, column)) for name, (text, column) in found.items()}
+
+
+@lru_cache(maxsize=512)  # the forms of a batch have the same titles and headers
+def _details(texts: tuple[str, ...], vocabulary: Vocabulary) -> dict[str, tuple[str, int]]:
+    """Each detail's text and column."""
 
     def field_of(label: str) -> str:
         heading = vocabulary.heading("stage", label)
@@ -41,22 +49,22 @@ def details_in(grid: Grid, row: int, vocabulary: Vocabulary) -> dict[str, Detail
         is_label = text.endswith((":", "：")) or mark_of(text) or re.search(r"[^\d\s][:：]", text)
         return bool(text) and not is_label and not any(vocabulary.heading(kind, text) for kind in KINDS)
 
-    cells = [(text, column) for column, text in enumerate(grid.texts(row)) if text]
-    found: dict[str, Detail] = {}
+    cells = [(text, column) for column, text in enumerate(texts) if text]
+    found: dict[str, tuple[str, int]] = {}
     for (text, column), (following, beside) in zip(cells, [*cells[1:], ("", 0)], strict=False):
         if name := field_of(text):
             if is_value(following):
-                found[name] = Detail(following, grid.address(row, beside))
+                found[name] = following, beside
             continue
         parts = _LABELLED.split(text)
         for label, value in zip(parts[1::2], parts[2::2], strict=True):
             if (name := field_of(label)) and (value := value.strip(" \u3000\n\t_;；,，")):
-                found[name] = Detail(re.sub(r"[(（][盖公]章[)）]", "", value), grid.address(row, column))
+                found[name] = re.sub(r"[(（][盖公]章[)）]", "", value), column
         is_bare_label = re.fullmatch(r"(计量|金额|数量)?单位[:：]?", text)
         if units := _units_in(f"单位：{following}" if is_bare_label else text, is_title=len(cells) == 1):
-            found[UNITS] = Detail(units, grid.address(row, column))
+            found[UNITS] = units, column
     titles = [
-        Detail(text, grid.address(row, column))
+        (text, column)
         for (text, column), (before, _) in zip(cells, [("", 0), *cells], strict=False)
         if len(cells) < 5 and not field_of(before) and not _NO_TITLE.search(f"{before}|{text}")
         if (mention := mention_in(text)) and mention.is_sure

@@ -59,7 +59,7 @@ def unread_columns(grid: Grid, section: Section, codes: Array, place: Place) -> 
     for column, (heading, header) in enumerate(zip(section.headings, section.header_texts, strict=True)):
         if heading and (heading.field != IGNORED or heading.question):
             continue
-        texts = [text for code in np.unique(codes[:, column]).tolist() if not is_blank(text := grid.values[code])]
+        texts = [text for code in sorted(set(codes[:, column].tolist())) if not is_blank(text := grid.values[code])]
         here = place._replace(cell=grid.address(section.header_row, column))
         if heading:
             problems += [Problem("column-suspect", here, header)] * rejects_rows(header, texts)

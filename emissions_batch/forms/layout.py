@@ -141,10 +141,12 @@ class _Finder:
     def unusual_rows(self, first: Section) -> Iterator[int]:
         """The rows below the first header that may be another header, or another enterprise's details."""
         grid = self._grid
+        if first.start >= len(grid.rows):
+            return
         is_header_word = np.zeros(len(grid.values), bool)
         is_header_word[grid.codes[first.header_row : first.start]] = True
         leading = grid.codes[np.arange(len(grid.rows)), (grid.codes > 0).argmax(axis=1)]
-        for code in np.unique(leading).tolist():
+        for code in set(leading.tolist()):
             if label := _LABEL.match(grid.values[code]):
                 heading = self._vocabulary.heading("stage", label[1])
                 is_header_word[code] |= heading is not None and (heading.field != IGNORED or "序号" in label[1])

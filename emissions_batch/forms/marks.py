@@ -1,6 +1,7 @@
 """Words on a form that are no data: dittos, totals, the labels of signatures and notes, strokes, "of which"."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,7 +24,12 @@ _MARK_OF = {"ditto": DITTO, "part": PART, "total": TOTAL, "label": LABEL, "fille
 
 def mark_of(text: str) -> int:
     """One of the marks, or 0."""
-    found = _MARKS.match(text) if text and not (text[-1].isdigit() and text.isascii()) else None
+    return _mark_in_words(text) if text and not (text[-1].isdigit() and text.isascii()) else 0
+
+
+@lru_cache(maxsize=4096)
+def _mark_in_words(text: str) -> int:
+    found = _MARKS.match(text)
     return _MARK_OF[found.lastgroup or ""] if found else 0
 
 

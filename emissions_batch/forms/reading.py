@@ -128,6 +128,7 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
         return content
 
     others, stored, rosters, has_tables = [], {}, {}, False
+    labels = _labels(document, source)
     for grid in filter(may_hold_data, document.grids):
         if (rows := read_answers(document.name, grid)) is not None:
             stored[grid.name] = rows
@@ -136,7 +137,7 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
         elif _is_coefficient_table(grid):
             others.append((grid.name, False))
             has_tables = True
-        elif sheet := read_sheet(document.name, grid, vocabulary, answers, _labels(document, source)):
+        elif sheet := read_sheet(document.name, grid, vocabulary, answers, labels):
             content.sheets.append(sheet)
         else:
             others.append((grid.name, looks_like_survey(grid)))

@@ -53,7 +53,8 @@ class Sorter:
         has_amount = np.asarray(self._plain[:, self._amounts].any(axis=1))
         is_total = (self._first_mark == TOTAL) | (self._marks[:, read] == TOTAL).any(axis=1)
         skip = (is_total & ~described) | ~(self._plain & self._own)[:, read].any(axis=1)
-        skip |= (self._first_mark == SAMPLE) & ~np.isin(self._leading, read)
+        for row in np.flatnonzero(~skip & (self._first_mark == SAMPLE)).tolist():
+            skip[row] = self._leading[row] not in read
         for row in np.flatnonzero(~skip & (self._first_mark == LABEL)).tolist():
             skip[row] = self._is_signature(row, described[row], has_amount[row])
         for row in np.flatnonzero(~skip & (self._own.sum(axis=1) == 1)).tolist():
@@ -144,7 +145,7 @@ class Sorter:
 
 def without_of_which(codes: Array, values: list[str], marks: Array) -> None:
     """Take 其中 off the names in rows that count."""
-    for code in np.unique(codes[marks[codes] == PART]).tolist():
+    for code in sorted(set(codes[marks[codes] == PART].tolist())):
         name = OF_WHICH.sub("", values[code], count=1)
         codes[codes == code] = len(values) if name else 0
         values.append(name)

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 UNCOMPUTED = "#UNCOMPUTED!"
@@ -49,6 +50,7 @@ def cell_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+@lru_cache(maxsize=1024)
 def _unmarked(text: str) -> str:
     text = _ESCAPED_CONTROL.sub(lambda found: chr(int(found[1], 16)), text)
     text = re.sub(f"[{_INVISIBLE}]", "", text)

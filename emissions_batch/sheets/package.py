@@ -2,6 +2,7 @@
 
 import posixpath
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from io import BytesIO
 from xml.etree import ElementTree
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
@@ -21,12 +22,19 @@ def links_part(part: str) -> str:
 
 def relationships(package: ZipFile, part: str) -> dict[str, tuple[str, str]]:
     """What a part refers to, as id: (kind, name in the package). The package's own part is ""."""
-    folder, names, found = posixpath.dirname(part.replace("\\", "/")), part_names(package), {}
+    names = part_names(package)
     links = names.get(links_part(part).lower())
-    for link in ElementTree.fromstring(package.read(links)) if links else ():
-        target = posixpath.join("/", folder, link.attrib["Target"].replace("\\", "/"))
-        if name := names.get(posixpath.normpath(target).lstrip("/").lower()):
-            found[link.attrib["Id"]] = (link.attrib["Type"].rpartition("/")[2], name)
+    targets = _targets(package.read(links), part) if links else []
+    return {link: (kind, names[target]) for link, kind, target in targets if target in names}
+
+
+@lru_cache(maxsize=16)  # copies of one form have the same
+def _targets(xml: bytes, part: str) -> list[tuple[str, str, str]]:
+    """The id, the kind and the target of each link."""
+    folder, found = posixpath.dirname(part.replace("\\", "/")), []
+    for link in ElementTree.fromstring(xml):
+        target = posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"].replace("\\", "/")))
+        found.append((link.get("Id", ""), link.get("Type", "").rpartition("/")[2], target.lstrip("/").lower()))
     return found
 
 

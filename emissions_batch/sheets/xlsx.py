@@ -16,7 +16,7 @@ from emissions_batch.findings.codes import UnreadableError
 from emissions_batch.sheets.grid import Grid, from_corrected_rows
 from emissions_batch.sheets.package import packed, part_names, part_of_kind, relationships
 from emissions_batch.sheets.xlsx_scan import Scan, Zeros, scan
-from emissions_batch.sheets.xlsx_text import first_string, read_styles, strings_starting, with_marked_runs
+from emissions_batch.sheets.xlsx_text import HEAD, first_string, read_styles, strings_starting, with_marked_runs
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -44,8 +44,11 @@ def read_xlsx(
             yield "xl/sharedStrings.xml", with_marked_runs(shared, has_struck_font)
         for sheet, part in worksheets(workbook, links):
             with package.open(part) as file:
-                xml = excerpt(sheet.attrib["name"], file) if excerpt else file.read()
-            if (xml or not excerpt) and first_string(xml) not in skipped:
+                xml = excerpt(sheet.attrib["name"], file) if excerpt else file.read(HEAD)
+                if first_string(xml) in skipped:
+                    continue
+                xml += b"" if excerpt else file.read()
+            if xml or not excerpt:
                 xml, found = scan(with_marked_runs(xml, has_struck_font), styles, zeros)
                 yield f"xl/{len(sheets)}.xml", xml
                 sheets.append((sheet, found))

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import lru_cache
+from html import escape
 from io import BytesIO
 from xml.etree import ElementTree
-from xml.sax.saxutils import escape
 
 import numpy as np
 
@@ -154,8 +154,8 @@ def _regular(xml: bytes) -> Iterator[bytes]:
                 parts += [
                     f'<c r="{column_letter(column)}{number}" s="{cell.get("s", 0)}" t="{cell.get("t", "n")}">',
                     "" if cell.find("{*}f") is None else "<f/>",
-                    "" if value is None else f"<v>{escape(value.strip())}</v>",
-                    f'<is><t xml:space="preserve">{escape(inline)}</t></is></c>' if inline else "</c>",
+                    "" if value is None else f"<v>{escape(value.strip(), quote=False)}</v>",
+                    f'<is><t xml:space="preserve">{escape(inline, quote=False)}</t></is></c>' if inline else "</c>",
                 ]
         row.clear()
         yield "".join([*parts, "</row>"]).encode()

@@ -7,6 +7,8 @@ from xml.etree import ElementTree
 from emissions_batch.sheets.cell_text import RAISED, STRUCK, UNSTRUCK
 from emissions_batch.sheets.number_formats import BUILT_IN, Style
 
+HEAD = 16_384
+"""So many bytes into a sheet, its first cell has been seen."""
 _RUN = re.compile(r"(<(?:\w+:)?r>\s*(<(?:\w+:)?rPr[ />].*?)??<(?:\w+:)?t(?: [^>/]*)?>)([^<]*)", re.DOTALL)
 _STRIKE = re.compile(r"""<(?:\w+:)?strike(?!\s+val=["'](?:0|false))""")
 
@@ -53,5 +55,5 @@ def strings_starting(shared: bytes, prefix: str) -> set[int]:
 
 def first_string(xml: bytes) -> int | None:
     """The number of the shared string in A1."""
-    found = re.search(rb'<c r="A1"[^>]* t="s"[^>/]*><v>(\d+)', xml[:16384])
+    found = re.search(rb'<c r="A1"[^>]* t="s"[^>/]*><v>(\d+)', xml[:HEAD])
     return int(found[1]) if found else None

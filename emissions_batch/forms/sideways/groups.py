@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -25,11 +26,9 @@ _BAND = re.compile(
 def from_column_groups(grid: Grid, sections: list[Section], vocabulary: Vocabulary) -> Turned | None:
     last = sections[0].start + 1 if sections else SEARCHED_ROWS
     for row in range(min(last, len(grid.rows))):
-        texts = [text for text in grid.texts(row) if text]
-        has_months = len({found[0] for text in texts if (found := month_in(text))}) > 1
-        repeats = len(texts) > len(set(texts)) + 1 or sum(_has_number(text, vocabulary) for text in texts) > 1
+        texts = tuple(filter(None, grid.texts(row)))
         is_data = bool(sections) and row >= sections[0].start and any(text.isdecimal() for text in texts)
-        if is_data or not (has_months or repeats):
+        if is_data or not _may_have_groups(texts, vocabulary):
             continue
         turner = Turner(grid)
         has_band = row > 0 and grid.rows[row - 1] + 1 == grid.rows[row] and np.count_nonzero(grid.codes[row - 1]) > 1
@@ -42,6 +41,12 @@ def from_column_groups(grid: Grid, sections: list[Section], vocabulary: Vocabula
                 turner.keep(above)
             return _stacked(turner, row, columns, vocabulary, "月份" if monthly else "")
     return None
+
+
+@lru_cache(maxsize=512)  # the forms of a batch have the same headers
+def _may_have_groups(texts: tuple[str, ...], vocabulary: Vocabulary) -> bool:
+    has_months = len({found[0] for text in texts if (found := month_in(text))}) > 1
+    return has_months or len(texts) > len(set(texts)) + 1 or sum(_has_number(text, vocabulary) for text in texts) > 1
 
 
 def _is_band(grid: Grid, row: int, vocabulary: Vocabulary) -> bool:
