@@ -88,6 +88,8 @@ def _nested_periods(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tuple[pd.Inde
     periods = lines.drop_duplicates("subject", keep="last")
     periods = periods.assign(length=periods["last_month"] - periods["first_month"] + 1)
     periods = periods[periods["series"].duplicated(keep=False)]
+    if not (periods["length"] > 1).any():
+        return pd.Index([]), []
     pairs = periods[periods["length"] > 1].merge(periods, on="series", suffixes=("", "_other"))
     pairs = pairs[
         overlap(pairs) & (pairs["subject"] != pairs["subject_other"]) & (pairs["length_other"] <= pairs["length"])

@@ -47,6 +47,8 @@ def correct(survey: Survey, answers: Answers) -> tuple[Survey, Corrections]:
     rows = rows.assign(part=part, form=group_ids(rows["source_file"], part))
     retired = [pd.DataFrame({"row": np.zeros(0, np.int64), "place": pd.array([], "str")})]
     standing = rows[rows["enterprise_id"] != ""]
+    if rows["form"].nunique() < 2:
+        return survey, Corrections(pd.DataFrame(), rows["form"], retired[0], [])
     while True:  # once a form is retired, those that it overlapped are set beside each other
         pairs = _overlapping(standing, answers)
         decided = pairs[pairs["outcome"].isin(["own", "other"])]
