@@ -10,7 +10,7 @@ from emissions_batch.coefficients.model import Entry
 from emissions_batch.findings.codes import Problem
 from emissions_batch.findings.flags import Findings, flag
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import constant, is_among, mapped, stack
+from emissions_batch.frames import constant, is_among, mapped, stack, sums
 from emissions_batch.inventory.summaries import at_level, sites
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.survey import Rows
@@ -93,15 +93,11 @@ def _due(reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
     due = owing.merge(pd.DataFrame({"last_month": range(1, 13)}), how="cross")
     due = due[due["last_month"] % due["length"] == 0]
     due["first_month"] = due["last_month"] - due["length"] + 1
-    shorter = (
-        reports[reports["length"] < 12].groupby("year").agg(start=("first_month", "min"), end=("last_month", "max"))
-    )
-    monthly = (
-        reports[reports["length"] == 1].groupby("year").agg(start=("first_month", "min"), end=("last_month", "max"))
-    )
-    start, end = (due["year"].map(shorter[name]).fillna(default) for name, default in (("start", 1), ("end", 12)))
+    shorter, monthly = (reports[reports["length"] <= longest].groupby("year") for longest in (11, 1))
+    start = due["year"].map(shorter["first_month"].min()).fillna(1)
+    end = due["year"].map(shorter["last_month"].max()).fillna(12)
     # One quarterly form in a batch of March's does not bring in January and February.
-    start = start.mask(due["length"] == 1, due["year"].map(monthly["start"]).fillna(start))
+    start = start.mask(due["length"] == 1, due["year"].map(monthly["first_month"].min()).fillna(start))
     has_yearly = due["year"].isin(reports["year"][reports["length"] == 12])
     return due[due["last_month"].between(start, end) | ((due["length"] == 12) & has_yearly)]
 
@@ -109,8 +105,8 @@ def _due(reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
 def _coverage(months: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
     keys = ["region_code", "year", "month"]
     months = months.join(known["region_code"].astype("category"), on="site").assign(due=1)
-    counties = months.groupby(keys, as_index=False)[["due", "filed"]].sum()
-    levels = [at_level(counties, level).groupby(keys, as_index=False)[["due", "filed"]].sum() for level in LEVELS]
+    counties = sums(months, keys, ["due", "filed"])
+    levels = [sums(at_level(counties, level), keys, ["due", "filed"]) for level in LEVELS]
     return stack([table.assign(level=constant(level, len(table))) for level, table in zip(LEVELS, levels, strict=True)])
 
 
@@ -137,7 +133,8 @@ def missing_stages(ledger: DataFrame[Ledger], held_rows: DataFrame[Rows], entrie
     )
     filed = monthly.drop_duplicates([*_KEYS, "month"], keep="last")[["row", *_KEYS, "month"]]
     present = each_month(steps[[*_KEYS, "step", *MONTHS]].drop_duplicates())
-    spans = present.groupby([*_KEYS, "step"], as_index=False).agg(start=("month", "min"), end=("month", "max"))
+    months = present.groupby([*_KEYS, "step"])["month"]
+    spans = pd.DataFrame({"start": months.min(), "end": months.max()}).reset_index()
     expected = filed.assign(latest=filed.groupby(_KEYS)["month"].transform("max")).merge(spans, on=_KEYS)
     is_between = expected["month"].between(expected["start"], expected["end"])
     is_next = (

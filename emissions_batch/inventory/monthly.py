@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.frames import group_ids, numbers, stack
+from emissions_batch.frames import group_ids, looked_up, numbers, stack
 from emissions_batch.inventory.summaries import at_level, named, sum_by
 from emissions_batch.schemas.base import validated
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.summaries import Monthly
+from emissions_batch.survey.periods import each_month
 from emissions_batch.values.periods import Period
 from emissions_batch.values.regions import LEVELS
 
@@ -33,7 +34,7 @@ def by_month(ledger: DataFrame[Ledger], coverage: pd.DataFrame) -> DataFrame[Mon
     order = ["region_code", "year", "month", "pollutant", "unit"]
     levels = [named(sum_by(at_level(spread, level), order, amounts), level) for level in LEVELS]
     table, where = stack(levels), ["level", "region_code", "year", "month"]
-    counts = table[where].merge(coverage, "left", on=where, validate="many_to_one")[["due", "filed"]]
+    counts = looked_up(table, coverage, where)
     return validated(table.join(counts.fillna(0).astype("int64")), Monthly)
 
 
@@ -47,34 +48,27 @@ def month_table(monthly: DataFrame[Monthly], ledger: DataFrame[Ledger], coverage
     amounts[series, monthly["month"] - 1] = monthly["emitted"].mask(is_waste, monthly["generated"])
     spread[series, monthly["month"] - 1] = monthly["allocated"].mask(is_waste, monthly["allocated_generated"])
 
-    december = pd.DataFrame(table[keys]).assign(year=table["year"] + 1, before=amounts[:, 11])
-    before = np.column_stack(
-        [table[keys].merge(december, how="left", on=keys, validate="one_to_one")["before"], amounts[:, :11]]
-    )
+    december = table[keys].assign(year=table["year"] + 1, before=amounts[:, 11])
+    before = np.column_stack([looked_up(table, december, keys)["before"], amounts[:, :11]])
     partial = ledger.loc[ledger["last_month"] - ledger["first_month"] < 11, ["year", "last_month"]]
     to_month = table["year"].map(partial.groupby("year")["last_month"].max()).fillna(12).to_numpy(int)
     latest, previous = (values[np.arange(len(table)), to_month - 1] for values in (amounts, before))
 
     def rows(item: object, values: np.ndarray, summed: bool) -> pd.DataFrame:
         part = pd.DataFrame(values, columns=MONTHS)
-        totals = {
-            "year_to_date": part.where(np.arange(12) < to_month[:, None]).sum(axis=1, min_count=1),
-            "year_total": part.sum(axis=1),
-        }
-        return pd.concat([table[keys], part], axis=1).assign(item=item, **(totals if summed else {}))
+        if summed:
+            to_date = part.where(np.arange(12) < to_month[:, None]).sum(axis=1, min_count=1)
+            part = part.assign(year_to_date=to_date, year_total=part.sum(axis=1))
+        return part.assign(item=item)
 
     main = rows(np.where(table["emitted"].isna(), "generated", "emitted"), amounts, summed=True)
     main = main.assign(to_month=to_month, latest_change=latest / np.where(previous > 0, previous, np.nan) - 1)
     parts = [main, rows("allocated", spread, summed=True), rows("change", amounts - before, summed=False)]
     where = ["level", "region_code", "year"]
-    for name in ("due", "filed"):
-        counts = coverage.pivot(index=where, columns="month", values=name).reindex(columns=range(1, 13)).reset_index()
-        counts = table[where].merge(counts, "left", on=where, validate="many_to_one").drop(columns=where)
-        parts.append(rows(name, counts.to_numpy(float), summed=False))
-    wide = pd.concat(parts)
-    return wide.reset_index(names="position").sort_values(
-        ["pollutant", "year", "position"], kind="stable", ignore_index=True
-    )
+    counts = looked_up(each_month(table[where].assign(first_month=1, last_month=12)), coverage, [*where, "month"])
+    parts += [rows(name, counts[name].to_numpy(float).reshape(-1, 12), summed=False) for name in ("due", "filed")]
+    wide = pd.concat(parts).reset_index(names="position").join(table[keys], on="position")
+    return wide.sort_values(["pollutant", "year", "position"], kind="stable", ignore_index=True)
 
 
 def trend(monthly: DataFrame[Monthly]) -> pd.DataFrame:

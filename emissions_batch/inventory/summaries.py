@@ -10,7 +10,19 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.coefficients.model import Entry
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import alphabetical, constant, group_ids, is_among, labels, mapped, numbers, stack, where
+from emissions_batch.frames import (
+    alphabetical,
+    constant,
+    group_ids,
+    is_among,
+    labels,
+    looked_up,
+    mapped,
+    numbers,
+    stack,
+    sums,
+    where,
+)
 from emissions_batch.schemas.base import columns, validated
 from emissions_batch.schemas.lines import AMOUNTS, Ledger, Lines
 from emissions_batch.schemas.summaries import Enterprises, Industries, Regions, Towns
@@ -29,7 +41,9 @@ def make_ledger(
     order = ["site", "year", "first_month", "last_month", "row"]
     in_order = lines.loc[counted, ["row"]].join(rows[order[:-1]], on="row").sort_values(order, kind="stable").index
     positions = lines.index.get_indexer(in_order)
-    ledger = pd.DataFrame({name: lines.pop(name).array.take(positions) for name in list(lines)}, copy=False)
+    whole = {name: column.values for name, column in lines.items()}
+    lines.drop(columns=list(whole), inplace=True)
+    ledger = pd.DataFrame({name: whole.pop(name).take(positions) for name in list(whole)}, copy=False)
     identity = [name for name in columns(Ledger) if name in rows and name not in ledger]
     ledger = pd.concat([ledger, rows.loc[ledger["row"], identity].reset_index(drop=True)], axis=1)
     return ledger.assign(pollutant=ledger["pollutant"].cat.set_categories([*pollutants, ""]))
@@ -37,7 +51,7 @@ def make_ledger(
 
 def sum_by(table: pd.DataFrame, keys: Sequence[str], amounts: Sequence[str] = tuple(AMOUNTS)) -> pd.DataFrame:
     """Totals in which what was never reported stays missing. Nothing may be lost on the way."""
-    totals = table.groupby(list(keys), dropna=False)[list(amounts)].sum(min_count=1).reset_index()
+    totals = sums(table, keys, amounts)
     for name in amounts:
         if not math.isclose(*(np.nansum(t[name].to_numpy()) for t in (totals, table)), rel_tol=1e-9, abs_tol=1e-6):
             raise AssertionError(f"{name} is not conserved when summed by {keys}")
@@ -77,6 +91,8 @@ def sites(rows: DataFrame[Rows]) -> pd.DataFrame:
 
 def all_names(rows: DataFrame[Rows], roster: Sequence[Site]) -> pd.DataFrame:
     typed = rows[["enterprise_id", "typed_name", "listed"]].drop_duplicates().rename(columns={"typed_name": "name"})
+    if not roster:
+        return typed[["enterprise_id", "name"]]
     listed = typed.dropna().drop_duplicates(["enterprise_id", "listed"])
     listed["name"] = [[roster[number].name, *roster[number].former_names] for number in listed["listed"]]
     return pd.concat([typed, listed.explode("name")])[["enterprise_id", "name"]]
@@ -85,7 +101,7 @@ def all_names(rows: DataFrame[Rows], roster: Sequence[Site]) -> pd.DataFrame:
 def at_level(table: pd.DataFrame, level: str) -> pd.DataFrame:
     """The table with each region code replaced by that of its province, city or county."""
     codes = mapped(lambda code: regions.parent(code, level), table["region_code"])
-    return table.assign(region_code=alphabetical(pd.Series(codes, table.index)))
+    return table.assign(region_code=alphabetical(codes))
 
 
 def named(table: pd.DataFrame, level: str) -> pd.DataFrame:
@@ -112,9 +128,9 @@ def by_town(enterprises: DataFrame[Enterprises]) -> DataFrame[Towns]:
 def _by_place(enterprises: pd.DataFrame, place: list[str]) -> pd.DataFrame:
     table, keys = enterprises.assign(enterprises=enterprises["generated"].notna()), [*place, "year"]
     totals = sum_by(table[table["pollutant"] != ""], [*keys, "pollutant", "unit"], [*AMOUNTS, "enterprises"])
-    incomplete = table[~table["complete"]].groupby(keys)["site"].nunique().rename("incomplete")
-    totals["incomplete"] = totals.join(incomplete, on=keys)["incomplete"].fillna(0)
-    return totals.astype({"enterprises": "int64", "incomplete": "int64"})
+    is_first = ~pd.Series(group_ids(table["site"], table["year"]), table.index).duplicated()
+    sites = sums(table.assign(incomplete=is_first & ~table["complete"]), keys, ["incomplete"])
+    return totals.assign(incomplete=looked_up(totals, sites, keys)["incomplete"])
 
 
 def by_industry(ledger: DataFrame[Ledger], names: Mapping[str, str]) -> DataFrame[Industries]:

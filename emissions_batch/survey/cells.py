@@ -5,7 +5,6 @@ from copy import copy
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from emissions_batch.forms.model import Block, SheetContent
 from emissions_batch.frames import choose, constant, labels, mapped
@@ -36,11 +35,11 @@ class Cells:
                 block.codes = block.codes[:0].copy()  # a million rows are not worth holding twice
             values += sheet.values
             sheet.values = []
-        texts = pa.array(values, pa.large_string())
+        texts = np.array(values, object)
         self._columns = {}
         for name, i in fields.items():
             ids, used = pd.factorize(codes[i])
-            self._columns[name] = labels(texts.take(used), ids)
+            self._columns[name] = labels(texts[used], ids)
 
     def __len__(self) -> int:
         return len(self.block)
@@ -50,7 +49,7 @@ class Cells:
 
     def is_used(self, field: str) -> bool:
         """Whether any survey has the column, and anything in it."""
-        return field in self._columns and any(self._columns[field].categories[:2])
+        return field in self._columns and any(np.asarray(self._columns[field].categories))
 
     @property
     def fields(self) -> list[str]:

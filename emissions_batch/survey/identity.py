@@ -100,7 +100,7 @@ def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tup
     def column(name: str) -> pd.Categorical:
         values = distinct[name].astype("str")
         values[is_open] = [getattr(filer, name) for filer in filers]
-        return labels(values, which)
+        return labels(values.tolist(), which)
 
     listed = pd.Series([filer.listed for filer in filers], distinct.index[is_open], "Int64").reindex(distinct.index)
     sites = pd.DataFrame(
@@ -108,8 +108,8 @@ def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tup
     )
     sites["listed"] = listed.array[which]
     # Numbered by region and id, so that no order of the inputs changes the order of a report.
-    order = [alphabetical(sites["region_code"]), alphabetical(sites["enterprise_id"]), sites["listed"]]
-    sites["site"] = sites.groupby(order, dropna=False).ngroup()
+    in_order = sites.assign(**{name: alphabetical(sites[name]) for name in ("region_code", "enterprise_id")})
+    sites["site"] = in_order.groupby(["region_code", "enterprise_id", "listed"], dropna=False).ngroup()
 
     remarks = pd.Series([filer.remarks for filer in filers], distinct.index[is_open], object)
     cited = remarks.map(lambda found: [remark for remark in found if remark.code == ANSWERED])

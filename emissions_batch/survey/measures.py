@@ -1,9 +1,12 @@
 """One column of cell text to one column of values. A cell that cannot be read gives NaN, and an error finding."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from emissions_batch.answers.model import Answers
 from emissions_batch.findings.codes import UnreadableError
@@ -17,6 +20,8 @@ from emissions_batch.survey.units import UnitReading, read_unit
 from emissions_batch.values.numbers import IDLE, parse_number
 from emissions_batch.values.text import is_blank, is_cell_error, key
 from emissions_batch.values.units import NO_UNIT, conversion, without_span
+
+_NOT_ZERO = re.compile("[1-9]")
 
 
 class Column(NamedTuple):
@@ -60,7 +65,7 @@ def quantity(
     if not cells.is_used(field):
         return Quantity(np.full(len(cells), np.nan), [], constant("", len(cells)), np.full(len(cells), np.nan))
     found = _numbers(cells[field])
-    given = found["value"].notna().to_numpy()
+    given = ~np.isnan(found["value"])
     written = (
         found["multiplier"],
         np.broadcast_to(months, len(cells)),
@@ -75,8 +80,8 @@ def quantity(
         return read_unit(field, fallback, answers, *words) if is_given else UnitReading("", np.nan, ())
 
     units = tabulated(read, UnitReading, pd.Series(given), np.broadcast_to(is_idle, len(cells)), *written)
-    findings = _flag(cells, found["fault"].array, field) + flag_remarks(cells.row, units["remarks"])
-    amount, step = (found[name].to_numpy() / units["divisor"].to_numpy() for name in ("value", "step"))
+    findings = _flag(cells, found["fault"], field) + flag_remarks(cells.row, units["remarks"])
+    amount, step = (found[name] / units["divisor"].to_numpy() for name in ("value", "step"))
     return Quantity(amount, findings, units["unit"].array, step)
 
 
@@ -89,6 +94,8 @@ def stated_months(cells: Cells, field: str) -> Array:
 
 def measure(cells: Cells, field: str, unit: str, answers: Answers, months: Any = 0) -> Column:
     """An amount converted to one unit, which is also the unit of a bare number."""
+    if not cells.is_used(field):
+        return Column(np.full(len(cells), np.nan), [])
     found = quantity(cells, field, answers, months, default=unit)
     converted = found.values * numbers(lambda own: conversion(own, unit), found.unit)
     unfit = ~np.isnan(found.values) & np.isnan(converted)
@@ -103,57 +110,56 @@ def rate(cells: Cells, field: str, percent: bool) -> Column:
     value, signed = found["value"], found["suffix"] == "%"
     bare_percent = ~signed & (percent | (cells.header_unit(field) == "%"))
     is_fraction = bare_percent & (value > 0) & (value <= 1)
-    value = value.mask((signed | bare_percent) & ~is_fraction, (value / 100).round(14))
+    value = np.where((signed | bare_percent) & ~is_fraction, (value / 100).round(14), value)
     strange = (~signed & (found["suffix"] != "")) | (found["multiplier"] > 1)
     findings = [
-        *_flag(cells, found["fault"].array, field),
+        *_flag(cells, found["fault"], field),
         *flag("number-unreadable", row[strange], field),
         *flag("percent-range" if percent else "k-range", row[~strange & (value > 1)], field),
         *flag(
             "percent-fraction", row[is_fraction], field, percent=mapped(lambda v: f"{100 * v:g}", value[is_fraction])
         ),
     ]
-    return Column(value.mask(strange | (value > 1)).to_numpy(), findings)
+    return Column(np.where(strange | (value > 1), np.nan, value), findings)
 
 
 def is_filled(cells: Cells, field: str) -> Array:
     """Whether anything stands in each cell, readable or not."""
     if not cells.is_used(field):
         return np.zeros(len(cells), bool)
-    names = cells[field].categories
-    could_be_mark = (names.str.len() < 8) & ~names.str.isdigit()
-    marks = names[could_be_mark]
-    return ~cells[field].isin(marks[where(is_blank, marks)])
+    return where(lambda name: name[:1].isdigit() or not is_blank(name), cells[field])
 
 
 def is_nil(cells: Cells, field: str) -> Array:
     """Whether each cell is empty, or says that there was none."""
     if not cells.is_used(field):
         return np.ones(len(cells), bool)
-    names = cells[field].categories
-    short = names[(names.str.len() < 8) & ~names.str.contains("[1-9]")]
-    return cells[field].isin(short[where(lambda name: is_blank(name) or _number(name).value == 0, short)])
+    return where(_is_nil, cells[field])
 
 
-def _numbers(column: pd.Categorical) -> pd.DataFrame:
-    """A _Number for each cell. Amounts are nearly all distinct, so plain ones are parsed by Arrow, all at once."""
-    names = column.categories
-    is_plain = np.asarray(names.str.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?"))
-    plain, others = names[is_plain], [_number(name) for name in names[~is_plain].tolist()]
-    point = np.asarray(plain.str.find("."))
+def _is_nil(name: str) -> bool:
+    return len(name) < 8 and not _NOT_ZERO.search(name) and (is_blank(name) or _number(name).value == 0)
+
+
+def _numbers(column: pd.Categorical) -> dict[str, Any]:
+    """The fields of a _Number, by cell. Amounts are nearly all distinct, so Arrow parses the plain ones at once."""
+    names = np.asarray(column.categories)
+    texts = pa.array(names, pa.string())
+    is_plain = np.asarray(pc.match_substring_regex(texts, r"^[0-9]{1,15}(\.[0-9]+)?$"))
+    plain, others = texts.filter(is_plain), [_number(name) for name in names[~is_plain]]
+    point = np.asarray(pc.find_substring(plain, "."))
     value, step = np.empty(len(names)), np.empty(len(names))
-    value[is_plain] = plain.astype("float64[pyarrow]").to_numpy(float)
-    step[is_plain] = 10.0 ** np.where(point < 0, 0, point + 1 - np.asarray(plain.str.len()))
+    value[is_plain] = plain.cast(pa.float64())
+    step[is_plain] = 10.0 ** np.where(point < 0, 0, point + 1 - np.asarray(pc.binary_length(plain)))
     value[~is_plain], step[~is_plain] = [found.value for found in others], [found.step for found in others]
     details, which = [_Number(), *others], (np.cumsum(~is_plain) * ~is_plain)[column.codes]
-    table = {
+    return {
         "value": value[column.codes],
         "step": step[column.codes],
         "multiplier": np.array([found.multiplier for found in details])[which],
         "suffix": labels([found.suffix for found in details], which),
         "fault": labels([found.fault for found in details], which),
     }
-    return pd.DataFrame(table, copy=False)
 
 
 def _number(name: str) -> _Number:

@@ -8,9 +8,10 @@ MONTHS = ["first_month", "last_month"]
 
 def each_month(table: pd.DataFrame) -> pd.DataFrame:
     """Each row once for every `month` of its period."""
-    repeated = table.reset_index(drop=True)
-    repeated = repeated.loc[np.repeat(repeated.index, repeated["last_month"] - repeated["first_month"] + 1)]
-    return repeated.assign(month=repeated["first_month"] + repeated.groupby(level=0).cumcount()).reset_index(drop=True)
+    first = table["first_month"].to_numpy()
+    lengths = table["last_month"].to_numpy() - first + 1
+    repeated = table.take(np.repeat(np.arange(len(table)), lengths)).reset_index(drop=True)
+    return repeated.assign(month=np.arange(len(repeated)) + np.repeat(first + lengths - lengths.cumsum(), lengths))
 
 
 def shares_a_month(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> pd.Series:

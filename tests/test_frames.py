@@ -1,0 +1,68 @@
+"""The short cuts in frames.py give what pandas gives."""
+
+import math
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from emissions_batch import frames
+
+TEXTS = st.sampled_from(["", "乙", "甲", "b", "a"])
+ROWS = st.lists(st.tuples(TEXTS, st.integers(0, 2), st.sampled_from([0.0, 0.1, 2.5, math.nan])), max_size=12)
+KEYS = ["text", "whole"]
+
+
+def table(rows):
+    frame = pd.DataFrame(rows, range(10, 10 + len(rows)), [*KEYS, "amount"]).astype({"whole": int, "amount": float})
+    return frame.assign(text=frames.mapped(str, frame["text"]))
+
+
+def plain(frame):
+    return frame.astype({"text": object}).reset_index(drop=True)
+
+
+@settings(max_examples=40)
+@given(ROWS)
+def test_sums_are_those_of_groupby(rows):
+    expected = table(rows).groupby(KEYS, as_index=False)[["amount"]].sum(min_count=1)
+    pd.testing.assert_frame_equal(plain(frames.sums(table(rows), KEYS, ["amount"])), plain(expected))
+
+
+@settings(max_examples=40)
+@given(ROWS, ROWS)
+def test_looking_up_is_a_left_merge(rows, other_rows):
+    left, right = table(rows), table(other_rows).drop_duplicates(KEYS)
+    expected = plain(left)[KEYS].merge(plain(right), how="left", on=KEYS, indicator=True)
+    found = frames.looked_up(left, right, KEYS)
+    pd.testing.assert_frame_equal(found, expected[["amount"]].set_axis(left.index))
+    assert frames.is_among(left, right, KEYS).tolist() == (expected["_merge"] == "both").tolist()
+
+
+def test_looking_up_refuses_keys_that_repeat():
+    with pytest.raises(AssertionError, match="not unique"):
+        frames.looked_up(table([("a", 1, 0.0)]), table([("a", 1, 1.0), ("a", 1, 2.0)]), KEYS)
+
+
+@settings(max_examples=40)
+@given(ROWS, ROWS)
+def test_stacking_is_concatenation(rows, other_rows):
+    stacked = frames.stack([table(rows), table(other_rows)])
+    assert stacked["text"].dtype == "category"
+    pd.testing.assert_frame_equal(plain(stacked), plain(table(rows + other_rows)))
+
+
+@given(ROWS)
+def test_alphabetical_text_sorts_by_its_characters(rows):
+    texts, ordered = [row[0] for row in rows], frames.alphabetical(table(rows)["text"])
+    assert ordered.tolist() == texts
+    assert ordered.sort_values().tolist() == sorted(texts)
+
+
+@pytest.mark.parametrize("count", [99, 100, 127, 128, 129, 32_767, 32_768])
+def test_many_texts_keep_their_own_codes(count):
+    texts = [str(number) for number in range(count)]
+    one = pd.DataFrame({"text": frames.mapped(str, pd.Series(range(count)))})
+    other = pd.DataFrame({"text": frames.mapped(lambda text: f"{text}号", one["text"])})
+    assert frames.stack([one, other])["text"].tolist() == texts + [f"{text}号" for text in texts]
