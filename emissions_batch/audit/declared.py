@@ -18,6 +18,10 @@ from emissions_batch.values.units import find_unit, result_factor
 
 RELATIVE_TOLERANCE = 0.001
 """On top of half the last declared digit: people round between steps, as the handbooks' own examples do."""
+_NEEDED = [
+    *("row", "entry", "basis", "unit", "quantity_unit", "conversion", "activity", "coefficient", "factor", *KINDS),
+    *("technology_used", "efficiency", "in_series", "k", "reuse_rate", "own_capture", "own_removal"),
+]
 
 
 def audit_declared(
@@ -27,7 +31,7 @@ def audit_declared(
     if survey.declarations.empty:
         return from_records([], Audit), []
     figures, findings = _beside_their_lines(survey, ledger, accounted)
-    table = ledger[ledger.index.isin(figures["line"])]
+    table = ledger.loc[ledger.index.isin(figures["line"]), _NEEDED]
     for kind in KINDS:
         own = figures[figures["amount_kind"] == kind].drop_duplicates("line").set_index("line")
         table = table.join(own[["declared", "tolerance", "field"]].add_suffix(f"_{kind}"))
@@ -52,7 +56,8 @@ def audit_declared(
         likely_cause=filled(causes["cause"]),
         cause_detail=filled(causes["detail"]),
     )
-    wrong = audit.assign(field=shown("field_"))[differs].astype({"field": "str"}).sort_values("field", kind="stable")
+    wrong = audit[["row", "unit", "computed", "likely_cause"]].assign(field=shown("field_").astype("str"))
+    wrong = wrong[differs].sort_values("field", kind="stable")
     computed = mapped(lambda value: show(float(f"{value:.6g}")), wrong["computed"])
     cause = objects(CAUSES.get, wrong["likely_cause"])
     findings += flag(

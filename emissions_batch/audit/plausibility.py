@@ -104,6 +104,8 @@ def _identities(rows: DataFrame[Rows]) -> Findings:
     names = names[(names["enterprise_name"] != "") & (names["enterprise_id"] != "")]
     names = names[names["enterprise_id"].duplicated(keep=False)]
     names = names.assign(key=mapped(name_key, names["enterprise_name"])).drop_duplicates(["enterprise_id", "key"])
+    if names.empty:
+        return findings
     first = names.groupby("enterprise_id")["row"].transform("first")[names["enterprise_id"].duplicated()]
     details = {"name": first.map(rows["enterprise_name"]), "other": describe(first, rows)}
     return findings + flag("id-two-names", names["row"][first.index], "name", **details)
@@ -127,8 +129,9 @@ def _daily_levels(ledger: DataFrame[Ledger], days: pd.Series) -> pd.DataFrame:
 def _unlike_peers(stages: pd.DataFrame) -> Findings:
     sites = stages.groupby(["kind", "site"], as_index=False)["level"].median()  # one peer, however often it reports
     sites["distance"] = (sites["level"] - sites.groupby("kind")["level"].transform("median")).abs()
-    kinds = sites.groupby("kind").agg(median=("level", "median"), mad=("distance", "median"), sites=("site", "size"))
-    stages = stages.join(kinds, on="kind")
+    kinds = sites.groupby("kind")
+    kinds = {"median": kinds["level"].median(), "mad": kinds["distance"].median(), "sites": kinds.size()}
+    stages = stages.join(pd.DataFrame(kinds), on="kind")
     gap, peers = stages["level"] - stages["median"], stages["sites"] - 1
     far = (peers >= PEERS) & (gap.abs() >= np.log10(PEER_RATIO)) & (gap.abs() >= PEER_SCORE * 1.4826 * stages["mad"])
     return flag(
@@ -147,6 +150,8 @@ def _unlike_history(stages: pd.DataFrame) -> Findings:
     months["level"] = np.log10(months["daily"])
     levels = months.groupby(["site", "kind"])["level"]
     months = months[levels.transform("max") - levels.transform("min") >= np.log10(HISTORY_RATIO)]  # the few that vary
+    if months.empty:
+        return []
     series = months.groupby(["site", "kind"])["level"]
     earlier = pd.concat([series.shift(back) for back in range(1, 13)], axis=1)
     count = earlier.count(axis=1)
@@ -168,19 +173,17 @@ def _running_totals(stages: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
         row=("row", "first"), field=("field", "first"), activity=("activity", "sum")
     )
     months["average"] = months["activity"] / months["first_month"]
-    months["grows"] = ~(months.groupby(keys)["activity"].diff() < 0)
-    series = months.groupby(keys).agg(
-        row=("row", "last"),
-        field=("field", "last"),
-        months=("row", "size"),
-        grows=("grows", "all"),
-        **{f"{name}_{end}": (name, end) for name in ("activity", "average") for end in ("min", "max")},
+    ids = group_ids(*(months[name] for name in keys))
+    months["grows"] = ~(months["activity"].groupby(ids).diff() < 0)
+    series = months.groupby(ids)
+    is_steady = series["average"].max() <= RUNNING_SPREAD * series["average"].min()
+    has_doubled = series["activity"].max() >= 2 * series["activity"].min()
+    is_running = (series.size() >= EARLIER_MONTHS) & series["grows"].all() & is_steady & has_doubled
+    found = series.tail(1)[is_running.to_numpy()]
+    remarked = monthly[is_remarked].drop_duplicates(keys, keep="last")
+    return flag("running-totals", found["row"], found["field"]) + flag(
+        "running-totals", remarked["row"], remarked["field"]
     )
-    is_steady = series["average_max"] <= RUNNING_SPREAD * series["average_min"]
-    has_doubled = series["activity_max"] >= 2 * series["activity_min"]
-    found = series[(series["months"] >= EARLIER_MONTHS) & series["grows"] & is_steady & has_doubled]
-    found = pd.concat([found, monthly[is_remarked].drop_duplicates(keys, keep="last")], ignore_index=True)
-    return flag("running-totals", found["row"], found["field"].astype("str"))
 
 
 def _ratio(gap: float) -> str:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
@@ -20,7 +21,7 @@ def assign_facilities(lines: pd.DataFrame, treatments: DataFrame[Treatments], ru
     """
     treats = ~where(partial(is_untreated, rules=rules), treatments["technology"])
     offers = _offers(lines, treatments.assign(treats=treats))
-    named = _nearest(offers[offers["technology"] != ""], "technology_group", ["technology", "treats", "distance"])
+    named = _nearest(offers, offers["technology"] != "", "technology_group", ["technology", "treats", "distance"])
     offers = offers.join(named, on="line", suffixes=("", "_named"))
 
     # A wider group may state a rate for the facility, unless it names another facility.
@@ -29,10 +30,10 @@ def assign_facilities(lines: pd.DataFrame, treatments: DataFrame[Treatments], ru
     may_state = is_as_near | (is_same & offers["treats_named"].eq(True))
     parts = [
         named.drop(columns="distance"),
-        _nearest(offers[may_state & offers["has_k"]], "k_group", ["k"]),
-        _nearest(offers[is_as_near & offers["has_meters"]], "meter_group", ["electricity", "power", "hours"]),
-        _nearest(offers[may_state & offers["has_capture"]], "capture_group", ["capture"]),
-        _nearest(offers[may_state & offers["has_removal"]], "removal_group", ["removal"]),
+        _nearest(offers, may_state & offers["has_k"], "k_group", ["k"]),
+        _nearest(offers, is_as_near & offers["has_meters"], "meter_group", ["electricity", "power", "hours"]),
+        _nearest(offers, may_state & offers["has_capture"], "capture_group", ["capture"]),
+        _nearest(offers, may_state & offers["has_removal"], "removal_group", ["removal"]),
     ]
     found = pd.concat([lines, *(part.reindex(lines.index) for part in parts)], axis=1)
     return found.assign(technology=filled(found["technology"]), treats=found["treats"].eq(True))
@@ -84,5 +85,9 @@ def _offers(lines: pd.DataFrame, treatments: pd.DataFrame) -> pd.DataFrame:
     return stack(wanted).merge(treatments, on=["row", "group"], validate="many_to_one")
 
 
-def _nearest(offers: pd.DataFrame, group: str, columns: list[str]) -> pd.DataFrame:
-    return offers.drop_duplicates("line").set_index("line")[["group", *columns]].rename(columns={"group": group})
+def _nearest(offers: pd.DataFrame, chosen: pd.Series, group: str, columns: list[str]) -> pd.DataFrame:
+    """The first chosen offer for each line."""
+    line = offers["line"].to_numpy()
+    first = np.flatnonzero(chosen)[~pd.Index(line[chosen]).duplicated()]
+    found = {group: offers["group"].values[first]} | {name: offers[name].values[first] for name in columns}
+    return pd.DataFrame(found, line[first])
