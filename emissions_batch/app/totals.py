@@ -29,7 +29,7 @@ def index() -> str:
     charted = next(iter((emitted.loc[[wanted]] if wanted in emitted.index else emitted).itertuples()), None)
     regions, months = [], []
     if charted:
-        counties = largest(inventory.regions.query("level == 'county'"), charted, _LARGEST)
+        counties = largest(rows_of(inventory.regions.query("level == 'county'"), charted), charted.year, _LARGEST)
         names = shown(counties, ["region_name"], state().lang)["region_name"]
         regions = list(zip(names, counties["emitted"], strict=True))
         by_month = rows_of(trend(inventory.monthly), charted)

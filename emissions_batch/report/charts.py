@@ -1,13 +1,15 @@
 """The overview's charts, which answer a director's questions, and the sheet that holds their figures."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from emissions_batch.frames import mapped
 from emissions_batch.inventory.monthly import MONTHS, trend
-from emissions_batch.language import Text
+from emissions_batch.language import Lang, Text
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.labels import HEADERS, pollutant_label, shown, word
 from emissions_batch.report.summaries import Summaries
@@ -46,14 +48,14 @@ def sections(book: Book, inventory: Inventory, tables: Summaries) -> list[Sectio
     """One for each of the first pollutants that were emitted in the latest year."""
     totals, lang = inventory.totals, book.lang
     charted = totals[(totals["year"] == totals["year"].max()) & (totals["unit"] == "kg") & (totals["emitted"] > 0)]
-    months = trend(inventory.monthly)
+    leaders, months = _leaders(book, inventory, tables, totals["year"].max()), trend(inventory.monthly)
     return [
         Section(
             _HEADING.format(
                 pollutant=pollutant_label(total.pollutant, inventory.catalog.pollutants, lang),
                 year=word("year", total.year, lang),
             ),
-            list(_figures(book, inventory, tables, months, total)),
+            leaders[total.pollutant] + _by_month(rows_of(months, total), lang),
         )
         for total in charted.head(_CHARTED).itertuples()
     ]
@@ -64,29 +66,42 @@ def rows_of(table: pd.DataFrame, total: Any) -> pd.DataFrame:
     return table[(table["year"] == total.year) & (table["pollutant"] == total.pollutant)]
 
 
-def largest(table: pd.DataFrame, total: Any, count: int = _LARGEST) -> pd.DataFrame:
-    return rows_of(table, total).dropna(subset="emitted").nlargest(count, "emitted")
+def largest(table: pd.DataFrame, year: int, count: int = _LARGEST) -> pd.DataFrame:
+    """The rows that emit most of each pollutant."""
+    rows = table[(table["year"] == year) & table["emitted"].notna()]
+    return rows.sort_values("emitted", ascending=False, kind="stable").groupby("pollutant").head(count)
 
 
-def _figures(book: Book, inventory: Inventory, tables: Summaries, months: pd.DataFrame, total: Any) -> Iterator[Figure]:
-    def figure(kind: str, rows: pd.DataFrame, names: Any, source: Table) -> Figure:
+def _leaders(book: Book, inventory: Inventory, tables: Summaries, year: int) -> dict[str, list[Figure]]:
+    """For each pollutant: its largest counties and industries, where it has several, and its largest enterprises."""
+    figures: dict[str, list[Figure]] = defaultdict(list)
+
+    def add(kind: str, rows: pd.DataFrame, names: Any, source: Table, fewest: int) -> None:
         formulas = source.value_at(rows.index.to_numpy(), "emitted").to_pylist()
-        return Figure(kind, list(names), list(rows["emitted"] / 1000), [f"{formula}/1000" for formula in formulas])
+        found: dict[str, Figure] = defaultdict(lambda: Figure(kind, [], [], []))
+        for pollutant, name, emitted, formula in zip(rows["pollutant"], names, rows["emitted"], formulas, strict=True):
+            found[pollutant].names.append(name)
+            found[pollutant].tonnes.append(emitted / 1000)
+            found[pollutant].formulas.append(f"{formula}/1000")
+        for pollutant, figure in found.items():
+            figures[pollutant] += [figure] * (len(figure.names) >= fewest)
 
-    rows = largest(inventory.regions[inventory.regions["level"] == "county"], total)
-    if len(rows) > 1:
-        yield figure("county", rows, shown(rows, ["region_name"], book.lang)["region_name"], tables.regions)
-    rows = largest(inventory.industries, total)
-    if len(rows) > 1:
-        names = (f"{row.industry_code} {row.industry_name}" for row in rows.itertuples())
-        yield figure("industry", rows, names, tables.industries)
-    rows = largest(inventory.enterprises, total)
-    names = (row.enterprise_name or row.enterprise_id for row in rows.itertuples())
-    yield figure("enterprise", rows, names, tables.enterprises)
-    rows = rows_of(months, total)
-    if (rows["reported"] > 0).any():
-        tonnes = rows.set_index("month")["emitted"].reindex(range(1, 13)) / 1000
-        yield Figure("month", [HEADERS[month].get(book.lang) for month in MONTHS], list(tonnes), [""] * 12)
+    rows = largest(inventory.regions[inventory.regions["level"] == "county"], year)
+    add("county", rows, shown(rows, ["region_name"], book.lang)["region_name"], tables.regions, fewest=2)
+    rows = largest(inventory.industries, year)
+    names = mapped("{} {}".format, rows["industry_code"], rows["industry_name"])
+    add("industry", rows, names, tables.industries, fewest=2)
+    rows = largest(inventory.enterprises, year)
+    names = mapped(lambda name, code: name or code, rows["enterprise_name"], rows["enterprise_id"])
+    add("enterprise", rows, names, tables.enterprises, fewest=1)
+    return figures
+
+
+def _by_month(rows: pd.DataFrame, lang: Lang) -> list[Figure]:
+    if not (rows["reported"] > 0).any():
+        return []
+    tonnes = rows.set_index("month")["emitted"].reindex(range(1, 13)) / 1000
+    return [Figure("month", [HEADERS[month].get(lang) for month in MONTHS], list(tonnes), [""] * 12)]
 
 
 def chart(book: Book, figure: Figure, first_row: int) -> Any:

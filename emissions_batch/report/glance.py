@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from emissions_batch.frames import mapped
+from emissions_batch.frames import labels, mapped, positions_in, sums
 from emissions_batch.inventory.summaries import at_level, named
 from emissions_batch.language import Text
 from emissions_batch.pipeline import Inventory
@@ -16,7 +16,8 @@ from emissions_batch.report.labels import HEADERS, NO, TONNES, WORDS, pollutant_
 from emissions_batch.report.summaries import Summaries
 from emissions_batch.values import regions
 from emissions_batch.xlsx.book import PALE, RED, Book, Label
-from emissions_batch.xlsx.table import Table, texts
+from emissions_batch.xlsx.table import Table
+from emissions_batch.xlsx.texts import texts
 
 _TOTAL = Text("合计", "Total")
 _COMMON = Text(
@@ -53,17 +54,17 @@ def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summ
 
 
 def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summaries) -> None:
-    sites = inventory.enterprises.drop_duplicates(["site", "year"]).assign(incomplete=lambda sites: ~sites["complete"])
-    counts = {"enterprises": ("site", "size"), "incomplete": ("incomplete", "sum")}
+    sites = inventory.enterprises.drop_duplicates(["site", "year"])
+    sites, counts = sites.assign(enterprises=1, incomplete=~sites["complete"]), ["enterprises", "incomplete"]
     levels = []
     for depth, level in enumerate(regions.LEVELS, 1):
-        places = named(at_level(sites, level).groupby(["region_code", "year"], as_index=False).agg(**counts), level)
+        places = named(sums(at_level(sites, level), ["region_code", "year"], counts), level)
         path = mapped(
             lambda code, depth=depth: " ".join(regions.parent(code, above) for above in regions.LEVELS[:depth]),
             places["region_code"],
         )
         levels.append(places.assign(path=path.astype(str))[(places["region_code"] != regions.UNKNOWN) | (depth == 1)])
-    totals = sites.groupby("year", as_index=False).agg(**counts)
+    totals = sums(sites, ["year"], counts)
     totals = totals.assign(region_name=_TOTAL.get(book.lang), region_code="", level="")
     rows = pd.concat([pd.concat(levels).sort_values(["year", "path"]), totals], ignore_index=True)
     names = ["region_code", "region_name", "level", "year", "enterprises", "incomplete"]
@@ -96,24 +97,25 @@ def _tables(
         (inventory.enterprises, tables.enterprises) if "site" in keys else (inventory.regions, tables.regions)
     )
     is_total = rows.index >= len(rows) - rows["year"].nunique()
-    in_summary = _positions(rows, summary, keys)
-    in_totals = _positions(rows, inventory.totals, ["year"])
+    pollutants = list(inventory.totals["pollutant"].unique())
+    in_summary = _positions(rows[keys], summary, pollutants)
+    in_totals = _positions(rows[["year"]], inventory.totals, pollutants)
     groups, note = _column_groups(inventory.totals), note.format(common=_COMMON)
     for number, group in enumerate(groups, 1):
         columns, formulas = shown(rows, names, book.lang), {}
-        labels: dict[str, Label] = {}
+        headers: dict[str, Label] = {}
         for pollutant, name in group:
-            own, total = (found.get(pollutant, np.full(len(rows), -1)) for found in (in_summary, in_totals))
-            key = f"amount_{len(labels)}"
+            own, total = in_summary[pollutant], in_totals[pollutant]
+            key = f"amount_{len(headers)}"
             columns[key] = np.where(is_total, _at(inventory.totals[name], total), _at(summary[name], own)) / 1000
             label = pollutant_label(pollutant, inventory.catalog.pollutants, book.lang)
             header = Text("{label}\n{name}({unit})", "{label}\n{name} ({unit})")
-            labels[key] = Label(header.format(label=label, name=HEADERS[name], unit=TONNES), "tonnes")
+            headers[key] = Label(header.format(label=label, name=HEADERS[name], unit=TONNES), "tonnes")
             of_total = tables.enterprises.sum_where("total_key", texts(total + 1), name)
             formulas[key] = ["(", pc.if_else(is_total, of_total, source.value_at(own, name)), ")/1000"]
         name_of_sheet = Text(*(text + f" {number}" * (number > 1) for text in title))
         table = Table(
-            book, name_of_sheet, _MORE.format(note=note, count=len(groups)) if groups[1:] else note, columns, labels
+            book, name_of_sheet, _MORE.format(note=note, count=len(groups)) if groups[1:] else note, columns, headers
         )
         table.formulas, table.footer, table.alert = formulas, int(is_total.sum()), alert(book.lang)
         yield table
@@ -130,13 +132,13 @@ def _column_groups(totals: pd.DataFrame) -> list[list[tuple[str, str]]]:
     return groups
 
 
-def _positions(rows: pd.DataFrame, summary: pd.DataFrame, keys: list[str]) -> dict[str, Any]:
+def _positions(keys: pd.DataFrame, summary: pd.DataFrame, pollutants: list[str]) -> dict[str, Any]:
     """By pollutant, each row's position in the summary, or -1."""
-    found = summary[[*keys, "pollutant"]].assign(position=range(len(summary)))
-    pairs = rows[keys].reset_index(names="row").merge(found, on=keys)
-    wide = pairs.pivot(index="row", columns="pollutant", values="position").reindex(rows.index)
-    return {pollutant: positions.fillna(-1).to_numpy(int) for pollutant, positions in wide.items()}
+    each = keys.take(np.tile(np.arange(len(keys)), len(pollutants)))
+    each["pollutant"] = labels(pollutants, np.repeat(np.arange(len(pollutants)), len(keys)))
+    positions = positions_in(each, summary, list(each))
+    return dict(zip(pollutants, positions.reshape(len(pollutants), len(keys)), strict=True))
 
 
 def _at(values: pd.Series, positions: Any) -> Any:
-    return values.reset_index(drop=True).reindex(positions).to_numpy()
+    return np.asarray(values.array.take(positions, allow_fill=True))

@@ -17,7 +17,7 @@ from emissions_batch.report.labels import HEADERS, TONNES, pollutant_label, word
 from emissions_batch.report.summaries import Summaries
 from emissions_batch.schemas.lines import AMOUNTS
 from emissions_batch.xlsx.book import AMBER, GREEN, GREY, RED, Book, pixels
-from emissions_batch.xlsx.table import texts
+from emissions_batch.xlsx.texts import texts
 
 _WIDTHS: list[float] = [8, 34, 11, 17, 15, 14, 17]
 _CHART_ROWS, _PAGE_ROWS = 15, 68

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from emissions_batch.frames import constant, group_ids, stack
+from emissions_batch.frames import constant, group_ids, positions_in
 from emissions_batch.inventory.summaries import at_level
 from emissions_batch.language import Text
 from emissions_batch.pipeline import Inventory
@@ -22,7 +22,8 @@ from emissions_batch.schemas.lines import AMOUNTS
 from emissions_batch.sheets.grid import Array
 from emissions_batch.values.regions import LEVELS
 from emissions_batch.xlsx.book import PALE, RED, Book
-from emissions_batch.xlsx.table import Table, texts
+from emissions_batch.xlsx.table import Table
+from emissions_batch.xlsx.texts import texts
 
 SORTABLE_LINES = 30_000
 """Up to this size a sorted ledger is searched whole. That time grows with the square: see docs/performance.md."""
@@ -61,15 +62,15 @@ def summaries(book: Book, inventory: Inventory) -> Summaries:
     lines, lang, pollutants = inventory.ledger, book.lang, inventory.catalog.pollutants
     enterprises, regions, industries = inventory.enterprises, inventory.regions, inventory.industries
 
-    enterprise_of = _positions(lines, enterprises, ["site", "year", "pollutant"])
-    industry_of = _positions(lines, industries, ["industry_code", "year", "pollutant"])
+    enterprise_of = positions_in(lines, enterprises, ["site", "year", "pollutant"])
+    industry_of = positions_in(lines, industries, ["industry_code", "year", "pollutant"])
     is_sortable = len(lines) <= SORTABLE_LINES
     ledger, used = ledger_tables(
         book, inventory, {"key": enterprise_of + 1, "industry_key": industry_of + 1}, is_sortable
     )
 
     region_of = {
-        level: _positions(
+        level: positions_in(
             at_level(enterprises, level).assign(level=constant(level, len(enterprises))),
             regions,
             ["level", "region_code", "year", "pollutant"],
@@ -90,10 +91,10 @@ def summaries(book: Book, inventory: Inventory) -> Summaries:
     columns = shown(enterprises, names, lang, pollutants) | {"key": np.arange(len(enterprises)) + 1}
     columns |= {"in_order": np.where(enterprises["generated"].isna(), np.nan, 1)}
     columns |= {f"{level}_key": region_of[level] + 1 for level in LEVELS}
-    columns |= {"total_key": _positions(enterprises, inventory.totals, ["year", "pollutant"]) + 1}
+    columns |= {"total_key": positions_in(enterprises, inventory.totals, ["year", "pollutant"]) + 1}
     has_towns = (enterprises["town"] != "").any()
     if has_towns:
-        town_of = _positions(enterprises, inventory.towns, ["region_code", "town", "year", "pollutant"])
+        town_of = positions_in(enterprises, inventory.towns, ["region_code", "town", "year", "pollutant"])
         keys = {name: columns.pop(name) for name in list(columns)[len(names) :]}
         columns |= shown(enterprises, ["town"], lang) | keys | {"town_key": town_of + 1}
     by_enterprise = Table(book, Text("企业汇总", "Enterprises"), _ENTERPRISE_NOTE, columns)
@@ -129,7 +130,7 @@ def summaries(book: Book, inventory: Inventory) -> Summaries:
         pollutants,
     )
     columns["key"] = industries.index + 1
-    columns["total_key"] = _positions(industries, inventory.totals, ["year", "pollutant"]) + 1
+    columns["total_key"] = positions_in(industries, inventory.totals, ["year", "pollutant"]) + 1
     by_industry = Table(book, Text("行业汇总", "Industries"), _INDUSTRY_NOTE, columns)
     numbers = texts(np.arange(len(industries)) + 1)
     by_industry.formulas = {name: [ledger.sum_where("industry_key", numbers, name)] for name in AMOUNTS}
@@ -181,16 +182,10 @@ class _Block(NamedTuple):
 
 def _block(owner: Array, group: Array, owners: int) -> _Block:
     """For each summary row: the stretch of source rows in its group, its key, and how many of them are its own."""
-    stretches = pd.Series(np.arange(len(group))).groupby(group).agg(["min", "max"]).to_numpy()
+    positions = pd.Series(np.arange(len(group))).groupby(group)
+    stretches = np.column_stack([positions.min(), positions.max()])
     ends = np.zeros((owners, 2), int)
     ends[owner[owner >= 0]] = stretches[group[owner >= 0]]
     return _Block(
         ends[:, 0], ends[:, 1], texts(np.arange(owners) + 1), texts(np.bincount(owner[owner >= 0], minlength=owners))
     )
-
-
-def _positions(table: pd.DataFrame, summary: pd.DataFrame, keys: list[str]) -> Array:
-    """Each row's position in its summary, or -1."""
-    both = stack([summary[keys], table[keys]])
-    ids = group_ids(*(both[name] for name in keys))[len(summary) :]
-    return np.where(ids < len(summary), ids, -1)

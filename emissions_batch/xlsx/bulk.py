@@ -6,11 +6,13 @@ Arrow's string kernels build. tests/xlsx/test_bulk.py holds the cells equal to w
 """
 
 import re
+from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
+from itertools import groupby
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 from zipfile import ZIP64_LIMIT, ZIP_DEFLATED, ZipFile
 
 import numpy as np
@@ -18,10 +20,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from emissions_batch.sheets.grid import column_letter
+from emissions_batch.sheets.grid import Array, column_letter
+from emissions_batch.xlsx.texts import joined, texts
 
 _STRINGS = "xl/sharedStrings.xml"
 _ROWS_AT_ONCE = 4096
+_CHUNKS_AHEAD = 3
 _LONGEST_CELL = 250
 """Bytes of XML. No row of ours averages more."""
 _MOST_LINKS = 65_530
@@ -57,30 +61,45 @@ class Rows(NamedTuple):
     """Of each row, in points; None leaves the sheet's default."""
 
 
+class _Chunk(NamedTuple):
+    part: str
+    is_huge: bool
+    data: Any
+
+
 def write_with_rows(workbook: bytes, sheets: Sequence[Rows], path: Path) -> None:
-    by_part = {f"xl/worksheets/sheet{rows.sheet + 1}.xml": rows for rows in sheets}
     with ZipFile(BytesIO(workbook)) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as target:
-        strings = _Strings(source.read(_STRINGS))
-        for name in source.namelist():
-            if name in by_part:
-                rows, xml = by_part[name], source.read(name)
-                # Zip64 must be chosen beforehand, and some programs refuse it: a part that may need it is measured.
-                may_be_huge = len(rows.span) * len(rows.columns) * _LONGEST_CELL > ZIP64_LIMIT
-                is_huge = may_be_huge and sum(map(len, _sheet(xml, rows, strings))) > ZIP64_LIMIT
-                with target.open(name, "w", force_zip64=is_huge) as part:
-                    _write(_sheet(xml, rows, strings), part)
-            elif name != _STRINGS:
-                target.writestr(name, source.read(name))
-        target.writestr(_STRINGS, strings.xml())
+        chunks = _parts(source, sheets)
+        if any(len(rows.span) > _ROWS_AT_ONCE for rows in sheets):
+            chunks = _built_ahead(chunks)
+        for (name, is_huge), own in groupby(chunks, key=lambda chunk: chunk[:2]):
+            with target.open(name, "w", force_zip64=is_huge) as part:
+                for chunk in own:
+                    part.write(chunk.data)
 
 
-def _write(chunks: Iterator[Any], part: IO[bytes]) -> None:
-    with ThreadPoolExecutor(1) as compressor:  # both zlib and Arrow release the GIL
-        writing = compressor.submit(int)
-        for chunk in chunks:
-            writing.result()
-            writing = compressor.submit(part.write, chunk)
-        writing.result()
+def _parts(source: ZipFile, sheets: Sequence[Rows]) -> Iterator[_Chunk]:
+    by_part = {f"xl/worksheets/sheet{rows.sheet + 1}.xml": rows for rows in sheets}
+    strings = _Strings(source.read(_STRINGS))
+    for name in source.namelist():
+        if name in by_part:
+            rows, xml = by_part[name], source.read(name)
+            # Zip64 must be chosen beforehand, and some programs refuse it: a part that may need it is measured.
+            may_be_huge = len(rows.span) * len(rows.columns) * _LONGEST_CELL > ZIP64_LIMIT
+            is_huge = may_be_huge and sum(map(len, _sheet(xml, rows, strings))) > ZIP64_LIMIT
+            yield from (_Chunk(name, is_huge, data) for data in _sheet(xml, rows, strings))
+        elif name != _STRINGS:
+            yield _Chunk(name, False, source.read(name))
+    yield _Chunk(_STRINGS, False, strings.xml())
+
+
+def _built_ahead(chunks: Iterator[_Chunk]) -> Iterator[_Chunk]:
+    """Another thread builds the next few while this one compresses. Both Arrow and zlib release the GIL."""
+    with ThreadPoolExecutor(1) as builder:
+        coming = deque(builder.submit(next, chunks, None) for _ in range(_CHUNKS_AHEAD))
+        while chunk := coming.popleft().result():
+            coming.append(builder.submit(next, chunks, None))
+            yield chunk
 
 
 def _sheet(xml: bytes, rows: Rows, strings: "_Strings") -> Iterator[Any]:
@@ -110,47 +129,56 @@ def _links(rows: Rows) -> bytes:
 def _chunks(rows: Rows, columns: list["_Cells"]) -> Iterator[Any]:
     for start in range(0, len(rows.span), _ROWS_AT_ONCE):
         span = rows.span[start : start + _ROWS_AT_ONCE]
-        numbers = pc.cast(pa.array(np.arange(len(span)) + rows.first_row + start), pa.string())
-        cells = [column.xml(slice(span.start, span.stop), numbers) for column in columns]
+        numbers = texts(np.arange(len(span)) + rows.first_row + start)
+        cells = [piece for column in columns for piece in column.pieces(slice(span.start, span.stop), numbers)]
         start_tag = ['<row r="', numbers, '">']
         if rows.heights is not None:
             heights = pc.cast(pa.array(rows.heights[span.start : span.stop]), pa.string())
             start_tag[2:] = '" ht="', heights, '" customHeight="1">'
-        lines = pc.binary_join_element_wise(*start_tag, *cells, "</row>", "", null_handling="replace")
+        lines = joined(*start_tag, *cells, "</row>")
         yield memoryview(lines.buffers()[2])[: pc.sum(pc.binary_length(lines)).as_py()]
 
 
 class _Cells:
+    """The XML of one column's cells. It is left in pieces where it can be, so that each byte is copied only once."""
+
     def __init__(self, letter: str, style: str, column: Column, strings: "_Strings") -> None:
-        self._open, self._style, self._formula = f'<c r="{letter}', f'" s="{style}"', column.formula
+        self._open, self._style = f'<c r="{letter}', f'" s="{style}"'
+        self._formula: list[Any] = [piece if piece is RowNumber else _escaped_piece(piece) for piece in column.formula]
         self._texts, self._is_ruled = None, column.ruled
         if isinstance(column.values, pd.Categorical):
             self._values = column.values.codes
             used = np.bincount(self._values, minlength=len(column.values.categories)) > 0
-            texts = zip(column.values.categories.tolist(), used.tolist(), strict=True)
-            numbers = pa.array(
-                [strings.number(text) if text and is_used else None for text, is_used in texts], pa.int64()
-            )
-            self._texts = _join(self._style + ' t="s"><v>', pc.cast(numbers, pa.string()), "</v></c>")
+            names = zip(np.asarray(column.values.categories), used.tolist(), strict=True)
+            numbers = [str(strings.number(text)) if text and is_used else None for text, is_used in names]
+            self._texts = pa.array(numbers, pa.string())
         else:
             self._values = np.asarray(column.values, float)
 
-    def xml(self, rows: slice, numbers: Any) -> Any:
+    def pieces(self, rows: slice, numbers: Any) -> list[Any]:
+        start, values = [self._open, numbers, self._style], self._values[rows]
         if self._texts is not None:
-            return _join(self._open, numbers, self._texts.take(self._values[rows]))
-        cells = self._numbers(rows, numbers)
-        return pc.coalesce(cells, _join(self._open, numbers, self._style + "/>")) if self._is_ruled else cells
+            return _unless_null(*start, ' t="s"><v>', self._texts.take(values), "</v></c>")
+        formula = [numbers if p is RowNumber else p if isinstance(p, str) else p[rows] for p in self._formula]
+        content = [">", *(_unless_null("<f>", *formula, "</f>") if formula else ()), "<v>", _digits(values), "</v></c>"]
+        return [*start, joined(*content).fill_null("/>")] if self._is_ruled else _unless_null(*start, *content)
 
-    def _numbers(self, rows: slice, numbers: Any) -> Any:
-        values = pc.cast(pa.array(self._values[rows], mask=~np.isfinite(self._values[rows])), pa.string())
-        if not self._formula:
-            return _join(self._open, numbers, self._style + "><v>", values, "</v></c>")
-        pieces = [
-            numbers if p is RowNumber else _escaped(p) if isinstance(p, str) else _escaped_all(p[rows])
-            for p in self._formula
-        ]
-        formula = _join("<f>", *pieces, pa.repeat("</f>", len(numbers))).fill_null("")
-        return _join(self._open, numbers, self._style + ">", formula, "<v>", values, "</v></c>")
+
+def _unless_null(*pieces: Any) -> list[Any]:
+    """The same pieces, but with nothing for the rows in which one is null."""
+    arrays = [piece for piece in pieces if not isinstance(piece, str)]
+    if any(array.null_count == len(array) for array in arrays):
+        return []
+    return [joined(*pieces).fill_null("")] if any(array.null_count for array in arrays) else list(pieces)
+
+
+def _digits(values: Array) -> Any:
+    """Null where there is no number. Whole numbers are much quicker to write as such."""
+    is_missing = ~np.isfinite(values)
+    given = values[~is_missing]
+    if (given == given.round()).all() and (abs(given) < 1e9).all():
+        return texts(np.where(is_missing, 0, values).astype(np.int64), is_missing)
+    return pa.array(values, mask=is_missing).cast(pa.string())
 
 
 class _Strings:
@@ -173,15 +201,14 @@ class _Strings:
         return theirs.removesuffix(b"</sst>") + ours.encode() + b"</sst>"
 
 
-def _join(*pieces: Any) -> Any:
-    return pc.binary_join_element_wise(*pieces, "")
-
-
 def _escaped(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def _escaped_all(texts: Any) -> Any:
-    for character in "&<>":
-        texts = pc.replace_substring(texts, character, _escaped(character))
-    return texts
+def _escaped_piece(piece: Any) -> Any:
+    if isinstance(piece, str):
+        return _escaped(piece)
+    data = bytes(piece.buffers()[2] or b"")
+    for character in (character for character in "&<>" if character.encode() in data):
+        piece = pc.replace_substring(piece, character, _escaped(character))
+    return piece

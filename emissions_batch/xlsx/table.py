@@ -16,6 +16,7 @@ from emissions_batch.sheets.grid import Array, column_letter
 from emissions_batch.values.text import display_width
 from emissions_batch.xlsx.book import A3, A4, LINK, Book, Label, row_height
 from emissions_batch.xlsx.bulk import Column, RowNumber, Rows
+from emissions_batch.xlsx.texts import joined, texts
 
 FIRST_ROW = 4
 ROWS_PER_SHEET = 1_048_576 - FIRST_ROW + 1
@@ -35,6 +36,7 @@ class Table:
         self._book, self._title, self._note = book, name, note
         self._labels = {**book.labels, **(labels or {})}
         self._columns = {key: _as_column(values) for key, values in columns.items()}
+        self._letters = {key: column_letter(number) for number, key in enumerate(columns)}
         self.size = len(next(iter(self._columns.values())))
         self.formulas: dict[str, list[Any]] = {}
         """The pieces of a column's formula. In text, {key} is that column's cell on the same row."""
@@ -63,7 +65,7 @@ class Table:
         return float(np.nansum(self._columns[key]))
 
     def letter(self, key: str) -> str:
-        return column_letter(list(self._columns).index(key))
+        return self._letters[key]
 
     def over(self, function: str, key: str, first: Array, last: Array, criterion: Any, summed: str = "") -> Any:
         """For each pair of positions, COUNTIF or SUMIF over just those rows, as an Arrow array of formulas."""
@@ -76,37 +78,39 @@ class Table:
             )
             ranges = [(f"'{name}'!${self.letter(k)}$", top, f":${self.letter(k)}$", bottom) for k in (key, summed) if k]
             pieces = [*ranges[0], ",", criterion, *((",", *ranges[1]) if summed else ())]
-            terms.append(pc.binary_join_element_wise(f"+{function}(", *pieces, ")", "").fill_null(""))
-        return pc.utf8_ltrim(pc.binary_join_element_wise(*terms, ""), "+")
+            terms.append(joined(f"+{function}(", *pieces, ")").fill_null(""))
+        return pc.utf8_ltrim(joined(*terms), "+")
 
     def whole(self, formula: str) -> str:
         """The formula, in which {key} is that whole column, added up over the table's sheets."""
         return "+".join(
-            formula.format(**{key: f"'{name}'!${self.letter(key)}:${self.letter(key)}" for key in self._columns})
+            formula.format(**{key: f"'{name}'!${letter}:${letter}" for key, letter in self._letters.items()})
             for name in self.names
         )
 
     def sum_where(self, key: str, criterion: Any, summed: str) -> Any:
         """SUMIF over whole columns, so that added rows count."""
         first, *others = self.whole(f"SUMIF({{{key}}},\0,{{{summed}}})").split("\0")
-        return pc.binary_join_element_wise(first, *(piece for other in others for piece in (criterion, other)), "")
+        return joined(first, *(piece for other in others for piece in (criterion, other)))
 
     def cells(self, key: str, positions: Array) -> Any:
         """The address of a column's cell at each position; null at -1."""
         page, row = np.divmod(np.maximum(positions, 0), ROWS_PER_SHEET)
-        columns = pa.array([f"'{name}'!${self.letter(key)}$" for name in self.names])
-        return pc.binary_join_element_wise(columns.take(page), texts(row + FIRST_ROW, positions < 0), "")
+        columns = [f"'{name}'!${self.letter(key)}$" for name in self.names]
+        return joined(
+            pa.array(columns).take(page) if columns[1:] else columns[0], texts(row + FIRST_ROW, positions < 0)
+        )
 
     def value_at(self, positions: Array, key: str) -> Any:
         """A formula for a column's number in the row whose key is position + 1, wherever it is sorted to."""
         keys = texts(positions + 1)
         pieces = ["IF(", self.cells("key", positions), "=", keys, ",", self.cells(key, positions), ","]
-        return pc.binary_join_element_wise(*pieces, self.sum_where("key", keys, key), ")", "")
+        return joined(*pieces, self.sum_where("key", keys, key), ")")
 
     def spelt(self, pieces: list[Any]) -> Any:
         """Each row's formula as text, for a column whose rows have formulas of two shapes."""
         rows = texts(np.arange(self.size) % ROWS_PER_SHEET + FIRST_ROW)
-        return pc.binary_join_element_wise(*(rows if p is RowNumber else p for p in self._pieces(pieces)), "")
+        return joined(*(rows if p is RowNumber else p for p in self._pieces(pieces)))
 
     def write(self, frozen: int = 0, printed_to: str = "") -> None:
         """Add the sheets. `printed_to` is the last column printed."""
@@ -193,8 +197,8 @@ class Table:
             else min(display_width(header), display_width(header) / 2 + 4)
         )
         if isinstance(values, pd.Categorical):
-            names = values.categories[np.bincount(values.codes, minlength=len(values.categories)) > 0]
-            longest = names[np.argsort(-np.asarray(names.str.len()))[:20]]
+            names = np.asarray(values.categories)[np.bincount(values.codes, minlength=len(values.categories)) > 0]
+            longest = names[np.argsort(-np.fromiter(map(len, names), int))[:20]]
             content = min(max(map(display_width, longest), default=0) * 1.08 + 1, _WIDEST[style])
         else:
             largest = np.abs(values[np.isfinite(values)]).max(initial=0)
@@ -203,12 +207,11 @@ class Table:
         return max(content + 2, needed + 3.5, 7)
 
 
-def texts(integers: Array, blank: Array | None = None) -> Any:
-    return pc.cast(pa.array(np.asarray(integers), pa.int64(), mask=blank), pa.string())
-
-
 def _as_column(values: Any) -> Any:
+    values = getattr(values, "values", values)
+    if isinstance(values, pd.Categorical):
+        return values
+    if isinstance(values, np.ndarray) and values.dtype.kind in "bif":
+        return values.astype(float, copy=False)
     series = pd.Series(values)
-    if pd.api.types.is_numeric_dtype(series):
-        return series.to_numpy(float, na_value=np.nan)
-    return series.array if isinstance(series.dtype, pd.CategoricalDtype) else mapped(str, series)
+    return series.to_numpy(float, na_value=np.nan) if pd.api.types.is_numeric_dtype(series) else mapped(str, series)
