@@ -308,7 +308,8 @@ def _interrupt_once(*_: object) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGINT, _interrupt_once)
-    gc.set_threshold(100_000)  # a run makes millions of objects and hardly any cycles
+    gc.set_threshold(1_000_000)  # a run makes millions of objects and hardly any cycles
+    sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]  # pandera would import it, if installed
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a GBK console lacks ² and ³

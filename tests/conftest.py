@@ -10,7 +10,7 @@ from emissions_batch.cli import app
 from tests.helpers import EXAMPLE, libreoffice, write_csv
 from tests.steps import shipped_catalog
 
-gc.set_threshold(100_000)  # as the command does
+gc.set_threshold(100_000)  # runs make many objects and hardly any cycles
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=12, suppress_health_check=list(HealthCheck)
 )
