@@ -41,9 +41,7 @@ def make_ledger(
     order = ["site", "year", "first_month", "last_month", "row"]
     in_order = lines.loc[counted, ["row"]].join(rows[order[:-1]], on="row").sort_values(order, kind="stable").index
     positions = lines.index.get_indexer(in_order)
-    whole = {name: column.values for name, column in lines.items()}
-    lines.drop(columns=list(whole), inplace=True)
-    ledger = pd.DataFrame({name: whole.pop(name).take(positions) for name in list(whole)}, copy=False)
+    ledger = pd.DataFrame({name: lines.pop(name).values.take(positions) for name in list(lines)}, copy=False)
     identity = [name for name in columns(Ledger) if name in rows and name not in ledger]
     ledger = pd.concat([ledger, rows.loc[ledger["row"], identity].reset_index(drop=True)], axis=1)
     return ledger.assign(pollutant=ledger["pollutant"].cat.set_categories([*pollutants, ""]))
