@@ -8,11 +8,10 @@ from pathlib import Path
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.checks import check_added
 from emissions_batch.coefficients.effect import check_aliases, respell_corrections
-from emissions_batch.coefficients.handbook import read_tables
 from emissions_batch.coefficients.model import MEDIA, Entry, Pollutant
 from emissions_batch.coefficients.qualifiers import split_label
-from emissions_batch.coefficients.rule_sheets import read_rule_sheet
 from emissions_batch.findings.codes import Place, Problem
+from emissions_batch.remembering import remembered
 from emissions_batch.sheets.files import Source, find_files
 from emissions_batch.sheets.formats import read_file
 from emissions_batch.values.text import key
@@ -29,8 +28,7 @@ def shipped_path() -> Path:
 
 def load_catalog(added: Sequence[Path] = ()) -> Catalog:
     """Read every table. Faults are collected in `problems`, not raised."""
-    catalog = Catalog()
-    catalog.shipped = _read(Source(shipped_path(), SHIPPED, named=True), catalog)
+    catalog = remembered("catalog", _read_shipped, shipped_path())
     shipped_aliases = {alias[:4] for alias in catalog.rules.aliases}
     for source in (source for path in added for source in find_files([path])):
         if source.name == SHIPPED:
@@ -45,7 +43,16 @@ def load_catalog(added: Sequence[Path] = ()) -> Catalog:
     return catalog
 
 
+def _read_shipped() -> Catalog:
+    catalog = Catalog()
+    catalog.shipped = _read(Source(shipped_path(), SHIPPED, named=True), catalog)
+    return catalog
+
+
 def _read(source: Source, catalog: Catalog) -> list[Entry]:
+    from emissions_batch.coefficients.handbook import read_tables  # most runs have no table to read
+    from emissions_batch.coefficients.rule_sheets import read_rule_sheet
+
     entries: list[Entry] = []
     problems = catalog.problems
     for document in read_file(source.path, source.name, documents=True):

@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from emissions_batch.language import Lang, Text
+from emissions_batch.remembering import remembered
 
 SEVERITIES = {"error": Text("错误", "error"), "warning": Text("警告", "warning"), "notice": Text("提示", "notice")}
 ANSWERED = "answered"
 """Stands where a finding would, had its question not been answered. The ledger cites it; it is no finding."""
+_FILE = Path(__file__).with_name("codes.toml")
 _ASK = Text(
     "也可用 --ask 写出对照表，回答一次，所有这样填的行就都解决了。",
     "Or write the questions out with --ask: one answer mends all such rows at once.",
@@ -29,7 +31,11 @@ class Code(NamedTuple):
 
 @cache
 def codes() -> dict[str, Code]:
-    entries = tomllib.loads(Path(__file__).with_name("codes.toml").read_text(encoding="utf-8"))
+    return remembered("codes", _read_codes, _FILE)
+
+
+def _read_codes() -> dict[str, Code]:
+    entries = tomllib.loads(_FILE.read_text(encoding="utf-8"))
     return {
         name: Code(
             entry["severity"],

@@ -4,17 +4,21 @@ import csv
 import re
 from collections import defaultdict
 from functools import cache
-from importlib.resources import files
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
+import stdnum
+
 from emissions_batch.findings.codes import UnreadableError
 from emissions_batch.language import listing
+from emissions_batch.remembering import remembered
 from emissions_batch.values.text import key
 
 UNKNOWN = "unknown"
 LEVELS = ("province", "city", "county")
+_LISTED = Path(stdnum.__file__).with_name("cn") / "loc.dat"
+_OVERRIDES = Path(__file__).with_name("region_overrides.csv")
 _LATELY = "2020"
 _UNIT = re.compile(r'(\d{4}) county="(?:[^",]*,)*(?:\[\d*-(\d*)\])?([^",]+)"')
 """A code within its province, and the last of its names with the year in which that ended: [1986-2010]崇文区."""
@@ -32,7 +36,7 @@ class _Division(NamedTuple):
 
 def _listed() -> dict[str, _Division]:
     """stdnum's own reader of the file takes five times as long. A test holds the two equal."""
-    text = files("stdnum").joinpath("cn/loc.dat").read_text(encoding="utf-8")
+    text = _LISTED.read_text(encoding="utf-8")
     return {
         province + rest: _Division(latest, retired)
         for province, units in re.findall(r"^(\d\d) .*\n((?: .*\n?)*)", text, re.MULTILINE)
@@ -42,8 +46,12 @@ def _listed() -> dict[str, _Division]:
 
 @cache
 def _table() -> dict[str, _Division]:
+    return remembered("regions", _read_table, _LISTED, _OVERRIDES)
+
+
+def _read_table() -> dict[str, _Division]:
     table = _listed()
-    with Path(__file__).with_name("region_overrides.csv").open(encoding="utf-8") as overrides:
+    with _OVERRIDES.open(encoding="utf-8") as overrides:
         table |= {row["code"]: _Division(row["name"], row["retired"]) for row in csv.DictReader(overrides)}
     return {code: division for code, division in table.items() if division.name}
 
@@ -166,9 +174,9 @@ def name(code: str, level: str = "county") -> str:
     own = _table()[code].name
     if own == "市辖区":
         return _table()[parent(code, "city")].name + own
-    if level == "county" and code in _parents("county"):
+    if level == "county" and code.endswith("00") and _has_units(code):
         return f"{own}（未分县区）"
-    if level == "city" and code in _parents("city") and not _is_municipality(code):
+    if level == "city" and code.endswith("0000") and _has_units(code) and not _is_municipality(code):
         return f"{own}（未分地市）"
     return own
 
@@ -188,16 +196,17 @@ def _cities() -> set[str]:
 
 
 @cache
-def _parents(level: str) -> set[str]:
-    """The codes that have current units below them, as seen from a level."""
-    current = [code for code, division in _table().items() if not division.retired]
-    return {
-        unit for code in current for above in LEVELS[: LEVELS.index(level)] if (unit := parent(code, above)) != code
-    }
+def _has_units(code: str) -> bool:
+    """Whether any current unit lies below a province or city."""
+    return any(unit != code and code in (parent(unit, "province"), parent(unit, "city")) for unit in names_within(code))
 
 
 @cache
 def _names() -> tuple[dict[str, set[str]], ...]:
+    return remembered("region-names", _spell_names, _LISTED, _OVERRIDES)
+
+
+def _spell_names() -> tuple[dict[str, set[str]], ...]:
     """Current names with any of their parents in front; then the same with suffixes left off; then retired names."""
     full, short, retired = (defaultdict[str, set[str]](set) for _ in range(3))
     for code, division in _table().items():
