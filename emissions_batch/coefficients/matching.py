@@ -22,7 +22,8 @@ def match(catalog: Catalog, industry: str, borrowed: str, asked: Combination, st
 
     references = [item for item in _references(rules, industry, asked) if not borrowed or item.target == borrowed]
     references = references or _references(rules, home, asked)
-    own = Search(catalog, home, asked).result(stroked=stroked)
+    search = Search(catalog, home, asked)
+    own = (search.recognised(stroked=stroked) or Match()) if references else search.result(stroked=stroked)
     is_added = any(use.entry in catalog.added for use in own.uses[:1]) and not own.remarks
     case = references[0].case if len(references) == 1 else None
     if not references or (is_added and any(names_in(cell) - ANY for cell in own.combination or ())):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from functools import cache, partial
 from typing import NamedTuple
 
 from emissions_batch.coefficients.catalog import Blocks, Catalog
@@ -75,6 +76,7 @@ class Search:
         """`blocks` are the candidates, if not the industry's whole table."""
         self._catalog, self._rules, self._industry = catalog, catalog.rules, industry
         self._all = catalog.blocks(industry)
+        self._is_cell = cache(partial(agrees, industry=industry, rules=catalog.rules))  # combinations share cells
         self._variant = next(filter(lambda rule: self._names(rule, asked), self._rules_of("variant")), None)
         if self._variant:  # the dry process alone takes the whole process's combination
             asked = asked._replace(process=self._variant.subject, stage=asked.stage if asked.process else "")
@@ -91,6 +93,10 @@ class Search:
 
     def result(self, anchored: bool = False, stroked: str = "") -> Match:
         """`anchored`: a reference has already vouched for the stage. `stroked`: the fields that were typed as `/`."""
+        return self.recognised(anchored, stroked) or self._unknown()
+
+    def recognised(self, anchored: bool = False, stroked: str = "") -> Match | None:
+        """The result, unless the table does not know the words: finding the nearest combinations takes long."""
         asked = self._asked
         if general := next((combination for combination in self._all if combination.is_general), None):
             if asked.is_general and names_in(asked.process) == ANY:
@@ -119,7 +125,7 @@ class Search:
             found = self._chosen(tolerable[0])
             found.remarks += [self._disagreement(n, tolerable[0]) for n in sorted(self.disagreements[tolerable[0]])]
             return found
-        return self._unknown()
+        return None
 
     def _is_copied(self, combination: Combination, stroked: str) -> bool:
         """Whether the row has all the table's own words, though another combination lists them too."""
@@ -148,7 +154,7 @@ class Search:
         return is_misplaced and any(self._is_named(anchor, text, combination) for anchor in ANCHORS)
 
     def _is_named(self, name: str, text: str, combination: Combination) -> bool:
-        return agrees(name, text, getattr(combination, name), self._industry, self._rules)
+        return self._is_cell(name, text, getattr(combination, name))
 
     def _narrowed(self, fitting: list[Combination]) -> list[Combination]:
         """Of combinations that differ only in spelling, by 所有 or by a shared bound, the one named outright."""

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text as Styled
 
@@ -52,8 +51,13 @@ class Terminal:
     @contextmanager
     def progress(self, label: Text, total: int | None = None) -> Iterator[Callable[[int], None]]:
         """A bar that vanishes when the work is done. It yields the function that advances it."""
+        if not self._err.is_terminal:
+            yield lambda steps: None
+            return
+        from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
         columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
-        with Progress(*columns, console=self._err, transient=True, disable=not self._err.is_terminal) as bar:
+        with Progress(*columns, console=self._err, transient=True) as bar:
             task = bar.add_task(label.get(self.lang), total=total)
             yield lambda steps: bar.advance(task, steps)
 
