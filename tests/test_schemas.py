@@ -7,7 +7,8 @@ import pandera.pandas as pa
 import pytest
 from pandera.errors import SchemaError, SchemaErrors
 
-from emissions_batch.schemas.base import rate, validated
+from emissions_batch.schemas import findings, lines, summaries, survey
+from emissions_batch.schemas.base import Table, columns, rate, validated
 from emissions_batch.schemas.lines import Amounts
 
 
@@ -57,3 +58,29 @@ def test_another_kind_of_check_is_not_passed_over():
     assert len(validated(sound(), Listed)) == 2
     with pytest.raises(SchemaError, match="row"):
         validated(sound().assign(row=[0, 2]), Listed)
+
+
+def test_a_check_method_is_not_passed_over():
+    class Even(Sample):
+        @pa.check("row")
+        def is_even(cls, row):
+            return row % 2 == 0
+
+    with pytest.raises(SchemaError, match="is_even"):
+        validated(sound(), Even)
+
+
+def test_the_fields_say_all_that_pandera_builds_from_them():
+    models = {
+        item
+        for module in (findings, lines, summaries, survey)
+        for item in vars(module).values()
+        if isinstance(item, type) and issubclass(item, Table)
+    }
+    assert lines.Ledger in models
+    for model in models:
+        built = model.to_schema().columns
+        assert list(columns(model).items()) == [(name, str(column.dtype)) for name, column in built.items()]
+        for name, (_, field) in model.__fields__.items():
+            assert (field.nullable, field.checks) == (built[name].nullable, built[name].checks)
+            assert not built[name].unique

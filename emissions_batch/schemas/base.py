@@ -11,6 +11,7 @@ from pandera.errors import SchemaError
 from emissions_batch.frames import labels
 
 Category = pa.Category
+_DTYPES = {Category: "category", int: "int64", pd.Int64Dtype: "Int64", float: "float64", bool: "bool", object: "object"}
 
 
 class Table(pa.DataFrameModel):
@@ -30,7 +31,7 @@ def rate() -> Any:
 @cache
 def columns(schema: type[Table]) -> dict[str, str]:
     """The name and type of each column."""
-    return {name: str(column.dtype) for name, column in schema.to_schema().columns.items()}
+    return {name: _DTYPES[annotation.raw_annotation] for name, (annotation, _) in schema.__fields__.items()}
 
 
 def validated(frame: pd.DataFrame, schema: type[Table]) -> pd.DataFrame:
@@ -46,26 +47,28 @@ def validated(frame: pd.DataFrame, schema: type[Table]) -> pd.DataFrame:
 @cache
 def _in_one_pass(schema: type[Table]) -> pa.DataFrameSchema:
     """The same rules as checks of the whole table. Setting up a validation for each column costs more than it does."""
-    model = schema.to_schema()
+    fields = {name: field for name, (_, field) in schema.__fields__.items()}
+    if schema.__checks__:
+        return schema.to_schema()
 
     def columns_fit(frame: pd.DataFrame) -> bool:
-        return sorted(frame) == sorted(model.columns) and all(
-            str(values.dtype) == columns(schema)[name] and _values_fit(values, model.columns[name])
-            for name, values in frame.items()
+        return sorted(frame) == sorted(fields) and all(
+            column.dtype.name == columns(schema)[name] and _values_fit(column.values, fields[name])
+            for name, column in frame.items()
         )
 
-    return pa.DataFrameSchema(checks=[pa.Check(columns_fit, ignore_na=False), *model.checks])
+    return pa.DataFrameSchema(checks=[pa.Check(columns_fit, ignore_na=False), *schema.__root_checks__])
 
 
-def _values_fit(values: pd.Series, column: pa.Column) -> bool:
+def _values_fit(values: Any, field: Any) -> bool:
     """Any other check than those of `amount` and `rate` is left to the column's own validation."""
-    for check in column.checks:
+    for check in field.checks:
         if check.name not in ("greater_than_or_equal_to", "in_range"):
             return False
         low, high = check.statistics["min_value"], check.statistics.get("max_value", np.inf)
-        if ((values.to_numpy() < low) | (values.to_numpy() > high)).any():
+        if ((values < low) | (values > high)).any():
             return False
-    return column.nullable or not values.array.isna().any()
+    return field.nullable or not pd.isna(values).any()
 
 
 def from_records(records: list[dict[str, Any]], schema: type[Table]) -> pd.DataFrame:
