@@ -1,4 +1,4 @@
-from emissions_batch.cli import main
+from emissions_batch.cli import program
 
 if __name__ == "__main__":
-    main()
+    program()

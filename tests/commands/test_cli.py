@@ -152,7 +152,7 @@ def read(*arguments, **options):
         signal.raise_signal(signal.SIGINT)
         print("cleared up")
 intake.read = read
-cli.main()
+cli.program()
 """
     done = command("-c", script, "check", DATA / "stages.csv")
     assert (done.returncode, done.stdout.strip()) == (130, b"cleared up")
