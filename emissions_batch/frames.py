@@ -1,12 +1,13 @@
 """Working on each distinct value once. The index arithmetic that makes this quick stays in here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.extensions import take
 
 Array = NDArray[Any]
 T = TypeVar("T")
@@ -26,12 +27,7 @@ def group_ids(*columns: Any) -> Array:
     """Number the distinct combinations of the columns, in order of first appearance. Missing values are equal."""
     ids, size = np.zeros(len(columns[0]), np.int64), 1
     for column in columns:
-        values = getattr(column, "array", column)
-        if isinstance(values, pd.Categorical):
-            codes, count = values.codes.astype(np.int64) + 1, len(values.categories) + 1
-        else:
-            codes, distinct = pd.factorize(np.asarray(column), use_na_sentinel=False)
-            count = len(distinct)
+        codes, count = _numbered(_array(column))
         if size * count >= 2**62:
             ids, distinct = pd.factorize(ids)
             size = len(distinct)
@@ -39,17 +35,44 @@ def group_ids(*columns: Any) -> Array:
     return pd.factorize(ids)[0]
 
 
+def sorted_ids(*columns: Any) -> Array:
+    """`groupby(columns).ngroup()`: the combinations are numbered in the order in which they sort. None is missing."""
+    ids = group_ids(*columns)
+    return _order(columns, _firsts(ids)).argsort()[ids]
+
+
+def _order(columns: Sequence[Any], positions: Array) -> Array:
+    """The order in which the rows at some positions sort."""
+    return np.lexsort([getattr(values, "codes", values)[positions] for values in map(_array, reversed(columns))])
+
+
+def _array(column: Any) -> Any:
+    return column.values if isinstance(column, pd.Series | pd.Index) else column
+
+
+def _numbered(values: Any) -> tuple[Array, int]:
+    """A number for each value, and how many numbers there may be. Small integers are their own numbers."""
+    if isinstance(values, pd.Categorical):
+        return values.codes + np.int64(1), len(values.categories) + 1
+    values = np.asarray(values)
+    if values.dtype.kind in "bi" and values.min(initial=0) == 0 and (most := int(values.max(initial=0))) < 2**24:
+        return values, most + 1
+    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    return codes, len(distinct)
+
+
 def per_distinct(function: Callable[..., T], *columns: Any) -> tuple[list[T], Array]:
     """Call a function once for each distinct combination. Row i's result is `results[ids[i]]`."""
     ids = group_ids(*columns)
-    first = _first_with(np.arange(ids.max(initial=-1) + 1), ids)
-    samples = (_values_at(getattr(column, "array", column), first) for column in columns)
+    first = _firsts(ids)
+    samples = (_values_at(_array(column), first) for column in columns)
     return [function(*arguments) for arguments in zip(*samples, strict=True)], ids
 
 
-def _first_with(wanted: Array, ids: Array) -> Array:
-    """Where each wanted number first stands among `group_ids`; their length, if it does not."""
-    return np.maximum.accumulate(ids).searchsorted(wanted)
+def _firsts(ids: Array) -> Array:
+    """Where each of the `group_ids` first stands."""
+    highest = np.maximum.accumulate(ids)
+    return highest.searchsorted(np.arange(highest[-1] + 1 if len(ids) else 0))
 
 
 def _values_at(values: Any, positions: Array) -> list[Any]:
@@ -63,13 +86,18 @@ def tabulated(function: Callable[..., Any], result: type, *columns: Any) -> pd.D
 
     The first column is a Series, and gives the table its index.
     """
+    return pd.DataFrame(by_field(function, result, *columns), columns[0].index, copy=False)
+
+
+def by_field(function: Callable[..., Any], result: type, *columns: Any) -> dict[str, Any]:
+    """The columns of `tabulated`, as bare arrays."""
     results, ids = per_distinct(function, *columns)
     table = {}
     for name, kind in result.__annotations__.items():
         values = [getattr(found, name) for found in results]
         plain = kind if kind in (bool, int, float) else object
         table[name] = labels(values, ids) if kind is str else np.fromiter(values, plain, len(values))[ids]
-    return pd.DataFrame(table, columns[0].index, copy=False)
+    return table
 
 
 def labels(values: Sequence[str] | Array, ids: Array) -> pd.Categorical:
@@ -87,7 +115,7 @@ def _categories(names: tuple[str, ...]) -> pd.CategoricalDtype:
 _remembered_categories = lru_cache(maxsize=512)(_categories)  # most columns have the same few texts as another
 
 
-def _joined(parts: Sequence[pd.Categorical]) -> pd.Categorical:
+def _end_to_end(parts: Sequence[pd.Categorical]) -> pd.Categorical:
     """One after the other, with the categories in that order too."""
     codes = [part.codes for part in parts]
     if all(part.dtype is parts[0].dtype for part in parts):
@@ -95,7 +123,14 @@ def _joined(parts: Sequence[pd.Categorical]) -> pd.Categorical:
     names = [np.asarray(part.categories) for part in parts]
     starts = np.cumsum([0, *map(len, names)], dtype=np.int32)
     ids = np.concatenate([np.where(own < 0, -1, own + start) for own, start in zip(codes, starts, strict=False)])
-    return labels(np.concatenate(names), np.arange(starts[-1])).take(ids, allow_fill=True)
+    return _with_gaps(labels(np.concatenate(names), np.arange(starts[-1])), ids)
+
+
+def _with_gaps(values: pd.Categorical, positions: Array) -> pd.Categorical:
+    """`values[positions]`, and missing where a position is -1."""
+    return pd.Categorical.from_codes(
+        np.append(values.codes, np.int8(-1))[positions], dtype=values.dtype, validate=False
+    )
 
 
 def mapped(function: Callable[..., str], *columns: Any) -> pd.Categorical:
@@ -129,17 +164,17 @@ def filled(column: pd.Series) -> pd.Series:
 
 def alphabetical(column: Any) -> pd.Categorical:
     """Text that sorts and groups in the order of its characters, not of its first appearance."""
-    values = getattr(column, "array", column)
+    values = _array(column)
     names = np.asarray(values.categories)
     order = names.argsort()
-    return labels(names[order], order.argsort()).take(values.codes, allow_fill=True)
+    return _with_gaps(labels(names[order], order.argsort()), values.codes)
 
 
 def choose(condition: Any, chosen: Any, otherwise: Any) -> pd.Categorical:
     """`np.where` for two columns of text. Either may be one text for all rows."""
     size = len(condition)
-    parts = [constant(p, size) if isinstance(p, str) else getattr(p, "array", p) for p in (otherwise, chosen)]
-    return _joined(parts)[np.arange(size) + size * np.asarray(condition)]
+    parts = [constant(p, size) if isinstance(p, str) else _array(p) for p in (otherwise, chosen)]
+    return _end_to_end(parts)[np.arange(size) + size * _array(condition)]
 
 
 def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -153,7 +188,7 @@ def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 def _stacked(columns: Sequence[pd.Series]) -> Any:
     parts = [column.values for column in columns]
     if all(isinstance(part, pd.Categorical) for part in parts):
-        return _joined(parts)
+        return _end_to_end(parts)
     if all(isinstance(part, np.ndarray) and part.dtype == parts[0].dtype != object for part in parts):
         return np.concatenate(parts)
     return pd.concat(columns, ignore_index=True)
@@ -169,7 +204,7 @@ def is_among(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> pd.S
 def positions_in(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> Array:
     """For each row, the position of the first row of `others` with the same keys, or -1."""
     ids = group_ids(*(_stacked([others[name], table[name]]) for name in keys))
-    first = _first_with(ids[len(others) :], ids[: len(others)])
+    first = _firsts(ids)[ids[len(others) :]]
     return np.where(first < len(others), first, -1)
 
 
@@ -178,7 +213,7 @@ def looked_up(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> pd.
     if group_ids(*(others[name] for name in keys)).max(initial=-1) + 1 < len(others):
         raise AssertionError(f"{keys} are not unique")
     positions = positions_in(table, others, keys)
-    found = {name: others[name].array.take(positions, allow_fill=True) for name in others if name not in keys}
+    found = {name: take(others[name].values, positions, allow_fill=True) for name in others if name not in keys}
     return pd.DataFrame(found, table.index, copy=False)
 
 
@@ -186,8 +221,43 @@ def sums(table: pd.DataFrame, keys: Sequence[str], amounts: Sequence[str]) -> pd
     """`groupby(keys, as_index=False)[amounts].sum(min_count=1)`, without its MultiIndex. Keys are never missing."""
     columns = [table[name].values for name in keys]
     ids = group_ids(*columns)
-    first = _first_with(np.arange(ids.max(initial=-1) + 1), ids)
-    order = np.lexsort([getattr(column, "codes", column)[first] for column in reversed(columns)])
-    totals = table[list(amounts)].groupby(ids, sort=False).sum(min_count=1)
+    first = _firsts(ids)
+    order = _order(columns, first)
     found = {name: column[first[order]] for name, column in zip(keys, columns, strict=True)}
-    return pd.DataFrame(found | {name: totals[name].to_numpy()[order] for name in amounts}, copy=False)
+    values = [table[name].values for name in amounts]
+    totals = pd.DataFrame(np.array(values, float).T, copy=False).groupby(ids, sort=False).sum(min_count=1).to_numpy()
+    for name, own, total in zip(amounts, values, totals[order].T, strict=True):
+        found[name] = total if own.dtype.kind == "f" else total.astype(np.int64)
+    return pd.DataFrame(found, copy=False)
+
+
+def joined_to(table: pd.DataFrame, others: pd.DataFrame, names: Sequence[str], on: str = "row") -> pd.DataFrame:
+    """`table.join(others[names], on=on)`, where the index of `others` has each of the keys once."""
+    positions = others.index.get_indexer(table[on].values)
+    if (positions < 0).any():
+        raise KeyError(f"some {on} is missing")
+    return table.assign(**{name: others[name].values[positions] for name in names})
+
+
+def selected(table: pd.DataFrame, chosen: Any, names: Iterable[str]) -> pd.DataFrame:
+    """`table.loc[chosen, names]`."""
+    positions = np.flatnonzero(_array(chosen))
+    return pd.DataFrame({name: table[name].values[positions] for name in names}, table.index[positions], copy=False)
+
+
+def rows_where(chosen: Any, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """`pd.DataFrame(columns)[chosen]`, numbered anew."""
+    positions = np.flatnonzero(_array(chosen))
+    return pd.DataFrame({name: _array(column)[positions] for name, column in columns.items()}, copy=False)
+
+
+def is_first(table: pd.DataFrame, keys: Sequence[str]) -> Array:
+    """`~table.duplicated(keys)`."""
+    ids = group_ids(*(table[name] for name in keys))
+    return _firsts(ids)[ids] == np.arange(len(ids))
+
+
+def any_alike(flags: pd.Series, *keys: Any) -> pd.Series:
+    """`flags.groupby(keys).transform("any")`."""
+    ids = group_ids(*keys)
+    return pd.Series(np.bincount(ids, flags)[ids] > 0, flags.index)

@@ -66,3 +66,37 @@ def test_many_texts_keep_their_own_codes(count):
     one = pd.DataFrame({"text": frames.mapped(str, pd.Series(range(count)))})
     other = pd.DataFrame({"text": frames.mapped(lambda text: f"{text}号", one["text"])})
     assert frames.stack([one, other])["text"].tolist() == texts + [f"{text}号" for text in texts]
+
+
+@settings(max_examples=40)
+@given(st.lists(st.tuples(st.sampled_from([-1, 0, 3, 2**24, 2**62]), st.booleans(), st.integers(0, 2)), max_size=12))
+def test_groups_are_numbered_as_groupby_does(rows):
+    frame = pd.DataFrame(rows, columns=["a", "b", "c"]).astype({"a": "int64", "b": bool, "c": "int8"})
+    columns = [frame[name] for name in frame]
+    assert frames.group_ids(*columns).tolist() == frame.groupby(list(frame), sort=False).ngroup().tolist()
+    assert frames.sorted_ids(*columns).tolist() == frame.groupby(list(frame)).ngroup().tolist()
+
+
+@settings(max_examples=40)
+@given(ROWS)
+def test_selections_are_those_of_pandas(rows):
+    frame = table(rows)
+    chosen = frame["amount"] > 0
+    pd.testing.assert_frame_equal(frames.selected(frame, chosen, KEYS), frame.loc[chosen, KEYS])
+    pd.testing.assert_frame_equal(frames.rows_where(chosen, dict(frame)), frame[chosen].reset_index(drop=True))
+    assert frames.is_first(frame, KEYS).tolist() == (~frame.duplicated(KEYS)).tolist()
+    expected = chosen.groupby([frame["text"], frame["whole"]]).transform("any")
+    assert frames.any_alike(chosen, frame["text"], frame["whole"]).to_dict() == expected.to_dict()
+
+
+@settings(max_examples=40)
+@given(ROWS)
+def test_joining_is_that_of_pandas(rows):
+    others = pd.DataFrame({"name": pd.Categorical(["丙", "甲", "乙"]), "size": [5, 6, 7]}, [2, 0, 1])
+    found = frames.joined_to(table(rows), others, ["name", "size"], on="whole")
+    pd.testing.assert_frame_equal(found, table(rows).join(others, on="whole"), check_index_type=False)
+
+
+def test_joining_refuses_a_key_that_is_missing():
+    with pytest.raises(KeyError, match="whole"):
+        frames.joined_to(table([("a", 1, 0.0)]), pd.DataFrame({"size": [5]}), ["size"], on="whole")
