@@ -45,8 +45,8 @@ def flag(code: str, rows: pd.Series, field: Field, /, **details: Any) -> Finding
 
 def flag_remarks(rows: pd.Series, remarks: pd.Series, field: Field | None = None) -> Findings:
     """The findings in a column that holds each row's remarks. `field` replaces the one that they name."""
-    found = remarks[remarks.to_numpy().astype(bool)]
-    if found.empty or (found := found[found.index.isin(rows.index)].explode()).empty:
+    has_any = remarks.to_numpy().astype(bool)
+    if not has_any.any() or (found := remarks[has_any & remarks.index.isin(rows.index)].explode()).empty:
         return []
     placed = found.to_numpy()
     if field is not None:
@@ -56,8 +56,9 @@ def flag_remarks(rows: pd.Series, remarks: pd.Series, field: Field | None = None
 
 
 def as_table(findings: Findings) -> DataFrame[Flagged]:
-    nothing = pd.DataFrame({"row": np.zeros(0, np.int64), "remark": np.zeros(0, object)})
-    return pd.concat(findings or [nothing], ignore_index=True)
+    if not findings:
+        return pd.DataFrame({"row": np.zeros(0, np.int64), "remark": np.zeros(0, object)})
+    return pd.concat(findings, ignore_index=True)
 
 
 def require(
@@ -76,7 +77,7 @@ def require(
 
 def is_faulty(faults: DataFrame[Faults], rows: pd.Series, field: str) -> pd.Series:
     """Which rows cannot be read in a field. Unlike `require`, this raises no error."""
-    return rows.isin(faults["row"][faults["field"] == field])
+    return rows.isin(faults["row"].values[faults["field"].values == field])
 
 
 def unneeded(faults: DataFrame[Faults], findings: Findings) -> Findings:
@@ -90,8 +91,8 @@ def unneeded(faults: DataFrame[Faults], findings: Findings) -> Findings:
 
 def describe(numbers: pd.Series, rows: DataFrame[Rows]) -> pd.Series:
     """Rows as a message names them: file, sheet and row number."""
-    found = rows.loc[numbers, ["source_file", "source_sheet", "source_row"]]
-    return pd.Series(objects(row_name, *(found[name] for name in found)), numbers.index)
+    place = (rows[name].loc[numbers] for name in ("source_file", "source_sheet", "source_row"))
+    return pd.Series(objects(row_name, *place), numbers.index)
 
 
 def row_name(file: str, sheet: str, row: int) -> Text:

@@ -6,7 +6,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.findings.flags import Findings, flag, is_faulty, require
-from emissions_batch.frames import choose, constant, numbers
+from emissions_batch.frames import choose, constant, is_first, numbers, selected
 from emissions_batch.methods.lines import with_amounts
 from emissions_batch.methods.lookup import look_up
 from emissions_batch.methods.setting import Setting
@@ -41,7 +41,7 @@ def account_stages(survey: Survey, setting: Setting) -> tuple[StageLines, Findin
     lines["stage"] = choose(lines["stage"] == "", lines["table_stage"], lines["stage"])
     lines["method"] = constant(METHOD, len(lines))
 
-    others = uses.loc[~uses["asked"] & uses["treatable"], ["match", "combination", "pollutant", "label"]]
+    others = selected(uses, ~uses["asked"] & uses["treatable"], ["match", "combination", "pollutant", "label"])
     not_asked = stages[["row", "match"]].merge(others, on="match", validate="many_to_many").drop(columns="match")
     idle_carbon = _carbon_not_counted(stages, lines, survey.faults)
     findings = in_matching + idle_carbon + in_quantity + in_coefficient + in_treatment + in_reuse
@@ -61,17 +61,18 @@ def with_quantity(lines: pd.DataFrame, faults: DataFrame[Faults]) -> tuple[pd.Da
     field = lines["basis"].cat.rename_categories(lambda basis: f"{basis}_amount")
     unreadable, findings = require(faults, lines["row"], field)
     details = {"needed": lines["per"], "unit": lines["quantity_unit"], "coefficient": lines["coefficient_unit"]}
+    is_stuck = lines["held"] & ~lines["set_aside"] & ~unreadable
     for code, wrong in (("amount-missing", quantity.isna()), ("unit-dimension", quantity.notna())):
-        once = lines.loc[lines["held"] & ~lines["set_aside"] & ~unreadable & wrong, ["row", "basis"]].drop_duplicates()
-        findings += flag(code, once["row"], field, **details)
+        found = selected(lines, is_stuck & wrong, ["row", "basis"])
+        findings += flag(code, found["row"][is_first(found, ["row", "basis"])], field, **details)
     return lines, findings
 
 
 def with_coefficient(lines: pd.DataFrame) -> tuple[pd.DataFrame, Findings]:
     """constant + slope × parameter, where the table prints one such as 19S."""
-    open_lines = lines.loc[
-        (lines["parameter"] != "") & ~lines["set_aside"], ["row", "parameters", "parameter", "slope"]
-    ]
+    open_lines = selected(
+        lines, (lines["parameter"] != "") & ~lines["set_aside"], ["row", "parameters", "parameter", "slope"]
+    )
     alone = open_lines.groupby("row")["parameter"].transform("nunique") == 1
     term = open_lines["slope"] * numbers(parameter_in, open_lines["parameters"], open_lines["parameter"], alone)
     coefficient = lines["constant"] + term.reindex(lines.index, fill_value=0)

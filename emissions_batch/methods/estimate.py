@@ -10,7 +10,7 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.guide import coating_question, read_material
 from emissions_batch.coefficients.rules import Rules
 from emissions_batch.findings.flags import Findings, flag, require
-from emissions_batch.frames import choose, constant, group_ids, mapped, numbers, objects
+from emissions_batch.frames import any_alike, choose, constant, group_ids, joined_to, mapped, numbers, objects
 from emissions_batch.methods.guangdong import outside_province, with_efficiency
 from emissions_batch.methods.setting import Setting
 from emissions_batch.schemas.base import columns, from_records, validated
@@ -38,7 +38,7 @@ def estimate_regions(survey: Survey, setting: Setting) -> tuple[Estimates, Findi
     if survey.shares.empty:
         steps = from_records([], EstimateSteps)
         return Estimates(_totals(steps, survey.rows, rules), steps, steps["row"]), []
-    shares = survey.shares.join(survey.rows[["site", "region_code", "period", "held"]], on="row")
+    shares = joined_to(survey.shares, survey.rows, ["site", "region_code", "period", "held"])
     shares["estimate"] = group_ids(shares["region_code"], shares["period"])
     shares, in_rows = _sorted_into_categories(shares, survey)
     shares, in_activity = _with_activity(shares, faults)
@@ -48,14 +48,16 @@ def estimate_regions(survey: Survey, setting: Setting) -> tuple[Estimates, Findi
     unequal, in_totals = _unequal_totals(shares)
 
     steps = shares[~shares["held"] & ~unequal & ~shares["copied"]].reset_index(drop=True)
-    steps["share"] = steps["activity"] / steps.groupby(["estimate", "category"])["activity"].transform("sum")
+    steps["share"] = steps["activity"] / steps["activity"].groupby(
+        group_ids(steps["estimate"], steps["category"])
+    ).transform("sum")
     steps = validated(steps[list(columns(EstimateSteps))], EstimateSteps)
     findings = outside_province(shares, rules.guide) + in_rows + in_activity + in_factor + in_efficiency + in_totals
     return Estimates(_totals(steps, survey.rows, rules), steps, shares["row"][shares["copied"]]), findings
 
 
 def _in_any_row(shares: pd.DataFrame, flags: pd.Series) -> pd.Series:
-    return flags.groupby(shares["estimate"]).transform("any")
+    return any_alike(flags, shares["estimate"])
 
 
 def _sorted_into_categories(shares: pd.DataFrame, survey: Survey) -> tuple[pd.DataFrame, Findings]:
@@ -137,7 +139,6 @@ def _totals(steps: DataFrame[EstimateSteps], rows: DataFrame[Rows], rules: Rules
     totals["factor"] = totals["factor"].where(totals["basis"] == "value", rules.guide.factors["pieces", "any"].value)
     totals["generated"] = totals["activity"] * totals["factor"]
     totals["emitted"] = totals["generated"] * totals["passing"]
-    totals = totals.join(rows[["region_code", "period", "year", "first_month", "last_month"]], on="row")
-    return totals.astype({"region_code": "str", "period": "str"}).sort_values(
-        ["region_code", "period"], ignore_index=True
-    )
+    totals = joined_to(totals, rows, ["region_code", "period", "year", "first_month", "last_month"])
+    totals = totals.assign(**{name: totals[name].astype("str") for name in ("region_code", "period")})
+    return totals.sort_values(["region_code", "period"], ignore_index=True)

@@ -10,7 +10,7 @@ from emissions_batch.coefficients.rules import Rules
 from emissions_batch.coefficients.technology import is_untreated
 from emissions_batch.findings.flags import Findings, flag
 from emissions_batch.forms.columns import MEDIUM_GROUPS, grouped
-from emissions_batch.frames import constant, filled, is_among, mapped, stack, where
+from emissions_batch.frames import constant, filled, is_among, mapped, positions_in, rows_where, stack, where
 from emissions_batch.schemas.survey import Treatments
 
 
@@ -22,12 +22,12 @@ def assign_facilities(lines: pd.DataFrame, treatments: DataFrame[Treatments], ru
     treats = ~where(partial(is_untreated, rules=rules), treatments["technology"])
     offers = _offers(lines, treatments.assign(treats=treats))
     named = _nearest(offers, offers["technology"] != "", "technology_group", ["technology", "treats", "distance"])
-    offers = offers.join(named, on="line", suffixes=("", "_named"))
+    its_named = named.reindex(offers["line"]).set_index(offers.index)
 
     # A wider group may state a rate for the facility, unless it names another facility.
-    is_as_near = ~(offers["distance"] > offers["distance_named"])
-    is_same = (offers["technology"] == "") | (offers["technology"] == offers["technology_named"])
-    may_state = is_as_near | (is_same & offers["treats_named"].eq(True))
+    is_as_near = ~(offers["distance"] > its_named["distance"])
+    is_same = (offers["technology"] == "") | (offers["technology"] == its_named["technology"])
+    may_state = is_as_near | (is_same & its_named["treats"].eq(True))
     parts = [
         named.drop(columns="distance"),
         _nearest(offers, may_state & offers["has_k"], "k_group", ["k"]),
@@ -46,6 +46,8 @@ def field_of(groups: pd.Series, name: str) -> pd.Series:
 
 def is_shared_with_gas(lines: pd.DataFrame, unprefixed: pd.Series) -> pd.Series:
     """One facility may treat all of a stage's wastewater, but two gas pollutants need not share one."""
+    if not unprefixed.any():
+        return unprefixed
     rows = lines.loc[unprefixed, ["row", "pollutant"]].drop_duplicates()["row"]
     gas_rows = lines.loc[unprefixed & (lines["medium"] == "gas"), "row"]
     return unprefixed & lines["row"].isin(gas_rows) & lines["row"].isin(rows[rows.duplicated()])
@@ -57,7 +59,7 @@ def idle_cells(lines: pd.DataFrame, treatments: DataFrame[Treatments], rules: Ru
     def serves(some: pd.DataFrame, chosen: pd.Series, role: str) -> pd.Series:
         if some.empty:
             return pd.Series(False, some.index)
-        served = lines.loc[chosen & lines["row"].isin(some["row"]), ["row", role]].rename(columns={role: "group"})
+        served = rows_where(chosen & lines["row"].isin(some["row"]), {"row": lines["row"], "group": lines[role]})
         return is_among(some, served, ["row", "group"])
 
     field, has_prefix = field_of(treatments["group"], "technology"), treatments["group"] != ""
@@ -78,11 +80,10 @@ def _offers(lines: pd.DataFrame, treatments: pd.DataFrame) -> pd.DataFrame:
     """Each line beside every filled group that could serve it, the nearest first."""
     groups = (lines["pollutant"].array, constant("", len(lines)), mapped(MEDIUM_GROUPS.__getitem__, lines["medium"]))
     keys = lines[["row"]].reset_index(names="line")
-    wanted = [
-        keys.assign(group=group.set_categories(treatments["group"].cat.categories), distance=distance).dropna()
-        for distance, group in enumerate(groups)
-    ]
-    return stack(wanted).merge(treatments, on=["row", "group"], validate="many_to_one")
+    wanted = stack([keys.assign(group=group, distance=distance) for distance, group in enumerate(groups)])
+    found = positions_in(wanted, treatments, ["row", "group"])
+    offers = treatments.take(found[found >= 0]).reset_index(drop=True)
+    return offers.assign(**{name: wanted[name].values[found >= 0] for name in ("line", "distance")})
 
 
 def _nearest(offers: pd.DataFrame, chosen: pd.Series, group: str, columns: list[str]) -> pd.DataFrame:

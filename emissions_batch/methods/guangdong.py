@@ -13,7 +13,19 @@ from emissions_batch.coefficients.guide import read_facilities
 from emissions_batch.coefficients.rules import Guide
 from emissions_batch.findings.codes import Remark, has_error
 from emissions_batch.findings.flags import Findings, flag, flag_remarks, is_faulty, require
-from emissions_batch.frames import choose, constant, mapped, numbers, tabulated, where
+from emissions_batch.frames import (
+    any_alike,
+    by_field,
+    choose,
+    constant,
+    group_ids,
+    is_first,
+    joined_to,
+    mapped,
+    numbers,
+    tabulated,
+    where,
+)
 from emissions_batch.methods.coatings import coating_types
 from emissions_batch.methods.lines import with_amounts
 from emissions_batch.methods.setting import Setting
@@ -48,18 +60,18 @@ def account_materials(survey: Survey, setting: Setting) -> tuple[DataFrame[Lines
     if survey.materials.empty:
         return from_records([], Lines), []
     guide, faults = setting.catalog.rules.guide, survey.faults
-    lines = survey.materials.join(survey.rows[["site", "period", "region_code"]], on="row")
+    lines = joined_to(survey.materials, survey.rows, ["site", "period", "region_code"])
     lines["line_key"] = mapped(key, lines["line"])
-    lines["line_id"] = lines.groupby(["site", "period", "line_key"]).ngroup()
+    lines["line_id"] = group_ids(lines["site"], lines["period"], lines["line_key"])
     lines["held"], in_cells = require(faults, lines["row"], "line", "material", "coating", "amount", "efficiency")
 
     coating, in_coatings = coating_types(lines, setting)
-    lines = lines.join(tabulated(partial(_factor, guide), _Factor, coating))
+    lines = lines.assign(**by_field(partial(_factor, guide), _Factor, coating))
     lines, in_mass = _with_mass(lines, faults, guide)
     unanswered = lines["facilities_empty"] & lines["efficiency"].isna()
     in_part = _stated_for_part(lines)
     lines, in_facilities = with_efficiency(lines, "facilities", faults, setting)
-    is_treated_line = (lines["efficiency"] > 0).groupby(lines["line_id"]).transform("any")
+    is_treated_line = any_alike(lines["efficiency"] > 0, lines["line_id"])
     blank = flag("facility-blank", lines["row"][unanswered & is_treated_line], "facilities")
 
     lines = lines.assign(
@@ -102,7 +114,7 @@ def with_efficiency(
 
 def outside_province(table: pd.DataFrame, guide: Guide) -> Findings:
     outside = where(lambda code: code != UNKNOWN and not code.startswith(guide.province), table["region_code"])
-    return flag("outside-guangdong", table.loc[outside, ["row", "site"]].drop_duplicates("site")["row"], "region")
+    return flag("outside-guangdong", table["row"][outside & is_first(table, ["site"])], "region")
 
 
 def _other_industries(lines: pd.DataFrame, guide: Guide) -> Findings:
@@ -114,8 +126,8 @@ def _stated_for_part(lines: pd.DataFrame) -> Findings:
     """A fault or a measured efficiency belongs to the facilities, so all rows that share them should have it."""
     shared, treated = [lines["line_id"], lines["facilities"]], lines["facilities"] != ""
     is_measured = lines["efficiency"].notna()
-    no_fault = lines["faulty_empty"] & ~is_measured & (lines["faulty"] != "").groupby(shared).transform("any")
-    no_measure = ~is_measured & ~lines["held"] & is_measured.groupby(shared).transform("any")
+    no_fault = lines["faulty_empty"] & ~is_measured & any_alike(lines["faulty"] != "", *shared)
+    no_measure = ~is_measured & ~lines["held"] & any_alike(is_measured, *shared)
     return [
         *flag("facility-blank/part", lines["row"][treated & no_fault], "faulty"),
         *flag("facility-blank/part", lines["row"][treated & no_measure], "efficiency"),

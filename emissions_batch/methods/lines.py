@@ -11,9 +11,12 @@ from emissions_batch.schemas.lines import Lines
 
 def balance(lines: pd.DataFrame) -> pd.DataFrame:
     """Removed, reused and emitted, from `generated`, `efficiency`, `k` and `reuse_rate`. No k, no removal."""
-    removed = lines["generated"] * lines["efficiency"] * lines["k"].fillna(0)
-    reused = (lines["generated"] - removed) * lines["reuse_rate"]
-    return pd.DataFrame({"removed": removed, "reused": reused, "emitted": lines["generated"] - removed - reused})
+    generated, efficiency, k, reuse_rate = (
+        lines[name].values for name in ("generated", "efficiency", "k", "reuse_rate")
+    )
+    removed = generated * efficiency * np.nan_to_num(k)
+    reused = (generated - removed) * reuse_rate
+    return pd.DataFrame({"removed": removed, "reused": reused, "emitted": generated - removed - reused}, lines.index)
 
 
 def with_amounts(lines: pd.DataFrame) -> DataFrame[Lines]:
@@ -26,7 +29,8 @@ def with_amounts(lines: pd.DataFrame) -> DataFrame[Lines]:
 
     lines["activity"] = lines["quantity"] * lines["conversion"]
     lines["generated"] = lines["coefficient"] * lines["activity"] * lines["factor"]
-    lines[["removed", "reused", "emitted"]] = balance(lines).mask(lines["medium"] == "solid")  # waste is only generated
+    for name, amounts in balance(lines).items():
+        lines[name] = amounts.mask(lines["medium"] == "solid")  # waste is only generated
     lines["emitted_fugitive"] = np.minimum(lines["generated"] * (1 - lines["capture"]), lines["emitted"])
     lines["emitted_stack"] = lines["emitted"] - lines["emitted_fugitive"]
     return lines

@@ -1,17 +1,16 @@
 """k, the share of the time for which a facility really runs."""
 
+import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.findings.flags import Findings, flag, require
-from emissions_batch.frames import constant, mapped
+from emissions_batch.frames import labels, mapped, where
 from emissions_batch.methods.facilities import field_of
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.values.numbers import show
 
-_METHODS = pd.CategoricalDtype(
-    pd.Index(["", "typed", "power", "power_by_production", "hours", "table", "assumed", "own", "unknown"], dtype="str")
-)
+_METHODS = ("", "typed", "power", "power_by_production", "hours", "table", "assumed", "own", "unknown")
 _INPUTS = {
     "power": ["electricity", "power", "hours"],
     "power_by_production": ["electricity", "power", "production_hours"],
@@ -36,31 +35,32 @@ def with_operating_rate(
 
     unreadable, findings = _unreadable_inputs(lines, by_power.isna(), by_hours.isna(), faults)
     unknown = k.isna() & removes & ~unreadable
-    method = (
-        pd.Series(constant("", len(lines)), lines.index, _METHODS)
-        .mask(is_typed, "typed")
-        .mask(computed.notna(), "power")
-        .mask(computed.notna() & is_by_hours, "hours")
-        .mask(computed.notna() & is_by_production, "power_by_production")
-        .mask(computed.notna() & lines["k_constant"].notna(), "table")
-        .mask(unknown, "unknown" if assume_k is None else "assumed")
-        .mask(unknown & lines["is_own"], "own")
-    )
+    ways = {  # the first that applies
+        "own": unknown & lines["is_own"],
+        "unknown" if assume_k is None else "assumed": unknown,
+        "table": computed.notna() & lines["k_constant"].notna(),
+        "power_by_production": computed.notna() & is_by_production,
+        "hours": computed.notna() & is_by_hours,
+        "power": computed.notna(),
+        "typed": is_typed,
+    }
+    method = labels(_METHODS, np.select(list(ways.values()), list(map(_METHODS.index, ways))))
     k = k.mask(method == "own", 1).mask(method == "assumed", assume_k or 0)
 
     row = lines["row"]
-    for name, inputs in _INPUTS.items():
-        over = removes & ~unreadable & (method == name) & (computed > 1 + 1e-9)
+    is_over = removes & ~unreadable & (computed > 1 + 1e-9)
+    for name, inputs in _INPUTS.items() if is_over.any() else ():
+        over = is_over & (method == name)
         field = field_of(lines["meter_group"], inputs[0])
         findings += flag("k-over-one", row[over], field, k=mapped(show, computed[over].round(3)))
     field = field_of(lines["meter_group"].fillna(lines["technology_group"]), "k")
     findings += flag("k-missing", row[(method == "unknown") & (lines["quantity"] != 0)], field)
-    is_other = removes & (lines["k_formula"] == "other") & method.isin(list(_INPUTS))
+    is_other = removes & (lines["k_formula"] == "other") & where(_INPUTS.__contains__, method)
     findings += flag("k-formula-other", row[is_other], field, formula=lines["k_printed"])
     findings += flag("k-assumed", row[method == "assumed"], field, k=show(assume_k or 0))
 
     used = {
-        name: lines[name].where(method.isin([way for way, inputs in _INPUTS.items() if name in inputs]))
+        name: lines[name].where(where(lambda way, name=name: name in _INPUTS.get(way, ()), method))
         for name in ("electricity", "power", "hours", "production_hours")
     }
     return lines.assign(k=k, k_method=method, held=lines["held"] | unreadable, **used), findings
@@ -70,6 +70,8 @@ def _unreadable_inputs(
     lines: pd.DataFrame, power_fails: pd.Series, hours_fails: pd.Series, faults: DataFrame[Faults]
 ) -> tuple[pd.Series, Findings]:
     """An unreadable cell is an error: it never falls through to the next way to k."""
+    if faults.empty:
+        return pd.Series(False, lines.index), []
     row, hours_first = lines["row"], lines["k_formula"] == "hours"
     electricity, power, hours = (field_of(lines["meter_group"], name) for name in _INPUTS["power"])
 

@@ -13,7 +13,7 @@ from emissions_batch.coefficients.technology import Treatment
 from emissions_batch.coefficients.technology_answers import settle
 from emissions_batch.findings.flags import Findings, flag, flag_remarks, require
 from emissions_batch.forms.columns import TEMPLATE_GROUPS, grouped
-from emissions_batch.frames import filled, mapped, numbers, tabulated, where
+from emissions_batch.frames import filled, mapped, numbers, selected, tabulated, where
 from emissions_batch.methods.facilities import assign_facilities, field_of, idle_cells, is_shared_with_gas
 from emissions_batch.methods.operating_rate import with_operating_rate
 from emissions_batch.methods.setting import Setting
@@ -35,7 +35,7 @@ def with_treatment(
 ) -> tuple[pd.DataFrame, Findings]:
     """Nothing treats a waste or a volume: their η is 0."""
     treated = assign_facilities(
-        lines.loc[lines["treatable"] & ~lines["set_aside"], _NEEDED], treatments, setting.catalog.rules
+        selected(lines, lines["treatable"] & ~lines["set_aside"], _NEEDED), treatments, setting.catalog.rules
     )
     treated["is_own"] = setting.own_efficiency & treated["removal_group"].notna()
     idle = idle_cells(treated, treatments, setting.catalog.rules)

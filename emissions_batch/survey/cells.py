@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from emissions_batch.forms.model import Block, SheetContent
-from emissions_batch.frames import choose, constant, labels, mapped
+from emissions_batch.frames import choose, constant, labels, objects
 from emissions_batch.sheets.grid import Array
 
 
@@ -90,13 +90,12 @@ class Cells:
             cells = self.blocks[block].cells
             return cells.get(field) or next(iter(cells.values()))
 
-        letters = pd.Series(mapped(located, self.block[rows])).astype("str")
-        numbers = pd.Series(self.source_row[rows]).astype("str").where(letters.str.isalpha(), "")
-        addresses = letters + numbers
+        cells = zip(objects(located, self.block[rows]), self.source_row[rows].tolist(), strict=True)
+        addresses = [f"{letters}{number}" if letters.isalpha() else letters for letters, number in cells]
         for at in np.flatnonzero(np.array([bool(block.origins) for block in self.blocks])[self.block[rows]]).tolist():
             block = self.block[rows[at]]  # it was turned upright, so each cell has an address of its own
-            addresses.iat[at] = self.blocks[block].address(field, rows[at] - self.starts[block])
-        found = pd.Categorical(addresses)
+            addresses[at] = self.blocks[block].address(field, rows[at] - self.starts[block])
+        found = labels(addresses, np.arange(len(rows)))
         for source, adopted in self._adopted.get(field, ()):
             found = choose(adopted[rows], self.addresses(source, rows), found)
         return found

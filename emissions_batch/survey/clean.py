@@ -17,7 +17,7 @@ from emissions_batch.forms.columns import DECLARED, DOWNTIME, OWN_EFFICIENCY, PA
 from emissions_batch.forms.headers import unit_in
 from emissions_batch.forms.model import TIMES
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import choose, constant, mapped, stack, where
+from emissions_batch.frames import Array, choose, constant, mapped, rows_where, stack, where
 from emissions_batch.schemas.base import Table, columns, validated
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.schemas.survey import Declarations, Materials, Shares, Stages, Treatments
@@ -76,6 +76,7 @@ def clean(
 ) -> tuple[Survey, Findings]:
     """Cells that cannot be read become the survey's `faults`; the step that needs one reports it."""
     texts, in_texts = _gathered({field: text(cells, field) for field in _TEXTS})
+    texts = {field: pd.Series(column, copy=False) for field, column in texts.items()}
     texts["industry"], in_industry = industry_codes(texts["industry"], "industry", rules, answers)
     texts["borrowed"], in_borrowed = industry_codes(texts["borrowed"], "borrowed", rules, answers)
     rows, in_rows = identify(
@@ -89,16 +90,20 @@ def clean(
     declarations, in_declarations = _declarations(cells, answers, months)
     faults, others = _sorted_out(in_texts + in_amounts + in_treatments)
 
-    everything = pd.concat([texts, amounts], axis=1).assign(
-        row=cells.row, facilities_empty=cells["facilities"] == "", faulty_empty=cells["faulty"] == ""
-    )
-    everything["name"] = texts["share"]
-    everything["stroked"] = mapped(_stroked, *(cells[field] == "/" for field in _COMBINATION))
-    everything["industry"] = choose(rows["kind"] == "stage", rows["industry_code"], texts["industry"])
-    usable = rows["kind"].where(~cells.is_held)  # a sheet that lacks a column has one error, not one for each row
+    everything = texts | amounts
+    everything |= {
+        "row": cells.row,
+        "facilities_empty": cells["facilities"] == "",
+        "faulty_empty": cells["faulty"] == "",
+        "name": texts["share"],
+        "stroked": mapped(_stroked, *(cells[field] == "/" for field in _COMBINATION)),
+        "industry": choose(rows["kind"] == "stage", rows["industry_code"], texts["industry"]),
+    }
 
     def table(kind: str, schema: type[Table]) -> Any:
-        return validated(everything.loc[usable == kind, list(columns(schema))].reset_index(drop=True), schema)
+        # A sheet that lacks a column has one error, not one for each row.
+        usable = (rows["kind"] == kind) & ~cells.is_held
+        return validated(rows_where(usable, {name: everything[name] for name in columns(schema)}), schema)
 
     stages, materials, shares = table("stage", Stages), table("material", Materials), table("estimate", Shares)
     survey = Survey(rows, stages, treatments, declarations, materials, shares, faults)
@@ -109,8 +114,8 @@ def _stroked(*is_stroke: bool) -> str:
     return " ".join(compress(_COMBINATION, is_stroke))
 
 
-def _gathered(read: Mapping[str, Column | Quantity]) -> tuple[pd.DataFrame, Findings]:
-    table = pd.DataFrame({name: column.values for name, column in read.items()}, copy=False)
+def _gathered(read: Mapping[str, Column | Quantity]) -> tuple[dict[str, Any], Findings]:
+    table = {name: column.values for name, column in read.items()}
     return table, [found for column in read.values() for found in column.findings]
 
 
@@ -125,12 +130,12 @@ def _sorted_out(findings: Findings) -> tuple[DataFrame[Faults], Findings]:
 def _metered_months(cells: Cells, months: pd.Series) -> pd.Series:
     """The length of time that the inputs of k must speak of: the period, unless they all name one other length."""
     fields = [f for f in cells.fields if f.rpartition(":")[2] in ("electricity", "hours", "production_hours")]
-    spans = pd.DataFrame({field: stated_months(cells, field) for field in filter(cells.is_used, fields)}, months.index)
-    longest = spans.max(axis=1)
-    return months.mask((longest > 0) & (longest == spans.min(axis=1)), longest).astype("int64")
+    spans = [np.full(len(cells), np.nan), *(stated_months(cells, field) for field in filter(cells.is_used, fields))]
+    longest, shortest = np.fmax.reduce(spans), np.fmin.reduce(spans)
+    return months.mask((longest > 0) & (longest == shortest), longest).astype("int64")
 
 
-def _amounts(cells: Cells, answers: Answers, months: pd.Series, metered: pd.Series) -> tuple[pd.DataFrame, Findings]:
+def _amounts(cells: Cells, answers: Answers, months: pd.Series, metered: pd.Series) -> tuple[dict[str, Any], Findings]:
     is_idle = np.all([is_nil(cells, field) for field in _MAIN_AMOUNTS], axis=0)
     product, material, used = (quantity(cells, field, answers, months, is_idle=is_idle) for field in _MAIN_AMOUNTS)
     table, findings = _gathered(
@@ -148,7 +153,7 @@ def _amounts(cells: Cells, answers: Answers, months: pd.Series, metered: pd.Seri
     )
     units = {"product_unit": product.unit, "material_unit": material.unit, "quantity_unit": used.unit}
     units |= {f"{name}_cell": cells.first_row_of(f"{name}_amount") for name in ("product", "material")}
-    return table.assign(**units, carbon_unit=choose(table["carbon_amount"].notna(), "千克", "")), findings
+    return table | units | {"carbon_unit": choose(np.isnan(table["carbon_amount"]), "", "千克")}, findings
 
 
 def _groups(cells: Cells, fields: list[str]) -> list[str]:
@@ -158,7 +163,7 @@ def _groups(cells: Cells, fields: list[str]) -> list[str]:
 
 
 def _treatments(
-    cells: Cells, answers: Answers, metered: pd.Series, production_hours: pd.Series
+    cells: Cells, answers: Answers, metered: pd.Series, production_hours: Array
 ) -> tuple[DataFrame[Treatments], Findings]:
     meters = [column for column in (*TREATMENT, DOWNTIME) if column.type == "number"]
     parts, findings = [], []
@@ -173,18 +178,18 @@ def _treatments(
             }
         )
         typed, running = cells[field("technology")], production_hours - table.pop("downtime")
-        table["hours"] = table["hours"].fillna(running.where(running >= 0))
+        table["hours"] = np.where(np.isnan(table["hours"]) & (running >= 0), running, table["hours"])
         found += flag("downtime-too-long", cells.row[running < 0], field("downtime"))
-        table = table.assign(
-            row=cells.row,
-            group=constant(group, len(cells)),
+        has = {f"has_{name}": is_filled(cells, field(name)) for name in ("k", "capture", "removal")}
+        has["has_meters"] = np.any([is_filled(cells, field(column.field)) for column in meters], axis=0)
+        table |= {
+            "row": cells.row,
+            "group": constant(group, len(cells)),
             # 无 in a pollutant's own column is an answer, and must not give way to the 废水 group.
-            technology=choose(typed == "无", typed, table["technology"]),
-            technology_empty=typed == "",
-            has_meters=np.any([is_filled(cells, field(column.field)) for column in meters], axis=0),
-            **{f"has_{name}": is_filled(cells, field(name)) for name in ("k", "capture", "removal")},
-        )
-        parts.append(table[(table["technology"] != "") | table.filter(like="has_").any(axis=1)])
+            "technology": choose(typed == "无", typed, table["technology"]),
+            "technology_empty": typed == "",
+        }
+        parts.append(rows_where(np.any([table["technology"] != "", *has.values()], axis=0), table | has))
         findings += found
     return validated(stack(parts), Treatments), findings
 
@@ -205,7 +210,7 @@ def _declarations(cells: Cells, answers: Answers, months: pd.Series) -> tuple[Da
                 "step": found.step,
                 "unit_from_header": cells.header_unit(field) != "",
             }
-            parts.append(pd.DataFrame(table)[~np.isnan(found.values)])
+            parts.append(rows_where(~np.isnan(found.values), table))
             findings += found.findings
     faults, others = _sorted_out(findings)
     return validated(stack(parts), Declarations), others + flag("declared-unreadable", faults["row"], faults["field"])

@@ -4,6 +4,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.findings.flags import Findings, describe, flag
+from emissions_batch.frames import joined_to
 from emissions_batch.language import row_numbers
 from emissions_batch.schemas.survey import Rows
 
@@ -13,10 +14,9 @@ def across_sheets(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> tup
 
     A sheet copies the first sheet on a subject if it gives the same figures, each as often, in any order.
     """
-    items = items.join(rows["sheet"], on="row")
-    by_subject = items.groupby("subject")
-    items["original"] = by_subject["row"].transform("first")
-    items["is_first"] = items["sheet"] == by_subject["sheet"].transform("first")
+    items = joined_to(items, rows, ["sheet"])
+    items["original"] = items.groupby("subject")["row"].transform("first")
+    items["is_first"] = items["sheet"] == items["original"].map(rows["sheet"])
     if items["is_first"].all():
         return pd.DataFrame({"copied": False, "conflict": False}, items.index), []
 

@@ -1,9 +1,10 @@
 """Who, where and when: the columns that every kind of survey row has."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
@@ -13,7 +14,21 @@ from emissions_batch.findings.codes import ANSWERED, Question, Remark, Unreadabl
 from emissions_batch.findings.flags import Findings, as_table, flag, flag_remarks, require
 from emissions_batch.forms.model import TIMES
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import alphabetical, choose, constant, group_ids, labels, mapped, objects, tabulated, where
+from emissions_batch.frames import (
+    alphabetical,
+    choose,
+    constant,
+    group_ids,
+    is_first,
+    labels,
+    mapped,
+    objects,
+    rows_where,
+    selected,
+    sorted_ids,
+    tabulated,
+    where,
+)
 from emissions_batch.schemas.base import validated
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.schemas.survey import Rows
@@ -38,7 +53,7 @@ class _Read(NamedTuple):
 
 def identify(
     cells: Cells,
-    texts: pd.DataFrame,
+    texts: Mapping[str, pd.Series],
     faults: DataFrame[Faults],
     default: Period | None,
     roster: Sequence[Site],
@@ -70,7 +85,9 @@ def identify(
     listed_industry = mapped(lambda number: "" if pd.isna(number) else roster[number].industry, sites["listed"])
     industry = choose(texts["industry"] == "", listed_industry, texts["industry"])
     files, sheets = (cells.of_block([block.place[part] for block in cells.blocks]) for part in (0, 1))
-    rows = pd.concat([time, sites], axis=1).assign(
+    columns = dict(
+        time.items(),
+        **sites,
         row=row,
         kind=kind,
         sheet=group_ids(files, sheets),
@@ -83,24 +100,27 @@ def identify(
         working=constant("", len(cells)),
         held=held,
     )
+    rows = pd.DataFrame(columns, copy=False)
     rows["town"] = towns_of(rows, texts["town"], texts["region"], roster)
-    return validated(rows, Rows), findings + _far_regions(rows[is_own_region], texts["region"][is_own_region], answers)
+    return validated(rows, Rows), findings + _far_regions(
+        selected(rows, is_own_region, ["row", "site", "region_code"]), texts["region"][is_own_region], answers
+    )
 
 
 def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tuple[pd.DataFrame, Findings]:
     """The `site`, `enterprise_id`, `enterprise_name`, `region_code` and `listed` of each row."""
     which = group_ids(*(typed[name] for name in typed))
-    distinct = typed[~pd.Series(which).duplicated()].reset_index(names="row")
+    distinct = rows_where(is_first(typed, list(typed)), {"row": np.arange(len(typed)), **typed})
     names = pd.Series(mapped(name_key, distinct["name"]))
     is_alone = ~distinct["id"].duplicated(keep=False) & ~names.duplicated(keep=False) & (distinct["id"] != "")
     is_open = ~is_alone | bool(roster) | any(answer.question.topic == "enterprise" for answer in answers)
-    filers = [Filer(*values) for values in distinct.loc[is_open, typed.columns].itertuples(index=False)]
+    filers = [Filer(*values) for values in zip(*(distinct[name][is_open].tolist() for name in typed), strict=True)]
     settle(filers, roster, answers)
 
     def column(name: str) -> pd.Categorical:
-        values = distinct[name].astype("str")
+        values = np.array(distinct[name], object)
         values[is_open] = [getattr(filer, name) for filer in filers]
-        return labels(values.tolist(), which)
+        return labels(values, which)
 
     listed = pd.Series([filer.listed for filer in filers], distinct.index[is_open], "Int64").reindex(distinct.index)
     sites = pd.DataFrame(
@@ -108,8 +128,8 @@ def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tup
     )
     sites["listed"] = listed.array[which]
     # Numbered by region and id, so that no order of the inputs changes the order of a report.
-    in_order = sites.assign(**{name: alphabetical(sites[name]) for name in ("region_code", "enterprise_id")})
-    sites["site"] = in_order.groupby(["region_code", "enterprise_id", "listed"], dropna=False).ngroup()
+    in_order = [alphabetical(sites[name]).codes for name in ("region_code", "enterprise_id")]
+    sites["site"] = sorted_ids(*in_order, sites["listed"].to_numpy(int, na_value=len(roster)))
 
     remarks = pd.Series([filer.remarks for filer in filers], distinct.index[is_open], object)
     cited = remarks.map(lambda found: [remark for remark in found if remark.code == ANSWERED])
@@ -186,10 +206,10 @@ def _read_region(value: str) -> tuple[str, list[Remark]]:
     return code, []
 
 
-def _far_regions(rows: DataFrame[Rows], typed: pd.Series, answers: Answers) -> Findings:
+def _far_regions(rows: pd.DataFrame, typed: pd.Series, answers: Answers) -> Findings:
     """A bare 龙江 is a county of Heilongjiang, but hardly so in a batch from Foshan."""
-    sites = rows.loc[rows["region_code"] != regions.UNKNOWN, ["site", "region_code"]].drop_duplicates("site")
-    cities = pd.Series(mapped(lambda code: regions.parent(code, "city"), sites["region_code"])).value_counts()
+    sites = rows["region_code"][(rows["region_code"] != regions.UNKNOWN) & is_first(rows, ["site"])]
+    cities = mapped(lambda code: regions.parent(code, "city"), sites).value_counts().sort_values(ascending=False)
     if cities.empty or cities.iloc[0] < max(_USUAL_SITES, _USUAL_SHARE * len(sites)):
         return []
     usual, ask = cities.index[0], partial(Question, "region", EVERYWHERE)

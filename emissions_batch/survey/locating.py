@@ -9,7 +9,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.findings.codes import ANSWERED, SEVERITIES, Problem, Question, Remark, codes
 from emissions_batch.findings.flags import Findings, as_table
-from emissions_batch.frames import mapped, stack, tabulated, where
+from emissions_batch.frames import by_field, is_first, labels, mapped, stack, tabulated, where
 from emissions_batch.schemas.findings import Flagged, Located
 from emissions_batch.schemas.survey import Rows
 from emissions_batch.survey.cells import Cells
@@ -34,8 +34,9 @@ def locate(findings: Findings, problems: Sequence[Problem], cells: Cells, rows: 
     flagged = flagged[where(lambda remark: remark.code != ANSWERED, flagged["remark"])]
     fields = flagged.groupby(mapped(lambda remark: remark.field, flagged["remark"]))
     parts = [_of_problems(problems), *(_in_field(field, found, cells, rows) for field, found in fields)]
-    found = stack(parts).sort_values("order", kind="stable").drop(columns="order")
-    found = found.drop_duplicates(["code", "row", *_PLACE, "cause_zh"])
+    found = stack(parts).sort_values("order", kind="stable")
+    del found["order"]
+    found = found[is_first(found, ["code", "row", *_PLACE, "cause_zh"])]
     found["severity"] = mapped(lambda code: codes()[code].severity, found["code"]).set_categories(list(SEVERITIES))
     return found.sort_values(["severity", "row"], kind="stable", ignore_index=True)
 
@@ -44,11 +45,8 @@ def applied_answers(findings: Findings) -> pd.DataFrame:
     """The row and the question of each answer that was applied."""
     flagged = as_table(findings)
     applied = flagged[where(lambda remark: remark.code == ANSWERED, flagged["remark"])]
-    return (
-        tabulated(lambda remark: remark.question, Question, applied["remark"])
-        .assign(row=applied["row"])
-        .drop_duplicates()
-    )
+    questions = tabulated(lambda remark: remark.question, Question, applied["remark"])
+    return questions.assign(row=applied["row"]).drop_duplicates()
 
 
 def _in_field(field: str, found: DataFrame[Flagged], cells: Cells, rows: DataFrame[Rows]) -> pd.DataFrame:
@@ -57,17 +55,17 @@ def _in_field(field: str, found: DataFrame[Flagged], cells: Cells, rows: DataFra
         return _Wording(remark.code, value, *cause, *(remark.question or _NO_QUESTION))
 
     row = found["row"].to_numpy()
-    return tabulated(wording, _Wording, found["remark"], pd.Series(cells[field][row])).assign(
-        source_file=rows["source_file"].array[row],
-        source_sheet=rows["source_sheet"].array[row],
-        cell=cells.addresses(field, row),
-        enterprise_id=rows["enterprise_id"].array[row],
-        row=row,
-        order=found.index,
-    )
+    columns = by_field(wording, _Wording, found["remark"], cells[field][row]) | {
+        "source_file": rows["source_file"].array[row],
+        "source_sheet": rows["source_sheet"].array[row],
+        "cell": cells.addresses(field, row),
+        "enterprise_id": rows["enterprise_id"].array[row],
+    }
+    return pd.DataFrame(columns | {"row": row, "order": found.index.to_numpy()}, copy=False)
 
 
 def _of_problems(problems: Sequence[Problem]) -> pd.DataFrame:
     records = [(p.code, p.value, *p.cause, *(p.question or _NO_QUESTION), *p.place, p.enterprise_id) for p in problems]
-    table = pd.DataFrame(records, columns=[*_Wording._fields, *_PLACE, "enterprise_id"], dtype="str").astype("category")
-    return table.assign(row=np.full(len(table), -1), order=np.zeros(len(table), np.int64))
+    names, positions = [*_Wording._fields, *_PLACE, "enterprise_id"], np.arange(len(records))
+    table = {name: labels([record[number] for record in records], positions) for number, name in enumerate(names)}
+    return pd.DataFrame(table | {"row": np.full(len(records), -1), "order": np.zeros(len(records), np.int64)})

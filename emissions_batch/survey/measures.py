@@ -12,7 +12,7 @@ from emissions_batch.answers.model import Answers
 from emissions_batch.findings.codes import UnreadableError
 from emissions_batch.findings.flags import Findings, flag, flag_remarks
 from emissions_batch.forms.columns import unit_field
-from emissions_batch.frames import Array, constant, labels, mapped, numbers, tabulated, where
+from emissions_batch.frames import Array, by_field, constant, labels, mapped, numbers, where
 from emissions_batch.sheets.cell_text import UNCOMPUTED
 from emissions_batch.sheets.number_formats import TWO_VALUES
 from emissions_batch.survey.cells import Cells
@@ -50,6 +50,8 @@ class _Number(NamedTuple):
 def text(cells: Cells, field: str) -> Column:
     """A text column, with the marks for "nothing" made blank."""
     column = cells[field]
+    if not cells.is_used(field):
+        return Column(column, [])
     names = column.categories.tolist()
     faults = labels([_cell_fault(name) if name[:1] in "#E" else "" for name in names], column.codes)
     return Column(labels(["" if is_blank(name) else name for name in names], column.codes), _flag(cells, faults, field))
@@ -79,10 +81,9 @@ def quantity(
         fallback = NO_UNIT if needs_none else default
         return read_unit(field, fallback, answers, *words) if is_given else UnitReading("", np.nan, ())
 
-    units = tabulated(read, UnitReading, pd.Series(given), np.broadcast_to(is_idle, len(cells)), *written)
-    findings = _flag(cells, found["fault"], field) + flag_remarks(cells.row, units["remarks"])
-    amount, step = (found[name] / units["divisor"].to_numpy() for name in ("value", "step"))
-    return Quantity(amount, findings, units["unit"].array, step)
+    units = by_field(read, UnitReading, given, np.broadcast_to(is_idle, len(cells)), *written)
+    findings = _flag(cells, found["fault"], field) + flag_remarks(cells.row, pd.Series(units["remarks"]))
+    return Quantity(found["value"] / units["divisor"], findings, units["unit"], found["step"] / units["divisor"])
 
 
 def stated_months(cells: Cells, field: str) -> Array:

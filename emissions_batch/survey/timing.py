@@ -1,5 +1,6 @@
 """Each row's period: from its cells, else from the nearest name that has one, else from --period."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ class _When(NamedTuple):
     remarks: list[Remark]
 
 
-def find_periods(cells: Cells, texts: pd.DataFrame, default: Period | None) -> tuple[pd.DataFrame, Findings]:
+def find_periods(cells: Cells, texts: Mapping[str, pd.Series], default: Period | None) -> tuple[pd.DataFrame, Findings]:
     """The `period`, `year`, `first_month`, `last_month` and `to_date` of each row."""
     contexts = list(dict.fromkeys((block.named, block.to_date) for block in cells.blocks))
     numbers = {context: number for number, context in enumerate(contexts)}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from emissions_batch.forms.sites import Site
@@ -19,18 +20,18 @@ def towns_of(rows: pd.DataFrame, typed: pd.Series, region: pd.Series, roster: Se
     def of_roster(name: str) -> pd.Categorical:
         return mapped(lambda number: "" if pd.isna(number) else getattr(roster[number], name), rows["listed"])
 
-    found = rows[["site", "region_code", "year", "last_month"]].assign(
-        stated=mapped(lambda text: town_in(text) or key(text), typed),
-        listed=mapped(lambda text: town_in(text) or key(text), of_roster("town")),
-        own_code=mapped(town_in, region),
-        listed_code=of_roster("town_code"),
-    )
-    sources = ["stated", "listed", "own_code", "listed_code"]
-    found = found[(found[sources] != "").any(axis=1)]
-    if found.empty:
+    sources = {
+        "stated": mapped(lambda text: town_in(text) or key(text), typed),
+        "listed": mapped(lambda text: town_in(text) or key(text), of_roster("town")),
+        "own_code": mapped(town_in, region),
+        "listed_code": of_roster("town_code"),
+    }
+    has_town = np.any([column != "" for column in sources.values()], axis=0)
+    if not has_town.any():
         return pd.Series(constant("", len(rows)), rows.index)
+    found = rows[["site", "region_code", "year", "last_month"]].assign(**sources)[has_town]
     found = found.sort_values(["year", "last_month"], kind="stable").drop_duplicates(["site", *sources], keep="last")
-    found[sources] = found[sources].astype("str").replace("", None)
+    found[list(sources)] = found[list(sources)].astype("str").replace("", None)
     sites = found.groupby("site").last()
     sites["code"] = sites["own_code"].fillna(sites["listed_code"])
     sites["town"] = sites["stated"].fillna(sites["listed"]).fillna(sites["code"])
