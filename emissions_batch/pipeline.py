@@ -15,7 +15,7 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.effect import problems_of_run
 from emissions_batch.findings.codes import Problem
 from emissions_batch.findings.flags import Findings, unneeded
-from emissions_batch.frames import stack
+from emissions_batch.frames import joined_to, stack
 from emissions_batch.intake import Intake
 from emissions_batch.inventory import monthly, summaries
 from emissions_batch.inventory.causes import by_cause
@@ -84,6 +84,10 @@ class Inventory:
         return monthly.by_month(self.ledger, self.gaps.coverage)
 
     @cached_property
+    def trend(self) -> pd.DataFrame:
+        return monthly.trend(self.monthly)
+
+    @cached_property
     def potential(self) -> pd.DataFrame:
         return reduction_potential(self.ledger, self.enterprises, self.catalog)
 
@@ -131,7 +135,10 @@ def compute(intake: Intake) -> Inventory:
     standing = rows.drop(retired["row"])
 
     status, in_overlaps = reconcile(lines, survey, catalog.entries)
-    whole, lines = lines, lines[["row", "entry", "combination", "pollutant", "label", "unit"]].join(status)
+    whole, lines = (
+        dict(lines.items()),
+        lines[["row", "entry", "combination", "pollutant", "label", "unit"]].join(status),
+    )
     ledger = summaries.make_ledger(whole, status["counted"], rows, list(catalog.pollutants))
     ledger["answers"] = cite_answers(ledger, applied_answers(in_accounting), intake.answers)
     outcomes = row_outcomes(
@@ -159,7 +166,7 @@ def compute(intake: Intake) -> Inventory:
         estimate_steps=estimates.steps,
         gaps=gaps,
         names=summaries.all_names(standing, intake.roster),
-        retired=retired.join(rows[["source_file", "enterprise_id"]], on="row")
+        retired=joined_to(retired, rows, ["source_file", "enterprise_id"])
         .groupby(["source_file", "enterprise_id", "place"])
         .size()
         .reset_index(name="rows"),

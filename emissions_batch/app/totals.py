@@ -4,7 +4,7 @@ import pandas as pd
 from flask import Blueprint, render_template, request
 
 from emissions_batch.app.state import latest_run, paged, state
-from emissions_batch.inventory.monthly import MONTHS, trend
+from emissions_batch.inventory.monthly import MONTHS
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.charts import largest, rows_of
 from emissions_batch.report.labels import HEADERS, pollutant_label, shown
@@ -32,7 +32,7 @@ def index() -> str:
         counties = largest(rows_of(inventory.regions.query("level == 'county'"), charted), charted.year, _LARGEST)
         names = shown(counties, ["region_name"], state().lang)["region_name"]
         regions = list(zip(names, counties["emitted"], strict=True))
-        by_month = rows_of(trend(inventory.monthly), charted)
+        by_month = rows_of(inventory.trend, charted)
         months = [(HEADERS[MONTHS[row.month - 1]], row.emitted) for row in by_month.itertuples()]
     return render_template(
         "totals.html",

@@ -9,9 +9,8 @@ import pandas as pd
 
 from emissions_batch.findings.codes import UnreadableError
 from emissions_batch.frames import alphabetical, constant, group_ids, mapped, numbers, stack
-from emissions_batch.inventory.summaries import at_level, named, sum_by
+from emissions_batch.inventory.summaries import at_every_level, named, sum_by
 from emissions_batch.values.periods import parse_period
-from emissions_batch.values.regions import LEVELS
 from emissions_batch.values.units import Unit, find_unit
 
 FACTORS = ["activity", "coefficient", "treatment", "reuse"]
@@ -85,7 +84,7 @@ def compare_ledgers(old: pd.DataFrame, new: pd.DataFrame) -> Comparison:
         [*_SUBJECT[:2], "enterprise_name"]
     ]
     enterprises = enterprises.merge(names, on=_SUBJECT[:2], validate="many_to_one")
-    regions = stack([named(sum_by(at_level(enterprises, level), _SUBJECT[1:], amounts), level) for level in LEVELS])
+    regions = named(sum_by(at_every_level(enterprises), ["level", *_SUBJECT[1:]], amounts))
     totals = sum_by(enterprises, _SUBJECT[2:], amounts)
     order = totals.assign(is_volume=totals["unit"] != "kg", is_waste=totals["amount_kind"] != "emitted")
     tables = [enterprises, regions, totals.loc[order.sort_values(["is_volume", "is_waste"]).index]]

@@ -8,7 +8,18 @@ from emissions_batch.audit.slips import CAUSES, KINDS, likely_causes, misfit
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.findings.flags import Findings, flag
 from emissions_batch.forms.columns import grouped
-from emissions_batch.frames import choose, filled, mapped, numbers, objects
+from emissions_batch.frames import (
+    choose,
+    constant,
+    filled,
+    is_first,
+    looked_up,
+    mapped,
+    numbers,
+    objects,
+    selected,
+    stack,
+)
 from emissions_batch.schemas.base import columns, from_records, validated
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.summaries import Audit
@@ -31,10 +42,11 @@ def audit_declared(
     if survey.declarations.empty:
         return from_records([], Audit), []
     figures, findings = _beside_their_lines(survey, ledger, accounted)
-    table = ledger.loc[ledger.index.isin(figures["line"]), _NEEDED]
+    table = selected(ledger, ledger.index.isin(figures["line"]), _NEEDED)
     for kind in KINDS:
-        own = figures[figures["amount_kind"] == kind].drop_duplicates("line").set_index("line")
-        table = table.join(own[["declared", "tolerance", "field"]].add_suffix(f"_{kind}"))
+        own = figures[(figures["amount_kind"] == kind) & is_first(figures, ["line", "amount_kind"])].set_index("line")
+        for name in ("declared", "tolerance", "field"):
+            table[f"{name}_{kind}"] = own[name]
     generated_differs, emitted_differs = (misfit(table, kind, table[kind]) > 1 for kind in KINDS)
     differs = generated_differs | emitted_differs
     causes = likely_causes(table[differs], survey.stages, catalog).reindex(table.index)
@@ -73,7 +85,7 @@ def _beside_their_lines(
 ) -> tuple[pd.DataFrame, Findings]:
     """Each declared figure with its ledger `line` and its `tolerance`, in that line's unit."""
     declarations = survey.declarations
-    lines = ledger.loc[ledger["row"].isin(declarations["row"]), ["row", "pollutant", "unit", "emitted"]]
+    lines = selected(ledger, ledger["row"].isin(declarations["row"]), ["row", "pollutant", "unit", "emitted"])
     lines = lines.drop_duplicates(["row", "pollutant"], keep=False)  # a figure for several parts fits no one line
     lines = lines.rename(columns={"unit": "result_unit"}).reset_index(names="line")
     # Columns without a prefix speak of the row's only line, or of its only pollutant beside a reference volume.
@@ -81,9 +93,9 @@ def _beside_their_lines(
     by_row = weighed.groupby(lines["row"])
     is_whole = lines["row"].map(accounted) | lines["row"].isin(survey.stages["row"][survey.stages["pollutant"] != ""])
     only = is_whole & ((by_row.transform("size") == 1) | (weighed & (by_row.transform("sum") == 1)))
-    targets = pd.concat([lines.assign(group=lines["pollutant"].astype("str")), lines[only].assign(group="")])
+    targets = stack([lines.assign(group=lines["pollutant"]), lines.assign(group=constant("", len(lines)))[only]])
     figures = declarations.assign(field=mapped(grouped, declarations["group"], declarations["amount_kind"]))
-    figures = figures.astype({"group": "str"}).merge(targets, how="left", on=["row", "group"], validate="many_to_one")
+    figures = figures.assign(**looked_up(figures, targets, ["row", "group"]))
 
     scale = numbers(
         _to_result_unit, figures["unit"], figures["result_unit"], figures["unit_from_header"] & (figures["group"] == "")
@@ -96,7 +108,8 @@ def _beside_their_lines(
     lost = ~usable & (figures["declared"] > 0) & figures["row"].map(accounted)
     findings = flag("declared-unmatched", figures["row"][lost], figures["field"])
     figures = figures.assign(declared=declared, tolerance=step / 2 + RELATIVE_TOLERANCE * declared)
-    return figures[usable].astype({"line": "int64"}), findings
+    figures = selected(figures, usable, ["line", "amount_kind", "declared", "tolerance", "field"])
+    return figures.assign(line=figures["line"].astype("int64")), findings
 
 
 def _to_result_unit(unit: str, result_unit: object, is_default: bool) -> float:

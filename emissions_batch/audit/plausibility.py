@@ -10,7 +10,18 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import covers
 from emissions_batch.coefficients.rules import Rule
 from emissions_batch.findings.flags import Findings, describe, flag
-from emissions_batch.frames import group_ids, is_among, mapped, numbers, where
+from emissions_batch.frames import (
+    group_ids,
+    is_among,
+    is_first,
+    joined_to,
+    mapped,
+    numbers,
+    positions_in,
+    selected,
+    sums,
+    where,
+)
 from emissions_batch.methods.facilities import field_of
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.survey import Rows
@@ -63,11 +74,11 @@ def _companion(rule: Rule, lines: pd.DataFrame, rows: DataFrame[Rows], catalog: 
         if entry.pollutant == rule.pollutant and covers(rule.industries, entry.industries[0])
         if key(entry.combination.process) in processes
     ]
-    entries = pd.DataFrame(concerned, columns=["entry", "coating", "is_companion"])
-    found = lines.loc[lines["entry"].isin(entries["entry"]), ["row", "entry"]]
+    entries = pd.DataFrame(concerned, columns=["entry", "coating", "is_companion"]).set_index("entry")
+    found = selected(lines, lines["entry"].isin(entries.index), ["row", "entry"])
     if found.empty:
         return []
-    found = found.merge(entries, on="entry", validate="many_to_one").join(rows[["site", "year", *MONTHS]], on="row")
+    found = joined_to(joined_to(found, entries, list(entries), on="entry"), rows, ["site", "year", *MONTHS])
     first, second = found[~found["is_companion"]], found[found["is_companion"]]
     alone = first["row"][~shares_a_month(first, second, ["site", "year", "coating"])]
     return flag("companion-missing", alone, "process", process=rule.subject, share=show(100 * (rule.figure or 0)))
@@ -96,16 +107,17 @@ def _too_many_hours(table: pd.DataFrame, column: str, field: str | pd.Series, da
 
 
 def _identities(rows: DataFrame[Rows]) -> Findings:
-    names = rows[["row", "enterprise_id", "enterprise_name"]].drop_duplicates(["enterprise_id", "enterprise_name"])
+    who = ["enterprise_id", "enterprise_name"]
+    names = selected(rows, is_first(rows, who), ["row", *who, "listed"])
     ids = names.drop_duplicates("enterprise_id")
     findings = flag("credit-code-wrong", ids["row"][where(has_bad_check_digit, ids["enterprise_id"])], "id")
 
-    names = names[rows["listed"].isna()[names.index]]  # the roster knows its sites' names
-    names = names[(names["enterprise_name"] != "") & (names["enterprise_id"] != "")]
+    # The roster knows its sites' names.
+    names = names[names["listed"].isna() & (names["enterprise_name"] != "") & (names["enterprise_id"] != "")]
     names = names[names["enterprise_id"].duplicated(keep=False)]
-    names = names.assign(key=mapped(name_key, names["enterprise_name"])).drop_duplicates(["enterprise_id", "key"])
     if names.empty:
         return findings
+    names = names.assign(key=mapped(name_key, names["enterprise_name"])).drop_duplicates(["enterprise_id", "key"])
     first = names.groupby("enterprise_id")["row"].transform("first")[names["enterprise_id"].duplicated()]
     details = {"name": first.map(rows["enterprise_name"]), "other": describe(first, rows)}
     return findings + flag("id-two-names", names["row"][first.index], "name", **details)
@@ -114,7 +126,7 @@ def _identities(rows: DataFrame[Rows]) -> Findings:
 def _daily_levels(ledger: DataFrame[Ledger], days: pd.Series) -> pd.DataFrame:
     """For each row with output: the logarithm of its daily activity, its `kind` of stage, and its amount's field."""
     names = ["row", "site", "year", *MONTHS, "combination", "entry", "basis", "method", "activity"]
-    stages = ledger.loc[(ledger["activity"] > 0) & ~ledger["row"].duplicated(), names]
+    stages = selected(ledger, (ledger["activity"] > 0) & ~ledger["row"].duplicated(), names)
     return stages.assign(
         level=np.log10(stages["activity"] / stages["row"].map(days)),
         kind=group_ids(stages["combination"], stages["entry"], stages["basis"]),
@@ -131,7 +143,7 @@ def _unlike_peers(stages: pd.DataFrame) -> Findings:
     sites["distance"] = (sites["level"] - sites.groupby("kind")["level"].transform("median")).abs()
     kinds = sites.groupby("kind")
     kinds = {"median": kinds["level"].median(), "mad": kinds["distance"].median(), "sites": kinds.size()}
-    stages = stages.join(pd.DataFrame(kinds), on="kind")
+    stages = joined_to(stages, pd.DataFrame(kinds), list(kinds), on="kind")
     gap, peers = stages["level"] - stages["median"], stages["sites"] - 1
     far = (peers >= PEERS) & (gap.abs() >= np.log10(PEER_RATIO)) & (gap.abs() >= PEER_SCORE * 1.4826 * stages["mad"])
     return flag(
@@ -139,16 +151,20 @@ def _unlike_peers(stages: pd.DataFrame) -> Findings:
     )
 
 
+def _by_month(stages: pd.DataFrame, amount: str) -> pd.DataFrame:
+    """The amount of each site's kind of stage in each month, with the first `row` and its `field`."""
+    keys = ["site", "kind", "year", "first_month"]
+    months = sums(stages, keys, [amount])
+    first = positions_in(months, stages, keys)
+    return months.assign(row=stages["row"].values[first], field=stages["field"].values[first])
+
+
 def _unlike_history(stages: pd.DataFrame) -> Findings:
     """Each month against the median of the twelve before it. The ledger is in order of time."""
     monthly = stages[(stages["first_month"] == stages["last_month"]) & (stages["year"] > 0)]
-    months = (
-        monthly.assign(daily=10 ** monthly["level"])
-        .groupby(["site", "kind", "year", "first_month"], as_index=False)
-        .agg(row=("row", "first"), field=("field", "first"), daily=("daily", "sum"))
-    )
+    months = _by_month(monthly.assign(daily=10 ** monthly["level"]), "daily")
     months["level"] = np.log10(months["daily"])
-    levels = months.groupby(["site", "kind"])["level"]
+    levels = months["level"].groupby(group_ids(months["site"], months["kind"]))
     months = months[levels.transform("max") - levels.transform("min") >= np.log10(HISTORY_RATIO)]  # the few that vary
     if months.empty:
         return []
@@ -169,9 +185,7 @@ def _running_totals(stages: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
     ]
     is_remarked = where(_RUNNING.search, rows["remark"].array[monthly["row"]]) & (monthly["first_month"] > 1)
     keys = ["site", "kind", "year"]
-    months = monthly.groupby([*keys, "first_month"], as_index=False).agg(
-        row=("row", "first"), field=("field", "first"), activity=("activity", "sum")
-    )
+    months = _by_month(monthly, "activity")
     months["average"] = months["activity"] / months["first_month"]
     ids = group_ids(*(months[name] for name in keys))
     months["grows"] = ~(months["activity"].groupby(ids).diff() < 0)
@@ -179,7 +193,7 @@ def _running_totals(stages: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
     is_steady = series["average"].max() <= RUNNING_SPREAD * series["average"].min()
     has_doubled = series["activity"].max() >= 2 * series["activity"].min()
     is_running = (series.size() >= EARLIER_MONTHS) & series["grows"].all() & is_steady & has_doubled
-    found = series.tail(1)[is_running.to_numpy()]
+    found = months[is_running.to_numpy()[ids] & ~pd.Series(ids).duplicated(keep="last")]
     remarked = monthly[is_remarked].drop_duplicates(keys, keep="last")
     return flag("running-totals", found["row"], found["field"]) + flag(
         "running-totals", remarked["row"], remarked["field"]

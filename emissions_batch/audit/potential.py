@@ -6,7 +6,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
-from emissions_batch.frames import choose, tabulated
+from emissions_batch.frames import choose, group_ids, positions_in, selected, tabulated
 from emissions_batch.inventory.summaries import sum_by
 from emissions_batch.methods.lines import balance
 from emissions_batch.schemas.lines import Ledger
@@ -33,7 +33,9 @@ def reduction_potential(
 
     keys = ["year", "pollutant", "site"]
     weighed = (ledger["unit"] == "kg") & ledger["emitted"].notna()
-    lines = ledger.loc[weighed, [*keys, "entry", "generated", "emitted", "efficiency", "reuse_rate"]].assign(k=1.0)
+    lines = selected(ledger, weighed, [*keys, "entry", "generated", "emitted", "efficiency", "reuse_rate"]).assign(
+        k=1.0
+    )
     best = tabulated(best_for, _Best, lines["entry"])
     is_better = best["efficiency"] > lines["efficiency"]
     with_best = lines.assign(efficiency=lines["efficiency"].mask(is_better, best["efficiency"]))
@@ -43,14 +45,14 @@ def reduction_potential(
     lines["gain"] = lines["cut_with_best"] - lines["cut_at_full_k"]
 
     table = sum_by(lines, keys, ["emitted", "cut_at_full_k", "cut_with_best"])
-    leading = lines.sort_values("gain", kind="stable").drop_duplicates(keys, keep="last")[[*keys, "best_technology"]]
-    table = table.merge(leading, on=keys, validate="one_to_one")
+    by_gain = lines.sort_values("gain", kind="stable")[::-1]
+    table["best_technology"] = by_gain["best_technology"].values[positions_in(table, by_gain, keys)]
     table = table[table["cut_with_best"] > 1e-9 * table["emitted"]]
     table = table.sort_values(["year", "pollutant", "cut_with_best"], ascending=[True, True, False], ignore_index=True)
-    by_pollutant = table.groupby(["year", "pollutant"])
+    by_pollutant = table.groupby(group_ids(table["year"], table["pollutant"]))
     table["rank"] = by_pollutant.cumcount() + 1
     table["rank_at_full_k"] = (
         by_pollutant["cut_at_full_k"].rank(method="min", ascending=False).where(table["cut_at_full_k"] > 0)
     )
-    names = enterprises.drop_duplicates("site").set_index("site")[["enterprise_id", "enterprise_name", "region_name"]]
-    return table.join(names, on="site")
+    site = positions_in(table, enterprises, ["site"])
+    return table.assign(**{n: enterprises[n].values[site] for n in ("enterprise_id", "enterprise_name", "region_name")})

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from emissions_batch.findings.codes import codes
-from emissions_batch.frames import mapped, where
+from emissions_batch.frames import group_ids, mapped, where
 from emissions_batch.values.text import key
 
 
@@ -27,9 +27,7 @@ def _grouped(findings: pd.DataFrame) -> Any:
     """Findings share a cause if one answer would mend them, if they say the same, or if only particulars differ."""
     is_particular = where(lambda code: codes()[code].one_cause, findings["code"])
     wording = findings["cause_zh"].where(~is_particular & (findings["topic"] == ""))
-    return findings.groupby(
-        [findings["code"], findings["scope"], mapped(key, findings["typed"]), wording], dropna=False, sort=False
-    )
+    return findings.groupby(group_ids(findings["code"], findings["scope"], mapped(key, findings["typed"]), wording))
 
 
 def _effect(code: str) -> str:

@@ -10,15 +10,13 @@ from emissions_batch.coefficients.model import Entry
 from emissions_batch.findings.codes import Problem
 from emissions_batch.findings.flags import Findings, flag
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import constant, is_among, mapped, stack, sums
-from emissions_batch.inventory.summaries import at_level, sites
+from emissions_batch.frames import is_among, joined_to, labels, looked_up, mapped, selected, sums
+from emissions_batch.inventory.summaries import WHO, at_every_level, sites
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.survey import Rows
 from emissions_batch.survey.periods import MONTHS, each_month
 from emissions_batch.values.periods import Period
-from emissions_batch.values.regions import LEVELS
 
-_WHO = ["enterprise_id", "enterprise_name", "region_code", "town"]
 _KEYS = ["site", "year"]
 
 
@@ -32,8 +30,8 @@ class Gaps(NamedTuple):
 
 def find_gaps(rows: DataFrame[Rows], roster: Sequence[Site]) -> tuple[Gaps, Findings]:
     """`rows` are those that stand. One that is held back has still been filed."""
-    rows = rows[rows["enterprise_id"] != ""]
-    reports = rows.loc[rows["year"] > 0, ["row", *_KEYS, *MONTHS]].drop_duplicates([*_KEYS, *MONTHS], keep="last")
+    rows = selected(rows, rows["enterprise_id"] != "", ["row", *_KEYS, *MONTHS, *WHO, "listed"])
+    reports = selected(rows, rows["year"] > 0, ["row", *_KEYS, *MONTHS]).drop_duplicates([*_KEYS, *MONTHS], keep="last")
     reports["length"] = reports["last_month"] - reports["first_month"] + 1
     filed = each_month(reports)[[*_KEYS, "month"]].drop_duplicates()
     known = _known_sites(rows, roster)
@@ -45,10 +43,11 @@ def find_gaps(rows: DataFrame[Rows], roster: Sequence[Site]) -> tuple[Gaps, Find
         mapped(lambda *period: str(Period(*period)), *(periods[n] for n in ("year", *MONTHS))), periods.index, "str"
     )
     missing = names.groupby([periods["site"], periods["year"]]).agg(", ".join).reset_index(name="missing_months")
-    missing = missing.join(known, on="site").join(reports.groupby(_KEYS)["row"].max(), on=_KEYS)
+    missing = joined_to(missing, known, [*WHO, "listed"], on="site")
+    missing["row"] = looked_up(missing, reports[["row", *_KEYS]].drop_duplicates(_KEYS, keep="last"), _KEYS)["row"]
     missing["has_filed"] = missing["row"].notna()
 
-    late = missing[missing["has_filed"]].astype({"row": "int64"})
+    late = missing[missing["has_filed"]]
     problems = [
         Problem(
             "report-missing",
@@ -60,22 +59,21 @@ def find_gaps(rows: DataFrame[Rows], roster: Sequence[Site]) -> tuple[Gaps, Find
         for site in missing[~missing["has_filed"]].itertuples()
     ]
     months = pd.concat([filed.assign(filed=1), absent[[*_KEYS, "month"]].assign(filed=0)])
-    gaps = Gaps(missing[[*_WHO, "year", "missing_months", "has_filed"]], _coverage(months, known), problems)
-    return gaps, flag("month-missing", late["row"], "period", months=late["missing_months"])
+    gaps = Gaps(missing[[*WHO, "year", "missing_months", "has_filed"]], _coverage(months, known), problems)
+    return gaps, flag("month-missing", late["row"].astype("int64"), "period", months=late["missing_months"])
 
 
 def _known_sites(rows: DataFrame[Rows], roster: Sequence[Site]) -> pd.DataFrame:
     """By site: who it is, where it is `listed`, and the `length` that the roster gives its reports."""
-    filers = sites(rows).join(rows.groupby("site")["listed"].first())
+    filers = sites(rows).assign(listed=rows.groupby("site")["listed"].first())
     filed = set(filers["listed"].dropna())
     silent = pd.DataFrame(
         [(s.id or s.name, s.name, s.region, s.town, number) for number, s in enumerate(roster) if number not in filed],
-        columns=[*_WHO, "listed"],
+        columns=[*WHO, "listed"],
     )
     silent.index += max(filers.index, default=0) + 1
-    known = pd.concat(
-        [filers.astype(dict.fromkeys(_WHO, "str")), silent.astype(dict.fromkeys(_WHO, "str") | {"listed": "Int64"})]
-    )
+    known = pd.concat([filers, silent]) if len(silent) else filers
+    known = known.astype(dict.fromkeys(WHO, "str") | {"listed": "Int64"})
     return known.assign(length=known["listed"].map({n: site.months for n, site in enumerate(roster) if site.months}))
 
 
@@ -104,10 +102,9 @@ def _due(reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
 
 def _coverage(months: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
     keys = ["region_code", "year", "month"]
-    months = months.join(known["region_code"].astype("category"), on="site").assign(due=1)
-    counties = sums(months, keys, ["due", "filed"])
-    levels = [sums(at_level(counties, level), keys, ["due", "filed"]) for level in LEVELS]
-    return stack([table.assign(level=constant(level, len(table))) for level, table in zip(LEVELS, levels, strict=True)])
+    region = labels(known["region_code"].tolist(), known.index.get_indexer(months["site"]))
+    counties = sums(months.assign(region_code=region, due=1), keys, ["due", "filed"])
+    return sums(at_every_level(counties), ["level", *keys], ["due", "filed"])
 
 
 def missing_stages(ledger: DataFrame[Ledger], held_rows: DataFrame[Rows], entries: Sequence[Entry]) -> Findings:
@@ -120,7 +117,7 @@ def missing_stages(ledger: DataFrame[Ledger], held_rows: DataFrame[Rows], entrie
         names = () if pd.isna(entry) else (entries[entry].combination.stage, entries[entry].combination.process)
         return " ".join(name for name in names if name.strip("/")) or line
 
-    steps = ledger.loc[~ledger["row"].duplicated(), ["row", *_KEYS, *MONTHS, "entry", "stage"]]
+    steps = selected(ledger, ~ledger["row"].duplicated(), ["row", *_KEYS, *MONTHS, "entry", "stage"])
     steps = steps[steps.groupby(_KEYS)["last_month"].transform("nunique") > 2]
     if steps.empty:
         return []

@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.frames import group_ids, looked_up, numbers, stack
-from emissions_batch.inventory.summaries import at_level, named, sum_by
+from emissions_batch.frames import group_ids, is_first, joined_to, looked_up, numbers, selected
+from emissions_batch.inventory.summaries import at_every_level, named, sum_by
 from emissions_batch.schemas.base import validated
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.summaries import Monthly
 from emissions_batch.survey.periods import each_month
 from emissions_batch.values.periods import Period
-from emissions_batch.values.regions import LEVELS
 
 MONTHS = [f"month_{number}" for number in range(1, 13)]
 
@@ -20,8 +19,7 @@ def by_month(ledger: DataFrame[Ledger], coverage: pd.DataFrame) -> DataFrame[Mon
     """Longer periods are spread over their months by days. Lines of unknown period belong to no month."""
     keys, span = ["region_code", "year", "pollutant", "unit"], ["first_month", "last_month"]
     totals = sum_by(ledger, [*keys, *span], ["generated", "emitted"])
-    spread = totals[totals["year"] > 0].merge(pd.DataFrame({"month": np.arange(1, 13)}), how="cross")
-    spread = spread[spread["month"].between(spread["first_month"], spread["last_month"])]
+    spread = each_month(totals[totals["year"] > 0])
     share = numbers(
         lambda year, first, last, month: Period(year, first, last).share_in(Period(year, month, month)),
         *(spread[name] for name in ("year", *span, "month")),
@@ -31,9 +29,8 @@ def by_month(ledger: DataFrame[Ledger], coverage: pd.DataFrame) -> DataFrame[Mon
         allocated=spread["emitted"] * (share < 1), allocated_generated=spread["generated"] * (share < 1)
     )
     amounts = ["generated", "emitted", "allocated", "allocated_generated"]
-    order = ["region_code", "year", "month", "pollutant", "unit"]
-    levels = [named(sum_by(at_level(spread, level), order, amounts), level) for level in LEVELS]
-    table, where = stack(levels), ["level", "region_code", "year", "month"]
+    where = ["level", "region_code", "year", "month"]
+    table = named(sum_by(at_every_level(spread), [*where, "pollutant", "unit"], amounts))
     counts = looked_up(table, coverage, where)
     return validated(table.join(counts.fillna(0).astype("int64")), Monthly)
 
@@ -42,7 +39,7 @@ def month_table(monthly: DataFrame[Monthly], ledger: DataFrame[Ledger], coverage
     """Region by month. Each region has rows of amounts, the part spread, monthly changes, and sites due and filed."""
     keys = ["pollutant", "unit", "year", "level", "region_code", "region_name"]
     series = group_ids(*(monthly[name] for name in keys))
-    table = monthly.drop_duplicates(keys).reset_index(drop=True)
+    table = selected(monthly, is_first(monthly, keys), [*keys, "emitted"]).reset_index(drop=True)
     is_waste = monthly["emitted"].isna()  # it has a generated amount only
     amounts, spread = (np.full((len(table), 12), np.nan) for _ in range(2))
     amounts[series, monthly["month"] - 1] = monthly["emitted"].mask(is_waste, monthly["generated"])
@@ -50,7 +47,7 @@ def month_table(monthly: DataFrame[Monthly], ledger: DataFrame[Ledger], coverage
 
     december = table[keys].assign(year=table["year"] + 1, before=amounts[:, 11])
     before = np.column_stack([looked_up(table, december, keys)["before"], amounts[:, :11]])
-    partial = ledger.loc[ledger["last_month"] - ledger["first_month"] < 11, ["year", "last_month"]]
+    partial = selected(ledger, ledger["last_month"] - ledger["first_month"] < 11, ["year", "last_month"])
     to_month = table["year"].map(partial.groupby("year")["last_month"].max()).fillna(12).to_numpy(int)
     latest, previous = (values[np.arange(len(table)), to_month - 1] for values in (amounts, before))
 
@@ -67,12 +64,13 @@ def month_table(monthly: DataFrame[Monthly], ledger: DataFrame[Ledger], coverage
     where = ["level", "region_code", "year"]
     counts = looked_up(each_month(table[where].assign(first_month=1, last_month=12)), coverage, [*where, "month"])
     parts += [rows(name, counts[name].to_numpy(float).reshape(-1, 12), summed=False) for name in ("due", "filed")]
-    wide = pd.concat(parts).reset_index(names="position").join(table[keys], on="position")
+    wide = joined_to(pd.concat(parts).reset_index(names="position"), table, keys, on="position")
     return wide.sort_values(["pollutant", "year", "position"], kind="stable", ignore_index=True)
 
 
 def trend(monthly: DataFrame[Monthly]) -> pd.DataFrame:
     """The emitted mass of all regions by month, split into what was reported by month and what was spread."""
-    weighed = monthly[(monthly["level"] == "province") & (monthly["unit"] == "kg") & monthly["emitted"].notna()]
-    totals = sum_by(weighed, ["year", "pollutant", "month"], ["emitted", "allocated"])
+    keys, amounts = ["year", "pollutant", "month"], ["emitted", "allocated"]
+    weighed = (monthly["level"] == "province") & (monthly["unit"] == "kg") & monthly["emitted"].notna()
+    totals = sum_by(selected(monthly, weighed, keys + amounts), keys, amounts)
     return totals.assign(reported=totals["emitted"] - totals["allocated"])

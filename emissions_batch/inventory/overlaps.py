@@ -10,7 +10,7 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.coefficients.model import Entry
 from emissions_batch.findings.flags import Findings, describe, flag
-from emissions_batch.frames import group_ids, where
+from emissions_batch.frames import group_ids, joined_to, selected, where
 from emissions_batch.inventory.repeats import count_once
 from emissions_batch.schemas.lines import Lines
 from emissions_batch.schemas.survey import Rows
@@ -29,7 +29,7 @@ def reconcile(lines: DataFrame[Lines], survey: Survey, entries: Sequence[Entry])
     """For each line, whether it is `copied`, `held` or `counted`. If one line of a row overlaps, all are held."""
     rows = survey.rows
     lines = lines[["row", "method", "entry", "basis", "combination", "pollutant", "label", *_CONTENT, *_FIGURES]]
-    lines = lines.join(rows[["site", "year", "period", "industry_code", *MONTHS]], on="row")
+    lines = joined_to(lines, rows, ["site", "year", "period", "industry_code", *MONTHS])
     lines["series"] = group_ids(*(lines[name] for name in _SERIES))
     lines["subject"] = group_ids(*(lines[name] for name in ("series", *MONTHS)))
 
@@ -45,9 +45,10 @@ def reconcile(lines: DataFrame[Lines], survey: Survey, entries: Sequence[Entry])
     side_by_side = repeated[~(copied | conflict | lines["held"])[repeated.index]]
     twins = _twins(side_by_side, survey) + _corrected(side_by_side, rows)
 
-    nested, in_periods = _nested_periods(lines.loc[~copied, ["row", "series", "subject", *MONTHS]], rows)
+    nested, in_periods = _nested_periods(selected(lines, ~copied, ["row", "series", "subject", *MONTHS]), rows)
     overlaps = conflict | lines.index.isin(nested)
-    both = _both_methods(lines[(lines["pollutant"] == VOCS) & ~copied & ~overlaps & ~lines["held"]])
+    is_voc = (lines["pollutant"] == VOCS) & ~copied & ~overlaps & ~lines["held"]
+    both = _both_methods(selected(lines, is_voc, ["row", "method", "site", "year", *MONTHS]))
 
     held = (lines["held"] | lines["row"].isin(lines["row"][overlaps])) & ~copied
     status = pd.DataFrame({"copied": copied, "held": held, "counted": ~copied & ~held})
@@ -77,9 +78,11 @@ def _twins(lines: pd.DataFrame, survey: Survey) -> Findings:
 
 def _corrected(lines: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
     """A row that calls itself a correction, while the one that it corrects still stands."""
+    is_correction = where(_CORRECTION.search, rows["remark"].array[lines["row"]])
+    if not is_correction.any():
+        return []
     first = lines.groupby("subject")["row"].transform("first")
-    is_correction = where(_CORRECTION.search, rows["remark"].array[lines["row"]]) & (lines["row"] != first)
-    found = lines[is_correction].drop_duplicates("row")
+    found = lines[is_correction & (lines["row"] != first)].drop_duplicates("row")
     return flag("row-corrects", found["row"], "remark", other=describe(first[found.index], rows))
 
 
@@ -94,6 +97,8 @@ def _nested_periods(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tuple[pd.Inde
     pairs = pairs[
         overlap(pairs) & (pairs["subject"] != pairs["subject_other"]) & (pairs["length_other"] <= pairs["length"])
     ]
+    if pairs.empty:
+        return pd.Index([]), []
     earliest = pairs.sort_values(["last_month_other", "length_other"]).drop_duplicates("subject")
     nested = lines.join(earliest.set_index("subject")["row_other"], on="subject", how="inner")
     once = nested.drop_duplicates("row")

@@ -15,43 +15,49 @@ from emissions_batch.frames import (
     constant,
     group_ids,
     is_among,
+    is_first,
+    joined_to,
     labels,
     looked_up,
     mapped,
     numbers,
+    selected,
     stack,
     sums,
     where,
 )
 from emissions_batch.schemas.base import columns, validated
-from emissions_batch.schemas.lines import AMOUNTS, Ledger, Lines
+from emissions_batch.schemas.lines import AMOUNTS, Ledger
 from emissions_batch.schemas.summaries import Enterprises, Industries, Regions, Towns
 from emissions_batch.schemas.survey import Rows
 from emissions_batch.values import regions
 from emissions_batch.values.periods import Period
 
+WHO = ["enterprise_id", "enterprise_name", "region_code", "town"]
+_COUNTED = ["site", "region_code", "year", "pollutant", "unit", *AMOUNTS, "complete"]
+
 
 def make_ledger(
-    lines: DataFrame[Lines], counted: pd.Series, rows: DataFrame[Rows], pollutants: Sequence[str]
+    lines: dict[str, pd.Series], counted: pd.Series, rows: DataFrame[Rows], pollutants: Sequence[str]
 ) -> DataFrame[Ledger]:
     """The counted lines with who, where and when; each enterprise's year together, and pollutants in report order.
 
-    `lines` is emptied column by column, so that the largest table is never in memory twice.
+    `lines` has the columns of Lines. It is emptied one by one, so that the largest table is never in memory twice.
     """
     order = ["site", "year", "first_month", "last_month", "row"]
-    in_order = lines.loc[counted, ["row"]].join(rows[order[:-1]], on="row").sort_values(order, kind="stable").index
-    positions = lines.index.get_indexer(in_order)
-    ledger = pd.DataFrame({name: lines.pop(name).values.take(positions) for name in list(lines)}, copy=False)
+    in_order = joined_to(lines["row"][counted].to_frame(), rows, order[:-1]).sort_values(order, kind="stable").index
+    positions = counted.index.get_indexer(in_order)
+    ledger = {name: lines.pop(name).values[positions] for name in list(lines)}
     identity = [name for name in columns(Ledger) if name in rows and name not in ledger]
-    ledger = pd.concat([ledger, rows.loc[ledger["row"], identity].reset_index(drop=True)], axis=1)
-    return ledger.assign(pollutant=ledger["pollutant"].cat.set_categories([*pollutants, ""]))
+    ledger |= {name: rows[name].values[ledger["row"]] for name in identity}
+    return pd.DataFrame(ledger | {"pollutant": ledger["pollutant"].set_categories([*pollutants, ""])}, copy=False)
 
 
 def sum_by(table: pd.DataFrame, keys: Sequence[str], amounts: Sequence[str] = tuple(AMOUNTS)) -> pd.DataFrame:
     """Totals in which what was never reported stays missing. Nothing may be lost on the way."""
     totals = sums(table, keys, amounts)
     for name in amounts:
-        if not math.isclose(*(np.nansum(t[name].to_numpy()) for t in (totals, table)), rel_tol=1e-9, abs_tol=1e-6):
+        if not math.isclose(*(np.nansum(t[name].values) for t in (totals, table)), rel_tol=1e-9, abs_tol=1e-6):
             raise AssertionError(f"{name} is not conserved when summed by {keys}")
     return totals
 
@@ -61,9 +67,10 @@ def by_enterprise(
 ) -> DataFrame[Enterprises]:
     """An enterprise whose lines were all held back is still listed, with blank amounts."""
     keys = ["site", "year", "pollutant", "unit"]
-    gaps = held_lines.join(rows[["site", "year"]], on="row")[keys].astype({"pollutant": ledger["pollutant"].dtype})
+    gaps = joined_to(held_lines, rows, ["site", "year"])[keys]
+    gaps["pollutant"] = gaps["pollutant"].astype(ledger["pollutant"].dtype)
     listed = stack([sum_by(ledger, keys), gaps.assign(**dict.fromkeys(AMOUNTS, np.nan))])
-    faulty = rows.loc[held & (rows["enterprise_id"] != ""), ["site", "year"]].drop_duplicates()
+    faulty = selected(rows, held & (rows["enterprise_id"] != ""), ["site", "year"]).drop_duplicates()
     absent = faulty[~is_among(faulty, listed, ["site", "year"])]
     blank = {
         "pollutant": constant("", len(absent)).set_categories(ledger["pollutant"].cat.categories),
@@ -74,21 +81,22 @@ def by_enterprise(
     table["complete"] = ~is_among(table, faulty, ["site", "year"]) & ~table["site"].isin(
         faulty["site"][faulty["year"] == 0]
     )
-    table = table.join(sites(rows), on="site", validate="many_to_one")
+    table = joined_to(table, sites(rows), WHO, on="site")
     table["region_name"] = mapped(regions.name, table["region_code"])
     return validated(table[table["enterprise_id"] != ""].reset_index(drop=True), Enterprises)
 
 
 def sites(rows: DataFrame[Rows]) -> pd.DataFrame:
     """Each site's id, region, town and name. Of several names, the one in its latest period."""
-    found = rows[["site", "enterprise_id", "enterprise_name", "region_code", "town", "year", "last_month"]]
-    found = found.assign(is_named=rows["enterprise_name"] != "", name=alphabetical(rows["enterprise_name"]))
-    latest = found.sort_values(["is_named", "year", "last_month", "name"]).drop_duplicates("site", keep="last")
-    return latest.set_index("site")[["enterprise_id", "enterprise_name", "region_code", "town"]]
+    name = rows["enterprise_name"]
+    found = rows[["site", "year", "last_month"]].assign(is_named=name != "", name=alphabetical(name))
+    latest = found.sort_values(["is_named", "year", "last_month", "name"])["site"].drop_duplicates(keep="last")
+    return selected(rows, rows.index.isin(latest.index), ["site", *WHO]).set_index("site")
 
 
 def all_names(rows: DataFrame[Rows], roster: Sequence[Site]) -> pd.DataFrame:
-    typed = rows[["enterprise_id", "typed_name", "listed"]].drop_duplicates().rename(columns={"typed_name": "name"})
+    names = ["enterprise_id", "typed_name", "listed"]
+    typed = selected(rows, is_first(rows, names), names).rename(columns={"typed_name": "name"})
     if not roster:
         return typed[["enterprise_id", "name"]]
     listed = typed.dropna().drop_duplicates(["enterprise_id", "listed"])
@@ -96,46 +104,41 @@ def all_names(rows: DataFrame[Rows], roster: Sequence[Site]) -> pd.DataFrame:
     return pd.concat([typed, listed.explode("name")])[["enterprise_id", "name"]]
 
 
-def at_level(table: pd.DataFrame, level: str) -> pd.DataFrame:
-    """The table with each region code replaced by that of its province, city or county."""
-    codes = mapped(lambda code: regions.parent(code, level), table["region_code"])
-    return table.assign(region_code=alphabetical(codes))
+def at_every_level(table: pd.DataFrame) -> pd.DataFrame:
+    """The table once for each `level`, with each region code replaced by that of its province, city or county."""
+    depth, position = np.indices((len(regions.LEVELS), len(table))).reshape(2, -1)
+    tables, level = table.take(position).reset_index(drop=True), labels(regions.LEVELS, depth)
+    return tables.assign(level=level, region_code=alphabetical(mapped(regions.parent, tables["region_code"], level)))
 
 
-def named(table: pd.DataFrame, level: str) -> pd.DataFrame:
-    names = mapped(lambda code: regions.name(code, level), table["region_code"])
-    return table.assign(level=constant(level, len(table)), region_name=names)
+def named(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(region_name=mapped(regions.name, table["region_code"], table["level"]))
 
 
 def by_region(enterprises: DataFrame[Enterprises]) -> DataFrame[Regions]:
-    levels = [named(_by_place(at_level(enterprises, level), ["region_code"]), level) for level in regions.LEVELS]
-    return validated(stack(levels), Regions)
+    return validated(named(_by_place(at_every_level(enterprises[_COUNTED]), ["level", "region_code"])), Regions)
 
 
 def by_town(enterprises: DataFrame[Enterprises]) -> DataFrame[Towns]:
     """Each county's towns, and last its rest."""
-    totals = _by_place(
-        at_level(enterprises, "county").assign(town=alphabetical(enterprises["town"])), ["region_code", "town"]
-    )
-    totals = totals.assign(is_rest=totals["town"] == "").sort_values(
-        ["region_code", "is_rest"], kind="stable", ignore_index=True
-    )
-    return validated(named(totals, "county").drop(columns=["level", "is_rest"]), Towns)
+    places = {name: alphabetical(enterprises[name]) for name in ("region_code", "town")}
+    totals = _by_place(enterprises.assign(**places), list(places))
+    totals = totals.assign(is_rest=totals["town"] == "", region_name=mapped(regions.name, totals["region_code"]))
+    totals = totals.sort_values(["region_code", "is_rest"], kind="stable", ignore_index=True)
+    return validated(totals.drop(columns="is_rest"), Towns)
 
 
 def _by_place(enterprises: pd.DataFrame, place: list[str]) -> pd.DataFrame:
     table, keys = enterprises.assign(enterprises=enterprises["generated"].notna()), [*place, "year"]
     totals = sum_by(table[table["pollutant"] != ""], [*keys, "pollutant", "unit"], [*AMOUNTS, "enterprises"])
-    is_first = ~pd.Series(group_ids(table["site"], table["year"]), table.index).duplicated()
-    sites = sums(table.assign(incomplete=is_first & ~table["complete"]), keys, ["incomplete"])
+    sites = sums(table.assign(incomplete=is_first(table, ["site", *keys]) & ~table["complete"]), keys, ["incomplete"])
     return totals.assign(incomplete=looked_up(totals, sites, keys)["incomplete"])
 
 
 def by_industry(ledger: DataFrame[Ledger], names: Mapping[str, str]) -> DataFrame[Industries]:
     keys = ["industry_code", "year", "pollutant", "unit"]
     table = ledger[[*keys, "site", *AMOUNTS]].assign(industry_code=alphabetical(ledger["industry_code"]))
-    totals = sum_by(table, keys)
-    totals["enterprises"] = table.groupby(keys)["site"].nunique().to_numpy("int64")
+    totals = sum_by(table.assign(enterprises=is_first(table, [*keys, "site"])), keys, [*AMOUNTS, "enterprises"])
     totals["industry_name"] = mapped(lambda code: names.get(code, ""), totals["industry_code"])
     return validated(totals, Industries)
 
@@ -143,10 +146,11 @@ def by_industry(ledger: DataFrame[Ledger], names: Mapping[str, str]) -> DataFram
 def surveyed_totals(estimates: pd.DataFrame, ledger: DataFrame[Ledger], industry: str) -> pd.DataFrame:
     """Beside each estimate, what the industry's surveyed makers in that region emitted in that period."""
     months = ["year", "first_month", "last_month"]
-    makers = ledger.loc[
+    makers = selected(
+        ledger,
         (ledger["industry_code"] == industry) & (ledger["pollutant"] == VOCS),
         ["region_code", "site", *months, "emitted"],
-    ]
+    )
     emitted, counts = [], []
     for code, *period in estimates[["region_code", *months]].itertuples(index=False):
         share = numbers(
@@ -165,9 +169,8 @@ def coefficients_used(ledger: DataFrame[Ledger], entries: Sequence[Entry]) -> tu
     lines = ledger.assign(efficiency=ledger["efficiency"].where(is_listed))
     names = ["entry", "coefficient_cell", "coefficient", "technology_used", "efficiency"]
     lines["kind"] = group_ids(*(lines[name] for name in names))
-    used = lines.drop_duplicates("kind").sort_values(
-        ["method", "entry", "coefficient", "efficiency"], ignore_index=True
-    )
+    order = selected(lines, is_first(lines, ["kind"]), ["method", "entry", "coefficient", "efficiency"])
+    used = lines.loc[order.sort_values(list(order)).index].reset_index(drop=True)
     used["used"] = used.index + 1
     used["lines"] = used["kind"].map(lines["kind"].value_counts())
     used["combination"] = mapped(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from emissions_batch.frames import mapped
-from emissions_batch.inventory.monthly import MONTHS, trend
+from emissions_batch.inventory.monthly import MONTHS
 from emissions_batch.language import Lang, Text
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.labels import HEADERS, pollutant_label, shown, word
@@ -48,7 +48,7 @@ def sections(book: Book, inventory: Inventory, tables: Summaries) -> list[Sectio
     """One for each of the first pollutants that were emitted in the latest year."""
     totals, lang = inventory.totals, book.lang
     charted = totals[(totals["year"] == totals["year"].max()) & (totals["unit"] == "kg") & (totals["emitted"] > 0)]
-    leaders, months = _leaders(book, inventory, tables, totals["year"].max()), trend(inventory.monthly)
+    leaders, months = _leaders(book, inventory, tables, totals["year"].max()), inventory.trend
     return [
         Section(
             _HEADING.format(
@@ -100,8 +100,9 @@ def _leaders(book: Book, inventory: Inventory, tables: Summaries, year: int) -> 
 def _by_month(rows: pd.DataFrame, lang: Lang) -> list[Figure]:
     if not (rows["reported"] > 0).any():
         return []
-    tonnes = rows.set_index("month")["emitted"].reindex(range(1, 13)) / 1000
-    return [Figure("month", [HEADERS[month].get(lang) for month in MONTHS], list(tonnes), [""] * 12)]
+    tonnes = dict(zip(rows["month"], rows["emitted"] / 1000, strict=True))
+    names = [HEADERS[month].get(lang) for month in MONTHS]
+    return [Figure("month", names, [tonnes.get(month, np.nan) for month in range(1, 13)], [""] * 12)]
 
 
 def chart(book: Book, figure: Figure, first_row: int) -> Any:

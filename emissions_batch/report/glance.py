@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from emissions_batch.frames import labels, mapped, positions_in, sums
-from emissions_batch.inventory.summaries import at_level, named
+from emissions_batch.frames import alphabetical, constant, is_first, labels, mapped, positions_in, selected, stack, sums
+from emissions_batch.inventory.summaries import at_every_level, named
 from emissions_batch.language import Text
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.checks import alert
@@ -54,19 +54,16 @@ def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summ
 
 
 def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summaries) -> None:
-    sites = inventory.enterprises.drop_duplicates(["site", "year"])
-    sites, counts = sites.assign(enterprises=1, incomplete=~sites["complete"]), ["enterprises", "incomplete"]
-    levels = []
-    for depth, level in enumerate(regions.LEVELS, 1):
-        places = named(sums(at_level(sites, level), ["region_code", "year"], counts), level)
-        path = mapped(
-            lambda code, depth=depth: " ".join(regions.parent(code, above) for above in regions.LEVELS[:depth]),
-            places["region_code"],
-        )
-        levels.append(places.assign(path=path.astype(str))[(places["region_code"] != regions.UNKNOWN) | (depth == 1)])
+    enterprises, counts = inventory.enterprises, ["enterprises", "incomplete"]
+    sites = selected(enterprises, is_first(enterprises, ["site", "year"]), ["region_code", "year", "complete"])
+    sites = sites.assign(enterprises=1, incomplete=~sites["complete"])
+    places = named(sums(at_every_level(sites), ["level", "region_code", "year"], counts))
+    places = places[(places["region_code"] != regions.UNKNOWN) | (places["level"] == "province")]
+    path = alphabetical(mapped(_path, places["region_code"], places["level"]))
     totals = sums(sites, ["year"], counts)
-    totals = totals.assign(region_name=_TOTAL.get(book.lang), region_code="", level="")
-    rows = pd.concat([pd.concat(levels).sort_values(["year", "path"]), totals], ignore_index=True)
+    words = {"region_name": _TOTAL.get(book.lang), "region_code": "", "level": ""}
+    totals = totals.assign(**{name: constant(text, len(totals)) for name, text in words.items()})
+    rows = stack([places.assign(path=path).sort_values(["year", "path"]).drop(columns="path"), totals])
     names = ["region_code", "region_name", "level", "year", "enterprises", "incomplete"]
     title, level_is = (
         Text("地区一览", "Regions at a glance"),
@@ -80,6 +77,11 @@ def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summarie
             ("", f'OR({level_is["province"]},{{level}}="")', {"bold": True, "bg_color": "#BDD7EE"}),
         ]
         table.write(frozen=2)
+
+
+def _path(code: str, level: str) -> str:
+    """The codes from the province down, by which a region sorts after its parent."""
+    return " ".join(regions.parent(code, above) for above in regions.LEVELS[: regions.LEVELS.index(level) + 1])
 
 
 def _tables(
@@ -124,8 +126,8 @@ def _tables(
 def _column_groups(totals: pd.DataFrame) -> list[list[tuple[str, str]]]:
     """The pollutant and amount of each column, sheet by sheet."""
     groups: list[list[tuple[str, str]]] = [[]]
-    for pollutant, emitted in totals[totals["unit"] == "kg"].groupby("pollutant")["emitted"]:
-        columns = [(pollutant, "generated")] + [(pollutant, "emitted")] * bool(emitted.count())
+    for pollutant, count in totals[totals["unit"] == "kg"].groupby("pollutant")["emitted"].count().items():
+        columns = [(pollutant, "generated")] + [(pollutant, "emitted")] * bool(count)
         if len(groups[-1]) + len(columns) > _MOST_COLUMNS:
             groups.append([])
         groups[-1] += columns
@@ -141,4 +143,4 @@ def _positions(keys: pd.DataFrame, summary: pd.DataFrame, pollutants: list[str])
 
 
 def _at(values: pd.Series, positions: Any) -> Any:
-    return np.asarray(values.array.take(positions, allow_fill=True))
+    return np.append(values.to_numpy(), np.nan)[positions]

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow.compute as pc
 
-from emissions_batch.inventory.monthly import MONTHS, month_table, trend
+from emissions_batch.inventory.monthly import MONTHS, month_table
 from emissions_batch.language import Text
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, shown, word
@@ -72,7 +72,7 @@ def _write_trend(book: Book, inventory: Inventory) -> None:
     book.title(sheet, title)
     book.paragraph(sheet, 1, _TREND_NOTE, widths)
     row, breaks = 2, []
-    series = list(trend(inventory.monthly).groupby(["year", "pollutant"]))
+    series = list(inventory.trend.groupby(["year", "pollutant"]))
     for number, ((year, pollutant), months) in enumerate(sorted(series, key=lambda item: -item[0][0])[:_CHARTED]):
         months = months.set_index("month").reindex(range(1, 13))
         name = (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from emissions_batch.coefficients.catalog import VOCS
-from emissions_batch.frames import where
+from emissions_batch.frames import selected, where
 from emissions_batch.language import Text, listing
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report import charts
@@ -71,7 +71,8 @@ def caveats(inventory: Inventory) -> list[Text]:
 
 def _draft_line(inventory: Inventory) -> Text | None:
     ledger = inventory.ledger
-    lines = ledger[where(_IS_DRAFT.search, ledger["citation"])]
+    needed = ["citation", "industry_code", "pollutant", "efficiency", "capture"]
+    lines = selected(ledger, where(_IS_DRAFT.search, ledger["citation"]), needed)
     if not len(lines):
         return None
     is_201 = where(lambda citation: "《201 木材加工行业系数手册》" in citation, lines["citation"])

@@ -5,14 +5,15 @@ enterprise's lines stand together, and its formulas look at those rows alone, so
 Once lines have been moved, added or deleted, they look at the whole ledger.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from emissions_batch.frames import constant, group_ids, positions_in
-from emissions_batch.inventory.summaries import at_level
+from emissions_batch.frames import group_ids, mapped, positions_in
+from emissions_batch.inventory.summaries import at_every_level
 from emissions_batch.language import Text
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.checks import alert, unchanged
@@ -20,7 +21,7 @@ from emissions_batch.report.labels import NO, WORDS, shown
 from emissions_batch.report.ledger import ledger_tables
 from emissions_batch.schemas.lines import AMOUNTS
 from emissions_batch.sheets.grid import Array
-from emissions_batch.values.regions import LEVELS
+from emissions_batch.values.regions import LEVELS, parent
 from emissions_batch.xlsx.book import PALE, RED, Book
 from emissions_batch.xlsx.table import Table
 from emissions_batch.xlsx.texts import texts
@@ -69,14 +70,8 @@ def summaries(book: Book, inventory: Inventory) -> Summaries:
         book, inventory, {"key": enterprise_of + 1, "industry_key": industry_of + 1}, is_sortable
     )
 
-    region_of = {
-        level: positions_in(
-            at_level(enterprises, level).assign(level=constant(level, len(enterprises))),
-            regions,
-            ["level", "region_code", "year", "pollutant"],
-        )
-        for level in LEVELS
-    }
+    places = at_every_level(enterprises[["region_code", "year", "pollutant"]])
+    region_of = dict(zip(LEVELS, np.split(positions_in(places, regions, list(places)), len(LEVELS)), strict=True))
     names = [
         "enterprise_id",
         "enterprise_name",
@@ -160,7 +155,7 @@ def _place_formulas(
     """
     parts: dict[str, list[list[Any]]] = {name: [] for name in ("in_order", *AMOUNTS)}
     for level, own, owner in levels:
-        stretches = at_level(enterprises, level if level in LEVELS else "county")["region_code"]
+        stretches = mapped(partial(parent, level=level if level in LEVELS else "county"), enterprises["region_code"])
         key, block = f"{level}_key", _block(owner, group_ids(stretches), size)
         first, last, keys = block.first[own], block.last[own], block.keys.take(own)
         parts["in_order"].append([source.over("COUNTIF", key, first, last, keys), block.counts.take(own)])
@@ -182,8 +177,8 @@ class _Block(NamedTuple):
 
 def _block(owner: Array, group: Array, owners: int) -> _Block:
     """For each summary row: the stretch of source rows in its group, its key, and how many of them are its own."""
-    positions = pd.Series(np.arange(len(group))).groupby(group)
-    stretches = np.column_stack([positions.min(), positions.max()])
+    first, from_the_end = (np.unique(ids, return_index=True)[1] for ids in (group, group[::-1]))
+    stretches = np.column_stack([first, len(group) - 1 - from_the_end])
     ends = np.zeros((owners, 2), int)
     ends[owner[owner >= 0]] = stretches[group[owner >= 0]]
     return _Block(
