@@ -312,7 +312,8 @@ def main() -> None:
     signal.signal(signal.SIGINT, _interrupt_once)
     gc.set_threshold(1_000_000)  # a run makes millions of objects and hardly any cycles
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that nothing here uses
-    sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]  # pandera would import it, if installed
+    for unused in ("dask", "geopandas", "hypothesis", "scipy"):  # pandera would import each one that is installed
+        sys.modules.setdefault(unused, None)  # type: ignore[arg-type]
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a GBK console lacks ² and ³

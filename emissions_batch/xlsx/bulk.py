@@ -19,6 +19,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from isal import isal_zlib
 
 from emissions_batch.sheets.grid import Array, column_letter
 from emissions_batch.xlsx.texts import joined, texts
@@ -74,6 +75,8 @@ def write_with_rows(workbook: bytes, sheets: Sequence[Rows], path: Path) -> None
             chunks = _built_ahead(chunks)
         for (name, is_huge), own in groupby(chunks, key=lambda chunk: chunk[:2]):
             with target.open(name, "w", force_zip64=is_huge) as part:
+                # ISA-L deflates four times as fast as zlib. zipfile has no option for it, and without this uses zlib.
+                part._compressor = isal_zlib.compressobj(1, wbits=-15)  # type: ignore[attr-defined]
                 for chunk in own:
                     part.write(chunk.data)
 
