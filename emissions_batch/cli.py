@@ -1,14 +1,11 @@
 """The command line. It imports nothing heavy, so that `--help` is instant."""
 
-import atexit
-import gc
 import io
-import os
 import signal
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -310,10 +307,6 @@ def _interrupt_once(*_: object) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGINT, _interrupt_once)
-    gc.set_threshold(1_000_000)  # a run makes millions of objects and hardly any cycles
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that nothing here uses
-    for unused in ("dask", "geopandas", "hypothesis", "scipy"):  # pandera would import each one that is installed
-        sys.modules.setdefault(unused, None)  # type: ignore[arg-type]
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a GBK console lacks ² and ³
@@ -323,20 +316,3 @@ def main() -> None:
     except Exception:  # our bug; Python's own status 1 would say that results were written
         traceback.print_exc()
         sys.exit(NOTHING_DONE)
-
-
-def program() -> None:
-    """`main` as a process of its own. Once all else has been cleared up, it ends without freeing each object."""
-    status = NOTHING_DONE
-
-    @atexit.register  # the first to be registered is the last to run
-    def leave() -> None:
-        for stream in filter(None, (sys.stdout, sys.stderr)):
-            with suppress(OSError):  # a closed pipe
-                stream.flush()
-        os._exit(status)
-
-    try:
-        main()
-    except SystemExit as ended:
-        status = int(ended.code or 0)

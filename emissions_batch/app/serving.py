@@ -17,6 +17,7 @@ from emissions_batch.app.site import LARGEST_REQUEST, create_app
 from emissions_batch.app.state import State
 from emissions_batch.commands.terminal import Terminal
 from emissions_batch.findings.codes import InputError
+from emissions_batch.frames import keep_names_in_python
 from emissions_batch.language import Lang, Text
 
 _NO_FOLDER = Text("{path} 不是可写的文件夹。", "{path} is not a folder that can be written to.")
@@ -34,6 +35,7 @@ _STARTED = Text(
 
 
 def serve(terminal: Terminal, lang: Lang, path: Path, port: int, opens_browser: bool) -> None:
+    keep_names_in_python()
     folder = Folder(path)
     with ExitStack() as held:
         try:

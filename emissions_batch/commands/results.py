@@ -6,6 +6,7 @@ from pathlib import Path
 
 from emissions_batch.audit.comparison import PARTS, compare_results
 from emissions_batch.commands.terminal import COLOURS, WROTE, Terminal, amount
+from emissions_batch.frames import keep_names_in_python
 from emissions_batch.language import Lang, Text
 from emissions_batch.report.changes import held_back_lines, write_changes
 from emissions_batch.report.export import changes_table, write_csv
@@ -17,6 +18,7 @@ from emissions_batch.stored.ledger import read_results
 
 def compare(terminal: Terminal, lang: Lang, old: Path, new: Path, output: Path, export: Path | None) -> None:
     check_outputs([workbook_path(output), *([export / "changes.csv"] if export else [])], [old, new])
+    keep_names_in_python()
     with terminal.progress(Text("比较", "Comparing")):
         with ThreadPoolExecutor(2) as readers:  # much of the reading releases the GIL
             comparison = compare_results(*readers.map(read_results, (old, new)))

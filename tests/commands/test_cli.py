@@ -144,7 +144,7 @@ def test_outputs_appear_whole_or_not_at_all(cli, monkeypatch, failure, status):
 def test_a_second_ctrl_c_does_not_break_into_the_clearing_up():
     script = """
 import signal
-from emissions_batch import cli, intake
+from emissions_batch import __main__, intake
 def read(*arguments, **options):
     try:
         signal.raise_signal(signal.SIGINT)
@@ -152,7 +152,7 @@ def read(*arguments, **options):
         signal.raise_signal(signal.SIGINT)
         print("cleared up")
 intake.read = read
-cli.program()
+__main__.program()
 """
     done = command("-c", script, "check", DATA / "stages.csv")
     assert (done.returncode, done.stdout.strip()) == (130, b"cleared up")
