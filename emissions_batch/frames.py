@@ -29,8 +29,8 @@ def group_ids(*columns: Any) -> Array:
     for column in columns:
         codes, count = _numbered(_array(column))
         if size * count >= 2**62:
-            ids, distinct = pd.factorize(ids)
-            size = len(distinct)
+            ids, seen = pd.factorize(ids)
+            size = len(seen)
         ids, size = ids * count + codes, size * count
     return pd.factorize(ids)[0]
 
@@ -57,8 +57,8 @@ def _numbered(values: Any) -> tuple[Array, int]:
     values = np.asarray(values)
     if values.dtype.kind in "bi" and values.min(initial=0) == 0 and (most := int(values.max(initial=0))) < 2**24:
         return values, most + 1
-    codes, distinct = pd.factorize(values, use_na_sentinel=False)
-    return codes, len(distinct)
+    codes, seen = pd.factorize(values, use_na_sentinel=False)
+    return codes, len(seen)
 
 
 def per_distinct(function: Callable[..., T], *columns: Any) -> tuple[list[T], Array]:
@@ -255,6 +255,17 @@ def is_first(table: pd.DataFrame, keys: Sequence[str]) -> Array:
     """`~table.duplicated(keys)`."""
     ids = group_ids(*(table[name] for name in keys))
     return _firsts(ids)[ids] == np.arange(len(ids))
+
+
+def is_last(table: pd.DataFrame, keys: Sequence[str]) -> Array:
+    """`~table.duplicated(keys, keep="last")`."""
+    ids = group_ids(*(table[name].values[::-1] for name in keys))
+    return (_firsts(ids)[ids] == np.arange(len(ids)))[::-1]
+
+
+def distinct(table: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    """`table[keys].drop_duplicates()`."""
+    return selected(table, is_first(table, keys), keys)
 
 
 def any_alike(flags: pd.Series, *keys: Any) -> pd.Series:

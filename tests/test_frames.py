@@ -85,6 +85,8 @@ def test_selections_are_those_of_pandas(rows):
     pd.testing.assert_frame_equal(frames.selected(frame, chosen, KEYS), frame.loc[chosen, KEYS])
     pd.testing.assert_frame_equal(frames.rows_where(chosen, dict(frame)), frame[chosen].reset_index(drop=True))
     assert frames.is_first(frame, KEYS).tolist() == (~frame.duplicated(KEYS)).tolist()
+    assert frames.is_last(frame, KEYS).tolist() == (~frame.duplicated(KEYS, keep="last")).tolist()
+    pd.testing.assert_frame_equal(frames.distinct(frame, KEYS), frame[KEYS].drop_duplicates())
     expected = chosen.groupby([frame["text"], frame["whole"]]).transform("any")
     assert frames.any_alike(chosen, frame["text"], frame["whole"]).to_dict() == expected.to_dict()
 

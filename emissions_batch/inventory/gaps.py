@@ -10,7 +10,7 @@ from emissions_batch.coefficients.model import Entry
 from emissions_batch.findings.codes import Problem
 from emissions_batch.findings.flags import Findings, flag
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import is_among, joined_to, labels, looked_up, mapped, selected, sums
+from emissions_batch.frames import distinct, is_among, is_last, joined_to, labels, looked_up, mapped, selected, sums
 from emissions_batch.inventory.summaries import WHO, at_every_level, sites
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.survey import Rows
@@ -31,20 +31,20 @@ class Gaps(NamedTuple):
 def find_gaps(rows: DataFrame[Rows], roster: Sequence[Site]) -> tuple[Gaps, Findings]:
     """`rows` are those that stand. One that is held back has still been filed."""
     rows = selected(rows, rows["enterprise_id"] != "", ["row", *_KEYS, *MONTHS, *WHO, "listed"])
-    reports = selected(rows, rows["year"] > 0, ["row", *_KEYS, *MONTHS]).drop_duplicates([*_KEYS, *MONTHS], keep="last")
+    reports = selected(rows, (rows["year"] > 0) & is_last(rows, [*_KEYS, *MONTHS]), ["row", *_KEYS, *MONTHS])
     reports["length"] = reports["last_month"] - reports["first_month"] + 1
-    filed = each_month(reports)[[*_KEYS, "month"]].drop_duplicates()
+    filed = distinct(each_month(reports), [*_KEYS, "month"])
     known = _known_sites(rows, roster)
 
     due = each_month(_due(reports, known))
     absent = due[~is_among(due, filed, [*_KEYS, "month"])]
-    periods = absent.drop_duplicates([*_KEYS, *MONTHS]).sort_values([*_KEYS, "first_month"])
+    periods = distinct(absent, [*_KEYS, *MONTHS]).sort_values([*_KEYS, "first_month"])
     names = pd.Series(
         mapped(lambda *period: str(Period(*period)), *(periods[n] for n in ("year", *MONTHS))), periods.index, "str"
     )
     missing = names.groupby([periods["site"], periods["year"]]).agg(", ".join).reset_index(name="missing_months")
     missing = joined_to(missing, known, [*WHO, "listed"], on="site")
-    missing["row"] = looked_up(missing, reports[["row", *_KEYS]].drop_duplicates(_KEYS, keep="last"), _KEYS)["row"]
+    missing["row"] = looked_up(missing, selected(reports, is_last(reports, _KEYS), ["row", *_KEYS]), _KEYS)["row"]
     missing["has_filed"] = missing["row"].notna()
 
     late = missing[missing["has_filed"]]
@@ -86,7 +86,7 @@ def _due(reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
     habits = reports.groupby(_KEYS, as_index=False)["length"].min()
     habits = habits[habits["length"].isin([1, 3]) & habits["site"].map(known["length"]).isna()]
     listed = known["length"].dropna().astype("int64").rename_axis("site").reset_index()
-    owing = pd.concat([habits, listed.merge(reports[["year"]].drop_duplicates(), how="cross")])
+    owing = pd.concat([habits, listed.merge(distinct(reports, ["year"]), how="cross")])
 
     due = owing.merge(pd.DataFrame({"last_month": range(1, 13)}), how="cross")
     due = due[due["last_month"] % due["length"] == 0]
@@ -128,8 +128,8 @@ def missing_stages(ledger: DataFrame[Ledger], held_rows: DataFrame[Rows], entrie
     monthly = steps[(steps["first_month"] == steps["last_month"]) & (steps["year"] > 0)].assign(
         month=steps["last_month"]
     )
-    filed = monthly.drop_duplicates([*_KEYS, "month"], keep="last")[["row", *_KEYS, "month"]]
-    present = each_month(steps[[*_KEYS, "step", *MONTHS]].drop_duplicates())
+    filed = selected(monthly, is_last(monthly, [*_KEYS, "month"]), ["row", *_KEYS, "month"])
+    present = each_month(distinct(steps, [*_KEYS, "step", *MONTHS]))
     months = present.groupby([*_KEYS, "step"])["month"]
     spans = pd.DataFrame({"start": months.min(), "end": months.max()}).reset_index()
     expected = filed.assign(latest=filed.groupby(_KEYS)["month"].transform("max")).merge(spans, on=_KEYS)

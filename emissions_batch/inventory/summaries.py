@@ -13,6 +13,7 @@ from emissions_batch.forms.sites import Site
 from emissions_batch.frames import (
     alphabetical,
     constant,
+    distinct,
     group_ids,
     is_among,
     is_first,
@@ -95,8 +96,7 @@ def sites(rows: DataFrame[Rows]) -> pd.DataFrame:
 
 
 def all_names(rows: DataFrame[Rows], roster: Sequence[Site]) -> pd.DataFrame:
-    names = ["enterprise_id", "typed_name", "listed"]
-    typed = selected(rows, is_first(rows, names), names).rename(columns={"typed_name": "name"})
+    typed = distinct(rows, ["enterprise_id", "typed_name", "listed"]).rename(columns={"typed_name": "name"})
     if not roster:
         return typed[["enterprise_id", "name"]]
     listed = typed.dropna().drop_duplicates(["enterprise_id", "listed"])

@@ -12,7 +12,7 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import ANY, FIELDS, Combination, Entry, Pollutant, names_in
 from emissions_batch.coefficients.stage import Reading, StageReader, Words
 from emissions_batch.findings.flags import Findings, flag_remarks, is_faulty, require
-from emissions_batch.frames import choose, constant, group_ids, is_first, mapped, objects, selected, where
+from emissions_batch.frames import choose, constant, distinct, group_ids, mapped, objects, where
 from emissions_batch.methods.setting import Setting
 from emissions_batch.schemas.base import from_records
 from emissions_batch.schemas.findings import Faults
@@ -59,7 +59,7 @@ def look_up(stages: DataFrame[Stages], faults: DataFrame[Faults], setting: Setti
             ),
             {basis: getattr(row, f"{basis}_unit") for basis in BASES},
         )
-        for row in selected(stages, is_first(stages, ["match"]), keys).itertuples()
+        for row in distinct(stages, keys).itertuples()
     ]
     stages["waived"] = where(lambda match: readings[match].waived, stages["match"])
     findings += flag_remarks(stages["row"], pd.Series(objects(lambda match: readings[match].remarks, stages["match"])))

@@ -7,7 +7,18 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from emissions_batch.frames import alphabetical, constant, is_first, labels, mapped, positions_in, selected, stack, sums
+from emissions_batch.frames import (
+    alphabetical,
+    constant,
+    group_ids,
+    is_first,
+    labels,
+    mapped,
+    positions_in,
+    selected,
+    stack,
+    sums,
+)
 from emissions_batch.inventory.summaries import at_every_level, named
 from emissions_batch.language import Text
 from emissions_batch.pipeline import Inventory
@@ -40,11 +51,14 @@ _MOST_COLUMNS = 18
 
 def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summaries) -> None:
     enterprises, keys = inventory.enterprises.assign(first_line=tables.first_lines), ["site", "year"]
-    rows = enterprises.sort_values("first_line", ascending=False, kind="stable").drop_duplicates(keys).sort_index()
-    totals = rows.groupby("year", as_index=False)["complete"].all()
-    totals = totals.assign(enterprise_id="", enterprise_name=_TOTAL.get(book.lang), region_name="", first_line=-1)
     names = ["enterprise_id", "enterprise_name", "region_name", "year", "complete"]
-    rows = pd.concat([rows[[*names, "site", "first_line"]], totals], ignore_index=True)
+    rows = selected(enterprises, is_first(enterprises, keys), [*names, "site"])
+    rows["first_line"] = (
+        enterprises["first_line"].groupby(group_ids(*(enterprises[name] for name in keys))).max().values
+    )
+    totals = rows.groupby("year", as_index=False)["complete"].all().assign(site=-1, first_line=-1)
+    words = {"enterprise_id": "", "enterprise_name": _TOTAL.get(book.lang), "region_name": ""}
+    rows = stack([rows, totals.assign(**{name: constant(text, len(totals)) for name, text in words.items()})])
     title = Text("企业一览", "Enterprises at a glance")
     for table in _tables(book, inventory, tables, title, _ENTERPRISE_NOTE, rows, names, keys):
         table.links["enterprise_name"] = tables.ledger.cells("enterprise_name", rows["first_line"].to_numpy())

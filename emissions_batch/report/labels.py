@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -218,7 +219,7 @@ def shown(
     """The named columns, with coded values in words."""
     columns = {name: table[name] for name in names}
     for name in columns.keys() & WORDS.keys():
-        columns[name] = mapped(lambda value, name=name: word(name, value, lang), table[name])
+        columns[name] = mapped(partial(word, name, lang=lang), columns[name])
     if pollutants and "pollutant" in columns:
         columns["pollutant"] = mapped(lambda name: pollutant_label(name, pollutants, lang), table["pollutant"])
     return columns

@@ -74,7 +74,6 @@ def _write_trend(book: Book, inventory: Inventory) -> None:
     row, breaks = 2, []
     series = list(inventory.trend.groupby(["year", "pollutant"]))
     for number, ((year, pollutant), months) in enumerate(sorted(series, key=lambda item: -item[0][0])[:_CHARTED]):
-        months = months.set_index("month").reindex(range(1, 13))
         name = (
             f"{pollutant_label(pollutant, inventory.catalog.pollutants, book.lang)} {year}"
             f" ({word('unit', 'kg', book.lang)})"
@@ -85,7 +84,10 @@ def _write_trend(book: Book, inventory: Inventory) -> None:
         for offset, (label, column) in enumerate(
             ((WORDS["item"]["allocated"], "allocated"), (_REPORTED, "reported")), 1
         ):
-            book.put_row(sheet, top + offset, [np.nan, *months[column]], "amount")
+            by_month = dict(zip(months["month"], months[column], strict=True))
+            book.put_row(
+                sheet, top + offset, [np.nan, *(by_month.get(month, np.nan) for month in range(1, 13))], "amount"
+            )
             book.put(sheet, top + offset, 0, label, "text")
             cells = {
                 "categories": [sheet.name, top, 1, top, 12],

@@ -9,7 +9,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.findings.codes import ANSWERED, SEVERITIES, Problem, Question, Remark, codes
 from emissions_batch.findings.flags import Findings, as_table
-from emissions_batch.frames import by_field, is_first, labels, mapped, stack, tabulated, where
+from emissions_batch.frames import by_field, is_first, labels, mapped, selected, stack, tabulated, where
 from emissions_batch.schemas.findings import Flagged, Located
 from emissions_batch.schemas.survey import Rows
 from emissions_batch.survey.cells import Cells
@@ -35,8 +35,7 @@ def locate(findings: Findings, problems: Sequence[Problem], cells: Cells, rows: 
     fields = flagged.groupby(mapped(lambda remark: remark.field, flagged["remark"]))
     parts = [_of_problems(problems), *(_in_field(field, found, cells, rows) for field, found in fields)]
     found = stack(parts).sort_values("order", kind="stable")
-    del found["order"]
-    found = found[is_first(found, ["code", "row", *_PLACE, "cause_zh"])]
+    found = selected(found, is_first(found, ["code", "row", *_PLACE, "cause_zh"]), found.columns.drop("order"))
     found["severity"] = mapped(lambda code: codes()[code].severity, found["code"]).set_categories(list(SEVERITIES))
     return found.sort_values(["severity", "row"], kind="stable", ignore_index=True)
 

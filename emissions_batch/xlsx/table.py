@@ -83,8 +83,9 @@ class Table:
 
     def whole(self, formula: str) -> str:
         """The formula, in which {key} is that whole column, added up over the table's sheets."""
+        letters = {key: letter for key, letter in self._letters.items() if key in formula}
         return "+".join(
-            formula.format(**{key: f"'{name}'!${letter}:${letter}" for key, letter in self._letters.items()})
+            formula.format(**{key: f"'{name}'!${letter}:${letter}" for key, letter in letters.items()})
             for name in self.names
         )
 
