@@ -13,7 +13,6 @@ from emissions_batch.forms.model import SheetContent
 from emissions_batch.forms.reading import FileContent, excuse_scans, read_all
 from emissions_batch.forms.sites import Site, read_sites
 from emissions_batch.language import Text
-from emissions_batch.questions.checking import check_answers
 from emissions_batch.sheets.files import Source, find_files, real
 from emissions_batch.values.periods import Period, parse_period
 
@@ -77,9 +76,13 @@ def read(
     names = intake.catalog.pollutant_names()
     contents = list(intake.reader(intake.sources, names, Answers(), parallel, advance))
     excuse_scans(contents)
-    answers, problems = check_answers([row for content in contents for row in content.answers or ()], intake.catalog)
+    answers: list[Answer] = []
+    if stored := [row for content in contents for row in content.answers or ()]:
+        from emissions_batch.questions.checking import check_answers
+
+        answers, problems = check_answers(stored, intake.catalog)
+        intake.problems += problems
     intake.answers = Answers([*trial, *answers])
-    intake.problems += problems
 
     # The answers turn up among the files, so those files whose headers they explain are read once more.
     explained = _explained(contents, intake.answers)

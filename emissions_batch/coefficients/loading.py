@@ -1,4 +1,7 @@
-"""Read the shipped coefficient workbook and the user's tables into one catalog."""
+"""Read the shipped coefficient workbook and the user's tables into one catalog.
+
+Most runs find the catalog remembered, so the modules that read and check tables are imported where they are used.
+"""
 
 import re
 from collections import defaultdict
@@ -6,8 +9,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from emissions_batch.coefficients.catalog import Catalog
-from emissions_batch.coefficients.checks import check_added
-from emissions_batch.coefficients.effect import check_aliases, respell_corrections
 from emissions_batch.coefficients.model import MEDIA, Entry, Pollutant
 from emissions_batch.coefficients.qualifiers import split_label
 from emissions_batch.findings.codes import Place, Problem
@@ -28,13 +29,22 @@ def shipped_path() -> Path:
 
 def load_catalog(added: Sequence[Path] = ()) -> Catalog:
     """Read every table. Faults are collected in `problems`, not raised."""
-    catalog = remembered("catalog", _read_shipped, shipped_path())
+    if not added:
+        return remembered("catalog", lambda: _completed(_read_shipped(), ()), shipped_path())
+    return _completed(remembered("shipped-tables", _read_shipped, shipped_path()), added)
+
+
+def _completed(catalog: Catalog, added: Sequence[Path]) -> Catalog:
+    from emissions_batch.coefficients.checks import check_added
+    from emissions_batch.coefficients.effect import check_aliases, respell_corrections
+
     shipped_aliases = {alias[:4] for alias in catalog.rules.aliases}
     for source in (source for path in added for source in find_files([path])):
         if source.name == SHIPPED:
             source = source._replace(name=f"./{SHIPPED}")  # the ledger must tell the two apart
         catalog.added += _read(source, catalog)
         catalog.library |= {source.name} if not source.named else set()
+    catalog.rules.index_aliases()
     _settle_pollutants(catalog)
     catalog.problems += respell_corrections(catalog)
     _complete_substitutes(catalog)
@@ -50,7 +60,7 @@ def _read_shipped() -> Catalog:
 
 
 def _read(source: Source, catalog: Catalog) -> list[Entry]:
-    from emissions_batch.coefficients.handbook import read_tables  # most runs have no table to read
+    from emissions_batch.coefficients.handbook import read_tables
     from emissions_batch.coefficients.rule_sheets import read_rule_sheet
 
     entries: list[Entry] = []

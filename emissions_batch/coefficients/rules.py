@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 from emissions_batch.coefficients.model import Entry, Pollutant, covers
@@ -103,6 +102,7 @@ class Rules:
     conversions: list[Conversion] = field(default_factory=list)
     others: list[Rule] = field(default_factory=list)
     guide: Guide = field(default_factory=Guide)
+    _by_stem: dict[tuple[str, str], list[Alias]] = field(default_factory=dict)
     _meanings: dict[tuple[str, str, str], tuple[str, ...]] = field(default_factory=dict)
 
     def meanings(self, name: str, text: str, industry: str = "") -> tuple[str, ...]:
@@ -131,13 +131,10 @@ class Rules:
             return by_word[key(text)]
         return next(iter(by_word.values())) if len(set(map(frozenset, by_word.values()))) == 1 else []
 
-    @cached_property
-    def _by_stem(self) -> dict[tuple[str, str], list[Alias]]:
-        """Built at the first look-up, which comes after all rule sheets have been read."""
-        index: dict[tuple[str, str], list[Alias]] = {}
+    def index_aliases(self) -> None:
+        """This comes after all rule sheets have been read, and before the first look-up."""
         for alias in self.aliases:
-            index.setdefault((alias.field, self.stem(alias.field, alias.word)), []).append(alias)
-        return index
+            self._by_stem.setdefault((alias.field, self.stem(alias.field, alias.word)), []).append(alias)
 
     def referring(self, industry: str) -> list[Reference]:
         return [item for item in self.references.values() if covers(item.industries, industry)]
