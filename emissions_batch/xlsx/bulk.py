@@ -22,7 +22,7 @@ import pyarrow.compute as pc
 from isal import isal_zlib
 
 from emissions_batch.sheets.grid import Array, column_letter
-from emissions_batch.xlsx.texts import joined, texts
+from emissions_batch.xlsx.texts import as_text, joined, or_else, texts
 
 _STRINGS = "xl/sharedStrings.xml"
 _ROWS_AT_ONCE = 4096
@@ -136,7 +136,7 @@ def _chunks(rows: Rows, columns: list["_Cells"]) -> Iterator[Any]:
         cells = [piece for column in columns for piece in column.pieces(slice(span.start, span.stop), numbers)]
         start_tag = ['<row r="', numbers, '">']
         if rows.heights is not None:
-            heights = pc.cast(pa.array(rows.heights[span.start : span.stop]), pa.string())
+            heights = as_text(pa.array(rows.heights[span.start : span.stop]))
             start_tag[2:] = '" ht="', heights, '" customHeight="1">'
         lines = joined(*start_tag, *cells, "</row>")
         yield memoryview(lines.buffers()[2])[: pc.sum(pc.binary_length(lines)).as_py()]
@@ -164,7 +164,7 @@ class _Cells:
             return _unless_null(*start, ' t="s"><v>', self._texts.take(values), "</v></c>")
         formula = [numbers if p is RowNumber else p if isinstance(p, str) else p[rows] for p in self._formula]
         content = [">", *(_unless_null("<f>", *formula, "</f>") if formula else ()), "<v>", _digits(values), "</v></c>"]
-        return [*start, joined(*content).fill_null("/>")] if self._is_ruled else _unless_null(*start, *content)
+        return [*start, or_else(joined(*content), "/>")] if self._is_ruled else _unless_null(*start, *content)
 
 
 def _unless_null(*pieces: Any) -> list[Any]:
@@ -172,7 +172,7 @@ def _unless_null(*pieces: Any) -> list[Any]:
     arrays = [piece for piece in pieces if not isinstance(piece, str)]
     if any(array.null_count == len(array) for array in arrays):
         return []
-    return [joined(*pieces).fill_null("")] if any(array.null_count for array in arrays) else list(pieces)
+    return [or_else(joined(*pieces), "")] if any(array.null_count for array in arrays) else list(pieces)
 
 
 def _digits(values: Array) -> Any:
@@ -181,7 +181,7 @@ def _digits(values: Array) -> Any:
     given = values[~is_missing]
     if (given == given.round()).all() and (abs(given) < 1e9).all():
         return texts(np.where(is_missing, 0, values).astype(np.int64), is_missing)
-    return pa.array(values, mask=is_missing).cast(pa.string())
+    return as_text(pa.array(values, mask=is_missing))
 
 
 class _Strings:

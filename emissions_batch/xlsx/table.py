@@ -16,7 +16,7 @@ from emissions_batch.sheets.grid import Array, column_letter
 from emissions_batch.values.text import display_width
 from emissions_batch.xlsx.book import A3, A4, LINK, Book, Label, row_height
 from emissions_batch.xlsx.bulk import Column, RowNumber, Rows
-from emissions_batch.xlsx.texts import joined, texts
+from emissions_batch.xlsx.texts import joined, or_else, texts
 
 FIRST_ROW = 4
 ROWS_PER_SHEET = 1_048_576 - FIRST_ROW + 1
@@ -78,7 +78,7 @@ class Table:
             )
             ranges = [(f"'{name}'!${self.letter(k)}$", top, f":${self.letter(k)}$", bottom) for k in (key, summed) if k]
             pieces = [*ranges[0], ",", criterion, *((",", *ranges[1]) if summed else ())]
-            terms.append(joined(f"+{function}(", *pieces, ")").fill_null(""))
+            terms.append(or_else(joined(f"+{function}(", *pieces, ")"), ""))
         return pc.utf8_ltrim(joined(*terms), "+")
 
     def whole(self, formula: str) -> str:

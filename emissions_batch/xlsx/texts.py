@@ -10,9 +10,20 @@ import pyarrow.compute as pc
 
 from emissions_batch.sheets.grid import Array
 
+_TO_TEXT = pc.CastOptions(pa.string())
+
 
 def texts(integers: Array, blank: Array | None = None) -> Any:
-    return pa.array(np.asarray(integers), pa.int64(), mask=blank).cast(pa.string())
+    return as_text(pa.array(np.asarray(integers, np.int64), mask=blank))
+
+
+def as_text(numbers: Any) -> Any:
+    return pc.call_function("cast", [numbers], _TO_TEXT)
+
+
+def or_else(column: Any, text: str) -> Any:
+    """The text in place of each null."""
+    return pc.call_function("coalesce", [column, _scalar(text)])
 
 
 def joined(*pieces: Any) -> Any:
