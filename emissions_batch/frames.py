@@ -1,7 +1,8 @@
 """Working on each distinct value once. The index arithmetic that makes this quick stays in here."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -266,6 +267,12 @@ def is_last(table: pd.DataFrame, keys: Sequence[str]) -> Array:
 def distinct(table: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """`table[keys].drop_duplicates()`."""
     return selected(table, is_first(table, keys), keys)
+
+
+def records(table: pd.DataFrame) -> Iterator[Any]:
+    """`table.itertuples()`, which compiles a new class each time."""
+    columns = {name: column.tolist() for name, column in [("Index", table.index), *table.items()]}
+    return (SimpleNamespace(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True))
 
 
 def any_alike(flags: pd.Series, *keys: Any) -> pd.Series:

@@ -87,6 +87,7 @@ def test_selections_are_those_of_pandas(rows):
     assert frames.is_first(frame, KEYS).tolist() == (~frame.duplicated(KEYS)).tolist()
     assert frames.is_last(frame, KEYS).tolist() == (~frame.duplicated(KEYS, keep="last")).tolist()
     pd.testing.assert_frame_equal(frames.distinct(frame, KEYS), frame[KEYS].drop_duplicates())
+    assert [vars(row) for row in frames.records(frame[KEYS])] == [row._asdict() for row in frame[KEYS].itertuples()]
     expected = chosen.groupby([frame["text"], frame["whole"]]).transform("any")
     assert frames.any_alike(chosen, frame["text"], frame["whole"]).to_dict() == expected.to_dict()
 

@@ -126,6 +126,7 @@ class Job:
 def run(job: Job, output: Path | None, export: Path | None, strict: bool) -> int:
     outputs = [workbook_path(output)] if output else []
     inventory = job.compute([*outputs, *(export_paths(export).values() if export else [])])
+    from emissions_batch.frames import records
     from emissions_batch.report.export import export_writers
     from emissions_batch.report.labels import HEADERS, pollutant_label, word
     from emissions_batch.report.results import write_results
@@ -141,12 +142,12 @@ def run(job: Job, output: Path | None, export: Path | None, strict: bool) -> int
             amount(t.generated),
             amount(t.emitted),
         ]
-        for t in inventory.totals.itertuples()
+        for t in records(inventory.totals)
     )
     job.terminal.table(
         [HEADERS[name] for name in ("year", "pollutant", "unit", "generated", "emitted")], rows, numbers_from=3
     )
-    for estimate in inventory.estimates.head(5).itertuples():
+    for estimate in records(inventory.estimates.head(5)):
         line = Text(
             "区域估算（不计入上表）：{region} {period} {kg} 千克",
             "Regional estimate (not in the totals): {region} {period} {kg} kg",
@@ -215,9 +216,10 @@ def _report(terminal: Terminal, inventory: "Inventory", limit: int, strict: bool
 
 
 def _print_causes(terminal: Terminal, causes: "pd.DataFrame", limit: int) -> None:
+    from emissions_batch.frames import records
     from emissions_batch.report.working import finding_step
 
-    for found in causes.head(limit).itertuples():
+    for found in records(causes.head(limit)):
         step = finding_step(found, terminal.lang)
         title = (_MANY if found.count > 1 else _ONE).format(
             severity=step.label,

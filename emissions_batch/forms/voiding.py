@@ -9,10 +9,8 @@ from emissions_batch.sheets.grid import Array
 from emissions_batch.values.text import key
 
 VOID, UNCLEAR = 1, 2
-_OF_ANOTHER = re.compile(
-    "(原|旧|[上前]一?[行条张份表次]|[之此以]前|[不未非勿没])[^,;。]*作废|作废(原|旧|[上前之此以](?!行$))"
-)
-_OF_ITSELF = re.compile(r"(^|[-_,;:。(已]|[此本该][行条表份]|[错误复]了?)作废|作废[)。!]*$|^\(?(无效(数据)?|void)\)?$")
+_OF_ANOTHER = "(原|旧|[上前]一?[行条张份表次]|[之此以]前|[不未非勿没])[^,;。]*作废|作废(原|旧|[上前之此以](?!行$))"
+_OF_ITSELF = r"(^|[-_,;:。(已]|[此本该][行条表份]|[错误复]了?)作废|作废[)。!]*$|^\(?(无效(数据)?|void)\)?$"
 
 
 def void_word(text: str) -> int:
@@ -20,9 +18,9 @@ def void_word(text: str) -> int:
     if "作" not in text and "无效" not in text and text.lower() != "void":
         return 0
     text = key(text)
-    if _OF_ANOTHER.search(text) or text == "是否作废":
+    if re.search(_OF_ANOTHER, text) or text == "是否作废":
         return 0
-    return VOID if _OF_ITSELF.search(text) else UNCLEAR * ("作废" in text)
+    return VOID if re.search(_OF_ITSELF, text) else UNCLEAR * ("作废" in text)
 
 
 def void_words(values: Sequence[str]) -> Array:

@@ -10,7 +10,18 @@ from emissions_batch.coefficients.model import Entry
 from emissions_batch.findings.codes import Problem
 from emissions_batch.findings.flags import Findings, flag
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import distinct, is_among, is_last, joined_to, labels, looked_up, mapped, selected, sums
+from emissions_batch.frames import (
+    distinct,
+    is_among,
+    is_last,
+    joined_to,
+    labels,
+    looked_up,
+    mapped,
+    records,
+    selected,
+    sums,
+)
 from emissions_batch.inventory.summaries import WHO, at_every_level, sites
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.survey import Rows
@@ -56,7 +67,7 @@ def find_gaps(rows: DataFrame[Rows], roster: Sequence[Site]) -> tuple[Gaps, Find
             {"months": site.missing_months},
             enterprise_id=site.enterprise_id,
         )
-        for site in missing[~missing["has_filed"]].itertuples()
+        for site in records(missing[~missing["has_filed"]])
     ]
     months = pd.concat([filed.assign(filed=1), absent[[*_KEYS, "month"]].assign(filed=0)])
     gaps = Gaps(missing[[*WHO, "year", "missing_months", "has_filed"]], _coverage(months, known), problems)
@@ -84,9 +95,10 @@ def _due(reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
     A yearly form makes no month due, unless there is nothing else.
     """
     habits = reports.groupby(_KEYS, as_index=False)["length"].min()
-    habits = habits[habits["length"].isin([1, 3]) & habits["site"].map(known["length"]).isna()]
-    listed = known["length"].dropna().astype("int64").rename_axis("site").reset_index()
-    owing = pd.concat([habits, listed.merge(distinct(reports, ["year"]), how="cross")])
+    owing = habits[habits["length"].isin([1, 3]) & habits["site"].map(known["length"]).isna()]
+    if known["length"].notna().any():
+        listed = known["length"].dropna().astype("int64").rename_axis("site").reset_index()
+        owing = pd.concat([owing, listed.merge(distinct(reports, ["year"]), how="cross")])
 
     due = owing.merge(pd.DataFrame({"last_month": range(1, 13)}), how="cross")
     due = due[due["last_month"] % due["length"] == 0]

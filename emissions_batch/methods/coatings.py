@@ -39,10 +39,13 @@ def coating_types(materials: pd.DataFrame, setting: Setting) -> tuple[pd.Series,
     is_answered = ((coating == "") | contradicts) & words["is_answered"]
     coating = coating.mask(is_answered & (answer != ""), answer)
 
+    row, unclear = materials["row"], (coating == "") & ~materials["held"]
+    if not (unclear | contradicts | is_answered).any():
+        return coating, []
+
     # A thinner that only waits for its line's coating needs no question of its own.
     waits_for = words["question"].where(~follows & (settled == "")).groupby(line).transform("first")
     question = words["question"].mask(follows & (of_line == "") & (coating == ""), waits_for)
-    row, unclear = materials["row"], (coating == "") & ~materials["held"]
     return coating, [
         *flag("coating-unclear", row[unclear], "coating", material=materials["material"], question=question),
         *flag("coating-follows-line", row[contradicts & ~is_answered], "material", question=question),

@@ -10,7 +10,18 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.guide import coating_question, read_material
 from emissions_batch.coefficients.rules import Rules
 from emissions_batch.findings.flags import Findings, flag, require
-from emissions_batch.frames import any_alike, choose, constant, group_ids, joined_to, mapped, numbers, objects
+from emissions_batch.frames import (
+    any_alike,
+    choose,
+    constant,
+    group_ids,
+    joined_to,
+    mapped,
+    numbers,
+    objects,
+    positions_in,
+    sums,
+)
 from emissions_batch.methods.guangdong import outside_province, with_efficiency
 from emissions_batch.methods.setting import Setting
 from emissions_batch.schemas.base import columns, from_records, validated
@@ -134,8 +145,10 @@ def _totals(steps: DataFrame[EstimateSteps], rows: DataFrame[Rows], rules: Rules
         activity=steps["activity"].where(steps["category"] == "facility"),
         factor=steps["share"] * steps["factor"],
         passing=steps["share"] * (1 - steps["efficiency"]),
-    ).groupby("estimate")
-    totals = terms[["activity", "factor", "passing"]].sum().join(terms[["row", "basis"]].first()).reset_index()
+    )
+    totals = sums(terms, ["estimate"], ["activity", "factor", "passing"]).fillna(0)
+    first = positions_in(totals, steps, ["estimate"])
+    totals = totals.assign(row=steps["row"].values[first], basis=steps["basis"].values[first])
     totals["factor"] = totals["factor"].where(totals["basis"] == "value", rules.guide.factors["pieces", "any"].value)
     totals["generated"] = totals["activity"] * totals["factor"]
     totals["emitted"] = totals["generated"] * totals["passing"]

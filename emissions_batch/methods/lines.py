@@ -23,9 +23,10 @@ def with_amounts(lines: pd.DataFrame) -> DataFrame[Lines]:
     """Complete a method's columns to a Lines table: blanks for what it has no use for, and the amounts."""
     blanks = {"category": constant("", len(lines)), "Int64": pd.Series(pd.NA, lines.index, "Int64")}
     table = {
-        name: lines[name] if name in lines else blanks.get(dtype, np.nan) for name, dtype in columns(Lines).items()
+        name: lines[name].values if name in lines else blanks.get(dtype, np.nan)
+        for name, dtype in columns(Lines).items()
     }
-    lines = pd.DataFrame(table, copy=False)
+    lines = pd.DataFrame(table, lines.index, copy=False)
 
     lines["activity"] = lines["quantity"] * lines["conversion"]
     lines["generated"] = lines["coefficient"] * lines["activity"] * lines["factor"]

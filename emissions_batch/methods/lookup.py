@@ -12,7 +12,7 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import ANY, FIELDS, Combination, Entry, Pollutant, names_in
 from emissions_batch.coefficients.stage import Reading, StageReader, Words
 from emissions_batch.findings.flags import Findings, flag_remarks, is_faulty, require
-from emissions_batch.frames import choose, constant, distinct, group_ids, mapped, objects, where
+from emissions_batch.frames import choose, constant, distinct, group_ids, mapped, objects, records, where
 from emissions_batch.methods.setting import Setting
 from emissions_batch.schemas.base import from_records
 from emissions_batch.schemas.findings import Faults
@@ -59,7 +59,7 @@ def look_up(stages: DataFrame[Stages], faults: DataFrame[Faults], setting: Setti
             ),
             {basis: getattr(row, f"{basis}_unit") for basis in BASES},
         )
-        for row in distinct(stages, keys).itertuples()
+        for row in records(distinct(stages, keys))
     ]
     stages["waived"] = where(lambda match: readings[match].waived, stages["match"])
     findings += flag_remarks(stages["row"], pd.Series(objects(lambda match: readings[match].remarks, stages["match"])))
@@ -69,11 +69,11 @@ def look_up(stages: DataFrame[Stages], faults: DataFrame[Faults], setting: Setti
 def _uses(matches: list[Reading], catalog: Catalog) -> DataFrame[Uses]:
     positions = {entry: number for number, entry in enumerate(catalog.entries)}
     order = list(catalog.pollutants)
-    records = []
+    uses = []
     for number, found in enumerate(matches):
         for term in sorted([*found.terms, *found.not_asked], key=lambda term: order.index(term.entry.pollutant)):
             entry, pollutant = term.entry, catalog.pollutants[term.entry.pollutant]
-            records.append(
+            uses.append(
                 {
                     "match": number,
                     "entry": positions[entry],
@@ -100,7 +100,7 @@ def _uses(matches: list[Reading], catalog: Catalog) -> DataFrame[Uses]:
                     "treatable": _is_treatable(entry, pollutant),
                 }
             )
-    return from_records(records, Uses)
+    return from_records(uses, Uses)
 
 
 def _is_treatable(entry: Entry, pollutant: Pollutant) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from emissions_batch.frames import mapped
+from emissions_batch.frames import mapped, records
 from emissions_batch.inventory.monthly import MONTHS
 from emissions_batch.language import Lang, Text
 from emissions_batch.pipeline import Inventory
@@ -57,7 +57,7 @@ def sections(book: Book, inventory: Inventory, tables: Summaries) -> list[Sectio
             ),
             leaders[total.pollutant] + _by_month(rows_of(months, total), lang),
         )
-        for total in charted.head(_CHARTED).itertuples()
+        for total in records(charted.head(_CHARTED))
     ]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from emissions_batch.coefficients.catalog import VOCS
-from emissions_batch.frames import selected, where
+from emissions_batch.frames import records, selected, where
 from emissions_batch.language import Text, listing
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report import charts
@@ -119,7 +119,7 @@ def _write_totals(book: Book, sheet: Any, inventory: Inventory, tables: Summarie
     keys = texts(np.arange(len(totals)) + 1)
     formulas = {name: tables.industries.sum_where("total_key", keys, name).to_pylist() for name in AMOUNTS}
     ordered = totals.assign(is_volume=totals["unit"] != "kg").sort_values(["year", "is_volume"], kind="stable")
-    for row, total in enumerate(ordered.itertuples(), 6):
+    for row, total in enumerate(records(ordered), 6):
         unit, divisor, style = (
             (word("unit", total.unit, lang), 1, "count") if total.is_volume else (TONNES, 1000, "tonnes")
         )

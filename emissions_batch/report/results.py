@@ -4,6 +4,7 @@ from pathlib import Path
 
 from emissions_batch import __version__
 from emissions_batch.forms.own_files import RECORD_TITLE
+from emissions_batch.frames import records
 from emissions_batch.language import Lang, Text
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report import charts
@@ -137,7 +138,7 @@ def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
             Text("不计入", "retired"),
             form.rows,
         )
-        for form in inventory.retired.itertuples()
+        for form in records(inventory.retired)
     ]
     for line, (*names, rows) in enumerate([*files, *answers, *rosters, *inputs, *retired], row + 1):
         book.put_row(sheet, line, names, "text")

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 _BRACKETS = str.maketrans("【】[]〔〕{}", "()()()()")
 _NOISE = re.compile(r"[\s\u200b-\u200f\u202a-\u202e\u2060\ufeff]+")
-_HAN = re.compile("[\u3400-\u9fff]+")
+_HAN = "[\u3400-\u9fff]+"
 _ALSO_SIMPLIFIED = frozenset("後乾於")
 """Traditional forms that GB 2312 holds too, in other senses."""
 _BLANKS = frozenset({"", "/", "\\", "-", "--", "—", "——", "–", "―", "−", "无", "不涉及", "n/a", "nan", "null"})
@@ -31,7 +31,7 @@ def _simplified(text: str) -> str:
     """Nearly all text is in GB 2312 already, and needs no converter."""
     if _ALSO_SIMPLIFIED.isdisjoint(text) and text.encode("gb2312", "ignore").decode("gb2312") == text:
         return text
-    return _HAN.sub(lambda found: _converter()(found[0]), text)
+    return re.sub(_HAN, lambda found: _converter()(found[0]), text)
 
 
 @cache
