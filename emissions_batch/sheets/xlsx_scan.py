@@ -26,6 +26,7 @@ _FILLED = re.compile(_CELL + rb"([^>/]*>(?!</c>).*?</c>)", re.DOTALL)
 _ERROR_OR_BOOLEAN = re.compile(_CELL + rb'[^>]* t="([eb])"[^>/]*>' + _ANY_FORMULA + rb"(?:<v>([^<]*))?")
 _FORMULA = re.compile(_CELL + rb"([^>/]*)><f[^>]*>(?:[^<]*</f>)?(<v[^>]*>)?([^<]*)")
 _OCTOBER = rb"<v>(?:19|20)\d\d\.(?:1|09999\d*|10000\d*)</v>"
+_OCTOBER_CELL = re.compile(_CELL + rb'[^>]*? s="(\d+)"[^>/]*>' + _ANY_FORMULA + _OCTOBER)
 _HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 _FAR_RIGHT = re.compile(rb'<c r="(?:[A-Z]{3}|[E-Z][A-Z])\d+"[^>/]*>')
@@ -87,13 +88,16 @@ def _notable(styles: tuple[Style, ...]) -> bytes:
 
 
 def _styled(xml: bytes, styles: tuple[Style, ...]) -> Iterator[tuple[bytes, bytes, Style]]:
-    patterns = [rb'[^>]*? s="(%s)"[^>/]*>' % _notable(styles)] if _notable(styles) else []
-    if styles and re.search(_OCTOBER, xml):
-        patterns.append(rb'[^>]*? s="(\d+)"[^>/]*>' + _ANY_FORMULA + _OCTOBER)
-    for pattern in patterns:
-        for letters, row, number in re.findall(_CELL + pattern, xml):
-            if int(number) < len(styles):
-                yield letters, row, styles[int(number)]
+    """Trying a pattern on every cell takes long, so each is tried only where its rare part has been found."""
+    notable = rb' s="(%s)"' % _notable(styles)
+    cells = (
+        re.findall(_CELL + rb"[^>]*?%s[^>/]*>" % notable, xml) if _notable(styles) and re.search(notable, xml) else []
+    )
+    starts = (xml.rfind(b'<c r="', 0, value.start()) for value in re.finditer(_OCTOBER, xml))
+    cells += [cell.groups() for start in starts if (cell := _OCTOBER_CELL.match(xml, start))]
+    for letters, row, number in cells:
+        if int(number) < len(styles):
+            yield letters, row, styles[int(number)]
     if styles and changes_meaning(styles[0]):  # the style of the cells that name none
         for letters, row in re.findall(_CELL + rb'(?![^>]* s=")[^>/]*>', xml):
             yield letters, row, styles[0]

@@ -19,11 +19,14 @@ def top_rows(file: IO[bytes]) -> bytes:
 
 def only_columns(file: IO[bytes], letters: Iterable[str]) -> bytes:
     """These columns, and the last cell of each row, with the values of formulas in place of the formulas."""
-    wanted, parts = rf"^(?:{'|'.join(letters)})\d", []
+    starts = pa.array([f"{letter}{digit}"[:2].encode() for letter in letters for digit in "123456789"])
+    parts = []
     for xml in _whole_rows(file):
         pieces = pc.split_pattern(pa.array([xml]), _CELL).flatten()
         before, cells = pieces[:1], pieces[1:]
-        cells = cells.filter(pc.or_(pc.match_substring_regex(cells, wanted), pc.match_substring(cells, _ROW_END)))
+        is_wanted = pc.is_in(pc.binary_slice(cells, 0, 2), starts)
+        is_within_row = pc.or_(pc.ends_with(cells, "</c>"), pc.ends_with(cells, '"/>'))
+        cells = cells.filter(pc.or_(is_wanted, pc.invert(is_within_row)))
         kept = pa.concat_arrays([before, cells])
         joined = pc.binary_join(pa.ListArray.from_arrays([0, len(kept)], kept), _CELL)
         # A 0 keeps its formula: it may be a placeholder, which the reader must see.

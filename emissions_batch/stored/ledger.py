@@ -1,6 +1,7 @@
 """Read the ledger back from a results workbook, in either language, and whatever has re-saved it."""
 
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -144,6 +145,7 @@ def _page(file: str, grid: Grid, figures: pd.DataFrame | None) -> pd.DataFrame |
         columns |= (_columns(grid, [name]) or (0, {}))[1]
     rows = header_row + 1 + np.flatnonzero(grid.codes[header_row + 1 :, columns["pollutant"]])
 
+    @cache
     def cells(name: str) -> pd.Categorical:
         own = _cells(grid, rows, name, columns[name])
         if figures is None or name not in figures or "used_key" not in columns or UNCOMPUTED not in own.categories:
@@ -166,7 +168,7 @@ def _page(file: str, grid: Grid, figures: pd.DataFrame | None) -> pd.DataFrame |
         is_rate = name in ("efficiency", "k", "reuse_rate")
         refuse(name, table[name].isna().to_numpy() & ((cells(name) != "") | (not is_rate)))
     for name in (name for name in LIMITS if name in columns):
-        values = numbers(_number, cells(name))
+        values = table[name].to_numpy() if name in table else numbers(_number, cells(name))
         refuse(name, (values < 0) | (values > LIMITS[name]), _OUT_OF_RANGE)
     table = table.fillna({"efficiency": 0, "k": 0, "reuse_rate": 0})
     generated = table["coefficient"] * table["quantity"] * table["conversion"] * table["factor"]
