@@ -109,7 +109,7 @@ def from_rows(rows: Iterable[Sequence[Any]]) -> Grid:
         return Grid(codes[kept_rows][:, kept_columns], values, kept_rows, kept_columns, widths=widths)
     filled, ends = np.flatnonzero(flat), widths.cumsum()
     row_of = ends.searchsorted(filled, side="right")
-    grid = _scatter(row_of, filled - (ends - widths)[row_of], flat[filled], values)
+    grid = scatter(row_of, filled - (ends - widths)[row_of], flat[filled], values)
     grid.widths = widths
     return grid
 
@@ -117,7 +117,7 @@ def from_rows(rows: Iterable[Sequence[Any]]) -> Grid:
 def from_cells(cells: Mapping[tuple[int, int], Any]) -> Grid:
     flat, values = _encode(cells.values())
     places = np.array(list(cells), dtype=np.int64).reshape(-1, 2)[flat > 0]
-    return _scatter(places[:, 0], places[:, 1], flat[flat > 0], values)
+    return scatter(places[:, 0], places[:, 1], flat[flat > 0], values)
 
 
 def from_corrected_rows(
@@ -161,7 +161,7 @@ def _encode(cells: Iterable[Any]) -> tuple[Array, list[str]]:
     return recode[flat], list(seen)
 
 
-def _scatter(rows: Array, columns: Array, codes: Array, values: list[str]) -> Grid:
+def scatter(rows: Array, columns: Array, codes: Array, values: list[str]) -> Grid:
     kept_rows, kept_columns = np.unique(rows), np.unique(columns)
     enforce("rows", len(kept_rows))
     enforce("columns", len(kept_columns))

@@ -20,7 +20,7 @@ from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.formats import read_file
 from emissions_batch.sheets.grid import Grid, column_letter
 from emissions_batch.sheets.xlsx import Excerpt
-from emissions_batch.stored.excerpts import only_columns, top_rows
+from emissions_batch.stored.excerpts import DistinctCells, top_rows
 from emissions_batch.values.numbers import parse_number
 
 _TEXTS = [
@@ -66,8 +66,9 @@ def read_results(path: Path) -> Stored:
     """Edited inputs are honoured."""
     name = display_name(path)
     tops = _grids(path, lambda _, file: top_rows(file))
-    letters = {grid.name: _needed_columns(grid) for grid in tops}
-    grids = _grids(path, lambda sheet, file: only_columns(file, letters[sheet]) if letters.get(sheet) else b"")
+    needed = {grid.name: DistinctCells(letters) for grid in tops if (letters := _needed_columns(grid))}
+    grids = _grids(path, lambda sheet, file: needed[sheet].excerpt(file) if sheet in needed else b"")
+    grids = [needed[grid.name].restored(grid) for grid in grids if grid.name in needed]
     rows = (grid.texts(row) for grid in tops if grid.codes.shape[1] > 1 for row in range(min(5, len(grid.rows))))
     version = next((texts[1] for texts in rows if texts[0] in FORMAT_LABEL), "")
     if version.isdigit() and int(version) > FORMAT_VERSION:
