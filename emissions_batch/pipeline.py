@@ -135,10 +135,8 @@ def compute(intake: Intake) -> Inventory:
     standing = rows.drop(retired["row"])
 
     status, in_overlaps = reconcile(lines, survey, catalog.entries)
-    whole, lines = (
-        dict(lines.items()),
-        lines[["row", "entry", "combination", "pollutant", "label", "unit"]].join(status),
-    )
+    whole = dict(lines.items())
+    lines = lines[["row", "entry", "combination", "pollutant", "label", "unit"]].join(status)
     ledger = summaries.make_ledger(whole, status["counted"], rows, list(catalog.pollutants))
     ledger["answers"] = cite_answers(ledger, applied_answers(in_accounting), intake.answers)
     outcomes = row_outcomes(

@@ -8,7 +8,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import Entry
-from emissions_batch.frames import looked_up, mapped, numbers, objects
+from emissions_batch.frames import looked_up, mapped, numbers
 from emissions_batch.language import Text
 from emissions_batch.methods.lines import balance
 from emissions_batch.schemas.survey import Stages
@@ -103,22 +103,29 @@ def _swapped(table: pd.DataFrame, stages: DataFrame[Stages]) -> Iterator[pd.Seri
 
 def _from_other_rows(table: pd.DataFrame, lines: pd.DataFrame, catalog: Catalog) -> pd.DataFrame:
     """The lines with each sister row's coefficient, and with each other listed technology's efficiency."""
-    entries = catalog.entries
-
-    def others(entry: int, technology: str) -> list[tuple[str, str, float, float]]:
-        return [] if pd.isna(entry) else list(_other_figures(entries[entry], technology, entries))
-
-    each = pd.Series(objects(others, table["entry"], table["technology_used"]), table.index).explode().dropna()
-    slips = pd.DataFrame(each.tolist(), each.index, ["cause", "detail", "coefficient", "efficiency"])
-    found, per_coefficient = lines.loc[slips.index], (table["activity"] * table["factor"]).loc[slips.index]
-    return found.assign(
-        cause=slips["cause"],
-        detail=slips["detail"],
-        generated=(slips["coefficient"].astype(float) * per_coefficient).where(
-            slips["coefficient"].notna(), found["generated"]
-        ),
-        efficiency=slips["efficiency"].astype(float).where(slips["efficiency"].notna(), found["efficiency"]),
+    entries, keys = catalog.entries, ["entry", "technology_used"]
+    used = table[keys].dropna().astype({"entry": "int64", "technology_used": "str"})
+    records = [
+        (number, technology, *slip)
+        for number, technology in used.drop_duplicates().itertuples(index=False)
+        for slip in _other_figures(entries[number], technology, entries)
+    ]
+    types = {
+        "entry": "int64",
+        "technology_used": "str",
+        "cause": "str",
+        "detail": "str",
+        "other_coefficient": float,
+        "other_efficiency": float,
+    }
+    slips = pd.DataFrame(records, columns=list(types)).astype(types)
+    found = (
+        lines.drop(columns="detail").assign(per_coefficient=table["activity"] * table["factor"]).join(used, how="inner")
     )
+    found = found.merge(slips, on=keys, validate="many_to_many")
+    found["generated"] = (found["other_coefficient"] * found["per_coefficient"]).fillna(found["generated"])
+    found["efficiency"] = found["other_efficiency"].fillna(found["efficiency"])
+    return found[[*lines, "cause"]]
 
 
 def _other_figures(entry: Entry, technology: str, entries: list[Entry]) -> Iterator[tuple[str, str, float, float]]:

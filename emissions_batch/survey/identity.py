@@ -102,9 +102,8 @@ def identify(
     )
     rows = pd.DataFrame(columns, copy=False)
     rows["town"] = towns_of(rows, texts["town"], texts["region"], roster)
-    return validated(rows, Rows), findings + _far_regions(
-        selected(rows, is_own_region, ["row", "site", "region_code"]), texts["region"][is_own_region], answers
-    )
+    placed = selected(rows, is_own_region, ["row", "site", "region_code"])
+    return validated(rows, Rows), findings + _far_regions(placed, texts["region"][is_own_region], answers)
 
 
 def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tuple[pd.DataFrame, Findings]:
@@ -114,7 +113,7 @@ def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tup
     names = pd.Series(mapped(name_key, distinct["name"]))
     is_alone = ~distinct["id"].duplicated(keep=False) & ~names.duplicated(keep=False) & (distinct["id"] != "")
     is_open = ~is_alone | bool(roster) | any(answer.question.topic == "enterprise" for answer in answers)
-    filers = [Filer(*values) for values in zip(*(distinct[name][is_open].tolist() for name in typed), strict=True)]
+    filers = list(map(Filer, *(distinct[name][is_open].tolist() for name in typed)))
     settle(filers, roster, answers)
 
     def column(name: str) -> pd.Categorical:
