@@ -6,6 +6,7 @@ The surveys are generated into WORK_FOLDER once and kept. `limit` needs the extr
 """
 
 import argparse
+import compileall
 import math
 import os
 import re
@@ -53,9 +54,8 @@ def ledger_total(path: Path, options: str, column: str) -> tuple[int, float]:
 def median(runs: list[tuple[float, float]]) -> tuple[float, str]:
     seconds = [run[0] for run in runs]
     peak = max(run[1] for run in runs)
-    return statistics.median(
-        seconds
-    ), f"{statistics.median(seconds):.1f} s ({min(seconds):.1f}–{max(seconds):.1f}), {peak:.2f} GiB"
+    middle = statistics.median(seconds)
+    return middle, f"{middle:.2f} s ({min(seconds):.2f}–{max(seconds):.2f}), {peak:.2f} GiB"
 
 
 def against_baseline(work: Path, source: Path, repeat: int) -> None:
@@ -74,12 +74,13 @@ def against_baseline(work: Path, source: Path, repeat: int) -> None:
 def side_by_side(title: str, ours: list[object], other: list[object], repeat: int) -> None:
     runs = [(timed(*ours), timed(*other)) for _ in range(repeat)]
     (own, own_text), (yardstick, other_text) = (median([pair[side] for pair in runs]) for side in (0, 1))
-    print(f"{title}: {own_text} against {other_text}; {own / yardstick:.1f}× as long")
+    print(f"{title}: {own_text} against {other_text}; {own / yardstick:.2f}× as long")
 
 
 def example(work: Path, repeat: int) -> None:
     ours = [*OURS, "run", HERE.parent / "templates" / "survey_example.xlsx", "-o", work / "ours.xlsx"]
-    side_by_side("The example", ours, [sys.executable, "-c", "import pandas, pandera.pandas"], repeat)
+    timed(*ours)  # the first run after an installation also parses the package's data
+    side_by_side("The example", ours, [sys.executable, "-c", "import pandas, pandera.pandas"], 7 * repeat)
 
 
 def limit(work: Path, repeat: int) -> None:
@@ -175,6 +176,7 @@ if __name__ == "__main__":
     parser.add_argument("names", nargs="*", default=list(BENCHMARKS))
     parser.add_argument("--repeat", type=int, default=3)
     arguments = parser.parse_args()
+    compileall.compile_dir(HERE.parent / "emissions_batch", quiet=1)  # as pip does, but not for an editable install
     arguments.work.mkdir(parents=True, exist_ok=True)
     for chosen in arguments.names:
         BENCHMARKS[chosen](arguments.work.resolve(), arguments.repeat)
