@@ -15,7 +15,6 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.effect import problems_of_run
 from emissions_batch.findings.codes import Problem
 from emissions_batch.findings.flags import Findings, unneeded
-from emissions_batch.frames import joined_to, stack
 from emissions_batch.intake import Intake
 from emissions_batch.inventory import monthly, summaries
 from emissions_batch.inventory.causes import by_cause
@@ -32,6 +31,7 @@ from emissions_batch.schemas.findings import Located
 from emissions_batch.schemas.lines import EstimateSteps, Ledger, Lines
 from emissions_batch.schemas.summaries import Audit, Enterprises, Industries, Monthly, Regions, Towns
 from emissions_batch.schemas.survey import Rows
+from emissions_batch.shortcuts import joined_to, stack
 from emissions_batch.survey.cells import Cells
 from emissions_batch.survey.clean import clean, with_named_parameters
 from emissions_batch.survey.corrections import Corrections, correct, overlap_warnings

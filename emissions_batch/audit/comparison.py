@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from emissions_batch.findings.codes import UnreadableError
-from emissions_batch.frames import alphabetical, constant, group_ids, mapped, numbers, stack
+from emissions_batch.frames import alphabetical, constant, group_ids, mapped, numbers
 from emissions_batch.inventory.summaries import at_every_level, named, sum_by
+from emissions_batch.shortcuts import stack
 from emissions_batch.values.periods import parse_period
 from emissions_batch.values.units import Unit, find_unit
 

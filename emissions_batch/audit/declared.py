@@ -8,21 +8,11 @@ from emissions_batch.audit.slips import CAUSES, KINDS, likely_causes, misfit
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.findings.flags import Findings, flag
 from emissions_batch.forms.columns import grouped
-from emissions_batch.frames import (
-    choose,
-    constant,
-    filled,
-    is_first,
-    looked_up,
-    mapped,
-    numbers,
-    objects,
-    selected,
-    stack,
-)
+from emissions_batch.frames import choose, constant, filled, mapped, numbers, objects
 from emissions_batch.schemas.base import columns, from_records, validated
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.summaries import Audit
+from emissions_batch.shortcuts import is_first, looked_up, selected, stack
 from emissions_batch.survey.tables import Survey
 from emissions_batch.values.numbers import show
 from emissions_batch.values.units import find_unit, result_factor

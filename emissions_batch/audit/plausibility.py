@@ -10,21 +10,11 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import covers
 from emissions_batch.coefficients.rules import Rule
 from emissions_batch.findings.flags import Findings, describe, flag
-from emissions_batch.frames import (
-    group_ids,
-    is_among,
-    is_first,
-    joined_to,
-    mapped,
-    numbers,
-    positions_in,
-    selected,
-    sums,
-    where,
-)
+from emissions_batch.frames import group_ids, mapped, numbers, where
 from emissions_batch.methods.facilities import field_of
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.survey import Rows
+from emissions_batch.shortcuts import is_among, is_first, joined_to, positions_in, selected, sums
 from emissions_batch.survey.periods import MONTHS, shares_a_month
 from emissions_batch.survey.tables import Survey
 from emissions_batch.values.ids import has_bad_check_digit, name_key

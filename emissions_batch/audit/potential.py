@@ -6,11 +6,12 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
-from emissions_batch.frames import choose, group_ids, positions_in, selected, tabulated
+from emissions_batch.frames import choose, group_ids, tabulated
 from emissions_batch.inventory.summaries import sum_by
 from emissions_batch.methods.lines import balance
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.summaries import Enterprises
+from emissions_batch.shortcuts import positions_in, selected
 
 
 class _Best(NamedTuple):

@@ -8,10 +8,11 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import Entry
-from emissions_batch.frames import looked_up, mapped, numbers
+from emissions_batch.frames import mapped, numbers
 from emissions_batch.language import Text
 from emissions_batch.methods.lines import balance
 from emissions_batch.schemas.survey import Stages
+from emissions_batch.shortcuts import looked_up
 from emissions_batch.values.numbers import show
 from emissions_batch.values.units import conversion
 

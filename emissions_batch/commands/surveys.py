@@ -126,10 +126,10 @@ class Job:
 def run(job: Job, output: Path | None, export: Path | None, strict: bool) -> int:
     outputs = [workbook_path(output)] if output else []
     inventory = job.compute([*outputs, *(export_paths(export).values() if export else [])])
-    from emissions_batch.frames import records
     from emissions_batch.report.export import export_writers
     from emissions_batch.report.labels import HEADERS, pollutant_label, word
     from emissions_batch.report.results import write_results
+    from emissions_batch.shortcuts import records
 
     writers: dict[Path, Writer] = dict.fromkeys(outputs, partial(write_results, inventory, job.lang, strict))
     job.write(writers | (export_writers(export, inventory, job.lang) if export else {}), inventory)
@@ -216,8 +216,8 @@ def _report(terminal: Terminal, inventory: "Inventory", limit: int, strict: bool
 
 
 def _print_causes(terminal: Terminal, causes: "pd.DataFrame", limit: int) -> None:
-    from emissions_batch.frames import records
     from emissions_batch.report.working import finding_step
+    from emissions_batch.shortcuts import records
 
     for found in records(causes.head(limit)):
         step = finding_step(found, terminal.lang)

@@ -8,10 +8,11 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.findings.codes import Place, Question, Remark
-from emissions_batch.frames import is_among, objects
+from emissions_batch.frames import objects
 from emissions_batch.language import Text
 from emissions_batch.schemas.findings import Faults, Flagged
 from emissions_batch.schemas.survey import Rows
+from emissions_batch.shortcuts import is_among
 
 Findings = list[DataFrame[Flagged]]
 Field: TypeAlias = str | pd.Series

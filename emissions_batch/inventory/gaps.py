@@ -10,21 +10,11 @@ from emissions_batch.coefficients.model import Entry
 from emissions_batch.findings.codes import Problem
 from emissions_batch.findings.flags import Findings, flag
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import (
-    distinct,
-    is_among,
-    is_last,
-    joined_to,
-    labels,
-    looked_up,
-    mapped,
-    records,
-    selected,
-    sums,
-)
+from emissions_batch.frames import labels, mapped
 from emissions_batch.inventory.summaries import WHO, at_every_level, sites
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.survey import Rows
+from emissions_batch.shortcuts import distinct, is_among, is_last, joined_to, looked_up, records, selected, sums
 from emissions_batch.survey.periods import MONTHS, each_month
 from emissions_batch.values.periods import Period
 

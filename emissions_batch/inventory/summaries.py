@@ -10,27 +10,12 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.coefficients.model import Entry
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import (
-    alphabetical,
-    constant,
-    distinct,
-    group_ids,
-    is_among,
-    is_first,
-    joined_to,
-    labels,
-    looked_up,
-    mapped,
-    numbers,
-    selected,
-    stack,
-    sums,
-    where,
-)
+from emissions_batch.frames import alphabetical, constant, group_ids, labels, mapped, numbers, where
 from emissions_batch.schemas.base import columns, validated
 from emissions_batch.schemas.lines import AMOUNTS, Ledger
 from emissions_batch.schemas.summaries import Enterprises, Industries, Regions, Towns
 from emissions_batch.schemas.survey import Rows
+from emissions_batch.shortcuts import distinct, is_among, is_first, joined_to, looked_up, selected, stack, sums
 from emissions_batch.values import regions
 from emissions_batch.values.periods import Period
 

@@ -10,24 +10,14 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.guide import coating_question, read_material
 from emissions_batch.coefficients.rules import Rules
 from emissions_batch.findings.flags import Findings, flag, require
-from emissions_batch.frames import (
-    any_alike,
-    choose,
-    constant,
-    group_ids,
-    joined_to,
-    mapped,
-    numbers,
-    objects,
-    positions_in,
-    sums,
-)
+from emissions_batch.frames import choose, constant, group_ids, mapped, numbers, objects
 from emissions_batch.methods.guangdong import outside_province, with_efficiency
 from emissions_batch.methods.setting import Setting
 from emissions_batch.schemas.base import columns, from_records, validated
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.schemas.lines import EstimateSteps
 from emissions_batch.schemas.survey import Rows
+from emissions_batch.shortcuts import any_alike, joined_to, positions_in, sums
 from emissions_batch.survey.copies import across_sheets
 from emissions_batch.survey.tables import Survey
 from emissions_batch.values.numbers import show

@@ -10,8 +10,9 @@ from emissions_batch.coefficients.rules import Rules
 from emissions_batch.coefficients.technology import is_untreated
 from emissions_batch.findings.flags import Findings, flag
 from emissions_batch.forms.columns import MEDIUM_GROUPS, grouped
-from emissions_batch.frames import constant, filled, is_among, mapped, positions_in, rows_where, stack, where
+from emissions_batch.frames import constant, filled, mapped, where
 from emissions_batch.schemas.survey import Treatments
+from emissions_batch.shortcuts import is_among, positions_in, rows_where, stack
 
 
 def assign_facilities(lines: pd.DataFrame, treatments: DataFrame[Treatments], rules: Rules) -> pd.DataFrame:

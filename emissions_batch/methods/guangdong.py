@@ -13,25 +13,14 @@ from emissions_batch.coefficients.guide import read_facilities
 from emissions_batch.coefficients.rules import Guide
 from emissions_batch.findings.codes import Remark, has_error
 from emissions_batch.findings.flags import Findings, flag, flag_remarks, is_faulty, require
-from emissions_batch.frames import (
-    any_alike,
-    by_field,
-    choose,
-    constant,
-    group_ids,
-    is_first,
-    joined_to,
-    mapped,
-    numbers,
-    tabulated,
-    where,
-)
+from emissions_batch.frames import by_field, choose, constant, group_ids, mapped, numbers, tabulated, where
 from emissions_batch.methods.coatings import coating_types
 from emissions_batch.methods.lines import with_amounts
 from emissions_batch.methods.setting import Setting
 from emissions_batch.schemas.base import from_records
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.schemas.lines import Lines
+from emissions_batch.shortcuts import any_alike, is_first, joined_to
 from emissions_batch.survey.tables import Survey
 from emissions_batch.values.regions import UNKNOWN
 from emissions_batch.values.text import key

@@ -12,12 +12,13 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import ANY, FIELDS, Combination, Entry, Pollutant, names_in
 from emissions_batch.coefficients.stage import Reading, StageReader, Words
 from emissions_batch.findings.flags import Findings, flag_remarks, is_faulty, require
-from emissions_batch.frames import choose, constant, distinct, group_ids, mapped, objects, records, where
+from emissions_batch.frames import choose, constant, group_ids, mapped, objects, where
 from emissions_batch.methods.setting import Setting
 from emissions_batch.schemas.base import from_records
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.schemas.lines import Uses
 from emissions_batch.schemas.survey import Stages
+from emissions_batch.shortcuts import distinct, records
 from emissions_batch.values.units import result_factor
 
 BASES = ("product", "material", "carbon")

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from emissions_batch.frames import mapped, records
+from emissions_batch.frames import mapped
 from emissions_batch.inventory.monthly import MONTHS
 from emissions_batch.language import Lang, Text
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.labels import HEADERS, pollutant_label, shown, word
 from emissions_batch.report.summaries import Summaries
+from emissions_batch.shortcuts import records
 from emissions_batch.xlsx.book import FONT, SERIES, Book
 from emissions_batch.xlsx.table import Table
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from emissions_batch.frames import records
 from emissions_batch.language import Text
 from emissions_batch.pipeline import Inventory
+from emissions_batch.shortcuts import records
 from emissions_batch.xlsx.book import PALE, Book
 
 _WIDTHS: list[float] = [48, 18, 12, 18, 20]

@@ -7,24 +7,14 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from emissions_batch.frames import (
-    alphabetical,
-    constant,
-    group_ids,
-    is_first,
-    labels,
-    mapped,
-    positions_in,
-    selected,
-    stack,
-    sums,
-)
+from emissions_batch.frames import alphabetical, constant, group_ids, labels, mapped
 from emissions_batch.inventory.summaries import at_every_level, named
 from emissions_batch.language import Text
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.checks import alert
 from emissions_batch.report.labels import HEADERS, NO, TONNES, WORDS, pollutant_label, shown
 from emissions_batch.report.summaries import Summaries
+from emissions_batch.shortcuts import is_first, positions_in, selected, stack, sums
 from emissions_batch.values import regions
 from emissions_batch.xlsx.book import PALE, RED, Book, Label
 from emissions_batch.xlsx.table import Table

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from emissions_batch.coefficients.catalog import VOCS
-from emissions_batch.frames import records, selected, where
+from emissions_batch.frames import where
 from emissions_batch.language import Text, listing
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report import charts
@@ -16,6 +16,7 @@ from emissions_batch.report.findings import CAUSES
 from emissions_batch.report.labels import HEADERS, TONNES, pollutant_label, word
 from emissions_batch.report.summaries import Summaries
 from emissions_batch.schemas.lines import AMOUNTS
+from emissions_batch.shortcuts import records, selected
 from emissions_batch.xlsx.book import AMBER, GREEN, GREY, RED, Book, pixels
 from emissions_batch.xlsx.texts import texts
 

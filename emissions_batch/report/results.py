@@ -4,7 +4,6 @@ from pathlib import Path
 
 from emissions_batch import __version__
 from emissions_batch.forms.own_files import RECORD_TITLE
-from emissions_batch.frames import records
 from emissions_batch.language import Lang, Text
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report import charts
@@ -17,6 +16,7 @@ from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, LABELS, 
 from emissions_batch.report.months import write_missing, write_months
 from emissions_batch.report.overview import write_overview
 from emissions_batch.report.summaries import summaries
+from emissions_batch.shortcuts import records
 from emissions_batch.values.regions import LEVELS
 from emissions_batch.xlsx.book import AMBER, Book
 from emissions_batch.xlsx.table import Table

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from emissions_batch.frames import group_ids, mapped, positions_in
+from emissions_batch.frames import group_ids, mapped
 from emissions_batch.inventory.summaries import at_every_level
 from emissions_batch.language import Text
 from emissions_batch.pipeline import Inventory
@@ -21,6 +21,7 @@ from emissions_batch.report.labels import NO, WORDS, shown
 from emissions_batch.report.ledger import ledger_tables
 from emissions_batch.schemas.lines import AMOUNTS
 from emissions_batch.sheets.grid import Array
+from emissions_batch.shortcuts import positions_in
 from emissions_batch.values.regions import LEVELS, parent
 from emissions_batch.xlsx.book import PALE, RED, Book
 from emissions_batch.xlsx.table import Table

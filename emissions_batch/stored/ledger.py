@@ -10,7 +10,7 @@ import pandas as pd
 
 from emissions_batch.audit.comparison import Stored
 from emissions_batch.findings.codes import SEVERITIES, InputError, Place, UnreadableError
-from emissions_batch.frames import labels, numbers, stack
+from emissions_batch.frames import labels, numbers
 from emissions_batch.language import Text
 from emissions_batch.methods.lines import balance
 from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, HEADERS, NO, WORDS
@@ -20,6 +20,7 @@ from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.formats import read_file
 from emissions_batch.sheets.grid import Grid, column_letter
 from emissions_batch.sheets.xlsx import Excerpt
+from emissions_batch.shortcuts import stack
 from emissions_batch.stored.excerpts import DistinctCells, top_rows
 from emissions_batch.values.numbers import parse_number
 

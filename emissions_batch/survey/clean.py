@@ -17,10 +17,11 @@ from emissions_batch.forms.columns import DECLARED, DOWNTIME, OWN_EFFICIENCY, PA
 from emissions_batch.forms.headers import unit_in
 from emissions_batch.forms.model import TIMES
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import Array, choose, constant, mapped, rows_where, stack, where
+from emissions_batch.frames import Array, choose, constant, mapped, where
 from emissions_batch.schemas.base import Table, columns, validated
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.schemas.survey import Declarations, Materials, Shares, Stages, Treatments
+from emissions_batch.shortcuts import rows_where, stack
 from emissions_batch.survey.cells import Cells
 from emissions_batch.survey.identity import identify, industry_codes
 from emissions_batch.survey.measures import (

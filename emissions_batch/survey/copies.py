@@ -4,9 +4,9 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.findings.flags import Findings, describe, flag
-from emissions_batch.frames import joined_to
 from emissions_batch.language import row_numbers
 from emissions_batch.schemas.survey import Rows
+from emissions_batch.shortcuts import joined_to
 
 
 def across_sheets(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> tuple[pd.DataFrame, Findings]:

@@ -14,24 +14,11 @@ from emissions_batch.findings.codes import ANSWERED, Question, Remark, Unreadabl
 from emissions_batch.findings.flags import Findings, as_table, flag, flag_remarks, require
 from emissions_batch.forms.model import TIMES
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import (
-    alphabetical,
-    choose,
-    constant,
-    group_ids,
-    is_first,
-    labels,
-    mapped,
-    objects,
-    rows_where,
-    selected,
-    sorted_ids,
-    tabulated,
-    where,
-)
+from emissions_batch.frames import alphabetical, choose, constant, group_ids, labels, mapped, objects, tabulated, where
 from emissions_batch.schemas.base import validated
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.schemas.survey import Rows
+from emissions_batch.shortcuts import is_first, rows_where, selected, sorted_ids
 from emissions_batch.survey.cells import Cells
 from emissions_batch.survey.filers import Filer, settle
 from emissions_batch.survey.timing import find_periods

@@ -9,9 +9,10 @@ from pandera.typing import DataFrame
 
 from emissions_batch.findings.codes import ANSWERED, SEVERITIES, Problem, Question, Remark, codes
 from emissions_batch.findings.flags import Findings, as_table
-from emissions_batch.frames import by_field, is_first, labels, mapped, selected, stack, tabulated, where
+from emissions_batch.frames import by_field, labels, mapped, tabulated, where
 from emissions_batch.schemas.findings import Flagged, Located
 from emissions_batch.schemas.survey import Rows
+from emissions_batch.shortcuts import is_first, selected, stack
 from emissions_batch.survey.cells import Cells
 
 _NO_QUESTION = Question("", "", "")

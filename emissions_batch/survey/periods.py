@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from emissions_batch.frames import Array, positions_in
+from emissions_batch.frames import Array
+from emissions_batch.shortcuts import positions_in
 
 MONTHS = ["first_month", "last_month"]
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from emissions_batch.findings.flags import Findings, as_table, flag
-from emissions_batch.frames import filled, group_ids, mapped, numbers, stack
+from emissions_batch.frames import filled, group_ids, mapped, numbers
+from emissions_batch.shortcuts import stack
 from emissions_batch.survey.tables import Survey
 from emissions_batch.values.numbers import show
 from emissions_batch.values.periods import Period
