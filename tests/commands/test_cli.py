@@ -60,6 +60,16 @@ def test_exports_have_the_promised_columns_and_equal_the_api(cli, example):
         )
 
 
+def test_the_programs_own_settings_change_no_result():
+    done = command("-m", "emissions_batch", "run", EXAMPLE, "--no-workbook", "--export", "command", "--lang", "en")
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, b"Wrote command")
+    with pd.option_context("mode.string_storage", "pyarrow"):
+        emissions_batch.run(EXAMPLE, lang="en").export("api")
+    exported = {path.name: path.read_bytes() for path in Path("command").iterdir()}
+    assert exported == {path.name: path.read_bytes() for path in Path("api").iterdir()}
+    assert "lines.csv" in exported
+
+
 def test_the_systems_language_sets_the_terminal_alone(cli, monkeypatch):
     assert "Rows read" in cli("run", DATA / "stages.csv", "--export", "en").output
     assert "总览" in openpyxl.load_workbook("results.xlsx").sheetnames
