@@ -60,7 +60,8 @@ def test_exports_have_the_promised_columns_and_equal_the_api(cli, example):
         )
 
 
-def test_the_programs_own_settings_change_no_result():
+def test_the_programs_own_settings_change_no_result(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     done = command("-m", "emissions_batch", "run", EXAMPLE, "--no-workbook", "--export", "command", "--lang", "en")
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, b"Wrote command")
     with pd.option_context("mode.string_storage", "pyarrow"):
