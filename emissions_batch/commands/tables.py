@@ -30,6 +30,10 @@ _FILLED = Text(
     "{path} may have been filled in, and will not be overwritten. Choose another name with -o.",
 )
 _NO_MATCH = Text("没有同时含有这些词的系数：{words}", "No coefficient has all these words: {words}")
+_ONE_KIND = Text(
+    "--example 和 --roster 只能选一个：企业名录没有示例。",
+    "Give --example or --roster, not both: the roster has no example.",
+)
 _NO_TABLE = Text("没有行业 {codes} 的系数表。", "There is no table for the industry {codes}.")
 
 
@@ -42,6 +46,8 @@ def template(
     industries: Sequence[str],
     coefficients: Sequence[Path],
 ) -> None:
+    if example and roster:
+        raise InputError(_ONE_KIND)
     catalog = load_catalog(coefficients).require_sound()
     codes = [code for text in industries for code in re.findall(r"\d+", text) or [text]]
     if unknown := [

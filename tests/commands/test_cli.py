@@ -99,6 +99,7 @@ def test_exit_status(cli, row, flags, status):
         ("run results.xlsx -o other.xlsx", "output of this program"),
         ("run s.xlsx --period 2026.1", "ambiguous"),
         ("run s.xlsx --assume-k 1.5", "from 0 to 1"),
+        ("template --example --roster", "not both"),
         ("run s.xlsx --coefficients notes.txt", "No coefficient table"),
         ("run s.xlsx -o s.xlsx", "is an input"),
         ("run . -o ./s.xlsx", "will not be overwritten"),
