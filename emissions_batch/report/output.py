@@ -18,7 +18,7 @@ _IS_INPUT = Text(
 )
 _NOT_OURS = Text(
     "{path} 已存在，又不是本程序输出的结果，不会被覆盖。请换一个输出位置。",
-    "{path} exists and is no output of this program, so it will not be overwritten. Choose another output.",
+    "{path} exists and holds no results of this program, so it will not be overwritten. Choose another output.",
 )
 _IS_OPEN = Text(
     "{path} 正在 Excel 或 WPS 中打开，或是只读文件。请先关闭它，或换一个输出文件名。",
