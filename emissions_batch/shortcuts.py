@@ -82,9 +82,19 @@ def _order(columns: Sequence[Any], positions: Array) -> Array:
 
 def joined_to(table: pd.DataFrame, others: pd.DataFrame, names: Sequence[str], on: str = "row") -> pd.DataFrame:
     """`table.join(others[names], on=on)`, where the index of `others` has each of the keys once."""
-    positions = others.index.get_indexer(table[on].values)
+    return _with_rows(table, others, names, others.index.get_indexer(table[on].values), on)
+
+
+def with_first(table: pd.DataFrame, others: pd.DataFrame, names: Sequence[str], keys: list[str]) -> pd.DataFrame:
+    """`table.merge(others.drop_duplicates(keys)[[*keys, *names]], on=keys)`, where every row finds one."""
+    return _with_rows(table, others, names, positions_in(table, others, keys), keys)
+
+
+def _with_rows(
+    table: pd.DataFrame, others: pd.DataFrame, names: Sequence[str], positions: Array, key: object
+) -> pd.DataFrame:
     if (positions < 0).any():
-        raise KeyError(f"some {on} is missing")
+        raise KeyError(f"some {key} is missing")
     return table.assign(**{name: others[name].values[positions] for name in names})
 
 

@@ -103,3 +103,16 @@ def test_joining_is_that_of_pandas(rows):
 def test_joining_refuses_a_key_that_is_missing():
     with pytest.raises(KeyError, match="whole"):
         shortcuts.joined_to(table([("a", 1, 0.0)]), pd.DataFrame({"size": [5]}), ["size"], on="whole")
+
+
+@settings(max_examples=40)
+@given(ROWS)
+def test_the_first_alike_is_a_merge_without_duplicates(rows):
+    keys = table(rows)[KEYS][::-1]
+    expected = plain(keys).merge(plain(table(rows)).drop_duplicates(KEYS), how="left", on=KEYS)
+    pd.testing.assert_frame_equal(plain(shortcuts.with_first(keys, table(rows), ["amount"], KEYS)), expected)
+
+
+def test_no_other_row_stands_in_for_a_first_that_is_missing():
+    with pytest.raises(KeyError, match="missing"):
+        shortcuts.with_first(table([("a", 1, 0.0)]), table([("b", 1, 1.0)]), ["amount"], KEYS)

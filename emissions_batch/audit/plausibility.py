@@ -14,7 +14,7 @@ from emissions_batch.frames import group_ids, mapped, numbers, where
 from emissions_batch.methods.facilities import field_of
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import is_among, is_first, joined_to, positions_in, selected, sums
+from emissions_batch.shortcuts import is_among, is_first, joined_to, selected, sums, with_first
 from emissions_batch.survey.periods import MONTHS, shares_a_month
 from emissions_batch.survey.tables import Survey
 from emissions_batch.values.ids import has_bad_check_digit, name_key
@@ -144,9 +144,7 @@ def _unlike_peers(stages: pd.DataFrame) -> Findings:
 def _by_month(stages: pd.DataFrame, amount: str) -> pd.DataFrame:
     """The amount of each site's kind of stage in each month, with the first `row` and its `field`."""
     keys = ["site", "kind", "year", "first_month"]
-    months = sums(stages, keys, [amount])
-    first = positions_in(months, stages, keys)
-    return months.assign(row=stages["row"].values[first], field=stages["field"].values[first])
+    return with_first(sums(stages, keys, [amount]), stages, ["row", "field"], keys)
 
 
 def _unlike_history(stages: pd.DataFrame) -> Findings:

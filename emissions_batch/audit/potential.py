@@ -11,7 +11,7 @@ from emissions_batch.inventory.summaries import sum_by
 from emissions_batch.methods.lines import balance
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.summaries import Enterprises
-from emissions_batch.shortcuts import positions_in, selected
+from emissions_batch.shortcuts import selected, with_first
 
 
 class _Best(NamedTuple):
@@ -46,8 +46,7 @@ def reduction_potential(
     lines["gain"] = lines["cut_with_best"] - lines["cut_at_full_k"]
 
     table = sum_by(lines, keys, ["emitted", "cut_at_full_k", "cut_with_best"])
-    by_gain = lines.sort_values("gain", kind="stable")[::-1]
-    table["best_technology"] = by_gain["best_technology"].values[positions_in(table, by_gain, keys)]
+    table = with_first(table, lines.sort_values("gain", kind="stable")[::-1], ["best_technology"], keys)
     table = table[table["cut_with_best"] > 1e-9 * table["emitted"]]
     table = table.sort_values(["year", "pollutant", "cut_with_best"], ascending=[True, True, False], ignore_index=True)
     by_pollutant = table.groupby(group_ids(table["year"], table["pollutant"]))
@@ -55,5 +54,4 @@ def reduction_potential(
     table["rank_at_full_k"] = (
         by_pollutant["cut_at_full_k"].rank(method="min", ascending=False).where(table["cut_at_full_k"] > 0)
     )
-    site = positions_in(table, enterprises, ["site"])
-    return table.assign(**{n: enterprises[n].values[site] for n in ("enterprise_id", "enterprise_name", "region_name")})
+    return with_first(table, enterprises, ["enterprise_id", "enterprise_name", "region_name"], ["site"])

@@ -10,7 +10,7 @@ from emissions_batch.coefficients.model import Entry
 from emissions_batch.findings.codes import Problem
 from emissions_batch.findings.flags import Findings, flag
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import labels, mapped
+from emissions_batch.frames import mapped
 from emissions_batch.inventory.summaries import WHO, at_every_level, sites
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.survey import Rows
@@ -104,8 +104,8 @@ def _due(reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
 
 def _coverage(months: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
     keys = ["region_code", "year", "month"]
-    region = labels(known["region_code"].tolist(), known.index.get_indexer(months["site"]))
-    counties = sums(months.assign(region_code=region, due=1), keys, ["due", "filed"])
+    months = joined_to(months, known["region_code"].astype("category").to_frame(), ["region_code"], on="site")
+    counties = sums(months.assign(due=1), keys, ["due", "filed"])
     return sums(at_every_level(counties), ["level", *keys], ["due", "filed"])
 
 

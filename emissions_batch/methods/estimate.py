@@ -17,7 +17,7 @@ from emissions_batch.schemas.base import columns, from_records, validated
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.schemas.lines import EstimateSteps
 from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import any_alike, joined_to, positions_in, sums
+from emissions_batch.shortcuts import any_alike, joined_to, sums, with_first
 from emissions_batch.survey.copies import across_sheets
 from emissions_batch.survey.tables import Survey
 from emissions_batch.values.numbers import show
@@ -137,8 +137,7 @@ def _totals(steps: DataFrame[EstimateSteps], rows: DataFrame[Rows], rules: Rules
         passing=steps["share"] * (1 - steps["efficiency"]),
     )
     totals = sums(terms, ["estimate"], ["activity", "factor", "passing"]).fillna(0)
-    first = positions_in(totals, steps, ["estimate"])
-    totals = totals.assign(row=steps["row"].values[first], basis=steps["basis"].values[first])
+    totals = with_first(totals, steps, ["row", "basis"], ["estimate"])
     totals["factor"] = totals["factor"].where(totals["basis"] == "value", rules.guide.factors["pieces", "any"].value)
     totals["generated"] = totals["activity"] * totals["factor"]
     totals["emitted"] = totals["generated"] * totals["passing"]

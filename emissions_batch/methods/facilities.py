@@ -12,7 +12,7 @@ from emissions_batch.findings.flags import Findings, flag
 from emissions_batch.forms.columns import MEDIUM_GROUPS, grouped
 from emissions_batch.frames import constant, filled, mapped, where
 from emissions_batch.schemas.survey import Treatments
-from emissions_batch.shortcuts import is_among, positions_in, rows_where, stack
+from emissions_batch.shortcuts import is_among, looked_up, rows_where, stack
 
 
 def assign_facilities(lines: pd.DataFrame, treatments: DataFrame[Treatments], rules: Rules) -> pd.DataFrame:
@@ -82,9 +82,8 @@ def _offers(lines: pd.DataFrame, treatments: pd.DataFrame) -> pd.DataFrame:
     groups = (lines["pollutant"].array, constant("", len(lines)), mapped(MEDIUM_GROUPS.__getitem__, lines["medium"]))
     keys = lines[["row"]].reset_index(names="line")
     wanted = stack([keys.assign(group=group, distance=distance) for distance, group in enumerate(groups)])
-    found = positions_in(wanted, treatments, ["row", "group"])
-    offers = treatments.take(found[found >= 0]).reset_index(drop=True)
-    return offers.assign(**{name: wanted[name].values[found >= 0] for name in ("line", "distance")})
+    wanted = wanted[is_among(wanted, treatments, ["row", "group"])].reset_index(drop=True)
+    return pd.concat([wanted, looked_up(wanted, treatments, ["row", "group"])], axis=1)
 
 
 def _nearest(offers: pd.DataFrame, chosen: pd.Series, group: str, columns: list[str]) -> pd.DataFrame:
