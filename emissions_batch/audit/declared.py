@@ -33,8 +33,9 @@ def audit_declared(
         return from_records([], Audit), []
     figures, findings = _beside_their_lines(survey, ledger, accounted)
     table = selected(ledger, ledger.index.isin(figures["line"]), _NEEDED)
+    counts = is_first(figures, ["line", "amount_kind"])
     for kind in KINDS:
-        own = figures[(figures["amount_kind"] == kind) & is_first(figures, ["line", "amount_kind"])].set_index("line")
+        own = figures[(figures["amount_kind"] == kind) & counts].set_index("line")
         for name in ("declared", "tolerance", "field"):
             table[f"{name}_{kind}"] = own[name]
     generated_differs, emitted_differs = (misfit(table, kind, table[kind]) > 1 for kind in KINDS)

@@ -14,7 +14,7 @@ from emissions_batch.frames import group_ids, mapped, numbers, where
 from emissions_batch.methods.facilities import field_of
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import is_among, is_first, joined_to, selected, sums, with_first
+from emissions_batch.shortcuts import is_among, is_first, is_last, joined_to, selected, sums, with_first
 from emissions_batch.survey.periods import MONTHS, shares_a_month
 from emissions_batch.survey.tables import Survey
 from emissions_batch.values.ids import has_bad_check_digit, name_key
@@ -181,7 +181,7 @@ def _running_totals(stages: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
     is_steady = series["average"].max() <= RUNNING_SPREAD * series["average"].min()
     has_doubled = series["activity"].max() >= 2 * series["activity"].min()
     is_running = (series.size() >= EARLIER_MONTHS) & series["grows"].all() & is_steady & has_doubled
-    found = months[is_running.to_numpy()[ids] & ~pd.Series(ids).duplicated(keep="last")]
+    found = months[is_running.to_numpy()[ids] & is_last(months, keys)]
     remarked = monthly[is_remarked].drop_duplicates(keys, keep="last")
     return flag("running-totals", found["row"], found["field"]) + flag(
         "running-totals", remarked["row"], remarked["field"]

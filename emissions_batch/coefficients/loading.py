@@ -44,7 +44,7 @@ def _completed(catalog: Catalog, added: Sequence[Path]) -> Catalog:
             source = source._replace(name=f"./{SHIPPED}")  # the ledger must tell the two apart
         catalog.added += _read(source, catalog)
         catalog.library |= {source.name} if not source.named else set()
-    catalog.rules.index_aliases()
+    _ = catalog.rules.aliases_by_stem  # built now, it is remembered with the rest
     _settle_pollutants(catalog)
     catalog.problems += respell_corrections(catalog)
     _complete_substitutes(catalog)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from emissions_batch.coefficients.model import Entry, Pollutant, covers
@@ -102,7 +103,6 @@ class Rules:
     conversions: list[Conversion] = field(default_factory=list)
     others: list[Rule] = field(default_factory=list)
     guide: Guide = field(default_factory=Guide)
-    _by_stem: dict[tuple[str, str], list[Alias]] = field(default_factory=dict)
     _meanings: dict[tuple[str, str, str], tuple[str, ...]] = field(default_factory=dict)
 
     def meanings(self, name: str, text: str, industry: str = "") -> tuple[str, ...]:
@@ -124,17 +124,20 @@ class Rules:
     def _terms(self, name: str, text: str, industry: str) -> list[str]:
         """The alias spelt just so; else those with the same stem, unless they differ in meaning (一号箱, 一号塔)."""
         by_word: dict[str, list[str]] = {}
-        for alias in self._by_stem.get((name, self.stem(name, text)), ()):
+        for alias in self.aliases_by_stem.get((name, self.stem(name, text)), ()):
             if covers(alias.industries, industry):
                 by_word.setdefault(key(alias.word), []).append(alias.term)
         if key(text) in by_word:
             return by_word[key(text)]
         return next(iter(by_word.values())) if len(set(map(frozenset, by_word.values()))) == 1 else []
 
-    def index_aliases(self) -> None:
-        """This comes after all rule sheets have been read, and before the first look-up."""
+    @cached_property
+    def aliases_by_stem(self) -> dict[tuple[str, str], list[Alias]]:
+        """Built at the first look-up, which comes after all rule sheets have been read."""
+        index: dict[tuple[str, str], list[Alias]] = {}
         for alias in self.aliases:
-            self._by_stem.setdefault((alias.field, self.stem(alias.field, alias.word)), []).append(alias)
+            index.setdefault((alias.field, self.stem(alias.field, alias.word)), []).append(alias)
+        return index
 
     def referring(self, industry: str) -> list[Reference]:
         return [item for item in self.references.values() if covers(item.industries, industry)]

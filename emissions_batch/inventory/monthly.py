@@ -75,3 +75,9 @@ def trend(monthly: DataFrame[Monthly]) -> pd.DataFrame:
     weighed = (monthly["level"] == "province") & (monthly["unit"] == "kg") & monthly["emitted"].notna()
     totals = sum_by(selected(monthly, weighed, keys + amounts), keys, amounts)
     return totals.assign(reported=totals["emitted"] - totals["allocated"])
+
+
+def over_the_year(months: pd.Series, amounts: pd.Series) -> list[float]:
+    """The amounts of January to December, and NaN for a month that has none."""
+    found = dict(zip(months, amounts, strict=True))
+    return [found.get(month, np.nan) for month in range(1, 13)]

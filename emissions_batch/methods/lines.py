@@ -30,8 +30,9 @@ def with_amounts(lines: pd.DataFrame) -> DataFrame[Lines]:
 
     lines["activity"] = lines["quantity"] * lines["conversion"]
     lines["generated"] = lines["coefficient"] * lines["activity"] * lines["factor"]
+    is_waste = lines["medium"] == "solid"  # it is only generated
     for name, amounts in balance(lines).items():
-        lines[name] = amounts.mask(lines["medium"] == "solid")  # waste is only generated
+        lines[name] = amounts.mask(is_waste)
     lines["emitted_fugitive"] = np.minimum(lines["generated"] * (1 - lines["capture"]), lines["emitted"])
     lines["emitted_stack"] = lines["emitted"] - lines["emitted_fugitive"]
     return lines

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from emissions_batch.frames import mapped
-from emissions_batch.inventory.monthly import MONTHS
+from emissions_batch.inventory.monthly import MONTHS, over_the_year
 from emissions_batch.language import Lang, Text
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.labels import HEADERS, pollutant_label, shown, word
@@ -101,9 +101,8 @@ def _leaders(book: Book, inventory: Inventory, tables: Summaries, year: int) -> 
 def _by_month(rows: pd.DataFrame, lang: Lang) -> list[Figure]:
     if not (rows["reported"] > 0).any():
         return []
-    tonnes = dict(zip(rows["month"], rows["emitted"] / 1000, strict=True))
-    names = [HEADERS[month].get(lang) for month in MONTHS]
-    return [Figure("month", names, [tonnes.get(month, np.nan) for month in range(1, 13)], [""] * 12)]
+    tonnes = over_the_year(rows["month"], rows["emitted"] / 1000)
+    return [Figure("month", [HEADERS[month].get(lang) for month in MONTHS], tonnes, [""] * 12)]
 
 
 def chart(book: Book, figure: Figure, first_row: int) -> Any:

@@ -47,8 +47,7 @@ def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summ
         enterprises["first_line"].groupby(group_ids(*(enterprises[name] for name in keys))).max().values
     )
     totals = rows.groupby("year", as_index=False)["complete"].all().assign(site=-1, first_line=-1)
-    words = {"enterprise_id": "", "enterprise_name": _TOTAL.get(book.lang), "region_name": ""}
-    rows = stack([rows, totals.assign(**{name: constant(text, len(totals)) for name, text in words.items()})])
+    rows = stack([rows, _worded(totals, enterprise_id="", enterprise_name=_TOTAL.get(book.lang), region_name="")])
     title = Text("企业一览", "Enterprises at a glance")
     for table in _tables(book, inventory, tables, title, _ENTERPRISE_NOTE, rows, names, keys):
         table.links["enterprise_name"] = tables.ledger.cells("enterprise_name", rows["first_line"].to_numpy())
@@ -64,9 +63,7 @@ def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summarie
     places = named(sums(at_every_level(sites), ["level", "region_code", "year"], counts))
     places = places[(places["region_code"] != regions.UNKNOWN) | (places["level"] == "province")]
     path = alphabetical(mapped(_path, places["region_code"], places["level"]))
-    totals = sums(sites, ["year"], counts)
-    words = {"region_name": _TOTAL.get(book.lang), "region_code": "", "level": ""}
-    totals = totals.assign(**{name: constant(text, len(totals)) for name, text in words.items()})
+    totals = _worded(sums(sites, ["year"], counts), region_name=_TOTAL.get(book.lang), region_code="", level="")
     rows = stack([places.assign(path=path).sort_values(["year", "path"]).drop(columns="path"), totals])
     names = ["region_code", "region_name", "level", "year", "enterprises", "incomplete"]
     title, level_is = (
@@ -81,6 +78,10 @@ def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summarie
             ("", f'OR({level_is["province"]},{{level}}="")', {"bold": True, "bg_color": "#BDD7EE"}),
         ]
         table.write(frozen=2)
+
+
+def _worded(totals: pd.DataFrame, **words: str) -> pd.DataFrame:
+    return totals.assign(**{name: constant(text, len(totals)) for name, text in words.items()})
 
 
 def _path(code: str, level: str) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow.compute as pc
 
-from emissions_batch.inventory.monthly import MONTHS, month_table
+from emissions_batch.inventory.monthly import MONTHS, month_table, over_the_year
 from emissions_batch.language import Text
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, shown, word
@@ -84,10 +84,7 @@ def _write_trend(book: Book, inventory: Inventory) -> None:
         for offset, (label, column) in enumerate(
             ((WORDS["item"]["allocated"], "allocated"), (_REPORTED, "reported")), 1
         ):
-            by_month = dict(zip(months["month"], months[column], strict=True))
-            book.put_row(
-                sheet, top + offset, [np.nan, *(by_month.get(month, np.nan) for month in range(1, 13))], "amount"
-            )
+            book.put_row(sheet, top + offset, [np.nan, *over_the_year(months["month"], months[column])], "amount")
             book.put(sheet, top + offset, 0, label, "text")
             cells = {
                 "categories": [sheet.name, top, 1, top, 12],

@@ -178,8 +178,8 @@ class _Block(NamedTuple):
 
 def _block(owner: Array, group: Array, owners: int) -> _Block:
     """For each summary row: the stretch of source rows in its group, its key, and how many of them are its own."""
-    first, from_the_end = (np.unique(ids, return_index=True)[1] for ids in (group, group[::-1]))
-    stretches = np.column_stack([first, len(group) - 1 - from_the_end])
+    positions = pd.Series(np.arange(len(group))).groupby(group)
+    stretches = np.column_stack([positions.min(), positions.max()])
     ends = np.zeros((owners, 2), int)
     ends[owner[owner >= 0]] = stretches[group[owner >= 0]]
     return _Block(

@@ -47,9 +47,9 @@ def validated(frame: pd.DataFrame, schema: type[Table]) -> pd.DataFrame:
 @cache
 def _in_one_pass(schema: type[Table]) -> pa.DataFrameSchema:
     """The same rules as checks of the whole table. Setting up a validation for each column costs more than it does."""
-    fields = {name: field for name, (_, field) in schema.__fields__.items()}
     if schema.__checks__:
         return schema.to_schema()
+    fields = {name: field for name, (_, field) in schema.__fields__.items()}
 
     def columns_fit(frame: pd.DataFrame) -> bool:
         return sorted(frame) == sorted(fields) and all(

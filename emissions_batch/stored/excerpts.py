@@ -32,17 +32,12 @@ class DistinctCells:
         self._cells: Any = None
 
     def excerpt(self, file: IO[bytes]) -> bytes:
-        parts = []
-        for xml in _whole_rows(file):
-            if (part := self._wanted(xml)) is None:
-                break
-            parts.append(part)
-        else:
-            if any(map(len, parts)):
-                self._cells = pa.concat_tables(parts).unify_dictionaries().combine_chunks()
-                return _sheet_of(self._cells["content"].chunk(0).dictionary)
-        file.seek(0)
-        return file.read()
+        parts = [self._wanted(xml) for xml in _whole_rows(file)]
+        if any(part is None for part in parts) or not any(map(len, parts)):
+            file.seek(0)
+            return file.read()
+        self._cells = pa.concat_tables(parts).unify_dictionaries().combine_chunks()
+        return _sheet_of(self._cells["content"].chunk(0).dictionary)
 
     def restored(self, excerpt: Grid) -> Grid:
         """From the grid of the excerpt, that of the columns."""

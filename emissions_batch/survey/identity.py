@@ -14,11 +14,22 @@ from emissions_batch.findings.codes import ANSWERED, Question, Remark, Unreadabl
 from emissions_batch.findings.flags import Findings, as_table, flag, flag_remarks, require
 from emissions_batch.forms.model import TIMES
 from emissions_batch.forms.sites import Site
-from emissions_batch.frames import alphabetical, choose, constant, group_ids, labels, mapped, objects, tabulated, where
+from emissions_batch.frames import (
+    alphabetical,
+    choose,
+    constant,
+    firsts,
+    group_ids,
+    labels,
+    mapped,
+    objects,
+    tabulated,
+    where,
+)
 from emissions_batch.schemas.base import validated
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import is_first, rows_where, selected, sorted_ids
+from emissions_batch.shortcuts import is_first, selected, sorted_ids
 from emissions_batch.survey.cells import Cells
 from emissions_batch.survey.filers import Filer, settle
 from emissions_batch.survey.timing import find_periods
@@ -96,7 +107,7 @@ def identify(
 def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tuple[pd.DataFrame, Findings]:
     """The `site`, `enterprise_id`, `enterprise_name`, `region_code` and `listed` of each row."""
     which = group_ids(*(typed[name] for name in typed))
-    distinct = rows_where(is_first(typed, list(typed)), {"row": np.arange(len(typed)), **typed})
+    distinct = typed.take(firsts(which)).reset_index(names="row")
     names = pd.Series(mapped(name_key, distinct["name"]))
     is_alone = ~distinct["id"].duplicated(keep=False) & ~names.duplicated(keep=False) & (distinct["id"] != "")
     is_open = ~is_alone | bool(roster) | any(answer.question.topic == "enterprise" for answer in answers)

@@ -3,9 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from emissions_batch.frames import Array
-from emissions_batch.shortcuts import positions_in
-
 MONTHS = ["first_month", "last_month"]
 
 
@@ -21,15 +18,9 @@ def shares_a_month(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -
     """Whether each row's period overlaps that of a row of `others` with the same keys."""
     if table.empty or others.empty:
         return pd.Series(False, table.index)
-    first = positions_in(others, others, keys)
-    taken = np.zeros(len(others) + 1, np.int64)  # the last stands for keys that `others` lacks
-    np.bitwise_or.at(taken, first, _as_bits(others))
-    return pd.Series(taken[positions_in(table, others, keys)] & _as_bits(table) > 0, table.index)
-
-
-def _as_bits(table: pd.DataFrame) -> Array:
-    """One bit for each month of a row's period."""
-    return 2 ** (table["last_month"].to_numpy() + 1) - 2 ** table["first_month"].to_numpy()
+    spans = others[[*keys, *MONTHS]].drop_duplicates()
+    pairs = table[[*keys, *MONTHS]].reset_index(names="at").merge(spans, on=keys, suffixes=("", "_other"))
+    return pd.Series(table.index.isin(pairs["at"][overlap(pairs)]), table.index)
 
 
 def overlap(pairs: pd.DataFrame) -> pd.Series:
