@@ -10,6 +10,9 @@ from contextlib import suppress
 def program() -> None:
     gc.set_threshold(1_000_000)  # a run makes millions of objects and hardly any cycles
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that nothing here uses
+    # These two, which pandera and Typer use, would each search every installed package for plugins.
+    os.environ.setdefault("TYPEGUARD_DISABLE_PLUGIN_AUTOLOAD", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     for unused in ("dask", "geopandas", "hypothesis", "scipy"):  # pandera would import each one that is installed
         sys.modules.setdefault(unused, None)  # type: ignore[arg-type]
     from emissions_batch import cli

@@ -1,7 +1,6 @@
 """The finding codes of codes.toml, and single findings that are not tied to survey rows."""
 
 import dataclasses
-import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -35,6 +34,8 @@ def codes() -> dict[str, Code]:
 
 
 def _read_codes() -> dict[str, Code]:
+    import tomllib
+
     entries = tomllib.loads(_FILE.read_text(encoding="utf-8"))
     return {
         name: Code(
