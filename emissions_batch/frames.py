@@ -44,7 +44,9 @@ def _numbered(values: Any) -> tuple[Array, int]:
     if isinstance(values, pd.Categorical):
         return values.codes + np.int64(1), len(values.categories) + 1
     values = np.asarray(values)
-    if values.dtype.kind in "bi" and values.min(initial=0) == 0 and (most := int(values.max(initial=0))) < 2**24:
+    if values.dtype.kind == "b":
+        return values, 2
+    if values.dtype.kind == "i" and values.min(initial=0) == 0 and (most := int(values.max(initial=0))) < 2**24:
         return values, most + 1
     codes, seen = pd.factorize(values, use_na_sentinel=False)
     return codes, len(seen)

@@ -53,7 +53,7 @@ def _in_one_pass(schema: type[Table]) -> pa.DataFrameSchema:
 
     def columns_fit(frame: pd.DataFrame) -> bool:
         return sorted(frame) == sorted(fields) and all(
-            column.dtype.name == columns(schema)[name] and _values_fit(column.values, fields[name])
+            column.dtype == columns(schema)[name] and _values_fit(column.values, fields[name])
             for name, column in frame.items()
         )
 
