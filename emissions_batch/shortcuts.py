@@ -14,10 +14,21 @@ from pandas.api.extensions import take
 from emissions_batch.frames import Array, bare, end_to_end, firsts, group_ids
 
 
+def array(table: pd.DataFrame, name: str) -> Any:
+    """`table[name].values`, to be read only. pandas' way to it without making a Series is private, and may go."""
+    if not hasattr(table, "_get_column_array"):
+        return table[name].values
+    return table._get_column_array(table.columns.get_loc(name))
+
+
+def arrays(table: pd.DataFrame, names: Iterable[str]) -> list[Any]:
+    return [array(table, name) for name in names]
+
+
 def selected(table: pd.DataFrame, chosen: Any, names: Iterable[str]) -> pd.DataFrame:
     """`table.loc[chosen, names]`."""
     positions = np.flatnonzero(bare(chosen))
-    return pd.DataFrame({name: table[name].values[positions] for name in names}, table.index[positions], copy=False)
+    return pd.DataFrame({name: array(table, name)[positions] for name in names}, table.index[positions], copy=False)
 
 
 def rows_where(chosen: Any, columns: Mapping[str, Any]) -> pd.DataFrame:
@@ -28,13 +39,13 @@ def rows_where(chosen: Any, columns: Mapping[str, Any]) -> pd.DataFrame:
 
 def is_first(table: pd.DataFrame, keys: Sequence[str]) -> Array:
     """`~table.duplicated(keys)`."""
-    ids = group_ids(*(table[name] for name in keys))
+    ids = group_ids(*arrays(table, keys))
     return firsts(ids)[ids] == np.arange(len(ids))
 
 
 def is_last(table: pd.DataFrame, keys: Sequence[str]) -> Array:
     """`~table.duplicated(keys, keep="last")`."""
-    ids = group_ids(*(table[name].values[::-1] for name in keys))
+    ids = group_ids(*(column[::-1] for column in arrays(table, keys)))
     return (firsts(ids)[ids] == np.arange(len(ids)))[::-1]
 
 
@@ -63,12 +74,12 @@ def sorted_ids(*columns: Any) -> Array:
 
 def sums(table: pd.DataFrame, keys: Sequence[str], amounts: Sequence[str]) -> pd.DataFrame:
     """`groupby(keys, as_index=False)[amounts].sum(min_count=1)`, without its MultiIndex. Keys are never missing."""
-    columns = [table[name].values for name in keys]
+    columns = arrays(table, keys)
     ids = group_ids(*columns)
     first = firsts(ids)
     order = _order(columns, first)
     found = {name: column[first[order]] for name, column in zip(keys, columns, strict=True)}
-    values = [table[name].values for name in amounts]
+    values = arrays(table, amounts)
     totals = pd.DataFrame(np.array(values, float).T, copy=False).groupby(ids, sort=False).sum(min_count=1).to_numpy()
     for name, own, total in zip(amounts, values, totals[order].T, strict=True):
         found[name] = total if own.dtype.kind == "f" else total.astype(np.int64)
@@ -82,7 +93,7 @@ def _order(columns: Sequence[Any], positions: Array) -> Array:
 
 def joined_to(table: pd.DataFrame, others: pd.DataFrame, names: Sequence[str], on: str = "row") -> pd.DataFrame:
     """`table.join(others[names], on=on)`, where the index of `others` has each of the keys once."""
-    return _with_rows(table, others, names, others.index.get_indexer(table[on].values), on)
+    return _with_rows(table, others, names, others.index.get_indexer(array(table, on)), on)
 
 
 def with_first(table: pd.DataFrame, others: pd.DataFrame, names: Sequence[str], keys: list[str]) -> pd.DataFrame:
@@ -95,15 +106,15 @@ def _with_rows(
 ) -> pd.DataFrame:
     if (positions < 0).any():
         raise KeyError(f"some {key} is missing")
-    return table.assign(**{name: others[name].values[positions] for name in names})
+    return table.assign(**{name: array(others, name)[positions] for name in names})
 
 
 def looked_up(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """The other columns of `others` for each row of `table`, as a many-to-one left merge would give them."""
-    if group_ids(*(others[name] for name in keys)).max(initial=-1) + 1 < len(others):
+    if group_ids(*arrays(others, keys)).max(initial=-1) + 1 < len(others):
         raise AssertionError(f"{keys} are not unique")
     positions = positions_in(table, others, keys)
-    found = {name: take(others[name].values, positions, allow_fill=True) for name in others if name not in keys}
+    found = {name: take(array(others, name), positions, allow_fill=True) for name in others if name not in keys}
     return pd.DataFrame(found, table.index, copy=False)
 
 
@@ -116,7 +127,7 @@ def is_among(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> pd.S
 
 def positions_in(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> Array:
     """For each row, the position of the first row of `others` with the same keys, or -1."""
-    ids = group_ids(*(_stacked([others[name], table[name]]) for name in keys))
+    ids = group_ids(*(_stacked([others, table], name) for name in keys))
     first = firsts(ids)[ids[len(others) :]]
     return np.where(first < len(others), first, -1)
 
@@ -126,13 +137,13 @@ def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     frames = [frame for frame in frames if len(frame)] or frames[:1]
     if len(frames) == 1:
         return frames[0].reset_index(drop=True)
-    return pd.DataFrame({name: _stacked([frame[name] for frame in frames]) for name in frames[0]}, copy=False)
+    return pd.DataFrame({name: _stacked(frames, name) for name in frames[0]}, copy=False)
 
 
-def _stacked(columns: Sequence[pd.Series]) -> Any:
-    parts = [column.values for column in columns]
+def _stacked(frames: Sequence[pd.DataFrame], name: str) -> Any:
+    parts = [array(frame, name) for frame in frames]
     if all(isinstance(part, pd.Categorical) for part in parts):
         return end_to_end(parts)
     if all(isinstance(part, np.ndarray) and part.dtype == parts[0].dtype != object for part in parts):
         return np.concatenate(parts)
-    return pd.concat(columns, ignore_index=True)
+    return pd.concat([frame[name] for frame in frames], ignore_index=True)

@@ -116,3 +116,15 @@ def test_the_first_alike_is_a_merge_without_duplicates(rows):
 def test_no_other_row_stands_in_for_a_first_that_is_missing():
     with pytest.raises(KeyError, match="missing"):
         shortcuts.with_first(table([("a", 1, 0.0)]), table([("b", 1, 1.0)]), ["amount"], KEYS)
+
+
+@pytest.mark.parametrize("has_private_way", [True, False])
+def test_arrays_are_the_values_of_the_columns(has_private_way, monkeypatch):
+    frame = table([("甲", 1, 0.1), ("a", 2, 2.5)]).assign(nullable=pd.array([7, None], "Int64"))
+    if not has_private_way:
+        monkeypatch.delattr(pd.DataFrame, "_get_column_array", raising=False)
+    names = ["nullable", "amount", "text"]
+    found = dict(zip(names, shortcuts.arrays(frame, names), strict=True))
+    pd.testing.assert_frame_equal(pd.DataFrame(found, frame.index), frame[names])
+    with pytest.raises(KeyError):
+        shortcuts.array(frame, "absent")

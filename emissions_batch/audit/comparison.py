@@ -10,7 +10,7 @@ import pandas as pd
 from emissions_batch.findings.codes import UnreadableError
 from emissions_batch.frames import alphabetical, constant, group_ids, mapped, numbers
 from emissions_batch.inventory.summaries import at_every_level, named, sum_by
-from emissions_batch.shortcuts import stack
+from emissions_batch.shortcuts import arrays, stack
 from emissions_batch.values.periods import parse_period
 from emissions_batch.values.units import Unit, find_unit
 
@@ -144,7 +144,7 @@ def _factored(lines: pd.DataFrame) -> pd.DataFrame:
 
 def _without_periods(lines: pd.DataFrame) -> pd.DataFrame:
     """Sum each stage over its periods and production lines, with the weighted factors that give the same total."""
-    stage = pd.Series(group_ids(*(lines[name] for name in ("is_new", *_SUBJECT, *_STAGE, "dimension"))))
+    stage = pd.Series(group_ids(*arrays(lines, ("is_new", *_SUBJECT, *_STAGE, "dimension"))))
     merged = lines[~stage.duplicated()].reset_index(drop=True)
     products = lines[FACTORS].cumprod(axis=1).groupby(stage).sum()  # activity, × coefficient, × treatment, × reuse
     before = products.shift(axis=1)
@@ -156,11 +156,11 @@ def _without_periods(lines: pd.DataFrame) -> pd.DataFrame:
 
 def _pairs(lines: pd.DataFrame) -> pd.DataFrame:
     """The index of each `old` line that has a `new` counterpart, the most alike first."""
-    scope = group_ids(*(lines[name] for name in (*_SUBJECT, "period", "dimension")))
+    scope = group_ids(*arrays(lines, (*_SUBJECT, "period", "dimension")))
     left = lines.assign(scope=scope).sort_values(FACTORS, kind="stable")
     found = []
     for names in _PAIRED_BY:
-        keys = left[["is_new"]].assign(key=group_ids(*(left[name] for name in ("scope", *names))))
+        keys = left[["is_new"]].assign(key=group_ids(*arrays(left, ("scope", *names))))
         keys["turn"] = keys.groupby(["key", "is_new"]).cumcount()
         old, new = keys[~keys["is_new"]].reset_index(names="old"), keys[keys["is_new"]].reset_index(names="new")
         found.append(old.merge(new, on=["key", "turn"], validate="one_to_one")[["old", "new"]])

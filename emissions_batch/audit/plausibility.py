@@ -14,7 +14,7 @@ from emissions_batch.frames import group_ids, mapped, numbers, where
 from emissions_batch.methods.facilities import field_of
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import is_among, is_first, is_last, joined_to, selected, sums, with_first
+from emissions_batch.shortcuts import arrays, is_among, is_first, is_last, joined_to, selected, sums, with_first
 from emissions_batch.survey.periods import MONTHS, shares_a_month
 from emissions_batch.survey.tables import Survey
 from emissions_batch.values.ids import has_bad_check_digit, name_key
@@ -175,7 +175,7 @@ def _running_totals(stages: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
     keys = ["site", "kind", "year"]
     months = _by_month(monthly, "activity")
     months["average"] = months["activity"] / months["first_month"]
-    ids = group_ids(*(months[name] for name in keys))
+    ids = group_ids(*arrays(months, keys))
     months["grows"] = ~(months["activity"].groupby(ids).diff() < 0)
     series = months.groupby(ids)
     is_steady = series["average"].max() <= RUNNING_SPREAD * series["average"].min()

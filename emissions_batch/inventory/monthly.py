@@ -9,7 +9,7 @@ from emissions_batch.inventory.summaries import at_every_level, named, sum_by
 from emissions_batch.schemas.base import validated
 from emissions_batch.schemas.lines import Ledger
 from emissions_batch.schemas.summaries import Monthly
-from emissions_batch.shortcuts import is_first, joined_to, looked_up, selected
+from emissions_batch.shortcuts import arrays, is_first, joined_to, looked_up, selected
 from emissions_batch.survey.periods import each_month
 from emissions_batch.values.periods import Period
 
@@ -39,7 +39,7 @@ def by_month(ledger: DataFrame[Ledger], coverage: pd.DataFrame) -> DataFrame[Mon
 def month_table(monthly: DataFrame[Monthly], ledger: DataFrame[Ledger], coverage: pd.DataFrame) -> pd.DataFrame:
     """Region by month. Each region has rows of amounts, the part spread, monthly changes, and sites due and filed."""
     keys = ["pollutant", "unit", "year", "level", "region_code", "region_name"]
-    series = group_ids(*(monthly[name] for name in keys))
+    series = group_ids(*arrays(monthly, keys))
     table = selected(monthly, is_first(monthly, keys), [*keys, "emitted"]).reset_index(drop=True)
     is_waste = monthly["emitted"].isna()  # it has a generated amount only
     amounts, spread = (np.full((len(table), 12), np.nan) for _ in range(2))

@@ -14,7 +14,7 @@ from emissions_batch.frames import group_ids, where
 from emissions_batch.inventory.repeats import count_once
 from emissions_batch.schemas.lines import Lines
 from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import joined_to, selected
+from emissions_batch.shortcuts import arrays, joined_to, selected
 from emissions_batch.survey.copies import across_sheets
 from emissions_batch.survey.periods import MONTHS, overlap, shares_a_month
 from emissions_batch.survey.tables import Survey
@@ -31,8 +31,8 @@ def reconcile(lines: DataFrame[Lines], survey: Survey, entries: Sequence[Entry])
     rows = survey.rows
     lines = lines[["row", "method", "entry", "basis", "combination", "pollutant", "label", *_CONTENT, *_FIGURES]]
     lines = joined_to(lines, rows, ["site", "year", "period", "industry_code", *MONTHS])
-    lines["series"] = group_ids(*(lines[name] for name in _SERIES))
-    lines["subject"] = group_ids(*(lines[name] for name in ("series", *MONTHS)))
+    lines["series"] = group_ids(*arrays(lines, _SERIES))
+    lines["subject"] = group_ids(*arrays(lines, ("series", *MONTHS)))
 
     repeated = lines[lines["subject"].duplicated(keep=False)]
     repeated = repeated.assign(figures=_figures(repeated))
@@ -59,14 +59,14 @@ def reconcile(lines: DataFrame[Lines], survey: Survey, entries: Sequence[Entry])
 def _figures(lines: pd.DataFrame) -> np.ndarray:
     """Number the distinct figures. The same amount in another unit is the same, to 11 significant digits."""
     mantissa, exponent = np.frexp(lines["activity"].to_numpy())
-    return group_ids(mantissa.round(11), exponent, *(lines[name] for name in _FIGURES))
+    return group_ids(mantissa.round(11), exponent, *arrays(lines, _FIGURES))
 
 
 def _twins(lines: pd.DataFrame, survey: Survey) -> Findings:
     """Like rows on one sheet are two production lines, unless someone pasted one twice."""
     if lines.empty:
         return []
-    lines = lines.assign(content=group_ids(*(lines[name] for name in ("subject", "figures", "product", "material"))))
+    lines = lines.assign(content=group_ids(*arrays(lines, ("subject", "figures", "product", "material"))))
     contents = lines.pivot(index="row", columns=["pollutant", "label"], values="content")
     found = survey.rows.loc[contents.index, ["row", "sheet", "remark", "source_row"]].reset_index(drop=True)
     found = found.merge(survey.stages[["row", "line", "outlet"]], "left", on="row", validate="one_to_one")

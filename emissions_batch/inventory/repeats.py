@@ -11,6 +11,7 @@ from emissions_batch.coefficients.model import Entry
 from emissions_batch.findings.flags import Findings, describe, flag
 from emissions_batch.frames import group_ids, mapped, where
 from emissions_batch.schemas.survey import Rows, Stages
+from emissions_batch.shortcuts import arrays
 
 _OUTLET = re.compile(r"D[AW]\d|排放口|排气筒|烟囱", re.IGNORECASE)
 _TREATMENT = ["efficiency", "k", "reuse_rate"]
@@ -31,7 +32,7 @@ def count_once(
     more = stages.set_index("row")[["product_cell", "material_cell", "line", "outlet", "pollutant"]]
     lines = lines.join(more.rename(columns={"pollutant": "asked"}), on="row").join(rows[["sheet", "remark"]], on="row")
     lines["field"] = lines["basis"].cat.rename_categories(lambda basis: f"{basis}_amount")
-    lines["treatment"] = group_ids(*(lines[name] for name in _TREATMENT))
+    lines["treatment"] = group_ids(*arrays(lines, _TREATMENT))
 
     findings: Findings = []
     for rule in (_merged, _within_a_stage, _for_each_outlet):

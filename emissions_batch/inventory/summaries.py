@@ -15,7 +15,18 @@ from emissions_batch.schemas.base import columns, validated
 from emissions_batch.schemas.lines import AMOUNTS, Ledger
 from emissions_batch.schemas.summaries import Enterprises, Industries, Regions, Towns
 from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import distinct, is_among, is_first, joined_to, looked_up, selected, stack, sums
+from emissions_batch.shortcuts import (
+    array,
+    arrays,
+    distinct,
+    is_among,
+    is_first,
+    joined_to,
+    looked_up,
+    selected,
+    stack,
+    sums,
+)
 from emissions_batch.values import regions
 from emissions_batch.values.periods import Period
 
@@ -35,7 +46,7 @@ def make_ledger(
     positions = counted.index.get_indexer(in_order)
     ledger = {name: lines.pop(name).values[positions] for name in list(lines)}
     identity = [name for name in columns(Ledger) if name in rows and name not in ledger]
-    ledger |= {name: rows[name].values[ledger["row"]] for name in identity}
+    ledger |= {name: array(rows, name)[ledger["row"]] for name in identity}
     return pd.DataFrame(ledger | {"pollutant": ledger["pollutant"].set_categories([*pollutants, ""])}, copy=False)
 
 
@@ -43,7 +54,7 @@ def sum_by(table: pd.DataFrame, keys: Sequence[str], amounts: Sequence[str] = tu
     """Totals in which what was never reported stays missing. Nothing may be lost on the way."""
     totals = sums(table, keys, amounts)
     for name in amounts:
-        if not math.isclose(*(np.nansum(t[name].values) for t in (totals, table)), rel_tol=1e-9, abs_tol=1e-6):
+        if not math.isclose(*(np.nansum(array(t, name)) for t in (totals, table)), rel_tol=1e-9, abs_tol=1e-6):
             raise AssertionError(f"{name} is not conserved when summed by {keys}")
     return totals
 
@@ -153,7 +164,7 @@ def coefficients_used(ledger: DataFrame[Ledger], entries: Sequence[Entry]) -> tu
     is_listed = (ledger["technology_used"] != "") & ledger["capture"].isna()
     lines = ledger.assign(efficiency=ledger["efficiency"].where(is_listed))
     names = ["entry", "coefficient_cell", "coefficient", "technology_used", "efficiency"]
-    lines["kind"] = group_ids(*(lines[name] for name in names))
+    lines["kind"] = group_ids(*arrays(lines, names))
     order = selected(lines, is_first(lines, ["kind"]), ["method", "entry", "coefficient", "efficiency"])
     used = lines.loc[order.sort_values(list(order)).index].reset_index(drop=True)
     used["used"] = used.index + 1

@@ -7,13 +7,12 @@ from pandera.typing import DataFrame
 from emissions_batch.frames import constant
 from emissions_batch.schemas.base import columns
 from emissions_batch.schemas.lines import Lines
+from emissions_batch.shortcuts import arrays
 
 
 def balance(lines: pd.DataFrame) -> pd.DataFrame:
     """Removed, reused and emitted, from `generated`, `efficiency`, `k` and `reuse_rate`. No k, no removal."""
-    generated, efficiency, k, reuse_rate = (
-        lines[name].values for name in ("generated", "efficiency", "k", "reuse_rate")
-    )
+    generated, efficiency, k, reuse_rate = arrays(lines, ("generated", "efficiency", "k", "reuse_rate"))
     removed = generated * efficiency * np.nan_to_num(k)
     reused = (generated - removed) * reuse_rate
     return pd.DataFrame({"removed": removed, "reused": reused, "emitted": generated - removed - reused}, lines.index)

@@ -18,7 +18,7 @@ from emissions_batch.schemas.base import from_records
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.schemas.lines import Uses
 from emissions_batch.schemas.survey import Stages
-from emissions_batch.shortcuts import distinct, records
+from emissions_batch.shortcuts import arrays, distinct, records
 from emissions_batch.values.units import result_factor
 
 BASES = ("product", "material", "carbon")
@@ -46,7 +46,7 @@ def look_up(stages: DataFrame[Stages], faults: DataFrame[Faults], setting: Setti
     stages["condition"] = mapped(lambda text: _FIGURE.sub("", text).strip(" ;；,，"), stages["parameters"])
 
     keys = [*_WORDS, "stroked", "condition", *_UNITS]
-    stages["match"] = group_ids(*(stages[name] for name in keys))
+    stages["match"] = group_ids(*arrays(stages, keys))
     reader = StageReader(setting.catalog, setting.answers)
     readings = [
         reader.read(

@@ -14,7 +14,7 @@ from emissions_batch.pipeline import Inventory
 from emissions_batch.report.checks import alert
 from emissions_batch.report.labels import HEADERS, NO, TONNES, WORDS, pollutant_label, shown
 from emissions_batch.report.summaries import Summaries
-from emissions_batch.shortcuts import is_first, positions_in, selected, stack, sums
+from emissions_batch.shortcuts import array, arrays, is_first, positions_in, selected, stack, sums
 from emissions_batch.values import regions
 from emissions_batch.xlsx.book import PALE, RED, Book, Label
 from emissions_batch.xlsx.table import Table
@@ -43,9 +43,7 @@ def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summ
     enterprises, keys = inventory.enterprises.assign(first_line=tables.first_lines), ["site", "year"]
     names = ["enterprise_id", "enterprise_name", "region_name", "year", "complete"]
     rows = selected(enterprises, is_first(enterprises, keys), [*names, "site"])
-    rows["first_line"] = (
-        enterprises["first_line"].groupby(group_ids(*(enterprises[name] for name in keys))).max().values
-    )
+    rows["first_line"] = enterprises["first_line"].groupby(group_ids(*arrays(enterprises, keys))).max().values
     totals = rows.groupby("year", as_index=False)["complete"].all().assign(site=-1, first_line=-1)
     rows = stack([rows, _worded(totals, enterprise_id="", enterprise_name=_TOTAL.get(book.lang), region_name="")])
     title = Text("企业一览", "Enterprises at a glance")
@@ -114,7 +112,7 @@ def _tables(
         for pollutant, name in group:
             own, total = in_summary[pollutant], in_totals[pollutant]
             key = f"amount_{len(headers)}"
-            columns[key] = np.where(is_total, _at(inventory.totals[name], total), _at(summary[name], own)) / 1000
+            columns[key] = np.where(is_total, _at(inventory.totals, name, total), _at(summary, name, own)) / 1000
             label = pollutant_label(pollutant, inventory.catalog.pollutants, book.lang)
             header = Text("{label}\n{name}({unit})", "{label}\n{name} ({unit})")
             headers[key] = Label(header.format(label=label, name=HEADERS[name], unit=TONNES), "tonnes")
@@ -147,5 +145,5 @@ def _positions(keys: pd.DataFrame, summary: pd.DataFrame, pollutants: list[str])
     return dict(zip(pollutants, positions.reshape(len(pollutants), len(keys)), strict=True))
 
 
-def _at(values: pd.Series, positions: Any) -> Any:
-    return np.append(values.to_numpy(), np.nan)[positions]
+def _at(table: pd.DataFrame, name: str, positions: Any) -> Any:
+    return np.append(array(table, name), np.nan)[positions]

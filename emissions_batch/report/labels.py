@@ -14,6 +14,7 @@ from emissions_batch.coefficients.model import Pollutant
 from emissions_batch.findings.codes import SEVERITIES
 from emissions_batch.frames import mapped
 from emissions_batch.language import Lang, Text
+from emissions_batch.shortcuts import array
 from emissions_batch.values.units import RESULT_UNITS
 from emissions_batch.xlsx.book import Label
 
@@ -217,9 +218,9 @@ def shown(
     table: pd.DataFrame, names: list[str], lang: Lang, pollutants: Mapping[str, Pollutant] | None = None
 ) -> dict[str, Any]:
     """The named columns, with coded values in words."""
-    columns = {name: table[name] for name in names}
+    columns = {name: array(table, name) for name in names}
     for name in columns.keys() & WORDS.keys():
         columns[name] = mapped(partial(word, name, lang=lang), columns[name])
     if pollutants and "pollutant" in columns:
-        columns["pollutant"] = mapped(lambda name: pollutant_label(name, pollutants, lang), table["pollutant"])
+        columns["pollutant"] = mapped(lambda name: pollutant_label(name, pollutants, lang), array(table, "pollutant"))
     return columns

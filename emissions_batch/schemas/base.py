@@ -9,6 +9,7 @@ import pandera.pandas as pa
 from pandera.errors import SchemaError
 
 from emissions_batch.frames import labels
+from emissions_batch.shortcuts import arrays
 
 Category = pa.Category
 _DTYPES = {Category: "category", int: "int64", pd.Int64Dtype: "Int64", float: "float64", bool: "bool", object: "object"}
@@ -53,8 +54,8 @@ def _in_one_pass(schema: type[Table]) -> pa.DataFrameSchema:
 
     def columns_fit(frame: pd.DataFrame) -> bool:
         return sorted(frame) == sorted(fields) and all(
-            column.dtype == columns(schema)[name] and _values_fit(column.values, fields[name])
-            for name, column in frame.items()
+            column.dtype == columns(schema)[name] and _values_fit(column, fields[name])
+            for name, column in zip(fields, arrays(frame, fields), strict=True)
         )
 
     return pa.DataFrameSchema(checks=[pa.Check(columns_fit, ignore_na=False), *schema.__root_checks__])

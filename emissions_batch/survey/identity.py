@@ -29,7 +29,7 @@ from emissions_batch.frames import (
 from emissions_batch.schemas.base import validated
 from emissions_batch.schemas.findings import Faults
 from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import is_first, selected, sorted_ids
+from emissions_batch.shortcuts import arrays, is_first, selected, sorted_ids
 from emissions_batch.survey.cells import Cells
 from emissions_batch.survey.filers import Filer, settle
 from emissions_batch.survey.timing import find_periods
@@ -106,7 +106,7 @@ def identify(
 
 def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tuple[pd.DataFrame, Findings]:
     """The `site`, `enterprise_id`, `enterprise_name`, `region_code` and `listed` of each row."""
-    which = group_ids(*(typed[name] for name in typed))
+    which = group_ids(*arrays(typed, typed.columns))
     distinct = typed.take(firsts(which)).reset_index(names="row")
     names = pd.Series(mapped(name_key, distinct["name"]))
     is_alone = ~distinct["id"].duplicated(keep=False) & ~names.duplicated(keep=False) & (distinct["id"] != "")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from emissions_batch.findings.flags import Findings, as_table, flag
 from emissions_batch.frames import filled, group_ids, mapped, numbers
-from emissions_batch.shortcuts import stack
+from emissions_batch.shortcuts import arrays, stack
 from emissions_batch.survey.tables import Survey
 from emissions_batch.values.numbers import show
 from emissions_batch.values.periods import Period
@@ -66,7 +66,7 @@ def _row_before(survey: Survey, table: pd.DataFrame, words: list[str]) -> pd.Ser
 
     # Where two files give one report and differ, no later one can be differenced from it.
     figures = table.set_index("row").filter(regex="_amount$|^quantity$").loc[found["row"]]
-    found["figures"] = group_ids(*(figures[name] for name in figures))
+    found["figures"] = group_ids(*arrays(figures, figures.columns))
     reports = found.groupby(["series", "last_month"], as_index=False).agg(
         row=("row", "first"), versions=("figures", "nunique")
     )
