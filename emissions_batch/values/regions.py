@@ -28,32 +28,44 @@ _PLAIN_TOWN = re.compile(".{1,2}[^路街道门桥里村园区族]")
 """After a name without its 区 or 县, only this is surely a town of its own: 顺德龙江镇, but not 北京东路街道."""
 
 
-class _Division(NamedTuple):
-    name: str
-    retired: str
-    """The year in which the code went out of use, or ""."""
+class _Divisions(NamedTuple):
+    names: dict[str, str]
+    retired: dict[str, str]
+    """The year in which a code went out of use."""
 
 
-def _listed() -> dict[str, _Division]:
-    """stdnum's own reader of the file takes five times as long. A test holds the two equal."""
+def _listed() -> dict[str, tuple[str, str]]:
+    """Each code's name, and the year in which it was retired or "".
+
+    stdnum's own reader of the file takes five times as long. A test holds the two equal.
+    """
     text = _LISTED.read_text(encoding="utf-8")
     return {
-        province + rest: _Division(latest, retired)
+        province + rest: (latest, retired)
         for province, units in re.findall(r"^(\d\d) .*\n((?: .*\n?)*)", text, re.MULTILINE)
         for rest, retired, latest in _UNIT.findall(units)
     }
 
 
 @cache
-def _table() -> dict[str, _Division]:
-    return remembered("regions", _read_table, _LISTED, _OVERRIDES)
+def _divisions() -> _Divisions:
+    return remembered("regions", _read_divisions, _LISTED, _OVERRIDES)
 
 
-def _read_table() -> dict[str, _Division]:
+@cache
+def _table() -> dict[str, str]:
+    """Each code's name."""
+    return _divisions().names
+
+
+def _read_divisions() -> _Divisions:
     table = _listed()
     with _OVERRIDES.open(encoding="utf-8") as overrides:
-        table |= {row["code"]: _Division(row["name"], row["retired"]) for row in csv.DictReader(overrides)}
-    return {code: division for code, division in table.items() if division.name}
+        table |= {row["code"]: (row["name"], row["retired"]) for row in csv.DictReader(overrides)}
+    return _Divisions(
+        {code: own for code, (own, _) in table.items() if own},
+        {code: year for code, (own, year) in table.items() if own and year},
+    )
 
 
 def parse_region(text: str) -> str:
@@ -133,11 +145,11 @@ def is_shorthand(text: str) -> bool:
 
 def names_within(province: str) -> dict[str, str]:
     """The current units of a province, by code."""
-    return {code: unit.name for code, unit in _table().items() if code[:2] == province[:2] and not unit.retired}
+    return {code: own for code, own in _table().items() if code[:2] == province[:2] and not retired_in(code)}
 
 
 def retired_in(code: str) -> str:
-    return _table()[code].retired if code in _table() else ""
+    return _divisions().retired.get(code, "")
 
 
 def is_listed(code: str) -> bool:
@@ -170,10 +182,10 @@ def name(code: str, level: str = "county") -> str:
         return UNKNOWN
     if code not in _table():
         above = next(unit for unit in (parent(code, "city"), parent(code, "province")) if unit in _table())
-        return f"{_table()[above].name}（{code}）"
-    own = _table()[code].name
+        return f"{_table()[above]}（{code}）"
+    own = _table()[code]
     if own == "市辖区":
-        return _table()[parent(code, "city")].name + own
+        return _table()[parent(code, "city")] + own
     if level == "county" and code.endswith("00") and _has_units(code):
         return f"{own}（未分县区）"
     if level == "city" and code.endswith("0000") and _has_units(code) and not _is_municipality(code):
@@ -183,11 +195,11 @@ def name(code: str, level: str = "county") -> str:
 
 def full_name(code: str) -> str:
     path = dict.fromkeys(parent(code, level) for level in LEVELS)
-    return "".join(_table()[unit].name for unit in path if unit in _table()) if is_listed(code) else name(code)
+    return "".join(_table()[unit] for unit in path if unit in _table()) if is_listed(code) else name(code)
 
 
 def _is_municipality(code: str) -> bool:
-    return _table()[code[:2] + "0000"].name.endswith("市")
+    return _table()[code[:2] + "0000"].endswith("市")
 
 
 @cache
@@ -209,14 +221,14 @@ def _names() -> tuple[dict[str, set[str]], ...]:
 def _spell_names() -> tuple[dict[str, set[str]], ...]:
     """Current names with any of their parents in front; then the same with suffixes left off; then retired names."""
     full, short, retired = (defaultdict[str, set[str]](set) for _ in range(3))
-    for code, division in _table().items():
-        if code[:2] + "0000" not in _table() or division.name in ("市辖区", "县"):
+    for code, official in _table().items():
+        if code[:2] + "0000" not in _table() or official in ("市辖区", "县"):
             continue
-        own, parents = key(division.name), dict.fromkeys(parent(code, level) for level in LEVELS)
-        above = [key(_table()[u].name) for u in parents if u != code and is_listed(u)]
+        own, parents = key(official), dict.fromkeys(parent(code, level) for level in LEVELS)
+        above = [key(_table()[u]) for u in parents if u != code and is_listed(u)]
         for parts in product(*(("", unit, _SUFFIX.sub("", unit)) for unit in above)):
-            (retired if division.retired else full)["".join(parts) + own].add(code)
-            if not division.retired:
+            (retired if retired_in(code) else full)["".join(parts) + own].add(code)
+            if not retired_in(code):
                 short["".join(parts) + _SUFFIX.sub("", own)].add(code)
     for text, codes in retired.items():
         # People go on writing a name that was retired lately: it beats older namesakes, and rivals distant ones.
