@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
 from emissions_batch.findings.codes import message, public_code
 from emissions_batch.frames import mapped
@@ -235,6 +234,8 @@ def export_writers(folder: Path, inventory: Inventory, lang: Lang) -> dict[Path,
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """UTF-8 with a byte-order mark, without which Excel on a Chinese Windows reads GBK."""
+    import pyarrow.csv
+
     columns = {name: _column(values) for name, values in table.items()}
     with path.open("wb") as file:
         file.write(("\ufeff" + ",".join(columns) + "\n").encode())
