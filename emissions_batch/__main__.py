@@ -1,10 +1,26 @@
 """The command as a process of its own: the settings that make it start and end quickly."""
 
 import atexit
+import dataclasses
 import gc
 import os
 import sys
 from contextlib import suppress
+from functools import cache
+from typing import Any
+
+
+def compile_like_methods_once() -> None:
+    """`dataclasses` writes each method as text for `exec` to compile. pandera's many types repeat the same few texts.
+
+    Each class still gets functions of its own. Should Python stop calling `exec` there, this does nothing.
+    """
+    compiled = cache(lambda text: compile(text, "<string>", "exec"))
+
+    def execute(source: Any, *namespaces: Any, **options: Any) -> None:
+        exec(compiled(source) if isinstance(source, str) else source, *namespaces, **options)
+
+    vars(dataclasses)["exec"] = execute
 
 
 def program() -> None:
@@ -15,6 +31,7 @@ def program() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     for unused in ("dask", "geopandas", "hypothesis", "scipy"):  # pandera would import each one that is installed
         sys.modules.setdefault(unused, None)  # type: ignore[arg-type]
+    compile_like_methods_once()
     from emissions_batch import cli
 
     status = cli.NOTHING_DONE

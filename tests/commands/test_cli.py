@@ -242,6 +242,20 @@ def test_help_does_not_import_pandas():
     assert (done.returncode, b"typer" in done.stderr, b"pandas" in done.stderr) == (0, True, False)
 
 
+def test_dataclasses_that_share_compiled_methods_keep_their_own_defaults_and_types():
+    script = """
+from dataclasses import make_dataclass
+from emissions_batch.__main__ import compile_like_methods_once
+compile_like_methods_once()
+One, Two = (make_dataclass(name, [("k", float, k)], frozen=True) for name, k in (("One", 1), ("Two", 2)))
+print(One.__eq__.__code__ is Two.__eq__.__code__, One(), Two(), One(2) == One(2), One(2) == Two(2))
+One().k = 3
+"""
+    done = command("-c", script)
+    assert done.stdout.strip() == b"True One(k=1) Two(k=2) True False"
+    assert b"FrozenInstanceError" in done.stderr
+
+
 def test_a_gbk_console(tmp_path):
     path = write_csv(tmp_path / "s.csv", [cutting(产品名称="𠮷椅😀")])
     done = command("-m", "emissions_batch", "run", path, "--no-workbook", PYTHONIOENCODING="gbk")
