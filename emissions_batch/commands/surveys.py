@@ -1,6 +1,6 @@
 """The commands that read surveys: run, check and explain.
 
-Whatever needs pandas is imported while the files are read, so that a mistake in the options is told at once.
+Whatever needs pandas is imported while or after the files are read, so that a mistake in the options is told at once.
 """
 
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ from emissions_batch.commands.terminal import COLOURS, WROTE, Terminal, amount
 from emissions_batch.findings.codes import InputError, Place, Problem, public_code
 from emissions_batch.language import Lang, Text
 from emissions_batch.report.output import Writer, check_outputs, export_paths, workbook_path, write_outputs
-from emissions_batch.sheets.files import display_name, real
+from emissions_batch.sheets.files import display_name, real, total_size
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from emissions_batch.pipeline import Inventory
 
 _SHOWN_BY_RUN, _SHOWN_BY_CHECK = 20, 200
+_QUICKLY_READ = 500_000
+"""Bytes. Importing in another thread saves time only if there is more than this to read meanwhile."""
 _ONE = Text("{severity} {place}，{effect} ({code})", "{severity} at {place}; {effect} ({code})")
 _MANY = Text(
     "{severity} {count:,} 处，首次在 {place}，{effect} ({code})",
@@ -76,7 +78,8 @@ class Job:
         self._check_ask(outputs, prepared)
         reading = self.terminal.progress(Text("读取文件", "Reading"), len(prepared.sources))
         with reading as advance, ThreadPoolExecutor(1) as background:
-            background.submit(import_module, "emissions_batch.report.results")
+            if total_size(prepared.sources) > _QUICKLY_READ:
+                background.submit(import_module, "emissions_batch.report.results")
             intake.read(prepared, parallel=True, advance=advance)
         check_outputs(outputs, prepared.protected, vetted=outputs)
         self._warn_of_unused_answers(prepared)
