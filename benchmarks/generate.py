@@ -10,13 +10,13 @@ import xlsxwriter
 from stdnum.cn import uscc
 
 from emissions_batch.coefficients.loading import load_catalog
-from emissions_batch.coefficients.matching import match
+from emissions_batch.coefficients.matching.tables import match
 from emissions_batch.coefficients.model import Combination
-from emissions_batch.example.city import Plant, Record
-from emissions_batch.template.workbook import stage_columns, write_template
-from emissions_batch.values import regions
-from emissions_batch.values.periods import Period
-from emissions_batch.values.units import result_factor
+from emissions_batch.core.values import regions
+from emissions_batch.core.values.periods import Period
+from emissions_batch.core.values.units import result_factor
+from emissions_batch.report.template.example import Plant, Record
+from emissions_batch.report.template.workbook import stage_columns, write_template
 
 SEED = 2026
 TRADES = ["竹藤家具"] * 4 + ["木业"] * 3 + ["玩具"] * 2 + ["羽绒"]

@@ -32,7 +32,7 @@ def program() -> None:
     for unused in ("dask", "geopandas", "hypothesis", "scipy"):  # pandera would import each one that is installed
         sys.modules.setdefault(unused, None)  # type: ignore[arg-type]
     compile_like_methods_once()
-    from emissions_batch import cli
+    from emissions_batch.ui import cli
 
     status = cli.NOTHING_DONE
 

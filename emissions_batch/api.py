@@ -7,16 +7,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from emissions_batch import intake, pipeline
+from emissions_batch import pipeline
 from emissions_batch.asking import open_questions
-from emissions_batch.audit.comparison import compare_results
-from emissions_batch.findings.codes import InputError
-from emissions_batch.language import Lang
+from emissions_batch.comparison.changes import compare_results
+from emissions_batch.comparison.stored import read_results
+from emissions_batch.core.findings.codes import InputError
+from emissions_batch.core.language import Lang
 from emissions_batch.report import export
 from emissions_batch.report.output import workbook_path, write_outputs
-from emissions_batch.report.questions import stored_rows, write_questions
-from emissions_batch.report.results import write_results
-from emissions_batch.stored.ledger import read_results
+from emissions_batch.report.results.workbook import write_results
+from emissions_batch.survey import intake
+from emissions_batch.survey.questions.workbook import stored_rows, write_questions
 
 __all__ = ["InputError", "Results", "compare", "run"]
 StrPath = str | PathLike[str]

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import pandas as pd
 
-from emissions_batch import intake as reading
-from emissions_batch.answers.model import Answer, Answers, identity
-from emissions_batch.findings.codes import Place, Question
-from emissions_batch.frames import mapped
-from emissions_batch.intake import Intake
-from emissions_batch.language import Text
+from emissions_batch.core.answers import Answer, Answers, identity
+from emissions_batch.core.findings.codes import Place, Question
+from emissions_batch.core.frames import mapped
+from emissions_batch.core.language import Text
 from emissions_batch.pipeline import Inventory, account
-from emissions_batch.questions.checking import choices_for, meaning_of
-from emissions_batch.questions.choices import Choices
-from emissions_batch.survey.cells import Cells
-from emissions_batch.survey.clean import with_named_parameters
-from emissions_batch.survey.locating import locate
+from emissions_batch.survey import intake as reading
+from emissions_batch.survey.cleaning.cells import Cells
+from emissions_batch.survey.cleaning.clean import with_named_parameters
+from emissions_batch.survey.cleaning.locating import locate
+from emissions_batch.survey.intake import Intake
+from emissions_batch.survey.questions.checking import choices_for, meaning_of
+from emissions_batch.survey.questions.choices import Choices
 
 _ROUNDS = 4
 """A header can hide an industry, an industry a combination, and that a pollutant and then a technology."""

@@ -7,16 +7,21 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.answers.model import Answers
-from emissions_batch.audit.declared import audit_declared
-from emissions_batch.audit.plausibility import check_plausibility
-from emissions_batch.audit.potential import reduction_potential
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.effect import problems_of_run
-from emissions_batch.findings.codes import Problem
-from emissions_batch.findings.flags import Findings, unneeded
-from emissions_batch.intake import Intake
+from emissions_batch.core.answers import Answers
+from emissions_batch.core.findings.codes import Problem
+from emissions_batch.core.findings.flags import Findings, unneeded
+from emissions_batch.core.schemas.base import validated
+from emissions_batch.core.schemas.findings import Located
+from emissions_batch.core.schemas.lines import EstimateSteps, Ledger, Lines
+from emissions_batch.core.schemas.summaries import Audit, Enterprises, Industries, Monthly, Regions, Towns
+from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.shortcuts import joined_to, stack
 from emissions_batch.inventory import monthly, summaries
+from emissions_batch.inventory.audit.declared import audit_declared
+from emissions_batch.inventory.audit.plausibility import check_plausibility
+from emissions_batch.inventory.audit.potential import reduction_potential
 from emissions_batch.inventory.causes import by_cause
 from emissions_batch.inventory.citations import cite_answers
 from emissions_batch.inventory.counts import RowCounts, count_rows, row_outcomes
@@ -26,18 +31,13 @@ from emissions_batch.methods.coefficient import account_stages
 from emissions_batch.methods.estimate import Estimates, estimate_regions
 from emissions_batch.methods.guangdong import account_materials
 from emissions_batch.methods.setting import Setting
-from emissions_batch.schemas.base import validated
-from emissions_batch.schemas.findings import Located
-from emissions_batch.schemas.lines import EstimateSteps, Ledger, Lines
-from emissions_batch.schemas.summaries import Audit, Enterprises, Industries, Monthly, Regions, Towns
-from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import joined_to, stack
-from emissions_batch.survey.cells import Cells
-from emissions_batch.survey.clean import clean, with_named_parameters
-from emissions_batch.survey.corrections import Corrections, correct, overlap_warnings
-from emissions_batch.survey.locating import applied_answers, locate
-from emissions_batch.survey.tables import Survey
-from emissions_batch.survey.to_date import into_months
+from emissions_batch.survey.cleaning.cells import Cells
+from emissions_batch.survey.cleaning.clean import clean, with_named_parameters
+from emissions_batch.survey.cleaning.corrections import Corrections, correct, overlap_warnings
+from emissions_batch.survey.cleaning.locating import applied_answers, locate
+from emissions_batch.survey.cleaning.tables import Survey
+from emissions_batch.survey.cleaning.to_date import into_months
+from emissions_batch.survey.intake import Intake
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 import emissions_batch
-from emissions_batch.cli import app
+from emissions_batch.ui.cli import app
 from tests.helpers import EXAMPLE, libreoffice, write_csv
 from tests.steps import shipped_catalog
 

@@ -3,11 +3,11 @@
 import re
 
 from emissions_batch.coefficients.loading import load_catalog
-from emissions_batch.example.city import example_records
-from emissions_batch.findings.codes import codes, public_code
-from emissions_batch.forms import columns
+from emissions_batch.core.findings.codes import codes, public_code
+from emissions_batch.report.template.example import example_records
+from emissions_batch.report.template.workbook import write_template
 from emissions_batch.sheets.limits import LIMITS
-from emissions_batch.template.workbook import write_template
+from emissions_batch.survey.forms import columns
 from tests.helpers import DATA, ROOT, dump_workbook
 
 

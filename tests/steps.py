@@ -5,18 +5,19 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from emissions_batch import intake, pipeline
-from emissions_batch.answers.model import Answers
+from emissions_batch import pipeline
 from emissions_batch.coefficients.loading import load_catalog
-from emissions_batch.findings.codes import message, public_code
-from emissions_batch.forms.blocks import read_sheet
-from emissions_batch.forms.headers import Vocabulary
+from emissions_batch.core.answers import Answers
+from emissions_batch.core.findings.codes import message, public_code
 from emissions_batch.report.export import as_plain
 from emissions_batch.sheets.files import find_files
 from emissions_batch.sheets.grid import from_rows
-from emissions_batch.survey.cells import Cells
-from emissions_batch.survey.clean import with_named_parameters
-from emissions_batch.survey.locating import locate
+from emissions_batch.survey import intake
+from emissions_batch.survey.cleaning.cells import Cells
+from emissions_batch.survey.cleaning.clean import with_named_parameters
+from emissions_batch.survey.cleaning.locating import locate
+from emissions_batch.survey.forms.blocks import read_sheet
+from emissions_batch.survey.forms.headers import Vocabulary
 from tests.helpers import as_table
 
 shipped_catalog = cache(load_catalog)

@@ -3,7 +3,7 @@
 import re
 from string import Formatter
 
-from emissions_batch.findings.codes import SEVERITIES, codes
+from emissions_batch.core.findings.codes import SEVERITIES, codes
 from tests.helpers import ROOT, dump_workbook
 from tests.refresh import generated_texts, write_templates
 

@@ -1,1 +1,1 @@
-"""Handbook-layout sheets to validated coefficient tables; matching."""
+"""The handbooks' tables and rules as a catalog, and what a survey's words mean in it."""

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from emissions_batch.coefficients.model import Combination, Entry, Pollutant, covers
 from emissions_batch.coefficients.rules import Rules
-from emissions_batch.findings.codes import InputError, Problem
-from emissions_batch.language import Text
-from emissions_batch.values.text import key
+from emissions_batch.core.findings.codes import InputError, Problem
+from emissions_batch.core.language import Text
+from emissions_batch.core.values.text import key
 
 VOCS = "挥发性有机物"
 Blocks = dict[Combination, dict[str, Entry]]

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from emissions_batch.coefficients.catalog import Catalog
-from emissions_batch.coefficients.guide import facility_members
-from emissions_batch.coefficients.matching import leads_to
+from emissions_batch.coefficients.matching.guide import facility_members
+from emissions_batch.coefficients.matching.search import ANCHORS, agrees
+from emissions_batch.coefficients.matching.tables import leads_to
+from emissions_batch.coefficients.matching.technology import is_untreated, members, resolve
 from emissions_batch.coefficients.model import ANY, FIELDS, Combination, Entry, covers, names_in, overlap
 from emissions_batch.coefficients.rules import Alias, Figure, Rules
-from emissions_batch.coefficients.search import ANCHORS, agrees
-from emissions_batch.coefficients.technology import is_untreated, members, resolve
-from emissions_batch.findings.codes import Place, Problem
-from emissions_batch.language import listing
+from emissions_batch.core.findings.codes import Place, Problem
+from emissions_batch.core.language import listing
 
 
 def respell_corrections(catalog: Catalog) -> list[Problem]:

@@ -9,14 +9,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.coefficients.matching.qualifiers import split_label
 from emissions_batch.coefficients.model import MEDIA, Entry, Pollutant
-from emissions_batch.coefficients.qualifiers import split_label
-from emissions_batch.findings.codes import Place, Problem
-from emissions_batch.remembering import remembered
+from emissions_batch.core.findings.codes import Place, Problem
+from emissions_batch.core.remembering import remembered
+from emissions_batch.core.values.text import key
+from emissions_batch.core.values.units import result_factor
 from emissions_batch.sheets.files import Source, find_files
-from emissions_batch.sheets.formats import read_file
-from emissions_batch.values.text import key
-from emissions_batch.values.units import result_factor
+from emissions_batch.sheets.reading.formats import read_file
 
 SHIPPED = "coefficient_tables.xlsx"
 
@@ -35,8 +35,8 @@ def load_catalog(added: Sequence[Path] = ()) -> Catalog:
 
 
 def _completed(catalog: Catalog, added: Sequence[Path]) -> Catalog:
-    from emissions_batch.coefficients.checks import check_added
     from emissions_batch.coefficients.effect import check_aliases, respell_corrections
+    from emissions_batch.coefficients.reading.checks import check_added
 
     shipped_aliases = {alias[:4] for alias in catalog.rules.aliases}
     for source in (source for path in added for source in find_files([path])):
@@ -60,8 +60,8 @@ def _read_shipped() -> Catalog:
 
 
 def _read(source: Source, catalog: Catalog) -> list[Entry]:
-    from emissions_batch.coefficients.handbook import read_tables
-    from emissions_batch.coefficients.rule_sheets import read_rule_sheet
+    from emissions_batch.coefficients.reading.handbook import read_tables
+    from emissions_batch.coefficients.reading.rule_sheets import read_rule_sheet
 
     entries: list[Entry] = []
     problems = catalog.problems

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from emissions_batch.findings.codes import Place, Problem
-from emissions_batch.values.text import alternatives, is_blank, key
-from emissions_batch.values.units import Unit
+from emissions_batch.core.findings.codes import Place, Problem
+from emissions_batch.core.values.text import alternatives, is_blank, key
+from emissions_batch.core.values.units import Unit
 
 FIELDS = ("stage", "product", "material", "process", "scale")
 MEDIA = {"废气": "gas", "废水": "water", "固废": "solid"}

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from emissions_batch.coefficients.model import Entry, Pollutant, covers
 from emissions_batch.coefficients.spelling import Spelling
-from emissions_batch.findings.codes import Place
-from emissions_batch.values.text import key
-from emissions_batch.values.units import Unit
+from emissions_batch.core.findings.codes import Place
+from emissions_batch.core.values.text import key
+from emissions_batch.core.values.units import Unit
 
 
 class Alias(NamedTuple):

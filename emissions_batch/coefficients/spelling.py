@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from emissions_batch.values.text import key, without_footnotes
+from emissions_batch.core.values.text import key, without_footnotes
 
 _DASHES = re.compile("(?:[-‐‑‒–—―−─ー](?!>))+")
 _ARROWS = re.compile("[-‐‑‒–—―−─]+>|[→⇒➝➔]")

@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from emissions_batch.findings.codes import codes
-from emissions_batch.frames import group_ids, mapped, where
-from emissions_batch.values.text import key
+from emissions_batch.core.findings.codes import codes
+from emissions_batch.core.frames import group_ids, mapped, where
+from emissions_batch.core.values.text import key
 
 
 def by_cause(findings: pd.DataFrame) -> pd.DataFrame:

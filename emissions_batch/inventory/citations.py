@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from emissions_batch.answers.model import Answers
-from emissions_batch.findings.codes import Question
-from emissions_batch.frames import constant, filled, mapped, where
-from emissions_batch.language import localise
-from emissions_batch.values.text import key
+from emissions_batch.core.answers import Answers
+from emissions_batch.core.findings.codes import Question
+from emissions_batch.core.frames import constant, filled, mapped, where
+from emissions_batch.core.language import localise
+from emissions_batch.core.values.text import key
 
 
 def cite_answers(ledger: pd.DataFrame, applied: pd.DataFrame, answers: Answers) -> pd.Series:

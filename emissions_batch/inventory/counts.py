@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.schemas.survey import Rows
+from emissions_batch.core.schemas.survey import Rows
 
 
 class RowCounts(NamedTuple):

@@ -7,16 +7,16 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.model import Entry
-from emissions_batch.findings.codes import Problem
-from emissions_batch.findings.flags import Findings, flag
-from emissions_batch.forms.sites import Site
-from emissions_batch.frames import mapped
+from emissions_batch.core.findings.codes import Problem
+from emissions_batch.core.findings.flags import Findings, flag
+from emissions_batch.core.frames import mapped
+from emissions_batch.core.schemas.lines import Ledger
+from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.shortcuts import distinct, is_among, is_last, joined_to, looked_up, records, selected, sums
+from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.summaries import WHO, at_every_level, sites
-from emissions_batch.schemas.lines import Ledger
-from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import distinct, is_among, is_last, joined_to, looked_up, records, selected, sums
-from emissions_batch.survey.periods import MONTHS, each_month
-from emissions_batch.values.periods import Period
+from emissions_batch.survey.cleaning.periods import MONTHS, each_month
+from emissions_batch.survey.roster.sites import Site
 
 _KEYS = ["site", "year"]
 

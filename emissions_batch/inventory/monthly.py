@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.frames import group_ids, numbers
+from emissions_batch.core.frames import group_ids, numbers
+from emissions_batch.core.schemas.base import validated
+from emissions_batch.core.schemas.lines import Ledger
+from emissions_batch.core.schemas.summaries import Monthly
+from emissions_batch.core.shortcuts import arrays, is_first, joined_to, looked_up, selected
+from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.summaries import at_every_level, named, sum_by
-from emissions_batch.schemas.base import validated
-from emissions_batch.schemas.lines import Ledger
-from emissions_batch.schemas.summaries import Monthly
-from emissions_batch.shortcuts import arrays, is_first, joined_to, looked_up, selected
-from emissions_batch.survey.periods import each_month
-from emissions_batch.values.periods import Period
+from emissions_batch.survey.cleaning.periods import each_month
 
 MONTHS = [f"month_{number}" for number in range(1, 13)]
 

@@ -9,15 +9,15 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.coefficients.model import Entry
-from emissions_batch.findings.flags import Findings, describe, flag
-from emissions_batch.frames import group_ids, where
+from emissions_batch.core.findings.flags import Findings, describe, flag
+from emissions_batch.core.frames import group_ids, where
+from emissions_batch.core.schemas.lines import Lines
+from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.shortcuts import arrays, joined_to, selected
 from emissions_batch.inventory.repeats import count_once
-from emissions_batch.schemas.lines import Lines
-from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import arrays, joined_to, selected
-from emissions_batch.survey.copies import across_sheets
-from emissions_batch.survey.periods import MONTHS, overlap, shares_a_month
-from emissions_batch.survey.tables import Survey
+from emissions_batch.survey.cleaning.copies import across_sheets
+from emissions_batch.survey.cleaning.periods import MONTHS, overlap, shares_a_month
+from emissions_batch.survey.cleaning.tables import Survey
 
 _SERIES = ["site", "year", "industry_code", "combination", "pollutant", "label"]
 """The lines of one series are one stage's emission of one pollutant, in the periods of one year."""

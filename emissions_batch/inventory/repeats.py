@@ -8,10 +8,10 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.model import Entry
-from emissions_batch.findings.flags import Findings, describe, flag
-from emissions_batch.frames import group_ids, mapped, where
-from emissions_batch.schemas.survey import Rows, Stages
-from emissions_batch.shortcuts import arrays
+from emissions_batch.core.findings.flags import Findings, describe, flag
+from emissions_batch.core.frames import group_ids, mapped, where
+from emissions_batch.core.schemas.survey import Rows, Stages
+from emissions_batch.core.shortcuts import arrays
 
 _OUTLET = re.compile(r"D[AW]\d|排放口|排气筒|烟囱", re.IGNORECASE)
 _TREATMENT = ["efficiency", "k", "reuse_rate"]

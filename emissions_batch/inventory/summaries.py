@@ -9,13 +9,12 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.coefficients.model import Entry
-from emissions_batch.forms.sites import Site
-from emissions_batch.frames import alphabetical, constant, group_ids, labels, mapped, numbers, where
-from emissions_batch.schemas.base import columns, validated
-from emissions_batch.schemas.lines import AMOUNTS, Ledger
-from emissions_batch.schemas.summaries import Enterprises, Industries, Regions, Towns
-from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import (
+from emissions_batch.core.frames import alphabetical, constant, group_ids, labels, mapped, numbers, where
+from emissions_batch.core.schemas.base import columns, validated
+from emissions_batch.core.schemas.lines import AMOUNTS, Ledger
+from emissions_batch.core.schemas.summaries import Enterprises, Industries, Regions, Towns
+from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.shortcuts import (
     array,
     arrays,
     distinct,
@@ -27,8 +26,9 @@ from emissions_batch.shortcuts import (
     stack,
     sums,
 )
-from emissions_batch.values import regions
-from emissions_batch.values.periods import Period
+from emissions_batch.core.values import regions
+from emissions_batch.core.values.periods import Period
+from emissions_batch.survey.roster.sites import Site
 
 WHO = ["enterprise_id", "enterprise_name", "region_code", "town"]
 _COUNTED = ["site", "region_code", "year", "pollutant", "unit", *AMOUNTS, "complete"]

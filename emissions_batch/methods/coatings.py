@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from emissions_batch.coefficients.guide import coating_question, read_material
-from emissions_batch.findings.codes import ANSWERED, Question
-from emissions_batch.findings.flags import Findings, flag
-from emissions_batch.frames import tabulated
+from emissions_batch.coefficients.matching.guide import coating_question, read_material
+from emissions_batch.core.findings.codes import ANSWERED, Question
+from emissions_batch.core.findings.flags import Findings, flag
+from emissions_batch.core.frames import tabulated
 from emissions_batch.methods.setting import Setting
 
 

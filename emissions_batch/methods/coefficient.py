@@ -5,18 +5,18 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.findings.flags import Findings, flag, is_faulty, require
-from emissions_batch.frames import choose, constant, numbers
+from emissions_batch.core.findings.flags import Findings, flag, is_faulty, require
+from emissions_batch.core.frames import choose, constant, numbers
+from emissions_batch.core.schemas.findings import Faults
+from emissions_batch.core.schemas.lines import Lines
+from emissions_batch.core.shortcuts import is_first, selected
+from emissions_batch.core.values.parameters import parameter_in
+from emissions_batch.core.values.units import NO_UNIT
 from emissions_batch.methods.lines import with_amounts
 from emissions_batch.methods.lookup import look_up
 from emissions_batch.methods.setting import Setting
 from emissions_batch.methods.treatment import with_treatment
-from emissions_batch.schemas.findings import Faults
-from emissions_batch.schemas.lines import Lines
-from emissions_batch.shortcuts import is_first, selected
-from emissions_batch.survey.tables import Survey
-from emissions_batch.values.parameters import parameter_in
-from emissions_batch.values.units import NO_UNIT
+from emissions_batch.survey.cleaning.tables import Survey
 
 METHOD = "coefficient"
 _ONLY_FOR_REPEATS = ["line", "outlet", "product_cell", "material_cell"]

@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.coefficients.guide import coating_question, read_material
+from emissions_batch.coefficients.matching.guide import coating_question, read_material
 from emissions_batch.coefficients.rules import Rules
-from emissions_batch.findings.flags import Findings, flag, require
-from emissions_batch.frames import choose, constant, group_ids, mapped, numbers, objects
+from emissions_batch.core.findings.flags import Findings, flag, require
+from emissions_batch.core.frames import choose, constant, group_ids, mapped, numbers, objects
+from emissions_batch.core.schemas.base import columns, from_records, validated
+from emissions_batch.core.schemas.findings import Faults
+from emissions_batch.core.schemas.lines import EstimateSteps
+from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.shortcuts import any_alike, joined_to, sums, with_first
+from emissions_batch.core.values.numbers import show
+from emissions_batch.core.values.text import key
 from emissions_batch.methods.guangdong import outside_province, with_efficiency
 from emissions_batch.methods.setting import Setting
-from emissions_batch.schemas.base import columns, from_records, validated
-from emissions_batch.schemas.findings import Faults
-from emissions_batch.schemas.lines import EstimateSteps
-from emissions_batch.schemas.survey import Rows
-from emissions_batch.shortcuts import any_alike, joined_to, sums, with_first
-from emissions_batch.survey.copies import across_sheets
-from emissions_batch.survey.tables import Survey
-from emissions_batch.values.numbers import show
-from emissions_batch.values.text import key
+from emissions_batch.survey.cleaning.copies import across_sheets
+from emissions_batch.survey.cleaning.tables import Survey
 
 _CATEGORIES = dict.fromkeys(("涂料类型", "涂料", "coatingtype", "coating"), "coating")
 _CATEGORIES |= dict.fromkeys(("治理设施", "治理技术", "facility", "treatmentfacilities"), "facility")

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.coefficients.matching.technology import is_untreated
 from emissions_batch.coefficients.rules import Rules
-from emissions_batch.coefficients.technology import is_untreated
-from emissions_batch.findings.flags import Findings, flag
-from emissions_batch.forms.columns import MEDIUM_GROUPS, grouped
-from emissions_batch.frames import constant, filled, mapped, where
-from emissions_batch.schemas.survey import Treatments
-from emissions_batch.shortcuts import is_among, looked_up, rows_where, stack
+from emissions_batch.core.findings.flags import Findings, flag
+from emissions_batch.core.frames import constant, filled, mapped, where
+from emissions_batch.core.schemas.survey import Treatments
+from emissions_batch.core.shortcuts import is_among, looked_up, rows_where, stack
+from emissions_batch.survey.forms.columns import MEDIUM_GROUPS, grouped
 
 
 def assign_facilities(lines: pd.DataFrame, treatments: DataFrame[Treatments], rules: Rules) -> pd.DataFrame:

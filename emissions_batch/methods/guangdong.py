@@ -9,22 +9,22 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import VOCS
-from emissions_batch.coefficients.guide import read_facilities
+from emissions_batch.coefficients.matching.guide import read_facilities
 from emissions_batch.coefficients.rules import Guide
-from emissions_batch.findings.codes import Remark, has_error
-from emissions_batch.findings.flags import Findings, flag, flag_remarks, is_faulty, require
-from emissions_batch.frames import by_field, choose, constant, group_ids, mapped, numbers, tabulated, where
+from emissions_batch.core.findings.codes import Remark, has_error
+from emissions_batch.core.findings.flags import Findings, flag, flag_remarks, is_faulty, require
+from emissions_batch.core.frames import by_field, choose, constant, group_ids, mapped, numbers, tabulated, where
+from emissions_batch.core.schemas.base import from_records
+from emissions_batch.core.schemas.findings import Faults
+from emissions_batch.core.schemas.lines import Lines
+from emissions_batch.core.shortcuts import any_alike, is_first, joined_to
+from emissions_batch.core.values.regions import UNKNOWN
+from emissions_batch.core.values.text import key
+from emissions_batch.core.values.units import NO_UNIT, conversion
 from emissions_batch.methods.coatings import coating_types
 from emissions_batch.methods.lines import with_amounts
 from emissions_batch.methods.setting import Setting
-from emissions_batch.schemas.base import from_records
-from emissions_batch.schemas.findings import Faults
-from emissions_batch.schemas.lines import Lines
-from emissions_batch.shortcuts import any_alike, is_first, joined_to
-from emissions_batch.survey.tables import Survey
-from emissions_batch.values.regions import UNKNOWN
-from emissions_batch.values.text import key
-from emissions_batch.values.units import NO_UNIT, conversion
+from emissions_batch.survey.cleaning.tables import Survey
 
 METHOD = "guangdong"
 _FIXED = {"method": METHOD, "pollutant": VOCS, "medium": "gas", "unit": "kg", "basis": "material", "k_method": "guide"}

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.frames import constant
-from emissions_batch.schemas.base import columns
-from emissions_batch.schemas.lines import Lines
-from emissions_batch.shortcuts import arrays
+from emissions_batch.core.frames import constant
+from emissions_batch.core.schemas.base import columns
+from emissions_batch.core.schemas.lines import Lines
+from emissions_batch.core.shortcuts import arrays
 
 
 def balance(lines: pd.DataFrame) -> pd.DataFrame:

@@ -7,19 +7,19 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.coefficients.amounts import UNREADABLE
 from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.coefficients.matching.amounts import UNREADABLE
+from emissions_batch.coefficients.matching.stage import Reading, StageReader, Words
 from emissions_batch.coefficients.model import ANY, FIELDS, Combination, Entry, Pollutant, names_in
-from emissions_batch.coefficients.stage import Reading, StageReader, Words
-from emissions_batch.findings.flags import Findings, flag_remarks, is_faulty, require
-from emissions_batch.frames import choose, constant, group_ids, mapped, objects, where
+from emissions_batch.core.findings.flags import Findings, flag_remarks, is_faulty, require
+from emissions_batch.core.frames import choose, constant, group_ids, mapped, objects, where
+from emissions_batch.core.schemas.base import from_records
+from emissions_batch.core.schemas.findings import Faults
+from emissions_batch.core.schemas.lines import Uses
+from emissions_batch.core.schemas.survey import Stages
+from emissions_batch.core.shortcuts import arrays, distinct, records
+from emissions_batch.core.values.units import result_factor
 from emissions_batch.methods.setting import Setting
-from emissions_batch.schemas.base import from_records
-from emissions_batch.schemas.findings import Faults
-from emissions_batch.schemas.lines import Uses
-from emissions_batch.schemas.survey import Stages
-from emissions_batch.shortcuts import arrays, distinct, records
-from emissions_batch.values.units import result_factor
 
 BASES = ("product", "material", "carbon")
 _WORDS = ["industry", "borrowed", "pollutant", *FIELDS]

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.findings.flags import Findings, flag, require
-from emissions_batch.frames import labels, mapped, where
+from emissions_batch.core.findings.flags import Findings, flag, require
+from emissions_batch.core.frames import labels, mapped, where
+from emissions_batch.core.schemas.findings import Faults
+from emissions_batch.core.values.numbers import show
 from emissions_batch.methods.facilities import field_of
-from emissions_batch.schemas.findings import Faults
-from emissions_batch.values.numbers import show
 
 _METHODS = ("", "typed", "power", "power_by_production", "hours", "table", "assumed", "own", "unknown")
 _INPUTS = {

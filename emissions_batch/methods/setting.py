@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from emissions_batch.answers.model import Answers
 from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.core.answers import Answers
 
 
 class Setting(NamedTuple):

@@ -8,20 +8,20 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.coefficients.matching.technology import Treatment
+from emissions_batch.coefficients.matching.technology_answers import settle
 from emissions_batch.coefficients.model import Entry, Technology
-from emissions_batch.coefficients.technology import Treatment
-from emissions_batch.coefficients.technology_answers import settle
-from emissions_batch.findings.flags import Findings, flag, flag_remarks, require
-from emissions_batch.forms.columns import TEMPLATE_GROUPS, grouped
-from emissions_batch.frames import filled, mapped, numbers, tabulated, where
+from emissions_batch.core.findings.flags import Findings, flag, flag_remarks, require
+from emissions_batch.core.frames import filled, mapped, numbers, tabulated, where
+from emissions_batch.core.schemas.findings import Faults
+from emissions_batch.core.schemas.survey import Treatments
+from emissions_batch.core.shortcuts import selected
+from emissions_batch.core.values.parameters import parameter_in
+from emissions_batch.core.values.text import is_cell_error
 from emissions_batch.methods.facilities import assign_facilities, field_of, idle_cells, is_shared_with_gas
 from emissions_batch.methods.operating_rate import with_operating_rate
 from emissions_batch.methods.setting import Setting
-from emissions_batch.schemas.findings import Faults
-from emissions_batch.schemas.survey import Treatments
-from emissions_batch.shortcuts import selected
-from emissions_batch.values.parameters import parameter_in
-from emissions_batch.values.text import is_cell_error
+from emissions_batch.survey.forms.columns import TEMPLATE_GROUPS, grouped
 
 _NEEDED = ["row", "entry", "pollutant", "medium", "parameters", "production_hours", "one_pollutant", "quantity"]
 _TEXTS = ["technology", "technology_used", "efficiency_cell", "k_method", "technology_note"]

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from emissions_batch import __version__
-from emissions_batch.language import Lang, Text, localise
+from emissions_batch.core.language import Lang, Text, localise
 from emissions_batch.report.working import Working
-from emissions_batch.xlsx.book import GREY, PALE, Book, row_height
+from emissions_batch.sheets.writing.book import GREY, PALE, Book, row_height
 
 _WIDTHS: list[float] = [18, 58, 46]
 _PAGE_HEIGHT = 1020

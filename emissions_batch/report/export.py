@@ -9,12 +9,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from emissions_batch.findings.codes import message, public_code
-from emissions_batch.frames import mapped
-from emissions_batch.language import Lang, localise
+from emissions_batch.core.findings.codes import message, public_code
+from emissions_batch.core.frames import mapped
+from emissions_batch.core.language import Lang, localise
+from emissions_batch.core.schemas.lines import AMOUNTS
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.output import Writer, export_paths
-from emissions_batch.schemas.lines import AMOUNTS
 
 
 def _pick(table: pd.DataFrame, names: list[str]) -> pd.DataFrame:

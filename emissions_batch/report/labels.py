@@ -9,14 +9,14 @@ from typing import Any
 
 import pandas as pd
 
-from emissions_batch.audit.slips import CAUSES
 from emissions_batch.coefficients.model import Pollutant
-from emissions_batch.findings.codes import SEVERITIES
-from emissions_batch.frames import mapped
-from emissions_batch.language import Lang, Text
-from emissions_batch.shortcuts import array
-from emissions_batch.values.units import RESULT_UNITS
-from emissions_batch.xlsx.book import Label
+from emissions_batch.core.findings.codes import SEVERITIES
+from emissions_batch.core.frames import mapped
+from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.shortcuts import array
+from emissions_batch.core.values.units import RESULT_UNITS
+from emissions_batch.inventory.audit.slips import CAUSES
+from emissions_batch.sheets.writing.book import Label
 
 _COLUMNS = """
 number | 序号 | No. | count

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.coefficients.matching.technology import doubt
 from emissions_batch.coefficients.model import Entry, covers
-from emissions_batch.coefficients.technology import doubt
-from emissions_batch.language import Lang, Text
-from emissions_batch.values.numbers import show
-from emissions_batch.values.text import key
+from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.values.numbers import show
+from emissions_batch.core.values.text import key
 
 _SET_ASIDE = Text("（有错，暂不使用）", "(faulty: set aside)")
 HEADERS = [

@@ -15,15 +15,15 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import OverlappingRange
 
-from emissions_batch.language import Lang, localise
+from emissions_batch.core.language import Lang, localise
 from emissions_batch.pipeline import Inventory
 from emissions_batch.report.output import Writer
 from emissions_batch.report.working import finding_step
 from emissions_batch.sheets.files import Source, display_name, exists, real
-from emissions_batch.sheets.formats import read_file
 from emissions_batch.sheets.grid import Grid
-from emissions_batch.xlsx.annotating import Mark, annotated
-from emissions_batch.xlsx.book import AMBER, RED, write_text
+from emissions_batch.sheets.reading.formats import read_file
+from emissions_batch.sheets.writing.annotating import Mark, annotated
+from emissions_batch.sheets.writing.book import AMBER, RED, write_text
 
 _UNFIT_FOR_NAMES = re.compile(r'[<>:"\\|?*\x00-\x1f]|^\.+$')
 

@@ -6,10 +6,10 @@ from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from emissions_batch.findings.codes import InputError
-from emissions_batch.forms.own_files import is_output_file
-from emissions_batch.language import Text
+from emissions_batch.core.findings.codes import InputError
+from emissions_batch.core.language import Text
 from emissions_batch.sheets.files import exists
+from emissions_batch.survey.own_files import is_output_file
 
 Writer = Callable[[Path], None]
 _IS_INPUT = Text(

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from emissions_batch.coefficients.model import MEDIA, Entry, Technology
-from emissions_batch.findings.codes import Place, Problem
-from emissions_batch.language import Lang, Text
+from emissions_batch.core.findings.codes import Place, Problem
+from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.values.numbers import show
 from emissions_batch.sheets.grid import column_letter
-from emissions_batch.values.numbers import show
-from emissions_batch.xlsx.book import AMBER, RED, Book, row_height
+from emissions_batch.sheets.writing.book import AMBER, RED, Book, row_height
 
 _WIDTHS = {
     **{

@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from emissions_batch.findings.codes import InputError, Place, message
-from emissions_batch.findings.flags import row_name
-from emissions_batch.frames import where
-from emissions_batch.language import Lang, Text, listing
+from emissions_batch.core.findings.codes import InputError, Place, message
+from emissions_batch.core.findings.flags import row_name
+from emissions_batch.core.frames import where
+from emissions_batch.core.language import Lang, Text, listing
+from emissions_batch.core.values.ids import name_key
+from emissions_batch.core.values.numbers import show
+from emissions_batch.core.values.regions import full_name
+from emissions_batch.core.values.text import key
 from emissions_batch.pipeline import Inventory
-from emissions_batch.report.estimates import ACTIVITY, PER
 from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, word
-from emissions_batch.values.ids import name_key
-from emissions_batch.values.numbers import show
-from emissions_batch.values.regions import full_name
-from emissions_batch.values.text import key
+from emissions_batch.report.results.estimates import ACTIVITY, PER
 
 _NOT_FOUND = Text(
     "输入中没有企业“{name}”。相近的有：{nearest}。",

@@ -1,1 +1,1 @@
-"""Files to grids of cell text. Knows nothing of emissions."""
+"""Files to grids, and tables to workbooks. It knows nothing of emissions."""

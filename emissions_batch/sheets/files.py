@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from emissions_batch.findings.codes import InputError
-from emissions_batch.language import Text, listing
+from emissions_batch.core.findings.codes import InputError
+from emissions_batch.core.language import Text, listing
 
 _MISSING = Text("找不到文件或文件夹：{paths}", "No such file or folder: {paths}")
 

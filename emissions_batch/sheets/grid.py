@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emissions_batch.sheets.cell_text import STRUCK, cell_text
 from emissions_batch.sheets.limits import enforce
-from emissions_batch.sheets.number_formats import Style, as_seen
+from emissions_batch.sheets.reading.cell_text import STRUCK, cell_text
+from emissions_batch.sheets.reading.number_formats import Style, as_seen
 
 Array = NDArray[Any]
 Area = tuple[int, int, int, int]

@@ -1,7 +1,7 @@
 """Sizes past which a file is refused. All are far above real use."""
 
-from emissions_batch.findings.codes import UnreadableError
-from emissions_batch.language import Text
+from emissions_batch.core.findings.codes import UnreadableError
+from emissions_batch.core.language import Text
 
 MIB = 2**20
 LIMITS = {

@@ -3,7 +3,7 @@
 import pytest
 
 from emissions_batch.coefficients.loading import load_catalog
-from tests.coefficients.test_added_tables import HEADER
+from tests.coefficients.reading.test_added_tables import HEADER
 from tests.helpers import PM, VOCS, codes, cutting, emitted, stage, write_csv
 
 ALIASES = ["适用行业", "字段", "手册用语", "别名"]

@@ -4,7 +4,7 @@ import pytest
 
 import emissions_batch
 from tests.helpers import PM, codes, cutting, finding, printing, sheet_rows, spraying, write_csv
-from tests.survey.test_filers import site
+from tests.survey.cleaning.test_filers import site
 
 
 def missing(tmp_path, filed, roster=None):

@@ -7,7 +7,7 @@ import pytest
 
 import emissions_batch
 from tests.helpers import COD, PM, SEWAGE, VOCS, codes, cutting, line, printing, sheet_rows, spraying, stage, washing
-from tests.report.test_results import assert_recomputes_to_our_numbers
+from tests.report.results.test_results import assert_recomputes_to_our_numbers
 from tests.steps import on_rows
 
 BAG, TIMED = {"颗粒物治理技术": "袋式除尘"}, {"正常生产时间": 2400}

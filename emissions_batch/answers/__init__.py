@@ -1,1 +1,0 @@
-"""The answers (对照表) that a person has given to our questions."""

@@ -1,1 +1,0 @@
-"""Plausibility, declared against computed, reduction potential and comparison."""

@@ -1,0 +1,1 @@
+"""From the words of a survey row to its coefficients and efficiencies, or to a question."""

@@ -1,0 +1,1 @@
+"""Printed tables and rule sheets to the catalog's entries and rules."""

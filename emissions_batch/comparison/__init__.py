@@ -1,0 +1,1 @@
+"""`compare`: two results workbooks are read back, and each change is split into its causes."""

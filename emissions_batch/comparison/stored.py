@@ -1,0 +1,193 @@
+"""Read the ledger back from a results workbook, in either language, and whatever has re-saved it."""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from emissions_batch.comparison.changes import Stored
+from emissions_batch.comparison.excerpts import DistinctCells, top_rows
+from emissions_batch.core.findings.codes import SEVERITIES, InputError, Place, UnreadableError
+from emissions_batch.core.frames import labels, numbers
+from emissions_batch.core.language import Text
+from emissions_batch.core.shortcuts import stack
+from emissions_batch.core.values.numbers import parse_number
+from emissions_batch.methods.lines import balance
+from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, HEADERS, NO, WORDS
+from emissions_batch.report.results.ledger import LIMITS
+from emissions_batch.sheets.files import display_name
+from emissions_batch.sheets.grid import Grid, column_letter
+from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
+from emissions_batch.sheets.reading.formats import read_file
+from emissions_batch.sheets.reading.xlsx import Excerpt
+
+_TEXTS = [
+    "enterprise_id",
+    "enterprise_name",
+    "region_code",
+    "industry_code",
+    "period",
+    "stage",
+    "pollutant",
+    "unit",
+    "quantity_unit",
+    "basis",
+    "combination",
+    "technology_used",
+]
+_NUMBERS = ["quantity", "conversion", "coefficient", "factor", "efficiency", "k", "reuse_rate", "generated", "emitted"]
+_OPTIONAL = ["used_key", "capture", "own_removal"]
+_ENTERPRISES = ["enterprise_id", "region_code", "year", "complete"]
+_FINDINGS = ["severity", "source_file", "enterprise_id"]
+_FIGURES = ["used", "coefficient", "efficiency", "coefficient_key", "efficiency_key"]
+_UNREADABLE = Text("无法读取结果工作簿：", "A results workbook cannot be read:")
+_NOT_RESULTS = Text(
+    "{file} 不是 run 命令生成的结果工作簿，或其台账、运行记录已被删改。",
+    "{file} is not a results workbook of `run`, or has lost its ledger or run record.",
+)
+_TOO_NEW = Text(
+    "{file} 的格式版本为 {version}，请升级 emissions-batch。",
+    "{file} has format version {version}; upgrade emissions-batch.",
+)
+_BAD_CELL = Text(
+    "{place}：“{value}”不是数，或与本行的输入不符（公式被覆盖了？）。请恢复该单元格，或重新运行。",
+    '{place}: "{value}" is no number, or does not follow from the line\'s inputs (an overwritten formula?).'
+    " Restore the cell, or run again.",
+)
+_OUT_OF_RANGE = Text(
+    "{place}：“{value}”超出了范围。效率、k 和回用率应在 0 到 1 之间，其他的数不能为负。",
+    '{place}: "{value}" is out of range. Efficiencies, k and reuse rates are from 0 to 1, and no number is negative.',
+)
+
+
+def read_results(path: Path) -> Stored:
+    """Edited inputs are honoured."""
+    name = display_name(path)
+    tops = _grids(path, lambda _, file: top_rows(file))
+    needed = {grid.name: DistinctCells(letters) for grid in tops if (letters := _needed_columns(grid))}
+    grids = _grids(path, lambda sheet, file: needed[sheet].excerpt(file) if sheet in needed else b"")
+    grids = [needed[grid.name].restored(grid) for grid in grids if grid.name in needed]
+    rows = (grid.texts(row) for grid in tops if grid.codes.shape[1] > 1 for row in range(min(5, len(grid.rows))))
+    version = next((texts[1] for texts in rows if texts[0] in FORMAT_LABEL), "")
+    if version.isdigit() and int(version) > FORMAT_VERSION:
+        raise InputError(_TOO_NEW.format(file=name, version=version))
+    figures = _figures(grids)
+    pages = [page for grid in grids if (page := _page(name, grid, figures)) is not None]
+    if not version.isdigit() or not pages:
+        raise InputError(_NOT_RESULTS.format(file=name))
+    listed = [page for grid in grids if (page := _texts(grid, _ENTERPRISES)) is not None]
+    incomplete = [page.loc[page["complete"].isin(list(NO)), ["enterprise_id", "region_code"]] for page in listed]
+    found = [page for grid in grids if (page := _texts(grid, _FINDINGS)) is not None]
+    unread = sum(
+        int((page["severity"].isin(list(SEVERITIES["error"])) & (page["enterprise_id"] == "")).sum()) for page in found
+    )
+    return Stored(stack(pages), {tuple(site) for page in incomplete for site in page.to_numpy()}, unread)
+
+
+def _grids(path: Path, excerpt: Excerpt) -> list[Grid]:
+    documents = list(read_file(path, display_name(path), outputs=True, excerpt=excerpt))
+    if problems := [document.problem for document in documents if document.problem]:
+        raise InputError(_UNREADABLE, problems)
+    return documents[0].grids if len(documents) == 1 else []
+
+
+def _needed_columns(grid: Grid) -> list[str]:
+    """Their letters; none on a sheet that `compare` does not read."""
+    for names in ([*_TEXTS, *_NUMBERS], _ENTERPRISES, _FINDINGS, _FIGURES):
+        if _columns(grid, names):
+            found = filter(None, (_columns(grid, names), *(_columns(grid, [name]) for name in _OPTIONAL)))
+            return [column_letter(int(grid.columns[column])) for _, columns in found for column in columns.values()]
+    return []
+
+
+def _columns(grid: Grid, names: Sequence[str]) -> tuple[int, dict[str, int]] | None:
+    """The header row that has all these columns, and where they are."""
+    keys = {header: name for name in names for header in HEADERS[name]}
+    for row in range(min(10, len(grid.rows))):
+        columns = {keys[text]: column for column, text in enumerate(grid.texts(row)) if text in keys}
+        if columns.keys() == set(names):
+            return row, columns
+    return None
+
+
+def _texts(grid: Grid, names: Sequence[str]) -> pd.DataFrame | None:
+    if not (found := _columns(grid, names)):
+        return None
+    return pd.DataFrame(
+        {name: _cells(grid, slice(found[0] + 1, None), name, column) for name, column in found[1].items()}
+    )
+
+
+def _cells(grid: Grid, rows: Any, name: str, column: int) -> pd.Categorical:
+    """Words such as 未知 come back as their codes."""
+    ids, used = pd.factorize(grid.codes[rows, column])
+    coded = {text: code for code, texts in WORDS.get(name, {}).items() for text in texts} if name in _TEXTS else {}
+    return labels([coded.get(grid.values[code], grid.values[code]) for code in used], ids)
+
+
+def _figures(grids: Sequence[Grid]) -> pd.DataFrame | None:
+    """The sheet of coefficients by number, for a workbook that was saved without its formulas' values."""
+    found = next((page for grid in grids if (page := _texts(grid, _FIGURES)) is not None), None)
+    if found is None:
+        return None
+    found = found.astype(str).drop_duplicates("used").set_index("used")
+    for name in ("coefficient", "efficiency"):
+        found[name] = found[name].mask(found[name] == UNCOMPUTED, found[f"{name}_key"].map(found[name]))
+    return found
+
+
+def _page(file: str, grid: Grid, figures: pd.DataFrame | None) -> pd.DataFrame | None:
+    if not (found := _columns(grid, [*_TEXTS, *_NUMBERS])):
+        return None
+    header_row, columns = found
+    for name in _OPTIONAL:
+        columns |= (_columns(grid, [name]) or (0, {}))[1]
+    rows = header_row + 1 + np.flatnonzero(grid.codes[header_row + 1 :, columns["pollutant"]])
+
+    @cache
+    def cells(name: str) -> pd.Categorical:
+        own = _cells(grid, rows, name, columns[name])
+        if figures is None or name not in figures or "used_key" not in columns or UNCOMPUTED not in own.categories:
+            return own
+        is_listed = (own == UNCOMPUTED) & (
+            cells("capture") == "" if name == "efficiency" and "capture" in columns else True
+        )
+        listed = pd.Series(cells("used_key")).astype(str).map(figures[name]).fillna(UNCOMPUTED)
+        return pd.Categorical(listed.where(is_listed, own.astype(str)))
+
+    def refuse(name: str, wrong: np.ndarray, message: Text = _BAD_CELL) -> None:
+        if wrong.any():
+            place = Place(file, grid.name, grid.address(rows[wrong.argmax()], columns[name]))
+            raise InputError(message.format(place=place, value=cells(name)[wrong.argmax()]))
+
+    table = pd.DataFrame(
+        {name: cells(name) for name in _TEXTS} | {name: numbers(_number, cells(name)) for name in _NUMBERS}
+    )
+    for name in ("quantity", "conversion", "coefficient", "factor", "efficiency", "k", "reuse_rate"):
+        is_rate = name in ("efficiency", "k", "reuse_rate")
+        refuse(name, table[name].isna().to_numpy() & ((cells(name) != "") | (not is_rate)))
+    for name in (name for name in LIMITS if name in columns):
+        values = table[name].to_numpy() if name in table else numbers(_number, cells(name))
+        refuse(name, (values < 0) | (values > LIMITS[name]), _OUT_OF_RANGE)
+    table = table.fillna({"efficiency": 0, "k": 0, "reuse_rate": 0})
+    generated = table["coefficient"] * table["quantity"] * table["conversion"] * table["factor"]
+    emitted = balance(table.assign(generated=generated))["emitted"]
+    for name, values in (("generated", generated), ("emitted", emitted)):
+        refuse(name, ((table[name] - values).abs() > 1e-9 * generated + 1e-12).to_numpy())
+    is_waste = np.asarray(cells("emitted") == "")
+    return table.assign(
+        generated=generated, amount=emitted, amount_kind=labels(["emitted", "generated"], is_waste.astype(int))
+    )
+
+
+def _number(text: str) -> float:
+    if text.replace(".", "", 1).isdecimal():
+        return float(text)
+    try:
+        number = parse_number(text)
+    except UnreadableError:
+        return np.nan
+    return {"": number.value, "%": number.value / 100}.get(number.unit, np.nan)

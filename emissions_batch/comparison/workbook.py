@@ -1,0 +1,115 @@
+"""The workbook of `compare`."""
+
+from pathlib import Path
+
+import numpy as np
+
+from emissions_batch.comparison.changes import PARTS, Comparison
+from emissions_batch.core.language import Lang, Text, listing
+from emissions_batch.core.values.numbers import show
+from emissions_batch.report.labels import HEADERS, LABELS, WORDS, shown, word
+from emissions_batch.sheets.writing.book import AMBER, PALE, SERIES, Book
+from emissions_batch.sheets.writing.table import Table
+
+_WIDTHS: list[float] = [14, 20, 10, 10, *[18] * 8]
+_NOTE = Text(
+    "变化 = 活动水平 + 产污系数 + 治理 + 废水回用 + 覆盖范围（新增、消失或因错误暂缓的行）。"
+    "空白表示该次没有数据。废气量、废水量仅供参考。",
+    "Change = activity + coefficient + treatment + reuse + coverage (lines that came, went or were held back)."
+    " A blank is not reported. Gas and water volumes are for reference only.",
+)
+_FILES = Text("原：{old}    新：{new}    {mode}", "Old: {old}    New: {new}    {mode}")
+_MODES = {
+    True: Text(
+        "两者有共同的统计期，按同一统计期逐行比较。", "They share a period, so lines are paired within each period."
+    ),
+    False: Text(
+        "两者的统计期不同，按工段比较各自的合计。", "Their periods differ, so each stage's totals are compared."
+    ),
+}
+_CHARTED = 6
+_SIDES = {"old": Text("原结果", "The old results"), "new": Text("新结果", "The new results")}
+_FALSE_CHANGES = {"old": Text("增加", "rise"), "new": Text("减少", "fall")}
+_HELD = Text(
+    "{side}中有 {count:,} 家企业的数据不完整（有行因错误暂缓）：{names}。"
+    "它们在覆盖范围上的{change}（{amounts}）未必是真的{change}。",
+    "{side} have rows held back by errors, for {count:,} enterprises: {names}."
+    " Their {change} in coverage ({amounts}) may be no real one.",
+)
+_UNREAD = Text(
+    "{side}中有 {count:,} 项错误使文件或行未计入，覆盖范围的{change}可能由此而来。",
+    "{side} have {count:,} errors that kept files or rows out; a {change} in coverage may come from those.",
+)
+
+
+def held_back_lines(comparison: Comparison) -> list[Text]:
+    """Where a fall, or a rise, comes from rows that were held back."""
+    enterprises, lines = comparison.enterprises, []
+    for (side, title), sign, unread in zip(_SIDES.items(), (1, -1), comparison.unread, strict=True):
+        words = {"side": title, "change": _FALSE_CHANGES[side]}
+        held = enterprises[enterprises["held_back"].isin([side, "both"]) & (sign * enterprises["from_coverage"] > 0)]
+        if len(held):
+            sums = held[held["unit"] == "kg"].groupby("pollutant")["from_coverage"].sum().abs()
+            amounts = listing(f"{pollutant} {show(round(amount, 3))} kg" for pollutant, amount in sums.items())
+            sites = held.drop_duplicates(["enterprise_id", "region_code"])
+            names = listing((site.enterprise_name or site.enterprise_id for site in sites.itertuples()), 5)
+            lines.append(_HELD.format(count=len(sites), names=names, amounts=amounts, **words))
+        if unread and (sign * enterprises["from_coverage"] > 0).any():
+            lines.append(_UNREAD.format(count=unread, **words))
+    return lines
+
+
+def write_changes(comparison: Comparison, old: str, new: str, lang: Lang, path: Path) -> None:
+    book, amounts = Book(lang, "comparison", LABELS), ["old", "new", "change", *PARTS]
+    sheet = book.sheet(Text("变化总览", "Overview").get(lang), _WIDTHS)
+    book.title(sheet, Text("两次结果的变化", "What changed between two results"))
+    book.paragraph(sheet, 1, _FILES.format(old=old, new=new, mode=_MODES[comparison.same_periods]), _WIDTHS)
+    if cautions := held_back_lines(comparison):
+        text = "\n".join(line.get(lang) for line in (*cautions, _NOTE))
+        book.paragraph(sheet, 2, text, _WIDTHS, "prose", bg_color=AMBER)
+    else:
+        book.paragraph(sheet, 2, _NOTE, _WIDTHS)
+    book.put_row(
+        sheet, 3, [HEADERS[name] for name in ("years", "pollutant", "amount_kind", "unit", *amounts)], "header"
+    )
+    sheet.set_row(3, 36)
+    totals, charts = comparison.totals, 0
+    for row, total in enumerate(totals.itertuples(), 4):
+        unit = word("unit", total.unit, lang)
+        book.put_row(
+            sheet, row, [total.years, total.pollutant, word("amount_kind", total.amount_kind, lang), unit], "text"
+        )
+        for column, name in enumerate(amounts, 4):
+            book.put(sheet, row, column, getattr(total, name), "signed", bold=name == "change")
+        if total.unit == "kg" and charts < _CHARTED and any(getattr(total, name) for name in PARTS):
+            chart = book.column_chart(f"{total.pollutant} {total.years} ({unit})")
+            cells = {"categories": [sheet.name, 3, 7, 3, 11], "values": [sheet.name, row, 7, row, 11]}
+            chart.add_series(cells | {"fill": {"color": SERIES[0]}, "gap": 60})
+            chart.set_legend({"none": True})
+            chart.set_size({"width": 470, "height": 270})
+            sheet.insert_chart(5 + len(totals) + 12 * (charts // 3), 0, chart, {"x_offset": 480 * (charts % 3)})
+            charts += 1
+
+    shared = ["years", "pollutant", "amount_kind", "unit", *amounts]
+    enterprises = comparison.enterprises
+    enterprises = enterprises.iloc[
+        np.lexsort(
+            [
+                -enterprises["change"].abs(),
+                enterprises["pollutant"].cat.codes,
+                enterprises["unit"] != "kg",
+                ~enterprises[PARTS].any(axis=1),
+            ]
+        )
+    ]
+    columns = shown(enterprises, ["enterprise_id", "enterprise_name", "region_code", *shared, "held_back"], lang)
+    Table(book, Text("企业变化", "Enterprises"), _NOTE, columns).write(frozen=2)
+    table = Table(
+        book,
+        Text("地区变化", "Regions"),
+        _NOTE,
+        shown(comparison.regions, ["level", "region_code", "region_name", *shared], lang),
+    )
+    table.highlights.append(("", f'{{level}}="{WORDS["level"]["city"].get(lang)}"', {"bg_color": PALE}))
+    table.write(frozen=3)
+    book.save(path)

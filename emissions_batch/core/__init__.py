@@ -1,0 +1,1 @@
+"""What every other folder speaks in: values, findings, answers, schemas and the two languages."""

@@ -1,0 +1,131 @@
+"""What the methods compute."""
+
+import pandas as pd
+import pandera.pandas as pa
+
+from emissions_batch.core.schemas.base import Category, Table, amount, rate
+
+AMOUNTS = ["generated", "removed", "reused", "emitted"]
+
+
+class Amounts(Table):
+    """In `unit`. Solid waste has a generated amount only."""
+
+    pollutant: Category
+    unit: Category  # kg, m3 or Nm3
+    generated: float = amount()
+    removed: float = amount()
+    reused: float = amount()
+    emitted: float = amount()
+
+    @pa.dataframe_check(ignore_na=False)
+    def balanced(cls, table: pd.DataFrame) -> bool:
+        generated, removed, reused, emitted = (table[name].to_numpy() for name in AMOUNTS)
+        return not (abs(generated - removed - reused - emitted) > 1e-9 * generated).any()
+
+
+class Uses(Table):
+    """The coefficients that one distinct wording of a stage takes."""
+
+    match: int  # numbers the distinct wordings
+    entry: pd.Int64Dtype  # the position in Catalog.entries
+    pollutant: Category
+    label: Category  # as the table prints it, where it is a part or an alternative; else ""
+    medium: Category  # gas, water or solid
+    unit: Category
+    combination: Category  # with the code of its table
+    table_stage: Category
+    basis: Category  # the amount that is multiplied: product, material or carbon
+    conversion: float = amount()  # from the row's unit to `per`; NaN where the amount cannot serve
+    constant: float = amount()  # coefficient = constant + slope × parameter
+    slope: float = amount()
+    parameter: Category
+    coefficient_unit: Category
+    per: Category  # the unit that the coefficient is per
+    factor: float = amount()  # from the coefficient's unit of pollutant to `unit`
+    footnote: Category  # the table's footnotes on the cells that are used
+    set_aside: bool  # a bad cell of the table, or an open choice, holds the line back
+    citation: Category
+    coefficient_cell: Category
+    rule: Category  # the passages of the handbook that led here
+    asked: bool  # False where the row names another pollutant
+    treatable: bool  # not a waste, and mostly not a volume or a fugitive part
+
+
+class Lines(Amounts):
+    """One pollutant of one survey row. Columns that are not explained here are as in Uses and Treatments."""
+
+    row: int
+    method: Category  # coefficient or guangdong
+    entry: pd.Int64Dtype = pa.Field(nullable=True)  # missing for the Guangdong guide
+    label: Category
+    medium: Category
+    stage: Category  # for the guide, the production line
+    product: Category
+    material: Category
+    process: Category  # for the guide, the coating type
+    combination: Category
+    basis: Category
+    quantity: float = amount()  # as reported
+    quantity_unit: Category
+    conversion: float = amount()
+    activity: float = amount()  # quantity × conversion
+    coefficient: float = amount()
+    coefficient_unit: Category
+    factor: float = amount()
+    citation: Category
+    coefficient_cell: Category
+    rule: Category
+    footnote: Category
+    technology: Category  # as typed
+    technology_used: Category  # the table's name; for the guide, the working
+    efficiency: float = rate()  # η
+    efficiency_cell: Category
+    in_series: float = rate()  # η if the members of a combination were multiplied, for the audit
+    k: float = rate()
+    k_method: Category  # typed, power, power_by_production, hours, table, assumed, own, unknown, guide or ""
+    electricity: float = amount()  # these four only where k was computed from them
+    power: float = amount()
+    hours: float = amount()
+    production_hours: float = amount()
+    reuse_rate: float = rate()
+    own_capture: float = rate()  # the enterprise's own figures, whether or not they count
+    own_removal: float = rate()
+    capture: float = rate()  # own_capture, where it counts
+    emitted_stack: float = amount()
+    emitted_fugitive: float = amount()
+    held: bool
+
+
+class Ledger(Lines):
+    """The lines that count, with their columns of Rows. Its index is the ledger's line number, from 0."""
+
+    site: int
+    enterprise_id: Category
+    enterprise_name: Category
+    region_code: Category
+    industry_code: Category
+    period: Category
+    year: int
+    first_month: int
+    last_month: int
+    source_file: Category
+    source_sheet: Category
+    source_row: int
+    remark: Category
+    working: Category
+    answers: Category  # typed words → answer (its cell), one to a line of text
+
+
+class EstimateSteps(Table):
+    """One share of a regional estimate."""
+
+    estimate: int  # numbers the pairs of region and period
+    row: int
+    category: Category  # coating or facility
+    name: Category
+    basis: Category  # value or pieces
+    activity: float = amount()  # 万元 or pieces
+    share: float = rate()  # of its category
+    factor: float = amount()  # kg per unit of activity, for a coating
+    efficiency: float = rate()  # for a facility

@@ -1,0 +1,120 @@
+"""The cleaned survey. `row` numbers the rows of all the surveys of a run, and joins every table to Rows."""
+
+import pandas as pd
+import pandera.pandas as pa
+
+from emissions_batch.core.schemas.base import Category, Table, amount, rate
+
+
+class Rows(Table):
+    """Who, where and when, for every row of every kind. Its index is `row`."""
+
+    row: int
+    kind: Category  # stage, material or estimate
+    sheet: int  # numbers the sheets of the run
+    source_file: Category
+    source_sheet: Category
+    source_row: int  # as Excel shows it
+    site: int  # one enterprise id in one region, or one row of the roster; numbered in the order of reports
+    enterprise_id: Category
+    enterprise_name: Category  # the roster's, where the row gives one of its names or none
+    typed_name: Category
+    listed: pd.Int64Dtype = pa.Field(nullable=True)  # the site's position in the roster
+    town: Category  # the site's; "" if it is not known
+    region_code: Category  # six digits, or "unknown"
+    industry_code: Category
+    period: Category
+    year: int  # 0, like the two months, where the period is not known
+    first_month: int
+    last_month: int
+    to_date: bool  # it was reported as a total since January; the period is what is left after differencing
+    working: Category  # that differencing
+    remark: Category
+    held: bool  # an error in these columns, or in the sheet's layout, holds the whole row back
+
+
+class Stages(Table):
+    """Rows of the coefficient method."""
+
+    row: int
+    industry: Category
+    borrowed: Category  # the industry whose table an expert chose instead
+    stage: Category
+    product: Category
+    material: Category
+    process: Category
+    scale: Category
+    stroked: Category  # those of the first four that were typed as /, with spaces between
+    pollutant: Category  # if filled, the row accounts for it alone
+    line: Category  # these two only tell like rows apart
+    outlet: Category
+    parameters: Category  # as typed: S=0.8
+    product_amount: float = amount()
+    product_unit: Category  # "" where the amount is blank or unreadable
+    material_amount: float = amount()
+    material_unit: Category
+    product_cell: int  # the first row that the amount's cell serves: another one where it is merged or dittoed
+    material_cell: int
+    carbon_amount: float = amount()  # activated carbon used
+    carbon_unit: Category
+    production_hours: float = amount()
+    reuse_rate: float = rate()
+
+
+class Treatments(Table):
+    """One filled group of treatment columns of one row."""
+
+    row: int
+    group: Category  # the columns' prefix: a pollutant, 废水, 废气, or ""
+    technology: Category
+    technology_empty: bool  # not even a "/"
+    k: float = rate()
+    electricity: float = amount()  # kWh
+    power: float = amount()  # rated, kW
+    hours: float = amount()  # of the facility
+    capture: float = rate()  # the enterprise's own figure
+    removal: float = rate()  # likewise, of what is captured
+    has_k: bool  # each of these four: something stands in the cell, readable or not
+    has_meters: bool  # electricity, power or hours
+    has_capture: bool
+    has_removal: bool
+
+
+class Declarations(Table):
+    """One amount that an enterprise declared."""
+
+    row: int
+    group: Category  # the column's prefix: a pollutant, or ""
+    amount_kind: Category  # generated or emitted
+    declared: float = amount()
+    unit: Category
+    step: float = amount()  # the size of the last digit written
+    unit_from_header: bool
+
+
+class Materials(Table):
+    """Rows of the Guangdong guide's enterprise method."""
+
+    row: int
+    industry: Category  # if the sheet names one
+    line: Category  # the production line
+    material: Category
+    coating: Category  # the type, as typed
+    quantity: float = amount()
+    quantity_unit: Category
+    facilities: Category
+    facilities_empty: bool  # not even a 无
+    faulty: Category  # the facilities that do not run properly
+    faulty_empty: bool
+    efficiency: float = rate()  # measured
+
+
+class Shares(Table):
+    """Rows of the Guangdong guide's regional estimate."""
+
+    row: int
+    category: Category  # as typed: 涂料类型 or 治理设施
+    name: Category
+    value: float = amount()  # of output, 万元
+    pieces: float = amount()
+    efficiency: float = rate()  # measured

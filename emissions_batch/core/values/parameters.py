@@ -1,0 +1,20 @@
+"""The values of a table's parameters, as a survey gives them."""
+
+import math
+import re
+
+from emissions_batch.core.findings.codes import UnreadableError
+from emissions_batch.core.values.numbers import parse_number
+from emissions_batch.core.values.text import narrow
+
+
+def parameter_in(text: str, name: str, alone: bool) -> float:
+    """S from "S=0.8; A=20". The tables count S in per cent, so 0.8% is 0.8. A bare number serves a lone parameter."""
+    text = narrow(re.sub(r"(?<=[\d%])\s+(?=[A-Za-z])", ";", text))
+    spellings = name.removesuffix("ar") + "(?:ar)?"  # Sar is S as received
+    named = re.findall(rf"(?<![A-Za-z]){spellings}\)?[=:](.*?)(?:[;、]|,(?!\d)|$)", text, re.IGNORECASE)
+    try:
+        number = parse_number(named[0] if len(set(named)) == 1 else text if alone else "")
+    except UnreadableError:
+        return math.nan
+    return number.value if number.unit in ("", "%") and number.value >= 0 and not number.flattened else math.nan

@@ -1,0 +1,139 @@
+"""Years, quarters and months, in any usual spelling."""
+
+import calendar
+import datetime as dt
+import re
+from typing import NamedTuple
+
+from emissions_batch.core.findings.codes import UnreadableError
+from emissions_batch.core.values.text import key
+
+_MONTH_NAMES = "january february march april may june july august september october november december"
+_MONTHS = {name: n for n, full in enumerate(_MONTH_NAMES.split(), 1) for name in (full, full[:3])}
+_DIGITS = str.maketrans("〇○零一二三四五六七八九", "000123456789")
+_YEAR = r"(?P<year>\d{4})"
+_TO = "[-~—–至到]"
+_TO_DATE = re.compile(r"截[至止]到?(.+?)[底末]?|(.+?)[底末止]?\(?累计\)?")
+_SINGLE = [
+    _YEAR + r"(?:\.0|年|年度|年?全年|年?\(全年\))?",
+    _YEAR + r"(?:年度?|[-/._])?(?:q0?(?P<quarter>\d)|第?(?P<ordinal>\d)季度?)",
+    r"q(?P<quarter>\d)[-/]?" + _YEAR,
+    _YEAR + r"(?:年?(?P<half>[上下])半年|-?h(?P<half_number>[12]))",
+    _YEAR + r"(?:(?:[-/._m]|年度?)(?P<month>\d\d?)月?份?|(?P<packed>\d\d))",
+    _YEAR + r"(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)",
+    _YEAR + r"年(?P<month>\d\d?)月(?P<day>\d\d?)[日号]?",
+    _YEAR + r"(?P<month>\d\d)(?P<day>\d\d)",
+    r"(?P<month>\d\d?)[-/]" + _YEAR,
+    r"(?P<name>[a-z]{3,9})-?(?P<year>\d{4}|\d\d)",
+]
+
+
+class Period(NamedTuple):
+    year: int
+    first: int
+    last: int
+    """Months, counted from 1."""
+
+    def __str__(self) -> str:
+        if self.first == self.last:
+            return f"{self.year}-{self.first:02}" if self.year else ""
+        if (self.first, self.last) == (1, 12):
+            return str(self.year)
+        if self.first % 3 == 1 and self.last == self.first + 2:
+            return f"{self.year}Q{self.last // 3}"
+        return f"{self.year}-{self.first:02}~{self.year}-{self.last:02}"
+
+    def overlaps(self, other: "Period") -> bool:
+        """A year of 0 is any year."""
+        is_same_year = self.year == other.year or not (self.year and other.year)
+        return is_same_year and self.first <= other.last and other.first <= self.last
+
+    @property
+    def length(self) -> int:
+        return self.last - self.first + 1
+
+    @property
+    def days(self) -> int:
+        return sum(calendar.monthrange(self.year, m)[1] for m in range(self.first, self.last + 1)) if self.year else 0
+
+    def share_in(self, other: "Period") -> float:
+        """The part of this period's days that lies in the other."""
+        common = Period(self.year, max(self.first, other.first), min(self.last, other.last))
+        return common.days / self.days if self.year and self.year == other.year else float(self == other)
+
+
+UNKNOWN = Period(0, 0, 0)
+
+
+def parse_period(text: str) -> Period:
+    text = in_digits(re.sub(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?$", "", text)).removeprefix("'").replace(",", "")
+    if to_date := _TO_DATE.fullmatch(text):
+        return parse_period(to_date[1] or to_date[2])._replace(first=1)
+    if re.fullmatch(r"\d{4}\.1", text):
+        raise UnreadableError("period-ambiguous")
+    if re.fullmatch(r"[3-6]\d{4}", text):  # a date that has lost its format
+        text = str(dt.date(1899, 12, 30) + dt.timedelta(int(text)))
+    period = _single(text) or _range(text)
+    if not period or not (1990 <= period.year <= 2100 and 1 <= period.first <= period.last <= 12):
+        raise UnreadableError("period-unreadable")
+    return period
+
+
+def parse_part(text: str, bare: str = "月") -> Period:
+    """Like parse_period, but the year may be left out, and is then 0. `bare` is what a bare number counts."""
+    plain = in_digits(text)
+    if re.match(r"\D{0,2}\d{4}|\D.*\d\d$|\d\d?[-/]\d{4}", plain):
+        return parse_period(text)
+    plain = re.sub(r"(?<=\d)\.0$", "", plain)
+    if plain in _MONTHS:
+        return Period(0, _MONTHS[plain], _MONTHS[plain])
+    if to_date := _TO_DATE.fullmatch(plain):
+        return parse_part(to_date[1] or to_date[2])._replace(first=1)
+    return parse_period(f"2000年{plain}{bare * plain[-1:].isdigit() * (plain[:1] != 'q')}")._replace(year=0)
+
+
+def is_to_date(text: str) -> bool:
+    """Whether a period is written as "so far": 1-3月 or 截至3月, but not 第一季度."""
+    text = in_digits(text)
+    is_range = re.search(rf"(?<!\d)0?1月?{_TO}|\d{{4}}01{_TO}|前\d", text) and not any(
+        re.fullmatch(p, text) for p in _SINGLE
+    )
+    return bool(is_range or _TO_DATE.fullmatch(text))
+
+
+def in_digits(text: str) -> str:
+    return re.sub("十([一二])?", lambda found: "1" + (found[1] or "0"), key(text).replace("元月", "1月")).translate(
+        _DIGITS
+    )
+
+
+def _single(text: str) -> Period | None:
+    found = next(filter(None, (re.fullmatch(pattern, text) for pattern in _SINGLE)), None)
+    if not found:
+        return None
+    parts = {name: value for name, value in found.groupdict().items() if value}
+    year = int(parts["year"]) + 2000 * (len(parts["year"]) == 2)
+    if quarter := parts.get("quarter") or parts.get("ordinal"):
+        return Period(year, 3 * int(quarter) - 2, 3 * int(quarter))
+    if half := parts.get("half") or parts.get("half_number"):
+        return Period(year, 1, 6) if half in "上1" else Period(year, 7, 12)
+    if parts.keys() == {"year"}:
+        return Period(year, 1, 12)
+    month = _MONTHS.get(parts["name"], 0) if "name" in parts else int(parts.get("month") or parts["packed"])
+    return Period(year, month, month) if 1 <= int(parts.get("day", 1)) <= 31 else None
+
+
+def _range(text: str) -> Period | None:
+    """Whole months within one year: 2026年1-6月, 2026.1-6, 2026-01~2026-06, 2026-01-01至2026-12-31."""
+    if found := re.fullmatch(rf"(\d{{4}})(?:年度?|[-/.]|(?=\d\d\D))(\d\d?)月?{_TO}(\d\d?)月?份?", text):
+        return Period(*map(int, found.groups()))
+    if found := re.fullmatch(rf"(\d{{4}})年度?(?:前|第?(\d){_TO})(\d)季度?", text):
+        return Period(int(found[1]), 3 * int(found[2] or 1) - 2, 3 * int(found[3]))
+    if found := re.fullmatch(r"(\d{4}[^~—至到]+)[-~—至到](\d{4}.+)", text):
+        start, end = _single(found[1]), _single(found[2])
+        days = [re.search(r"\d[-/.年]\d\d?[-/.月](\d\d?)", part) for part in found.groups()]
+        if start and end and start.year == end.year > 0 and 1 <= end.last <= 12:
+            whole = (1, Period(end.year, end.last, end.last).days)
+            if all(day is None or int(day[1]) == expected for day, expected in zip(days, whole, strict=True)):
+                return Period(start.year, start.first, end.last)
+    return None

@@ -1,1 +1,0 @@
-"""Made-up surveys, for the example and the benchmarks."""

@@ -1,0 +1,1 @@
+"""Plausibility, declared against computed amounts, and what could be cut."""

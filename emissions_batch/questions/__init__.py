@@ -1,1 +1,0 @@
-"""What each question can be answered with, what we suggest, and whether a given answer is valid."""

@@ -1,0 +1,1 @@
+"""The results workbook, with a module for each of its sheets."""

@@ -1,0 +1,185 @@
+"""The ledger, and the sheet of the coefficients and efficiencies that its lines refer to."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from emissions_batch.core.frames import group_ids
+from emissions_batch.core.language import Text
+from emissions_batch.inventory.summaries import coefficients_used
+from emissions_batch.pipeline import Inventory
+from emissions_batch.report.labels import shown
+from emissions_batch.sheets.grid import Array
+from emissions_batch.sheets.writing.book import Book
+from emissions_batch.sheets.writing.table import Table
+
+LEDGER = Text("核算台账", "Ledger")
+LIMITS = {"quantity": np.inf, "coefficient": np.inf} | dict.fromkeys(
+    ("efficiency", "k", "reuse_rate", "capture", "own_removal"), 1.0
+)
+"""What an auditor may change, from 0 up to these."""
+IDENTITY = ("enterprise_id", "period", "pollutant")
+"""A line's keys hold only while these are as we wrote them. A hidden copy of each tells."""
+_LEDGER_NOTE = Text(
+    "每个工段、每种污染物一行。修改蓝色数字后，各汇总随之重算；产污系数和 η 取自“所用系数”，点击系数序号即可跳转。"
+    "{sorting}废气量、废水量仅供参考；固体废物只有产生量。",
+    "One line for each stage and pollutant. Change a blue number, and the totals follow. The coefficient and η come"
+    " from Coefficients used: click the Coefficient No. {sorting}"
+    " Gas and water volumes are for reference only; solid waste has a generated amount only.",
+)
+_SORTABLE = Text(
+    "可以筛选、排序。要加一行，请整行复制同一企业、统计期和污染物的行并插入。",
+    "Filter and sort freely. To add a line, insert a whole copy of one of the same enterprise, period and pollutant.",
+)
+_TOO_LONG = Text(
+    "可以筛选；台账较长，排序或增删行后企业汇总显示 #N/A，按序号排回或撤销即可。",
+    "Filter freely. This ledger is long: sorting, adding or deleting lines turns totals to #N/A until you undo it.",
+)
+_USED_NOTE = Text(
+    "本次用到的每个系数和效率及其出处。在这里改一次，台账中用到它的各行都随之重算。"
+    "同一个数出现在几行时，请改第一行；灰色的跟随它。",
+    "Each coefficient and efficiency used, with its source. Correct it here once, and every line that uses it follows."
+    " Where a figure stands in several rows, change the first: the grey ones follow it.",
+)
+_USED_COLUMNS = [
+    "combination",
+    "pollutant",
+    "coefficient",
+    "coefficient_unit",
+    "technology_used",
+    "efficiency",
+    "lines",
+    "coefficient_cell",
+    "efficiency_cell",
+    "citation",
+    "used",
+]
+
+
+def ledger_tables(book: Book, inventory: Inventory, keys: dict[str, Array], is_sortable: bool) -> tuple[Table, Table]:
+    used, numbers = coefficients_used(inventory.ledger, inventory.catalog.entries)
+    sources = _sources(book, used)
+    note = _LEDGER_NOTE.format(sorting=_SORTABLE if is_sortable else _TOO_LONG)
+    return _ledger(book, inventory.ledger.assign(used=numbers), keys, sources, note), sources
+
+
+def _sources(book: Book, used: pd.DataFrame) -> Table:
+    """A figure that stands in several rows is held by the first of them."""
+    same = {
+        "coefficient": group_ids(used["entry"], used["coefficient_cell"], used["coefficient"]),
+        "efficiency": group_ids(used["entry"], used["efficiency_cell"], used["technology_used"], used["efficiency"]),
+    }
+    holders = {f"{name}_key": used["used"].groupby(ids).transform("first") for name, ids in same.items()}
+    columns = shown(used, _USED_COLUMNS, book.lang) | holders
+    table = Table(book, Text("所用系数", "Coefficients used"), _USED_NOTE, columns)
+    table.inputs = {name: LIMITS[name] for name in same}
+    for name in same:
+        follows = (holders[f"{name}_key"] != used["used"]).to_numpy()
+        table.formulas[name] = [_only(follows & (len(table.names) == 1)), _looked_up(table, name, f"{name}_key")]
+        table.highlights.append((name, f"{{{name}_key}}<>{{used}}", {"font_color": "#7F7F7F"}))
+    return table
+
+
+def _only(where: Array) -> Any:
+    """A piece of a formula that leaves the other rows with plain values."""
+    return pc.if_else(where, "", None)
+
+
+def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array], sources: Table, note: Text) -> Table:
+    names = [
+        "enterprise_id",
+        "enterprise_name",
+        "period",
+        "stage",
+        "process",
+        "pollutant",
+        "quantity",
+        "quantity_unit",
+        "conversion",
+        "activity",
+        "coefficient",
+        "coefficient_unit",
+        "factor",
+        "generated",
+        "efficiency",
+        "k",
+        "removed",
+        "reuse_rate",
+        "reused",
+        "emitted",
+        "unit",
+        "used",
+        "technology",
+        "technology_used",
+        "k_method",
+        "electricity",
+        "power",
+        "hours",
+        "production_hours",
+        "method",
+        "region_code",
+        "industry_code",
+        "product",
+        "material",
+        "basis",
+        "combination",
+        "citation",
+        "coefficient_cell",
+        "efficiency_cell",
+        "rule",
+        "source_file",
+        "source_sheet",
+        "source_row",
+        "remark",
+    ]
+    is_own = lines["capture"].notna()
+    if is_own.any():
+        names = _inserted(names, "unit", ["capture", "own_removal", "emitted_stack", "emitted_fugitive"])
+        lines = lines.assign(own_removal=lines["own_removal"].where(is_own))
+    for name, after in {"label": "pollutant", "working": "source_row", "answers": "rule", "footnote": "rule"}.items():
+        if (lines[name] != "").any():
+            names = _inserted(names, after, [name])
+    columns = {"number": np.arange(len(lines)) + 1} | shown(lines, names, book.lang) | keys
+    columns["reuse_rate"] = lines["reuse_rate"].where(lines["medium"] == "water")
+    columns["efficiency"] = lines["efficiency"].where(lines["medium"] != "solid")
+    columns |= {"used_key": lines["used"]} | {f"first_{name}": columns[name] for name in IDENTITY}
+    table = Table(book, LEDGER, note, columns)
+    table.inputs, table.links = LIMITS, {"used": None}
+    refers = np.full(len(lines), len(sources.names) == 1)  # MATCH cannot search several sheets
+    table.formulas = {
+        "coefficient": [_only(refers), _looked_up(sources, "coefficient")],
+        "efficiency": [_only(refers & (lines["technology_used"] != "").to_numpy()), _looked_up(sources, "efficiency")],
+        "used": [
+            _only(refers),
+            f"HYPERLINK(\"#'{sources.names[0]}'!{sources.letter('coefficient')}\"&{_row_in(sources)},{{used_key}})",
+        ],
+        "activity": ["{quantity}*{conversion}"],
+        "generated": ["{coefficient}*{activity}*{factor}"],
+        "removed": ["{generated}*{efficiency}*{k}"],
+        "reused": ["({generated}-{removed})*{reuse_rate}"],
+        "emitted": ["{generated}-{removed}-{reused}"],
+    }
+    if is_own.any():
+        listed, own = table.spelt(table.formulas["efficiency"]), table.spelt(["{capture}*{own_removal}"])
+        table.formulas |= {
+            "efficiency": [pc.if_else(is_own.to_numpy(), own, listed)],
+            "emitted_fugitive": ["MIN({generated}*(1-{capture}),{emitted})"],
+            "emitted_stack": ["{emitted}-{emitted_fugitive}"],
+        }
+    return table
+
+
+def _row_in(sources: Table, key: str = "used_key") -> str:
+    """A line finds its figures by number, wherever either sheet has moved them."""
+    return f"MATCH({{{key}}},{sources.whole('{used}')},0)"
+
+
+def _looked_up(sources: Table, name: str, key: str = "used_key") -> str:
+    return f"INDEX({sources.whole(f'{{{name}}}')},{_row_in(sources, key)})"
+
+
+def _inserted(names: list[str], after: str, more: list[str]) -> list[str]:
+    position = names.index(after) + 1
+    return names[:position] + more + names[position:]

@@ -1,0 +1,151 @@
+"""The first sheet of the results: what was read, the totals in tonnes, and the charts."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from emissions_batch.coefficients.catalog import VOCS
+from emissions_batch.core.frames import where
+from emissions_batch.core.language import Text, listing
+from emissions_batch.core.schemas.lines import AMOUNTS
+from emissions_batch.core.shortcuts import records, selected
+from emissions_batch.pipeline import Inventory
+from emissions_batch.report.labels import HEADERS, TONNES, pollutant_label, word
+from emissions_batch.report.results import charts
+from emissions_batch.report.results.checks import AGREES, DISAGREES, verdict
+from emissions_batch.report.results.findings import CAUSES
+from emissions_batch.report.results.summaries import Summaries
+from emissions_batch.sheets.writing.book import AMBER, GREEN, GREY, RED, Book, pixels
+from emissions_batch.sheets.writing.texts import texts
+
+_WIDTHS: list[float] = [8, 34, 11, 17, 15, 14, 17]
+_CHART_ROWS, _PAGE_ROWS = 15, 68
+_COUNTS = Text(
+    "读取 {read:,} 行 = 已核算 {accounted:,} + 暂缓 {held:,} + 跳过 {skipped:,}。"
+    "错误 {errors:,} 项，警告 {warnings:,} 项，提示 {notices:,} 项。",
+    "Rows read {read:,} = accounted {accounted:,} + held back {held:,} + skipped {skipped:,}."
+    " Errors {errors:,}, warnings {warnings:,}, notices {notices:,}.",
+)
+_INCOMPLETE = Text(
+    "有数据因错误未计入，下列总量偏小；见“问题汇总”。",
+    "Errors held data back, so the totals below are too low; see Findings by cause.",
+)
+_SCOPE = Text(
+    "{files:,} 个文件，{enterprises:,} 家企业。各年份分别统计；固体废物只有产生量；区域估算不计入总量。",
+    "Files: {files:,}; enterprises: {enterprises:,}. Years are kept apart; solid waste has a generated amount only;"
+    " regional estimates are not in the totals.",
+)
+_OWN = Text(
+    "台账 {lines:,} 行中有 {own:,} 行按企业自己的收集效率和处理效率核算（--own-efficiency），未用手册的效率。",
+    "{own:,} of the ledger's {lines:,} lines rest on enterprises' own capture and removal efficiencies"
+    " (--own-efficiency), not on the handbooks'.",
+)
+_IS_DRAFT = re.compile("初稿|草案|征求意见|送审稿|报批稿|讨论稿|(?i:draft)")
+_EDITION = re.compile("《[^》]*》（[^）]*）")
+_DRAFT = Text(
+    "台账中 {lines:,} 行（行业 {industries}）依据的是手册的草稿，不是正式版：{editions}。{more}",
+    "{lines:,} ledger lines (industry {industries}) rest on a draft edition of their handbook: {editions}.{more}",
+)
+_DRAFT_201 = Text(
+    "其中 201 的挥发性有机物去除效率出自 2019 年初稿；212 手册的同类数值后来降到约三分之一，所以这些排放量可能偏小。",
+    " The VOCs efficiencies of 201 are the 2019 draft's. Like figures of 212 were later cut to about a third,"
+    " so these emissions may be too low.",
+)
+
+
+def counts_line(inventory: Inventory) -> Text:
+    found = {f"{severity}s": inventory.count(severity) for severity in ("error", "warning", "notice")}
+    return _COUNTS.format(read=sum(inventory.counts), **inventory.counts._asdict(), **found)
+
+
+def own_efficiency_line(inventory: Inventory) -> Text:
+    return _OWN.format(own=inventory.ledger["capture"].count(), lines=len(inventory.ledger))
+
+
+def caveats(inventory: Inventory) -> list[Text]:
+    """What the totals rest on besides the final handbooks."""
+    lines = [own_efficiency_line(inventory) if inventory.intake.own_efficiency else None, _draft_line(inventory)]
+    return [line for line in lines if line]
+
+
+def _draft_line(inventory: Inventory) -> Text | None:
+    ledger = inventory.ledger
+    needed = ["citation", "industry_code", "pollutant", "efficiency", "capture"]
+    lines = selected(ledger, where(_IS_DRAFT.search, ledger["citation"]), needed)
+    if not len(lines):
+        return None
+    is_201 = where(lambda citation: "《201 木材加工行业系数手册》" in citation, lines["citation"])
+    is_doubtful = (is_201 & (lines["pollutant"] == VOCS) & (lines["efficiency"] > 0) & lines["capture"].isna()).any()
+    industries = listing(sorted(set(lines["industry_code"])))
+    editions = dict.fromkeys(
+        found[0] if (found := _EDITION.search(text)) else text for text in lines["citation"].unique()
+    )
+    return _DRAFT.format(
+        lines=len(lines), industries=industries, editions=listing(editions, 3), more=_DRAFT_201 if is_doubtful else ""
+    )
+
+
+def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted: list[charts.Section]) -> None:
+    lang = book.lang
+    sheet = book.sheet(Text("总览", "Overview").get(lang), _WIDTHS, landscape=False)
+    book.title(sheet, Text("污染物产排量核算结果", "Pollutant accounting results"))
+    files = sum(rows > 0 for _, _, rows in inventory.intake.files)
+    book.paragraph(sheet, 1, _SCOPE.format(files=files, enterprises=inventory.enterprises["site"].nunique()), _WIDTHS)
+    status = counts_line(inventory).get(lang) + ("\n" + _INCOMPLETE.get(lang)) * bool(inventory.count("error"))
+    colour = RED if inventory.count("error") else AMBER if inventory.count("warning") else GREEN
+    book.paragraph(sheet, 2, status, _WIDTHS, "prose", bg_color=colour, bold=True)
+    if len(inventory.findings):
+        look = book.style("prose", bg_color=colour, bold=True)
+        sheet.write_url(2, 0, f"internal:'{CAUSES.get(lang)}'!A1", look, status)
+    if notes := caveats(inventory):
+        book.paragraph(sheet, 3, "\n".join(text.get(lang) for text in notes), _WIDTHS, "prose")
+
+    book.put(sheet, 4, 0, Text("总量", "Totals"), "heading")
+    sheet.merge_range(4, 1, 4, len(_WIDTHS) - 1, "", book.style("note"))
+    formula = f'IF({verdict(lang)}=1,"{AGREES.get(lang)}","{DISAGREES.get(lang)}")'
+    book.put(sheet, 4, 1, AGREES, "note", formula, align="right", valign="vcenter", font_size=10)
+    failed = {"type": "cell", "criteria": "!=", "value": f'"{AGREES.get(lang)}"'}
+    look = book.workbook.add_format({"bg_color": "#C00000", "font_color": "white", "bold": True})
+    sheet.conditional_format(4, 1, 4, 1, failed | {"format": look})
+    _write_totals(book, sheet, inventory, tables)
+    _write_charts(book, sheet, 7 + len(inventory.totals), charted)
+
+
+def _write_totals(book: Book, sheet: Any, inventory: Inventory, tables: Summaries) -> None:
+    """Masses in tonnes, and after them the volumes."""
+    totals, lang = inventory.totals, book.lang
+    book.put_row(sheet, 5, [HEADERS[name] for name in ("year", "pollutant", "unit", *AMOUNTS)], "header")
+    keys = texts(np.arange(len(totals)) + 1)
+    formulas = {name: tables.industries.sum_where("total_key", keys, name).to_pylist() for name in AMOUNTS}
+    ordered = totals.assign(is_volume=totals["unit"] != "kg").sort_values(["year", "is_volume"], kind="stable")
+    for row, total in enumerate(records(ordered), 6):
+        unit, divisor, style = (
+            (word("unit", total.unit, lang), 1, "count") if total.is_volume else (TONNES, 1000, "tonnes")
+        )
+        look = {"font_color": GREY} if total.is_volume else {}
+        pollutant = pollutant_label(total.pollutant, inventory.catalog.pollutants, lang)
+        book.put_row(sheet, row, [word("year", total.year, lang), pollutant, unit], "text", **look)
+        for column, name in enumerate(AMOUNTS, 3):
+            formula, is_bold = f"({formulas[name][total.Index]})/{divisor}", name == "emitted" and not total.is_volume
+            book.put(sheet, row, column, getattr(total, name) / divisor, style, formula, bold=is_bold, **look)
+
+
+def _write_charts(book: Book, sheet: Any, row: int, charted: list[charts.Section]) -> None:
+    """Two charts abreast. A pollutant's charts stay on one page."""
+    first_rows, breaks, page_top = charts.first_rows(charted), [], -5  # the notes at the top are higher than a row
+    width = int(pixels(_WIDTHS) / 2)
+    for heading, figures in charted:
+        height = 2 + _CHART_ROWS * math.ceil(len(figures) / 2)
+        if row + height - page_top > _PAGE_ROWS:
+            breaks.append(page_top := row)
+        book.put(sheet, row, 0, heading, "heading")
+        for number, figure in enumerate(figures):
+            chart = charts.chart(book, figure, next(first_rows))
+            chart.set_size({"width": width - 8, "height": 24 * _CHART_ROWS - 8})
+            place = {"x_offset": number % 2 * width + 2, "y_offset": 2, "description": heading.get(book.lang)}
+            sheet.insert_chart(row + 1 + number // 2 * _CHART_ROWS, 0, chart, place)
+        row += height
+    sheet.print_area(0, 0, row - 1, len(_WIDTHS) - 1)
+    book.break_pages(sheet, breaks, _WIDTHS, landscape=False)

@@ -1,0 +1,187 @@
+"""The summaries, which are formulas over the ledger.
+
+Rows are summed by whole-number keys, never by ids: SUMIF would compare 18-digit ids as 15-digit numbers. Each
+enterprise's lines stand together, and its formulas look at those rows alone, so recalculation grows linearly.
+Once lines have been moved, added or deleted, they look at the whole ledger.
+"""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from emissions_batch.core.frames import group_ids, mapped
+from emissions_batch.core.language import Text
+from emissions_batch.core.schemas.lines import AMOUNTS
+from emissions_batch.core.shortcuts import positions_in
+from emissions_batch.core.values.regions import LEVELS, parent
+from emissions_batch.inventory.summaries import at_every_level
+from emissions_batch.pipeline import Inventory
+from emissions_batch.report.labels import NO, WORDS, shown
+from emissions_batch.report.results.checks import alert, unchanged
+from emissions_batch.report.results.ledger import ledger_tables
+from emissions_batch.sheets.grid import Array
+from emissions_batch.sheets.writing.book import PALE, RED, Book
+from emissions_batch.sheets.writing.table import Table
+from emissions_batch.sheets.writing.texts import texts
+
+SORTABLE_LINES = 30_000
+"""Up to this size a sorted ledger is searched whole. That time grows with the square: see docs/performance.md."""
+_ENTERPRISE_NOTE = Text(
+    "各量是对台账的公式。“数据完整”为“否”的企业有行因错误未核算，其数值偏小；空白表示没有可核算的数据，不是 0。",
+    "Formulas over the ledger. An enterprise that is not complete has rows held back, so its totals are too low."
+    " A blank is not reported, not 0.",
+)
+_REGION_NOTE = Text(
+    "各量是对企业汇总的公式。省、地市、区县三级各自的合计相同，请勿跨级相加。",
+    "Formulas over the enterprise totals. Each level adds up to the same total: do not add across levels.",
+)
+_TOWN_NOTE = Text(
+    "各量是对企业汇总的公式。不知道乡镇的企业计入“未分乡镇”，所以各乡镇相加就是区县的合计。",
+    'Formulas over the enterprise totals. The rest of a county is "not assigned", so that its towns add up to it.',
+)
+_INDUSTRY_NOTE = Text(
+    "各量是对台账的公式。借用其他行业系数的工段仍计入本行业。",
+    "Formulas over the ledger. A stage that borrows a table stays in its own industry.",
+)
+
+
+class Summaries(NamedTuple):
+    ledger: Table
+    coefficients: Table
+    enterprises: Table
+    regions: Table
+    industries: Table
+    towns: Table | None
+    """None if no town is known."""
+    first_lines: Array
+    """For each row of `enterprises`, where the lines of its site and year start in the ledger; -1 if it has none."""
+
+
+def summaries(book: Book, inventory: Inventory) -> Summaries:
+    lines, lang, pollutants = inventory.ledger, book.lang, inventory.catalog.pollutants
+    enterprises, regions, industries = inventory.enterprises, inventory.regions, inventory.industries
+
+    enterprise_of = positions_in(lines, enterprises, ["site", "year", "pollutant"])
+    industry_of = positions_in(lines, industries, ["industry_code", "year", "pollutant"])
+    is_sortable = len(lines) <= SORTABLE_LINES
+    ledger, used = ledger_tables(
+        book, inventory, {"key": enterprise_of + 1, "industry_key": industry_of + 1}, is_sortable
+    )
+
+    places = at_every_level(enterprises[["region_code", "year", "pollutant"]])
+    region_of = dict(zip(LEVELS, np.split(positions_in(places, regions, list(places)), len(LEVELS)), strict=True))
+    names = [
+        "enterprise_id",
+        "enterprise_name",
+        "region_code",
+        "region_name",
+        "year",
+        "pollutant",
+        "unit",
+        *AMOUNTS,
+        "complete",
+    ]
+    columns = shown(enterprises, names, lang, pollutants) | {"key": np.arange(len(enterprises)) + 1}
+    columns |= {"in_order": np.where(enterprises["generated"].isna(), np.nan, 1)}
+    columns |= {f"{level}_key": region_of[level] + 1 for level in LEVELS}
+    columns |= {"total_key": positions_in(enterprises, inventory.totals, ["year", "pollutant"]) + 1}
+    has_towns = (enterprises["town"] != "").any()
+    if has_towns:
+        town_of = positions_in(enterprises, inventory.towns, ["region_code", "town", "year", "pollutant"])
+        keys = {name: columns.pop(name) for name in list(columns)[len(names) :]}
+        columns |= shown(enterprises, ["town"], lang) | keys | {"town_key": town_of + 1}
+    by_enterprise = Table(book, Text("企业汇总", "Enterprises"), _ENTERPRISE_NOTE, columns)
+    block = _block(enterprise_of, group_ids(lines["site"], lines["year"]), len(enterprises))
+    found = ledger.over("COUNTIF", "key", block.first, block.last, block.keys)
+    by_enterprise.formulas = {"in_order": [f"{unchanged(lang)}*(", found, "=", block.counts, ")"]}
+    for name in AMOUNTS:
+        total = ledger.over("SUMIF", "key", block.first, block.last, block.keys, name)
+        by_enterprise.formulas[name] = [
+            "IF({in_order},",
+            total,
+            ",",
+            ledger.sum_where("key", block.keys, name) if is_sortable else "NA()",
+            ")",
+        ]
+    first_lines = np.where(enterprises["generated"].notna(), block.first, -1)
+    if is_sortable:
+        by_enterprise.links["enterprise_name"] = ledger.cells("enterprise_name", first_lines)
+    by_enterprise.highlights.append(("", f'{{complete}}="{NO.get(lang)}"', {"bg_color": RED}))
+
+    names = ["level", "region_code", "region_name", "year", "pollutant", "unit", *AMOUNTS, "enterprises", "incomplete"]
+    columns = shown(regions, names, lang, pollutants) | {"in_order": np.ones(len(regions))}
+    columns["key"] = regions.index + 1
+    by_region = Table(book, Text("地区汇总", "Regions"), _REGION_NOTE, columns)
+    parts = [(level, np.flatnonzero(regions["level"] == level), region_of[level]) for level in LEVELS]
+    by_region.formulas = _place_formulas(by_enterprise, enterprises, parts, len(regions))
+    by_region.highlights.append(("", f'{{level}}="{WORDS["level"]["city"].get(lang)}"', {"bg_color": PALE}))
+
+    columns = shown(
+        industries,
+        ["industry_code", "industry_name", "year", "pollutant", "unit", *AMOUNTS, "enterprises"],
+        lang,
+        pollutants,
+    )
+    columns["key"] = industries.index + 1
+    columns["total_key"] = positions_in(industries, inventory.totals, ["year", "pollutant"]) + 1
+    by_industry = Table(book, Text("行业汇总", "Industries"), _INDUSTRY_NOTE, columns)
+    numbers = texts(np.arange(len(industries)) + 1)
+    by_industry.formulas = {name: [ledger.sum_where("industry_key", numbers, name)] for name in AMOUNTS}
+    by_town = _towns(book, inventory, by_enterprise, town_of) if has_towns else None
+    for table in filter(None, (by_enterprise, by_region, by_industry, by_town)):
+        table.alert = alert(lang)
+    return Summaries(ledger, used, by_enterprise, by_region, by_industry, by_town, first_lines)
+
+
+def _towns(book: Book, inventory: Inventory, by_enterprise: Table, town_of: Array) -> Table:
+    towns = inventory.towns
+    names = ["region_code", "region_name", "town", "year", "pollutant", "unit", *AMOUNTS, "enterprises", "incomplete"]
+    columns = shown(towns, names, book.lang, inventory.catalog.pollutants) | {"in_order": np.ones(len(towns))}
+    table = Table(book, Text("乡镇汇总", "Towns"), _TOWN_NOTE, columns)
+    table.formulas = _place_formulas(
+        by_enterprise, inventory.enterprises, [("town", np.arange(len(towns)), town_of)], len(towns)
+    )
+    return table
+
+
+def _place_formulas(
+    source: Table, enterprises: pd.DataFrame, levels: list[tuple[str, Array, Array]], size: int
+) -> dict[str, list[Any]]:
+    """A place sums its own stretch of the enterprise sheet, or all of that sheet once someone has sorted it.
+
+    Each level has its name, its rows in the summary, and each enterprise's row there. A town's stretch is its county's.
+    """
+    parts: dict[str, list[list[Any]]] = {name: [] for name in ("in_order", *AMOUNTS)}
+    for level, own, owner in levels:
+        stretches = mapped(partial(parent, level=level if level in LEVELS else "county"), enterprises["region_code"])
+        key, block = f"{level}_key", _block(owner, group_ids(stretches), size)
+        first, last, keys = block.first[own], block.last[own], block.keys.take(own)
+        parts["in_order"].append([source.over("COUNTIF", key, first, last, keys), block.counts.take(own)])
+        for name in AMOUNTS:
+            parts[name].append([source.over("SUMIF", key, first, last, keys, name), source.sum_where(key, keys, name)])
+    joined = {
+        name: [pa.concat_arrays(column) for column in zip(*pieces, strict=True)] for name, pieces in parts.items()
+    }
+    formulas = {name: ["IF({in_order},", joined[name][0], ",", joined[name][1], ")"] for name in AMOUNTS}
+    return formulas | {"in_order": ["--(", joined["in_order"][0], "=", joined["in_order"][1], ")"]}
+
+
+class _Block(NamedTuple):
+    first: Array
+    last: Array
+    keys: Any
+    counts: Any
+
+
+def _block(owner: Array, group: Array, owners: int) -> _Block:
+    """For each summary row: the stretch of source rows in its group, its key, and how many of them are its own."""
+    positions = pd.Series(np.arange(len(group))).groupby(group)
+    stretches = np.column_stack([positions.min(), positions.max()])
+    ends = np.zeros((owners, 2), int)
+    ends[owner[owner >= 0]] = stretches[group[owner >= 0]]
+    return _Block(
+        ends[:, 0], ends[:, 1], texts(np.arange(owners) + 1), texts(np.bincount(owner[owner >= 0], minlength=owners))
+    )

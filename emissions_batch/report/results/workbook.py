@@ -1,0 +1,145 @@
+"""The results workbook: its sheets in order, and the plain tables among them."""
+
+from pathlib import Path
+
+from emissions_batch import __version__
+from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.shortcuts import records
+from emissions_batch.core.values.regions import LEVELS
+from emissions_batch.pipeline import Inventory
+from emissions_batch.report.export import audit_with_lines
+from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, LABELS, NO, YES, shown
+from emissions_batch.report.results import charts
+from emissions_batch.report.results.checks import write_checks
+from emissions_batch.report.results.estimates import write_estimates
+from emissions_batch.report.results.findings import write_findings
+from emissions_batch.report.results.glance import write_enterprises_at_a_glance, write_regions_at_a_glance
+from emissions_batch.report.results.months import write_missing, write_months
+from emissions_batch.report.results.overview import write_overview
+from emissions_batch.report.results.summaries import summaries
+from emissions_batch.sheets.writing.book import AMBER, Book
+from emissions_batch.sheets.writing.table import Table
+from emissions_batch.survey.own_files import RECORD_TITLE
+
+_AUDIT_NOTE = Text(
+    "不一致的在前，按差额从大到小。容差为申报值末位的一半加 0.1%。"
+    "“可能的原因”是能重现申报值的常见差错，是线索而非结论。",
+    "Mismatches first, largest first. The tolerance is half the last declared digit plus 0.1%."
+    " The likely cause is a usual slip that reproduces the declared figure: a lead, not a verdict.",
+)
+_POTENTIAL_NOTE = Text(
+    "单位：千克。“k=1”指现有设施满负荷运行；“最佳技术”指改用本企业系数表中效率最高的技术且 k=1，已包含前者。"
+    "未考虑成本与可行性。",
+    "In kg. At k = 1 the present facilities run in full. The best technology is the most efficient that the stage's own"
+    " table lists, at k = 1, and includes the first cut. Cost and feasibility are not considered.",
+)
+_RETIRED = Text("{id} 的这份报表已被取代（{place}）", "This form of {id} is superseded ({place})")
+
+
+def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path) -> None:
+    book = Book(lang, "results", LABELS)
+    tables = summaries(book, inventory)
+    charted = charts.sections(book, inventory, tables)
+    write_overview(book, inventory, tables, charted)
+    write_enterprises_at_a_glance(book, inventory, tables)
+    write_regions_at_a_glance(book, inventory, tables)
+    write_findings(book, inventory)
+    tables.enterprises.write(frozen=2)
+    tables.regions.write(frozen=3)
+    if tables.towns:
+        tables.towns.write(frozen=3)
+    tables.industries.write()
+    write_months(book, inventory)
+    write_missing(book, inventory)
+    write_estimates(book, inventory)
+    tables.ledger.write(frozen=3, printed_to="used")
+    _write_audit(book, inventory)
+    names = [
+        "pollutant",
+        "year",
+        "rank",
+        "enterprise_id",
+        "enterprise_name",
+        "region_name",
+        "emitted",
+        "cut_with_best",
+        "best_technology",
+        "cut_at_full_k",
+        "rank_at_full_k",
+    ]
+    columns = shown(inventory.potential, names, lang, inventory.catalog.pollutants)
+    Table(book, Text("减排潜力", "Where to act"), _POTENTIAL_NOTE, columns).write()
+    tables.coefficients.write(printed_to="efficiency_cell")
+    checked = [(tables.enterprises, 1), (tables.regions, len(LEVELS)), (tables.industries, 1)]
+    write_checks(book, inventory.totals, tables.ledger, checked + ([(tables.towns, 1)] if tables.towns else []))
+    charts.write_chart_data(book, charted)
+    _write_record(book, inventory, strict)
+    book.save(path)
+
+
+def _write_audit(book: Book, inventory: Inventory) -> None:
+    if not len(inventory.audit):
+        return
+    audit = audit_with_lines(inventory)
+    audit = audit.assign(
+        line=audit["line"] + 1, relative=audit["difference"] / audit["computed"].where(audit["computed"] > 0)
+    )
+    names = [
+        "enterprise_id",
+        "enterprise_name",
+        "period",
+        "stage",
+        "pollutant",
+        "amount_kind",
+        "unit",
+        "declared",
+        "computed",
+        "difference",
+        "relative",
+        "tolerance",
+        "agrees",
+        "likely_cause",
+        "cause_detail",
+        "line",
+    ]
+    table = Table(book, Text("申报核对", "Audit"), _AUDIT_NOTE, shown(audit, names, book.lang))
+    table.highlights.append(("", f'{{agrees}}="{NO.get(book.lang)}"', {"bg_color": AMBER}))
+    table.write(frozen=2)
+
+
+def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
+    title, intake = Text("运行记录", "Run record"), inventory.intake
+    sheet = book.sheet(title.get(book.lang), (46, 76, 12, 14))
+    book.title(sheet, RECORD_TITLE)
+    facts = [
+        (FORMAT_LABEL, str(FORMAT_VERSION)),
+        (Text("程序版本", "Program version"), f"emissions-batch {__version__}"),
+        (Text("运行时间", "Run at"), intake.started.isoformat(" ", "seconds")),
+        ("--period", str(intake.period or "/")),
+        ("--assume-k", "/" if intake.assume_k is None else f"{intake.assume_k:g}"),
+        ("--own-efficiency", YES if intake.own_efficiency else NO),
+        ("--strict", YES if strict else NO),
+        ("--lang", book.lang),
+    ]
+    for row, fact in enumerate(facts, 1):
+        book.put_row(sheet, row, list(fact), "text")
+    row = len(facts) + 2
+    book.put_row(
+        sheet, row, [Text("文件", "File"), "SHA-256", Text("用途", "Role"), Text("读取行数", "Rows read")], "header"
+    )
+    files = [(name, digest, Text("系数表", "table"), "") for name, digest in inventory.catalog.files]
+    inputs = [(name, digest, Text("输入", "input"), rows) for name, digest, rows in intake.files]
+    answers = [(name, digest, Text("对照表", "answers"), rows) for name, digest, rows in intake.answer_files]
+    rosters = [(name, digest, Text("企业名录", "roster"), rows) for name, digest, rows in intake.roster_files]
+    retired = [
+        (
+            form.source_file,
+            _RETIRED.format(id=form.enterprise_id, place=form.place),
+            Text("不计入", "retired"),
+            form.rows,
+        )
+        for form in records(inventory.retired)
+    ]
+    for line, (*names, rows) in enumerate([*files, *answers, *rosters, *inputs, *retired], row + 1):
+        book.put_row(sheet, line, names, "text")
+        book.put(sheet, line, 3, rows, "count")

@@ -1,0 +1,1 @@
+"""The blank survey with its drop-downs, the blank roster, and the made-up example."""

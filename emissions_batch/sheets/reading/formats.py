@@ -1,0 +1,216 @@
+"""Tell a file's format by its content, and read it. Readers of the rarer formats are imported when one turns up."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from io import BytesIO
+from pathlib import Path
+from zipfile import ZipFile, ZipInfo
+
+from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
+from emissions_batch.sheets.files import is_clutter
+from emissions_batch.sheets.grid import Grid, without_struck
+from emissions_batch.sheets.limits import MIB, enforce
+from emissions_batch.sheets.package import part_names, part_of_kind, relationships
+from emissions_batch.sheets.reading.delimited import find_encoding, read_delimited, without_padding
+from emissions_batch.sheets.reading.xlsx import Excerpt, read_xlsx
+
+OUTPUT_MARK = "emissions-batch output"
+"""The name of the document property by which we know the workbooks that we wrote."""
+TEMPLATE_MARK = "emissions-batch template"
+"""A1 of the template's instructions and lists starts with this."""
+_OLE = b"\xd0\xcf\x11\xe0"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_PACKED = (b"Rar!", b"7z\xbc\xaf", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"PK\x07\x08")
+_OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"{\\rtf")
+_BARE_XLS = re.compile(rb"\x09[\x00\x02\x04\x08][\x04\x06\x08\x10]\x00")
+_SINGLE_FILE_PAGE = re.compile(
+    rb"(?is)(\xef\xbb\xbf)?\s*(?=mime-version:|from:).{0,2000}?content-type:\s*(multipart|text/html)"
+)
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|[a-z][\w:]*(\s[^<>]*)?>(?![,\t;|]))", re.IGNORECASE)
+_SPREADSHEET_NAME = re.compile(r"\.(xls[xmb]?|et|ods|csv|tsv|zip)$", re.IGNORECASE)
+_ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+
+
+@dataclass
+class Document:
+    """One file, or one member of a zip archive."""
+
+    name: str
+    data: bytes = b""
+    grids: list[Grid] = field(default_factory=list)
+    problem: Problem | None = None
+    xlsx: bytes = b""
+    """The package, if the file is an xlsx or xlsm workbook."""
+    excerpt: Excerpt | None = None
+    """What to parse of such a workbook, if not all."""
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data).hexdigest() if self.data else ""
+
+
+def read_file(
+    path: Path, name: str, *, documents: bool = False, outputs: bool = False, excerpt: Excerpt | None = None
+) -> Iterator[Document]:
+    """The documents in a file. One that cannot be read comes with its problem instead of grids.
+
+    Word documents, PDFs and our own outputs are read only on request; our outputs at any size.
+    """
+    try:
+        if not outputs:
+            enforce("file", path.stat().st_size / MIB)
+        data = path.read_bytes()
+    except (OSError, UnreadableError) as error:
+        yield _failed(Document(name), error)
+    else:
+        yield from _read(Document(name, data, excerpt=excerpt), documents, outputs, depth=0)
+
+
+def may_hold_data(grid: Grid) -> bool:
+    """Not an empty sheet, nor the instructions or lists of one of our templates."""
+    return len(grid.rows) > 0 and not grid.values[grid.codes[0, 0]].startswith(TEMPLATE_MARK)
+
+
+def word_tables(document: Document) -> list[Grid]:
+    """The tables of a document that was refused as no spreadsheet, if it is a Word file."""
+    if not document.data.startswith(_ZIP):
+        return []
+    return next(_read(Document(document.name, document.data), documents=True, outputs=False, depth=0)).grids
+
+
+def has_output_mark(package: ZipFile) -> bool:
+    properties = part_names(package).get("docprops/custom.xml")
+    return properties is not None and OUTPUT_MARK.encode() in package.read(properties)
+
+
+def looks_like_spreadsheet(name: str) -> bool:
+    return _SPREADSHEET_NAME.search(name) is not None
+
+
+def _read(document: Document, documents: bool, outputs: bool, depth: int) -> Iterator[Document]:
+    try:
+        archive = _parse(document, documents, outputs)
+        enforce("depth", depth + (archive is not None))
+    except Exception as error:  # the libraries raise all manner of things on damaged files
+        yield _failed(document, error)
+        return
+    if archive is None:
+        document.grids = [without_struck(grid) for grid in document.grids]
+        yield document
+        return
+    for name, member in sorted(((_member_name(member), member) for member in archive.infolist()), key=lambda x: x[0]):
+        if member.is_dir() or any(map(is_clutter, name.split("/"))):
+            continue
+        inner = Document(f"{document.name}/{name}")
+        try:
+            if member.flag_bits & _ENCRYPTED:
+                raise UnreadableError("file-encrypted")
+            enforce("file", member.file_size / MIB)
+            inner.data = archive.read(member)
+        except Exception as error:
+            yield _failed(inner, error)
+        else:
+            yield from _read(inner, documents, outputs, depth + 1)
+
+
+def _parse(document: Document, documents: bool, outputs: bool) -> ZipFile | None:
+    """Fill in the document's grids, or return it as an archive of other files."""
+    data = document.data
+    if data.startswith(_OLE) and "EncryptedPackage".encode("utf-16-le") in data:
+        from emissions_batch.sheets.reading.xls import without_write_protection
+
+        data = without_write_protection(data)
+        if not data.startswith(_ZIP):
+            raise UnreadableError("file-encrypted")
+    if data.startswith(_ZIP):
+        return _parse_zip(document, data, documents, outputs)
+    if data.startswith(_OLE) or _BARE_XLS.match(data):
+        from emissions_batch.sheets.reading.xls import read_xls
+
+        document.grids = read_xls(data)
+    elif data.startswith(b"%PDF") and documents:
+        from emissions_batch.sheets.reading.pdf import read_pdf
+
+        document.grids = read_pdf(data)
+    elif data.startswith(_PACKED) or data[257:262] == b"ustar":
+        raise UnreadableError("file-packed")
+    elif data.startswith(_OTHER_FORMATS) or not (data := without_padding(data)):
+        raise UnreadableError("file-not-spreadsheet")
+    else:
+        document.grids = _parse_text(data)
+    return None
+
+
+def _parse_text(data: bytes) -> list[Grid]:
+    if _SINGLE_FILE_PAGE.match(data):
+        from emissions_batch.sheets.reading.web_page import read_single_file_page
+
+        return read_single_file_page(data)
+    encoding = find_encoding(data)
+    if not _MARKUP.match(data[:4096].decode(encoding, "ignore")):
+        return [read_delimited(data, encoding)]
+    from emissions_batch.sheets.reading.web_page import read_page
+    from emissions_batch.sheets.reading.xml2003 import is_xml2003, read_xml2003
+
+    text = data.decode(encoding)
+    return read_xml2003(text) if is_xml2003(text) else read_page(text)
+
+
+def _parse_zip(document: Document, data: bytes, documents: bool, outputs: bool) -> ZipFile | None:
+    package = ZipFile(BytesIO(data))
+    names, unpacked = part_names(package), sum(member.file_size for member in package.infolist())
+    enforce("members", len(package.infolist()))
+    if not outputs:
+        enforce("unpacked", unpacked / MIB)
+    if unpacked > 64 * MIB:
+        enforce("ratio", unpacked / len(data))
+    if "[content_types].xml" in names:
+        main, is_ours = part_of_kind(relationships(package, ""), "officeDocument"), has_output_mark(package)
+        if is_ours and not outputs:
+            raise UnreadableError("file-own-output")
+        if main.startswith("word/") and documents:
+            from emissions_batch.sheets.reading.word import read_docx
+
+            document.grids = read_docx(data)
+        elif main.startswith(("word/", "ppt/")):
+            raise UnreadableError("file-not-spreadsheet")
+        elif main.endswith(".bin"):
+            from emissions_batch.sheets.reading.xlsb import read_xlsb
+
+            document.grids = read_xlsb(package, main)
+        else:
+            document.grids = read_xlsx(package, main, TEMPLATE_MARK, is_ours, document.excerpt)
+            document.xlsx = data
+    elif "mimetype" in names:
+        from emissions_batch.sheets.reading.ods import read_ods
+
+        document.grids = read_ods(package)
+    elif not names or any(name.startswith("xl/") for name in names):
+        raise UnreadableError("file-damaged", reason="incomplete package")
+    else:
+        return package
+    return None
+
+
+def _member_name(member: ZipInfo) -> str:
+    """Chinese Windows writes member names in GBK, and macOS in UTF-8, neither saying so."""
+    if not member.flag_bits & _UTF8_NAME:
+        for encoding in ("utf-8", "gb18030"):
+            try:
+                return member.orig_filename.encode("cp437").decode(encoding).replace("\\", "/")
+            except UnicodeError:
+                continue
+    return member.filename
+
+
+def _failed(document: Document, error: Exception) -> Document:
+    if isinstance(error, UnreadableError):
+        code, details = error.code, error.details
+    elif isinstance(error, OSError) and error.filename:
+        code, details = "file-inaccessible", {"reason": error.strerror}
+    else:
+        code, details = "file-damaged", {"reason": str(error)[:200] or type(error).__name__}
+    document.grids, document.problem = [], Problem(code, Place(document.name), details=details)
+    return document

@@ -1,0 +1,1 @@
+"""Tables to workbooks, and marks on other people's workbooks."""

@@ -1,0 +1,186 @@
+"""What all our workbooks share: the look, the page set-up, and cells in which text stays text."""
+
+import math
+from collections.abc import Mapping, Sequence
+from io import BytesIO
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import xlsxwriter
+
+from emissions_batch import __version__
+from emissions_batch.core.language import Lang, Text, localise
+from emissions_batch.core.values.text import display_width
+from emissions_batch.sheets.reading.formats import OUTPUT_MARK
+
+if TYPE_CHECKING:
+    from emissions_batch.sheets.writing.bulk import Rows
+
+NAVY, PALE, GREY, AMBER, RED, GREEN = "#1F4E79", "#DDEBF7", "#666666", "#FFE699", "#F8CBAD", "#E2EFDA"
+SERIES = ("#2E75B6", "#ED7D31", "#70AD47", "#7F7F7F", "#FFC000")
+FONT = "微软雅黑"
+A4, A3 = 9, 8
+LINK = {"font_color": "#0563C1", "underline": 1}
+_RULED = {"bottom": 1, "bottom_color": "#D9D9D9"}
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 15, "font_color": NAVY},
+    "heading": {"bold": True, "font_size": 11, "font_color": NAVY},
+    "note": {"font_size": 9, "font_color": GREY, "text_wrap": True, "valign": "top"},
+    "header": {
+        "bold": True,
+        "font_color": "white",
+        "bg_color": NAVY,
+        "align": "center",
+        "text_wrap": True,
+        "border": 1,
+        "border_color": "white",
+    },
+    "text": _RULED | {"num_format": "@", "align": "left", "indent": 1},
+    "source": _RULED | {"num_format": "@", "font_size": 9, "align": "left", "indent": 1},
+    "prose": _RULED | {"num_format": "General", "text_wrap": True, "align": "left", "indent": 1},
+    "count": _RULED | {"num_format": "#,##0"},
+    "number": _RULED,
+    # Small amounts keep their digits instead of showing as 0.00.
+    "amount": _RULED | {"num_format": "[=0]0;[<0.01]0.00E+00;#,##0.00"},
+    "signed": _RULED | {"num_format": "[>=0.01]#,##0.00;[<=-0.01]-#,##0.00;0.0#####"},
+    "tonnes": _RULED | {"num_format": "[>=0.01]#,##0.000;[>=0.00001]0.000000;General"},
+    "percent": _RULED | {"num_format": "0.0%"},
+    "ratio": _RULED | {"num_format": "0.000"},
+    "key": _RULED | {"font_color": "#A6A6A6"},
+}
+
+
+class Label(NamedTuple):
+    """How a column of a long table is headed and formatted."""
+
+    header: Text
+    style: str = ""
+    """By default, text or amount."""
+
+
+class Book:
+    def __init__(self, lang: Lang, output_kind: str = "", labels: Mapping[str, Label] | None = None) -> None:
+        """`output_kind` marks the workbook as ours, so that a later run does not take it for a survey."""
+        self.lang, self.labels = lang, labels or {}
+        self.rows: list[Rows] = []
+        self._buffer = BytesIO()
+        self._styles: dict[object, Any] = {}
+        self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self.workbook.set_properties({"comments": f"emissions-batch {__version__}"})
+        if output_kind:
+            self.workbook.set_custom_property(OUTPUT_MARK, output_kind)
+
+    def style(self, name: str, **changes: Any) -> Any:
+        key = (name, *sorted(changes.items()))
+        if key not in self._styles:
+            base = {"font_name": FONT, "font_size": 10, "valign": "vcenter"}
+            self._styles[key] = self.workbook.add_format(base | _STYLES.get(name, {}) | changes)
+        return self._styles[key]
+
+    def sheet(self, name: str, widths: Sequence[float] = (), landscape: bool = True, paper: int = A4) -> Any:
+        sheet = self.workbook.add_worksheet(name)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        sheet.hide_gridlines(2)
+        sheet.set_default_row(18)
+        sheet.set_paper(paper)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(0.4, 0.4, 0.5, 0.7)
+        sheet.set_footer("&L&A&R&P / &N")
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        if landscape:
+            sheet.set_landscape()
+        return sheet
+
+    def break_pages(self, sheet: Any, rows: Sequence[int], widths: Sequence[float], landscape: bool) -> None:
+        """Fitting to pages would override the breaks, so the sheet gets the scale at which it is one A4 page wide."""
+        points = pixels(widths) * 0.75
+        room = (842 if landscape else 595) - 2 * 0.4 * 72
+        sheet.set_print_scale(min(100, int(72 * room / points)))  # columns are wider where the default font is missing
+        sheet.center_horizontally()
+        sheet.set_h_pagebreaks(list(rows[:1023]))  # Excel's limit
+
+    def put(
+        self, sheet: Any, row: int, column: int, value: object, style: str, formula: str = "", **changes: Any
+    ) -> None:
+        """Write one cell. Only `formula` is ever a formula; a missing number is left blank."""
+        value, cell_format = localise(value, self.lang), self.style(style, **changes)
+        if (value == "" and not formula) or (isinstance(value, float) and math.isnan(value)):
+            sheet.write_blank(row, column, None, cell_format)
+        elif formula:
+            sheet.write_formula(row, column, formula, cell_format, value)
+        elif isinstance(value, str):
+            write_text(sheet, row, column, value, cell_format)
+        else:
+            sheet.write_number(row, column, value, cell_format)
+
+    def put_row(self, sheet: Any, row: int, values: list[Any], style: str, **changes: Any) -> None:
+        for column, value in enumerate(values):
+            self.put(sheet, row, column, value, style, **changes)
+
+    def paragraph(
+        self, sheet: Any, row: int, text: Text | str, widths: list[float], style: str = "note", **changes: Any
+    ) -> None:
+        """Text across the first columns, in a row high enough to show it."""
+        sheet.merge_range(row, 0, row, len(widths) - 1, "", self.style(style, **changes))
+        self.put(sheet, row, 0, text, style, **changes)
+        sheet.set_row(row, row_height(str(localise(text, self.lang)), sum(widths)))
+
+    def title(self, sheet: Any, text: Text | str, row: int = 0) -> None:
+        self.put(sheet, row, 0, text, "title")
+        sheet.set_row(row, 30)
+
+    def instructions(self, mark: str, title: Text, steps: Sequence[Text], widths: list[float]) -> Any:
+        """A sheet of numbered steps. `mark`, in A1, tells the readers to pass over it."""
+        sheet = self.sheet(Text("填写说明", "Instructions").get(self.lang), widths, landscape=False)
+        self.paragraph(sheet, 0, mark, widths)
+        self.title(sheet, title, row=1)
+        for number, step in enumerate(steps, 1):
+            self.paragraph(sheet, number + 1, f"{number}. {step.get(self.lang)}", widths, "prose")
+        return sheet
+
+    def column_chart(self, title: Text | str, subtype: str = "", lying: bool = False, from_zero: bool = False) -> Any:
+        """A `lying` one has bars, which leave room for long names."""
+        chart = self.workbook.add_chart(
+            {"type": "bar" if lying else "column"} | ({"subtype": subtype} if subtype else {})
+        )
+        font = {"name": FONT, "size": 9}
+        chart.set_title({"name": localise(title, self.lang), "name_font": font | {"size": 11, "bold": True}})
+        chart.set_legend({"position": "bottom", "font": font})
+        chart.set_chartarea({"border": {"color": "#D9D9D9"}})
+        values: dict[str, Any] = {
+            "num_font": font,
+            "num_format": "General",
+            "major_gridlines": {"visible": True, "line": {"color": "#E7E6E6"}},
+        }
+        values |= {"min": 0} if from_zero else {}
+        names = {"num_font": font, "label_position": "low", "reverse": lying}
+        chart.set_x_axis(values | {"visible": False, "major_gridlines": {"visible": False}} if lying else names)
+        chart.set_y_axis(names if lying else values)
+        return chart
+
+    def save(self, path: Path) -> None:
+        self.workbook.close()
+        if self.rows:
+            from emissions_batch.sheets.writing.bulk import write_with_rows  # the template is written without pandas
+
+            write_with_rows(self._buffer.getvalue(), self.rows, path)
+        else:
+            path.write_bytes(self._buffer.getvalue())
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, cell_format: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take this for rich-text XML
+        sheet.write_rich_string(row, column, text[0], cell_format, text[1:], cell_format)
+    else:
+        sheet.write_string(row, column, text, cell_format)
+
+
+def pixels(widths: Sequence[float]) -> float:
+    """How wide these columns are together, in the default font."""
+    return sum(7 * width + 5 for width in widths)
+
+
+def row_height(text: str, width: float) -> float:
+    lines = sum(math.ceil(max(display_width(line), 1) / (0.95 * width - 2)) for line in text.split("\n"))
+    return min(15 * lines + 5, 409)

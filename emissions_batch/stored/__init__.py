@@ -1,1 +1,0 @@
-"""Read back what an earlier run wrote."""

@@ -1,0 +1,174 @@
+"""Which rows are one site. Nothing is merged on likeness: a doubt is a warning and a question.
+
+All of this works on the distinct ways in which rows name their enterprise, and looks others up by id or by name.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from emissions_batch.core.answers import DISTINCT, Answers
+from emissions_batch.core.findings.codes import Remark
+from emissions_batch.core.values.ids import name_key
+from emissions_batch.core.values.regions import UNKNOWN, contains, may_be_same
+from emissions_batch.core.values.text import key
+from emissions_batch.survey.questions.pairs import Member, choosing, member_from, sides_of, site_question
+from emissions_batch.survey.roster.sites import Site
+
+T = TypeVar("T")
+
+
+@dataclass
+class Filer:
+    id: str
+    name: str
+    region: str
+    town: str
+    has_region: bool
+    """Something stands in the cell, readable or not."""
+    listed: int | None = None
+    """Its position in the roster."""
+    remarks: list[Remark] = field(default_factory=list)
+
+    @property
+    def member(self) -> Member:
+        return Member(self.id, self.region)
+
+
+def settle(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> None:
+    """Give each filer its site's id, name and region, and its remarks."""
+    roster = _Roster(sites)
+    _share_ids(filers, sites)
+    for filer in filers if sites else ():
+        roster.complete(filer)
+    _name_the_rest(filers)
+    _share_regions(filers)
+    for filer in _merge_as_answered(filers, answers):
+        roster.complete(filer)
+    _ask(filers, sites, answers)
+
+
+def _grouped(items: Iterable[T], keys: Callable[[T], Iterable[str]]) -> dict[str, list[T]]:
+    groups = defaultdict(list)
+    for item in items:
+        for name in filter(None, keys(item)):
+            groups[name].append(item)
+    return dict(groups)
+
+
+def _narrowed(items: list[T], *tests: Callable[[T], bool]) -> list[T]:
+    """Apply each test that leaves something."""
+    for test in tests:
+        items = [item for item in items if test(item)] or items
+    return items
+
+
+def _share_ids(filers: list[Filer], sites: Sequence[Site]) -> None:
+    """One name with and without an id is one enterprise."""
+    known: dict[str, set[Member]] = defaultdict(set)
+    for site in (site for site in sites if site.id):
+        for name in site.name_keys:
+            known[name].add(Member(site.id, site.region))
+    on_roster = set(known)
+    for filer in filers:
+        if filer.id and filer.name and name_key(filer.name) not in on_roster:
+            known[name_key(filer.name)].add(filer.member)
+    for filer in (filer for filer in filers if not filer.id):
+        members = list(known.get(name_key(filer.name), ()))
+        ids = {m.id for m in members if may_be_same(m.region, filer.region)} or {member.id for member in members}
+        filer.id = ids.pop() if len(ids) == 1 else ""
+
+
+def _name_the_rest(filers: list[Filer]) -> None:
+    """Without an id the name serves, in one of its spellings."""
+    for same in _grouped((f for f in filers if not f.id), lambda filer: [name_key(filer.name)]).values():
+        spelling = min((filer.name for filer in same), key=lambda name: (len(name), name))
+        for filer in same:
+            filer.id = spelling
+
+
+def _share_regions(filers: list[Filer]) -> None:
+    """A form that leaves the region blank has that of the enterprise's only site."""
+    for same in _grouped(filers, lambda filer: [filer.id]).values():
+        known = {filer.region for filer in same} - {UNKNOWN}
+        for filer in (f for f in same if len(known) == 1 and f.region == UNKNOWN and not f.has_region):
+            (filer.region,) = known
+            filer.remarks.append(Remark("region-missing/taken", "region", {"region": filer.region}))
+
+
+class _Roster:
+    def __init__(self, sites: Sequence[Site]) -> None:
+        self._sites = sites
+        self._by_id = _grouped(range(len(sites)), lambda number: [sites[number].id])
+        self._by_name = _grouped(range(len(sites)), lambda number: sites[number].name_keys)
+
+    def complete(self, filer: Filer) -> None:
+        """The roster fills what the form leaves blank or gives too widely. What the form contradicts stays."""
+        sites, name = self._sites, name_key(filer.name)
+        if not sites or not (filer.id or filer.name):
+            return
+        found = self._by_id.get(filer.id) or [number for number in self._by_name.get(name, ()) if not sites[number].id]
+        here = _narrowed(
+            [number for number in found if may_be_same(sites[number].region, filer.region)],
+            lambda number: name in sites[number].name_keys,
+            lambda number: sites[number].region == filer.region,
+            lambda number: bool(filer.town) and key(filer.town) in (key(sites[number].town), sites[number].town_code),
+        )
+        filer.remarks = [remark for remark in filer.remarks if not remark.code.startswith(("roster", "not-on"))]
+        if len(here) != 1:
+            code = "roster-ambiguous" if here else "not-on-roster/region" if found else "not-on-roster"
+            filer.remarks.append(Remark(code, "id", {"place": sites[(here or found)[0]].place} if found else {}))
+            return
+        site, filer.listed = sites[here[0]], here[0]
+        if site.region != UNKNOWN and not contains(site.region, filer.region):
+            filer.region = site.region
+        if name and site.name and name not in site.name_keys:
+            filer.remarks.append(Remark("roster-differs", "name", {"listed": site.name, "place": site.place}))
+        else:
+            filer.name = site.name or filer.name
+
+
+def _merge_as_answered(filers: list[Filer], answers: Answers) -> list[Filer]:
+    """Returns the filers that became another."""
+    merges = {}
+    for answer in (
+        answer for answer in answers if answer.question.topic == "enterprise" and answer.meaning != DISTINCT
+    ):
+        sides = sorted(sides_of(answer.question), key=lambda side: choosing(answer.question, side) == answer.meaning)
+        merges[member_from(sides[0])] = member_from(sides[1]), answer
+    moved = [filer for filer in filers if filer.member in merges]
+    for filer in moved:
+        passed = set()
+        while filer.member in merges and filer.member not in passed:
+            passed.add(filer.member)
+            target, answer = merges[filer.member]
+            filer.id, filer.region = target or filer.member
+            filer.remarks.append(answer.remark("id"))
+    return moved
+
+
+def _ask(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> None:
+    """One name on two sites. Each is asked about beside the first, so the questions are no more than the sites."""
+    names = {filer.id: filer.name for filer in filers if filer.name}
+    listed = _grouped(sites, lambda site: site.name_keys)
+    apart = {frozenset(sides_of(answer.question)) for answer in answers if answer.meaning == DISTINCT}
+    for name, same in _grouped(filers, lambda filer: [name_key(filer.name or names.get(filer.id, filer.id))]).items():
+        settled = {filer.member for filer in same if filer.listed is not None}
+        settled = settled or {Member(site.id or site.name, site.region) for site in listed.get(name, ())}
+        first = min(settled or {filer.member for filer in same})
+        for filer in same:
+            is_listed = filer.listed is not None or any(r.code == "roster-ambiguous" for r in filer.remarks)
+            if filer.member != first and not is_listed and frozenset(map(str, (first, filer.member))) not in apart:
+                question = site_question(filer.name or names.get(filer.id, filer.id), first, filer.member)
+                code, field_name = _doubt(filer.member, first)
+                filer.remarks.append(Remark(code, field_name, {"name": question.scope, "other": str(first)}, question))
+
+
+def _doubt(own: Member, other: Member) -> tuple[str, str]:
+    if own.id == other.id:
+        return "enterprise-two-regions", "region"
+    from rapidfuzz.distance import Levenshtein
+
+    is_one_apart = Levenshtein.distance(own.id, other.id, score_cutoff=1) == 1
+    return "enterprise-two-ids/typo" if is_one_apart else "enterprise-two-ids", "id"

@@ -1,0 +1,115 @@
+"""Year-to-date reports (1月, 1-2月, 1-3月) become months: each amount less the one reported before it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from emissions_batch.core.findings.flags import Findings, as_table, flag
+from emissions_batch.core.frames import filled, group_ids, mapped, numbers
+from emissions_batch.core.shortcuts import arrays, stack
+from emissions_batch.core.values.numbers import show
+from emissions_batch.core.values.periods import Period
+from emissions_batch.core.values.text import key
+from emissions_batch.core.values.units import conversion
+from emissions_batch.survey.cleaning.tables import Survey
+
+_STAGE_WORDS = ["industry", "stage", "product", "material", "process", "pollutant", "line", "outlet"]
+_STAGE_AMOUNTS = {f"{name}_amount": (f"{name}_amount", f"{name}_unit") for name in ("product", "material", "carbon")}
+"""For each field of the survey: the table's columns of amount and unit."""
+
+
+def into_months(survey: Survey) -> tuple[Survey, Findings]:
+    """k and its inputs stay as they are stated, since k is a ratio."""
+    if not survey.rows["to_date"].any():
+        return survey, []
+    before = pd.concat(
+        [_row_before(survey, survey.stages, _STAGE_WORDS), _row_before(survey, survey.materials, ["line", "material"])]
+    )
+    stages, in_stages, stage_faults = _less(survey.stages, before, _STAGE_AMOUNTS, survey)
+    materials, in_materials, material_faults = _less(
+        survey.materials, before, {"amount": ("quantity", "quantity_unit")}, survey
+    )
+    workings = pd.concat([in_stages, in_materials]).astype({"working": "str", "field": "str"})
+
+    rows = survey.rows.copy()
+    rows.loc[before.index, "first_month"] = before.map(rows["last_month"]) + 1
+    rows["period"] = mapped(lambda *period: str(Period(*period)), rows["year"], rows["first_month"], rows["last_month"])
+    by_row = workings.groupby("row").agg(working=("working", "；".join), field=("field", "first")).reset_index()
+    rows["working"] = filled(by_row.set_index("row")["working"].astype("category").reindex(rows.index))
+    findings = flag(
+        "to-date-differenced",
+        by_row["row"],
+        by_row["field"],
+        working=by_row["working"],
+        period=by_row["row"].map(rows["period"]),
+    )
+
+    faults = as_table(stage_faults + material_faults)
+    faults = stack([survey.faults, faults.assign(field=mapped(lambda remark: remark.field, faults["remark"]))])
+    declarations = _declared_less(survey.declarations, before)
+    return replace(
+        survey, rows=rows, stages=stages, materials=materials, declarations=declarations, faults=faults
+    ), findings
+
+
+def _row_before(survey: Survey, table: pd.DataFrame, words: list[str]) -> pd.Series:
+    """For each row that is to be differenced, the row with the same words that reaches to the month before it."""
+    found = table[["row", *words]].join(
+        survey.rows[["site", "sheet", "year", "first_month", "last_month", "to_date"]], on="row"
+    )
+    found = found[found["first_month"] == 1]
+    found = found.assign(series=group_ids(found["site"], found["year"], *(mapped(key, found[name]) for name in words)))
+    # Like rows of one report are production lines, and pair up in their order.
+    found["series"] = group_ids(found["series"], found.groupby(["series", "sheet", "last_month"]).cumcount())
+    found = found[found.groupby("series")["to_date"].transform("any")]
+
+    # Where two files give one report and differ, no later one can be differenced from it.
+    figures = table.set_index("row").filter(regex="_amount$|^quantity$").loc[found["row"]]
+    found["figures"] = group_ids(*arrays(figures, figures.columns))
+    reports = found.groupby(["series", "last_month"], as_index=False).agg(
+        row=("row", "first"), versions=("figures", "nunique")
+    )
+    reports["before"] = reports["row"].where(reports["versions"] == 1).groupby(reports["series"]).shift()
+    found = found.merge(
+        reports[["series", "last_month", "before"]], on=["series", "last_month"], validate="many_to_one"
+    )
+    return found.set_index("row")["before"].dropna().astype("int64")
+
+
+def _less(
+    table: pd.DataFrame, before: pd.Series, amounts: dict[str, tuple[str, str]], survey: Survey
+) -> tuple[pd.DataFrame, pd.DataFrame, Findings]:
+    """The table with the differences; the `row`, `field` and `working` of each; and those that cannot be taken."""
+    now, table, workings, faults = table[table["row"].isin(before.index)], table.copy(), [], []
+    earlier = table.set_index("row", drop=False).loc[now["row"].map(before)].set_axis(now.index)
+    periods = [side["row"].map(survey.rows["period"]) for side in (now, earlier)]
+    for field, (amount, unit) in amounts.items():
+        taken = (earlier[amount] * numbers(conversion, earlier[unit], now[unit])).mask(earlier[amount] == 0, 0)
+        taken = taken.fillna(earlier[amount].where(now[amount] == 0))
+        rest = (now[amount] - taken).mask(np.isclose(now[amount], taken, rtol=1e-12, atol=0), 0)
+        if field == "carbon_amount":  # it is blank until some is used
+            taken, rest = taken.fillna(0), rest.fillna(now[amount])
+        faults += flag(
+            "to-date-falls", now["row"][rest < 0], field, before=mapped(show, taken[rest < 0]), period=periods[1]
+        )
+        faults += flag("to-date-no-base", now["row"][now[amount].notna() & rest.isna()], field, period=periods[1])
+        table.loc[now.index, amount] = rest.where(rest >= 0)
+        working = mapped(_working, now[amount], periods[0], taken, periods[1], rest, now[unit])
+        workings.append(now[["row"]].assign(field=field, working=working)[rest >= 0])
+    return table, pd.concat(workings), faults
+
+
+def _working(now: float, period: str, before: float, earlier: str, rest: float, unit: str) -> str:
+    return f"{show(now)} ({period}) − {show(before)} ({earlier}) = {show(rest)} {unit}"
+
+
+def _declared_less(declarations: pd.DataFrame, before: pd.Series) -> pd.DataFrame:
+    """A declared running total is audited only where the one before it is declared too, in the same unit."""
+    keys = ["group", "amount_kind", "unit"]
+    earlier = declarations[["row", *keys, "declared", "step"]].rename(columns={"row": "before"})
+    found = declarations.assign(before=declarations["row"].map(before).fillna(-1).astype("int64"))
+    found = found.merge(earlier, "left", on=["before", *keys], suffixes=("", "_before"), validate="many_to_one")
+    found["declared"] -= found["declared_before"].where(found["row"].isin(before.index), 0)
+    found["step"] += found["step_before"].fillna(0)
+    return found.loc[found["declared"] >= 0, declarations.columns].reset_index(drop=True)

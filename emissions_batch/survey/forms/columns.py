@@ -1,0 +1,359 @@
+"""Every survey column, declared once. The reader, the template and the docs all come from here."""
+
+from typing import NamedTuple
+
+from emissions_batch.core.language import Text
+
+
+class Column(NamedTuple):
+    field: str
+    header: Text
+    """Without its unit, and in a group without its prefix."""
+    type: str
+    """text, number, percent or ratio."""
+    help: Text
+    synonyms: str = ""
+    """Other accepted headers, separated by spaces, best first."""
+    unit: Text = Text("", "")
+    """The unit that the template's header names, and that a header without one is taken to mean."""
+    width: int = 12
+
+    @property
+    def title(self) -> Text:
+        return Text(
+            *(
+                f"{name}{gap}({unit})" if unit else name
+                for name, gap, unit in zip(self.header, ("", " "), self.unit, strict=True)
+            )
+        )
+
+
+def _column(
+    field: str,
+    zh: str,
+    en: str,
+    type: str,
+    help_zh: str,
+    help_en: str,
+    synonyms: str = "",
+    unit: Text | None = None,
+    width: int = 12,
+) -> Column:
+    return Column(field, Text(zh, en), type, Text(help_zh, help_en), synonyms, unit or Text("", ""), width)
+
+
+_HOURS, _PERCENT, _KG = Text("小时", "h"), Text("%", "%"), Text("千克", "kg")
+
+# fmt: off
+ENTERPRISE = [
+    _column(
+        "id", "企业编号", "Enterprise ID", "text",
+        "统一社会信用代码或其他编号，按文本填写。不填则以企业名称为准。",
+        "A credit code or any other id, as text. Without one the name serves.",
+        "统一社会信用代码 社会信用代码 信用代码 统一信用代码 企业代码 企业编码 组织机构代码 单位代码 id creditcode",
+        width=22,
+    ),
+    _column(
+        "name", "企业名称", "Enterprise name", "text",
+        "企业全称。", "The enterprise's full name.",
+        "填报单位详细名称 单位详细名称 单位名称 填报单位 填报单位名称 排污单位名称 公司名称 企业 enterprise", width=30,
+    ),
+]
+REGION = _column(
+    "region", "行政区划代码", "Region code", "text",
+    "6、9 或 12 位区划代码，或不重名的地名，如 440606、佛山市顺德区。",
+    "A GB/T 2260 code of 6, 9 or 12 digits, or an unambiguous name: 440606, 佛山市顺德区.",
+    "行政区代码 区划代码 行政区划 地区代码 区县代码 行政区划名称 行政区名称 所在地区 所属地区 所属区县 所在区县"
+    " 县(市、区) 区县 地区 region", width=14,
+)
+PERIOD = _column(
+    "period", "统计期", "Period", "text",
+    "年、季度或月份，如 2026、2026Q1、2026-03。", "A year, a quarter or a month: 2026, 2026Q1, 2026-03.",
+    "统计期间 统计时段 报告期 核算期 核算时段 所属期 所属期间 统计周期 统计年月 所属年月 年月 统计时间", width=10,
+)
+OPTIONAL = [
+    _column(
+        "year", "年份", "Year", "text",
+        "年份与月份或季度分列填写时使用。", "For sheets that give the year apart from the month or quarter.",
+        "统计年份 统计年度 所属年份 所属年度 核算年度 年度 年",
+    ),
+    _column("quarter", "季度", "Quarter", "text", "1 到 4。", "1 to 4.", "统计季度 所属季度 报告季度"),
+    _column(
+        "month", "月份", "Month", "text", "如 3、3月、1-3月。", "3, 3月 or 1-3月.",
+        "统计月份 所属月份 报告月份 核算月份 月度 月",
+    ),
+    _column(
+        "town", "乡镇", "Town", "text", "按乡镇汇总时填写。", "For totals by town.",
+        "镇街 乡镇街道 乡镇(街道) 镇(街道) 乡镇/街道 乡镇名称 街道 所属乡镇 所在乡镇 所属镇街 所在镇街 所属街道",
+    ),
+]
+"""Any kind of sheet may have these. The template has none of them."""
+REMARK = _column(
+    "remark", "备注", "Remark", "text",
+    "不参与计算。", "Not used in the accounting.", "说明 note notes remarks", width=24,
+)
+
+STAGE = [
+    *ENTERPRISE,
+    REGION,
+    _column(
+        "industry", "行业代码", "Industry code", "text",
+        "GB/T 4754 四位代码，从下拉列表中选。", "The four-digit GB/T 4754 code.",
+        "行业类别代码 行业小类代码 国民经济行业代码 行业类别 所属行业 行业 industry", width=22,
+    ),
+    _column(
+        "borrowed", "参照行业代码", "Reference industry code", "text",
+        "一般不填。经专家认定借用相近行业的系数表时，填该行业的代码。",
+        "Usually blank. The industry whose table an expert chose to borrow.", "参照行业 参考行业代码 referenceindustry",
+    ),
+    PERIOD,
+    _column(
+        "stage", "工段名称", "Stage", "text",
+        "先选行业，再选工段。每个工段一行。", "Choose the industry first. One row for each stage.",
+        "核算环节名称 核算环节 工段 生产工段 工序名称 生产工序 工序 产污环节 产污工序 生产环节 stagename",
+    ),
+    _column(
+        "product", "产品名称", "Product", "text",
+        "先选工段，再选产品。", "Choose the stage first.", "产品 主要产品 主要产品名称 productname", width=18,
+    ),
+    _column(
+        "material", "原料名称", "Material", "text",
+        "先选工段，再选原料。", "Choose the stage first.",
+        "原料 原料/燃料名称 原材料名称 原材料 主要原料 主要原料名称 materialname rawmaterial", width=20,
+    ),
+    _column(
+        "process", "工艺名称", "Process", "text",
+        "先选工段，再选工艺。", "Choose the stage first.", "工艺 生产工艺 生产工艺名称 processname", width=22,
+    ),
+    _column(
+        "scale", "规模等级", "Scale", "text",
+        "系数表分规模时，填规模等级或带单位的产能，如 2000头/天。",
+        "Where the table has scale classes: the class, or a capacity such as 2000头/天.",
+        "生产规模等级 生产规模 规模 scaleclass", width=10,
+    ),
+    _column(
+        "product_amount", "产品产量", "Product amount", "number",
+        "统计期内的产量。系数按产品计时必填。", "Output in the period. Needed where the coefficient is per product.",
+        "产量 生产量 产品数量 主要产品产量 productoutput productquantity output",
+    ),
+    _column(
+        "product_unit", "产品单位", "Product unit", "text",
+        "产品产量的单位。", "The unit of the product amount.", "产品产量的计量单位 产品计量单位 产量单位", width=10,
+    ),
+    _column(
+        "material_amount", "原料用量", "Material amount", "number",
+        "统计期内的用量。系数按原料计时必填。", "Use in the period. Needed where the coefficient is per material.",
+        "原料/燃料用量 原料使用量 原料消耗量 原材料用量 原材料消耗量 materialuse materialquantity",
+    ),
+    _column(
+        "material_unit", "原料单位", "Material unit", "text",
+        "原料用量的单位。", "The unit of the material amount.", "原料/燃料用量的计量单位 原料计量单位 用量单位",
+        width=10,
+    ),
+    _column(
+        "production_hours", "正常生产时间", "Production hours", "number",
+        "统计期内本工段的生产小时数，用于计算 k。", "The stage's hours in the period, for k.",
+        "生产时间 正常生产小时数 生产小时数 工作时间 锅炉运行时间 锅炉运行小时数 机组运行小时数", _HOURS,
+    ),
+    _column(
+        "reuse_rate", "废水回用率", "Wastewater reuse rate", "percent",
+        "85 表示 85%。没有回用则不填。", "85 means 85%. Blank without reuse.", "回用率 reuserate", _PERCENT,
+    ),
+    _column(
+        "carbon_amount", "活性炭使用量", "Activated carbon used", "number",
+        "玩具行业填写，计为危险废物。同一批活性炭只填在一行。",
+        "Toy makers: counted as hazardous waste. Enter each batch on one row only.", "活性炭用量 carbonused", _KG,
+    ),
+    _column(
+        "parameters", "参数取值", "Parameter values", "text",
+        "系数带参数（如 19S）时填写，如 S=0.8。", "For a coefficient with a parameter, such as 19S: S=0.8.",
+        "污染物产污系数中参数取值 产污系数中参数取值 parameters", width=10,
+    ),
+    REMARK,
+]
+POLLUTANT = _column(
+    "pollutant", "污染物指标", "Pollutant", "text",
+    "填写后，该行只核算这一种污染物，治理各列不带前缀。",
+    "When filled, the row accounts for this pollutant alone, and the treatment columns need no prefix.",
+    "污染物名称 污染物",
+)
+TREATMENT = [
+    _column(
+        "technology", "治理技术", "treatment technology", "text",
+        "没有治理设施则不填。多种技术用 + 连接。", "Blank without treatment. Join several with +.",
+        "末端治理技术名称 末端治理技术 治理技术名称 处理工艺名称 处理工艺 治理工艺 处理技术 治理措施 治理设施"
+        " 治理设施名称 处理设施 处理措施 处理方式 治理方式 technology treatment",
+        width=26,
+    ),
+    _column(
+        "k", "k值", "k", "ratio",
+        "治理设施实际运行率，0 到 1。不填则由右侧参数计算。",
+        "The facility's operating rate, 0 to 1. If blank, it is computed from the cells to the right.",
+        "k 实际运行率 治理设施实际运行率 污染治理设施实际运行率 实际运行率k值 实际运行率(k值) 运行率 kvalue", width=9,
+    ),
+    _column(
+        "electricity", "设施耗电量", "facility electricity", "number",
+        "统计期内治理设施的耗电量。", "What the facility used in the period.",
+        "耗电量 处理设施耗电量 治理设施耗电量 用电量 electricity", Text("千瓦时", "kWh"),
+    ),
+    _column(
+        "power", "设施额定功率", "facility rated power", "number",
+        "治理设施的额定功率。", "The facility's rated power.",
+        "额定功率 设备额定功率 治理设施额定功率 功率 ratedpower power", Text("千瓦", "kW"),
+    ),
+    _column(
+        "hours", "设施运行时间", "facility hours", "number",
+        "统计期内治理设施的运行小时数。", "The facility's hours in the period.",
+        "运行时间 治理设施运行时间 处理设施运行时间 运行小时数 runninghours hours", _HOURS,
+    ),
+]
+DOWNTIME = _column(
+    "downtime", "设施故障时间", "facility downtime", "number",
+    "没有运行时间时，从正常生产时间中减去。", "Without facility hours, it is taken from the production hours.",
+    "故障时间 故障小时数 设施故障小时数 停运时间 设施停运时间 事故排放小时数 downtime", _HOURS,
+)
+OWN_EFFICIENCY = [
+    _column(
+        "capture", "收集效率", "capture efficiency", "percent",
+        "可不填。企业自己的收集效率，仅在使用 --own-efficiency 时参与核算。",
+        "Optional. The enterprise's own figure; it counts only with --own-efficiency.",
+        "集气效率 捕集效率 收集率 capture", _PERCENT,
+    ),
+    _column(
+        "removal", "处理效率", "removal efficiency", "percent",
+        "可不填。设施对已收集部分的去除效率，仅在使用 --own-efficiency 时参与核算。",
+        "Optional. What the facility removes of what is captured; it counts only with --own-efficiency.",
+        "治理效率 净化效率 设施处理效率 removal", _PERCENT,
+    ),
+]
+DECLARED = [
+    _column(
+        "generated", "申报产生量", "declared generated", "number",
+        "企业自己申报的产生量，供核对。", "What the enterprise declared, for the audit.", "产生量 declaredgeneration",
+        _KG,
+    ),
+    _column(
+        "emitted", "申报排放量", "declared emitted", "number",
+        "企业自己申报的排放量，供核对。", "What the enterprise declared, for the audit.",
+        "排放量 declaredemission declaredemissions", _KG,
+    ),
+]
+MATERIAL = [
+    *ENTERPRISE,
+    REGION,
+    PERIOD,
+    _column(
+        "line", "生产线", "Production line", "text",
+        "同一条线上的各行填同一名称。", "The same name on all rows of one line.", "生产线名称 line",
+    ),
+    _column(
+        "material", "原辅材料名称", "Material name", "text",
+        "每种涂料、稀释剂、固化剂、清洗剂、胶粘剂各一行。",
+        "One row for each coating, thinner, hardener, cleaner and glue.",
+        "原辅材料 原辅料名称 涂料名称 油漆名称 材料名称 物料名称 原料名称 material", width=22,
+    ),
+    _column(
+        "coating", "涂料类型", "Coating type", "text",
+        "油性或水性/UV。不填则按名称判断，辅料随本线的涂料。",
+        "油性 or 水性/UV. If blank it is read from the name; auxiliaries follow their line's coating.",
+        "涂料种类 涂料类别 油漆类型",
+    ),
+    _column(
+        "amount", "用量", "Amount", "number",
+        "统计期内的用量。", "Use in the period.",
+        "使用量 消耗量 原辅材料用量 涂料用量 涂料使用量 油漆用量 原料用量 quantity",
+    ),
+    _column("unit", "单位", "Unit", "text", "质量单位，如吨、千克。", "A unit of mass.", "计量单位 用量单位", width=8),
+    _column(
+        "facilities", "治理设施", "Treatment facilities", "text",
+        "串联的设施用 + 连接。没有则不填。", "Join facilities in series with +. Blank without any.",
+        "治理设施名称 治理技术 治理措施 治理工艺 处理设施 处理工艺 废气治理设施 废气处理设施"
+        " VOCs治理设施 facilities", width=24,
+    ),
+    _column(
+        "faulty", "不正常运行设施", "Faulty facilities", "text",
+        "其中不正常运行的设施，效率按 0 计。", "Those that do not run properly; they count 0.",
+        "不正常运行的设施 非正常运行设施", width=18,
+    ),
+    _column(
+        "efficiency", "实测治理效率", "Measured efficiency", "percent",
+        "有实测值时填写，取代参考效率。", "If measured, it replaces the guide's efficiencies.", "实测效率 治理效率",
+        _PERCENT,
+    ),
+    REMARK,
+]
+ESTIMATE = [
+    REGION,
+    PERIOD,
+    _column(
+        "category", "分类", "Category", "text",
+        "涂料类型或治理设施。两种分类的合计应相同。",
+        "涂料类型 (coating type) or 治理设施 (facility). Both must have the same total.", "类别 breakdown",
+    ),
+    _column(
+        "share", "名称", "Name", "text",
+        "涂料类型（油性、水性/UV）或治理设施的名称。", "The coating type or the facilities.", width=24,
+    ),
+    _column(
+        "value", "产值", "Output value", "number",
+        "这一类企业的产值。与产量都填时按产值计。",
+        "The output value of these enterprises. Used where pieces are given too.", "工业总产值 总产值 value",
+        Text("万元", "万元"), 14,
+    ),
+    _column(
+        "pieces", "产量", "Pieces", "number",
+        "这一类企业的产量。", "Their output in pieces.", "output", Text("件", "件"), 14,
+    ),
+    _column(
+        "efficiency", "治理效率", "Efficiency", "percent",
+        "有实测值时填写，取代参考效率。", "If measured, it replaces the guide's efficiencies.",
+        "实测治理效率 treatmentefficiency", _PERCENT,
+    ),
+    REMARK,
+]
+# fmt: on
+
+KINDS = {"stage": STAGE, "material": MATERIAL, "estimate": ESTIMATE}
+INCIDENTAL = {
+    "stage": {
+        "line": "生产线 生产线名称 生产线编号 车间 车间名称 生产车间 生产设施 设备名称",
+        "outlet": "排放口编号 对应的排放口编号 对应的排放口名称/编号 排放口名称/编号"
+        " 排放口 排放口名称 对应的排放口名称 排气筒编号 排气筒",
+        "material": "原辅材料名称 原辅料名称 原辅材料",
+        "material_amount": "用量 使用量 消耗量 原辅材料用量",
+    },
+    "material": {
+        "industry": "行业代码 行业类别代码 行业小类代码 国民经济行业代码 行业类别 所属行业 行业",
+        "line": "生产线编号 工段名称 工段 生产工序 工序 车间",
+    },
+    "estimate": {},
+}
+"""More headers by kind and field. They are read, but do not help to tell what kind a sheet is."""
+SHEET_NAMES = {
+    "stage": Text("工段核算", "Stages"),
+    "material": Text("木质家具VOCs", "Wooden furniture VOCs"),
+    "estimate": Text("区域估算", "Regional estimate"),
+}
+TEMPLATE_GROUPS = {"颗粒物": "Particulate matter", "挥发性有机物": "VOCs", "废水": "Wastewater"}
+HINT = Text("填写提示", "Hint")
+MEDIUM_GROUPS = {"water": "废水", "gas": "废气"}
+PARAMETERS = ("一", "二", "三")
+"""Form G106-1 gives the inputs of k as three numbered parameters."""
+
+
+def grouped(group: str, field: str) -> str:
+    """The field name of a treatment or declaration column. The group "" is the one without a prefix."""
+    return f"{group}:{field}"
+
+
+def unit_field(field: str) -> str:
+    return (
+        field.removesuffix("amount") + "unit"
+        if field in ("amount", "product_amount", "material_amount")
+        else f"{field}_unit"
+    )
+
+
+def prefixed(column: Column, group: str, english: str) -> Column:
+    header = Text(group + column.header.zh, f"{english} {column.header.en}")
+    return column._replace(field=grouped(group, column.field), header=header)

@@ -1,0 +1,173 @@
+"""Find the tables on a sheet: their headers, the details above them, and which rows are data."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emissions_batch.core.values.period_names import mention_in
+from emissions_batch.sheets.grid import Grid
+from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
+from emissions_batch.survey.forms.details import TITLE, UNITS, Detail, details_in
+from emissions_batch.survey.forms.headers import IGNORED, Heading, Vocabulary
+from emissions_batch.survey.forms.model import TIMES
+from emissions_batch.survey.forms.resemblance import header_like_row
+
+SEARCHED_ROWS = 60
+_LABEL = re.compile(r"([^\d:：]+)(?:[:：]|$)")
+
+
+@dataclass
+class Section:
+    """One table of a sheet. Rows and columns are positions in the grid."""
+
+    kind: str
+    header_row: int
+    headings: list[Heading | None]
+    header_texts: list[str]
+    details: dict[str, Detail]
+    start: int
+    stop: int = 0
+    header_rows: int = 1
+    is_guess: bool = False
+    """Too few of its headers are known."""
+
+
+def find_sections(grid: Grid, vocabulary: Vocabulary) -> list[Section]:
+    finder = _Finder(grid, vocabulary)
+    first = next(filter(None, map(finder.header_at, range(min(len(grid.rows), SEARCHED_ROWS)))), None)
+    first = first or finder.likely_header()
+    if first is None:
+        return []
+    for row in range(first.header_row):
+        first.details |= finder.details_in(row)
+    sections = [first]
+    for row in finder.unusual_rows(first):
+        last = sections[-1]
+        if row < last.start:
+            continue
+        if section := finder.header_at(row):
+            # A unit line speaks of one kind of table, and the enterprise's details of all.
+            is_same_table = last.start == row or last.kind == section.kind
+            section.details = {name: item for name, item in last.details.items() if is_same_table or name != UNITS}
+        elif details := finder.details_between(row):
+            kept = _still_holding(last.details, details, is_same_form=last.start == row)
+            if last.start == row:
+                last.details, last.start = kept | details, row + 1
+                continue
+            section = replace(last, details=kept | details, start=row + 1)
+        else:
+            continue
+        last.stop = row
+        sections.append(section)
+    sections[-1].stop = len(grid.rows)
+    return sections
+
+
+def _still_holding(old: dict[str, Detail], new: dict[str, Detail], is_same_form: bool) -> dict[str, Detail]:
+    """A period serves until the next one. Another enterprise inherits nothing else but the unit."""
+    if is_same_form:
+        return old
+    times = {*TIMES, TITLE}
+    ended = times - {"year"} if new.keys() & {"period", "year", TITLE} else set()
+    if new.keys() & {"id", "name"}:
+        ended |= old.keys() - times - {UNITS}
+    if TITLE in new and (mention := mention_in(new[TITLE].text)) and not mention.period.year:
+        ended -= {"period"}  # 3月 under 统计期：2026
+    return {name: detail for name, detail in old.items() if name not in ended}
+
+
+class _Finder:
+    def __init__(self, grid: Grid, vocabulary: Vocabulary) -> None:
+        self._grid, self._vocabulary = grid, vocabulary
+        self._areas: dict[int, list[tuple[slice, slice]]] = {}
+        for rows, columns in grid.merged_areas():
+            for row in range(rows.start, min(rows.stop, rows.start + 3)):
+                self._areas.setdefault(row, []).append((rows, columns))
+
+    def header_at(self, row: int) -> Section | None:
+        if np.count_nonzero(self._grid.codes[row]) < 2 or len(self.details_in(row).keys() - {TITLE}) > 1:
+            return None
+        top = self._spread(row)
+        kind, headings, known = self._vocabulary.read(top)
+        texts, start = list(top), row + 1
+        if start < len(self._grid.rows) and self._grid.rows[start] == self._grid.rows[row] + 1:
+            bottom = self._spread(start)
+            if not any(text[:1].isdigit() for text in bottom):
+                both = self._vocabulary.read(top, bottom)
+                alone = self._vocabulary.read(bottom)
+                if both[2] > max(known, alone[2]) or (
+                    both[2] >= max(known, alone[2], 3) and self._refines(both[1], headings, alone[1])
+                ):
+                    (kind, headings, known), start = both, start + 1
+                    texts = [
+                        upper if upper == lower else upper + lower for upper, lower in zip(top, bottom, strict=True)
+                    ]
+        if known < 3 and not (known == 2 and all(h for h, text in zip(headings, texts, strict=True) if text)):
+            return None
+        header_rows = start - row
+        while start < len(self._grid.rows) and is_numbering(self._grid.texts(start)):
+            start += 1
+        return Section(kind, row, headings, texts, {}, start, header_rows=header_rows)
+
+    def likely_header(self) -> Section | None:
+        """A header of which too little is known. Its table will be held back, and its columns asked about."""
+        row = header_like_row(self._grid)
+        if row is None:
+            return None
+        kind, headings, _ = self._vocabulary.read(self._spread(row), any_kind=True)
+        return Section(kind, row, headings, list(self._spread(row)), {}, row + 1, is_guess=True) if kind else None
+
+    @staticmethod
+    def _refines(both: list[Heading | None], top: list[Heading | None], bottom: list[Heading | None]) -> bool:
+        """Whether two rows together name no fewer columns and say more: a unit, or a pollutant."""
+        return both != top and both != bottom
+
+    def _spread(self, row: int) -> tuple[str, ...]:
+        texts = self._grid.texts(row)
+        for rows, columns in self._areas.get(row, ()):
+            texts[columns] = [self._grid.values[self._grid.codes[rows.start, columns.start]]] * len(texts[columns])
+        return tuple(texts)
+
+    def details_in(self, row: int) -> dict[str, Detail]:
+        return details_in(self._grid, row, self._vocabulary)
+
+    def details_between(self, row: int) -> dict[str, Detail]:
+        """Among the data, a period is a title only where it stands alone."""
+        found = self.details_in(row)
+        return {} if found.keys() == {TITLE} and np.count_nonzero(self._grid.codes[row]) > 1 else found
+
+    def unusual_rows(self, first: Section) -> Iterator[int]:
+        """The rows below the first header that may be another header, or another enterprise's details."""
+        grid = self._grid
+        if first.start >= len(grid.rows):
+            return
+        is_header_word = np.zeros(len(grid.values), bool)
+        is_header_word[grid.codes[first.header_row : first.start]] = True
+        leading = grid.codes[np.arange(len(grid.rows)), (grid.codes > 0).argmax(axis=1)]
+        for code in set(leading.tolist()):
+            if label := _LABEL.match(grid.values[code]):
+                heading = self._vocabulary.heading("stage", label[1])
+                is_header_word[code] |= heading is not None and (heading.field != IGNORED or "序号" in label[1])
+                is_header_word[code] |= self._vocabulary.heading("material", label[1]) is not None and not heading
+        is_header_word[0] = False
+        candidates = is_header_word[leading] | (is_header_word[grid.codes].sum(axis=1) > 1)
+        candidates |= np.count_nonzero(grid.codes, axis=1) < 3  # a title, perhaps with a unit
+        if UNCOMPUTED in grid.values:  # a template's unused rows hold only a formula without a value
+            candidates &= ((grid.codes > 0) & (grid.codes != grid.values.index(UNCOMPUTED))).any(axis=1)
+        yield from (np.flatnonzero(candidates[first.start :]) + first.start).tolist()
+
+
+def is_numbering(texts: list[str]) -> bool:
+    """A row of column codes: an official form's 甲 乙 1 2 3 or 代码 01 02 03, or a database's field names."""
+    marks = [text.strip("()（）") for text in texts if text]
+    if len(marks) < 4 or len(set(marks)) < len([mark for mark in marks if mark not in "—-/"]):
+        return False
+    if all(re.fullmatch(r"[A-Za-z_][\w.]*", mark, re.ASCII) for mark in marks):
+        return True
+    digits = [
+        mark for mark in marks if not re.fullmatch("[甲乙丙丁戊己庚辛壬癸—/-]|(指标)?代码|栏[次号]|[序编列]号", mark)
+    ]
+    numbers = [int(mark) for mark in digits if mark.isdecimal() and len(mark) < 4]
+    return len(numbers) == len(digits) and numbers == sorted(numbers) and (len(digits) > 3 or numbers[:1] in ([], [1]))

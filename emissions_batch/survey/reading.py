@@ -1,0 +1,205 @@
+"""Read many files, in several processes where that pays. The workers need neither pandas nor the coefficients."""
+
+import os
+import re
+import signal
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import takewhile
+from pathlib import PurePosixPath
+
+from emissions_batch.coefficients.reading.table_headers import header_of
+from emissions_batch.core.answers import Answers
+from emissions_batch.core.findings.codes import Place, Problem
+from emissions_batch.core.language import Text
+from emissions_batch.core.values.period_names import mention_in
+from emissions_batch.sheets.files import Source
+from emissions_batch.sheets.grid import Grid
+from emissions_batch.sheets.reading.formats import (
+    Document,
+    looks_like_spreadsheet,
+    may_hold_data,
+    read_file,
+    word_tables,
+)
+from emissions_batch.survey.forms.blocks import Label, read_sheet
+from emissions_batch.survey.forms.headers import Vocabulary
+from emissions_batch.survey.forms.model import SheetContent
+from emissions_batch.survey.forms.resemblance import is_named_like_survey, looks_like_survey
+from emissions_batch.survey.own_files import is_output_sheet
+from emissions_batch.survey.questions.sheet import StoredRow, read_answers
+from emissions_batch.survey.roster.sheet import RosterRow, read_roster
+
+_SCANNED = re.compile(r"[-_ (（]*((已?盖章|签[字章]|扫描)[版件]?)+[)）]?")
+_FILES_PER_TASK = 25
+_FILES_PER_WORKER = 100
+_STOPPED = Text("读取进程意外终止", "the reading process stopped")
+
+
+@dataclass
+class FileContent:
+    name: str
+    sha256: str = ""
+    sheets: list[SheetContent] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    is_output: bool = False
+    answers: list[StoredRow] | None = None
+    """Where the file is the bureau's answers."""
+    roster: list[RosterRow] | None = None
+
+    @property
+    def is_void(self) -> bool:
+        return any(problem.code == "rows-skipped/void" for sheet in self.sheets for problem in sheet.problems)
+
+    @property
+    def has_rows(self) -> bool:
+        return any(sheet.blocks for sheet in self.sheets)
+
+
+def read_all(
+    sources: Sequence[Source],
+    pollutants: Mapping[str, str],
+    answers: Answers,
+    parallel: bool,
+    advance: Callable[[int], None],
+) -> Iterator[FileContent]:
+    tasks = [sources[start : start + _FILES_PER_TASK] for start in range(0, len(sources), _FILES_PER_TASK)]
+    workers = min(os.cpu_count() or 1, len(sources) // _FILES_PER_WORKER, 8) if parallel else 1
+    read = partial(_read_task, pollutants, answers)
+    results = _in_processes(read, tasks, workers) if workers > 1 else map(read, tasks)
+    for task, contents in zip(tasks, results, strict=True):
+        advance(len(task))
+        yield from contents
+
+
+def _in_processes(
+    read: Callable[[Sequence[Source]], list[FileContent]], tasks: Sequence[Sequence[Source]], workers: int
+) -> Iterator[list[FileContent]]:
+    import multiprocessing
+    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+
+    done = 0
+    while done < len(tasks):
+        # Spawn everywhere: it is all that Windows has, so it is what must be tested.
+        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _ignore_interrupts)
+        try:
+            for contents in pool.map(read, tasks[done:]):
+                done += 1
+                yield contents
+        except BrokenProcessPool:  # some file killed its reader: take the first task's files one by one
+            if workers == 1:
+                problems = [Problem("file-damaged", Place(s.name), details={"reason": _STOPPED}) for s in tasks[done]]
+                yield [FileContent(problem.place.file, problems=[problem]) for problem in problems]
+            else:
+                yield [item for found in _in_processes(read, [[s] for s in tasks[done]], 1) for item in found]
+            done += 1
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+
+
+_vocabularies: dict[frozenset[tuple[str, str]], Vocabulary] = {}
+
+
+def _read_task(pollutants: Mapping[str, str], answers: Answers, sources: Sequence[Source]) -> list[FileContent]:
+    names = frozenset(pollutants.items())
+    vocabulary = _vocabularies.get(names) or _vocabularies.setdefault(names, Vocabulary(pollutants))
+    return [
+        _content(document, source, vocabulary, answers)
+        for source in sources
+        for document in read_file(source.path, source.name)
+    ]
+
+
+def _content(document: Document, source: Source, vocabulary: Vocabulary, answers: Answers) -> FileContent:
+    is_member = document.name != source.name
+    named = source.named and not is_member
+    content, place = FileContent(document.name, document.sha256), Place(document.name)
+    problem = document.problem
+    if any(map(is_output_sheet, document.grids)):
+        problem = Problem("file-own-output", place)
+    if problem:
+        content.is_output = problem.code == "file-own-output"
+        if content.is_output:
+            if not named:  # a run must not differ from the one before just because its results now lie in the folder
+                return content
+        elif problem.code in ("file-not-spreadsheet", "file-encoding", "file-quotes"):
+            is_meant = named or looks_like_spreadsheet(document.name)
+            problem = problem if is_meant else _not_read(document)
+        content.problems.append(problem)
+        return content
+
+    others, stored, rosters, has_tables = [], {}, {}, False
+    labels = _labels(document, source)
+    for grid in filter(may_hold_data, document.grids):
+        if (rows := read_answers(document.name, grid)) is not None:
+            stored[grid.name] = rows
+        elif (sites := read_roster(document.name, grid, vocabulary)) is not None:
+            rosters[grid.name] = sites
+        elif _is_coefficient_table(grid):
+            others.append((grid.name, False))
+            has_tables = True
+        elif sheet := read_sheet(document.name, grid, vocabulary, answers, labels):
+            content.sheets.append(sheet)
+        else:
+            others.append((grid.name, looks_like_survey(grid)))
+    is_bureaus = source.direct and not is_member and not content.has_rows
+    if is_bureaus:
+        content.answers = [row for rows in stored.values() for row in rows] if stored else None
+        content.roster = [row for rows in rosters.values() for row in rows] if rosters else None
+    else:  # no enterprise may slip one of these into its form or its zip
+        content.problems += [Problem("answers-misplaced", place._replace(sheet=name)) for name in stored]
+        content.problems += [Problem("roster-misplaced", place._replace(sheet=name)) for name in rosters]
+    if content.sheets or stored or rosters:
+        for name, is_like in others:
+            code = "sheet-not-read/survey" if is_like else "sheet-not-read"
+            content.problems.append(Problem(code, place._replace(sheet=name)))
+        if not (content.has_rows or stored or rosters or content.is_void):
+            content.problems.append(Problem("file-empty", place))
+    elif named:
+        content.problems.append(Problem("file-no-survey", place))
+    elif any(is_like for _, is_like in others):
+        content.problems.append(Problem("file-not-recognised/survey", place))
+    elif looks_like_spreadsheet(document.name) and not has_tables:
+        content.problems.append(Problem("file-not-recognised", place))
+    else:
+        content.problems.append(Problem("file-not-read", place))
+    return content
+
+
+def _labels(document: Document, source: Source) -> list[Label]:
+    """The file's name and its folders'. Above the input folder they count only while each names a period."""
+    path = PurePosixPath(document.name)
+    folders = list(reversed(path.parts[:-1]))
+    within = source.depth + len(path.parts) - len(PurePosixPath(source.name).parts)
+    folders = [*folders[:within], *takewhile(mention_in, folders[within:])]
+    return [("file", path.stem), *(("folder", name) for name in folders)]
+
+
+def _not_read(document: Document) -> Problem:
+    """Of a Word file we can see the tables; of a PDF or a picture only the name."""
+    tables = [grid for grid in word_tables(document) if len(grid.rows) and not _is_coefficient_table(grid)]
+    is_like = any(map(looks_like_survey, tables)) if tables else is_named_like_survey(PurePosixPath(document.name).name)
+    return Problem("file-not-read/survey" if is_like else "file-not-read", Place(document.name))
+
+
+def excuse_scans(contents: Sequence[FileContent]) -> None:
+    """甲.pdf beside a 甲.xlsx that was read is its stamped copy."""
+    read = [PurePosixPath(content.name) for content in contents if content.has_rows]
+    stems = {(path.parent, path.stem) for path in read}
+    for content in contents:
+        if content.problems and content.problems[0].code == "file-not-read/survey":
+            path = PurePosixPath(content.name)
+            if (path.parent, _SCANNED.sub("", path.stem)) in stems:
+                content.problems = [Problem("file-not-read", Place(content.name))]
+
+
+def _is_coefficient_table(grid: Grid) -> bool:
+    if "产污系数" not in grid.values[:200]:
+        return False
+    rows = [grid.texts(row) for row in range(min(len(grid.rows), 6))]
+    return any(header_of(texts) and not any("产量" in text or "用量" in text for text in texts) for texts in rows)

@@ -1,0 +1,65 @@
+"""The bureau's roster (企业名录) as it stands: one row for each site."""
+
+from typing import NamedTuple
+
+from emissions_batch.core.findings.codes import Place
+from emissions_batch.core.language import Text
+from emissions_batch.core.values.text import is_blank, key
+from emissions_batch.sheets.grid import Grid
+from emissions_batch.survey.forms.headers import Vocabulary
+from emissions_batch.survey.forms.model import AMOUNTS
+
+HEADERS = {
+    "id": Text("企业编号", "Enterprise ID"),
+    "name": Text("企业名称", "Enterprise name"),
+    "former": Text("曾用名", "Former names"),
+    "region": Text("行政区划代码", "Region code"),
+    "town": Text("乡镇", "Town"),
+    "industry": Text("行业代码", "Industry code"),
+    "frequency": Text("报送频次", "Reporting frequency"),
+}
+_OWN = {
+    **dict.fromkeys(("曾用名", "曾用名称", "原名称", "原名", "formernames", "formername"), "former"),
+    **dict.fromkeys(("报送频次", "报送频率", "报送周期", "填报频次", "上报频次", "reportingfrequency"), "frequency"),
+}
+_SEARCHED_ROWS = 10
+
+
+class RosterRow(NamedTuple):
+    texts: dict[str, str]
+    places: dict[str, Place]
+    """Both by the keys of HEADERS."""
+
+
+def read_roster(file: str, grid: Grid, vocabulary: Vocabulary) -> list[RosterRow] | None:
+    """None if the sheet is no roster."""
+    if not any(word in value for value in grid.values[:200] for word in ("频", "頻", "周期", "requency")):
+        return None
+    for top in range(min(len(grid.rows), _SEARCHED_ROWS)):
+        known = [(*_field(text, vocabulary), column) for column, text in enumerate(grid.texts(top))]
+        columns = {field: column for field, _, column in sorted(known, reverse=True)}
+        if "frequency" in columns and columns.keys() & {"id", "name"} and not columns.keys() & set(AMOUNTS):
+            return _rows(file, grid, top, {name: columns[name] for name in HEADERS if name in columns})
+    return None
+
+
+def _field(header: str, vocabulary: Vocabulary) -> tuple[str, int]:
+    if own := _OWN.get(key(header).strip("*").partition("(")[0]):
+        return own, 0
+    heading = vocabulary.heading("stage", header)
+    return (heading.field, heading.rank) if heading else ("", 0)
+
+
+def _rows(file: str, grid: Grid, top: int, columns: dict[str, int]) -> list[RosterRow]:
+    codes, rows = grid.codes.copy(), []
+    for area in grid.merged_areas():
+        codes[area[0], area[1].start] = codes[area[0].start, area[1].start]
+    for row in range(top + 1, len(grid.rows)):
+        texts = {name: grid.values[codes[row, column]] for name, column in columns.items()}
+        texts = dict.fromkeys(HEADERS, "") | {name: text for name, text in texts.items() if not is_blank(text)}
+        is_note = sum(map(bool, texts.values())) == 1 and any(mark in texts["id"] + texts["name"] for mark in "：:。")
+        if (texts["id"] or texts["name"]) and not is_note:
+            first = next(iter(columns.values()))
+            places = {name: Place(file, grid.name, grid.address(row, columns.get(name, first))) for name in HEADERS}
+            rows.append(RosterRow(texts, places))
+    return rows

@@ -1,1 +1,0 @@
-"""The blank survey, with its drop-downs."""

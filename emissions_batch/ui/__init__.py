@@ -1,0 +1,1 @@
+"""The command line and the page. They hold no accounting."""

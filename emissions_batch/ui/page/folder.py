@@ -1,0 +1,101 @@
+"""The folder that the page works on. Nothing outside it is read or written, and no upload replaces a file."""
+
+import filecmp
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import IO
+
+from emissions_batch.core.findings.codes import InputError
+from emissions_batch.core.language import Text, listing
+from emissions_batch.sheets.files import Source, display_name, find_files, is_clutter, real
+from emissions_batch.sheets.limits import LIMITS, MIB
+
+TOO_LARGE = Text("文件超过 {limit} MiB，未保存。", "A file is over {limit} MiB, and was not stored.")
+_OUTSIDE = Text(
+    "这些链接指向文件夹之外，页面不会读写它们。请把文件本身放进来：{paths}",
+    "These links lead out of the folder, where the page does not go. Put the files themselves here: {paths}",
+)
+_BAD_NAME = Text(
+    "“{name}”是临时文件或隐藏文件，未保存。", '"{name}" is a temporary or hidden file, and was not stored.'
+)
+_UNFIT = re.compile(r'[<>:"|?*\x00-\x1f]')
+_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = real(path)
+        self.answers = self.path / "对照表.xlsx"
+        self.tables = self.path / "系数表"
+        self.results = self.path / "结果"
+        self.scratch = self.path / ".emissions-batch"
+        """Runs pass over it, as over every name that starts with a dot."""
+
+    def require_inside(self, *paths: Path) -> None:
+        if outside := [path for path in paths if not real(path).is_relative_to(self.path)]:
+            raise InputError(_OUTSIDE.format(paths=listing(map(self.name_of, outside))))
+
+    def name_of(self, path: Path) -> str:
+        return display_name(path.relative_to(self.path))
+
+    def inputs(self) -> list[Source]:
+        """Everything but the saved results."""
+        return [source for source in find_files([self.path]) if source.path.parent != self.results]
+
+    def fingerprint(self) -> list[tuple[str, int, int]]:
+        found = ((source.name, source.path.lstat()) for source in self.inputs())
+        return [(name, status.st_size, status.st_mtime_ns) for name, status in found]
+
+    def files_in(self, folder: Path) -> list[Path]:
+        self.require_inside(folder)
+        paths = [source.path for source in find_files([folder])] if folder.is_dir() else []
+        self.require_inside(*paths)
+        return paths
+
+    def coefficients(self) -> list[Path]:
+        return [self.tables] if self.files_in(self.tables) else []
+
+    @contextmanager
+    def temporary(self) -> Iterator[Path]:
+        self.require_inside(self.scratch)
+        self.scratch.mkdir(exist_ok=True)
+        with TemporaryDirectory(dir=self.scratch) as name:
+            yield Path(name)
+
+    @contextmanager
+    def received(self, name: str, stream: IO[bytes]) -> Iterator[Path]:
+        """An upload as a temporary file, under a name that any system takes."""
+        plain = _UNFIT.sub("_", re.split(r"[/\\]", name)[-1]).rstrip(". ")
+        if not plain or is_clutter(plain):
+            raise InputError(_BAD_NAME.format(name=name))
+        stem = "_" * bool(_DEVICE.match(plain)) + Path(plain).stem.encode()[:200].decode(errors="ignore")
+        with self.temporary() as folder:
+            path = folder / (stem + Path(plain).suffix[:10])
+            with path.open("wb") as file:
+                shutil.copyfileobj(stream, file)
+            if path.stat().st_size > LIMITS["file"][0] * MIB:
+                raise InputError(TOO_LARGE.format(limit=LIMITS["file"][0]))
+            yield path
+
+    def keep(self, file: Path, folder: Path) -> tuple[Path, bool]:
+        """Move a file in, under a free name. Says where it is, and False if the very same file was there already."""
+        self.require_inside(folder)
+        folder.mkdir(exist_ok=True)
+        for number in count(1):
+            target = folder / (file.name if number == 1 else f"{file.stem} ({number}){file.suffix}")
+            if target.is_symlink() or target.is_dir():
+                continue
+            try:
+                target.touch(exist_ok=False)  # claims the name, whoever else is writing here
+            except FileExistsError:
+                if filecmp.cmp(file, target, shallow=False):
+                    return target, False
+            else:
+                file.replace(target)
+                break
+        return target, True

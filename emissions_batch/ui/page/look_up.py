@@ -1,0 +1,79 @@
+"""An enterprise's working, a coefficient, and adding a handbook."""
+
+from functools import partial
+
+from flask import Blueprint, render_template, request
+from werkzeug import Response
+
+from emissions_batch.coefficients.loading import load_catalog
+from emissions_batch.core.findings.codes import InputError
+from emissions_batch.core.language import Text
+from emissions_batch.core.values.ids import name_key
+from emissions_batch.report.calculation import write_calculation
+from emissions_batch.report.look_up import HEADERS, entry_row, find_entries, find_rules
+from emissions_batch.report.tables import write_tables
+from emissions_batch.report.working import explain
+from emissions_batch.sheets.files import display_name
+from emissions_batch.ui.page.state import download, go, latest_run, paged, state
+
+views = Blueprint("look_up", __name__)
+_ADDED = Text(
+    "已添加 {name}：{count} 个系数。请下载它，对照手册核对；需要改正的，在文件夹中改。",
+    "Added {name}, with {count} coefficients. Fetch it and check it against the handbook; mend it in the folder.",
+)
+_NO_TABLE = Text("{name} 中没有可用的系数表，未添加。", "{name} holds no table that can be used, and was not added.")
+_SHOWN_PROBLEMS = 20
+
+
+@views.get("/look-up")
+def index() -> str:
+    shared, words = state(), request.args.get("words", "").split()
+    catalog = shared.catalog()
+    found = paged(find_entries(catalog.entries, words, catalog) if words else [], 20)
+    return render_template(
+        "look_up.html",
+        columns=HEADERS,
+        found=found,
+        rows=[(entry.citation, entry_row(entry, catalog, shared.lang)) for entry in found.rows],
+        rules=find_rules(catalog, words) if words else [],
+        tables=[shared.folder.name_of(path) for path in shared.folder.files_in(shared.folder.tables)],
+    )
+
+
+@views.get("/enterprise")
+def enterprise() -> Response | str:
+    """Part of a name gives a list to choose from."""
+    run, wanted = latest_run(), request.args.get("name", "").strip()
+    try:
+        working = explain(run.inventory, wanted or "?", state().lang)
+    except InputError:
+        names = run.inventory.names.astype(str).drop_duplicates()
+        found = names[[name_key(wanted) in name_key(text) for text in names["enterprise_id"] + " " + names["name"]]]
+        if found.empty:
+            raise
+        return render_template("enterprises.html", run=run, found=paged(found))
+    if "workbook" in request.args:
+        name = Text("核算过程.xlsx", "calculation.xlsx").get(state().lang)
+        return download(name, partial(write_calculation, working, state().lang))
+    return render_template("working.html", run=run, working=working, sections=paged(working.sections, 20))
+
+
+@views.post("/handbook")
+def add_handbook() -> Response:
+    """A PDF or a Word file is kept as the workbook that `coefficients -o` makes of it."""
+    shared, folder = state(), state().folder
+    for file in filter(None, request.files.getlist("files")):
+        with folder.received(file.filename or "", file.stream) as path:
+            catalog, prefix = load_catalog([path]), f"{display_name(path.parent)}/"
+            for problem in catalog.problems[:_SHOWN_PROBLEMS]:
+                shared.say(problem.describe(shared.lang).replace(prefix, ""), problem.severity)
+            is_document = path.suffix.lower() in (".pdf", ".docx")
+            if catalog.fatal_problems or (is_document and not catalog.added):
+                shared.say(_NO_TABLE.format(name=path.name), "error")
+                continue
+            kept = path.with_suffix(".xlsx") if is_document else path
+            if is_document:
+                write_tables(catalog.added, catalog.problems, shared.lang, kept)
+            kept, _ = folder.keep(kept, folder.tables)
+            shared.say(_ADDED.format(name=folder.name_of(kept), count=len(catalog.added)))
+    return go("look_up.index")

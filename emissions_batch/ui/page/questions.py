@@ -1,0 +1,93 @@
+"""The open questions. Answers go into the folder's answers workbook, where the commands find them too."""
+
+from functools import partial
+
+from flask import Blueprint, render_template, request
+from werkzeug import Response
+
+from emissions_batch.core.answers import TOPICS, identity
+from emissions_batch.core.findings.codes import InputError, Place, Question
+from emissions_batch.core.language import Text
+from emissions_batch.report.output import write_outputs
+from emissions_batch.survey.questions.checking import meaning_of
+from emissions_batch.survey.questions.sheet import HEADERS, StoredRow
+from emissions_batch.survey.questions.workbook import stored_rows, write_questions
+from emissions_batch.ui.page.running import Run
+from emissions_batch.ui.page.state import go, latest_run, paged, state
+from emissions_batch.ui.page.totals import masses
+
+views = Blueprint("questions", __name__)
+_OUTDATED = Text(
+    "这一页是上一次核算的，回答未保存。请重新作答。",
+    "That page was of an earlier run. Nothing was saved: answer again.",
+)
+_INVALID = Text(
+    "“{answer}”不是“{typed}”的有效回答，都未保存。", '"{answer}" is no valid answer for "{typed}". Nothing was saved.'
+)
+_NONE_TICKED = Text("没有勾选任何已选好回答的问题。", "No ticked question has an answer.")
+_SAVED = Text("已写入对照表：{count} 项。", "Written to the answers workbook: {count}.")
+
+
+def _stored(run: Run) -> list[StoredRow]:
+    run.folder.require_inside(run.folder.answers)
+    return stored_rows(run.folder.answers)
+
+
+@views.get("/questions")
+def index() -> str:
+    run = latest_run()
+    return render_template(
+        "questions.html", run=run, questions=paged(run.questions, 20), totals=masses(run.inventory), topics=TOPICS
+    )
+
+
+@views.get("/answered")
+def answered() -> str:
+    run = latest_run()
+    return render_template(
+        "answered.html", run=run, answers=paged([row for row in _stored(run) if row.answer]), topics=TOPICS
+    )
+
+
+@views.post("/answer")
+def answer() -> Response:
+    run, form = latest_run(), request.form
+    if form.get("run") != run.id:
+        raise InputError(_OUTDATED)
+    given = {}
+    for asked in run.questions[
+        run.questions.index.isin(form.getlist("one", int) or form.getlist("ticked", int))
+    ].itertuples():
+        if text := form.get(f"other-{asked.Index}", "").strip() or form.get(f"answer-{asked.Index}", ""):
+            if not meaning_of(text, asked.choices):
+                raise InputError(_INVALID.format(answer=text, typed=asked.question.typed))
+            given[asked.question] = text
+    if not given:
+        state().say(_NONE_TICKED, "warning")
+        return go("questions.index")
+    return _save(run, given)
+
+
+@views.post("/withdraw")
+def withdraw() -> Response:
+    return _save(latest_run(), {Question(*(request.form[name] for name in Question._fields)): ""})
+
+
+def _save(run: Run, given: dict[Question, str]) -> Response:
+    """Whatever else the workbook holds is kept. Then the run is repeated."""
+    rows, answers = _stored(run), {identity(question): text for question, text in given.items()}
+    known = {identity(row.question) for row in rows}
+    rows = [row._replace(answer=answers.get(identity(row.question), row.answer)) for row in rows]
+    rows += [
+        StoredRow(question, text, Place(""), dict.fromkeys(HEADERS, ""), {})
+        for question, text in given.items()
+        if identity(question) not in known
+    ]
+    rows = [row._replace(cells=row.cells | {"answer": row.answer}) for row in rows]
+    path = run.folder.answers
+    write_outputs(
+        {path: partial(write_questions, run.questions, rows, run.inventory.catalog, state().lang)}, vetted=[path]
+    )
+    state().say(_SAVED.format(count=len(given)))
+    state().runner.start(run.folder, run.options)
+    return go("files.progress", then="questions")

@@ -1,0 +1,118 @@
+"""The Flask application: who may ask, how failures are told, and what every template can use."""
+
+import math
+import mimetypes
+import secrets
+from typing import Any
+
+from flask import Flask, abort, render_template, request, url_for
+from werkzeug import Response
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from emissions_batch.core.findings.codes import InputError
+from emissions_batch.core.language import Text, localise
+from emissions_batch.report.labels import HEADERS, word
+from emissions_batch.sheets.files import display_name
+from emissions_batch.sheets.limits import LIMITS, MIB
+from emissions_batch.ui.page import files, findings, look_up, questions, results, totals
+from emissions_batch.ui.page.folder import TOO_LARGE
+from emissions_batch.ui.page.running import FAILED
+from emissions_batch.ui.page.state import State, go, state
+
+LARGEST_REQUEST = (LIMITS["file"][0] + 1) * MIB
+_REFUSED = "请使用启动窗口中显示的完整地址。 Use the whole address that the program printed."
+_FILE_FAILED = Text(
+    "无法读写文件（{reason}）。如果它正在 Excel 或 WPS 中打开，请先关闭。",
+    "A file could not be read or written ({reason}). If it is open in Excel or WPS, close it.",
+)
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src data:; form-action 'self'; frame-ancestors 'none'",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+
+def create_app(shared: State) -> Flask:
+    for suffix, kind in ((".js", "text/javascript"), (".css", "text/css")):
+        mimetypes.add_type(kind, suffix)  # Windows' registry often has others, which browsers refuse
+    app = Flask(__name__)
+    app.extensions["state"] = shared
+    app.config |= {"MAX_CONTENT_LENGTH": LARGEST_REQUEST, "MAX_FORM_PARTS": None}
+    for module in (files, totals, questions, findings, look_up, results):
+        app.register_blueprint(module.views)
+    app.before_request(_admit)
+    app.after_request(_harden)
+    app.url_defaults(lambda _, values: values.update(key=shared.key))
+    app.register_error_handler(InputError, _tell)
+    app.register_error_handler(OSError, lambda error: _tell(InputError(_FILE_FAILED.format(reason=error.strerror))))
+    app.register_error_handler(
+        RequestEntityTooLarge, lambda _: _tell(InputError(TOO_LARGE.format(limit=LIMITS["file"][0])), 413)
+    )
+    app.register_error_handler(500, lambda _: _tell(InputError(FAILED), 500))
+    app.add_url_rule("/language", "language", _switch_language, methods=["POST"])
+    app.jinja_env.finalize = lambda value: localise(value, shared.lang)
+    app.jinja_env.filters |= {"tonnes": _tonnes, "short": _short, "count": "{:,}".format}
+    app.jinja_env.globals.update(t=Text, headers=HEADERS, state=shared, here=_here, take_messages=_take_messages)
+    app.jinja_env.globals["word"] = lambda column, value: word(column, value, shared.lang)
+    return app
+
+
+def _admit() -> None:
+    """The key keeps out other people on this computer; the Host and the Origin, other sites in this browser.
+
+    It travels in every address and in no cookie, because a browser sends a cookie to every port of a host.
+    """
+    hosts = [f"{name}:{state().port}".removesuffix(":80") for name in ("127.0.0.1", "localhost")]
+    host = request.headers.get("Host")
+    is_ours = host in hosts and request.headers.get("Origin") in (None, f"http://{host}")
+    if not is_ours or not secrets.compare_digest(request.args.get("key", "").encode(), state().key.encode()):
+        abort(Response(_REFUSED, 403, mimetype="text/plain"))
+
+
+def _harden(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    return response
+
+
+def _tell(error: InputError, status: int = 400) -> tuple[str, int]:
+    state().say(error.describe(state().lang), "error")
+    return render_template("failed.html"), status
+
+
+def _switch_language() -> Response:
+    state().lang = "en" if state().lang == "zh" else "zh"
+    back = request.form.get("back", "")
+    return go(
+        back
+        if back in ("totals.index", "questions.index", "findings.index", "look_up.index", "results.index")
+        else "files.index"
+    )
+
+
+def _here(**changes: Any) -> str:
+    arguments: dict[str, Any] = {
+        name: value for name, value in request.args.items() if not name.startswith("_") and name != "endpoint"
+    }
+    return url_for(request.endpoint or "files.index", **arguments | changes)
+
+
+def _take_messages() -> list[tuple[str, Text | str]]:
+    shared = state()
+    if shared.runner.failure:
+        shared.say(shared.runner.failure.describe(shared.lang), "error")
+    messages, shared.messages, shared.runner.failure = shared.messages, [], None
+    return messages
+
+
+def _tonnes(kilograms: float) -> str:
+    """Three significant digits at the least."""
+    if math.isnan(kilograms):
+        return ""
+    tonnes = kilograms / 1000
+    return f"{tonnes:,.{min(max(3, 2 - math.floor(math.log10(abs(tonnes)))), 12)}f}" if tonnes else "0"
+
+
+def _short(text: object) -> str:
+    """Files are named from the folder down."""
+    return str(localise(text, state().lang)).replace(f"{display_name(state().folder.path)}/", "")

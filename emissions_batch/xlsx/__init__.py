@@ -1,1 +1,0 @@
-"""Tables to workbooks. Knows nothing of emissions."""

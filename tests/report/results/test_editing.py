@@ -1,0 +1,121 @@
+"""What auditors do to the results, done in LibreOffice itself."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import emissions_batch
+from emissions_batch.report.results import summaries
+from tests.helpers import PM, cutting, sheet_rows, write_csv
+
+SYSTEM_PYTHON = "/usr/bin/python3"
+IDS = ["913305231234567811", "913305231234567812"]
+# Each enterprise generates 275 kg. The first has a bag filter (90%) and emits 27.5; the second a cyclone (80%), and 55.
+# Ledger rows 4 and 6 are their particulate, 5 and 7 their gas. Row 5 of Coefficients used is the cyclone.
+SORT, COPY = ["sort", "Ledger", "Emitted", False], ["insert", "Ledger", 4, 5]
+CASES = {
+    "sorted": [SORT],
+    "sorted_then_k": [["sort", "Ledger", "Emitted", True], ["type", "Ledger", 4, "k", 0]],
+    "others_sorted": [
+        ["sort", "Enterprises", "Emitted", False],
+        ["sort", "Regions", "Emitted", False],
+        ["sort", "Coefficients used", "Coefficient No.", False],
+        ["type", "Ledger", 4, "k", 0],
+    ],
+    "copied_above": [COPY],
+    "copied_below": [["insert", "Ledger", 8, 4]],
+    "deleted": [["delete", "Ledger", 4], ["insert", "Ledger", 4, 6]],
+    "coefficient": [["type", "Coefficients used", 5, "Coefficient", 550]],
+    "efficiency": [["type", "Coefficients used", 5, "Efficiency η", 0.5]],
+    "overtyped": [["type", "Ledger", 4, "Coefficient", 550]],
+    "typed_line": [
+        ["insert", "Ledger", 5],
+        ["type", "Ledger", 5, "Pollutant", PM],
+        ["type", "Ledger", 5, "Emitted", 9],
+    ],
+    "other_enterprise": [COPY, ["type", "Ledger", 4, "Enterprise ID", "C"]],
+    "total_overtyped": [["type", "Enterprises", 4, "Emitted", 1]],
+    "k_85": [["type", "Ledger", 4, "k", 85]],
+}
+
+
+def edited(folder, cases):
+    if not os.path.exists(SYSTEM_PYTHON) or subprocess.run([SYSTEM_PYTHON, "-c", "import uno"]).returncode:  # noqa: PTH110
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("python3-uno is not installed")
+    rows = [
+        cutting(企业编号=IDS[n], 行政区划代码=f"44060{5 + n}", 颗粒物治理技术=name, 颗粒物k值=1)
+        for n, name in enumerate(["袋式除尘", "旋风除尘"])
+    ]
+    emissions_batch.run(write_csv(folder / "survey.csv", rows), lang="en").write_workbook(folder / "out.xlsx")
+    command = [SYSTEM_PYTHON, Path(__file__).with_name("office.py"), folder / "out.xlsx", folder, json.dumps(cases)]
+    subprocess.run(command, check=True, timeout=300)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return edited(tmp_path_factory.mktemp("edited"), CASES)
+
+
+def particulate(path, name, header_row=3):
+    return [row for row in sheet_rows(path, name, header_row) if PM in str(row["Pollutant"])]
+
+
+def verdicts(path):
+    workbook = openpyxl.load_workbook(path, data_only=True)
+    return workbook["Overview"]["B5"].value, workbook["Enterprises at a glance"]["C1"].value
+
+
+def test_totals_follow(folder):
+    expected = {
+        "sorted": (27.5, 55),
+        "sorted_then_k": (275, 55),
+        "others_sorted": (275, 55),
+        "copied_above": (55, 55),
+        "copied_below": (55, 55),
+        "deleted": (0, 110),
+        "coefficient": (55, 110),
+        "efficiency": (27.5, 137.5),
+        "overtyped": (55, 55),
+    }
+    header = f"{PM} Particulate matter\nEmitted (t)"
+    for case, (first, second) in expected.items():
+        path, total = folder / f"{case}.xlsx", first + second
+        found = {
+            "enterprises": [
+                r["Emitted"] for r in sorted(particulate(path, "Enterprises"), key=lambda r: r["Enterprise ID"])
+            ],
+            "regions": sorted(row["Emitted"] for row in particulate(path, "Regions")),
+            "industries": [row["Emitted"] for row in particulate(path, "Industries")],
+            "overview": [1000 * particulate(path, "Overview", 6)[0]["Emitted"]],
+            "glance": [1000 * row[header] for row in sheet_rows(path, "Enterprises at a glance")],
+            "regions_glance": [1000 * row[header] for row in sheet_rows(path, "Regions at a glance")],
+        }
+        assert found == {
+            "enterprises": pytest.approx([first, second]),
+            "regions": pytest.approx(sorted([first, second, total, total])),
+            "industries": pytest.approx([total]),
+            "overview": pytest.approx([total]),
+            "glance": pytest.approx([first, second, total]),
+            "regions_glance": pytest.approx([total, total, first, second, total]),
+        }, case
+        assert verdicts(path) == ("The ledger, enterprises, regions and industries agree.", None), case
+        changes = emissions_batch.compare(folder / "out.xlsx", path).query("pollutant == @PM")
+        assert changes["new"].sum() == pytest.approx(total), case
+
+    for case in CASES.keys() - expected.keys():
+        assert all("disagree" in text for text in verdicts(folder / f"{case}.xlsx")), case
+    with pytest.raises(emissions_batch.InputError, match=r'\[Ledger\] [A-Z]+4: "85" is out of range'):
+        emissions_batch.compare(folder / "out.xlsx", folder / "k_85.xlsx")
+
+
+def test_a_ledger_too_long_to_search_gives_no_wrong_total(tmp_path, monkeypatch):
+    monkeypatch.setattr(summaries, "SORTABLE_LINES", 3)
+    edited(tmp_path, {"sorted": [SORT], "copied": [COPY]})
+    for path in (tmp_path / "sorted.xlsx", tmp_path / "copied.xlsx"):
+        assert [row["Emitted"] for row in particulate(path, "Enterprises")] in (["#N/A", "#N/A"], ["#N/A", 55])
+        assert "disagree" in verdicts(path)[0]

@@ -1,0 +1,229 @@
+"""When: periods in cells and names, months across columns, and year-to-date reports. 1,000 m³ makes 275 kg."""
+
+import pytest
+
+import emissions_batch
+from emissions_batch.core.values.period_names import mention_in
+from emissions_batch.core.values.periods import parse_period
+from tests.helpers import PM, VOCS, as_table, codes, cutting, emitted, finding, material, write_csv, write_xlsx
+from tests.steps import on_rows
+
+WHO = ["企业名称", "行政区划代码", "行业代码", "年份", "工段名称", "原料单位"]
+CUT = ["甲厂", "440606", "2120", "2026", "下料", "立方米"]
+
+
+def by_period(results, pollutant=PM):
+    return results.lines.query("pollutant == @pollutant").groupby("period")["activity"].sum().to_dict()
+
+
+@pytest.mark.parametrize(
+    ("text", "period"),
+    {
+        "2026.1-3": "2026Q1",
+        "2026/7-12": "2026-07~2026-12",
+        "2026-01~03": "2026Q1",
+        "2026-1-3月": "2026Q1",
+        "2026.1-2026.3": "2026Q1",
+        "2026年前三季度": "2026-01~2026-09",
+        "截至2026年4月底": "2026-01~2026-04",
+        "2026-01-03": "2026-01",
+        "2026.1.3": "2026-01",
+    }.items(),
+)
+def test_ranges_and_dates(text, period):
+    assert str(parse_period(text)) == period
+
+
+@pytest.mark.parametrize(
+    ("name", "period"),
+    {
+        "2026年3月污染源调查表": (2026, 3, 3),
+        "示例甲木业（2026年第一季度）": (2026, 1, 3),
+        "甲_202603": (2026, 3, 3),
+        "report2026-03": (2026, 3, 3),
+        "2026Q2 甲": (2026, 4, 6),
+        "二〇二六年十一月": (2026, 11, 11),
+        "2026年度调查表(3月)": (2026, 3, 3),
+        "三月份": (0, 3, 3),
+        "1-3月": (0, 1, 3),
+        "2011锯材2026年": (2026, 1, 12),
+        "2026年3月报表(2026-04-05)": (2026, 3, 3),
+        "甲20260305": None,
+        "2026年4月5日": None,
+        "系数手册（2021年版）": None,
+        "1月和2月": None,
+        "G106-1": None,
+        "Sheet3": None,
+        "00012": None,
+        "五月花家具": None,
+    }.items(),
+)
+def test_the_period_in_a_name(name, period):
+    assert (found and found.period if (found := mention_in(name)) else None) == period
+
+
+@pytest.mark.parametrize(
+    ("cell", "title", "sheet", "path", "option", "period", "warnings"),
+    [
+        ("", "2026年3月调查表", "Sheet", "s", None, "2026-03", []),
+        ("", "", "3月", "s", "2026", "2026-03", []),
+        ("", "", "Sheet", "2026/3月/s", None, "2026-03", []),
+        ("", "", "Sheet", "甲2026年一季度", None, "2026Q1", []),
+        ("", "2026年度调查表", "3月", "s", None, "2026-03", []),
+        ("", "", "Sheet", "2026/s", "2026-03", "2026-03", []),
+        ("", "", "Sheet", "3月/2026年报", None, "2026", []),
+        ("2026", "", "3月", "s", None, "2026-03", []),
+        ("2026", "", "Sheet", "3月/s", None, "2026", []),
+        ("2026-02", "", "Sheet", "3月/s", "2026-03", "2026-02", []),
+        ("2026-02", "2026年3月调查表", "Sheet", "s", None, "2026-02", ["period-disagrees"]),
+        ("", "2026年3月调查表", "4月", "s", None, "2026-03", ["period-disagrees"]),
+        ("", "", "Sheet", "2025年/甲2026年3月", None, "2026-03", ["period-disagrees"]),
+        ("", "", "3月", "s", "2026-04", "2026-03", ["period-disagrees"]),
+        ("", "", "Sheet", "2120", None, "", ["period-missing"]),
+    ],
+)
+def test_the_nearest_period_wins(tmp_path, cell, title, sheet, path, option, period, warnings):
+    file = tmp_path / "in" / f"{path}.xlsx"
+    file.parent.mkdir(parents=True)
+    write_xlsx(file, [[title], *as_table([cutting(统计期=cell)])], title=sheet)
+    results = emissions_batch.run(tmp_path / "in", period=option)
+    assert (set(results.lines["period"]), codes(results, "warning"), results.complete) == ({period}, warnings, True)
+
+
+def test_a_notice_says_where_it_came_from_and_a_month_needs_its_year(tmp_path):
+    path = write_xlsx(tmp_path / "s.xlsx", [cutting(统计期="")], title="3月")
+    assert (
+        "the sheet's name"
+        in finding(emissions_batch.run(path, period="2026", lang="en"), "period-from-name")["message"]
+    )
+    assert codes(emissions_batch.run(path)) == ["period-unreadable"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "period"),
+    [
+        ({"年份": 2026, "季度": 2}, "2026Q2"),
+        ({"年份": 2026, "季度": "二", "月份": 5}, "2026-05"),
+        ({"统计期": "3月", "年度": "2026年"}, "2026-03"),
+        ({"年份": 2026, "季度": 1, "月份": 5}, None),
+        ({"统计期": "2025-03", "年份": 2026}, None),
+    ],
+)
+def test_a_period_in_several_columns(cells, period):
+    results = on_rows(cutting(**{"统计期": ""} | cells))
+    assert (list(by_period(results)), codes(results)) == (([period], []) if period else ([], ["period-unreadable"]))
+
+
+def test_a_period_label_serves_until_the_next():
+    def form(name, amount):
+        return [[f"企业名称：{name}"], ["行业代码", "工段名称", "原料用量(立方米)"], ["2120", "下料", amount]]
+
+    rows = [["统计期：2025"], *form("甲", 1), *form("乙", 2), ["统计期：2026"], *form("甲", 10), *form("乙", 20)]
+    assert by_period(on_rows(*rows)) == {"2025": 3, "2026": 30}
+
+
+def test_a_month_alone_on_its_row_heads_the_rows_below():
+    header, row = as_table([cutting(统计期="")])
+    assert by_period(on_rows(header, ["2026年1月"], row, ["2026年2月"], row, row)) == {"2026-01": 1000, "2026-02": 2000}
+
+
+BLANK = [""] * len(WHO)
+ACROSS = {
+    "under a band": [[*WHO, "原料用量"], [*BLANK, "1月", "2月", "3月", "合计"], [*CUT, 10, 20, 30, 60]],
+    "bare": [[*WHO, "一月", "二月", "三月", "一季度", "4月"], [*CUT, 10, 20, 30, 60]],
+    "in each header": [
+        [*WHO, "1月原料用量", "原料用量（2月）", "3月份原料用量", "全年原料用量"],
+        [*CUT, 10, 20, 30, 60],
+    ],
+    "over bands": [
+        [*WHO, "1月", "", "2月", "", "3月"],
+        [*BLANK, *["原料用量", "生产时间"] * 3],
+        [*CUT, 10, 100, 20, 100, 30, 100],
+    ],
+    "to date": [[*WHO, "1月", "1-2月", "1-3月"], [*CUT, 10, 30, 60]],
+    "down the side": [
+        ["指标", "1月", "2月", "3月"],
+        *([*pair, *[pair[1]] * 2] for pair in zip(WHO, CUT, strict=True)),
+        ["原料用量", 10, 20, 30],
+    ],
+    "beside the total so far": [
+        [*WHO, "月份", "原料用量"],
+        [*BLANK, "", "本月", "本年累计", "上年同期"],
+        *([*CUT, month, 10 * month, total, 5] for month, total in ((1, 10), (2, 30), (3, 60))),
+    ],
+    "as statistical forms have it": [
+        [*WHO[:5], "月份", "原料名称", "计量单位", "本月", "1-本月"],
+        *([*CUT[:5], month, "竹材", "立方米", 10 * month, total] for month, total in ((1, 10), (2, 30), (3, 60))),
+    ],
+    "the total so far alone": [
+        [*WHO, "月份", "累计原料用量"],
+        *([*CUT, m, total] for m, total in ((1, 10), (2, 30), (3, 60))),
+    ],
+}
+
+
+@pytest.mark.parametrize("layout", ACROSS)
+def test_months_across_columns_and_totals_so_far(layout):
+    results = on_rows(*ACROSS[layout])
+    assert by_period(results) == {"2026-01": 10, "2026-02": 20, "2026-03": 30}
+    assert set(codes(results)) <= {"to-date-differenced"}
+
+
+def test_a_month_column_has_its_own_cells():
+    assert finding(on_rows(ACROSS["bare"][0], [*CUT, 10, "很多"]), "number-unreadable")["cell"] == "H2"
+
+
+def to_date(*amounts, **more):
+    periods = ["2026年1月", *(f"2026年1-{month}月" for month in range(2, 13))]
+    return [cutting(统计期=period, 原料用量=amount, **more) for period, amount in zip(periods, amounts, strict=False)]
+
+
+def test_year_to_date_reports_in_files_of_their_own(tmp_path, cli):
+    rows = to_date(1000, 2100, 0.33)
+    for number, row in enumerate([*rows[:2], rows[2] | {"原料单位": "万立方米"}]):
+        write_csv(tmp_path / f"s{number}.csv", [row])
+    results = emissions_batch.run(tmp_path)
+    assert by_period(results) == pytest.approx({"2026-01": 1000, "2026-02": 1100, "2026-03": 1200})
+    assert codes(results) == ["to-date-differenced"]
+    assert "2,100 (2026-01~2026-02) − 1,000 (2026-01) = 1,100 立方米" in cli("explain", "A", ".").output
+
+
+def test_a_skipped_report_and_paint_to_date(account):
+    first, _, third = to_date(1000, 0, 3300)
+    assert by_period(account(first, third)) == {"2026-01": 1000, "2026-02~2026-03": 2300}
+    paint = material("PU面漆", 统计期="2026-01"), material("PU面漆", 统计期="2026.1-2", 用量=3)
+    assert by_period(account(*paint), VOCS) == {"2026-01": 1000, "2026-02": 2000}
+
+
+@pytest.mark.parametrize(("amounts", "code"), [((1000, 900), "to-date-falls"), (("不详", 900), "to-date-no-base")])
+def test_a_total_that_cannot_be_differenced(account, amounts, code):
+    results = account(*to_date(*amounts))
+    assert (code in codes(results, "error"), "2026-02" in by_period(results)) == (True, False)
+
+
+def test_a_quarter_beside_january_is_no_running_total(account):
+    assert "period-overlap" in codes(account(cutting(统计期="2026-01"), cutting(统计期="2026Q1", 原料用量=3000)))
+
+
+@pytest.mark.parametrize(
+    ("amounts", "remark", "found"),
+    [
+        ((1000, 1800, 3100, 4000), "", ["running-totals"]),
+        ((1000, 1200), "本年累计", ["running-totals"]),
+        ((1000, 1100, 1250, 1400, 1500, 1700, 2100), "", []),
+        ((1000, 600, 1100), "", []),
+    ],
+)
+def test_running_totals_under_month_labels(account, amounts, remark, found):
+    rows = [cutting(统计期=f"2026-{month}月", 原料用量=amount, 备注=remark) for month, amount in enumerate(amounts, 1)]
+    assert codes(account(*rows)) == found
+
+
+def test_an_idle_month_needs_no_unit_and_no_k():
+    for row in (cutting(原料用量=0, 原料单位="", 颗粒物治理技术="袋式除尘"), cutting(原料用量="停产", 原料单位="")):
+        assert (by_period(on_rows(row)), codes(on_rows(row))) == ({"2026": 0}, [])
+    assert (
+        emitted(on_rows(material("PU面漆", 用量=0, 单位="")), VOCS),
+        codes(on_rows(material("PU面漆", 用量=0, 单位=""))),
+    ) == (0, [])
+    assert codes(on_rows(cutting(原料用量=0, 原料单位="", 产品产量=5, 产品单位="吨"))) == ["unit-missing"]
