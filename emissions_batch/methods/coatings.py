@@ -12,7 +12,7 @@ from emissions_batch.core.frames import tabulated
 from emissions_batch.methods.setting import Setting
 
 
-class _Words(NamedTuple):
+class _CoatingWords(NamedTuple):
     """Each type is oil, water, or "" where the words do not tell."""
 
     named: str
@@ -27,7 +27,7 @@ class _Words(NamedTuple):
 
 def coating_types(materials: pd.DataFrame, setting: Setting) -> tuple[pd.Series, Findings]:
     """oil, water or "". A stated type comes first; an auxiliary follows its `line_id`; a coating has its name."""
-    words = tabulated(partial(_words, setting), _Words, materials["material"], materials["coating"])
+    words = tabulated(partial(_words, setting), _CoatingWords, materials["material"], materials["coating"])
     named, own, answer = (words[name].astype("str") for name in ("named", "own", "answer"))
     follows, line = words["follows"], materials["line_id"]
 
@@ -53,10 +53,10 @@ def coating_types(materials: pd.DataFrame, setting: Setting) -> tuple[pd.Series,
     ]
 
 
-def _words(setting: Setting, name: str, stated: str) -> _Words:
+def _words(setting: Setting, name: str, stated: str) -> _CoatingWords:
     rules, question = setting.catalog.rules, coating_question(name, stated)
     material, answer = read_material(name, rules), setting.answers.find(question)
-    return _Words(
+    return _CoatingWords(
         named=material.coating,
         own=read_material(stated, rules).coating if stated else material.coating,
         answer=read_material(answer.meaning, rules).coating if answer and isinstance(answer.meaning, str) else "",

@@ -38,7 +38,7 @@ class _Factor(NamedTuple):
     coefficient_cell: str
 
 
-class _Facilities(NamedTuple):
+class _Efficiency(NamedTuple):
     efficiency: float
     working: str
     failed: bool
@@ -85,13 +85,13 @@ def with_efficiency(
     `field` is the survey's column of facilities.
     """
 
-    def read(installed: str, faulty: str) -> _Facilities:
+    def read(installed: str, faulty: str) -> _Efficiency:
         found = read_facilities(installed, faulty, setting.catalog.rules, setting.answers)
         remarks = [replace(remark, field=remark.field.replace("facilities", field)) for remark in found.remarks]
-        return _Facilities(found.efficiency, found.working, has_error(remarks), remarks)
+        return _Efficiency(found.efficiency, found.working, has_error(remarks), remarks)
 
     listed, row = table["efficiency"].isna(), table["row"]
-    found = tabulated(read, _Facilities, table["facilities"], table["faulty"])
+    found = tabulated(read, _Efficiency, table["facilities"], table["faulty"])
     unreadable, findings = require(faults, row, field, "faulty", where=listed)
     table = table.assign(
         efficiency=table["efficiency"].fillna(found["efficiency"]),

@@ -41,14 +41,14 @@ class Step(NamedTuple):
     source: Text | str = ""
 
 
-class Section(NamedTuple):
+class WorkingSection(NamedTuple):
     title: Text | str
     steps: list[Step]
 
 
 class Working(NamedTuple):
     title: str
-    sections: list[Section]
+    sections: list[WorkingSection]
     complete: bool
 
 
@@ -96,7 +96,7 @@ def explain(inventory: Inventory, wanted: str, lang: Lang) -> Working:
     )
 
 
-def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang) -> Iterator[Section]:
+def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang) -> Iterator[WorkingSection]:
     ledger, pollutants = inventory.ledger, inventory.catalog.pollutants
     for (site, year), own in totals.groupby(["site", "year"]):
         lines = ledger[(ledger["site"] == site) & (ledger["year"] == year)]
@@ -107,7 +107,7 @@ def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang) -> Itera
                 line.material,
                 line.label or pollutant_label(line.pollutant, pollutants, lang),
             )
-            yield Section(" · ".join(filter(None, names)), list(_line(line)))
+            yield WorkingSection(" · ".join(filter(None, names)), list(_line(line)))
         steps = []
         for total in own.dropna(subset="generated").itertuples():
             kind = "generated" if math.isnan(total.emitted) else "emitted"
@@ -122,10 +122,12 @@ def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang) -> Itera
         title = Text("合计 · {year} · {region}", "Total · {year} · {region}").format(
             year=word("year", year, lang), region=region
         )
-        yield Section(title.get(lang) + ("" if own["complete"].all() else f" ({_INCOMPLETE.get(lang)})"), steps)
+        yield WorkingSection(title.get(lang) + ("" if own["complete"].all() else f" ({_INCOMPLETE.get(lang)})"), steps)
     findings = inventory.findings[inventory.findings["enterprise_id"] == totals["enterprise_id"].iloc[0]]
     if len(findings):
-        yield Section(Text("相关问题", "Findings"), [finding_step(found, lang) for found in findings.itertuples()])
+        yield WorkingSection(
+            Text("相关问题", "Findings"), [finding_step(found, lang) for found in findings.itertuples()]
+        )
 
 
 def finding_step(found: Any, lang: Lang, for_enterprise: bool = False) -> Step:
@@ -218,7 +220,7 @@ def _k(line: Any) -> Text:
     )
 
 
-def _estimate(inventory: Inventory, estimate: Any) -> Section:
+def _estimate(inventory: Inventory, estimate: Any) -> WorkingSection:
     parts = inventory.estimate_steps[inventory.estimate_steps["estimate"] == estimate.estimate]
     source, per = inventory.catalog.rules.guide.factors["pieces", "any"].source, PER[estimate.basis].zh
     steps = [Step(ACTIVITY[estimate.basis], show(estimate.activity))]
@@ -239,4 +241,4 @@ def _estimate(inventory: Inventory, estimate: Any) -> Section:
         f"{show(estimate.activity)} × {show(estimate.factor)} × {show(estimate.passing)} = {show(estimate.emitted)} kg"
     )
     steps.append(Step(HEADERS["emitted"], product, Text("指南公式 4.4-1", "the guide's formula 4.4-1")))
-    return Section(f"{estimate.period} · {estimate.region_name}", steps)
+    return WorkingSection(f"{estimate.period} · {estimate.region_name}", steps)

@@ -8,7 +8,7 @@ import pytest
 from pandera.errors import SchemaError, SchemaErrors
 
 from emissions_batch.core.schemas import findings, lines, summaries, survey
-from emissions_batch.core.schemas.base import Table, columns, rate, validated
+from emissions_batch.core.schemas.base import Schema, columns, rate, validated
 from emissions_batch.core.schemas.lines import Amounts
 
 
@@ -75,7 +75,7 @@ def test_the_fields_say_all_that_pandera_builds_from_them():
         item
         for module in (findings, lines, summaries, survey)
         for item in vars(module).values()
-        if isinstance(item, type) and issubclass(item, Table)
+        if isinstance(item, type) and issubclass(item, Schema)
     }
     assert lines.Ledger in models
     for model in models:

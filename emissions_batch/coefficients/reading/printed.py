@@ -27,7 +27,7 @@ _WIDEST = 64
 
 
 @dataclass(eq=False)
-class Table:
+class PrintedTable:
     """A table with all its continuations."""
 
     industries: tuple[str, ...]
@@ -35,7 +35,7 @@ class Table:
 
 
 class Row(NamedTuple):
-    table: Table
+    table: PrintedTable
     title: str
     cells: dict[str, str]
     origin: Place
@@ -78,7 +78,7 @@ def read_rows(file: str, grids: Sequence[Grid], problems: list[Problem]) -> list
 class _Reader:
     def __init__(self, problems: list[Problem]) -> None:
         self._problems = problems
-        self._table: Table | None = None
+        self._table: PrintedTable | None = None
         self._title = self._edition = ""
         self._columns: dict[str, int] = {}
         self._marks: tuple[str, ...] = ()
@@ -193,7 +193,7 @@ class _Reader:
             self._problems.append(Problem("table-industry", place, title))
             self._table = None
         elif not self._table or self._table.industries != industries or (self._is_new_sheet and self._edition):
-            self._table = Table(industries, self._edition)
+            self._table = PrintedTable(industries, self._edition)
         self._title, self._lines, self._is_new_sheet = " ".join(title.split()), [], False
 
     def _realigned(self, place: Place, texts: list[str]) -> dict[str, int]:

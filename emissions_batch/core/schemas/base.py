@@ -15,7 +15,7 @@ Category = pa.Category
 _DTYPES = {Category: "category", int: "int64", pd.Int64Dtype: "Int64", float: "float64", bool: "bool", object: "object"}
 
 
-class Table(pa.DataFrameModel):
+class Schema(pa.DataFrameModel):
     class Config:
         strict = True
 
@@ -30,12 +30,12 @@ def rate() -> Any:
 
 
 @cache
-def columns(schema: type[Table]) -> dict[str, str]:
+def columns(schema: type[Schema]) -> dict[str, str]:
     """The name and type of each column."""
     return {name: _DTYPES[annotation.raw_annotation] for name, (annotation, _) in schema.__fields__.items()}
 
 
-def validated(frame: pd.DataFrame, schema: type[Table]) -> pd.DataFrame:
+def validated(frame: pd.DataFrame, schema: type[Schema]) -> pd.DataFrame:
     """A failure here is our bug, never the user's: their mistakes have become findings by now."""
     if frame.empty:
         return frame
@@ -46,7 +46,7 @@ def validated(frame: pd.DataFrame, schema: type[Table]) -> pd.DataFrame:
 
 
 @cache
-def _in_one_pass(schema: type[Table]) -> pa.DataFrameSchema:
+def _in_one_pass(schema: type[Schema]) -> pa.DataFrameSchema:
     """The same rules as checks of the whole table. Setting up a validation for each column costs more than it does."""
     if schema.__checks__:
         return schema.to_schema()
@@ -72,7 +72,7 @@ def _values_fit(values: Any, field: Any) -> bool:
     return field.nullable or not pd.isna(values).any()
 
 
-def from_records(records: list[dict[str, Any]], schema: type[Table]) -> pd.DataFrame:
+def from_records(records: list[dict[str, Any]], schema: type[Schema]) -> pd.DataFrame:
     def column(name: str, dtype: str) -> Any:
         values = [record[name] for record in records]
         return labels(values, np.arange(len(values))) if dtype == "category" else pd.array(values, dtype)

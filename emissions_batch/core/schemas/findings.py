@@ -1,9 +1,9 @@
 """Findings, first as the steps return them and then with their places."""
 
-from emissions_batch.core.schemas.base import Category, Table
+from emissions_batch.core.schemas.base import Category, Schema
 
 
-class Flagged(Table):
+class Flagged(Schema):
     row: int
     remark: object  # a Remark: the code, the field, and the details of the wording
 
@@ -14,7 +14,7 @@ class Faults(Flagged):
     field: Category
 
 
-class Located(Table):
+class Located(Schema):
     severity: Category
     code: Category
     row: int  # negative for a finding about a file, a sheet or a column

@@ -3,12 +3,12 @@
 import pandas as pd
 import pandera.pandas as pa
 
-from emissions_batch.core.schemas.base import Category, Table, amount, rate
+from emissions_batch.core.schemas.base import Category, Schema, amount, rate
 
 AMOUNTS = ["generated", "removed", "reused", "emitted"]
 
 
-class Amounts(Table):
+class Amounts(Schema):
     """In `unit`. Solid waste has a generated amount only."""
 
     pollutant: Category
@@ -24,7 +24,7 @@ class Amounts(Table):
         return not (abs(generated - removed - reused - emitted) > 1e-9 * generated).any()
 
 
-class Uses(Table):
+class Uses(Schema):
     """The coefficients that one distinct wording of a stage takes."""
 
     match: int  # numbers the distinct wordings
@@ -117,7 +117,7 @@ class Ledger(Lines):
     answers: Category  # typed words → answer (its cell), one to a line of text
 
 
-class EstimateSteps(Table):
+class EstimateSteps(Schema):
     """One share of a regional estimate."""
 
     estimate: int  # numbers the pairs of region and period

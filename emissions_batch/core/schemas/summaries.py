@@ -2,7 +2,7 @@
 
 import pandera.pandas as pa
 
-from emissions_batch.core.schemas.base import Category, Table, amount
+from emissions_batch.core.schemas.base import Category, Schema, amount
 from emissions_batch.core.schemas.lines import Amounts
 
 
@@ -44,7 +44,7 @@ class Industries(Amounts):
     enterprises: int
 
 
-class Monthly(Table):
+class Monthly(Schema):
     level: Category
     region_code: Category
     region_name: Category
@@ -60,7 +60,7 @@ class Monthly(Table):
     filed: int
 
 
-class Audit(Table):
+class Audit(Schema):
     """One ledger line with a declared amount. Amounts are in the line's unit."""
 
     line: int

@@ -3,10 +3,10 @@
 import pandas as pd
 import pandera.pandas as pa
 
-from emissions_batch.core.schemas.base import Category, Table, amount, rate
+from emissions_batch.core.schemas.base import Category, Schema, amount, rate
 
 
-class Rows(Table):
+class Rows(Schema):
     """Who, where and when, for every row of every kind. Its index is `row`."""
 
     row: int
@@ -33,7 +33,7 @@ class Rows(Table):
     held: bool  # an error in these columns, or in the sheet's layout, holds the whole row back
 
 
-class Stages(Table):
+class Stages(Schema):
     """Rows of the coefficient method."""
 
     row: int
@@ -61,7 +61,7 @@ class Stages(Table):
     reuse_rate: float = rate()
 
 
-class Treatments(Table):
+class Treatments(Schema):
     """One filled group of treatment columns of one row."""
 
     row: int
@@ -80,7 +80,7 @@ class Treatments(Table):
     has_removal: bool
 
 
-class Declarations(Table):
+class Declarations(Schema):
     """One amount that an enterprise declared."""
 
     row: int
@@ -92,7 +92,7 @@ class Declarations(Table):
     unit_from_header: bool
 
 
-class Materials(Table):
+class Materials(Schema):
     """Rows of the Guangdong guide's enterprise method."""
 
     row: int
@@ -109,7 +109,7 @@ class Materials(Table):
     efficiency: float = rate()  # measured
 
 
-class Shares(Table):
+class Shares(Schema):
     """Rows of the Guangdong guide's regional estimate."""
 
     row: int

@@ -33,25 +33,25 @@ _TITLES = {
 _LARGEST, _CHARTED = 8, 6
 
 
-class Figure(NamedTuple):
+class Bars(NamedTuple):
     kind: str
     names: list[str]
     tonnes: list[float]
     formulas: list[str]
 
 
-class Section(NamedTuple):
+class PollutantCharts(NamedTuple):
     heading: Text
-    figures: list[Figure]
+    figures: list[Bars]
 
 
-def sections(book: Book, inventory: Inventory, tables: Summaries) -> list[Section]:
+def sections(book: Book, inventory: Inventory, tables: Summaries) -> list[PollutantCharts]:
     """One for each of the first pollutants that were emitted in the latest year."""
     totals, lang = inventory.totals, book.lang
     charted = totals[(totals["year"] == totals["year"].max()) & (totals["unit"] == "kg") & (totals["emitted"] > 0)]
     leaders, months = _leaders(book, inventory, tables, totals["year"].max()), inventory.trend
     return [
-        Section(
+        PollutantCharts(
             _HEADING.format(
                 pollutant=pollutant_label(total.pollutant, inventory.catalog.pollutants, lang),
                 year=word("year", total.year, lang),
@@ -73,13 +73,13 @@ def largest(table: pd.DataFrame, year: int, count: int = _LARGEST) -> pd.DataFra
     return rows.sort_values("emitted", ascending=False, kind="stable").groupby("pollutant").head(count)
 
 
-def _leaders(book: Book, inventory: Inventory, tables: Summaries, year: int) -> dict[str, list[Figure]]:
+def _leaders(book: Book, inventory: Inventory, tables: Summaries, year: int) -> dict[str, list[Bars]]:
     """For each pollutant: its largest counties and industries, where it has several, and its largest enterprises."""
-    figures: dict[str, list[Figure]] = defaultdict(list)
+    figures: dict[str, list[Bars]] = defaultdict(list)
 
     def add(kind: str, rows: pd.DataFrame, names: Any, source: Table, fewest: int) -> None:
         formulas = source.value_at(rows.index.to_numpy(), "emitted").to_pylist()
-        found: dict[str, Figure] = defaultdict(lambda: Figure(kind, [], [], []))
+        found: dict[str, Bars] = defaultdict(lambda: Bars(kind, [], [], []))
         for pollutant, name, emitted, formula in zip(rows["pollutant"], names, rows["emitted"], formulas, strict=True):
             found[pollutant].names.append(name)
             found[pollutant].tonnes.append(emitted / 1000)
@@ -98,14 +98,14 @@ def _leaders(book: Book, inventory: Inventory, tables: Summaries, year: int) -> 
     return figures
 
 
-def _by_month(rows: pd.DataFrame, lang: Lang) -> list[Figure]:
+def _by_month(rows: pd.DataFrame, lang: Lang) -> list[Bars]:
     if not (rows["reported"] > 0).any():
         return []
     tonnes = over_the_year(rows["month"], rows["emitted"] / 1000)
-    return [Figure("month", [HEADERS[month].get(lang) for month in MONTHS], tonnes, [""] * 12)]
+    return [Bars("month", [HEADERS[month].get(lang) for month in MONTHS], tonnes, [""] * 12)]
 
 
-def chart(book: Book, figure: Figure, first_row: int) -> Any:
+def chart(book: Book, figure: Bars, first_row: int) -> Any:
     """`first_row` is where `write_chart_data` puts the figure."""
     is_months, last_row = figure.kind == "month", first_row + len(figure.names) - 1
     drawn = book.column_chart(_TITLES[figure.kind], lying=not is_months, from_zero=True)
@@ -119,14 +119,14 @@ def chart(book: Book, figure: Figure, first_row: int) -> Any:
     return drawn
 
 
-def first_rows(charted: list[Section]) -> Iterator[int]:
+def first_rows(charted: list[PollutantCharts]) -> Iterator[int]:
     row = 3
     for figure in (figure for section in charted for figure in section.figures):
         yield row
         row += len(figure.names)
 
 
-def write_chart_data(book: Book, charted: list[Section]) -> None:
+def write_chart_data(book: Book, charted: list[PollutantCharts]) -> None:
     if not charted:
         return
     widths = [44.0, 40.0, 48.0, 16.0]

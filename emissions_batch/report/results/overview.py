@@ -87,7 +87,7 @@ def _draft_line(inventory: Inventory) -> Text | None:
     )
 
 
-def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted: list[charts.Section]) -> None:
+def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted: list[charts.PollutantCharts]) -> None:
     lang = book.lang
     sheet = book.sheet(Text("总览", "Overview").get(lang), _WIDTHS, landscape=False)
     book.title(sheet, Text("污染物产排量核算结果", "Pollutant accounting results"))
@@ -132,7 +132,7 @@ def _write_totals(book: Book, sheet: Any, inventory: Inventory, tables: Summarie
             book.put(sheet, row, column, getattr(total, name) / divisor, style, formula, bold=is_bold, **look)
 
 
-def _write_charts(book: Book, sheet: Any, row: int, charted: list[charts.Section]) -> None:
+def _write_charts(book: Book, sheet: Any, row: int, charted: list[charts.PollutantCharts]) -> None:
     """Two charts abreast. A pollutant's charts stay on one page."""
     first_rows, breaks, page_top = charts.first_rows(charted), [], -5  # the notes at the top are higher than a row
     width = int(pixels(_WIDTHS) / 2)

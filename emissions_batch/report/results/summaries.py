@@ -169,19 +169,19 @@ def _place_formulas(
     return formulas | {"in_order": ["--(", joined["in_order"][0], "=", joined["in_order"][1], ")"]}
 
 
-class _Block(NamedTuple):
+class _Stretches(NamedTuple):
     first: Array
     last: Array
     keys: Any
     counts: Any
 
 
-def _block(owner: Array, group: Array, owners: int) -> _Block:
+def _block(owner: Array, group: Array, owners: int) -> _Stretches:
     """For each summary row: the stretch of source rows in its group, its key, and how many of them are its own."""
     positions = pd.Series(np.arange(len(group))).groupby(group)
     stretches = np.column_stack([positions.min(), positions.max()])
     ends = np.zeros((owners, 2), int)
     ends[owner[owner >= 0]] = stretches[group[owner >= 0]]
-    return _Block(
+    return _Stretches(
         ends[:, 0], ends[:, 1], texts(np.arange(owners) + 1), texts(np.bincount(owner[owner >= 0], minlength=owners))
     )

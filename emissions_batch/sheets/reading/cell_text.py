@@ -19,7 +19,7 @@ _NO_ANSWER = re.compile(r"[(（](?:空|空白|跳过|未填写?|未作答|(?i:nu
 _MAY_HAVE_MARKS = re.compile(f"[{_INVISIBLE}{STRUCK}{UNSTRUCK}_(（]")
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """A part of a cell's text with a font of its own."""
 
     text: str
@@ -27,7 +27,7 @@ class Run(NamedTuple):
     raised: bool = False
 
 
-def from_runs(runs: Iterable[Run]) -> str:
+def from_runs(runs: Iterable[TextRun]) -> str:
     """Superscripts stay raised, so that 10⁵ does not flatten to 105."""
     return "".join(
         (STRUCK if run.struck else UNSTRUCK) + (run.text.translate(RAISED) if run.raised else run.text) for run in runs

@@ -39,7 +39,7 @@ class Style(NamedTuple):
     struck: bool = False
 
 
-class _Section(NamedTuple):
+class _FormatSection(NamedTuple):
     """One of a format's parts between semicolons."""
 
     condition: tuple[str, float] | None
@@ -108,7 +108,7 @@ def _number(value: float, number_format: str, from_1904: bool) -> str:
     return part.prefix + _divided(value, part.scale) + "0" * pads_month + part.suffix
 
 
-def _section_for(value: float, parts: tuple[_Section, ...]) -> _Section:
+def _section_for(value: float, parts: tuple[_FormatSection, ...]) -> _FormatSection:
     if not parts[0].condition:
         return parts[0]  # the others are for negatives, zero and text
     for part in parts:
@@ -138,7 +138,7 @@ def _filled_in(number: int, pattern: tuple[str, ...]) -> str:
     return rest + shown
 
 
-def _is_pattern(part: _Section) -> bool:
+def _is_pattern(part: _FormatSection) -> bool:
     """Whether whole numbers are padded, or broken up by text."""
     is_whole = not {".", ",", "/", "e+", "e-", "general", "@"} & set(part.digits)
     return is_whole and (part.digits.count("0") > 1 or any(token.startswith('"') for token in part.digits))
@@ -164,7 +164,7 @@ def _two_values(shown: str, stored: float) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _sections(number_format: str) -> tuple[_Section, ...]:
+def _sections(number_format: str) -> tuple[_FormatSection, ...]:
     parts: list[list[str]] = [[]]
     for token in _TOKEN.findall(number_format or "General"):
         if token == ";":
@@ -174,7 +174,7 @@ def _sections(number_format: str) -> tuple[_Section, ...]:
     return tuple(map(_section, parts))
 
 
-def _section(written: list[str]) -> _Section:
+def _section(written: list[str]) -> _FormatSection:
     condition = next((found for token in written if (found := _CONDITION.fullmatch(token))), None)
     tokens = [token for token in map(_understood, written) if token]
     if condition and not tokens:
@@ -195,7 +195,7 @@ def _section(written: list[str]) -> _Section:
         return "".join(token.removeprefix('"') for token in part if token[0] in '"%/').strip(_ORNAMENTS)
 
     date = "".join(token for token in tokens if token in ("y", "m", "d", "h", "s", "["))
-    return _Section(
+    return _FormatSection(
         (condition[1], float(condition[2])) if condition else None,
         date if not digits or "s" in date else "",
         text(tokens[:first]),

@@ -11,7 +11,7 @@ from zipfile import ZipFile
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.sheets.grid import Area, Grid, from_cells
 from emissions_batch.sheets.limits import enforce
-from emissions_batch.sheets.reading.cell_text import STRUCK, UNCOMPUTED, Run, from_runs
+from emissions_batch.sheets.reading.cell_text import STRUCK, UNCOMPUTED, TextRun, from_runs
 from emissions_batch.sheets.reading.number_formats import Style, as_seen, reconciled
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
@@ -27,7 +27,7 @@ def read_ods(package: ZipFile) -> list[Grid]:
         raise UnreadableError("file-encrypted")
     grids = []
     styles: _Styles = {}
-    table = _Table(styles)
+    table = _OdsTable(styles)
     for element in _elements(package):
         if element.tag == _STYLE + "style":
             own = {name: value for child in element for name, value in child.attrib.items()}
@@ -43,7 +43,7 @@ def read_ods(package: ZipFile) -> list[Grid]:
             grid.name, grid.merged, grid.hidden_rows = element.get(_TABLE + "name", ""), table.merged, table.hidden
             grid.hidden = styles.get(element.get(_TABLE + "style-name"), {}).get(_TABLE + "display") == "false"
             grids.append(grid)
-            table = _Table(styles)
+            table = _OdsTable(styles)
     return grids
 
 
@@ -53,7 +53,7 @@ def _elements(package: ZipFile) -> Iterator[Element]:
             yield from (element for _, element in ElementTree.iterparse(content))
 
 
-class _Table:
+class _OdsTable:
     def __init__(self, styles: _Styles) -> None:
         self.cells: dict[tuple[int, int], Any] = {}
         self.merged: list[Area] = []
@@ -99,7 +99,7 @@ class _Table:
             return "\n".join(map(from_runs, paragraphs))
         return STRUCK * _run("", style).struck + text
 
-    def _runs(self, element: Element, style: dict[str, str]) -> Iterator[Run]:
+    def _runs(self, element: Element, style: dict[str, str]) -> Iterator[TextRun]:
         style = style | self._styles.get(element.get(_TEXT + "style-name", ""), {})
         if text := {_TEXT + "s": " ", _TEXT + "line-break": "\n"}.get(element.tag, element.text):
             yield _run(text, style)
@@ -109,8 +109,8 @@ class _Table:
                 yield _run(child.tail, style)
 
 
-def _run(text: str, style: dict[str, str]) -> Run:
+def _run(text: str, style: dict[str, str]) -> TextRun:
     struck = (
         style.get(_STYLE + "text-line-through-type", style.get(_STYLE + "text-line-through-style", "none")) != "none"
     )
-    return Run(text, struck, style.get(_STYLE + "text-position", "0")[0] in "s123456789")
+    return TextRun(text, struck, style.get(_STYLE + "text-position", "0")[0] in "s123456789")

@@ -10,7 +10,7 @@ import lxml.html
 
 from emissions_batch.sheets.grid import Area, Grid, from_cells
 from emissions_batch.sheets.limits import enforce
-from emissions_batch.sheets.reading.cell_text import STRUCK, UNSTRUCK, Run, cell_text, from_runs
+from emissions_batch.sheets.reading.cell_text import STRUCK, UNSTRUCK, TextRun, cell_text, from_runs
 from emissions_batch.sheets.reading.delimited import find_encoding
 from emissions_batch.sheets.reading.number_formats import reconciled
 
@@ -33,8 +33,8 @@ def read_single_file_page(data: bytes) -> list[Grid]:
 def read_page(text: str, first: int = 1) -> list[Grid]:
     text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
     document = lxml.html.document_fromstring(text, lxml.html.HTMLParser(huge_tree=True))
-    page = _Page(document)
-    page.add(document, Run(""))
+    page = _WebPage(document)
+    page.add(document, TextRun(""))
     page.end_line()
     grids = [sheet.grid() for sheet in page.sheets if sheet.has_table]
     for number, grid in enumerate(grids, first):
@@ -42,7 +42,7 @@ def read_page(text: str, first: int = 1) -> list[Grid]:
     return grids
 
 
-class _Sheet:
+class _PageSheet:
     def __init__(self) -> None:
         self.cells: dict[tuple[int, int], str] = {}
         self.merged: list[Area] = []
@@ -71,10 +71,10 @@ class _Sheet:
         return grid
 
 
-class _Page:
+class _WebPage:
     def __init__(self, document: Any) -> None:
-        self.sheets = [_Sheet()]
-        self._line: list[Run] = []
+        self.sheets = [_PageSheet()]
+        self._line: list[TextRun] = []
         self._rules: dict[str, str] = {}
         for style in document.iter("style"):
             for selectors, rule in _RULE.findall(
@@ -85,11 +85,11 @@ class _Page:
         # Excel hides the part of a text that does not fit its column.
         self._clips = bool(document.xpath("//meta[starts-with(@content, 'Microsoft Excel')]"))
 
-    def add(self, element: Any, font: Run) -> None:
+    def add(self, element: Any, font: TextRun) -> None:
         """Tables that hold tables only arrange the page."""
         if element.tag == "a" and re.fullmatch(r"table\d+", element.get("name", "")):  # LibreOffice's next sheet
             self.end_line()
-            self.sheets.append(_Sheet())
+            self.sheets.append(_PageSheet())
         elif element.tag == "table" and element.find(".//table") is None:
             self.end_line()
             self._add_table(element)
@@ -113,11 +113,11 @@ class _Page:
         sheet, rows = self.sheets[-1], list(table.iter("tr"))
         sheet.has_table = True
         for caption in table.iter("caption"):
-            self.add(caption, Run(""))
+            self.add(caption, TextRun(""))
         for number, row in enumerate(rows):
             if any(map(self._is_hidden, (row, *row.iterancestors()))):
                 sheet.hidden_rows.add(sheet.row)
-            font = self._font(row, Run(""))
+            font = self._font(row, TextRun(""))
             sheet.add_row(
                 [
                     (self._text(cell, font), min(_span(cell, "rowspan"), len(rows) - number), _span(cell, "colspan"))
@@ -126,7 +126,7 @@ class _Page:
                 ]
             )
 
-    def _text(self, cell: Any, font: Run) -> str:
+    def _text(self, cell: Any, font: TextRun) -> str:
         text = cell_text(
             re.sub(f"[ {UNSTRUCK}]*\n[ \n{UNSTRUCK}]*", UNSTRUCK + "\n", from_runs(self._runs(cell, font)))
         )
@@ -135,11 +135,11 @@ class _Page:
             return text
         return STRUCK * text.startswith(STRUCK) + reconciled(float(exact), text.removeprefix(STRUCK))
 
-    def _runs(self, element: Any, font: Run) -> Iterator[Run]:
+    def _runs(self, element: Any, font: TextRun) -> Iterator[TextRun]:
         """The text that is shown, with "\\n" as a run of its own where a line ends."""
         if not isinstance(element.tag, str) or element.tag in _NEVER_SHOWN or self._is_hidden(element):
             return
-        font, breaks = self._font(element, font), [Run("\n")] * (element.tag in _BLOCKS)
+        font, breaks = self._font(element, font), [TextRun("\n")] * (element.tag in _BLOCKS)
         if element.tag in ("input", "select"):
             is_field = element.tag == "select" or element.type in ("text", "number")
             chosen = element.xpath(".//option[@selected]") or element.xpath(".//option")[:1]
@@ -153,10 +153,10 @@ class _Page:
             yield font._replace(text=_spaced(child.tail))
         yield from breaks
 
-    def _font(self, element: Any, outer: Run) -> Run:
+    def _font(self, element: Any, outer: TextRun) -> TextRun:
         style = self._style(element)
         struck = outer.struck or element.tag in ("s", "strike", "del") or "line-through" in style
-        return Run("", struck, outer.raised or element.tag == "sup" or "vertical-align:super" in style)
+        return TextRun("", struck, outer.raised or element.tag == "sup" or "vertical-align:super" in style)
 
     def _is_hidden(self, element: Any) -> bool:
         if self._clips and element.tag == "span":

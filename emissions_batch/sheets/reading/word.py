@@ -7,7 +7,7 @@ import docx
 from docx.oxml.ns import qn
 
 from emissions_batch.sheets.grid import Area, Grid, from_cells
-from emissions_batch.sheets.reading.cell_text import Run, cell_text, from_runs
+from emissions_batch.sheets.reading.cell_text import TextRun, cell_text, from_runs
 
 
 def read_docx(data: bytes) -> list[Grid]:
@@ -58,5 +58,5 @@ def _text(paragraph: Any) -> str:
         )
         strike = run.find(f"{qn('w:rPr')}/{qn('w:strike')}")
         struck = strike is not None and strike.get(qn("w:val")) not in ("0", "false")
-        parts.append(Run(text.text or "", struck, raised))
+        parts.append(TextRun(text.text or "", struck, raised))
     return from_runs(parts)

@@ -8,7 +8,7 @@ import xlrd
 
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.sheets.grid import Grid, from_rows
-from emissions_batch.sheets.reading.cell_text import Run, from_runs
+from emissions_batch.sheets.reading.cell_text import TextRun, from_runs
 from emissions_batch.sheets.reading.number_formats import BUILT_IN, Style, as_seen
 
 _SUPERSCRIPT = 1
@@ -83,11 +83,11 @@ def _style(book: Any, xf: Any) -> Style:
     return Style(written or BUILT_IN.get(xf.format_key, ""), _in_font(book, xf.font_index, "").struck)
 
 
-def _in_font(book: Any, number: int, text: str) -> Run:
+def _in_font(book: Any, number: int, text: str) -> TextRun:
     if number >= len(book.font_list):
-        return Run(text)
+        return TextRun(text)
     font = book.font_list[number]
-    return Run(text, bool(font.struck_out), font.escapement == _SUPERSCRIPT)
+    return TextRun(text, bool(font.struck_out), font.escapement == _SUPERSCRIPT)
 
 
 def _value(book: Any, sheet: Any, styles: list[Style], row: int, column: int) -> Any:

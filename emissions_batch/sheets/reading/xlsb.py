@@ -11,7 +11,7 @@ from xlrd import error_text_from_code
 from emissions_batch.sheets.grid import Grid, from_corrected_rows
 from emissions_batch.sheets.limits import enforce
 from emissions_batch.sheets.package import packed, part_of_kind, relationships
-from emissions_batch.sheets.reading.cell_text import STRUCK, Run, from_runs
+from emissions_batch.sheets.reading.cell_text import STRUCK, TextRun, from_runs
 from emissions_batch.sheets.reading.number_formats import BUILT_IN, Style
 from emissions_batch.sheets.reading.xlsx import calamine_errors
 
@@ -33,7 +33,7 @@ def read_xlsb(package: ZipFile, workbook_part: str) -> list[Grid]:
             link, end = _string(body, 8)
             if links[link][0] == "worksheet":
                 part = links[link][1]
-                sheets[part] = (_string(body, end)[0], bool(body[0]), _Sheet(package.read(part), styles, rich))
+                sheets[part] = (_string(body, end)[0], bool(body[0]), _BinarySheet(package.read(part), styles, rich))
     plain = packed(
         (name, bytes(sheets[name][2].data) if name in sheets else package.read(name))
         for name in package.namelist()
@@ -53,7 +53,7 @@ def read_xlsb(package: ZipFile, workbook_part: str) -> list[Grid]:
     return grids
 
 
-class _Sheet:
+class _BinarySheet:
     """One sheet, with its rows and columns renumbered without gaps so that a stray cell costs no memory."""
 
     def __init__(self, data: bytes, styles: dict[int, Style], rich: dict[int, str]) -> None:
@@ -93,24 +93,24 @@ def _own_reading(kind: int, body: memoryview, rich: dict[int, str]) -> str:
     return rich.get(_integer(body, 8), "") if kind == _SHARED_CELL else ""
 
 
-def _styles(data: bytes) -> tuple[dict[int, Style], dict[int, Run]]:
+def _styles(data: bytes) -> tuple[dict[int, Style], dict[int, TextRun]]:
     """The cell styles, and each font as an empty run, by their numbers."""
     formats, in_cell_styles = dict(BUILT_IN), False
     styles: dict[int, Style] = {}
-    fonts: dict[int, Run] = {}
+    fonts: dict[int, TextRun] = {}
     for kind, body in _records(data):
         in_cell_styles |= kind == _BEGIN_CELL_STYLES
         if kind == _FORMAT:
             formats[struct.unpack_from("<H", body)[0]] = _string(body, 2)[0]
         elif kind == _FONT:
-            fonts[len(fonts)] = Run("", bool(body[2] & _FONT_IS_STRUCK), body[6] == _SUPERSCRIPT)
+            fonts[len(fonts)] = TextRun("", bool(body[2] & _FONT_IS_STRUCK), body[6] == _SUPERSCRIPT)
         elif kind == _STYLE and in_cell_styles:
             number_format, font = struct.unpack_from("<2H", body, 2)
-            styles[len(styles)] = Style(formats.get(number_format, ""), fonts.get(font, Run("")).struck)
+            styles[len(styles)] = Style(formats.get(number_format, ""), fonts.get(font, TextRun("")).struck)
     return styles, fonts
 
 
-def _rich_strings(data: bytes, fonts: dict[int, Run]) -> dict[int, str]:
+def _rich_strings(data: bytes, fonts: dict[int, TextRun]) -> dict[int, str]:
     """The shared strings whose parts have fonts of their own, by their numbers."""
     found = {}
     for number, body in enumerate(body for kind, body in _records(data) if kind == _STRING):
@@ -119,7 +119,7 @@ def _rich_strings(data: bytes, fonts: dict[int, Run]) -> dict[int, str]:
             runs = list(struct.iter_unpack("<2H", body[end + 4 : end + 4 + 4 * _integer(body, end)]))
             starts = [*(start for start, _ in runs), len(text)]
             parts = (
-                fonts.get(font, Run(""))._replace(text=text[start:stop])
+                fonts.get(font, TextRun(""))._replace(text=text[start:stop])
                 for (start, font), stop in zip(runs, starts[1:], strict=True)
             )
             found[number] = text[: starts[0]] + from_runs(parts)

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from emissions_batch.sheets.grid import Grid, from_cells
-from emissions_batch.sheets.reading.cell_text import UNCOMPUTED, Run, from_runs
+from emissions_batch.sheets.reading.cell_text import UNCOMPUTED, TextRun, from_runs
 from emissions_batch.sheets.reading.number_formats import Style, as_seen
 
 _NAMED_FORMATS = {"Percent": "0%", "Fixed": "0.00", "Short Date": "yyyy-mm-dd", "Long Date": "yyyy-mm-dd"}
@@ -69,7 +69,7 @@ def _value(cell: Element) -> str | float | dt.date:
     data = cell.find("Data")
     if data is None:
         return UNCOMPUTED if cell.get("Formula") else ""
-    text, kind = from_runs(_runs(data, Run(""))) if len(data) else data.text or "", data.get("Type")
+    text, kind = from_runs(_runs(data, TextRun(""))) if len(data) else data.text or "", data.get("Type")
     try:
         if kind == "Number":
             return float(text)
@@ -83,8 +83,8 @@ def _value(cell: Element) -> str | float | dt.date:
     return {"1": "TRUE", "0": "FALSE"}.get(text, text) if kind == "Boolean" else text
 
 
-def _runs(element: Element, font: Run) -> Iterator[Run]:
-    font = Run("", font.struck or element.tag == "S", font.raised or element.tag == "Sup")
+def _runs(element: Element, font: TextRun) -> Iterator[TextRun]:
+    font = TextRun("", font.struck or element.tag == "S", font.raised or element.tag == "Sup")
     yield font._replace(text=element.text or "")
     for child in element:
         yield from _runs(child, font)

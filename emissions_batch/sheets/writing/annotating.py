@@ -44,7 +44,7 @@ def annotated(workbook: bytes, marks: Mapping[str, Mapping[str, Mark]]) -> dict[
     painter = _Painter(package.tree(styles))
     for sheet, part in worksheets(package.tree(main), links):
         if on_sheet := marks.get(sheet.attrib["name"]):
-            cells, texts = _Cells(package.tree(part)), dict[str, str]()
+            cells, texts = _SheetCells(package.tree(part)), dict[str, str]()
             for address, mark in on_sheet.items():
                 cell = cells.visible(address)
                 cell.set("s", painter.painted(int(cell.get("s", 0)), mark.colour))
@@ -142,7 +142,7 @@ class _Painter:
         return self._painted[number, colour]
 
 
-class _Cells:
+class _SheetCells:
     def __init__(self, sheet: Any) -> None:
         self._data, self._rows = sheet.find("{*}sheetData"), {}
         self._columns = sheet.findall("{*}cols/{*}col")

@@ -14,7 +14,7 @@ from emissions_batch.core.values.text import display_width
 from emissions_batch.sheets.reading.formats import OUTPUT_MARK
 
 if TYPE_CHECKING:
-    from emissions_batch.sheets.writing.bulk import Rows
+    from emissions_batch.sheets.writing.bulk import BulkRows
 
 NAVY, PALE, GREY, AMBER, RED, GREEN = "#1F4E79", "#DDEBF7", "#666666", "#FFE699", "#F8CBAD", "#E2EFDA"
 SERIES = ("#2E75B6", "#ED7D31", "#70AD47", "#7F7F7F", "#FFC000")
@@ -62,7 +62,7 @@ class Book:
     def __init__(self, lang: Lang, output_kind: str = "", labels: Mapping[str, Label] | None = None) -> None:
         """`output_kind` marks the workbook as ours, so that a later run does not take it for a survey."""
         self.lang, self.labels = lang, labels or {}
-        self.rows: list[Rows] = []
+        self.rows: list[BulkRows] = []
         self._buffer = BytesIO()
         self._styles: dict[object, Any] = {}
         self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})

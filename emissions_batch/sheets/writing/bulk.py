@@ -2,7 +2,7 @@
 
 No maintained library writes formulas with cached values column by column, and cell by cell is ten times slower. So
 XlsxWriter writes each such sheet with one row of formatted blanks, and this module replaces that row with XML that
-Arrow's string kernels build. tests/sheets/writing/test_bulk.py holds the cells equal to what XlsxWriter would have written.
+Arrow's string kernels build. A property test holds the cells equal to what XlsxWriter would have written.
 """
 
 import re
@@ -38,7 +38,7 @@ class RowNumber:
     """In a formula: the number of the row that the formula is on."""
 
 
-class Column(NamedTuple):
+class BulkColumn(NamedTuple):
     values: Any
     """A categorical of text, or an array of numbers. "" and NaN leave the cell empty."""
     formula: Sequence[Any] = ()
@@ -50,12 +50,12 @@ class Column(NamedTuple):
     """Whether a missing number keeps its cell's format."""
 
 
-class Rows(NamedTuple):
+class BulkRows(NamedTuple):
     sheet: int
     """The sheet's position in the workbook, from 0."""
     first_row: int
     """The row of formatted blanks, as Excel numbers it. It must be the sheet's last."""
-    columns: Sequence[Column]
+    columns: Sequence[BulkColumn]
     span: range
     """The part of the columns that goes on this sheet."""
     heights: Any = None
@@ -68,7 +68,7 @@ class _Chunk(NamedTuple):
     data: Any
 
 
-def write_with_rows(workbook: bytes, sheets: Sequence[Rows], path: Path) -> None:
+def write_with_rows(workbook: bytes, sheets: Sequence[BulkRows], path: Path) -> None:
     with ZipFile(BytesIO(workbook)) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as target:
         chunks = _parts(source, sheets)
         if any(len(rows.span) > _ROWS_AT_ONCE for rows in sheets):
@@ -81,7 +81,7 @@ def write_with_rows(workbook: bytes, sheets: Sequence[Rows], path: Path) -> None
                     part.write(chunk.data)
 
 
-def _parts(source: ZipFile, sheets: Sequence[Rows]) -> Iterator[_Chunk]:
+def _parts(source: ZipFile, sheets: Sequence[BulkRows]) -> Iterator[_Chunk]:
     by_part = {f"xl/worksheets/sheet{rows.sheet + 1}.xml": rows for rows in sheets}
     strings = _Strings(source.read(_STRINGS))
     for name in source.namelist():
@@ -105,19 +105,19 @@ def _built_ahead(chunks: Iterator[_Chunk]) -> Iterator[_Chunk]:
             yield chunk
 
 
-def _sheet(xml: bytes, rows: Rows, strings: "_Strings") -> Iterator[Any]:
+def _sheet(xml: bytes, rows: BulkRows, strings: "_Strings") -> Iterator[Any]:
     start, end = xml.index(b'<row r="%d"' % rows.first_row), xml.index(b"</sheetData>")
     styles = re.findall(r' s="(\d+)"', xml[start:end].decode().partition(">")[2])
     last = b"%d" % (rows.first_row + len(rows.span) - 1)
     yield re.sub(rb'(<dimension ref="[A-Z]+\d+:[A-Z]+)\d+', rb"\g<1>" + last, xml[:start])
     columns = [
-        _Cells(column_letter(i), *pair, strings) for i, pair in enumerate(zip(styles, rows.columns, strict=True))
+        _ColumnXml(column_letter(i), *pair, strings) for i, pair in enumerate(zip(styles, rows.columns, strict=True))
     ]
     yield from _chunks(rows, columns)
     yield re.sub(rb"(?=<printOptions|<pageMargins)", _links(rows), xml[end:], count=1)
 
 
-def _links(rows: Rows) -> bytes:
+def _links(rows: BulkRows) -> bytes:
     """Cells past Excel's limit for a sheet have none."""
     links = [
         f'<hyperlink ref="{column_letter(number)}{row}" location="{place}"/>'
@@ -129,7 +129,7 @@ def _links(rows: Rows) -> bytes:
     return f"<hyperlinks>{''.join(links[:_MOST_LINKS])}</hyperlinks>".encode() if links else b""
 
 
-def _chunks(rows: Rows, columns: list["_Cells"]) -> Iterator[Any]:
+def _chunks(rows: BulkRows, columns: list["_ColumnXml"]) -> Iterator[Any]:
     for start in range(0, len(rows.span), _ROWS_AT_ONCE):
         span = rows.span[start : start + _ROWS_AT_ONCE]
         numbers = texts(np.arange(len(span)) + rows.first_row + start)
@@ -142,10 +142,10 @@ def _chunks(rows: Rows, columns: list["_Cells"]) -> Iterator[Any]:
         yield memoryview(lines.buffers()[2])[: pc.sum(pc.binary_length(lines)).as_py()]
 
 
-class _Cells:
+class _ColumnXml:
     """The XML of one column's cells. It is left in pieces where it can be, so that each byte is copied only once."""
 
-    def __init__(self, letter: str, style: str, column: Column, strings: "_Strings") -> None:
+    def __init__(self, letter: str, style: str, column: BulkColumn, strings: "_Strings") -> None:
         self._open, self._style = f'<c r="{letter}', f'" s="{style}"'
         self._formula: list[Any] = [piece if piece is RowNumber else _escaped_piece(piece) for piece in column.formula]
         self._texts, self._is_ruled = None, column.ruled

@@ -15,7 +15,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import display_width
 from emissions_batch.sheets.grid import Array, column_letter
 from emissions_batch.sheets.writing.book import A3, A4, LINK, Book, Label, row_height
-from emissions_batch.sheets.writing.bulk import Column, RowNumber, Rows
+from emissions_batch.sheets.writing.bulk import BulkColumn, BulkRows, RowNumber
 from emissions_batch.sheets.writing.texts import joined, or_else, texts
 
 FIRST_ROW = 4
@@ -119,7 +119,7 @@ class Table:
         widths = [self._width(key) for key in keys]
         printed = keys.index(printed_to) + 1 if printed_to else sum(self._labels[key].style != "key" for key in keys)
         columns = [
-            Column(
+            BulkColumn(
                 self._columns[key],
                 self._pieces(self.formulas.get(key, [])),
                 self.links.get(key),
@@ -160,7 +160,7 @@ class Table:
                 rule = {"type": "formula", "criteria": criteria, "format": book.workbook.add_format(look)}
                 sheet.conditional_format(FIRST_ROW - 1, left, last, right, rule)
             if len(page):
-                book.rows.append(Rows(sheet.index, FIRST_ROW, columns, page, heights))
+                book.rows.append(BulkRows(sheet.index, FIRST_ROW, columns, page, heights))
 
     def _set_up(self, sheet: Any, column: int, key: str) -> None:
         look = {"font_color": "#0000FF"} if key in self.inputs else LINK if key in self.links else {}

@@ -14,7 +14,7 @@ from emissions_batch.coefficients.rules import Rules
 from emissions_batch.core.answers import Answers
 from emissions_batch.core.findings.flags import Findings, as_table, flag
 from emissions_batch.core.frames import Array, choose, constant, mapped, where
-from emissions_batch.core.schemas.base import Table, columns, validated
+from emissions_batch.core.schemas.base import Schema, columns, validated
 from emissions_batch.core.schemas.findings import Faults
 from emissions_batch.core.schemas.survey import Declarations, Materials, Shares, Stages, Treatments
 from emissions_batch.core.shortcuts import rows_where, stack
@@ -22,7 +22,7 @@ from emissions_batch.core.values.periods import Period
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.identity import identify, industry_codes
 from emissions_batch.survey.cleaning.measures import (
-    Column,
+    Measured,
     Quantity,
     is_filled,
     is_nil,
@@ -109,7 +109,7 @@ def clean(
         "industry": choose(rows["kind"] == "stage", rows["industry_code"], texts["industry"]),
     }
 
-    def table(kind: str, schema: type[Table]) -> Any:
+    def table(kind: str, schema: type[Schema]) -> Any:
         # A sheet that lacks a column has one error, not one for each row.
         usable = (rows["kind"] == kind) & ~cells.is_held
         return validated(rows_where(usable, {name: everything[name] for name in columns(schema)}), schema)
@@ -123,7 +123,7 @@ def _stroked(*is_stroke: bool) -> str:
     return " ".join(compress(_COMBINATION, is_stroke))
 
 
-def _gathered(read: Mapping[str, Column | Quantity]) -> tuple[dict[str, Any], Findings]:
+def _gathered(read: Mapping[str, Measured | Quantity]) -> tuple[dict[str, Any], Findings]:
     table = {name: column.values for name, column in read.items()}
     return table, [found for column in read.values() for found in column.findings]
 

@@ -13,7 +13,7 @@ from emissions_batch.core.findings.codes import Remark
 from emissions_batch.core.values.ids import name_key
 from emissions_batch.core.values.regions import UNKNOWN, contains, may_be_same
 from emissions_batch.core.values.text import key
-from emissions_batch.survey.questions.pairs import Member, choosing, member_from, sides_of, site_question
+from emissions_batch.survey.questions.pairs import NamedSite, choosing, member_from, sides_of, site_question
 from emissions_batch.survey.roster.sites import Site
 
 T = TypeVar("T")
@@ -32,8 +32,8 @@ class Filer:
     remarks: list[Remark] = field(default_factory=list)
 
     @property
-    def member(self) -> Member:
-        return Member(self.id, self.region)
+    def member(self) -> NamedSite:
+        return NamedSite(self.id, self.region)
 
 
 def settle(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> None:
@@ -66,10 +66,10 @@ def _narrowed(items: list[T], *tests: Callable[[T], bool]) -> list[T]:
 
 def _share_ids(filers: list[Filer], sites: Sequence[Site]) -> None:
     """One name with and without an id is one enterprise."""
-    known: dict[str, set[Member]] = defaultdict(set)
+    known: dict[str, set[NamedSite]] = defaultdict(set)
     for site in (site for site in sites if site.id):
         for name in site.name_keys:
-            known[name].add(Member(site.id, site.region))
+            known[name].add(NamedSite(site.id, site.region))
     on_roster = set(known)
     for filer in filers:
         if filer.id and filer.name and name_key(filer.name) not in on_roster:
@@ -155,7 +155,7 @@ def _ask(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> None:
     apart = {frozenset(sides_of(answer.question)) for answer in answers if answer.meaning == DISTINCT}
     for name, same in _grouped(filers, lambda filer: [name_key(filer.name or names.get(filer.id, filer.id))]).items():
         settled = {filer.member for filer in same if filer.listed is not None}
-        settled = settled or {Member(site.id or site.name, site.region) for site in listed.get(name, ())}
+        settled = settled or {NamedSite(site.id or site.name, site.region) for site in listed.get(name, ())}
         first = min(settled or {filer.member for filer in same})
         for filer in same:
             is_listed = filer.listed is not None or any(r.code == "roster-ambiguous" for r in filer.remarks)
@@ -165,7 +165,7 @@ def _ask(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> None:
                 filer.remarks.append(Remark(code, field_name, {"name": question.scope, "other": str(first)}, question))
 
 
-def _doubt(own: Member, other: Member) -> tuple[str, str]:
+def _doubt(own: NamedSite, other: NamedSite) -> tuple[str, str]:
     if own.id == other.id:
         return "enterprise-two-regions", "region"
     from rapidfuzz.distance import Levenshtein

@@ -24,7 +24,7 @@ from emissions_batch.survey.forms.columns import unit_field
 _NOT_ZERO = re.compile("[1-9]")
 
 
-class Column(NamedTuple):
+class Measured(NamedTuple):
     values: Any
     findings: Findings
 
@@ -37,7 +37,7 @@ class Quantity(NamedTuple):
     """The size of the last digit written."""
 
 
-class _Number(NamedTuple):
+class _CellNumber(NamedTuple):
     value: float = np.nan
     step: float = 1.0
     multiplier: int = 1
@@ -47,14 +47,16 @@ class _Number(NamedTuple):
     """A finding code."""
 
 
-def text(cells: Cells, field: str) -> Column:
+def text(cells: Cells, field: str) -> Measured:
     """A text column, with the marks for "nothing" made blank."""
     column = cells[field]
     if not cells.is_used(field):
-        return Column(column, [])
+        return Measured(column, [])
     names = column.categories.tolist()
     faults = labels([_cell_fault(name) if name[:1] in "#E" else "" for name in names], column.codes)
-    return Column(labels(["" if is_blank(name) else name for name in names], column.codes), _flag(cells, faults, field))
+    return Measured(
+        labels(["" if is_blank(name) else name for name in names], column.codes), _flag(cells, faults, field)
+    )
 
 
 def quantity(
@@ -93,20 +95,20 @@ def stated_months(cells: Cells, field: str) -> Array:
     return np.where(is_filled(cells, field), months, np.nan)
 
 
-def measure(cells: Cells, field: str, unit: str, answers: Answers, months: Any = 0) -> Column:
+def measure(cells: Cells, field: str, unit: str, answers: Answers, months: Any = 0) -> Measured:
     """An amount converted to one unit, which is also the unit of a bare number."""
     if not cells.is_used(field):
-        return Column(np.full(len(cells), np.nan), [])
+        return Measured(np.full(len(cells), np.nan), [])
     found = quantity(cells, field, answers, months, default=unit)
     converted = found.values * numbers(lambda own: conversion(own, unit), found.unit)
     unfit = ~np.isnan(found.values) & np.isnan(converted)
-    return Column(converted, found.findings + flag("unit-unfit", cells.row[unfit], field))
+    return Measured(converted, found.findings + flag("unit-unfit", cells.row[unfit], field))
 
 
-def rate(cells: Cells, field: str, percent: bool) -> Column:
+def rate(cells: Cells, field: str, percent: bool) -> Measured:
     """A fraction from a percentage column, or from a ratio column (k)."""
     if not cells.is_used(field):
-        return Column(np.full(len(cells), np.nan), [])
+        return Measured(np.full(len(cells), np.nan), [])
     found, row = _numbers(cells[field]), cells.row
     value, signed = found["value"], found["suffix"] == "%"
     bare_percent = ~signed & (percent | (cells.header_unit(field) == "%"))
@@ -121,7 +123,7 @@ def rate(cells: Cells, field: str, percent: bool) -> Column:
             "percent-fraction", row[is_fraction], field, percent=mapped(lambda v: f"{100 * v:g}", value[is_fraction])
         ),
     ]
-    return Column(np.where(strange | (value > 1), np.nan, value), findings)
+    return Measured(np.where(strange | (value > 1), np.nan, value), findings)
 
 
 def is_filled(cells: Cells, field: str) -> Array:
@@ -143,7 +145,7 @@ def _is_nil(name: str) -> bool:
 
 
 def _numbers(column: pd.Categorical) -> dict[str, Any]:
-    """The fields of a _Number, by cell. Amounts are nearly all distinct, so Arrow parses the plain ones at once."""
+    """The fields of a _CellNumber, by cell. Amounts are nearly all distinct, so Arrow parses the plain ones at once."""
     names = np.asarray(column.categories)
     texts = pa.array(names, pa.string())
     is_plain = np.asarray(pc.match_substring_regex(texts, r"^[0-9]{1,15}(\.[0-9]+)?$"))
@@ -153,7 +155,7 @@ def _numbers(column: pd.Categorical) -> dict[str, Any]:
     value[is_plain] = plain.cast(pa.float64())
     step[is_plain] = 10.0 ** np.where(point < 0, 0, point + 1 - np.asarray(pc.binary_length(plain)))
     value[~is_plain], step[~is_plain] = [found.value for found in others], [found.step for found in others]
-    details, which = [_Number(), *others], (np.cumsum(~is_plain) * ~is_plain)[column.codes]
+    details, which = [_CellNumber(), *others], (np.cumsum(~is_plain) * ~is_plain)[column.codes]
     return {
         "value": value[column.codes],
         "step": step[column.codes],
@@ -163,20 +165,20 @@ def _numbers(column: pd.Categorical) -> dict[str, Any]:
     }
 
 
-def _number(name: str) -> _Number:
+def _number(name: str) -> _CellNumber:
     if is_blank(name):
-        return _Number()
+        return _CellNumber()
     if IDLE.fullmatch(name):
-        return _Number(0.0)
+        return _CellNumber(0.0)
     if TWO_VALUES.fullmatch(name):
-        return _Number(fault="cell-two-values")
+        return _CellNumber(fault="cell-two-values")
     try:
         number = parse_number(name)
     except UnreadableError as error:
-        return _Number(fault=_cell_fault(name) or error.code)
+        return _CellNumber(fault=_cell_fault(name) or error.code)
     if number.flattened or number.value < 0:
-        return _Number(fault="number-unreadable" if number.flattened else "number-negative")
-    return _Number(abs(number.value), number.step, number.multiplier, key(number.unit))
+        return _CellNumber(fault="number-unreadable" if number.flattened else "number-negative")
+    return _CellNumber(abs(number.value), number.step, number.multiplier, key(number.unit))
 
 
 def _cell_fault(name: str) -> str:

@@ -12,7 +12,7 @@ _BETWEEN = " | "
 _SAME, _COUNTS = "同一家：{}", "以此为准：{}"
 
 
-class Member(NamedTuple):
+class NamedSite(NamedTuple):
     """A site, as a question names it."""
 
     id: str
@@ -22,7 +22,7 @@ class Member(NamedTuple):
         return f"{self.id}（{self.region}）"
 
 
-def site_question(name: str, first: Member, second: Member) -> Question:
+def site_question(name: str, first: NamedSite, second: NamedSite) -> Question:
     return Question("enterprise", name, _BETWEEN.join(map(str, sorted((first, second)))))
 
 
@@ -40,6 +40,6 @@ def choosing(question: Question, side: str) -> str:
     return (_SAME if question.topic == "enterprise" else _COUNTS).format(side)
 
 
-def member_from(side: str) -> Member | None:
+def member_from(side: str) -> NamedSite | None:
     found = re.fullmatch(r"(.+)[(（](\w+)[)）]", side)
-    return Member(found[1], found[2]) if found else None
+    return NamedSite(found[1], found[2]) if found else None

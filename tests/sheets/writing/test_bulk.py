@@ -76,12 +76,12 @@ def test_cells_equal_xlsxwriters(tmp_path, monkeypatch, rows):
     texts, numbers, results = zip(*rows, strict=True)
     distinct = list(dict.fromkeys(texts))
     columns = [
-        bulk.Column(pd.Categorical.from_codes([distinct.index(text) for text in texts], distinct)),
-        bulk.Column(np.array(numbers)),
-        bulk.Column(np.array(results), ["IF(B", bulk.RowNumber, '<0,"&",1)']),
+        bulk.BulkColumn(pd.Categorical.from_codes([distinct.index(text) for text in texts], distinct)),
+        bulk.BulkColumn(np.array(numbers)),
+        bulk.BulkColumn(np.array(results), ["IF(B", bulk.RowNumber, '<0,"&",1)']),
     ]
     blank = workbook([("", math.nan, math.nan)]).getvalue()
-    bulk.write_with_rows(blank, [bulk.Rows(0, 2, columns, range(len(rows)))], tmp_path / "bulk.xlsx")
+    bulk.write_with_rows(blank, [bulk.BulkRows(0, 2, columns, range(len(rows)))], tmp_path / "bulk.xlsx")
     assert cells(tmp_path / "bulk.xlsx") == cells(workbook(rows))
     with ZipFile(tmp_path / "bulk.xlsx") as package:
         numbers = re.findall(rb'<row r="(\d+)"', package.read("xl/worksheets/sheet1.xml"))

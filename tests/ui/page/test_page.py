@@ -203,7 +203,7 @@ def test_a_second_start_and_a_busy_port_get_a_plain_message(cli, tmp_path):
 
 
 def test_the_other_commands_do_not_import_the_page():
-    modules = "emissions_batch.ui.cli, emissions_batch.ui.commands.surveys, emissions_batch.ui.commands.tables, emissions_batch.api"
+    modules = ", ".join(f"emissions_batch.{m}" for m in ("ui.cli", "ui.commands.surveys", "ui.commands.tables", "api"))
     assert (
         subprocess.check_output([sys.executable, "-c", f"import sys, {modules}; print('flask' in sys.modules)"]).strip()
         == b"False"

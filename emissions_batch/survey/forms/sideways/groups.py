@@ -14,7 +14,7 @@ from emissions_batch.survey.forms.headers import IGNORED, Vocabulary, is_bare_un
 from emissions_batch.survey.forms.layout import SEARCHED_ROWS, Section, is_numbering
 from emissions_batch.survey.forms.model import AMOUNTS, DESCRIPTIVE
 from emissions_batch.survey.forms.sideways.months import by_month, month_in
-from emissions_batch.survey.forms.sideways.turning import NO_CELL, Column, Turned, Turner, field_of
+from emissions_batch.survey.forms.sideways.turning import NO_CELL, RepeatedColumn, Turned, Turner, field_of
 
 _NUMERAL = r"(\d\d?|[一二三四五六七八九十])"
 _NUMBER = re.compile(rf"[-_.#]?\(?(?<!\d){_NUMERAL}(?!\d)\)?[-_:]?")
@@ -70,19 +70,19 @@ def _headers(turner: Turner, row: int, has_band: bool) -> list[tuple[str, str]]:
     return pairs
 
 
-def _column(upper: str, lower: str, vocabulary: Vocabulary) -> Column:
+def _column(upper: str, lower: str, vocabulary: Vocabulary) -> RepeatedColumn:
     for text in dict.fromkeys((narrow(upper + lower), narrow(lower))):
         numbered = [*_NUMBER.finditer(text), *filter(None, [_BAND.match(text)])]
         for found in numbered if re.search(r"\(\d\d?\)$", text) or not field_of(text, vocabulary) else ():
             name = text[: found.start()] + text[found.end() :]
             if field_of(name, vocabulary) or is_bare_unit(name):
-                return Column(name, found[1])
+                return RepeatedColumn(name, found[1])
         if field_of(text, vocabulary):
-            return Column(text, "")
-    return Column(lower, "")
+            return RepeatedColumn(text, "")
+    return RepeatedColumn(lower, "")
 
 
-def _grouped(columns: list[Column], vocabulary: Vocabulary) -> list[Column] | None:
+def _grouped(columns: list[RepeatedColumn], vocabulary: Vocabulary) -> list[RepeatedColumn] | None:
     """Give a group to the repeated headers that have no number. None unless the groups are stages or materials."""
     counts = Counter(column.name for column in columns)
     repeated = [
@@ -97,17 +97,17 @@ def _grouped(columns: list[Column], vocabulary: Vocabulary) -> list[Column] | No
             group = current
         elif repeated and not is_numbered and repeated[0] < number < repeated[-1]:
             group = current
-        found.append(Column(name, group))
+        found.append(RepeatedColumn(name, group))
     own, shared = ({field_of(c.name, vocabulary) for c in found if bool(c.group) == side} for side in (True, False))
     varies = own & {*DESCRIPTIVE, "pollutant", "period", "month"}
     return found if varies and len(own) > 1 and (own | shared) & set(AMOUNTS) else None
 
 
 def _stacked(
-    turner: Turner, header_row: int, listed: Sequence[Column | None], vocabulary: Vocabulary, group_header: str
+    turner: Turner, header_row: int, listed: Sequence[RepeatedColumn | None], vocabulary: Vocabulary, group_header: str
 ) -> Turned:
     """Columns that are None are left out. With a `group_header`, the groups' names get a column."""
-    columns = [column or Column("", "") for column in listed]
+    columns = [column or RepeatedColumn("", "") for column in listed]
     groups = list(dict.fromkeys(column.group for column in columns if column.group))
     places: dict[tuple[str, int], dict[str, int]] = {}  # by what a column holds, and which of that kind in its group
     seen: Counter[tuple[str, str]] = Counter()

@@ -7,7 +7,7 @@ from emissions_batch.core.values.periods import Period, in_digits
 from emissions_batch.core.values.text import key
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.forms.model import AMOUNTS
-from emissions_batch.survey.forms.sideways.turning import Column, field_of
+from emissions_batch.survey.forms.sideways.turning import RepeatedColumn, field_of
 
 UNTOLD = "各月数量"
 """The header of amounts under bare months, where nothing says what they are. It is then asked about."""
@@ -24,9 +24,9 @@ def month_in(header: str) -> tuple[str, str] | None:
     return mention.text, re.sub(rf"[-_(]?{re.escape(mention.text)}份?\)?[-_]?", "", in_digits(header), count=1)
 
 
-def by_month(headers: list[tuple[str, str]], titles: str, vocabulary: Vocabulary) -> list[Column | None] | None:
+def by_month(headers: list[tuple[str, str]], titles: str, vocabulary: Vocabulary) -> list[RepeatedColumn | None] | None:
     """Each column with its month as its group, or None for a total. `headers` are the upper and the lower one."""
-    columns: list[Column | None] = []
+    columns: list[RepeatedColumn | None] = []
     for upper, lower in headers:
         if found := month_in(lower):
             names = [upper + found[1], found[1]]
@@ -38,7 +38,7 @@ def by_month(headers: list[tuple[str, str]], titles: str, vocabulary: Vocabulary
         is_total = (
             not found and _TOTAL.search(key(upper + lower)) and field_of(lower, vocabulary) not in ("period", "year")
         )
-        columns.append(None if is_total else Column(name, found[0] if found else ""))
+        columns.append(None if is_total else RepeatedColumn(name, found[0] if found else ""))
     periods = {column.group: _period(column.group) for column in columns if column and column.group}
     if len(periods) < 2:
         return None
@@ -51,7 +51,7 @@ def by_month(headers: list[tuple[str, str]], titles: str, vocabulary: Vocabulary
         return None
     single = {period.first for period in periods.values() if period.length == 1}
 
-    def is_sum(column: Column) -> bool:
+    def is_sum(column: RepeatedColumn) -> bool:
         """A year's amount beside its months, or a quarter's among them."""
         if not column.group:
             return field_of(column.name, vocabulary) in monthly

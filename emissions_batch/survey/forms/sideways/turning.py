@@ -14,7 +14,7 @@ from emissions_batch.survey.forms.headers import Vocabulary
 NO_CELL = -1
 
 
-class Column(NamedTuple):
+class RepeatedColumn(NamedTuple):
     name: str
     """The header without its number or month."""
     group: str
