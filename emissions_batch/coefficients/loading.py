@@ -1,7 +1,4 @@
-"""Read the shipped coefficient workbook and the user's tables into one catalog.
-
-Most runs find the catalog remembered, so the modules that read and check tables are imported where they are used.
-"""
+"""Read the shipped coefficient workbook and the user's tables into one catalog."""
 
 import re
 from collections import defaultdict
@@ -9,10 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.coefficients.effect import check_aliases, respell_corrections
 from emissions_batch.coefficients.matching.qualifiers import split_label
 from emissions_batch.coefficients.model import MEDIA, Entry, Pollutant
+from emissions_batch.coefficients.reading.checks import check_added
+from emissions_batch.coefficients.reading.handbook import read_tables
+from emissions_batch.coefficients.reading.rule_sheets import read_rule_sheet
 from emissions_batch.core.findings.codes import Place, Problem
-from emissions_batch.core.remembering import remembered
 from emissions_batch.core.values.text import key
 from emissions_batch.core.values.units import result_factor
 from emissions_batch.sheets.files import Source, find_files
@@ -29,22 +29,14 @@ def shipped_path() -> Path:
 
 def load_catalog(added: Sequence[Path] = ()) -> Catalog:
     """Read every table. Faults are collected in `problems`, not raised."""
-    if not added:
-        return remembered("catalog", lambda: _completed(_read_shipped(), ()), shipped_path())
-    return _completed(remembered("shipped-tables", _read_shipped, shipped_path()), added)
-
-
-def _completed(catalog: Catalog, added: Sequence[Path]) -> Catalog:
-    from emissions_batch.coefficients.effect import check_aliases, respell_corrections
-    from emissions_batch.coefficients.reading.checks import check_added
-
+    catalog = Catalog()
+    catalog.shipped = _read(Source(shipped_path(), SHIPPED, named=True), catalog)
     shipped_aliases = {alias[:4] for alias in catalog.rules.aliases}
     for source in (source for path in added for source in find_files([path])):
         if source.name == SHIPPED:
             source = source._replace(name=f"./{SHIPPED}")  # the ledger must tell the two apart
         catalog.added += _read(source, catalog)
         catalog.library |= {source.name} if not source.named else set()
-    _ = catalog.rules.aliases_by_stem  # built now, it is remembered with the rest
     _settle_pollutants(catalog)
     catalog.problems += respell_corrections(catalog)
     _complete_substitutes(catalog)
@@ -53,16 +45,7 @@ def _completed(catalog: Catalog, added: Sequence[Path]) -> Catalog:
     return catalog
 
 
-def _read_shipped() -> Catalog:
-    catalog = Catalog()
-    catalog.shipped = _read(Source(shipped_path(), SHIPPED, named=True), catalog)
-    return catalog
-
-
 def _read(source: Source, catalog: Catalog) -> list[Entry]:
-    from emissions_batch.coefficients.reading.handbook import read_tables
-    from emissions_batch.coefficients.reading.rule_sheets import read_rule_sheet
-
     entries: list[Entry] = []
     problems = catalog.problems
     for document in read_file(source.path, source.name, documents=True):

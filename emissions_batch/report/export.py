@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 
 from emissions_batch.core.findings.codes import message, public_code
 from emissions_batch.core.frames import mapped
@@ -234,8 +235,6 @@ def export_writers(folder: Path, inventory: Inventory, lang: Lang) -> dict[Path,
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """UTF-8 with a byte-order mark, without which Excel on a Chinese Windows reads GBK."""
-    import pyarrow.csv
-
     columns = {name: _column(values) for name, values in table.items()}
     with path.open("wb") as file:
         file.write(("\ufeff" + ",".join(columns) + "\n").encode())

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
+from rapidfuzz import process
 
 from emissions_batch.core.findings.codes import InputError, Place, message
 from emissions_batch.core.findings.flags import row_name
@@ -86,8 +87,6 @@ def explain(inventory: Inventory, wanted: str, lang: Lang) -> Working:
     ]
     if len(estimates):
         return Working(wanted, [_estimate(inventory, estimate) for estimate in estimates.itertuples()], True)
-    from rapidfuzz import process
-
     names = {*enterprises["enterprise_id"], *inventory.names["name"]} - {""}
     raise InputError(
         _NOT_FOUND.format(

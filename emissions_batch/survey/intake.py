@@ -13,6 +13,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.sheets.files import Source, find_files, real
 from emissions_batch.survey.forms.model import SheetContent
+from emissions_batch.survey.questions.checking import check_answers
 from emissions_batch.survey.reading import FileContent, excuse_scans, read_all
 from emissions_batch.survey.roster.sites import Site, read_sites
 
@@ -78,8 +79,6 @@ def read(
     excuse_scans(contents)
     answers: list[Answer] = []
     if stored := [row for content in contents for row in content.answers or ()]:
-        from emissions_batch.survey.questions.checking import check_answers
-
         answers, problems = check_answers(stored, intake.catalog)
         intake.problems += problems
     intake.answers = Answers([*trial, *answers])

@@ -1,9 +1,11 @@
 """Read many files, in several processes where that pays. The workers need neither pandas nor the coefficients."""
 
+import multiprocessing
 import os
 import re
 import signal
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import takewhile
@@ -76,9 +78,6 @@ def read_all(
 def _in_processes(
     read: Callable[[Sequence[Source]], list[FileContent]], tasks: Sequence[Sequence[Source]], workers: int
 ) -> Iterator[list[FileContent]]:
-    import multiprocessing
-    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
-
     done = 0
     while done < len(tasks):
         # Spawn everywhere: it is all that Windows has, so it is what must be tested.

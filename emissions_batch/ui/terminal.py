@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from rich import box
 from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text as Styled
 
@@ -54,8 +55,6 @@ class Terminal:
         if not self._err.is_terminal:
             yield lambda steps: None
             return
-        from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
         columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
         with Progress(*columns, console=self._err, transient=True) as bar:
             task = bar.add_task(label.get(self.lang), total=total)

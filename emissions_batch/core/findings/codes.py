@@ -1,6 +1,7 @@
 """The finding codes of codes.toml, and single findings that are not tied to survey rows."""
 
 import dataclasses
+import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -8,7 +9,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from emissions_batch.core.language import Lang, Text
-from emissions_batch.core.remembering import remembered
 
 SEVERITIES = {"error": Text("错误", "error"), "warning": Text("警告", "warning"), "notice": Text("提示", "notice")}
 ANSWERED = "answered"
@@ -30,12 +30,6 @@ class Code(NamedTuple):
 
 @cache
 def codes() -> dict[str, Code]:
-    return remembered("codes", _read_codes, _FILE)
-
-
-def _read_codes() -> dict[str, Code]:
-    import tomllib
-
     entries = tomllib.loads(_FILE.read_text(encoding="utf-8"))
     return {
         name: Code(

@@ -8,20 +8,18 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-import stdnum
+from stdnum import numdb
 
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.core.language import listing
-from emissions_batch.core.remembering import remembered
 from emissions_batch.core.values.text import key
 
 UNKNOWN = "unknown"
 LEVELS = ("province", "city", "county")
-_LISTED = Path(stdnum.__file__).with_name("cn") / "loc.dat"
 _OVERRIDES = Path(__file__).with_name("region_overrides.csv")
 _LATELY = "2020"
-_UNIT = re.compile(r'(\d{4}) county="(?:[^",]*,)*(?:\[\d*-(\d*)\])?([^",]+)"')
-"""A code within its province, and the last of its names with the year in which that ended: [1986-2010]崇文区."""
+_DATED_NAME = re.compile(r"(?:\[\d*-(?P<until>\d*)\])?(?P<name>.+)")
+"""stdnum gives a name that has not always held with its years: [1986-2010]崇文区."""
 _SUFFIX = re.compile("(?<=..)(省|市|区|县|地区|(?:壮族|回族|维吾尔)?自治区|特别行政区)$")
 _TOWN = re.compile("(.+?)(?:镇|乡|街道)")
 _PLAIN_TOWN = re.compile(".{1,2}[^路街道门桥里村园区族]")
@@ -35,30 +33,17 @@ class _Divisions(NamedTuple):
 
 
 def _listed() -> dict[str, tuple[str, str]]:
-    """Each code's name, and the year in which it was retired or "".
-
-    stdnum's own reader of the file takes five times as long. A test holds the two equal.
-    """
-    text = _LISTED.read_text(encoding="utf-8")
-    return {
-        province + rest: (latest, retired)
-        for province, units in re.findall(r"^(\d\d) .*\n((?: .*\n?)*)", text, re.MULTILINE)
-        for rest, retired, latest in _UNIT.findall(units)
-    }
+    """Each code that stdnum knows, with its latest name and the year in which it was retired or ""."""
+    listed = {}
+    for _, province, _, _, units in numdb.get("cn/loc").prefixes:
+        for _, rest, _, properties, _ in units:
+            if latest := _DATED_NAME.fullmatch(properties["county"].split(",")[-1]):
+                listed[province + rest] = (latest["name"], latest["until"] or "")
+    return listed
 
 
 @cache
 def _divisions() -> _Divisions:
-    return remembered("regions", _read_divisions, _LISTED, _OVERRIDES)
-
-
-@cache
-def _table() -> dict[str, str]:
-    """Each code's name."""
-    return _divisions().names
-
-
-def _read_divisions() -> _Divisions:
     table = _listed()
     with _OVERRIDES.open(encoding="utf-8") as overrides:
         table |= {row["code"]: (row["name"], row["retired"]) for row in csv.DictReader(overrides)}
@@ -66,6 +51,11 @@ def _read_divisions() -> _Divisions:
         {code: own for code, (own, _) in table.items() if own},
         {code: year for code, (own, year) in table.items() if own and year},
     )
+
+
+def _table() -> dict[str, str]:
+    """Each code's name."""
+    return _divisions().names
 
 
 def parse_region(text: str) -> str:
@@ -215,10 +205,6 @@ def _has_units(code: str) -> bool:
 
 @cache
 def _names() -> tuple[dict[str, set[str]], ...]:
-    return remembered("region-names", _spell_names, _LISTED, _OVERRIDES)
-
-
-def _spell_names() -> tuple[dict[str, set[str]], ...]:
     """Current names with any of their parents in front; then the same with suffixes left off; then retired names."""
     full, short, retired = (defaultdict[str, set[str]](set) for _ in range(3))
     for code, official in _table().items():

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable
 from functools import cache, lru_cache
 
+from rapidfuzz import fuzz
+
 _BRACKETS = str.maketrans("【】[]〔〕{}", "()()()()")
 _NOISE = re.compile(r"[\s\u200b-\u200f\u202a-\u202e\u2060\ufeff]+")
 _HAN = "[\u3400-\u9fff]+"
@@ -80,7 +82,5 @@ def display_width(text: str) -> int:
 
 
 def similarity(a: str, b: str) -> float:
-    """From 0 to 100. It only ever ranks suggestions, which a sound survey does not need."""
-    from rapidfuzz import fuzz
-
+    """From 0 to 100. It only ever ranks suggestions."""
     return fuzz.ratio(a, b)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import lru_cache
+from html import escape
 from io import BytesIO
 from xml.etree import ElementTree
 
@@ -143,8 +144,6 @@ def _without_gaps(xml: bytes) -> tuple[bytes, tuple[Array, Array]]:
 
 def _regular(xml: bytes) -> Iterator[bytes]:
     """The cells of an unusually written sheet (prefixes, indents, no addresses), the way Excel writes them."""
-    from html import escape
-
     number = 0
     for _, row in ElementTree.iterparse(BytesIO(xml)):
         if row.tag.rpartition("}")[2] != "row":

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from rapidfuzz.distance import Levenshtein
+
 from emissions_batch.core.answers import DISTINCT, Answers
 from emissions_batch.core.findings.codes import Remark
 from emissions_batch.core.values.ids import name_key
@@ -168,7 +170,5 @@ def _ask(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> None:
 def _doubt(own: NamedSite, other: NamedSite) -> tuple[str, str]:
     if own.id == other.id:
         return "enterprise-two-regions", "region"
-    from rapidfuzz.distance import Levenshtein
-
     is_one_apart = Levenshtein.distance(own.id, other.id, score_cutoff=1) == 1
     return "enterprise-two-ids/typo" if is_one_apart else "enterprise-two-ids", "id"

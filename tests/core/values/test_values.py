@@ -1,7 +1,5 @@
-import re
-
 import pytest
-from stdnum import numdb
+from stdnum.cn import ric
 
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.core.values import regions
@@ -114,11 +112,9 @@ def test_two_places_in_one_cell(text):
         regions.parse_region(text)
 
 
-def test_regions_are_those_that_stdnum_reads():
-    expected = {}
-    for _, province, _, _, children in numdb.get("cn/loc").prefixes:
-        for _, rest, _, properties, _ in children:
-            if latest := re.fullmatch(r"(?:\[\d*-(\d*)\])?(.+)", properties["county"].split(",")[-1]):
-                expected[province + rest] = (latest[2], latest[1] or "")
-    assert len(expected) > 3000
-    assert regions._listed() == expected
+def test_regions_are_those_that_stdnum_gives_for_an_id_card():
+    listed = regions._listed()
+    assert len(listed) > 3000
+    assert (listed["440606"], listed["110103"]) == (("顺德区", ""), ("崇文区", "2010"))
+    for code, (name, retired) in listed.items():
+        assert retired or ric.get_birth_place(f"{code}20260101")["county"] == name
