@@ -1,5 +1,6 @@
 """Tell a file's format by its content, and read it. Readers of the rarer formats are imported when one turns up."""
 
+import errno
 import hashlib
 import re
 from collections.abc import Iterator
@@ -8,7 +9,8 @@ from io import BytesIO
 from pathlib import Path
 from zipfile import ZipFile, ZipInfo
 
-from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
+from emissions_batch.core.findings.codes import InputError, Place, Problem, UnreadableError
+from emissions_batch.core.language import Text
 from emissions_batch.sheets.files import is_clutter
 from emissions_batch.sheets.grid import Grid, without_struck
 from emissions_batch.sheets.limits import MIB, enforce
@@ -31,6 +33,15 @@ _SINGLE_FILE_PAGE = re.compile(
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|[a-z][\w:]*(\s[^<>]*)?>(?![,\t;|]))", re.IGNORECASE)
 _SPREADSHEET_NAME = re.compile(r"\.(xls[xmb]?|et|ods|csv|tsv|zip)$", re.IGNORECASE)
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+_NO_MEMORY = Text(
+    "读取 {file} 时内存不足，已停止。请关闭其他程序后重试，或分批运行。",
+    "Stopped: out of memory while reading {file}. Close other programs and try again, or run in batches.",
+)
+_NO_LIBRARY = Text(
+    "读取 {file} 所需的程序库无法加载（{reason}），已停止。这不是文件的问题，请重新安装 emissions-batch。",
+    "Stopped: a library that is needed to read {file} cannot be loaded ({reason})."
+    " The file is not at fault; install emissions-batch again.",
+)
 
 
 @dataclass
@@ -62,7 +73,7 @@ def read_file(
         if not outputs:
             enforce("file", path.stat().st_size / MIB)
         data = path.read_bytes()
-    except (OSError, UnreadableError) as error:
+    except (OSError, MemoryError, UnreadableError) as error:
         yield _failed(Document(name), error)
     else:
         yield from _read(Document(name, data, excerpt=excerpt), documents, outputs, depth=0)
@@ -205,7 +216,18 @@ def _member_name(member: ZipInfo) -> str:
     return member.filename
 
 
+def _stop_if_our_failure(name: str, error: BaseException | None) -> None:
+    """A total must not go without a sound file because we failed. Libraries may wrap such an error in their own."""
+    while error:
+        if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM):
+            raise InputError(_NO_MEMORY.format(file=name)) from error
+        if isinstance(error, ImportError):
+            raise InputError(_NO_LIBRARY.format(file=name, reason=error)) from error
+        error = error.__cause__ or error.__context__
+
+
 def _failed(document: Document, error: Exception) -> Document:
+    _stop_if_our_failure(document.name, error)
     if isinstance(error, UnreadableError):
         code, details = error.code, error.details
     elif isinstance(error, OSError) and error.filename:
