@@ -1,7 +1,6 @@
 import gc
 from functools import partial
 
-import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
@@ -31,12 +30,7 @@ def cli(tmp_path, monkeypatch):
     """Run the command in an empty folder, on an English system."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
-
-    def invoke(*arguments):
-        with pd.option_context("mode.string_storage", "auto"):  # the command sets it for its whole process
-            return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-
-    return invoke
+    return lambda *arguments: CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 @pytest.fixture(scope="session")

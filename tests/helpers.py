@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -110,6 +111,14 @@ def finding(results, code):
     found = results.findings[results.findings["code"] == code]
     assert len(found), results.findings["message"].tolist()
     return found.iloc[0]
+
+
+def command(*arguments, stdout=subprocess.PIPE, **environment):
+    """Python in a process of its own."""
+    env = os.environ | {"PYTHONPATH": str(ROOT)} | environment
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)], stdout=stdout, stderr=subprocess.PIPE, env=env
+    )
 
 
 def libreoffice(profile, target_format, folder, *paths):

@@ -10,16 +10,6 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 T = TypeVar("T")
-_TEXT = pd.StringDtype("python", np.nan)
-"""Categories go to Python functions one by one, so Arrow would only convert them to and fro."""
-
-
-def keep_names_in_python() -> None:
-    """Store column names, like all other text, as Python strings: each operation on a table then starts sooner.
-
-    This sets an option of pandas for the whole process, so it is for the command and not for the API.
-    """
-    pd.set_option("mode.string_storage", "python")
 
 
 def group_ids(*columns: Any) -> Array:
@@ -100,7 +90,7 @@ def labels(values: Sequence[str] | Array, ids: Array) -> pd.Categorical:
 
 
 def _categories(names: tuple[str, ...]) -> pd.CategoricalDtype:
-    return pd.CategoricalDtype(pd.Index(names, dtype=_TEXT))
+    return pd.CategoricalDtype(pd.Index(names, dtype="str"))
 
 
 _remembered_categories = lru_cache(maxsize=512)(_categories)  # most columns have the same few texts as another

@@ -1,7 +1,6 @@
 """The command line. It imports nothing heavy, so that `--help` is instant."""
 
 import io
-import signal
 import sys
 import traceback
 from collections.abc import Iterator
@@ -16,9 +15,10 @@ from emissions_batch import __version__
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text, system_language
 from emissions_batch.sheets.files import exists
+from emissions_batch.ui.interrupts import INTERRUPTED, STOPPED, is_clearing_up
 from emissions_batch.ui.terminal import Terminal
 
-NOTHING_DONE, INTERRUPTED = 2, 130
+NOTHING_DONE = 2
 
 
 def _help(zh: str, en: str) -> str:
@@ -118,7 +118,7 @@ def _session(language: Language | None) -> Iterator[tuple[Terminal, Lang]]:
         )
         raise typer.Exit(NOTHING_DONE) from None
     except KeyboardInterrupt:
-        terminal.error(Text("已中断。", "Interrupted."))
+        terminal.error(STOPPED)
         raise typer.Exit(INTERRUPTED) from None
 
 
@@ -299,20 +299,15 @@ def _mend_quotes(arguments: list[str]) -> list[str]:
     return mended
 
 
-def _interrupt_once(*_: object) -> None:
-    """A second Ctrl-C must not break into the clearing up: it would leave the process pool waiting for ever."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    raise KeyboardInterrupt
-
-
 def main() -> None:
-    signal.signal(signal.SIGINT, _interrupt_once)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a GBK console lacks ² and ³
     try:
         # Click's own wildcards would take 表[1].xlsx for 表1.xlsx, and *.xlsx for lock files too.
         app(_mend_quotes(sys.argv[1:]), prog_name="emissions-batch", windows_expand_args=False)
-    except Exception:  # our bug; Python's own status 1 would say that results were written
-        traceback.print_exc()
+    except Exception as error:
+        if is_clearing_up():  # a library has turned Ctrl-C into an error of its own
+            raise KeyboardInterrupt from error
+        traceback.print_exc()  # our bug; Python's own status 1 would say that results were written
         sys.exit(NOTHING_DONE)

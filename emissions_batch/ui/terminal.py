@@ -1,8 +1,11 @@
 """The terminal. Whatever users typed is printed as plain text: no markup, no control characters."""
 
+import errno
+import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -18,11 +21,28 @@ _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _WITHOUT_GBK = str.maketrans({"−": "-", "²": "2", "³": "3", "⁵": "^5", "⁶": "^6"})
 
 
+class _PipeConsole(Console):
+    """Once nobody reads the output, as after `| head`, the work goes on in silence and keeps its exit status."""
+
+    def on_broken_pipe(self) -> None:
+        self.quiet = True
+        # Python flushes the stream again as it exits, and that must not fail.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+
+    def print(self, *objects: Any, **options: Any) -> None:
+        try:
+            super().print(*objects, **options)
+        except OSError as error:
+            if error.errno != errno.EINVAL:  # which is how Windows tells of a closed pipe
+                raise
+            self.on_broken_pipe()
+
+
 class Terminal:
     def __init__(self, lang: Lang) -> None:
         self.lang = lang
         self._out, self._err = (
-            Console(stderr=stderr, markup=False, highlight=False, emoji=False) for stderr in (False, True)
+            _PipeConsole(stderr=stderr, markup=False, highlight=False, emoji=False) for stderr in (False, True)
         )
         if not self._out.is_terminal:
             self._out.width = 200

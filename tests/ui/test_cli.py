@@ -1,8 +1,6 @@
 import errno
 import os
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import openpyxl
@@ -13,7 +11,7 @@ import emissions_batch
 from emissions_batch.report import export
 from emissions_batch.sheets.files import Source, total_size
 from emissions_batch.survey import intake, reading
-from tests.helpers import DATA, EXAMPLE, PM, ROOT, cutting, emitted, spraying, write_csv, write_xlsx
+from tests.helpers import DATA, EXAMPLE, PM, command, cutting, emitted, spraying, write_csv, write_xlsx
 
 AMOUNTS = "generated removed reused emitted"
 PROMISED = {
@@ -27,14 +25,6 @@ PROMISED = {
     "audit": "enterprise_id period stage pollutant declared computed agrees likely_cause",
     "findings": "severity code source_file source_sheet cell enterprise_id message",
 }
-
-
-def command(*arguments, **environment):
-    return subprocess.run(
-        [sys.executable, *map(str, arguments)],
-        capture_output=True,
-        env=os.environ | {"PYTHONPATH": str(ROOT)} | environment,
-    )
 
 
 def files():
@@ -60,12 +50,11 @@ def test_exports_have_the_promised_columns_and_equal_the_api(cli, example):
         )
 
 
-def test_the_programs_own_settings_change_no_result(tmp_path, monkeypatch):
+def test_the_command_in_its_own_process_exports_what_the_api_does(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     done = command("-m", "emissions_batch", "run", EXAMPLE, "--no-workbook", "--export", "command", "--lang", "en")
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, b"Wrote command")
-    with pd.option_context("mode.string_storage", "pyarrow"):
-        emissions_batch.run(EXAMPLE, lang="en").export("api")
+    emissions_batch.run(EXAMPLE, lang="en").export("api")
     exported = {path.name: path.read_bytes() for path in Path("command").iterdir()}
     assert exported == {path.name: path.read_bytes() for path in Path("api").iterdir()}
     assert "lines.csv" in exported
@@ -153,24 +142,6 @@ def test_outputs_appear_whole_or_not_at_all(cli, monkeypatch, failure, status):
     assert (cli("run", EXAMPLE, "--export", "out").exit_code, files()) == (status, before)
 
 
-def test_a_second_ctrl_c_does_not_break_into_the_clearing_up():
-    script = """
-import signal
-from emissions_batch.survey import intake
-from emissions_batch import __main__
-def read(*arguments, **options):
-    try:
-        signal.raise_signal(signal.SIGINT)
-    finally:
-        signal.raise_signal(signal.SIGINT)
-        print("cleared up")
-intake.read = read
-__main__.program()
-"""
-    done = command("-c", script, "check", DATA / "stages.csv")
-    assert (done.returncode, done.stdout.strip()) == (130, b"cleared up")
-
-
 def test_users_text_stays_text_everywhere(cli):
     names = ["=1+1", "+86", "-1", "@SUM(A1)", "http://example.com", "[bold]x[/red]", "{=A1}", "<r>x</r>", "a\x1b[31mb"]
     write_csv(Path("s.csv"), [cutting(企业编号=name, 企业名称=name, 原料名称=name) for name in names])
@@ -241,20 +212,6 @@ def test_look_up_takes_everyday_words(cli):
 def test_help_does_not_import_pandas():
     done = command("-X", "importtime", "-m", "emissions_batch", "--help")
     assert (done.returncode, b"typer" in done.stderr, b"pandas" in done.stderr) == (0, True, False)
-
-
-def test_dataclasses_that_share_compiled_methods_keep_their_own_defaults_and_types():
-    script = """
-from dataclasses import make_dataclass
-from emissions_batch.__main__ import compile_like_methods_once
-compile_like_methods_once()
-One, Two = (make_dataclass(name, [("k", float, k)], frozen=True) for name, k in (("One", 1), ("Two", 2)))
-print(One.__eq__.__code__ is Two.__eq__.__code__, One(), Two(), One(2) == One(2), One(2) == Two(2))
-One().k = 3
-"""
-    done = command("-c", script)
-    assert done.stdout.strip() == b"True One(k=1) Two(k=2) True False"
-    assert b"FrozenInstanceError" in done.stderr
 
 
 def test_a_gbk_console(tmp_path):

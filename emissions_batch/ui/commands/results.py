@@ -7,7 +7,6 @@ from pathlib import Path
 from emissions_batch.comparison.changes import PARTS, compare_results
 from emissions_batch.comparison.stored import read_results
 from emissions_batch.comparison.workbook import held_back_lines, write_changes
-from emissions_batch.core.frames import keep_names_in_python
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.report.export import changes_table, write_csv
 from emissions_batch.report.labels import HEADERS, word
@@ -18,7 +17,6 @@ from emissions_batch.ui.terminal import COLOURS, WROTE, Terminal, amount
 
 def compare(terminal: Terminal, lang: Lang, old: Path, new: Path, output: Path, export: Path | None) -> None:
     check_outputs([workbook_path(output), *([export / "changes.csv"] if export else [])], [old, new])
-    keep_names_in_python()
     with terminal.progress(Text("比较", "Comparing")):
         with ThreadPoolExecutor(2) as readers:  # much of the reading releases the GIL
             comparison = compare_results(*readers.map(read_results, (old, new)))

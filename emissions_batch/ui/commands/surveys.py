@@ -84,10 +84,8 @@ class Job:
         check_outputs(outputs, prepared.protected, vetted=outputs)
         self._warn_of_unused_answers(prepared)
         with self.terminal.progress(Text("核算", "Accounting")):
-            from emissions_batch.core.frames import keep_names_in_python
             from emissions_batch.pipeline import compute
 
-            keep_names_in_python()
             return compute(prepared)
 
     def write(self, writers: dict[Path, Writer], inventory: "Inventory", vetted: Iterable[Path] = ()) -> None:

@@ -13,7 +13,6 @@ import waitress
 from filelock import FileLock, Timeout
 
 from emissions_batch.core.findings.codes import InputError
-from emissions_batch.core.frames import keep_names_in_python
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.site import LARGEST_REQUEST, create_app
@@ -35,7 +34,6 @@ _STARTED = Text(
 
 
 def serve(terminal: Terminal, lang: Lang, path: Path, port: int, opens_browser: bool) -> None:
-    keep_names_in_python()
     folder = Folder(path)
     with ExitStack() as held:
         try:
