@@ -8,11 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from emissions_batch import pipeline
-from emissions_batch.asking import open_questions
 from emissions_batch.comparison.changes import compare_results
 from emissions_batch.comparison.stored import read_results
+from emissions_batch.comparison.workbook import changes_table
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.report import export
 from emissions_batch.report.output import workbook_path, write_outputs
 from emissions_batch.report.results.workbook import write_results
@@ -26,7 +27,7 @@ StrPath = str | PathLike[str]
 class Results:
     """What `run` returns. Each table is a fresh DataFrame with the columns of the export of the same name."""
 
-    def __init__(self, inventory: pipeline.Inventory, lang: Lang) -> None:
+    def __init__(self, inventory: Inventory, lang: Lang) -> None:
         self._inventory, self._lang = inventory, lang
 
     def _table(self, name: str) -> pd.DataFrame:
@@ -71,7 +72,7 @@ class Results:
 
     @cached_property
     def _questions(self) -> pd.DataFrame:
-        return open_questions(self._inventory)
+        return pipeline.open_questions(self._inventory)
 
     @property
     def complete(self) -> bool:
@@ -106,13 +107,13 @@ def run(
     """Account for survey files and folders. Nothing is written. Raises InputError if nothing can be done."""
     if lang not in ("zh", "en"):
         raise ValueError(f"lang must be 'zh' or 'en', not {lang!r}")
-    prepared = intake.prepare(_paths(inputs), _paths(coefficients), period, assume_k, own_efficiency)
-    return Results(pipeline.compute(intake.read(prepared)), lang)
+    request = intake.prepare(_paths(inputs), _paths(coefficients), period, assume_k, own_efficiency)
+    return Results(pipeline.compute(intake.read(request)), lang)
 
 
 def compare(old: StrPath, new: StrPath) -> pd.DataFrame:
     """The table of changes.csv for two results workbooks."""
-    return export.as_plain(export.changes_table(compare_results(*map(read_results, map(Path, (old, new)))).enterprises))
+    return export.as_plain(changes_table(compare_results(read_results(Path(old)), read_results(Path(new)))))
 
 
 def _paths(given: StrPath | Iterable[StrPath]) -> list[Path]:

@@ -116,9 +116,7 @@ def finding(results, code):
 def command(*arguments, stdout=subprocess.PIPE, **environment):
     """Python in a process of its own."""
     env = os.environ | {"PYTHONPATH": str(ROOT)} | environment
-    return subprocess.run(
-        [sys.executable, *map(str, arguments)], stdout=stdout, stderr=subprocess.PIPE, env=env
-    )
+    return subprocess.run([sys.executable, *map(str, arguments)], stdout=stdout, stderr=subprocess.PIPE, env=env)
 
 
 def libreoffice(profile, target_format, folder, *paths):

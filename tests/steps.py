@@ -14,7 +14,6 @@ from emissions_batch.sheets.files import find_files
 from emissions_batch.sheets.grid import from_rows
 from emissions_batch.survey import intake
 from emissions_batch.survey.cleaning.cells import Cells
-from emissions_batch.survey.cleaning.clean import with_named_parameters
 from emissions_batch.survey.cleaning.locating import locate
 from emissions_batch.survey.forms.blocks import read_sheet
 from emissions_batch.survey.forms.headers import Vocabulary
@@ -38,19 +37,19 @@ def on_rows(*rows, coefficients=None, assume_k=None, own_efficiency=False):
     sheet = read_sheet("survey.csv", grid, Vocabulary(catalog.pollutant_names()), Answers())
     sheet.settle_industry(has_roster=False)
     problems = [*catalog.problems, *sheet.problems]
-    return _account(intake.Intake(catalog, [], None, assume_k, [], own_efficiency, [sheet], problems))
+    request = intake.Request(catalog, [], None, assume_k, own_efficiency)
+    return _account(intake.Intake(request, Cells([sheet]), problems))
 
 
 def on_file(path):
-    return _account(intake.read(intake.Intake(shipped_catalog(), find_files([path]), None, None, [])))
+    return _account(intake.read(intake.Request(shipped_catalog(), find_files([path]))))
 
 
 def _account(read):
-    cells, in_parameters = with_named_parameters(Cells(read.sheets))
-    accounted, findings = pipeline.account(cells, read, read.answers)
+    lines, accounted = pipeline.account(read)
     rows = accounted.survey.rows
-    lines = accounted.lines[~accounted.lines["held"]].join(rows.drop(columns=["row", "held"]), on="row")
-    found = locate(in_parameters + findings, read.problems, cells, rows)
+    lines = lines[~lines["held"]].join(rows.drop(columns=["row", "held"]), on="row")
+    found = locate(accounted.findings, read.problems, accounted.cells, rows)
     messages = [message(f.code, f.cause_en, "en", bool(f.topic)) for f in found.itertuples()]
     found = as_plain(found).assign(message=messages, code=[public_code(code) for code in found["code"]])
     complete = not (found["severity"] == "error").any()

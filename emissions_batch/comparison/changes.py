@@ -6,13 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandera.typing import DataFrame
 
+from emissions_batch.core.categoricals import (
+    choose_text,
+    concat_keeping_categories,
+    in_alphabetical_order,
+)
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import UnreadableError
-from emissions_batch.core.frames import alphabetical, constant, group_ids, mapped, numbers
-from emissions_batch.core.shortcuts import arrays, stack
+from emissions_batch.core.schemas.changes import Changes, EnterpriseChanges, RegionChanges, StoredLines
 from emissions_batch.core.values.periods import parse_period
 from emissions_batch.core.values.units import Unit, find_unit
-from emissions_batch.inventory.summaries import at_every_level, named, sum_by
+from emissions_batch.inventory.summaries import at_every_level, sum_by, with_region_name
 
 FACTORS = ["activity", "coefficient", "treatment", "reuse"]
 PARTS = [f"from_{name}" for name in (*FACTORS, "coverage")]
@@ -29,9 +35,9 @@ _PAIRED_BY = (
 
 
 class Comparison(NamedTuple):
-    enterprises: pd.DataFrame
-    regions: pd.DataFrame
-    totals: pd.DataFrame
+    enterprises: DataFrame[EnterpriseChanges]
+    regions: DataFrame[RegionChanges]
+    totals: DataFrame[Changes]
     same_periods: bool
     unread: tuple[int, int] = (0, 0)
     """Of the old and the new results."""
@@ -40,8 +46,7 @@ class Comparison(NamedTuple):
 class Stored(NamedTuple):
     """What a results workbook gives back."""
 
-    lines: pd.DataFrame
-    """With `amount`: what was emitted or, for solid waste, generated."""
+    lines: DataFrame[StoredLines]
     incomplete: set[tuple[str, str]]
     """The id and region of each enterprise that has rows held back."""
     unread: int
@@ -53,44 +58,64 @@ def compare_results(old: Stored, new: Stored) -> Comparison:
     found = compare_ledgers(old.lines, new.lines)
 
     def side(*site: str) -> str:
-        return ("", "old", "new", "both")[(site in old.incomplete) + 2 * (site in new.incomplete)]
+        if site in old.incomplete:
+            return "both" if site in new.incomplete else "old"
+        return "new" if site in new.incomplete else ""
 
-    held_back = mapped(side, found.enterprises["enterprise_id"], found.enterprises["region_code"])
-    return found._replace(enterprises=found.enterprises.assign(held_back=held_back), unread=(old.unread, new.unread))
+    held_back = map_distinct(side, found.enterprises["enterprise_id"], found.enterprises["region_code"])
+    enterprises = EnterpriseChanges.validate(found.enterprises.assign(held_back=held_back), inplace=True)
+    return found._replace(enterprises=enterprises, unread=(old.unread, new.unread))
 
 
-def compare_ledgers(old: pd.DataFrame, new: pd.DataFrame) -> Comparison:
+def compare_ledgers(old: DataFrame[StoredLines], new: DataFrame[StoredLines]) -> Comparison:
+    """Pair each old line with a new one, split each pair's change into its causes, and sum these."""
+    lines = _factored(concat_keeping_categories([old.assign(is_new=False), new.assign(is_new=True)]))
+    lines, same_periods = _on_common_periods(lines)
+    enterprises = _by_enterprise(_with_parts(lines))
+    regions = with_region_name(_sum_changes(at_every_level(enterprises), ["level", *_SUBJECT[1:]]))
+    totals = _masses_first(_sum_changes(enterprises, _SUBJECT[2:]))
+    return Comparison(enterprises, RegionChanges.validate(regions), Changes.validate(totals), same_periods)
+
+
+def _on_common_periods(lines: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
     """Ledgers that share a period are a revision, and pair period by period. Others pair stage by stage.
 
-    So do two months beside the same yearly reports.
+    So do two months beside the same yearly reports. Returns the lines with their `years`, and whether it is a revision.
     """
-    lines = _factored(stack([old.assign(is_new=False), new.assign(is_new=True)]))
-    periods = [set(ledger["period"].unique()) for ledger in (old, new)]
-    shared = periods[0] & periods[1]
-    own = [side - shared for side in periods]
-    is_next = all(own) and min(map(_length, shared), default=13) > max(map(_length, own[0] | own[1]))
-    by_stage = lines["period"].isin(own[0] | own[1] if is_next or not shared else [])
-    years = [sorted({period[:4] for period in side}) for side in own]
-    span = " → ".join(dict.fromkeys(years[0] + years[1])) if all(len(side) == 1 for side in years) else ""
-    lines["years"] = mapped(lambda period, is_free: (is_free and span) or period[:4], lines["period"], by_stage)
-    same_periods = bool(shared) and not is_next
-    if by_stage.any():
-        lines = stack([lines[~by_stage], _without_periods(lines[by_stage].reset_index(drop=True))])
+    old, new = (set(lines.loc[lines["is_new"] == is_new, "period"].unique()) for is_new in (False, True))
+    shared, only_old, only_new = old & new, old - new, new - old
+    is_next = bool(only_old and only_new) and all(
+        _length(common) > _length(own) for common in shared for own in only_old | only_new
+    )
+    is_revision = bool(shared) and not is_next
+    by_stage = lines["period"].isin([] if is_revision else only_old | only_new)
 
-    lines = _with_parts(lines)
-    lines = lines.assign(**{name: alphabetical(lines[name]) for name in ("enterprise_id", "region_code", "years")})
-    amounts = ["old", "new", *PARTS]
-    enterprises = sum_by(lines, _SUBJECT, amounts)
-    names = lines.sort_values("is_new", kind="stable").drop_duplicates(_SUBJECT[:2], keep="last")[
-        [*_SUBJECT[:2], "enterprise_name"]
-    ]
-    enterprises = enterprises.merge(names, on=_SUBJECT[:2], validate="many_to_one")
-    regions = named(sum_by(at_every_level(enterprises), ["level", *_SUBJECT[1:]], amounts))
-    totals = sum_by(enterprises, _SUBJECT[2:], amounts)
+    old_years, new_years = ({period[:4] for period in side} for side in (only_old, only_new))
+    span = " → ".join(dict.fromkeys([*old_years, *new_years])) if len(old_years) == len(new_years) == 1 else ""
+    years = map_distinct(lambda period: period[:4], lines["period"])
+    lines = lines.assign(years=choose_text(by_stage, span, years) if span else years)
+    if by_stage.any():
+        lines = concat_keeping_categories([lines[~by_stage], _without_periods(lines[by_stage].reset_index(drop=True))])
+    return lines, is_revision
+
+
+def _by_enterprise(lines: pd.DataFrame) -> pd.DataFrame:
+    """An enterprise goes by its name in the new results, if it is there."""
+    site = ["enterprise_id", "region_code"]
+    lines = lines.assign(**{name: in_alphabetical_order(lines[name]) for name in (*site, "years")})
+    names = lines[[*site, "enterprise_name", "is_new"]].sort_values("is_new", kind="stable")
+    names = names.drop_duplicates(site, keep="last").drop(columns="is_new")
+    return _sum_changes(lines, _SUBJECT).merge(names, on=site, validate="many_to_one")
+
+
+def _sum_changes(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    sums = sum_by(table, keys, ["old", "new", *PARTS])
+    return sums.assign(change=sums[PARTS].sum(axis=1))
+
+
+def _masses_first(totals: pd.DataFrame) -> pd.DataFrame:
     order = totals.assign(is_volume=totals["unit"] != "kg", is_waste=totals["amount_kind"] != "emitted")
-    tables = [enterprises, regions, totals.loc[order.sort_values(["is_volume", "is_waste"]).index]]
-    enterprises, regions, totals = (table.assign(change=table[PARTS].sum(axis=1)) for table in tables)
-    return Comparison(enterprises, regions, totals, same_periods)
+    return totals.loc[order.sort_values(["is_volume", "is_waste"]).index]
 
 
 def _length(period: str) -> int:
@@ -132,9 +157,9 @@ def _factored(lines: pd.DataFrame) -> pd.DataFrame:
     def unit(name: str) -> Unit:
         return find_unit(name) or Unit(name, name, 1)
 
-    size = numbers(lambda name: unit(name).size, lines["quantity_unit"])
+    size = map_distinct(lambda name: unit(name).size, lines["quantity_unit"], returns=float)
     return lines.assign(
-        dimension=mapped(lambda name: unit(name).dimension, lines["quantity_unit"]),
+        dimension=map_distinct(lambda name: unit(name).dimension, lines["quantity_unit"]),
         activity=lines["quantity"] * size,
         coefficient=lines["coefficient"] * lines["factor"] * lines["conversion"] / size,
         treatment=1 - lines["efficiency"] * lines["k"],
@@ -144,23 +169,25 @@ def _factored(lines: pd.DataFrame) -> pd.DataFrame:
 
 def _without_periods(lines: pd.DataFrame) -> pd.DataFrame:
     """Sum each stage over its periods and production lines, with the weighted factors that give the same total."""
-    stage = pd.Series(group_ids(*arrays(lines, ("is_new", *_SUBJECT, *_STAGE, "dimension"))))
+    stage = lines.groupby(["is_new", *_SUBJECT, *_STAGE, "dimension"], sort=False).ngroup()
     merged = lines[~stage.duplicated()].reset_index(drop=True)
     products = lines[FACTORS].cumprod(axis=1).groupby(stage).sum()  # activity, × coefficient, × treatment, × reuse
     before = products.shift(axis=1)
     merged[FACTORS] = (products / before).where(before > 0, merged[FACTORS])
     return merged.assign(
-        activity=products["activity"], amount=lines["amount"].groupby(stage).sum(), period=constant("", len(merged))
+        activity=products["activity"],
+        amount=lines["amount"].groupby(stage).sum(),
+        period=pd.Series("", merged.index, "category"),
     )
 
 
 def _pairs(lines: pd.DataFrame) -> pd.DataFrame:
     """The index of each `old` line that has a `new` counterpart, the most alike first."""
-    scope = group_ids(*arrays(lines, (*_SUBJECT, "period", "dimension")))
+    scope = lines.groupby([*_SUBJECT, "period", "dimension"], sort=False).ngroup()
     left = lines.assign(scope=scope).sort_values(FACTORS, kind="stable")
     found = []
     for names in _PAIRED_BY:
-        keys = left[["is_new"]].assign(key=group_ids(*arrays(left, ("scope", *names))))
+        keys = left[["is_new"]].assign(key=left.groupby(["scope", *names], sort=False).ngroup())
         keys["turn"] = keys.groupby(["key", "is_new"]).cumcount()
         old, new = keys[~keys["is_new"]].reset_index(names="old"), keys[keys["is_new"]].reset_index(names="new")
         found.append(old.merge(new, on=["key", "turn"], validate="one_to_one")[["old", "new"]])

@@ -10,10 +10,16 @@ import pandas as pd
 
 from emissions_batch.comparison.changes import Stored
 from emissions_batch.comparison.excerpts import DistinctCells, top_rows
+from emissions_batch.core.categoricals import (
+    choose_text,
+    concat_keeping_categories,
+    take_texts,
+)
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import SEVERITIES, InputError, Place, UnreadableError
-from emissions_batch.core.frames import labels, numbers
 from emissions_batch.core.language import Text
-from emissions_batch.core.shortcuts import stack
+from emissions_batch.core.schemas.base import only_columns_of
+from emissions_batch.core.schemas.changes import StoredLines
 from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.methods.lines import balance
 from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, HEADERS, NO, WORDS
@@ -84,7 +90,8 @@ def read_results(path: Path) -> Stored:
     unread = sum(
         int((page["severity"].isin(list(SEVERITIES["error"])) & (page["enterprise_id"] == "")).sum()) for page in found
     )
-    return Stored(stack(pages), {tuple(site) for page in incomplete for site in page.to_numpy()}, unread)
+    lines = StoredLines.validate(concat_keeping_categories(pages), inplace=True)
+    return Stored(lines, {tuple(site) for page in incomplete for site in page.to_numpy()}, unread)
 
 
 def _grids(path: Path, excerpt: Excerpt) -> list[Grid]:
@@ -121,11 +128,11 @@ def _texts(grid: Grid, names: Sequence[str]) -> pd.DataFrame | None:
     )
 
 
-def _cells(grid: Grid, rows: Any, name: str, column: int) -> pd.Categorical:
+def _cells(grid: Grid, rows: Any, name: str, column: int) -> pd.Series:
     """Words such as 未知 come back as their codes."""
     ids, used = pd.factorize(grid.codes[rows, column])
     coded = {text: code for code, texts in WORDS.get(name, {}).items() for text in texts} if name in _TEXTS else {}
-    return labels([coded.get(grid.values[code], grid.values[code]) for code in used], ids)
+    return pd.Series(take_texts([coded.get(grid.values[code], grid.values[code]) for code in used], ids))
 
 
 def _figures(grids: Sequence[Grid]) -> pd.DataFrame | None:
@@ -148,39 +155,38 @@ def _page(file: str, grid: Grid, figures: pd.DataFrame | None) -> pd.DataFrame |
     rows = header_row + 1 + np.flatnonzero(grid.codes[header_row + 1 :, columns["pollutant"]])
 
     @cache
-    def cells(name: str) -> pd.Categorical:
+    def cells(name: str) -> pd.Series:
         own = _cells(grid, rows, name, columns[name])
-        if figures is None or name not in figures or "used_key" not in columns or UNCOMPUTED not in own.categories:
+        if figures is None or name not in figures or "used_key" not in columns or UNCOMPUTED not in own.cat.categories:
             return own
         is_listed = (own == UNCOMPUTED) & (
             cells("capture") == "" if name == "efficiency" and "capture" in columns else True
         )
-        listed = pd.Series(cells("used_key")).astype(str).map(figures[name]).fillna(UNCOMPUTED)
-        return pd.Categorical(listed.where(is_listed, own.astype(str)))
+        listed = cells("used_key").astype(str).map(figures[name]).fillna(UNCOMPUTED)
+        return listed.where(is_listed, own.astype(str)).astype("category")
 
-    def refuse(name: str, wrong: np.ndarray, message: Text = _BAD_CELL) -> None:
+    def refuse(name: str, wrong: pd.Series, message: Text = _BAD_CELL) -> None:
         if wrong.any():
             place = Place(file, grid.name, grid.address(rows[wrong.argmax()], columns[name]))
             raise InputError(message.format(place=place, value=cells(name)[wrong.argmax()]))
 
     table = pd.DataFrame(
-        {name: cells(name) for name in _TEXTS} | {name: numbers(_number, cells(name)) for name in _NUMBERS}
+        {name: cells(name) for name in _TEXTS}
+        | {name: map_distinct(_number, cells(name), returns=float) for name in _NUMBERS}
     )
     for name in ("quantity", "conversion", "coefficient", "factor", "efficiency", "k", "reuse_rate"):
         is_rate = name in ("efficiency", "k", "reuse_rate")
-        refuse(name, table[name].isna().to_numpy() & ((cells(name) != "") | (not is_rate)))
+        refuse(name, table[name].isna() & ((cells(name) != "") | (not is_rate)))
     for name in (name for name in LIMITS if name in columns):
-        values = table[name].to_numpy() if name in table else numbers(_number, cells(name))
+        values = table[name] if name in table else map_distinct(_number, cells(name), returns=float)
         refuse(name, (values < 0) | (values > LIMITS[name]), _OUT_OF_RANGE)
     table = table.fillna({"efficiency": 0, "k": 0, "reuse_rate": 0})
     generated = table["coefficient"] * table["quantity"] * table["conversion"] * table["factor"]
     emitted = balance(table.assign(generated=generated))["emitted"]
     for name, values in (("generated", generated), ("emitted", emitted)):
-        refuse(name, ((table[name] - values).abs() > 1e-9 * generated + 1e-12).to_numpy())
-    is_waste = np.asarray(cells("emitted") == "")
-    return table.assign(
-        generated=generated, amount=emitted, amount_kind=labels(["emitted", "generated"], is_waste.astype(int))
-    )
+        refuse(name, (table[name] - values).abs() > 1e-9 * generated + 1e-12)
+    amount_kind = choose_text(cells("emitted") == "", "generated", "emitted")  # solid waste is only generated
+    return only_columns_of(table.assign(amount=emitted, amount_kind=amount_kind), StoredLines)
 
 
 def _number(text: str) -> float:

@@ -1,8 +1,9 @@
-"""The workbook of `compare`."""
+"""What `compare` writes: its workbook, and the table of changes.csv."""
 
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from emissions_batch.comparison.changes import PARTS, Comparison
 from emissions_batch.core.language import Lang, Text, listing
@@ -40,6 +41,12 @@ _UNREAD = Text(
     "{side}中有 {count:,} 项错误使文件或行未计入，覆盖范围的{change}可能由此而来。",
     "{side} have {count:,} errors that kept files or rows out; a {change} in coverage may come from those.",
 )
+
+
+def changes_table(comparison: Comparison) -> pd.DataFrame:
+    """These columns are a promise."""
+    more = ["enterprise_name", "region_code", "years", "unit", "amount_kind", "held_back"]
+    return comparison.enterprises[["enterprise_id", "pollutant", "old", "new", *PARTS, *more]]
 
 
 def held_back_lines(comparison: Comparison) -> list[Text]:

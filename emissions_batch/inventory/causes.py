@@ -1,33 +1,38 @@
 """The findings by cause: each distinct one once, with its count and its first place."""
 
-from typing import Any
-
+import numpy as np
 import pandas as pd
+from pandera.typing import DataFrame
 
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import codes
-from emissions_batch.core.frames import group_ids, mapped, where
+from emissions_batch.core.schemas.findings import Causes, Located
 from emissions_batch.core.values.text import key
 
 
-def by_cause(findings: pd.DataFrame) -> pd.DataFrame:
-    """The first finding of each cause, with `count`, `effect` and its `position`. Gravest, then commonest, first."""
-    causes = _grouped(findings)
-    first = findings.assign(count=causes["row"].transform("size"), position=range(len(findings)))
-    first = first[causes.cumcount() == 0]
-    first["effect"] = mapped(_effect, first["code"])
-    return first.sort_values(["severity", "count"], ascending=[True, False], kind="stable", ignore_index=True)
+def by_cause(findings: DataFrame[Located]) -> DataFrame[Causes]:
+    """The first finding of each cause. The gravest come first, and among them the commonest."""
+    cause = _number_causes(findings)
+    counted = findings.assign(count=cause.groupby(cause).transform("size"), position=np.arange(len(findings)))
+    first = counted[~cause.duplicated()]
+    first = first.assign(effect=map_distinct(_effect, first["code"]))
+    first = first.sort_values(["severity", "count"], ascending=[True, False], kind="stable", ignore_index=True)
+    return Causes.validate(first, inplace=True)
 
 
-def of_same_cause(findings: pd.DataFrame, position: int) -> pd.DataFrame:
-    numbers = _grouped(findings).ngroup()
-    return findings[numbers == numbers.iloc[position]]
+def of_same_cause(findings: DataFrame[Located], position: int) -> DataFrame[Located]:
+    cause = _number_causes(findings)
+    return findings[cause == cause.iloc[position]]
 
 
-def _grouped(findings: pd.DataFrame) -> Any:
+def _number_causes(findings: DataFrame[Located]) -> pd.Series:
     """Findings share a cause if one answer would mend them, if they say the same, or if only particulars differ."""
-    is_particular = where(lambda code: codes()[code].one_cause, findings["code"])
-    wording = findings["cause_zh"].where(~is_particular & (findings["topic"] == ""))
-    return findings.groupby(group_ids(findings["code"], findings["scope"], mapped(key, findings["typed"]), wording))
+    is_particular = map_distinct(lambda code: codes()[code].one_cause, findings["code"], returns=bool)
+    keys = findings[["code", "scope"]].assign(
+        typed=map_distinct(key, findings["typed"]),
+        wording=findings["cause_zh"].where(~is_particular & (findings["topic"] == "")),
+    )
+    return keys.groupby(list(keys), dropna=False).ngroup()
 
 
 def _effect(code: str) -> str:

@@ -3,8 +3,11 @@
 import pandas as pd
 
 from emissions_batch.core.answers import Answers
+from emissions_batch.core.categoricals import (
+    fill_blank,
+)
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import Question
-from emissions_batch.core.frames import constant, filled, mapped, where
 from emissions_batch.core.language import localise
 from emissions_batch.core.values.text import key
 
@@ -12,7 +15,7 @@ from emissions_batch.core.values.text import key
 def cite_answers(ledger: pd.DataFrame, applied: pd.DataFrame, answers: Answers) -> pd.Series:
     """`typed words → answer（its cell）`, one to a line of text. A technology's answer is cited where it treats."""
     if applied.empty:
-        return pd.Series(constant("", len(ledger)), ledger.index)
+        return pd.Series("", ledger.index, "category")
 
     def citation(*question: str) -> str:
         answer = answers.find(Question(*question))
@@ -24,9 +27,9 @@ def cite_answers(ledger: pd.DataFrame, applied: pd.DataFrame, answers: Answers) 
         return key(typed) == key(technology) and scope.endswith("废水" if medium == "water" else pollutant)
 
     words = ["technology", "pollutant", "medium", "method"]
-    applied = applied.assign(citation=mapped(citation, *(applied[name] for name in Question._fields)))
+    applied = applied.assign(citation=map_distinct(citation, *(applied[name] for name in Question._fields)))
     found = ledger[["row", *words]].reset_index(names="line").merge(applied, on="row", validate="many_to_many")
-    found = found[where(concerns, *(found[name] for name in (*Question._fields, *words)))]
+    found = found[map_distinct(concerns, *(found[name] for name in (*Question._fields, *words)), returns=bool)]
     found = found.drop_duplicates(["line", "citation"])
     joined = (found["citation"].astype(object) + "\n").groupby(found["line"]).sum().astype("str").str.rstrip("\n")
-    return filled(joined.astype("category").reindex(ledger.index))
+    return fill_blank(joined.astype("category").reindex(ledger.index))

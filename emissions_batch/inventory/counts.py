@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.core.schemas.lines import LineStatus
 from emissions_batch.core.schemas.survey import Rows
 
 
@@ -15,14 +16,16 @@ class RowCounts(NamedTuple):
     """Totals, signatures and notes, copies of rows in other files, and rows that an answer leaves out."""
 
 
-def row_outcomes(rows: DataFrame[Rows], lines: pd.DataFrame, counted: pd.Series, left_out: pd.Series) -> pd.DataFrame:
+def row_outcomes(
+    rows: DataFrame[Rows], lines: DataFrame[LineStatus], counted: pd.Series, left_out: pd.Series
+) -> pd.DataFrame:
     """Whether each row is `accounted`, `skipped` or `held`. It is held if any of its lines is.
 
-    `lines` have a `row` and their reconciled status. `counted` and `left_out` are rows that have no lines.
+    `counted` and `left_out` are rows that have no lines.
     """
 
     def has_line(kind: pd.Series) -> pd.Series:
-        return rows["row"].isin(lines["row"][kind])
+        return rows["row"].isin(lines.loc[kind, "row"])
 
     accounted = (has_line(lines["counted"]) | rows["row"].isin(counted)) & ~has_line(lines["held"])
     skipped = (has_line(lines["copied"]) | rows["row"].isin(left_out)) & ~has_line(~lines["copied"])

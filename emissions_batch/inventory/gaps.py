@@ -6,50 +6,112 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.coefficients.model import Entry
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import Problem
 from emissions_batch.core.findings.flags import Findings, flag
-from emissions_batch.core.frames import mapped
-from emissions_batch.core.schemas.lines import Ledger
+from emissions_batch.core.schemas.base import only_columns_of
+from emissions_batch.core.schemas.summaries import Coverage, MissingReports
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.core.shortcuts import distinct, is_among, is_last, joined_to, looked_up, records, selected, sums
 from emissions_batch.core.values.periods import Period
-from emissions_batch.inventory.summaries import WHO, at_every_level, sites
+from emissions_batch.inventory.sites import WHO, who_by_site
+from emissions_batch.inventory.summaries import at_every_level
 from emissions_batch.survey.cleaning.periods import MONTHS, each_month
 from emissions_batch.survey.roster.sites import Site
 
-_KEYS = ["site", "year"]
+_SITE_YEAR = ["site", "year"]
+_SITE_MONTH = ["site", "year", "month"]
 
 
 class Gaps(NamedTuple):
-    missing: pd.DataFrame
-    """One row for each site and year: who it is, its `missing_months`, and whether it `has_filed` anything."""
-    coverage: pd.DataFrame
-    """For each level, region_code, year and month: how many sites are `due`, and how many have `filed`."""
+    missing: DataFrame[MissingReports]
+    coverage: DataFrame[Coverage]
     problems: list[Problem]
 
 
 def find_gaps(rows: DataFrame[Rows], roster: Sequence[Site]) -> tuple[Gaps, Findings]:
     """`rows` are those that stand. One that is held back has still been filed."""
-    rows = selected(rows, rows["enterprise_id"] != "", ["row", *_KEYS, *MONTHS, *WHO, "listed"])
-    reports = selected(rows, (rows["year"] > 0) & is_last(rows, [*_KEYS, *MONTHS]), ["row", *_KEYS, *MONTHS])
-    reports["length"] = reports["last_month"] - reports["first_month"] + 1
-    filed = distinct(each_month(reports), [*_KEYS, "month"])
-    known = _known_sites(rows, roster)
+    rows = rows.loc[rows["enterprise_id"] != "", ["row", *_SITE_YEAR, *MONTHS, *WHO, "listed"]]
+    reports, known = _reports(rows), _known_sites(rows, roster)
+    filed = each_month(reports)[_SITE_MONTH].drop_duplicates()
+    absent = each_month(_due(reports, known)).merge(filed, "left_anti", _SITE_MONTH, validate="many_to_one")
+    missing = _by_site_and_year(absent, reports, known)
 
-    due = each_month(_due(reports, known))
-    absent = due[~is_among(due, filed, [*_KEYS, "month"])]
-    periods = distinct(absent, [*_KEYS, *MONTHS]).sort_values([*_KEYS, "first_month"])
-    names = pd.Series(
-        mapped(lambda *period: str(Period(*period)), *(periods[n] for n in ("year", *MONTHS))), periods.index, "str"
+    late, silent = missing[missing["has_filed"]], missing[~missing["has_filed"]]
+    listed = MissingReports.validate(only_columns_of(missing, MissingReports), inplace=True)
+    gaps = Gaps(listed, _coverage(filed, absent, known), _never_filed(silent, roster))
+    return gaps, flag("month-missing", late["row"].astype("int64"), "period", months=late["missing_months"])
+
+
+def _reports(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each period that a site has reported, with its last `row` and its `length` in months."""
+    dated = rows.loc[rows["year"] > 0, ["row", *_SITE_YEAR, *MONTHS]]
+    reports = dated.drop_duplicates([*_SITE_YEAR, *MONTHS], keep="last")
+    return reports.assign(length=reports["last_month"] - reports["first_month"] + 1)
+
+
+def _known_sites(rows: pd.DataFrame, roster: Sequence[Site]) -> pd.DataFrame:
+    """By site: who it is, where it is `listed`, and the `length` that the roster gives its reports.
+
+    The sites of the roster that have filed nothing are numbered after those that have.
+    """
+    filers = who_by_site(rows).assign(listed=rows.groupby("site")["listed"].first())
+    filed = set(filers["listed"].dropna())
+    silent = pd.DataFrame(
+        [(s.id or s.name, s.name, s.region, s.town, number) for number, s in enumerate(roster) if number not in filed],
+        columns=[*WHO, "listed"],
     )
-    missing = names.groupby([periods["site"], periods["year"]]).agg(", ".join).reset_index(name="missing_months")
-    missing = joined_to(missing, known, [*WHO, "listed"], on="site")
-    missing["row"] = looked_up(missing, selected(reports, is_last(reports, _KEYS), ["row", *_KEYS]), _KEYS)["row"]
-    missing["has_filed"] = missing["row"].notna()
+    silent.index += max(filers.index, default=0) + 1
+    types = dict.fromkeys(WHO, "str") | {"listed": "Int64"}
+    known = pd.concat([filers.astype(types), silent.astype(types)])
+    return known.assign(length=known["listed"].map({n: site.months for n, site in enumerate(roster) if site.months}))
 
-    late = missing[missing["has_filed"]]
-    problems = [
+
+def _due(reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
+    """The periods that each site owes."""
+    due = _report_lengths(reports, known).merge(pd.DataFrame({"last_month": range(1, 13)}), how="cross")
+    due = due[due["last_month"] % due["length"] == 0]
+    due["first_month"] = due["last_month"] - due["length"] + 1
+    return due[_has_come_due(due, reports)]
+
+
+def _report_lengths(reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
+    """How long a site's reports are in each year: as the roster says, or else as its shortest month or quarter."""
+    habits = reports.groupby(_SITE_YEAR, as_index=False)["length"].min()
+    unlisted = habits[habits["length"].isin([1, 3]) & habits["site"].map(known["length"]).isna()]
+    listed = known["length"].dropna().astype("int64").rename_axis("site").reset_index()
+    return pd.concat([unlisted, listed.merge(reports[["year"]].drop_duplicates(), how="cross")])
+
+
+def _has_come_due(periods: pd.DataFrame, reports: pd.DataFrame) -> pd.Series:
+    """A period is due once it has ended, by the latest month or quarter that anyone filed, and is not before the first.
+
+    A yearly form makes no month due, unless there is nothing else.
+    """
+    year = periods["year"]
+    shorter, monthly = reports[reports["length"] < 12].groupby("year"), reports[reports["length"] == 1].groupby("year")
+    start = year.map(shorter["first_month"].min()).fillna(1)
+    end = year.map(shorter["last_month"].max()).fillna(12)
+    # One quarterly form in a batch of March's does not bring in January and February.
+    start = start.mask(periods["length"] == 1, year.map(monthly["first_month"].min()).fillna(start))
+    has_yearly = year.isin(reports.loc[reports["length"] == 12, "year"])
+    return periods["last_month"].between(start, end) | ((periods["length"] == 12) & has_yearly)
+
+
+def _by_site_and_year(absent: pd.DataFrame, reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
+    """The `missing_months` in words, who owes them, and the last `row` that the site has filed in that year."""
+    periods = absent[[*_SITE_YEAR, *MONTHS]].drop_duplicates().sort_values([*_SITE_YEAR, "first_month"])
+    names = map_distinct(lambda *period: str(Period(*period)), periods["year"], *(periods[name] for name in MONTHS))
+    periods["missing_months"] = names.astype("str")
+    missing = periods.groupby(_SITE_YEAR, as_index=False)["missing_months"].agg(", ".join)
+    missing = missing.join(known[[*WHO, "listed"]], on="site", validate="many_to_one")
+    last_rows = reports[["row", *_SITE_YEAR]].drop_duplicates(_SITE_YEAR, keep="last")
+    missing = missing.merge(last_rows, "left", _SITE_YEAR, validate="one_to_one")
+    return missing.assign(has_filed=missing["row"].notna())
+
+
+def _never_filed(silent: pd.DataFrame, roster: Sequence[Site]) -> list[Problem]:
+    """With no row of its own to point to, such a finding stands at the site's row in the roster."""
+    return [
         Problem(
             "report-missing",
             roster[site.listed].place,
@@ -57,92 +119,14 @@ def find_gaps(rows: DataFrame[Rows], roster: Sequence[Site]) -> tuple[Gaps, Find
             {"months": site.missing_months},
             enterprise_id=site.enterprise_id,
         )
-        for site in records(missing[~missing["has_filed"]])
+        for site in silent.itertuples()
     ]
-    months = pd.concat([filed.assign(filed=1), absent[[*_KEYS, "month"]].assign(filed=0)])
-    gaps = Gaps(missing[[*WHO, "year", "missing_months", "has_filed"]], _coverage(months, known), problems)
-    return gaps, flag("month-missing", late["row"].astype("int64"), "period", months=late["missing_months"])
 
 
-def _known_sites(rows: DataFrame[Rows], roster: Sequence[Site]) -> pd.DataFrame:
-    """By site: who it is, where it is `listed`, and the `length` that the roster gives its reports."""
-    filers = sites(rows).assign(listed=rows.groupby("site")["listed"].first())
-    filed = set(filers["listed"].dropna())
-    silent = pd.DataFrame(
-        [(s.id or s.name, s.name, s.region, s.town, number) for number, s in enumerate(roster) if number not in filed],
-        columns=[*WHO, "listed"],
-    )
-    silent.index += max(filers.index, default=0) + 1
-    known = pd.concat([filers, silent]) if len(silent) else filers
-    known = known.astype(dict.fromkeys(WHO, "str") | {"listed": "Int64"})
-    return known.assign(length=known["listed"].map({n: site.months for n, site in enumerate(roster) if site.months}))
-
-
-def _due(reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
-    """The periods that each site owes. Off the roster, it reports as often as it has in that year.
-
-    A period is due once it has ended, by the latest month or quarter that anyone filed, and is not before the first.
-    A yearly form makes no month due, unless there is nothing else.
-    """
-    habits = reports.groupby(_KEYS, as_index=False)["length"].min()
-    owing = habits[habits["length"].isin([1, 3]) & habits["site"].map(known["length"]).isna()]
-    if known["length"].notna().any():
-        listed = known["length"].dropna().astype("int64").rename_axis("site").reset_index()
-        owing = pd.concat([owing, listed.merge(distinct(reports, ["year"]), how="cross")])
-
-    due = owing.merge(pd.DataFrame({"last_month": range(1, 13)}), how="cross")
-    due = due[due["last_month"] % due["length"] == 0]
-    due["first_month"] = due["last_month"] - due["length"] + 1
-    shorter, monthly = (reports[reports["length"] <= longest].groupby("year") for longest in (11, 1))
-    start = due["year"].map(shorter["first_month"].min()).fillna(1)
-    end = due["year"].map(shorter["last_month"].max()).fillna(12)
-    # One quarterly form in a batch of March's does not bring in January and February.
-    start = start.mask(due["length"] == 1, due["year"].map(monthly["first_month"].min()).fillna(start))
-    has_yearly = due["year"].isin(reports["year"][reports["length"] == 12])
-    return due[due["last_month"].between(start, end) | ((due["length"] == 12) & has_yearly)]
-
-
-def _coverage(months: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
+def _coverage(filed: pd.DataFrame, absent: pd.DataFrame, known: pd.DataFrame) -> DataFrame[Coverage]:
+    months = pd.concat([filed.assign(due=1, filed=1), absent[_SITE_MONTH].assign(due=1, filed=0)])
+    months = months.join(known["region_code"].astype("category"), on="site", validate="many_to_one")
     keys = ["region_code", "year", "month"]
-    months = joined_to(months, known["region_code"].astype("category").to_frame(), ["region_code"], on="site")
-    counties = sums(months.assign(due=1), keys, ["due", "filed"])
-    return sums(at_every_level(counties), ["level", *keys], ["due", "filed"])
-
-
-def missing_stages(ledger: DataFrame[Ledger], held_rows: DataFrame[Rows], entries: Sequence[Entry]) -> Findings:
-    """A stage that a monthly reporter leaves out of one month: between two that have it, or last after two that do.
-
-    A stage is the same with another material. A row that is held back may be the missing one.
-    """
-
-    def step(entry: int, line: str) -> str:
-        names = () if pd.isna(entry) else (entries[entry].combination.stage, entries[entry].combination.process)
-        return " ".join(name for name in names if name.strip("/")) or line
-
-    steps = selected(ledger, ~ledger["row"].duplicated(), ["row", *_KEYS, *MONTHS, "entry", "stage"])
-    steps = steps[steps.groupby(_KEYS)["last_month"].transform("nunique") > 2]
-    if steps.empty:
-        return []
-    steps, held = (
-        steps.assign(step=mapped(step, steps["entry"], steps["stage"])),
-        each_month(held_rows[[*_KEYS, *MONTHS]]),
-    )
-    monthly = steps[(steps["first_month"] == steps["last_month"]) & (steps["year"] > 0)].assign(
-        month=steps["last_month"]
-    )
-    filed = selected(monthly, is_last(monthly, [*_KEYS, "month"]), ["row", *_KEYS, "month"])
-    present = each_month(distinct(steps, [*_KEYS, "step", *MONTHS]))
-    months = present.groupby([*_KEYS, "step"])["month"]
-    spans = pd.DataFrame({"start": months.min(), "end": months.max()}).reset_index()
-    expected = filed.assign(latest=filed.groupby(_KEYS)["month"].transform("max")).merge(spans, on=_KEYS)
-    is_between = expected["month"].between(expected["start"], expected["end"])
-    is_next = (
-        (expected["month"] == expected["latest"])
-        & (expected["month"] == expected["end"] + 1)
-        & (expected["end"] > expected["start"])
-    )
-    expected = expected[is_between | is_next]
-    gaps = expected[
-        ~is_among(expected, present, [*_KEYS, "step", "month"]) & ~is_among(expected, held, [*_KEYS, "month"])
-    ]
-    return flag("stage-missing", gaps["row"], "period", stage=gaps["step"])
+    counties = months.groupby(keys, as_index=False)[["due", "filed"]].sum()
+    levels = at_every_level(counties).groupby(["level", *keys], as_index=False)[["due", "filed"]].sum()
+    return Coverage.validate(levels, inplace=True)

@@ -1,83 +1,113 @@
 """The monthly inventory."""
 
-import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.core.frames import group_ids, numbers
-from emissions_batch.core.schemas.base import validated
+from emissions_batch.core.categoricals import choose_text
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.lines import Ledger
-from emissions_batch.core.schemas.summaries import Monthly
-from emissions_batch.core.shortcuts import arrays, is_first, joined_to, looked_up, selected
+from emissions_batch.core.schemas.summaries import Coverage, Monthly, Trend
 from emissions_batch.core.values.periods import Period
-from emissions_batch.inventory.summaries import at_every_level, named, sum_by
+from emissions_batch.inventory.summaries import at_every_level, sum_by, with_region_name
 from emissions_batch.survey.cleaning.periods import each_month
 
 MONTHS = [f"month_{number}" for number in range(1, 13)]
+_NUMBERS = range(1, 13)
+_PLACE = ["level", "region_code", "year"]
+_SERIES = ["pollutant", "unit", *_PLACE, "region_name"]
+"""One series is one pollutant in one region, over the months of one year."""
 
 
-def by_month(ledger: DataFrame[Ledger], coverage: pd.DataFrame) -> DataFrame[Monthly]:
+def by_month(ledger: DataFrame[Ledger], coverage: DataFrame[Coverage]) -> DataFrame[Monthly]:
     """Longer periods are spread over their months by days. Lines of unknown period belong to no month."""
-    keys, span = ["region_code", "year", "pollutant", "unit"], ["first_month", "last_month"]
-    totals = sum_by(ledger, [*keys, *span], ["generated", "emitted"])
-    spread = each_month(totals[totals["year"] > 0])
-    share = numbers(
-        lambda year, first, last, month: Period(year, first, last).share_in(Period(year, month, month)),
-        *(spread[name] for name in ("year", *span, "month")),
-    )
-    spread = spread.assign(generated=spread["generated"] * share, emitted=spread["emitted"] * share)
-    spread = spread.assign(
-        allocated=spread["emitted"] * (share < 1), allocated_generated=spread["generated"] * (share < 1)
-    )
+    keys = ["region_code", "year", "pollutant", "unit", "first_month", "last_month"]
+    totals = sum_by(ledger, keys, ["generated", "emitted"])
+    spread = _spread_by_days(totals[totals["year"] > 0])
     amounts = ["generated", "emitted", "allocated", "allocated_generated"]
-    where = ["level", "region_code", "year", "month"]
-    table = named(sum_by(at_every_level(spread), [*where, "pollutant", "unit"], amounts))
-    counts = looked_up(table, coverage, where)
-    return validated(table.join(counts.fillna(0).astype("int64")), Monthly)
+    table = sum_by(at_every_level(spread), [*_PLACE, "month", "pollutant", "unit"], amounts)
+    table = with_region_name(table).merge(coverage, "left", [*_PLACE, "month"], validate="many_to_one")
+    table = table.fillna({"due": 0, "filed": 0}).astype({"due": "int64", "filed": "int64", "region_code": "category"})
+    return Monthly.validate(table, inplace=True)
 
 
-def month_table(monthly: DataFrame[Monthly], ledger: DataFrame[Ledger], coverage: pd.DataFrame) -> pd.DataFrame:
-    """Region by month. Each region has rows of amounts, the part spread, monthly changes, and sites due and filed."""
-    keys = ["pollutant", "unit", "year", "level", "region_code", "region_name"]
-    series = group_ids(*arrays(monthly, keys))
-    table = selected(monthly, is_first(monthly, keys), [*keys, "emitted"]).reset_index(drop=True)
+def _spread_by_days(totals: pd.DataFrame) -> pd.DataFrame:
+    """Each period once for each of its months, with that month's part. That is `allocated` unless it is the whole."""
+
+    def share_of_days(year: int, first: int, last: int, month: int) -> float:
+        return Period(year, first, last).share_in(Period(year, month, month))
+
+    months = each_month(totals)
+    when = months["year"], months["first_month"], months["last_month"], months["month"]
+    share = map_distinct(share_of_days, *when, returns=float)
+    generated, emitted = months["generated"] * share, months["emitted"] * share
+    return months.assign(
+        generated=generated,
+        emitted=emitted,
+        allocated=emitted.where((share < 1) | emitted.isna(), 0),
+        allocated_generated=generated.where(share < 1, 0),
+    )
+
+
+def month_table(monthly: DataFrame[Monthly], ledger: DataFrame[Ledger], coverage: DataFrame[Coverage]) -> pd.DataFrame:
+    """Months across. Each series has five rows, told by `item`: amounts, the part spread, changes, due and filed."""
+    monthly = monthly.assign(series=monthly.groupby(_SERIES, sort=False).ngroup())
+    series = monthly.drop_duplicates("series").set_index("series")
     is_waste = monthly["emitted"].isna()  # it has a generated amount only
-    amounts, spread = (np.full((len(table), 12), np.nan) for _ in range(2))
-    amounts[series, monthly["month"] - 1] = monthly["emitted"].mask(is_waste, monthly["generated"])
-    spread[series, monthly["month"] - 1] = monthly["allocated"].mask(is_waste, monthly["allocated_generated"])
+    amounts = _across(monthly, monthly["emitted"].mask(is_waste, monthly["generated"]))
+    spread = _across(monthly, monthly["allocated"].mask(is_waste, monthly["allocated_generated"]))
+    before = _month_before(amounts, series[_SERIES])
+    to_month = _last_month_reported(series["year"], ledger)
 
-    december = table[keys].assign(year=table["year"] + 1, before=amounts[:, 11])
-    before = np.column_stack([looked_up(table, december, keys)["before"], amounts[:, :11]])
-    partial = selected(ledger, ledger["last_month"] - ledger["first_month"] < 11, ["year", "last_month"])
-    to_month = table["year"].map(partial.groupby("year")["last_month"].max()).fillna(12).to_numpy(int)
-    latest, previous = (values[np.arange(len(table)), to_month - 1] for values in (amounts, before))
-
-    def rows(item: object, values: np.ndarray, summed: bool) -> pd.DataFrame:
-        part = pd.DataFrame(values, columns=MONTHS)
-        if summed:
-            to_date = part.where(np.arange(12) < to_month[:, None]).sum(axis=1, min_count=1)
-            part = part.assign(year_to_date=to_date, year_total=part.sum(axis=1))
-        return part.assign(item=item)
-
-    main = rows(np.where(table["emitted"].isna(), "generated", "emitted"), amounts, summed=True)
-    main = main.assign(to_month=to_month, latest_change=latest / np.where(previous > 0, previous, np.nan) - 1)
-    parts = [main, rows("allocated", spread, summed=True), rows("change", amounts - before, summed=False)]
-    where = ["level", "region_code", "year"]
-    counts = looked_up(each_month(table[where].assign(first_month=1, last_month=12)), coverage, [*where, "month"])
-    parts += [rows(name, counts[name].to_numpy(float).reshape(-1, 12), summed=False) for name in ("due", "filed")]
-    wide = joined_to(pd.concat(parts).reset_index(names="position"), table, keys, on="position")
-    return wide.sort_values(["pollutant", "year", "position"], kind="stable", ignore_index=True)
+    is_latest = pd.DataFrame({month: to_month == month for month in _NUMBERS})
+    latest, previous = (table.where(is_latest).max(axis=1) for table in (amounts, before))
+    main = _with_sums(amounts, to_month).assign(
+        item=choose_text(series["emitted"].isna(), "generated", "emitted").astype("str"),
+        to_month=to_month,
+        latest_change=latest / previous.where(previous > 0) - 1,
+    )
+    counts = series[_PLACE].reset_index().merge(coverage, on=_PLACE, validate="many_to_many")
+    items = [
+        main,
+        _with_sums(spread, to_month).assign(item="allocated"),
+        (amounts - before).assign(item="change"),
+        *(_across(counts, counts[name]).reindex(series.index).assign(item=name) for name in ("due", "filed")),
+    ]
+    wide = pd.concat(items).rename(columns=dict(zip(_NUMBERS, MONTHS, strict=True))).reset_index(names="series")
+    wide = wide.join(series[_SERIES], on="series", validate="many_to_one")
+    return wide.sort_values(["pollutant", "year", "series"], kind="stable", ignore_index=True)
 
 
-def trend(monthly: DataFrame[Monthly]) -> pd.DataFrame:
-    """The emitted mass of all regions by month, split into what was reported by month and what was spread."""
-    keys, amounts = ["year", "pollutant", "month"], ["emitted", "allocated"]
-    weighed = (monthly["level"] == "province") & (monthly["unit"] == "kg") & monthly["emitted"].notna()
-    totals = sum_by(selected(monthly, weighed, keys + amounts), keys, amounts)
-    return totals.assign(reported=totals["emitted"] - totals["allocated"])
+def _across(months: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
+    """A row for each `series`, and a column for each `month` from 1 to 12."""
+    wide = months.assign(value=values).pivot(index="series", columns="month", values="value")
+    return wide.reindex(columns=_NUMBERS).astype("float64")
+
+
+def _month_before(amounts: pd.DataFrame, series: pd.DataFrame) -> pd.DataFrame:
+    """Before January comes December of the same series in the year before."""
+    december = series.assign(year=series["year"] + 1, december=amounts[12])
+    before = amounts.shift(axis=1)
+    before[1] = series.merge(december, "left", _SERIES, validate="one_to_one")["december"].to_numpy()
+    return before
+
+
+def _last_month_reported(years: pd.Series, ledger: DataFrame[Ledger]) -> pd.Series:
+    """A year runs to the last month of any report that is shorter than a year."""
+    shorter = ledger.loc[ledger["last_month"] - ledger["first_month"] < 11, ["year", "last_month"]]
+    return years.map(shorter.groupby("year")["last_month"].max()).fillna(12).astype("int64")
+
+
+def _with_sums(months: pd.DataFrame, to_month: pd.Series) -> pd.DataFrame:
+    is_to_date = pd.DataFrame({month: month <= to_month for month in _NUMBERS})
+    return months.assign(year_to_date=months.where(is_to_date).sum(axis=1, min_count=1), year_total=months.sum(axis=1))
+
+
+def trend(monthly: DataFrame[Monthly]) -> DataFrame[Trend]:
+    is_mass = (monthly["level"] == "province") & (monthly["unit"] == "kg") & monthly["emitted"].notna()
+    totals = sum_by(monthly[is_mass], ["year", "pollutant", "month"], ["emitted", "allocated"])
+    return Trend.validate(totals.assign(reported=totals["emitted"] - totals["allocated"]), inplace=True)
 
 
 def over_the_year(months: pd.Series, amounts: pd.Series) -> list[float]:
     """The amounts of January to December, and NaN for a month that has none."""
-    found = dict(zip(months, amounts, strict=True))
-    return [found.get(month, np.nan) for month in range(1, 13)]
+    return amounts.set_axis(months).reindex(_NUMBERS).tolist()

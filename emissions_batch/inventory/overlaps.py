@@ -9,11 +9,11 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.coefficients.model import Entry
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
-from emissions_batch.core.frames import group_ids, where
-from emissions_batch.core.schemas.lines import Lines
+from emissions_batch.core.schemas.base import only_columns_of
+from emissions_batch.core.schemas.lines import Lines, LineStatus
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.core.shortcuts import arrays, joined_to, selected
 from emissions_batch.inventory.repeats import count_once
 from emissions_batch.survey.cleaning.copies import across_sheets
 from emissions_batch.survey.cleaning.periods import MONTHS, overlap, shares_a_month
@@ -26,88 +26,102 @@ _CONTENT = ["product", "material", "activity"]
 _FIGURES = ["coefficient", "efficiency", "k", "reuse_rate", "held"]
 
 
-def reconcile(lines: DataFrame[Lines], survey: Survey, entries: Sequence[Entry]) -> tuple[pd.DataFrame, Findings]:
-    """For each line, whether it is `copied`, `held` or `counted`. If one line of a row overlaps, all are held."""
+def reconcile(
+    lines: DataFrame[Lines], survey: Survey, entries: Sequence[Entry]
+) -> tuple[DataFrame[LineStatus], Findings]:
+    """Decide which lines count. If one line of a row overlaps, all are held."""
     rows = survey.rows
-    lines = lines[["row", "method", "entry", "basis", "combination", "pollutant", "label", *_CONTENT, *_FIGURES]]
-    lines = joined_to(lines, rows, ["site", "year", "period", "industry_code", *MONTHS])
-    lines["series"] = group_ids(*arrays(lines, _SERIES))
-    lines["subject"] = group_ids(*arrays(lines, ("series", *MONTHS)))
-
-    repeated = lines[lines["subject"].duplicated(keep=False)]
-    repeated = repeated.assign(figures=_figures(repeated))
-    repeats, in_sheets = across_sheets(repeated[["row", "subject", "figures"]], rows, "id")
-    copied, conflict = (repeats[name].reindex(lines.index, fill_value=False) for name in ("copied", "conflict"))
-    once, in_forms = count_once(lines[~copied & ~conflict], survey.stages, rows, entries)
-    copied, conflict = (
-        copied | lines.index.isin(once.index[once["repeats"]]),
-        conflict | lines.index.isin(once.index[once["unclear"]]),
-    )
-    side_by_side = repeated[~(copied | conflict | lines["held"])[repeated.index]]
+    lines = _with_subjects(lines, rows)
+    lines, in_sheets = _with_copies_across_sheets(lines, rows)
+    lines, in_forms = _with_repeats_within_forms(lines, survey, entries)
+    side_by_side = lines[lines["figures"].notna() & ~lines["copied"] & ~lines["overlaps"] & ~lines["held"]]
     twins = _twins(side_by_side, survey) + _corrected(side_by_side, rows)
+    lines, in_periods = _with_nested_periods(lines, rows)
 
-    nested, in_periods = _nested_periods(selected(lines, ~copied, ["row", "series", "subject", *MONTHS]), rows)
-    overlaps = conflict | lines.index.isin(nested)
-    is_voc = (lines["pollutant"] == VOCS) & ~copied & ~overlaps & ~lines["held"]
-    both = _both_methods(selected(lines, is_voc, ["row", "method", "site", "year", *MONTHS]))
-
-    held = (lines["held"] | lines["row"].isin(lines["row"][overlaps])) & ~copied
-    status = pd.DataFrame({"copied": copied, "held": held, "counted": ~copied & ~held})
-    return status, in_sheets + in_forms + twins + in_periods + both
+    held = (lines["held"] | lines["row"].isin(lines.loc[lines["overlaps"], "row"])) & ~lines["copied"]
+    status = only_columns_of(lines.assign(held=held, counted=~lines["copied"] & ~held), LineStatus)
+    return LineStatus.validate(status, inplace=True), in_sheets + in_forms + twins + in_periods + _both_methods(lines)
 
 
-def _figures(lines: pd.DataFrame) -> np.ndarray:
-    """Number the distinct figures. The same amount in another unit is the same, to 11 significant digits."""
-    mantissa, exponent = np.frexp(lines["activity"].to_numpy())
-    return group_ids(mantissa.round(11), exponent, *arrays(lines, _FIGURES))
+def _with_subjects(lines: DataFrame[Lines], rows: DataFrame[Rows]) -> pd.DataFrame:
+    """Number each `series`, and each `subject`: a series in one period. A subject should have only one line."""
+    lines = lines[
+        ["row", "method", "entry", "basis", "combination", "pollutant", "label", "unit", *_CONTENT, *_FIGURES]
+    ]
+    lines = lines.join(rows[["site", "year", "period", "industry_code", *MONTHS]], on="row", validate="many_to_one")
+    lines["series"] = lines.groupby(_SERIES, sort=False).ngroup()
+    return lines.assign(subject=lines.groupby(["series", *MONTHS], sort=False).ngroup())
+
+
+def _with_copies_across_sheets(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tuple[pd.DataFrame, Findings]:
+    """Where two sheets speak of one subject, the later is `copied` if they agree, and both `overlap` if they do not.
+
+    Only the lines that share their subject get a number for their `figures`. The same amount in another unit is the
+    same figure, to 11 significant digits.
+    """
+    repeated = lines[lines["subject"].duplicated(keep=False)]
+    mantissa, exponent = np.frexp(repeated["activity"])
+    rounded = repeated.assign(mantissa=mantissa.round(11), exponent=exponent)
+    repeated["figures"] = rounded.groupby(["mantissa", "exponent", *_FIGURES], dropna=False).ngroup()
+    repeats, findings = across_sheets(repeated[["row", "subject", "figures"]], rows, "id")
+    repeats = repeats.reindex(lines.index, fill_value=False)
+    return lines.assign(figures=repeated["figures"], copied=repeats["copied"], overlaps=repeats["conflict"]), findings
+
+
+def _with_repeats_within_forms(
+    lines: pd.DataFrame, survey: Survey, entries: Sequence[Entry]
+) -> tuple[pd.DataFrame, Findings]:
+    is_open = ~lines["copied"] & ~lines["overlaps"] & ~lines["held"]
+    once = count_once(lines, is_open, survey.stages, survey.rows, entries)
+    copied, overlaps = lines.index.isin(once.repeats), lines.index.isin(once.unclear)
+    return lines.assign(copied=lines["copied"] | copied, overlaps=lines["overlaps"] | overlaps), once.findings
 
 
 def _twins(lines: pd.DataFrame, survey: Survey) -> Findings:
-    """Like rows on one sheet are two production lines, unless someone pasted one twice."""
+    """Like rows on one sheet are two production lines, unless someone pasted one twice: then all their lines agree."""
     if lines.empty:
         return []
-    lines = lines.assign(content=group_ids(*arrays(lines, ("subject", "figures", "product", "material"))))
+    lines = lines.assign(content=lines.groupby(["subject", "figures", "product", "material"]).ngroup())
     contents = lines.pivot(index="row", columns=["pollutant", "label"], values="content")
-    found = survey.rows.loc[contents.index, ["row", "sheet", "remark", "source_row"]].reset_index(drop=True)
+    found = contents.groupby(list(contents), dropna=False).ngroup().reset_index(name="contents")
+    found = found.join(survey.rows[["sheet", "remark", "source_row"]], on="row", validate="one_to_one")
     found = found.merge(survey.stages[["row", "line", "outlet"]], "left", on="row", validate="one_to_one")
-    alike = group_ids(
-        *(found[name] for name in ("sheet", "remark", "line", "outlet")), *(contents[name] for name in contents)
-    )
-    first = found.groupby(alike)[["row", "source_row"]].transform("first")
-    return flag("rows-identical", found["row"][found["row"] != first["row"]], "id", other=first["source_row"])
+    alike = found.groupby(["sheet", "remark", "line", "outlet", "contents"], dropna=False)
+    first = alike[["row", "source_row"]].transform("first")
+    return flag("rows-identical", found.loc[found["row"] != first["row"], "row"], "id", other=first["source_row"])
 
 
 def _corrected(lines: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
     """A row that calls itself a correction, while the one that it corrects still stands."""
-    is_correction = where(_CORRECTION.search, rows["remark"].array[lines["row"]])
-    if not is_correction.any():
-        return []
-    first = lines.groupby("subject")["row"].transform("first")
-    found = lines[is_correction & (lines["row"] != first)].drop_duplicates("row")
-    return flag("row-corrects", found["row"], "remark", other=describe(first[found.index], rows))
+    lines = lines.join(rows["remark"], on="row", validate="many_to_one")
+    is_correction = map_distinct(lambda remark: bool(_CORRECTION.search(remark)), lines["remark"], returns=bool)
+    lines["first"] = lines.groupby("subject")["row"].transform("first")
+    found = lines[is_correction & (lines["row"] != lines["first"])].drop_duplicates("row")
+    return flag("row-corrects", found["row"], "remark", other=describe(found["first"], rows))
 
 
-def _nested_periods(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tuple[pd.Index, Findings]:
-    """The lines whose period overlaps another of the same series that is no longer."""
-    periods = lines.drop_duplicates("subject", keep="last")
-    periods = periods.assign(length=periods["last_month"] - periods["first_month"] + 1)
+def _with_nested_periods(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tuple[pd.DataFrame, Findings]:
+    """A line `overlaps` if it shares a month with another period of its series, unless it is the shorter one."""
+    standing = lines.loc[~lines["copied"], ["row", "series", "subject", *MONTHS]]
+    periods = standing.drop_duplicates("subject", keep="last")
     periods = periods[periods["series"].duplicated(keep=False)]
-    if not (periods["length"] > 1).any():
-        return pd.Index([]), []
-    pairs = periods[periods["length"] > 1].merge(periods, on="series", suffixes=("", "_other"))
-    pairs = pairs[
-        overlap(pairs) & (pairs["subject"] != pairs["subject_other"]) & (pairs["length_other"] <= pairs["length"])
-    ]
-    if pairs.empty:
-        return pd.Index([]), []
-    earliest = pairs.sort_values(["last_month_other", "length_other"]).drop_duplicates("subject")
-    nested = lines.join(earliest.set_index("subject")["row_other"], on="subject", how="inner")
+    periods["length"] = periods["last_month"] - periods["first_month"] + 1
+    pairs = periods[periods["length"] > 1].merge(periods, on="series", suffixes=("", "_other"), validate="many_to_many")
+    is_within = (pairs["subject"] != pairs["subject_other"]) & (pairs["length_other"] <= pairs["length"])
+    pairs = pairs[overlap(pairs) & is_within]
+
+    earliest = pairs.sort_values(["last_month_other", "length_other"]).drop_duplicates("subject").set_index("subject")
+    nested = standing.join(earliest["row_other"], on="subject", how="inner", validate="many_to_one")
     once = nested.drop_duplicates("row")
     details = {"period": once["row_other"].map(rows["period"]), "other": describe(once["row_other"], rows)}
-    return nested.index, flag("period-overlap", once["row"], "period", **details)
+    findings = flag("period-overlap", once["row"], "period", **details)
+    return lines.assign(overlaps=lines["overlaps"] | lines.index.isin(nested.index)), findings
 
 
-def _both_methods(vocs: pd.DataFrame) -> Findings:
+def _both_methods(lines: pd.DataFrame) -> Findings:
+    """A site's VOCs are accounted by the Guangdong guide and by a handbook in the same month, perhaps twice."""
+    counts = (lines["pollutant"] == VOCS) & ~lines["copied"] & ~lines["overlaps"] & ~lines["held"]
+    vocs = lines.loc[counts, ["row", "method", "site", "year", *MONTHS]]
     by_guide = vocs[vocs["method"] == "guangdong"]
     by_table = vocs[(vocs["method"] != "guangdong") & vocs["site"].isin(by_guide["site"])]
     both = by_guide[shares_a_month(by_guide, by_table, ["site", "year"])]

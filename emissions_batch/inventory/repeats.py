@@ -2,115 +2,140 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.model import Entry
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
-from emissions_batch.core.frames import group_ids, mapped, where
 from emissions_batch.core.schemas.survey import Rows, Stages
-from emissions_batch.core.shortcuts import arrays
 
 _OUTLET = re.compile(r"D[AW]\d|排放口|排气筒|烟囱", re.IGNORECASE)
-_TREATMENT = ["efficiency", "k", "reuse_rate"]
+_SAME_COEFFICIENT = ["site", "period", "entry"]
+
+
+class Repeats(NamedTuple):
+    repeats: pd.Index
+    """The lines that repeat another, which counts instead."""
+    unclear: pd.Index
+    """The lines that may repeat another, and are held back."""
+    findings: Findings
 
 
 def count_once(
-    lines: pd.DataFrame, stages: DataFrame[Stages], rows: DataFrame[Rows], entries: Sequence[Entry]
-) -> tuple[pd.DataFrame, Findings]:
-    """Whether each line `repeats` another, which counts instead, or is `unclear` and held back."""
-    outcome = pd.DataFrame({"repeats": False, "unclear": False}, lines.index)
-    lines = lines.assign(subject_of_entry=group_ids(lines["site"], lines["period"], lines["entry"]))
-    merged = stages[(stages["product_cell"] != stages["row"]) | (stages["material_cell"] != stages["row"])]
-    shares_a_cell = lines["row"].isin(merged[["row", "product_cell", "material_cell"]].to_numpy().ravel())
-    meets_again = lines["subject_of_entry"].duplicated(keep=False)
-    lines = lines[lines["entry"].notna() & ~lines["held"] & (shares_a_cell | meets_again)]
+    lines: pd.DataFrame, is_open: pd.Series, stages: DataFrame[Stages], rows: DataFrame[Rows], entries: Sequence[Entry]
+) -> Repeats:
+    """Apply the three rules in turn to the lines that are open, each to those that the one before has left."""
+    lines = lines.loc[_may_repeat(lines.loc[is_open, ["row", *_SAME_COEFFICIENT]], stages)]
     if lines.empty:
-        return outcome, []
-    more = stages.set_index("row")[["product_cell", "material_cell", "line", "outlet", "pollutant"]]
-    lines = lines.join(more.rename(columns={"pollutant": "asked"}), on="row").join(rows[["sheet", "remark"]], on="row")
-    lines["field"] = lines["basis"].cat.rename_categories(lambda basis: f"{basis}_amount")
-    lines["treatment"] = group_ids(*arrays(lines, _TREATMENT))
-
-    findings: Findings = []
-    for rule in (_merged, _within_a_stage, _for_each_outlet):
-        repeats, unclear, found = rule(lines, rows, entries)
-        outcome.loc[repeats, "repeats"] = outcome.loc[unclear, "unclear"] = True
-        lines, findings = lines.drop(repeats.union(unclear)), findings + found
-    return outcome, findings
+        return Repeats(lines.index, lines.index, [])
+    lines = _with_what_tells_apart(lines, stages, rows)
+    merged = _merged(lines, rows, entries)
+    lines = lines.drop(merged.repeats.union(merged.unclear))
+    within = _within_a_stage(lines, rows, entries)
+    lines = lines.drop(within.repeats.union(within.unclear))
+    findings = merged.findings + within.findings + _for_each_outlet(lines, rows)
+    return Repeats(merged.repeats.union(within.repeats), merged.unclear.union(within.unclear), findings)
 
 
-_Outcome = tuple[pd.Index, pd.Index, Findings]
+def _may_repeat(lines: pd.DataFrame, stages: DataFrame[Stages]) -> pd.Index:
+    """The few lines whose amount's cell serves several rows, or whose coefficient comes again in their report."""
+    cells = stages[["row", "product_cell", "material_cell"]]
+    merged = cells[(cells["product_cell"] != cells["row"]) | (cells["material_cell"] != cells["row"])]
+    shares_a_cell = lines["row"].isin(merged.stack())
+    return lines.index[lines["entry"].notna() & (shares_a_cell | lines.duplicated(_SAME_COEFFICIENT, keep=False))]
 
 
-def _merged(lines: pd.DataFrame, rows: DataFrame[Rows], entries: Sequence[Entry]) -> _Outcome:
+def _with_what_tells_apart(lines: pd.DataFrame, stages: DataFrame[Stages], rows: DataFrame[Rows]) -> pd.DataFrame:
+    of_stage = stages[["row", "product_cell", "material_cell", "line", "outlet"]].assign(
+        one_pollutant=stages["pollutant"] != ""
+    )
+    lines = lines.join(of_stage.set_index("row"), on="row", validate="many_to_one")
+    lines = lines.join(rows[["sheet", "remark"]], on="row", validate="many_to_one")
+    return lines.assign(
+        field=lines["basis"].cat.rename_categories(lambda basis: f"{basis}_amount"),
+        treatment=lines.groupby(["efficiency", "k", "reuse_rate"], dropna=False).ngroup(),
+    )
+
+
+def _merged(lines: pd.DataFrame, rows: DataFrame[Rows], entries: Sequence[Entry]) -> Repeats:
     """One cell may serve several stages. Within one it counts once, if it does not matter which row has it."""
+
+    def step(entry: int) -> str:
+        return f"{entries[entry].combination.stage}|{entries[entry].combination.process}"
+
     lines = lines[lines["basis"] != "carbon"]
     lines = lines.assign(
         cell=lines["product_cell"].where(lines["basis"] == "product", lines["material_cell"]),
-        step=mapped(
-            lambda entry: f"{entries[entry].combination.stage}|{entries[entry].combination.process}", lines["entry"]
-        ),
-        result=group_ids(
-            lines["entry"], lines["coefficient"], lines["activity"], lines["treatment"], lines["subject_of_entry"]
-        ),
+        step=map_distinct(step, lines["entry"]),
+        result=lines.groupby([*_SAME_COEFFICIENT, "coefficient", "activity", "treatment"], dropna=False).ngroup(),
     )
     same = lines.groupby(["basis", "cell", "step", "pollutant", "label"])
     # A row that differs in one pollutant is unclear in all.
-    unclear = lines["row"].isin(lines["row"][same["result"].transform("nunique") > 1])
+    unclear = lines["row"].isin(lines.loc[same["result"].transform("nunique") > 1, "row"])
     repeats = ~unclear & (same.cumcount() > 0)
     first = same["row"].transform("first")[repeats]
-    findings = flag("amount-merged", lines["row"][unclear], lines["field"])
-    findings += flag("amount-counted-once", lines["row"][repeats], lines["field"], other=describe(first, rows))
-    return lines.index[repeats], lines.index[unclear], findings
+    findings = flag("amount-merged", lines.loc[unclear, "row"], lines["field"])
+    findings += flag("amount-counted-once", lines.loc[repeats, "row"], lines["field"], other=describe(first, rows))
+    return Repeats(lines.index[repeats], lines.index[unclear], findings)
 
 
-def _within_a_stage(lines: pd.DataFrame, rows: DataFrame[Rows], entries: Sequence[Entry]) -> _Outcome:
-    """A row for one pollutant is within the row for its whole stage, and a 所有 row within the process that has it."""
-    is_own = where(
-        lambda entry, name: name.endswith(str(entries[entry].combination)), lines["entry"], lines["combination"]
-    )
-    lines = lines.assign(precision=2 * (lines["asked"] != "") + is_own).reset_index(names="at")
-    is_widest = lines["precision"] == lines.groupby("subject_of_entry")["precision"].transform("min")
-    pairs = lines.merge(lines[~is_widest], on="subject_of_entry", suffixes=("", "_other"))
-    pairs = pairs[(pairs["precision"] < pairs["precision_other"]) & ~_are_told_apart(pairs)]
+def _within_a_stage(lines: pd.DataFrame, rows: DataFrame[Rows], entries: Sequence[Entry]) -> Repeats:
+    """Where a more exact line has the same amount, the wider one repeats it, unless it is treated in another way."""
+    pairs = _beside_more_exact_lines(lines, entries)
+    pairs = pairs[~_differ_in(pairs, "line") & ~_differ_in(pairs, "remark")]
     pairs["is_same"] = np.isclose(pairs["activity"], pairs["activity_other"], rtol=1e-9, atol=0)
-    pairs = pairs.sort_values("is_same", ascending=False, kind="stable").drop_duplicates("at")
+    pairs = pairs.sort_values(["is_same", "at", "at_other"], ascending=[False, True, True]).drop_duplicates("at")
     removes = (pairs["efficiency"] * pairs["k"] > 0) | (pairs["reuse_rate"] > 0)
     agrees = ~removes | (pairs["treatment"] == pairs["treatment_other"])
 
-    findings = []
-    cases = {
-        "amount-counted-once": pairs["is_same"] & agrees,
-        "amount-repeated/unclear": pairs["is_same"] & ~agrees,
-        "amount-repeated/within": ~pairs["is_same"],
-    }
-    for code, chosen in cases.items():
-        findings += flag(code, pairs["row"][chosen], pairs["field"], other=describe(pairs["row_other"][chosen], rows))
-    repeats, unclear, _ = (pd.Index(pairs["at"][chosen]) for chosen in cases.values())
-    return repeats, unclear, findings
+    repeats, unclear = pairs["is_same"] & agrees, pairs["is_same"] & ~agrees
+    row, field, other = pairs["row"], pairs["field"], describe(pairs["row_other"], rows)
+    findings = [
+        *flag("amount-counted-once", row[repeats], field, other=other),
+        *flag("amount-repeated/unclear", row[unclear], field, other=other),
+        *flag("amount-repeated/within", row[~pairs["is_same"]], field, other=other),
+    ]
+    return Repeats(pd.Index(pairs.loc[repeats, "at"]), pd.Index(pairs.loc[unclear, "at"]), findings)
 
 
-def _are_told_apart(pairs: pd.DataFrame) -> pd.Series:
-    apart = pd.Series(False, pairs.index)
-    for name in ("line", "remark"):
-        own, other = pairs[name], pairs[f"{name}_other"]
-        apart |= (own != "") & (other != "") & (own != other)
-    return apart
+def _beside_more_exact_lines(lines: pd.DataFrame, entries: Sequence[Entry]) -> pd.DataFrame:
+    """Each line, with its index as `at`, beside every more exact one that has its coefficient.
+
+    A row for one pollutant is more exact than the row for its whole stage. Among rows of one kind, a row that names
+    the coefficient's own combination (a 所有 row) is more exact than a process that only includes that coefficient.
+    """
+
+    def is_own(entry: int, combination: str) -> bool:
+        return combination.endswith(str(entries[entry].combination))
+
+    def beside(is_exact: pd.Series, keys: list[str]) -> pd.DataFrame:
+        return lines[~is_exact].merge(lines[is_exact], on=keys, suffixes=("", "_other"), validate="many_to_many")
+
+    lines = lines.reset_index(names="at")
+    names_it = map_distinct(is_own, lines["entry"], lines["combination"], returns=bool)
+    pairs = [beside(lines["one_pollutant"], _SAME_COEFFICIENT), beside(names_it, [*_SAME_COEFFICIENT, "one_pollutant"])]
+    return pd.concat(pairs, join="inner", ignore_index=True)
 
 
-def _for_each_outlet(lines: pd.DataFrame, rows: DataFrame[Rows], entries: Sequence[Entry]) -> _Outcome:
+def _differ_in(pairs: pd.DataFrame, name: str) -> pd.Series:
+    """Whether both lines of a pair have a text in a column, and not the same."""
+    own, other = pairs[name], pairs[f"{name}_other"]
+    return (own != "") & (other != "") & (own != other)
+
+
+def _for_each_outlet(lines: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
     """The same stage and amount with another outlet or facility: the whole output twice, or two equal halves."""
     lines = lines[lines["activity"] > 0]
-    # A remark that names an outlet tells no two lines apart.
-    remark = mapped(lambda text: "" if _OUTLET.search(text) else text, lines["remark"])
-    stage = [lines[name] for name in ("sheet", "subject_of_entry", "activity", "product", "material", "line")]
     lines = lines.assign(
-        stage=group_ids(*stage, remark), way=group_ids(lines["treatment"], lines["outlet"], lines["remark"])
+        way=lines.groupby(["treatment", "outlet", "remark"]).ngroup(),
+        # A remark that names an outlet tells no two lines apart.
+        note=map_distinct(lambda remark: "" if _OUTLET.search(remark) else remark, lines["remark"]),
     )
-    first = lines.groupby("stage")[["row", "way"]].transform("first")
+    stage = ["sheet", *_SAME_COEFFICIENT, "activity", "product", "material", "line", "note"]
+    first = lines.groupby(stage)[["row", "way"]].transform("first")
     again = lines[lines["way"] != first["way"]].drop_duplicates("row")
-    other = describe(first["row"][again.index], rows)
-    return pd.Index([]), pd.Index([]), flag("amount-repeated", again["row"], again["field"], other=other)
+    return flag("amount-repeated", again["row"], again["field"], other=describe(first.loc[again.index, "row"], rows))

@@ -1,177 +1,135 @@
-"""The ledger, and its totals by enterprise, region and industry. Years are never added together."""
+"""The ledger's totals by enterprise, region and industry. Years are never added together."""
 
 import math
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import VOCS
-from emissions_batch.coefficients.model import Entry
-from emissions_batch.core.frames import alphabetical, constant, group_ids, labels, mapped, numbers, where
-from emissions_batch.core.schemas.base import columns, validated
-from emissions_batch.core.schemas.lines import AMOUNTS, Ledger
-from emissions_batch.core.schemas.summaries import Enterprises, Industries, Regions, Towns
-from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.core.shortcuts import (
-    array,
-    arrays,
-    distinct,
-    is_among,
-    is_first,
-    joined_to,
-    looked_up,
-    selected,
-    stack,
-    sums,
+from emissions_batch.core.categoricals import (
+    in_alphabetical_order,
 )
+from emissions_batch.core.distinct import map_distinct
+from emissions_batch.core.schemas.lines import AMOUNTS, EstimateTotals, Ledger, LineStatus
+from emissions_batch.core.schemas.summaries import Enterprises, Industries, Regions, SurveyedEstimates, Totals, Towns
+from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values import regions
 from emissions_batch.core.values.periods import Period
-from emissions_batch.survey.roster.sites import Site
+from emissions_batch.inventory.sites import who_by_site
 
-WHO = ["enterprise_id", "enterprise_name", "region_code", "town"]
-_COUNTED = ["site", "region_code", "year", "pollutant", "unit", *AMOUNTS, "complete"]
-
-
-def make_ledger(
-    lines: dict[str, pd.Series], counted: pd.Series, rows: DataFrame[Rows], pollutants: Sequence[str]
-) -> DataFrame[Ledger]:
-    """The counted lines with who, where and when; each enterprise's year together, and pollutants in report order.
-
-    `lines` has the columns of Lines. It is emptied one by one, so that the largest table is never in memory twice.
-    """
-    order = ["site", "year", "first_month", "last_month", "row"]
-    in_order = joined_to(lines["row"][counted].to_frame(), rows, order[:-1]).sort_values(order, kind="stable").index
-    positions = counted.index.get_indexer(in_order)
-    ledger = {name: lines.pop(name).values[positions] for name in list(lines)}
-    identity = [name for name in columns(Ledger) if name in rows and name not in ledger]
-    ledger |= {name: array(rows, name)[ledger["row"]] for name in identity}
-    return pd.DataFrame(ledger | {"pollutant": ledger["pollutant"].set_categories([*pollutants, ""])}, copy=False)
+_SITE_YEAR = ["site", "year"]
+_LEVELS = pd.CategoricalDtype(regions.LEVELS)
 
 
 def sum_by(table: pd.DataFrame, keys: Sequence[str], amounts: Sequence[str] = tuple(AMOUNTS)) -> pd.DataFrame:
     """Totals in which what was never reported stays missing. Nothing may be lost on the way."""
-    totals = sums(table, keys, amounts)
+    totals = table.groupby(list(keys), as_index=False)[list(amounts)].sum(min_count=1)
     for name in amounts:
-        if not math.isclose(*(np.nansum(array(t, name)) for t in (totals, table)), rel_tol=1e-9, abs_tol=1e-6):
+        if not math.isclose(totals[name].sum(), table[name].sum(), rel_tol=1e-9, abs_tol=1e-6):
             raise AssertionError(f"{name} is not conserved when summed by {keys}")
     return totals
 
 
 def by_enterprise(
-    ledger: DataFrame[Ledger], held_lines: pd.DataFrame, rows: DataFrame[Rows], held: pd.Series
+    ledger: DataFrame[Ledger], held_lines: DataFrame[LineStatus], rows: DataFrame[Rows], held: pd.Series
 ) -> DataFrame[Enterprises]:
-    """An enterprise whose lines were all held back is still listed, with blank amounts."""
-    keys = ["site", "year", "pollutant", "unit"]
-    gaps = joined_to(held_lines, rows, ["site", "year"])[keys]
-    gaps["pollutant"] = gaps["pollutant"].astype(ledger["pollutant"].dtype)
-    listed = stack([sum_by(ledger, keys), gaps.assign(**dict.fromkeys(AMOUNTS, np.nan))])
-    faulty = selected(rows, held & (rows["enterprise_id"] != ""), ["site", "year"]).drop_duplicates()
-    absent = faulty[~is_among(faulty, listed, ["site", "year"])]
-    blank = {
-        "pollutant": constant("", len(absent)).set_categories(ledger["pollutant"].cat.categories),
-        "unit": constant("", len(absent)),
-    }
-    table = sum_by(stack([listed, absent.assign(**blank, **dict.fromkeys(AMOUNTS, np.nan))]), keys)
-    # A held row of unknown period could belong to any year.
-    table["complete"] = ~is_among(table, faulty, ["site", "year"]) & ~table["site"].isin(
-        faulty["site"][faulty["year"] == 0]
-    )
-    table = joined_to(table, sites(rows), WHO, on="site")
-    table["region_name"] = mapped(regions.name, table["region_code"])
-    return validated(table[table["enterprise_id"] != ""].reset_index(drop=True), Enterprises)
+    """An enterprise whose lines were all held back is still listed, with blank amounts. `held` is by row."""
+    keys = [*_SITE_YEAR, "pollutant", "unit"]
+    faulty = rows.loc[held & (rows["enterprise_id"] != ""), _SITE_YEAR].drop_duplicates()
+    held_lines = held_lines.join(rows[_SITE_YEAR], on="row", validate="many_to_one")[keys]
+    listed = pd.concat([sum_by(ledger, keys), held_lines])
+    absent = faulty.merge(listed[_SITE_YEAR].drop_duplicates(), "left_anti", _SITE_YEAR, validate="one_to_one")
+    table = pd.concat([listed, absent.assign(pollutant="", unit="")])
+    table = sum_by(table.astype({"pollutant": ledger["pollutant"].dtype, "unit": "category"}), keys)
+
+    table = _with_completeness(table, faulty).join(who_by_site(rows), on="site", validate="many_to_one")
+    table["region_name"] = map_distinct(regions.name, table["region_code"])
+    return Enterprises.validate(table[table["enterprise_id"] != ""].reset_index(drop=True), inplace=True)
 
 
-def sites(rows: DataFrame[Rows]) -> pd.DataFrame:
-    """Each site's id, region, town and name. Of several names, the one in its latest period."""
-    name = rows["enterprise_name"]
-    found = rows[["site", "year", "last_month"]].assign(is_named=name != "", name=alphabetical(name))
-    latest = found.sort_values(["is_named", "year", "last_month", "name"])["site"].drop_duplicates(keep="last")
-    return selected(rows, rows.index.isin(latest.index), ["site", *WHO]).set_index("site")
-
-
-def all_names(rows: DataFrame[Rows], roster: Sequence[Site]) -> pd.DataFrame:
-    typed = distinct(rows, ["enterprise_id", "typed_name", "listed"]).rename(columns={"typed_name": "name"})
-    if not roster:
-        return typed[["enterprise_id", "name"]]
-    listed = typed.dropna().drop_duplicates(["enterprise_id", "listed"])
-    listed["name"] = [[roster[number].name, *roster[number].former_names] for number in listed["listed"]]
-    return pd.concat([typed, listed.explode("name")])[["enterprise_id", "name"]]
+def _with_completeness(table: pd.DataFrame, faulty: pd.DataFrame) -> pd.DataFrame:
+    """A site's year is complete unless it has a held row. One of unknown period could belong to any year."""
+    found = table.merge(faulty, "left", _SITE_YEAR, indicator=True, validate="many_to_one")
+    has_undated = table["site"].isin(faulty.loc[faulty["year"] == 0, "site"])
+    return table.assign(complete=(found["_merge"] == "left_only") & ~has_undated)
 
 
 def at_every_level(table: pd.DataFrame) -> pd.DataFrame:
     """The table once for each `level`, with each region code replaced by that of its province, city or county."""
-    depth, position = np.indices((len(regions.LEVELS), len(table))).reshape(2, -1)
-    tables, level = table.take(position).reset_index(drop=True), labels(regions.LEVELS, depth)
-    return tables.assign(level=level, region_code=alphabetical(mapped(regions.parent, tables["region_code"], level)))
+    copies = [table.assign(level=pd.Series(level, table.index, _LEVELS)) for level in regions.LEVELS]
+    levels = pd.concat(copies, ignore_index=True)
+    codes = map_distinct(regions.parent, levels["region_code"], levels["level"])
+    return levels.assign(region_code=in_alphabetical_order(codes))
 
 
-def named(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(region_name=mapped(regions.name, table["region_code"], table["level"]))
+def with_region_name(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(region_name=map_distinct(regions.name, table["region_code"], table["level"]))
 
 
 def by_region(enterprises: DataFrame[Enterprises]) -> DataFrame[Regions]:
-    return validated(named(_by_place(at_every_level(enterprises[_COUNTED]), ["level", "region_code"])), Regions)
+    levels = at_every_level(enterprises[["site", "region_code", "year", "pollutant", "unit", *AMOUNTS, "complete"]])
+    return Regions.validate(with_region_name(_by_place(levels, ["level", "region_code"])), inplace=True)
 
 
 def by_town(enterprises: DataFrame[Enterprises]) -> DataFrame[Towns]:
     """Each county's towns, and last its rest."""
-    places = {name: alphabetical(enterprises[name]) for name in ("region_code", "town")}
+    places = {name: in_alphabetical_order(enterprises[name]) for name in ("region_code", "town")}
     totals = _by_place(enterprises.assign(**places), list(places))
-    totals = totals.assign(is_rest=totals["town"] == "", region_name=mapped(regions.name, totals["region_code"]))
+    totals = totals.assign(is_rest=totals["town"] == "", region_name=map_distinct(regions.name, totals["region_code"]))
     totals = totals.sort_values(["region_code", "is_rest"], kind="stable", ignore_index=True)
-    return validated(totals.drop(columns="is_rest"), Towns)
+    return Towns.validate(totals.drop(columns="is_rest"), inplace=True)
 
 
 def _by_place(enterprises: pd.DataFrame, place: list[str]) -> pd.DataFrame:
-    table, keys = enterprises.assign(enterprises=enterprises["generated"].notna()), [*place, "year"]
-    totals = sum_by(table[table["pollutant"] != ""], [*keys, "pollutant", "unit"], [*AMOUNTS, "enterprises"])
-    sites = sums(table.assign(incomplete=is_first(table, ["site", *keys]) & ~table["complete"]), keys, ["incomplete"])
-    return totals.assign(incomplete=looked_up(totals, sites, keys)["incomplete"])
+    """The totals of each place and year, with how many enterprises have an amount and how many are incomplete."""
+    keys = [*place, "year"]
+    known = enterprises.assign(enterprises=enterprises["generated"].notna())[enterprises["pollutant"] != ""]
+    totals = sum_by(known, [*keys, "pollutant", "unit"], [*AMOUNTS, "enterprises"])
+    sites = enterprises[["site", *keys]].assign(incomplete=~enterprises["complete"]).drop_duplicates(["site", *keys])
+    incomplete = sites.groupby(keys, as_index=False)["incomplete"].sum()
+    return totals.merge(incomplete, "left", keys, validate="many_to_one")
 
 
 def by_industry(ledger: DataFrame[Ledger], names: Mapping[str, str]) -> DataFrame[Industries]:
     keys = ["industry_code", "year", "pollutant", "unit"]
-    table = ledger[[*keys, "site", *AMOUNTS]].assign(industry_code=alphabetical(ledger["industry_code"]))
-    totals = sum_by(table.assign(enterprises=is_first(table, [*keys, "site"])), keys, [*AMOUNTS, "enterprises"])
-    totals["industry_name"] = mapped(lambda code: names.get(code, ""), totals["industry_code"])
-    return validated(totals, Industries)
+    table = ledger[[*keys, *AMOUNTS]].assign(
+        industry_code=in_alphabetical_order(ledger["industry_code"]), enterprises=~ledger.duplicated([*keys, "site"])
+    )
+    totals = sum_by(table, keys, [*AMOUNTS, "enterprises"])
+    totals["industry_name"] = map_distinct(lambda code: names.get(code, ""), totals["industry_code"])
+    return Industries.validate(totals, inplace=True)
 
 
-def surveyed_totals(estimates: pd.DataFrame, ledger: DataFrame[Ledger], industry: str) -> pd.DataFrame:
+def by_year(industries: DataFrame[Industries]) -> DataFrame[Totals]:
+    return Totals.validate(sum_by(industries, ["year", "pollutant", "unit"]), inplace=True)
+
+
+def surveyed_totals(
+    estimates: DataFrame[EstimateTotals], ledger: DataFrame[Ledger], industry: str
+) -> DataFrame[SurveyedEstimates]:
     """Beside each estimate, what the industry's surveyed makers in that region emitted in that period."""
-    months = ["year", "first_month", "last_month"]
-    makers = selected(
-        ledger,
-        (ledger["industry_code"] == industry) & (ledger["pollutant"] == VOCS),
-        ["region_code", "site", *months, "emitted"],
+    period = ["year", "first_month", "last_month"]
+    is_maker = (ledger["industry_code"] == industry) & (ledger["pollutant"] == VOCS)
+    makers = ledger.loc[is_maker, ["region_code", "site", *period, "emitted"]]
+    surveyed, enterprises = [], []
+    for estimate in estimates.itertuples():
+        share = _share_inside(makers, estimate.region_code, Period(*(getattr(estimate, name) for name in period)))
+        surveyed.append((makers["emitted"] * share)[share > 0].sum(min_count=1))
+        enterprises.append(makers.loc[share > 0, "site"].nunique())
+    table = estimates.assign(
+        region_name=map_distinct(regions.full_name, estimates["region_code"]),
+        surveyed=pd.Series(surveyed, estimates.index, "float64"),
+        enterprises=pd.Series(enterprises, estimates.index, "int64"),
     )
-    emitted, counts = [], []
-    for code, *period in estimates[["region_code", *months]].itertuples(index=False):
-        share = numbers(
-            lambda *own, period=period: Period(*own).share_in(Period(*period)), *(makers[name] for name in months)
-        )
-        inside = where(lambda own, code=code: regions.contains(code, own), makers["region_code"]) & (share > 0)
-        emitted.append((makers["emitted"] * share)[inside].sum(min_count=1))
-        counts.append(makers["site"][inside].nunique())
-    names = labels([regions.full_name(code) for code in estimates["region_code"]], np.arange(len(estimates)))
-    return estimates.assign(region_name=names, surveyed=np.array(emitted, float), enterprises=np.array(counts, int))
+    return SurveyedEstimates.validate(table, inplace=True)
 
 
-def coefficients_used(ledger: DataFrame[Ledger], entries: Sequence[Entry]) -> tuple[pd.DataFrame, pd.Series]:
-    """Each distinct coefficient with a table's efficiency, numbered from 1; and that number for each line."""
-    is_listed = (ledger["technology_used"] != "") & ledger["capture"].isna()
-    lines = ledger.assign(efficiency=ledger["efficiency"].where(is_listed))
-    names = ["entry", "coefficient_cell", "coefficient", "technology_used", "efficiency"]
-    lines["kind"] = group_ids(*arrays(lines, names))
-    order = selected(lines, is_first(lines, ["kind"]), ["method", "entry", "coefficient", "efficiency"])
-    used = lines.loc[order.sort_values(list(order)).index].reset_index(drop=True)
-    used["used"] = used.index + 1
-    used["lines"] = used["kind"].map(lines["kind"].value_counts())
-    used["combination"] = mapped(
-        lambda entry, coating: coating if pd.isna(entry) else str(entries[entry].combination),
-        used["entry"],
-        used["process"],
-    )
-    return used, lines["kind"].map(used.set_index("kind")["used"])
+def _share_inside(lines: pd.DataFrame, region: str, period: Period) -> pd.Series:
+    """The part of each line that falls in a region and a period, by days."""
+
+    def share(code: str, *own: int) -> float:
+        return Period(*own).share_in(period) if regions.contains(region, code) else 0
+
+    when = lines["year"], lines["first_month"], lines["last_month"]
+    return map_distinct(share, lines["region_code"], *when, returns=float)

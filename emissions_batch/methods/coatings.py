@@ -6,9 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from emissions_batch.coefficients.matching.guide import coating_question, read_material
+from emissions_batch.core.distinct import tabulate_distinct
 from emissions_batch.core.findings.codes import ANSWERED, Question
 from emissions_batch.core.findings.flags import Findings, flag
-from emissions_batch.core.frames import tabulated
 from emissions_batch.methods.setting import Setting
 
 
@@ -27,29 +27,41 @@ class _CoatingWords(NamedTuple):
 
 def coating_types(materials: pd.DataFrame, setting: Setting) -> tuple[pd.Series, Findings]:
     """oil, water or "". A stated type comes first; an auxiliary follows its `line_id`; a coating has its name."""
-    words = tabulated(partial(_words, setting), _CoatingWords, materials["material"], materials["coating"])
-    named, own, answer = (words[name].astype("str") for name in ("named", "own", "answer"))
-    follows, line = words["follows"], materials["line_id"]
+    words = tabulate_distinct(
+        partial(_words, setting), materials["material"], materials["coating"], returns=_CoatingWords
+    ).astype({"named": "str", "own": "str", "answer": "str"})
+    table = materials[["row", "line_id", "material", "held"]].join(words, validate="one_to_one")
+    table = table.pipe(_with_type_of_line).pipe(_with_coating)
+    return table["coating"], _doubts(table)
 
-    settled = own.mask(own == "", answer)
-    coatings = settled.mask(follows).groupby(line)
-    of_line = coatings.transform("first").where(coatings.transform("nunique") == 1)
-    coating = own.mask(follows, of_line.fillna(""))
-    contradicts = follows & (coating != "") & (named != "") & (named != coating)
-    is_answered = ((coating == "") | contradicts) & words["is_answered"]
-    coating = coating.mask(is_answered & (answer != ""), answer)
 
-    row, unclear = materials["row"], (coating == "") & ~materials["held"]
-    if not (unclear | contradicts | is_answered).any():
-        return coating, []
+def _with_type_of_line(table: pd.DataFrame) -> pd.DataFrame:
+    """The type that all the coatings of a production line have: "" if it is unknown, and missing if they differ."""
+    settled = table["own"].mask(table["own"] == "", table["answer"])
+    coatings = settled.mask(table["follows"]).groupby(table["line_id"])
+    return table.assign(settled=settled, of_line=coatings.transform("first").where(coatings.transform("nunique") == 1))
 
-    # A thinner that only waits for its line's coating needs no question of its own.
-    waits_for = words["question"].where(~follows & (settled == "")).groupby(line).transform("first")
-    question = words["question"].mask(follows & (of_line == "") & (coating == ""), waits_for)
-    return coating, [
-        *flag("coating-unclear", row[unclear], "coating", material=materials["material"], question=question),
-        *flag("coating-follows-line", row[contradicts & ~is_answered], "material", question=question),
-        *flag(ANSWERED, row[is_answered], "coating", question=question),
+
+def _with_coating(table: pd.DataFrame) -> pd.DataFrame:
+    """An answer counts only where the type is unknown, or where an auxiliary's name contradicts its line."""
+    coating = table["own"].mask(table["follows"], table["of_line"].fillna(""))
+    contradicts = table["follows"] & (coating != "") & (table["named"] != "") & (table["named"] != coating)
+    is_answered = ((coating == "") | contradicts) & table["is_answered"]
+    coating = coating.mask(is_answered & (table["answer"] != ""), table["answer"])
+    return table.assign(coating=coating, contradicts=contradicts & ~is_answered, is_answered=is_answered)
+
+
+def _doubts(table: pd.DataFrame) -> Findings:
+    """A thinner that only waits for its line's coating shares that coating's question, and needs none of its own."""
+    row, follows, is_unknown = table["row"], table["follows"], table["coating"] == ""
+    of_coating = table["question"].where(~follows & (table["settled"] == ""))
+    waits_for = of_coating.groupby(table["line_id"]).transform("first")
+    question = table["question"].mask(follows & (table["of_line"] == "") & is_unknown, waits_for)
+    unclear = row[is_unknown & ~table["held"]]
+    return [
+        *flag("coating-unclear", unclear, "coating", material=table["material"], question=question),
+        *flag("coating-follows-line", row[table["contradicts"]], "material", question=question),
+        *flag(ANSWERED, row[table["is_answered"]], "coating", question=question),
     ]
 
 

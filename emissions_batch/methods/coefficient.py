@@ -5,11 +5,13 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.core.categoricals import (
+    choose_text,
+)
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag, is_faulty, require
-from emissions_batch.core.frames import choose, constant, numbers
 from emissions_batch.core.schemas.findings import Faults
-from emissions_batch.core.schemas.lines import Lines
-from emissions_batch.core.shortcuts import is_first, selected
+from emissions_batch.core.schemas.lines import Lines, NotAsked, Uses
 from emissions_batch.core.values.parameters import parameter_in
 from emissions_batch.core.values.units import NO_UNIT
 from emissions_batch.methods.lines import with_amounts
@@ -24,60 +26,63 @@ _ONLY_FOR_REPEATS = ["line", "outlet", "product_cell", "material_cell"]
 
 class StageLines(NamedTuple):
     lines: DataFrame[Lines]
-    not_asked: pd.DataFrame
-    """Row, combination and pollutant: what the stages of single-pollutant rows emit besides."""
+    not_asked: DataFrame[NotAsked]
     waived: pd.Series
     """The rows that an answer leaves out."""
 
 
 def account_stages(survey: Survey, setting: Setting) -> tuple[StageLines, Findings]:
+    """generated = coefficient × activity; then treatment and reuse take their parts of it."""
     (stages, uses), in_matching = look_up(survey.stages, survey.faults, setting)
-    stages["one_pollutant"] = stages.pop("pollutant") != ""
-    lines = stages.drop(columns=_ONLY_FOR_REPEATS).merge(uses[uses["asked"]], on="match", validate="many_to_many")
-
+    lines = _line_for_each_pollutant(stages, uses)
     lines, in_quantity = with_quantity(lines, survey.faults)
     lines, in_coefficient = with_coefficient(lines)
     lines, in_treatment = with_treatment(lines, survey.treatments, survey.faults, setting)
     lines, in_reuse = with_reuse(lines, survey.faults)
-    lines["stage"] = choose(lines["stage"] == "", lines["table_stage"], lines["stage"])
-    lines["method"] = constant(METHOD, len(lines))
 
-    others = selected(uses, ~uses["asked"] & uses["treatable"], ["match", "combination", "pollutant", "label"])
-    not_asked = stages[["row", "match"]].merge(others, on="match", validate="many_to_many").drop(columns="match")
     idle_carbon = _carbon_not_counted(stages, lines, survey.faults)
     findings = in_matching + idle_carbon + in_quantity + in_coefficient + in_treatment + in_reuse
-    return StageLines(with_amounts(lines), not_asked, stages["row"][stages["waived"]]), findings
+    return StageLines(with_amounts(lines), _not_asked(stages, uses), stages.loc[stages["waived"], "row"]), findings
+
+
+def _line_for_each_pollutant(stages: pd.DataFrame, uses: DataFrame[Uses]) -> pd.DataFrame:
+    """A row that names no stage gets the name that the table gives it."""
+    stages = stages.assign(one_pollutant=stages["pollutant"] != "").drop(columns=["pollutant", *_ONLY_FOR_REPEATS])
+    lines = stages.merge(uses[uses["asked"]], on="match", validate="many_to_many")
+    return lines.assign(
+        stage=choose_text(lines["stage"] == "", lines["table_stage"], lines["stage"]),
+        method=pd.Series(METHOD, lines.index, "category"),
+    )
 
 
 def with_quantity(lines: pd.DataFrame, faults: DataFrame[Faults]) -> tuple[pd.DataFrame, Findings]:
-    """The coefficient's unit says whether product or material counts. Across dimensions it is an error."""
-    by_product, by_material = lines["basis"] == "product", lines["basis"] == "material"
-    quantity = (
-        lines["carbon_amount"].mask(by_product, lines["product_amount"]).mask(by_material, lines["material_amount"])
-    )
-    unit = choose(by_product, lines["product_unit"], choose(by_material, lines["material_unit"], lines["carbon_unit"]))
-    unit = choose(unit == NO_UNIT, lines["per"], unit)
-    lines = lines.assign(quantity=quantity, quantity_unit=unit, held=(quantity * lines["conversion"]).isna())
+    """The coefficient's unit says whether product, material or carbon counts. Across dimensions it is an error."""
+    quantity, unit = lines["carbon_amount"], lines["carbon_unit"]
+    for basis in ("product", "material"):
+        quantity = quantity.mask(lines["basis"] == basis, lines[f"{basis}_amount"])
+        unit = choose_text(lines["basis"] == basis, lines[f"{basis}_unit"], unit)
+    unit = choose_text(unit == NO_UNIT, lines["per"], unit)
+    lines = lines.assign(quantity=quantity, quantity_unit=unit, held=quantity.isna() | lines["conversion"].isna())
 
     field = lines["basis"].cat.rename_categories(lambda basis: f"{basis}_amount")
     unreadable, findings = require(faults, lines["row"], field)
-    details = {"needed": lines["per"], "unit": lines["quantity_unit"], "coefficient": lines["coefficient_unit"]}
-    is_stuck = lines["held"] & ~lines["set_aside"] & ~unreadable
-    for code, wrong in (("amount-missing", quantity.isna()), ("unit-dimension", quantity.notna())):
-        found = selected(lines, is_stuck & wrong, ["row", "basis"])
-        findings += flag(code, found["row"][is_first(found, ["row", "basis"])], field, **details)
+    stuck = lines[lines["held"] & ~lines["set_aside"] & ~unreadable].drop_duplicates(["row", "basis"])
+    details = {"needed": stuck["per"], "unit": stuck["quantity_unit"], "coefficient": stuck["coefficient_unit"]}
+    findings += flag("amount-missing", stuck.loc[stuck["quantity"].isna(), "row"], field, **details)
+    findings += flag("unit-dimension", stuck.loc[stuck["quantity"].notna(), "row"], field, **details)
     return lines, findings
 
 
 def with_coefficient(lines: pd.DataFrame) -> tuple[pd.DataFrame, Findings]:
-    """constant + slope × parameter, where the table prints one such as 19S."""
-    open_lines = selected(
-        lines, (lines["parameter"] != "") & ~lines["set_aside"], ["row", "parameters", "parameter", "slope"]
-    )
-    alone = open_lines.groupby("row")["parameter"].transform("nunique") == 1
-    term = open_lines["slope"] * numbers(parameter_in, open_lines["parameters"], open_lines["parameter"], alone)
-    coefficient = lines["constant"] + term.reindex(lines.index, fill_value=0)
-    findings = flag("parameter-missing", lines["row"][coefficient.isna()], "parameters", name=lines["parameter"])
+    """coefficient = constant + slope × parameter, where the table prints one such as 19S.
+
+    A row that needs only one parameter may give its value without its name.
+    """
+    needing = lines.loc[(lines["parameter"] != "") & ~lines["set_aside"], ["row", "parameters", "parameter", "slope"]]
+    is_alone = needing.groupby("row")["parameter"].transform("nunique") == 1
+    value = map_distinct(parameter_in, needing["parameters"], needing["parameter"], is_alone, returns=float)
+    coefficient = lines["constant"] + (needing["slope"] * value).reindex(lines.index, fill_value=0)
+    findings = flag("parameter-missing", lines.loc[coefficient.isna(), "row"], "parameters", name=lines["parameter"])
     return lines.assign(coefficient=coefficient, held=lines["held"] | coefficient.isna()), findings
 
 
@@ -89,8 +94,15 @@ def with_reuse(lines: pd.DataFrame, faults: DataFrame[Faults]) -> tuple[pd.DataF
     return lines.assign(reuse_rate=reuse_rate, held=lines["held"] | unreadable), findings
 
 
+def _not_asked(stages: pd.DataFrame, uses: DataFrame[Uses]) -> DataFrame[NotAsked]:
+    others = uses.loc[~uses["asked"] & uses["treatable"], ["match", "combination", "pollutant", "label"]]
+    found = stages[["row", "match"]].merge(others, on="match", validate="many_to_many")
+    return NotAsked.validate(found.drop(columns="match"), inplace=True)
+
+
 def _carbon_not_counted(stages: pd.DataFrame, lines: pd.DataFrame, faults: DataFrame[Faults]) -> Findings:
+    """A row gives its activated carbon, but its table makes no waste of that."""
     row = stages["row"]
     has_carbon = (stages["carbon_amount"] > 0) | is_faulty(faults, row, "carbon_amount")
-    is_counted = row.isin(lines["row"][lines["basis"] == "carbon"])
+    is_counted = row.isin(lines.loc[lines["basis"] == "carbon", "row"])
     return flag("carbon-not-counted", row[has_carbon & ~is_counted], "carbon_amount")

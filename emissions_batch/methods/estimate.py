@@ -9,13 +9,15 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.matching.guide import coating_question, read_material
 from emissions_batch.coefficients.rules import Rules
+from emissions_batch.core.categoricals import (
+    choose_text,
+)
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag, require
-from emissions_batch.core.frames import choose, constant, group_ids, mapped, numbers, objects
-from emissions_batch.core.schemas.base import columns, from_records, validated
+from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.findings import Faults
-from emissions_batch.core.schemas.lines import EstimateSteps
+from emissions_batch.core.schemas.lines import EstimateSteps, EstimateTotals
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.core.shortcuts import any_alike, joined_to, sums, with_first
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.text import key
 from emissions_batch.methods.guangdong import outside_province, with_efficiency
@@ -28,19 +30,19 @@ _CATEGORIES |= dict.fromkeys(("治理设施", "治理技术", "facility", "treat
 
 
 class Estimates(NamedTuple):
-    totals: pd.DataFrame
+    totals: DataFrame[EstimateTotals]
     steps: DataFrame[EstimateSteps]
     copied_rows: pd.Series
 
 
 def estimate_regions(survey: Survey, setting: Setting) -> tuple[Estimates, Findings]:
     """An estimate is one region in one period. A fault in any of its rows holds all of it back."""
-    rules, faults = setting.catalog.rules, survey.faults
     if survey.shares.empty:
-        steps = from_records([], EstimateSteps)
-        return Estimates(_totals(steps, survey.rows, rules), steps, steps["row"]), []
-    shares = joined_to(survey.shares, survey.rows, ["site", "region_code", "period", "held"])
-    shares["estimate"] = group_ids(shares["region_code"], shares["period"])
+        return Estimates(EstimateTotals.empty(), EstimateSteps.empty(), survey.shares["row"]), []
+    rules, faults = setting.catalog.rules, survey.faults
+    whose = survey.rows[["site", "region_code", "period", "held"]]
+    shares = survey.shares.join(whose, on="row", validate="one_to_one")
+    shares["estimate"] = shares.groupby(["region_code", "period"], sort=False).ngroup()
     shares, in_rows = _sorted_into_categories(shares, survey)
     shares, in_activity = _with_activity(shares, faults)
     shares, in_factor = _with_factor(shares, setting)
@@ -48,31 +50,29 @@ def estimate_regions(survey: Survey, setting: Setting) -> tuple[Estimates, Findi
     shares["held"] = _in_any_row(shares, shares["held"])
     unequal, in_totals = _unequal_totals(shares)
 
-    steps = shares[~shares["held"] & ~unequal & ~shares["copied"]].reset_index(drop=True)
-    steps["share"] = steps["activity"] / steps["activity"].groupby(
-        group_ids(steps["estimate"], steps["category"])
-    ).transform("sum")
-    steps = validated(steps[list(columns(EstimateSteps))], EstimateSteps)
+    steps = _steps(shares[~shares["held"] & ~unequal & ~shares["copied"]])
     findings = outside_province(shares, rules.guide) + in_rows + in_activity + in_factor + in_efficiency + in_totals
-    return Estimates(_totals(steps, survey.rows, rules), steps, shares["row"][shares["copied"]]), findings
+    return Estimates(_totals(steps, survey.rows, rules), steps, shares.loc[shares["copied"], "row"]), findings
 
 
-def _in_any_row(shares: pd.DataFrame, flags: pd.Series) -> pd.Series:
-    return any_alike(flags, shares["estimate"])
+def _in_any_row(shares: pd.DataFrame, holds: pd.Series) -> pd.Series:
+    """For each share, whether something holds in any row of its estimate."""
+    return holds.groupby(shares["estimate"]).transform("any")
 
 
 def _sorted_into_categories(shares: pd.DataFrame, survey: Survey) -> tuple[pd.DataFrame, Findings]:
     """A breakdown that stands on two sheets counts once, or not at all if they differ."""
-    shares = shares.assign(category=mapped(lambda text: _CATEGORIES.get(key(text), ""), shares["category"]))
+    shares = shares.assign(category=map_distinct(lambda text: _CATEGORIES.get(key(text), ""), shares["category"]))
+    figures = [map_distinct(key, shares["name"]), "value", "pieces", "efficiency"]
     items = shares[["row"]].assign(
-        subject=group_ids(shares["estimate"], shares["category"]),
-        figures=group_ids(mapped(key, shares["name"]), shares["value"], shares["pieces"], shares["efficiency"]),
+        subject=shares.groupby(["estimate", "category"]).ngroup(),
+        figures=shares.groupby(figures, dropna=False).ngroup(),
     )
     repeats, in_copies = across_sheets(items, survey.rows, "share")
     unreadable, in_cells = require(survey.faults, shares["row"], "share", "value")
     unknown = shares["category"] == ""
     shares = shares.assign(copied=repeats["copied"], held=shares["held"] | repeats["conflict"] | unknown | unreadable)
-    return shares, flag("estimate-category", shares["row"][unknown], "category") + in_copies + in_cells
+    return shares, flag("estimate-category", shares.loc[unknown, "row"], "category") + in_copies + in_cells
 
 
 def _with_activity(shares: pd.DataFrame, faults: DataFrame[Faults]) -> tuple[pd.DataFrame, Findings]:
@@ -82,17 +82,17 @@ def _with_activity(shares: pd.DataFrame, faults: DataFrame[Faults]) -> tuple[pd.
     unreadable, findings = require(faults, shares["row"], "pieces", where=~by_value)
     held = shares["held"] | unreadable
     lacking = _in_any_row(shares, activity.isna()) & shares["value"].isna()
-    findings += flag("estimate-activity", shares["row"][lacking & ~held], "value")
-    basis = choose(by_value, "value", "pieces")
+    findings += flag("estimate-activity", shares.loc[lacking & ~held, "row"], "value")
+    basis = choose_text(by_value, "value", "pieces")
     return shares.assign(basis=basis, activity=activity, held=held | activity.isna()), findings
 
 
 def _with_factor(shares: pd.DataFrame, setting: Setting) -> tuple[pd.DataFrame, Findings]:
     is_coating, names = shares["category"] == "coating", shares["name"]
-    factor = pd.Series(numbers(partial(_factor, setting), names, shares["basis"]), shares.index).where(is_coating)
+    factor = map_distinct(partial(_factor, setting), names, shares["basis"], returns=float).where(is_coating)
     unclear = is_coating & factor.isna() & ~shares["held"]
-    question = objects(coating_question, names[unclear])
-    findings = flag("coating-unclear", shares["row"][unclear], "share", material=names, question=question)
+    question = map_distinct(coating_question, names[unclear], returns=object)
+    findings = flag("coating-unclear", shares.loc[unclear, "row"], "share", material=names, question=question)
     return shares.assign(factor=factor, held=shares["held"] | unclear), findings
 
 
@@ -108,7 +108,7 @@ def _with_facility_efficiency(
     shares: pd.DataFrame, faults: DataFrame[Faults], setting: Setting
 ) -> tuple[pd.DataFrame, Findings]:
     is_facility = shares["category"] == "facility"
-    facilities = shares.assign(facilities=shares["name"], faulty=constant("", len(shares)))[is_facility]
+    facilities = shares.assign(facilities=shares["name"], faulty="")[is_facility]
     facilities, findings = with_efficiency(facilities, "share", faults, setting)
     unreadable, in_cells = require(faults, shares["row"], "efficiency", where=is_facility)
     held = shares["held"] | unreadable | facilities["held"].reindex(shares.index, fill_value=False)
@@ -126,21 +126,28 @@ def _unequal_totals(shares: pd.DataFrame) -> tuple[pd.Series, Findings]:
     needs_no_coating = (shares["basis"] == "pieces") & ~_in_any_row(shares, shares["category"] == "coating")
     unequal = ~shares["held"] & ~((treated > 0) & (needs_no_coating | np.isclose(coated, treated, rtol=1e-6, atol=0)))
     first = unequal & ~shares["estimate"].duplicated()
-    totals = {"coating": mapped(show, coated[first]), "facility": mapped(show, treated[first])}
-    return unequal, flag("estimate-totals", shares["row"][first], "value", **totals)
+    totals = {"coating": map_distinct(show, coated[first]), "facility": map_distinct(show, treated[first])}
+    return unequal, flag("estimate-totals", shares.loc[first, "row"], "value", **totals)
 
 
-def _totals(steps: DataFrame[EstimateSteps], rows: DataFrame[Rows], rules: Rules) -> pd.DataFrame:
+def _steps(shares: pd.DataFrame) -> DataFrame[EstimateSteps]:
+    share = shares["activity"] / shares.groupby(["estimate", "category"])["activity"].transform("sum")
+    steps = only_columns_of(shares.assign(share=share), EstimateSteps)
+    return EstimateSteps.validate(steps.reset_index(drop=True), inplace=True)
+
+
+def _totals(steps: DataFrame[EstimateSteps], rows: DataFrame[Rows], rules: Rules) -> DataFrame[EstimateTotals]:
     terms = steps.assign(
         activity=steps["activity"].where(steps["category"] == "facility"),
         factor=steps["share"] * steps["factor"],
         passing=steps["share"] * (1 - steps["efficiency"]),
     )
-    totals = sums(terms, ["estimate"], ["activity", "factor", "passing"]).fillna(0)
-    totals = with_first(totals, steps, ["row", "basis"], ["estimate"])
+    totals = terms.groupby("estimate", as_index=False).agg(
+        {"row": "first", "basis": "first", "activity": "sum", "factor": "sum", "passing": "sum"}
+    )
     totals["factor"] = totals["factor"].where(totals["basis"] == "value", rules.guide.factors["pieces", "any"].value)
     totals["generated"] = totals["activity"] * totals["factor"]
     totals["emitted"] = totals["generated"] * totals["passing"]
-    totals = joined_to(totals, rows, ["region_code", "period", "year", "first_month", "last_month"])
-    totals = totals.assign(**{name: totals[name].astype("str") for name in ("region_code", "period")})
-    return totals.sort_values(["region_code", "period"], ignore_index=True)
+    whose = rows[["region_code", "period", "year", "first_month", "last_month"]]
+    totals = totals.join(whose, on="row", validate="one_to_one").astype({"region_code": "str", "period": "str"})
+    return EstimateTotals.validate(totals.sort_values(["region_code", "period"], ignore_index=True), inplace=True)

@@ -11,13 +11,14 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.coefficients.matching.guide import read_facilities
 from emissions_batch.coefficients.rules import Guide
+from emissions_batch.core.categoricals import (
+    choose_text,
+)
+from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import Remark, has_error
 from emissions_batch.core.findings.flags import Findings, flag, flag_remarks, is_faulty, require
-from emissions_batch.core.frames import by_field, choose, constant, group_ids, mapped, numbers, tabulated, where
-from emissions_batch.core.schemas.base import from_records
 from emissions_batch.core.schemas.findings import Faults
 from emissions_batch.core.schemas.lines import Lines
-from emissions_batch.core.shortcuts import any_alike, is_first, joined_to
 from emissions_batch.core.values.regions import UNKNOWN
 from emissions_batch.core.values.text import key
 from emissions_batch.core.values.units import NO_UNIT, conversion
@@ -47,34 +48,47 @@ class _Efficiency(NamedTuple):
 
 def account_materials(survey: Survey, setting: Setting) -> tuple[DataFrame[Lines], Findings]:
     if survey.materials.empty:
-        return from_records([], Lines), []
+        return Lines.empty(), []
     guide, faults = setting.catalog.rules.guide, survey.faults
-    lines = joined_to(survey.materials, survey.rows, ["site", "period", "region_code"])
-    lines["line_key"] = mapped(key, lines["line"])
-    lines["line_id"] = group_ids(lines["site"], lines["period"], lines["line_key"])
+    lines = _with_production_line(survey)
     lines["held"], in_cells = require(faults, lines["row"], "line", "material", "coating", "amount", "efficiency")
-
-    coating, in_coatings = coating_types(lines, setting)
-    lines = lines.assign(**by_field(partial(_factor, guide), _Factor, coating))
+    lines, in_coatings = _with_factor(lines, setting)
     lines, in_mass = _with_mass(lines, faults, guide)
-    unanswered = lines["facilities_empty"] & lines["efficiency"].isna()
+    lines["is_measured"] = lines["efficiency"].notna()
     in_part = _stated_for_part(lines)
     lines, in_facilities = with_efficiency(lines, "facilities", faults, setting)
-    is_treated_line = any_alike(lines["efficiency"] > 0, lines["line_id"])
-    blank = flag("facility-blank", lines["row"][unanswered & is_treated_line], "facilities")
 
-    lines = lines.assign(
+    findings = outside_province(lines, guide) + _other_industries(lines, guide) + in_cells + in_coatings + in_mass
+    findings += in_facilities + _blank_on_a_treated_line(lines) + in_part
+    return with_amounts(_as_ledger_lines(lines, guide)), findings
+
+
+def _with_production_line(survey: Survey) -> pd.DataFrame:
+    """`line_id` numbers the production lines of each site and period, however their names are spelt."""
+    lines = survey.materials.join(survey.rows[["site", "period", "region_code"]], on="row", validate="one_to_one")
+    lines["line_key"] = map_distinct(key, lines["line"])
+    return lines.assign(line_id=lines.groupby(["site", "period", "line_key"]).ngroup())
+
+
+def _with_factor(lines: pd.DataFrame, setting: Setting) -> tuple[pd.DataFrame, Findings]:
+    """f is the guide's figure for the material's type of coating."""
+    coating, findings = coating_types(lines, setting)
+    factors = tabulate_distinct(partial(_factor, setting.catalog.rules.guide), coating, returns=_Factor)
+    return lines.join(factors, validate="one_to_one"), findings
+
+
+def _as_ledger_lines(lines: pd.DataFrame, guide: Guide) -> pd.DataFrame:
+    """In the ledger's formula the guide has k = 1 and no reuse. A material without a factor is held back."""
+    return lines.assign(
         stage=lines["line"],
         technology=lines["facilities"],
-        combination=mapped(partial(_combination, guide), lines["line_key"], lines["material"]),
+        combination=map_distinct(partial(_combination, guide), lines["line_key"], lines["material"]),
         factor=1.0,
         k=1.0,
         reuse_rate=0.0,
-        held=lines["held"] | (coating == ""),
-        **{name: constant(text, len(lines)) for name, text in _FIXED.items()},
+        held=lines["held"] | lines["coefficient"].isna(),
+        **{name: pd.Series(text, lines.index, "category") for name, text in _FIXED.items()},
     )
-    out_of_scope = outside_province(lines, guide) + _other_industries(lines, guide)
-    return with_amounts(lines), out_of_scope + in_cells + in_coatings + in_mass + in_facilities + blank + in_part
 
 
 def with_efficiency(
@@ -91,41 +105,55 @@ def with_efficiency(
         return _Efficiency(found.efficiency, found.working, has_error(remarks), remarks)
 
     listed, row = table["efficiency"].isna(), table["row"]
-    found = tabulated(read, _Efficiency, table["facilities"], table["faulty"])
+    found = tabulate_distinct(read, table["facilities"], table["faulty"], returns=_Efficiency)
     unreadable, findings = require(faults, row, field, "faulty", where=listed)
     table = table.assign(
         efficiency=table["efficiency"].fillna(found["efficiency"]),
-        technology_used=choose(listed, found["working"], "实测"),
+        technology_used=choose_text(listed, found["working"], "实测"),
         held=table["held"] | unreadable | (listed & found["failed"]),
     )
     return table, findings + flag_remarks(row[listed & ~unreadable], found["remarks"])
 
 
 def outside_province(table: pd.DataFrame, guide: Guide) -> Findings:
-    outside = where(lambda code: code != UNKNOWN and not code.startswith(guide.province), table["region_code"])
-    return flag("outside-guangdong", table["row"][outside & is_first(table, ["site"])], "region")
+    """The guide's figures are Guangdong's own. Each site elsewhere is told so once."""
+    sites = table[["row", "site", "region_code"]].drop_duplicates("site")
+    is_outside = (sites["region_code"] != UNKNOWN) & ~sites["region_code"].str.startswith(guide.province)
+    return flag("outside-guangdong", sites.loc[is_outside, "row"], "region")
 
 
 def _other_industries(lines: pd.DataFrame, guide: Guide) -> Findings:
-    other = where(lambda code: code and not (len(code) > 2 and guide.industry.startswith(code)), lines["industry"])
-    return flag("industry-not-furniture", lines.loc[other, ["row", "site"]].drop_duplicates("site")["row"], "industry")
+    def is_other(code: str) -> bool:
+        return bool(code) and not (len(code) > 2 and guide.industry.startswith(code))
+
+    others = lines.loc[map_distinct(is_other, lines["industry"], returns=bool), ["row", "site"]]
+    return flag("industry-not-furniture", others.drop_duplicates("site")["row"], "industry")
+
+
+def _blank_on_a_treated_line(lines: pd.DataFrame) -> Findings:
+    """A row says nothing of its facilities, while another row of its production line has some."""
+    is_treated_line = (lines["efficiency"] > 0).groupby(lines["line_id"]).transform("any")
+    is_blank = lines["facilities_empty"] & ~lines["is_measured"]
+    return flag("facility-blank", lines.loc[is_blank & is_treated_line, "row"], "facilities")
 
 
 def _stated_for_part(lines: pd.DataFrame) -> Findings:
     """A fault or a measured efficiency belongs to the facilities, so all rows that share them should have it."""
-    shared, treated = [lines["line_id"], lines["facilities"]], lines["facilities"] != ""
-    is_measured = lines["efficiency"].notna()
-    no_fault = lines["faulty_empty"] & ~is_measured & any_alike(lines["faulty"] != "", *shared)
-    no_measure = ~is_measured & ~lines["held"] & any_alike(is_measured, *shared)
+    sharing = lines.assign(has_fault=lines["faulty"] != "").groupby(["line_id", "facilities"])
+    is_open = (lines["facilities"] != "") & ~lines["is_measured"]
+    lacks_fault = is_open & lines["faulty_empty"] & sharing["has_fault"].transform("any")
+    lacks_measure = is_open & ~lines["held"] & sharing["is_measured"].transform("any")
     return [
-        *flag("facility-blank/part", lines["row"][treated & no_fault], "faulty"),
-        *flag("facility-blank/part", lines["row"][treated & no_measure], "efficiency"),
+        *flag("facility-blank/part", lines.loc[lacks_fault, "row"], "faulty"),
+        *flag("facility-blank/part", lines.loc[lacks_measure, "row"], "efficiency"),
     ]
 
 
 def _with_mass(lines: pd.DataFrame, faults: DataFrame[Faults], guide: Guide) -> tuple[pd.DataFrame, Findings]:
-    unit = choose(lines["quantity_unit"] == NO_UNIT, "千克", lines["quantity_unit"])
-    lines = lines.assign(quantity_unit=unit, conversion=numbers(lambda name: conversion(name, "千克"), unit))
+    unit = choose_text(lines["quantity_unit"] == NO_UNIT, "千克", lines["quantity_unit"])
+    lines = lines.assign(
+        quantity_unit=unit, conversion=map_distinct(lambda name: conversion(name, "千克"), unit, returns=float)
+    )
     row, unreadable = lines["row"], is_faulty(faults, lines["row"], "amount")
     missing, wrong = lines["quantity"].isna() & ~unreadable, lines["quantity"].notna() & lines["conversion"].isna()
     details = {"needed": "千克", "unit": lines["quantity_unit"], "coefficient": guide.factors["mass", "oil"].printed}

@@ -4,34 +4,45 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.core.frames import constant
-from emissions_batch.core.schemas.base import columns
+from emissions_batch.core.schemas.base import column_types, only_columns_of
 from emissions_batch.core.schemas.lines import Lines
-from emissions_batch.core.shortcuts import arrays
 
 
 def balance(lines: pd.DataFrame) -> pd.DataFrame:
-    """Removed, reused and emitted, from `generated`, `efficiency`, `k` and `reuse_rate`. No k, no removal."""
-    generated, efficiency, k, reuse_rate = arrays(lines, ("generated", "efficiency", "k", "reuse_rate"))
-    removed = generated * efficiency * np.nan_to_num(k)
-    reused = (generated - removed) * reuse_rate
-    return pd.DataFrame({"removed": removed, "reused": reused, "emitted": generated - removed - reused}, lines.index)
+    """Removed, reused and emitted, from `generated`, `efficiency`, `k` and `reuse_rate`. No k means no removal."""
+    generated = lines["generated"]
+    removed = generated * lines["efficiency"] * lines["k"].fillna(0)
+    reused = (generated - removed) * lines["reuse_rate"]
+    return pd.DataFrame({"removed": removed, "reused": reused, "emitted": generated - removed - reused}, copy=False)
 
 
 def with_amounts(lines: pd.DataFrame) -> DataFrame[Lines]:
-    """Complete a method's columns to a Lines table: blanks for what it has no use for, and the amounts."""
-    blanks = {"category": constant("", len(lines)), "Int64": pd.Series(pd.NA, lines.index, "Int64")}
-    table = {
-        name: lines[name].values if name in lines else blanks.get(dtype, np.nan)
-        for name, dtype in columns(Lines).items()
-    }
-    lines = pd.DataFrame(table, lines.index, copy=False)
+    """Complete a method's columns to a Lines table."""
+    return lines.pipe(_with_blanks).pipe(_with_generated).pipe(_with_balance).pipe(_with_stack_and_fugitive)
 
-    lines["activity"] = lines["quantity"] * lines["conversion"]
-    lines["generated"] = lines["coefficient"] * lines["activity"] * lines["factor"]
-    is_waste = lines["medium"] == "solid"  # it is only generated
-    for name, amounts in balance(lines).items():
-        lines[name] = amounts.mask(is_waste)
-    lines["emitted_fugitive"] = np.minimum(lines["generated"] * (1 - lines["capture"]), lines["emitted"])
-    lines["emitted_stack"] = lines["emitted"] - lines["emitted_fugitive"]
-    return lines
+
+def _with_blanks(lines: pd.DataFrame) -> pd.DataFrame:
+    """Exactly the columns of Lines. Those that the method has no use for are blank."""
+    blanks = {
+        name: pd.Series("" if dtype == "category" else np.nan, lines.index, dtype)
+        for name, dtype in column_types(Lines).items()
+        if name not in lines
+    }
+    return only_columns_of(lines.assign(**blanks), Lines)
+
+
+def _with_generated(lines: pd.DataFrame) -> pd.DataFrame:
+    activity = lines["quantity"] * lines["conversion"]
+    return lines.assign(activity=activity, generated=lines["coefficient"] * activity * lines["factor"])
+
+
+def _with_balance(lines: pd.DataFrame) -> pd.DataFrame:
+    """Solid waste has a generated amount only."""
+    is_waste = lines["medium"] == "solid"
+    return lines.assign(**{name: amounts.mask(is_waste) for name, amounts in balance(lines).items()})
+
+
+def _with_stack_and_fugitive(lines: pd.DataFrame) -> pd.DataFrame:
+    """Where the enterprise's own capture counts, what escapes it is fugitive and the rest leaves by the stack."""
+    fugitive = np.minimum(lines["generated"] * (1 - lines["capture"]), lines["emitted"])
+    return lines.assign(emitted_fugitive=fugitive, emitted_stack=lines["emitted"] - fugitive)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from pandera.typing import DataFrame
@@ -11,20 +11,22 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.matching.amounts import UNREADABLE
 from emissions_batch.coefficients.matching.stage import Reading, StageReader, Words
 from emissions_batch.coefficients.model import ANY, FIELDS, Combination, Entry, Pollutant, names_in
+from emissions_batch.core.categoricals import (
+    choose_text,
+)
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag_remarks, is_faulty, require
-from emissions_batch.core.frames import choose, constant, group_ids, mapped, objects, where
-from emissions_batch.core.schemas.base import from_records
+from emissions_batch.core.schemas.base import column_types
 from emissions_batch.core.schemas.findings import Faults
 from emissions_batch.core.schemas.lines import Uses
 from emissions_batch.core.schemas.survey import Stages
-from emissions_batch.core.shortcuts import arrays, distinct, records
 from emissions_batch.core.values.units import result_factor
 from emissions_batch.methods.setting import Setting
 
 BASES = ("product", "material", "carbon")
 _WORDS = ["industry", "borrowed", "pollutant", *FIELDS]
 _FIGURE = re.compile(r"[A-Za-z]+\s*[=＝:：]\s*[\d.]+%?|^[\d.]+%?$")
-_UNITS = [f"{basis}_unit" for basis in BASES]
+_KEYS = [*_WORDS, "stroked", "condition", *(f"{basis}_unit" for basis in BASES)]
 
 
 class Matched(NamedTuple):
@@ -36,35 +38,34 @@ class Matched(NamedTuple):
 def look_up(stages: DataFrame[Stages], faults: DataFrame[Faults], setting: Setting) -> tuple[Matched, Findings]:
     """The words of a row, and the units of its amounts, decide its coefficients."""
     unreadable, findings = require(faults, stages["row"], *_WORDS)
-    stages = stages[~unreadable].reset_index(drop=True)
-    for basis in BASES:
-        faulty = is_faulty(faults, stages["row"], f"{basis}_amount")
-        stages[f"{basis}_unit"] = choose(faulty, UNREADABLE, stages[f"{basis}_unit"])
-    if all(names_in(entry.combination.scale) <= ANY for entry in setting.catalog.entries):
-        stages["scale"] = constant("", len(stages))  # capacities are all different, and cannot matter here
-
-    stages["condition"] = mapped(lambda text: _FIGURE.sub("", text).strip(" ;；,，"), stages["parameters"])
-
-    keys = [*_WORDS, "stroked", "condition", *_UNITS]
-    stages["match"] = group_ids(*arrays(stages, keys))
+    stages = _with_match_keys(stages[~unreadable].reset_index(drop=True), faults, setting.catalog)
+    stages["match"] = stages.groupby(_KEYS, sort=False).ngroup()
     reader = StageReader(setting.catalog, setting.answers)
-    readings = [
-        reader.read(
-            Words(
-                row.industry,
-                row.borrowed,
-                Combination(*(getattr(row, name) for name in FIELDS)),
-                row.pollutant,
-                row.stroked,
-                row.condition,
-            ),
-            {basis: getattr(row, f"{basis}_unit") for basis in BASES},
-        )
-        for row in records(distinct(stages, keys))
-    ]
-    stages["waived"] = where(lambda match: readings[match].waived, stages["match"])
-    findings += flag_remarks(stages["row"], pd.Series(objects(lambda match: readings[match].remarks, stages["match"])))
-    return Matched(stages, _uses(readings, setting.catalog)), findings
+    readings = [_read(reader, stage) for stage in stages.drop_duplicates("match")[_KEYS].itertuples()]
+
+    stages["waived"] = map_distinct(lambda match: readings[match].waived, stages["match"], returns=bool)
+    remarks = map_distinct(lambda match: readings[match].remarks, stages["match"], returns=object)
+    return Matched(stages, _uses(readings, setting.catalog)), findings + flag_remarks(stages["row"], remarks)
+
+
+def _with_match_keys(stages: pd.DataFrame, faults: DataFrame[Faults], catalog: Catalog) -> pd.DataFrame:
+    """Drop what differs from row to row and cannot matter to the match, so that few wordings remain.
+
+    The `condition` is the words among a row's parameters, without their figures.
+    """
+    keys = {"condition": map_distinct(lambda text: _FIGURE.sub("", text).strip(" ;；,，"), stages["parameters"])}
+    for basis in BASES:
+        is_unreadable = is_faulty(faults, stages["row"], f"{basis}_amount")
+        keys[f"{basis}_unit"] = choose_text(is_unreadable, UNREADABLE, stages[f"{basis}_unit"])
+    if all(names_in(entry.combination.scale) <= ANY for entry in catalog.entries):
+        keys["scale"] = pd.Series("", stages.index, "category")
+    return stages.assign(**keys)
+
+
+def _read(reader: StageReader, stage: Any) -> Reading:
+    combination = Combination(*(getattr(stage, name) for name in FIELDS))
+    words = Words(stage.industry, stage.borrowed, combination, stage.pollutant, stage.stroked, stage.condition)
+    return reader.read(words, {basis: getattr(stage, f"{basis}_unit") for basis in BASES})
 
 
 def _uses(matches: list[Reading], catalog: Catalog) -> DataFrame[Uses]:
@@ -101,7 +102,8 @@ def _uses(matches: list[Reading], catalog: Catalog) -> DataFrame[Uses]:
                     "treatable": _is_treatable(entry, pollutant),
                 }
             )
-    return from_records(uses, Uses)
+    types = column_types(Uses)
+    return Uses.validate(pd.DataFrame(uses, columns=list(types)).astype(types), inplace=True)
 
 
 def _is_treatable(entry: Entry, pollutant: Pollutant) -> bool:

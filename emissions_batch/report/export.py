@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import message, public_code
-from emissions_batch.core.frames import mapped
 from emissions_batch.core.language import Lang, localise
 from emissions_batch.core.schemas.lines import AMOUNTS
-from emissions_batch.pipeline import Inventory
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.report.output import Writer, export_paths
 
 
@@ -69,13 +69,13 @@ def _lines(inventory: Inventory, lang: Lang) -> pd.DataFrame:
 
 
 def _towns(inventory: Inventory, lang: Lang) -> pd.DataFrame:
-    table = inventory.towns.assign(town=mapped(lambda town: town or "not assigned", inventory.towns["town"]))
+    table = inventory.towns.assign(town=map_distinct(lambda town: town or "not assigned", inventory.towns["town"]))
     return _pick(table, ["region_code", "town", "year", "pollutant", "unit", *AMOUNTS, "incomplete", "reference_only"])
 
 
 def _monthly(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     table = inventory.monthly
-    table = table.assign(month=mapped("{}-{:02}".format, table["year"], table["month"]))
+    table = table.assign(month=map_distinct("{}-{:02}".format, table["year"], table["month"]))
     return _pick(
         table,
         [
@@ -124,14 +124,14 @@ def _audit(inventory: Inventory, lang: Lang) -> pd.DataFrame:
 
 def _findings(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     found = inventory.findings
-    messages = mapped(
+    messages = map_distinct(
         lambda code, cause, topic: message(code, cause, lang, bool(topic)),
         found["code"],
         found[f"cause_{lang}"],
         found["topic"],
     )
     return _pick(
-        found.assign(message=messages, code=mapped(public_code, found["code"])),
+        found.assign(message=messages, code=map_distinct(public_code, found["code"])),
         ["severity", "code", "source_file", "source_sheet", "cell", "enterprise_id", "message", "value"],
     )
 
@@ -200,26 +200,6 @@ def questions_table(questions: pd.DataFrame, lang: Lang) -> pd.DataFrame:
         "choices",
     ]
     return pd.DataFrame(records, columns=names)
-
-
-def changes_table(enterprises: pd.DataFrame) -> pd.DataFrame:
-    parts = ["from_activity", "from_coefficient", "from_treatment", "from_reuse", "from_coverage"]
-    return _pick(
-        enterprises,
-        [
-            "enterprise_id",
-            "pollutant",
-            "old",
-            "new",
-            *parts,
-            "enterprise_name",
-            "region_code",
-            "years",
-            "unit",
-            "amount_kind",
-            "held_back",
-        ],
-    )
 
 
 def as_plain(table: pd.DataFrame) -> pd.DataFrame:

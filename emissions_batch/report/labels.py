@@ -10,10 +10,9 @@ from typing import Any
 import pandas as pd
 
 from emissions_batch.coefficients.model import Pollutant
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import SEVERITIES
-from emissions_batch.core.frames import mapped
 from emissions_batch.core.language import Lang, Text
-from emissions_batch.core.shortcuts import array
 from emissions_batch.core.values.units import RESULT_UNITS
 from emissions_batch.inventory.audit.slips import CAUSES
 from emissions_batch.sheets.writing.book import Label
@@ -211,16 +210,16 @@ def pollutant_label(name: str, pollutants: Mapping[str, Pollutant], lang: Lang) 
         return name
     found = pollutants[name]
     label = name if lang == "zh" or found.english == name else f"{name} {found.english}"
-    return label + _REFERENCE_ONLY.get(lang) * found.reference_only
+    return label + _REFERENCE_ONLY.get(lang) if found.reference_only else label
 
 
 def shown(
     table: pd.DataFrame, names: list[str], lang: Lang, pollutants: Mapping[str, Pollutant] | None = None
 ) -> dict[str, Any]:
     """The named columns, with coded values in words."""
-    columns = {name: array(table, name) for name in names}
+    columns = {name: table[name] for name in names}
     for name in columns.keys() & WORDS.keys():
-        columns[name] = mapped(partial(word, name, lang=lang), columns[name])
+        columns[name] = map_distinct(partial(word, name, lang=lang), columns[name])
     if pollutants and "pollutant" in columns:
-        columns["pollutant"] = mapped(lambda name: pollutant_label(name, pollutants, lang), array(table, "pollutant"))
+        columns["pollutant"] = map_distinct(lambda name: pollutant_label(name, pollutants, lang), table["pollutant"])
     return columns

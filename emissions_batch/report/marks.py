@@ -16,7 +16,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import OverlappingRange
 
 from emissions_batch.core.language import Lang, localise
-from emissions_batch.pipeline import Inventory
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.report.output import Writer
 from emissions_batch.report.working import finding_step
 from emissions_batch.sheets.files import Source, display_name, exists, real
@@ -34,12 +34,8 @@ def mark_writers(
     """The copies to write, and those that someone has edited and that therefore stay as they are."""
     findings = inventory.findings
     faults = findings[(findings["severity"] != "notice") & (findings["cell"] != "")]
-    faults = faults[
-        ~faults["source_file"].isin(
-            [name for name, _, _ in (*inventory.intake.answer_files, *inventory.intake.roster_files)]
-        )
-    ]
-    sources = {source.name: source for source in inventory.intake.sources}
+    faults = faults[~faults["source_file"].isin([file.name for file in inventory.intake.files if file.role != "input"])]
+    sources = {source.name: source for source in inventory.request.sources}
     originals, top = {real(source.path) for source in sources.values()}, _common_folder(inputs)
     writers: dict[Path, Writer] = {}
     taken, kept = set[str](), []

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import pandas as pd
 from rapidfuzz import process
 
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import InputError, Place, message
 from emissions_batch.core.findings.flags import row_name
-from emissions_batch.core.frames import where
 from emissions_batch.core.language import Lang, Text, listing
 from emissions_batch.core.values.ids import name_key
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.regions import full_name
 from emissions_batch.core.values.text import key
-from emissions_batch.pipeline import Inventory
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, word
 from emissions_batch.report.results.estimates import ACTIVITY, PER
 
@@ -56,10 +56,10 @@ class Working(NamedTuple):
 def explain(inventory: Inventory, wanted: str, lang: Lang) -> Working:
     """`wanted` is an enterprise's id or name, or the code or name of a region that has an estimate."""
     enterprises, estimates = inventory.enterprises, inventory.estimates
-    found = enterprises[where(lambda text: key(text) == key(wanted), enterprises["enterprise_id"])]
+    found = enterprises[map_distinct(key, enterprises["enterprise_id"]) == key(wanted)]
     if found.empty:
-        named = inventory.names["enterprise_id"][
-            where(lambda text: name_key(text) == name_key(wanted), inventory.names["name"])
+        named = inventory.names.loc[
+            map_distinct(name_key, inventory.names["name"]) == name_key(wanted), "enterprise_id"
         ]
         found = enterprises[enterprises["enterprise_id"].isin(named)]
     if found["enterprise_id"].nunique() > 1:
@@ -68,23 +68,12 @@ def explain(inventory: Inventory, wanted: str, lang: Lang) -> Working:
         title = " ".join(dict.fromkeys(filter(None, found.iloc[0][["enterprise_name", "enterprise_id"]])))
         return Working(title, list(_enterprise(inventory, found, lang)), bool(found["complete"].all()))
     missing = inventory.gaps.missing
-    if len(
-        missing := missing[
-            where(
-                lambda *names: name_key(wanted) in map(name_key, names),
-                missing["enterprise_id"],
-                missing["enterprise_name"],
-            )
-        ]
-    ):
+    is_meant = map_distinct(name_key, missing["enterprise_id"]) == name_key(wanted)
+    missing = missing[is_meant | (map_distinct(name_key, missing["enterprise_name"]) == name_key(wanted))]
+    if len(missing):
         raise InputError(_NOT_FILED.format(name=wanted, months=", ".join(missing["missing_months"])))
-    estimates = estimates[
-        where(
-            lambda code, name: wanted == code or (len(wanted) > 2 and name.endswith(wanted)),
-            estimates["region_code"],
-            estimates["region_name"],
-        )
-    ]
+    is_named = estimates["region_name"].astype("str").str.endswith(wanted) & (len(wanted) > 2)
+    estimates = estimates[(estimates["region_code"] == wanted) | is_named]
     if len(estimates):
         return Working(wanted, [_estimate(inventory, estimate) for estimate in estimates.itertuples()], True)
     names = {*enterprises["enterprise_id"], *inventory.names["name"]} - {""}
@@ -213,7 +202,9 @@ def _k(line: Any) -> Text:
         "hours": (f"{show(line.hours)} / {show(line.production_hours)}", line.hours / (line.production_hours or 1)),
     }
     working, raw = workings.get(line.k_method, ("", line.k))
-    result = f"{working} = {show(raw)}" + " → 1" * (raw > 1 + 1e-9) if working else show(line.k)
+    result = f"{working} = {show(raw)}" if working else show(line.k)
+    if raw > 1 + 1e-9:
+        result += " → 1"
     return Text("{method}：{result}", "{method}: {result}").format(
         method=WORDS["k_method"][line.k_method], result=result
     )
@@ -230,7 +221,8 @@ def _estimate(inventory: Inventory, estimate: Any) -> WorkingSection:
     coatings = " + ".join(
         f"{show(p.share)} × {show(p.factor)}" for p in parts[parts["category"] == "coating"].itertuples()
     )
-    steps.append(Step("F", f"{coatings} = " * (estimate.basis == "value") + f"{show(estimate.factor)} {per}", source))
+    factor = f"{show(estimate.factor)} {per}"
+    steps.append(Step("F", f"{coatings} = {factor}" if estimate.basis == "value" else factor, source))
     facilities = " + ".join(
         f"{show(p.share)} × (1 − {show(100 * p.efficiency)}%)"
         for p in parts[parts["category"] == "facility"].itertuples()

@@ -3,7 +3,6 @@
 import os
 import stat
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,15 +38,6 @@ def find_files(inputs: Sequence[Path]) -> list[Source]:
             if file is path or file.parent == path:
                 found[target] = source._replace(direct=True)
     return sorted(found.values(), key=lambda source: source.name)
-
-
-def total_size(sources: Iterable[Source]) -> int:
-    """In bytes. A file that cannot be reached counts for nothing: reading it will say what is wrong."""
-    total = 0
-    for source in sources:
-        with suppress(OSError):
-            total += source.path.stat().st_size
-    return total
 
 
 def exists(path: Path) -> bool:

@@ -1,9 +1,10 @@
-"""The first half of a run: check the options, load the tables and read the files. Needs no pandas."""
+"""The first half of a run: check the options, load the tables and read the files."""
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.loading import load_catalog
@@ -12,7 +13,7 @@ from emissions_batch.core.findings.codes import InputError, Place, Problem, Unre
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.sheets.files import Source, find_files, real
-from emissions_batch.survey.forms.model import SheetContent
+from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.questions.checking import check_answers
 from emissions_batch.survey.reading import FileContent, excuse_scans, read_all
 from emissions_batch.survey.roster.sites import Site, read_sites
@@ -22,29 +23,44 @@ _BAD_PERIOD = Text("无法使用所给的统计期：", "The period cannot be us
 _NOTHING = Text("没有找到可核算的调查数据。", "No survey rows were found.")
 
 
-@dataclass
-class Intake:
+@dataclass(frozen=True)
+class Request:
+    """What a run is asked to do."""
+
     catalog: Catalog
     sources: list[Source]
-    period: Period | None
-    assume_k: float | None
-    protected: list[Path]
-    """Inputs and added tables: no output may replace one."""
+    period: Period | None = None
+    assume_k: float | None = None
     own_efficiency: bool = False
-    sheets: list[SheetContent] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
-    files: list[tuple[str, str, int]] = field(default_factory=list)
-    """Name, SHA-256 and rows read."""
-    answers: Answers = field(default_factory=Answers)
-    answer_files: list[tuple[str, str, int]] = field(default_factory=list)
-    """Name, SHA-256 and the number of answers."""
-    roster: list[Site] = field(default_factory=list)
-    roster_files: list[tuple[str, str, int]] = field(default_factory=list)
-    """Name, SHA-256 and the number of sites."""
-    skipped_rows: int = 0
+    tables: list[Path] = field(default_factory=list)
+    """The files of the added coefficient tables."""
     started: dt.datetime = field(default_factory=lambda: dt.datetime.now().astimezone())
-    reader: Callable[..., Iterator[FileContent]] = field(default_factory=lambda: read_all)
+    reader: Callable[..., Iterator[FileContent]] = read_all
     """The page puts a Memory here."""
+
+
+class FileRead(NamedTuple):
+    name: str
+    sha256: str
+    role: str
+    """input, answers or roster."""
+    rows: int
+    """The survey rows, answers or sites in it."""
+
+
+@dataclass(frozen=True)
+class Intake:
+    """What the files hold."""
+
+    request: Request
+    cells: Cells
+    problems: list[Problem]
+    answers: Answers = field(default_factory=Answers)
+    roster: list[Site] = field(default_factory=list)
+    files: list[FileRead] = field(default_factory=list)
+    skipped_rows: int = 0
+    protected: list[Path] = field(default_factory=list)
+    """Inputs and added tables: no output may replace one."""
 
 
 def prepare(
@@ -53,7 +69,7 @@ def prepare(
     period: str | None,
     assume_k: float | None,
     own_efficiency: bool = False,
-) -> Intake:
+) -> Request:
     """All that is quick, and can stop a run before the long work starts."""
     if assume_k is not None and not 0 <= assume_k <= 1:
         raise InputError(_BAD_K.format(k=assume_k))
@@ -64,61 +80,71 @@ def prepare(
     tables = [real(source.path) for source in find_files(coefficients)]
     sources = [source for source in find_files(inputs) if not tables or real(source.path) not in tables]
     catalog = load_catalog(coefficients).require_sound()
-    return Intake(catalog, sources, default, assume_k, tables, own_efficiency)
+    return Request(catalog, sources, default, assume_k, own_efficiency, tables)
 
 
 def read(
-    intake: Intake,
+    request: Request,
     parallel: bool = False,
     advance: Callable[[int], None] = lambda files: None,
     trial: Sequence[Answer] = (),
 ) -> Intake:
     """`trial` are suggestions to be taken as answers, for a look at the questions that would follow."""
-    names = intake.catalog.pollutant_names()
-    contents = list(intake.reader(intake.sources, names, Answers(), parallel, advance))
+    catalog = request.catalog
+    contents = list(request.reader(request.sources, catalog.pollutant_names(), Answers(), parallel, advance))
     excuse_scans(contents)
-    answers: list[Answer] = []
-    if stored := [row for content in contents for row in content.answers or ()]:
-        answers, problems = check_answers(stored, intake.catalog)
-        intake.problems += problems
-    intake.answers = Answers([*trial, *answers])
-
-    # The answers turn up among the files, so those files whose headers they explain are read once more.
-    explained = _explained(contents, intake.answers)
-    stale = [source for source in intake.sources if source.name in explained]
-    again = {
-        content.name: content for content in intake.reader(stale, names, intake.answers, parallel, lambda files: None)
-    }
+    given, in_answers = check_answers([row for content in contents for row in content.answers or ()], catalog)
+    answers = Answers([*trial, *given])
     listed = [row for content in contents for row in content.roster or ()]
-    intake.roster, problems = read_sites(listed, intake.catalog.rules.industries)
-    intake.problems += problems
-    intake.roster_files = [(c.name, c.sha256, len(c.roster)) for c in contents if c.roster is not None]
-    outputs = set()
-    for content in (again.get(content.name, content) for content in contents):
-        intake.sheets += content.sheets
-        for sheet in content.sheets:
-            sheet.settle_industry(has_roster=bool(intake.roster))
-        intake.problems += [*content.problems, *(problem for sheet in content.sheets for problem in sheet.problems)]
-        skipped = sum(sheet.skipped for sheet in content.sheets)
-        intake.skipped_rows += skipped
-        if content.is_output:
-            outputs.add(content.name)
-        elif content.answers is not None:
-            intake.answer_files.append((content.name, content.sha256, sum(bool(row.answer) for row in content.answers)))
-        elif content.roster is None:
-            rows = sum(len(block.rows) for sheet in content.sheets for block in sheet.blocks)
-            intake.files.append((content.name, content.sha256, rows + skipped))
-    intake.protected += [source.path for source in intake.sources if source.named or source.name not in outputs]
-    if not any(sheet.blocks for sheet in intake.sheets):
-        raise InputError(_NOTHING, intake.problems)
-    return intake
+    roster, in_roster = read_sites(listed, catalog.rules.industries)
+    contents = _with_answered_headers(contents, request, answers, parallel)
+
+    sheets = [sheet for content in contents for sheet in content.sheets]
+    for sheet in sheets:
+        sheet.settle_industry(has_roster=bool(roster))
+    problems = in_answers + in_roster + [problem for content in contents for problem in _problems_of(content)]
+    if not any(sheet.blocks for sheet in sheets):
+        raise InputError(_NOTHING, problems)
+    outputs = {content.name for content in contents if content.is_output}
+    return Intake(
+        request=request,
+        cells=Cells(sheets),
+        problems=problems,
+        answers=answers,
+        roster=roster,
+        files=[file for content in contents for file in _roles_of(content)],
+        skipped_rows=sum(sheet.skipped for sheet in sheets),
+        protected=request.tables + [s.path for s in request.sources if s.named or s.name not in outputs],
+    )
 
 
-def _explained(contents: Sequence[FileContent], answers: Answers) -> set[str]:
-    """The files with an unread column that has an answer, and the archives that hold them."""
-    paths = [
+def _with_answered_headers(
+    contents: Sequence[FileContent], request: Request, answers: Answers, parallel: bool
+) -> list[FileContent]:
+    """The answers turn up among the files, so the files whose headers they explain are read once more."""
+    explained = [
         PurePosixPath(content.name)
         for content in contents
         if any(p.question and answers.find(p.question) for sheet in content.sheets for p in sheet.problems)
     ]
-    return {str(outer) for path in paths for outer in (path, *path.parents)}
+    with_archives = {str(outer) for path in explained for outer in (path, *path.parents)}
+    stale = [source for source in request.sources if source.name in with_archives]
+    read_again = request.reader(stale, request.catalog.pollutant_names(), answers, parallel, lambda files: None)
+    again = {content.name: content for content in read_again}
+    return [again.get(content.name, content) for content in contents]
+
+
+def _problems_of(content: FileContent) -> list[Problem]:
+    return [*content.problems, *(problem for sheet in content.sheets for problem in sheet.problems)]
+
+
+def _roles_of(content: FileContent) -> list[FileRead]:
+    """One of the bureau's workbooks may have several roles. An earlier output has none."""
+    counts = {}
+    if content.answers is not None:
+        counts["answers"] = sum(bool(row.answer) for row in content.answers)
+    if content.roster is not None:
+        counts["roster"] = len(content.roster)
+    if not counts and not content.is_output:
+        counts["input"] = sum(s.skipped + sum(len(block.rows) for block in s.blocks) for s in content.sheets)
+    return [FileRead(content.name, content.sha256, role, rows) for role, rows in counts.items()]

@@ -1,4 +1,4 @@
-"""Validation in one pass refuses whatever the model refuses."""
+"""What the schemas refuse, and that a run applies them."""
 
 import math
 
@@ -7,9 +7,11 @@ import pandera.pandas as pa
 import pytest
 from pandera.errors import SchemaError, SchemaErrors
 
-from emissions_batch.core.schemas import findings, lines, summaries, survey
-from emissions_batch.core.schemas.base import Schema, columns, rate, validated
+from emissions_batch import pipeline
+from emissions_batch.core.findings.codes import Remark
+from emissions_batch.core.schemas.base import rate
 from emissions_batch.core.schemas.lines import Amounts
+from tests.helpers import cutting
 
 
 class Sample(Amounts):
@@ -29,7 +31,7 @@ def sound():
 
 
 def test_a_sound_table_passes_unchanged():
-    pd.testing.assert_frame_equal(validated(sound(), Sample), sound())
+    pd.testing.assert_frame_equal(Sample.validate(sound()), sound())
 
 
 @pytest.mark.parametrize(
@@ -48,16 +50,16 @@ def test_a_sound_table_passes_unchanged():
 )
 def test_a_fault_is_named(table, named):
     with pytest.raises((SchemaError, SchemaErrors), match=named):
-        validated(table, Sample)
+        Sample.validate(table)
 
 
 def test_another_kind_of_check_is_not_passed_over():
     class Listed(Sample):
         row: int = pa.Field(isin=[0, 1])
 
-    assert len(validated(sound(), Listed)) == 2
+    assert len(Listed.validate(sound())) == 2
     with pytest.raises(SchemaError, match="row"):
-        validated(sound().assign(row=[0, 2]), Listed)
+        Listed.validate(sound().assign(row=[0, 2]))
 
 
 def test_a_check_method_is_not_passed_over():
@@ -67,20 +69,20 @@ def test_a_check_method_is_not_passed_over():
             return row % 2 == 0
 
     with pytest.raises(SchemaError, match="is_even"):
-        validated(sound(), Even)
+        Even.validate(sound())
 
 
-def test_the_fields_say_all_that_pandera_builds_from_them():
-    models = {
-        item
-        for module in (findings, lines, summaries, survey)
-        for item in vars(module).values()
-        if isinstance(item, type) and issubclass(item, Schema)
-    }
-    assert lines.Ledger in models
-    for model in models:
-        built = model.to_schema().columns
-        assert list(columns(model).items()) == [(name, str(column.dtype)) for name, column in built.items()]
-        for name, (_, field) in model.__fields__.items():
-            assert (field.nullable, field.checks) == (built[name].nullable, built[name].checks)
-            assert not built[name].unique
+@pytest.mark.parametrize(
+    ("step", "spoil", "named"),
+    [
+        ("make_ledger", lambda ledger: ledger.assign(emitted=ledger["emitted"] + 1), "balanced"),
+        ("make_ledger", lambda ledger: ledger.assign(generated=math.nan), "generated"),
+        ("make_ledger", lambda ledger: ledger.assign(year=math.nan), "year"),
+        ("unneeded", lambda findings: [pd.DataFrame({"row": [0.5], "remark": [Remark("k-missing", "id")]})], "row"),
+    ],
+)
+def test_a_run_validates_its_ledger_and_its_findings(account, monkeypatch, step, spoil, named):
+    sound_step = getattr(pipeline, step)
+    monkeypatch.setattr(pipeline, step, lambda *arguments: spoil(sound_step(*arguments)))
+    with pytest.raises(SchemaError, match=named):
+        account(cutting())

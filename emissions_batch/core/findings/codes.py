@@ -49,7 +49,8 @@ def public_code(name: str) -> str:
 
 
 def cure(code: str, lang: Lang, is_question: bool = False) -> str:
-    return codes()[code].cure.get(lang) + (" " * (lang == "en") + _ASK.get(lang)) * is_question
+    own = codes()[code].cure
+    return Text("{own}{ask}", "{own} {ask}").format(own=own, ask=_ASK).get(lang) if is_question else own.get(lang)
 
 
 def message(code: str, cause: str, lang: Lang, is_question: bool = False) -> str:

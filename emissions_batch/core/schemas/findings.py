@@ -1,10 +1,12 @@
 """Findings, first as the steps return them and then with their places."""
 
+import pandera.pandas as pa
+
 from emissions_batch.core.schemas.base import Category, Schema
 
 
 class Flagged(Schema):
-    row: int
+    row: int = pa.Field(ge=0)
     remark: object  # a Remark: the code, the field, and the details of the wording
 
 
@@ -15,7 +17,7 @@ class Faults(Flagged):
 
 
 class Located(Schema):
-    severity: Category
+    severity: Category = pa.Field(isin=["error", "warning", "notice"])  # it sorts in this order
     code: Category
     row: int  # negative for a finding about a file, a sheet or a column
     enterprise_id: Category
@@ -28,3 +30,24 @@ class Located(Schema):
     topic: Category  # these three are the question that would settle it, or blank
     scope: Category
     typed: Category
+
+
+class Causes(Located):
+    """The first finding of each cause."""
+
+    count: int = pa.Field(gt=0)
+    position: int  # among all the findings
+    effect: Category  # on the numbers: held, possible or none
+
+
+class OpenQuestions(Schema):
+    """What no answer has settled yet, each with the place and the cause of its first finding."""
+
+    question: object  # a Question
+    choices: object  # its Choices
+    rows: int  # how many survey rows it concerns
+    source_file: str
+    source_sheet: str
+    cell: str
+    cause_zh: str
+    cause_en: str

@@ -20,8 +20,8 @@ class Amounts(Schema):
 
     @pa.dataframe_check(ignore_na=False)
     def balanced(cls, table: pd.DataFrame) -> bool:
-        generated, removed, reused, emitted = (table[name].to_numpy() for name in AMOUNTS)
-        return not (abs(generated - removed - reused - emitted) > 1e-9 * generated).any()
+        rest = table["generated"] - table["removed"] - table["reused"] - table["emitted"]
+        return not (rest.abs() > 1e-9 * table["generated"]).any()
 
 
 class Uses(Schema):
@@ -50,6 +50,15 @@ class Uses(Schema):
     rule: Category  # the passages of the handbook that led here
     asked: bool  # False where the row names another pollutant
     treatable: bool  # not a waste, and mostly not a volume or a fugitive part
+
+
+class NotAsked(Schema):
+    """What the stage of a one-pollutant row emits besides that pollutant."""
+
+    row: int
+    combination: Category
+    pollutant: Category
+    label: Category
 
 
 class Lines(Amounts):
@@ -97,9 +106,24 @@ class Lines(Amounts):
     held: bool
 
 
+class LineStatus(Schema):
+    """What became of each line once it was set beside the others. It has the index of Lines."""
+
+    row: int
+    entry: pd.Int64Dtype = pa.Field(nullable=True)
+    combination: Category
+    pollutant: Category
+    label: Category
+    unit: Category
+    counted: bool  # exactly one of these three holds
+    copied: bool  # another line says the same, and counts instead
+    held: bool
+
+
 class Ledger(Lines):
     """The lines that count, with their columns of Rows. Its index is the ledger's line number, from 0."""
 
+    generated: float = pa.Field(ge=0)  # a line that counts has an amount
     site: int
     enterprise_id: Category
     enterprise_name: Category
@@ -129,3 +153,21 @@ class EstimateSteps(Schema):
     share: float = rate()  # of its category
     factor: float = amount()  # kg per unit of activity, for a coating
     efficiency: float = rate()  # for a facility
+
+
+class EstimateTotals(Schema):
+    """The estimate for one region and period, in kg of VOCs."""
+
+    estimate: int
+    row: int  # its first
+    region_code: str
+    period: str
+    year: int
+    first_month: int
+    last_month: int
+    basis: Category
+    activity: float = amount()
+    factor: float = amount()  # F, the coatings' factors weighted by their shares
+    passing: float = amount()  # Σ facility share × (1 − η)
+    generated: float = amount()
+    emitted: float = amount()

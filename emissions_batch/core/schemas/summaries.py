@@ -3,7 +3,7 @@
 import pandera.pandas as pa
 
 from emissions_batch.core.schemas.base import Category, Schema, amount
-from emissions_batch.core.schemas.lines import Amounts
+from emissions_batch.core.schemas.lines import Amounts, EstimateTotals
 
 
 class Enterprises(Amounts):
@@ -44,20 +44,91 @@ class Industries(Amounts):
     enterprises: int
 
 
-class Monthly(Schema):
+class Totals(Amounts):
+    year: int
+
+
+class SurveyedEstimates(EstimateTotals):
+    """Each estimate beside what the region's surveyed makers emitted in its period."""
+
+    region_name: Category
+    surveyed: float = amount()
+    enterprises: int
+
+
+class Names(Schema):
+    """Every name that its forms or the roster give an enterprise."""
+
+    enterprise_id: str
+    name: str
+
+
+class RetiredForms(Schema):
+    """Each form that an answer has retired."""
+
+    source_file: Category
+    enterprise_id: Category
+    place: str  # of the answer
+    rows: int
+
+
+class MissingReports(Schema):
+    """One site and year in which a report is due and has not come."""
+
+    enterprise_id: str
+    enterprise_name: str
+    region_code: str
+    town: str
+    year: int
+    missing_months: str  # the periods, as a list in words
+    has_filed: bool  # anything in that year
+
+
+class Coverage(Schema):
     level: Category
     region_code: Category
-    region_name: Category
     year: int
     month: int
+    due: int  # sites whose report for the month is due, or has come, whatever their pollutants
+    filed: int
+
+
+class Monthly(Coverage):
+    region_name: Category
     pollutant: Category
     unit: Category
     generated: float = amount()
     emitted: float = amount()
     allocated: float = amount()  # the part of emitted that was spread from longer periods
     allocated_generated: float = amount()
-    due: int  # sites whose report for the month is due, or has come, whatever their pollutants
-    filed: int
+
+
+class Trend(Schema):
+    """The mass that all regions emitted in one month, in kg."""
+
+    year: int
+    pollutant: Category
+    month: int
+    emitted: float = amount()
+    allocated: float = amount()
+    reported: float  # the rest of emitted, which was reported by month
+
+
+class Potential(Schema):
+    """What one enterprise could cut of one pollutant in one year, in kg."""
+
+    year: int
+    pollutant: Category
+    site: int
+    enterprise_id: Category
+    enterprise_name: Category
+    region_name: Category
+    emitted: float = amount()
+    cut_at_full_k: float
+    cut_with_best: float  # with the best listed technology, at k = 1
+    best_technology: Category  # of the line that gains most by it
+    rank: int  # by cut_with_best, within the year and pollutant
+    rank_at_full_k: float = amount()
 
 
 class Audit(Schema):

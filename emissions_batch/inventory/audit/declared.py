@@ -5,12 +5,15 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.core.categoricals import (
+    choose_text,
+    fill_blank,
+)
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag
-from emissions_batch.core.frames import choose, constant, filled, mapped, numbers, objects
-from emissions_batch.core.schemas.base import columns, from_records, validated
+from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.summaries import Audit
-from emissions_batch.core.shortcuts import is_first, looked_up, selected, stack
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.units import find_unit, result_factor
 from emissions_batch.inventory.audit.slips import CAUSES, KINDS, likely_causes, misfit
@@ -30,77 +33,95 @@ def audit_declared(
 ) -> tuple[DataFrame[Audit], Findings]:
     """One row for each ledger line with a declared amount, largest differences first. `accounted` is by row."""
     if survey.declarations.empty:
-        return from_records([], Audit), []
-    figures, findings = _beside_their_lines(survey, ledger, accounted)
-    table = selected(ledger, ledger.index.isin(figures["line"]), _NEEDED)
-    counts = is_first(figures, ["line", "amount_kind"])
-    for kind in KINDS:
-        own = figures[(figures["amount_kind"] == kind) & counts].set_index("line")
-        for name in ("declared", "tolerance", "field"):
-            table[f"{name}_{kind}"] = own[name]
-    generated_differs, emitted_differs = (misfit(table, kind, table[kind]) > 1 for kind in KINDS)
-    differs = generated_differs | emitted_differs
-    causes = likely_causes(table[differs], survey.stages, catalog).reindex(table.index)
+        return Audit.empty(), []
+    figures, unmatched = _beside_their_lines(survey, ledger, accounted)
+    table = _with_declared(ledger.loc[ledger.index.isin(figures["line"]), _NEEDED], figures).pipe(_with_verdict)
+    causes = likely_causes(table[~table["agrees"]], survey.stages, catalog).reindex(table.index)
+    table = table.assign(
+        line=table.index, likely_cause=fill_blank(causes["cause"]), cause_detail=fill_blank(causes["detail"])
+    )
 
-    # The emitted amount is the one shown, unless it is absent or only the generated amount is wrong.
-    shows_emitted = table["declared_emitted"].notna() & (emitted_differs | ~generated_differs)
+    order = table.assign(is_volume=table["unit"] != "kg", size=table["difference"].abs())
+    audit = order.sort_values(["agrees", "is_volume", "size"], ascending=[True, True, False], ignore_index=True)
+    return Audit.validate(only_columns_of(audit, Audit), inplace=True), unmatched + _differences(
+        table[~table["agrees"]]
+    )
+
+
+def _with_declared(lines: pd.DataFrame, figures: pd.DataFrame) -> pd.DataFrame:
+    """The lines with `declared_generated` and `declared_emitted`, and the tolerance and the field of each."""
+    for kind in KINDS:
+        own = figures[figures["amount_kind"] == kind].drop_duplicates("line").set_index("line")
+        lines = lines.join(own[["declared", "tolerance", "field"]].add_suffix(f"_{kind}"), validate="one_to_one")
+    return lines
+
+
+def _with_verdict(lines: pd.DataFrame) -> pd.DataFrame:
+    """Both amounts must agree. The emitted one is shown, unless it is absent or only the generated one is wrong."""
+    generated_differs, emitted_differs = (misfit(lines, kind, lines[kind]) > 1 for kind in KINDS)
+    shows_emitted = lines["declared_emitted"].notna() & (emitted_differs | ~generated_differs)
 
     def shown(prefix: str) -> pd.Series:
-        return table[f"{prefix}emitted"].where(shows_emitted, table[f"{prefix}generated"])
+        return lines[f"{prefix}emitted"].where(shows_emitted, lines[f"{prefix}generated"])
 
-    audit = table.assign(
-        line=table.index,
-        amount_kind=choose(shows_emitted, "emitted", "generated"),
+    return lines.assign(
+        amount_kind=choose_text(shows_emitted, "emitted", "generated"),
         declared=shown("declared_"),
         computed=shown(""),
         difference=shown("declared_") - shown(""),
         tolerance=shown("tolerance_"),
-        agrees=~differs,
-        likely_cause=filled(causes["cause"]),
-        cause_detail=filled(causes["detail"]),
+        field=shown("field_").astype("str"),
+        agrees=~generated_differs & ~emitted_differs,
     )
-    wrong = audit[["row", "unit", "computed", "likely_cause"]].assign(field=shown("field_").astype("str"))
-    wrong = wrong[differs].sort_values("field", kind="stable")
-    computed = mapped(lambda value: show(float(f"{value:.6g}")), wrong["computed"])
-    cause = objects(CAUSES.get, wrong["likely_cause"])
-    findings += flag(
-        "declared-differs", wrong["row"], wrong["field"], computed=computed, unit=wrong["unit"], cause=cause
-    )
-    audit = audit.assign(is_volume=audit["unit"] != "kg", size=audit["difference"].abs())
-    audit = audit.sort_values(["agrees", "is_volume", "size"], ascending=[True, True, False], ignore_index=True)
-    return validated(audit[list(columns(Audit))], Audit), findings
+
+
+def _differences(wrong: pd.DataFrame) -> Findings:
+    wrong = wrong.sort_values("field", kind="stable")
+    computed = map_distinct(lambda value: show(float(f"{value:.6g}")), wrong["computed"])
+    cause = map_distinct(CAUSES.get, wrong["likely_cause"], returns=object)
+    return flag("declared-differs", wrong["row"], wrong["field"], computed=computed, unit=wrong["unit"], cause=cause)
 
 
 def _beside_their_lines(
     survey: Survey, ledger: DataFrame[Ledger], accounted: pd.Series
 ) -> tuple[pd.DataFrame, Findings]:
-    """Each declared figure with its ledger `line` and its `tolerance`, in that line's unit."""
-    declarations = survey.declarations
-    lines = selected(ledger, ledger["row"].isin(declarations["row"]), ["row", "pollutant", "unit", "emitted"])
+    """Each declared figure with its ledger `line`, and the findings about those that fit no line."""
+    figures = survey.declarations
+    figures = figures.assign(field=map_distinct(grouped, figures["group"], figures["amount_kind"]))
+    figures = figures.astype({"group": "str"}).merge(
+        _lines_by_group(survey, ledger, accounted), "left", ["row", "group"], validate="many_to_one"
+    )
+    converted = _in_result_unit(figures)
+    usable = converted["declared"].notna() & ((figures["amount_kind"] == "generated") | figures["emitted"].notna())
+    lost = ~usable & (figures["declared"] > 0) & figures["row"].map(accounted)
+    findings = flag("declared-unmatched", figures.loc[lost, "row"], figures["field"])
+    return converted[usable].astype({"line": "int64"}), findings
+
+
+def _lines_by_group(survey: Survey, ledger: DataFrame[Ledger], accounted: pd.Series) -> pd.DataFrame:
+    """The `line` that a `row`'s declarations speak of, for each prefix (`group`) that their columns may have.
+
+    Columns without a prefix speak of the row's only line, or of its only pollutant beside a reference volume.
+    """
+    lines = ledger.loc[ledger["row"].isin(survey.declarations["row"]), ["row", "pollutant", "unit", "emitted"]]
     lines = lines.drop_duplicates(["row", "pollutant"], keep=False)  # a figure for several parts fits no one line
     lines = lines.rename(columns={"unit": "result_unit"}).reset_index(names="line")
-    # Columns without a prefix speak of the row's only line, or of its only pollutant beside a reference volume.
-    weighed = lines["result_unit"] == "kg"
-    by_row = weighed.groupby(lines["row"])
-    is_whole = lines["row"].map(accounted) | lines["row"].isin(survey.stages["row"][survey.stages["pollutant"] != ""])
-    only = is_whole & ((by_row.transform("size") == 1) | (weighed & (by_row.transform("sum") == 1)))
-    targets = stack([lines.assign(group=lines["pollutant"]), lines.assign(group=constant("", len(lines)))[only]])
-    figures = declarations.assign(field=mapped(grouped, declarations["group"], declarations["amount_kind"]))
-    figures = figures.assign(**looked_up(figures, targets, ["row", "group"]))
+    is_mass = lines["result_unit"] == "kg"
+    by_row = is_mass.groupby(lines["row"])
+    one_pollutant_rows = survey.stages.loc[survey.stages["pollutant"] != "", "row"]
+    is_whole = lines["row"].map(accounted) | lines["row"].isin(one_pollutant_rows)
+    is_only = is_whole & ((by_row.transform("size") == 1) | (is_mass & (by_row.transform("sum") == 1)))
+    return pd.concat([lines.assign(group=lines["pollutant"].astype("str")), lines[is_only].assign(group="")])
 
-    scale = numbers(
-        _to_result_unit, figures["unit"], figures["result_unit"], figures["unit_from_header"] & (figures["group"] == "")
-    )
+
+def _in_result_unit(figures: pd.DataFrame) -> pd.DataFrame:
+    """The figures with `declared` and its `tolerance` in the unit of their line."""
+    is_default = figures["unit_from_header"] & (figures["group"] == "")
+    scale = map_distinct(_to_result_unit, figures["unit"], figures["result_unit"], is_default, returns=float)
     declared, step = figures["declared"] * scale, figures["step"] * scale
-    step = step.mask(
-        (declared == 0) & (figures["step"] >= 1), step.clip(upper=1)
-    )  # a bare 0 t must not pass for 499 kg
-    usable = declared.notna() & ((figures["amount_kind"] == "generated") | figures["emitted"].notna())
-    lost = ~usable & (figures["declared"] > 0) & figures["row"].map(accounted)
-    findings = flag("declared-unmatched", figures["row"][lost], figures["field"])
-    figures = figures.assign(declared=declared, tolerance=step / 2 + RELATIVE_TOLERANCE * declared)
-    figures = selected(figures, usable, ["line", "amount_kind", "declared", "tolerance", "field"])
-    return figures.assign(line=figures["line"].astype("int64")), findings
+    is_bare_zero = (declared == 0) & (figures["step"] >= 1)  # 0 t must not pass for 499 kg
+    step = step.mask(is_bare_zero, step.clip(upper=1))
+    return figures.assign(declared=declared, tolerance=step / 2 + RELATIVE_TOLERANCE * declared)
 
 
 def _to_result_unit(unit: str, result_unit: object, is_default: bool) -> float:

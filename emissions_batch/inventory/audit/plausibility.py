@@ -9,11 +9,10 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import covers
 from emissions_batch.coefficients.rules import Rule
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
-from emissions_batch.core.frames import group_ids, mapped, numbers, where
-from emissions_batch.core.schemas.lines import Ledger
+from emissions_batch.core.schemas.lines import Ledger, LineStatus, NotAsked
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.core.shortcuts import arrays, is_among, is_first, is_last, joined_to, selected, sums, with_first
 from emissions_batch.core.values.ids import has_bad_check_digit, name_key
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.periods import Period
@@ -33,14 +32,14 @@ _RUNNING = re.compile("(?<![非是])累计|年初至今")
 def check_plausibility(
     survey: Survey,
     standing: DataFrame[Rows],
-    lines: pd.DataFrame,
-    not_asked: pd.DataFrame,
+    lines: DataFrame[LineStatus],
+    not_asked: DataFrame[NotAsked],
     ledger: DataFrame[Ledger],
     catalog: Catalog,
 ) -> Findings:
     """`lines` includes those that were held back: a stage with a faulty cell is not a missing stage."""
     rows = survey.rows
-    days = pd.Series(numbers(lambda *period: Period(*period).days or 366, *(rows[n] for n in ("year", *MONTHS))))
+    days = map_distinct(_days_in, rows["year"], rows["first_month"], rows["last_month"], returns=int)
     levels = _daily_levels(ledger, days)
     days = days.mask(rows["to_date"], 31 * rows["last_month"])  # hours are not differenced
     return [
@@ -48,14 +47,19 @@ def check_plausibility(
         *_missing_pollutants(lines, not_asked, rows),
         *_too_many_hours(survey.stages, "production_hours", "production_hours", days),
         *_too_many_hours(survey.treatments, "hours", field_of(survey.treatments["group"], "hours"), days),
-        *_identities(standing),
+        *_wrong_credit_codes(standing),
+        *_two_names(standing),
         *_unlike_peers(levels),
         *_unlike_history(levels),
         *_running_totals(levels, rows),
     ]
 
 
-def _companion(rule: Rule, lines: pd.DataFrame, rows: DataFrame[Rows], catalog: Catalog) -> Findings:
+def _days_in(year: int, first: int, last: int) -> int:
+    return Period(year, first, last).days or 366
+
+
+def _companion(rule: Rule, lines: DataFrame[LineStatus], rows: DataFrame[Rows], catalog: Catalog) -> Findings:
     """Spraying needs a drying stage for the same coating, at the same site and time."""
     processes = {*map(key, rule.words), key(rule.subject)}
     concerned = [
@@ -64,128 +68,141 @@ def _companion(rule: Rule, lines: pd.DataFrame, rows: DataFrame[Rows], catalog: 
         if entry.pollutant == rule.pollutant and covers(rule.industries, entry.industries[0])
         if key(entry.combination.process) in processes
     ]
-    entries = pd.DataFrame(concerned, columns=["entry", "coating", "is_companion"]).set_index("entry")
-    found = selected(lines, lines["entry"].isin(entries.index), ["row", "entry"])
-    if found.empty:
-        return []
-    found = joined_to(joined_to(found, entries, list(entries), on="entry"), rows, ["site", "year", *MONTHS])
+    types = {"entry": "Int64", "coating": "category", "is_companion": "bool"}
+    entries = pd.DataFrame(concerned, columns=list(types)).astype(types)
+    found = lines[["row", "entry"]].merge(entries, on="entry", validate="many_to_one")
+    found = found.join(rows[["site", "year", *MONTHS]], on="row", validate="many_to_one")
     first, second = found[~found["is_companion"]], found[found["is_companion"]]
-    alone = first["row"][~shares_a_month(first, second, ["site", "year", "coating"])]
+    alone = first.loc[~shares_a_month(first, second, ["site", "year", "coating"]), "row"]
     return flag("companion-missing", alone, "process", process=rule.subject, share=show(100 * (rule.figure or 0)))
 
 
-def _missing_pollutants(lines: pd.DataFrame, not_asked: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
+def _missing_pollutants(
+    lines: DataFrame[LineStatus], not_asked: DataFrame[NotAsked], rows: DataFrame[Rows]
+) -> Findings:
+    """A stage that is reported pollutant by pollutant lacks a row for one of them.
+
+    Any one of a pollutant's alternatives will do, but each of its parts (有组织, 无组织) is needed.
+    """
     if not_asked.empty:
         return []
-    keys = ["site", "period", "combination", "pollutant", "label"]
-    expected, given = (table[["row", *keys[2:]]].join(rows[keys[:2]], on="row") for table in (not_asked, lines))
-    expected = expected.drop_duplicates(keys)
-    # Any one of a pollutant's alternatives will do, but each of its parts is needed.
-    is_part = where(lambda label: "组织" in label, expected["label"])
-    lacking = expected[~is_among(expected, given, keys[:-1]) | (is_part & ~is_among(expected, given, keys))]
-    lacking = lacking.assign(
-        pollutant=mapped(lambda name, label: label if "组织" in label else name, lacking["pollutant"], lacking["label"])
-    )
-    lacking = lacking.astype({"pollutant": "str"}).drop_duplicates(["row", "pollutant"])
-    listed = lacking.groupby("row")["pollutant"].agg("、".join).reset_index()
-    return flag("pollutant-missing", listed["row"], "pollutant", pollutants=listed["pollutant"])
+
+    def needs(table: pd.DataFrame) -> pd.DataFrame:
+        found = table[["row", "combination", "pollutant"]].astype({"combination": "str", "pollutant": "str"})
+        found["part"] = map_distinct(lambda label: label if "组织" in label else "", table["label"]).astype("str")
+        return found.join(rows[["site", "period"]], on="row", validate="many_to_one")
+
+    keys = ["site", "period", "combination", "pollutant", "part"]
+    given = needs(lines)[keys]
+    given = pd.concat([given, given.assign(part="")]).drop_duplicates()
+    lacking = needs(not_asked).drop_duplicates(keys).merge(given, "left_anti", keys, validate="one_to_one")
+    lacking["name"] = lacking["part"].mask(lacking["part"] == "", lacking["pollutant"])
+    listed = lacking.drop_duplicates(["row", "name"]).groupby("row", as_index=False)["name"].agg("、".join)
+    return flag("pollutant-missing", listed["row"], "pollutant", pollutants=listed["name"])
 
 
 def _too_many_hours(table: pd.DataFrame, column: str, field: str | pd.Series, days: pd.Series) -> Findings:
     hours = (24 * table["row"].map(days)).astype("int64")
-    return flag("hours-exceed-period", table["row"][table[column] > hours], field, hours=hours)
+    return flag("hours-exceed-period", table.loc[table[column] > hours, "row"], field, hours=hours)
 
 
-def _identities(rows: DataFrame[Rows]) -> Findings:
+def _wrong_credit_codes(rows: DataFrame[Rows]) -> Findings:
+    ids = rows[["row", "enterprise_id"]].drop_duplicates("enterprise_id")
+    is_wrong = map_distinct(has_bad_check_digit, ids["enterprise_id"], returns=bool)
+    return flag("credit-code-wrong", ids.loc[is_wrong, "row"], "id")
+
+
+def _two_names(rows: DataFrame[Rows]) -> Findings:
+    """One id comes with several names. That is no doubt for a site on the roster, which knows its names."""
     who = ["enterprise_id", "enterprise_name"]
-    names = selected(rows, is_first(rows, who), ["row", *who, "listed"])
-    ids = names.drop_duplicates("enterprise_id")
-    findings = flag("credit-code-wrong", ids["row"][where(has_bad_check_digit, ids["enterprise_id"])], "id")
-
-    # The roster knows its sites' names.
+    names = rows[["row", *who, "listed"]].drop_duplicates(who)
     names = names[names["listed"].isna() & (names["enterprise_name"] != "") & (names["enterprise_id"] != "")]
     names = names[names["enterprise_id"].duplicated(keep=False)]
-    if names.empty:
-        return findings
-    names = names.assign(key=mapped(name_key, names["enterprise_name"])).drop_duplicates(["enterprise_id", "key"])
+    names = names.assign(key=map_distinct(name_key, names["enterprise_name"])).drop_duplicates(["enterprise_id", "key"])
     first = names.groupby("enterprise_id")["row"].transform("first")[names["enterprise_id"].duplicated()]
     details = {"name": first.map(rows["enterprise_name"]), "other": describe(first, rows)}
-    return findings + flag("id-two-names", names["row"][first.index], "name", **details)
+    return flag("id-two-names", names.loc[first.index, "row"], "name", **details)
 
 
 def _daily_levels(ledger: DataFrame[Ledger], days: pd.Series) -> pd.DataFrame:
     """For each row with output: the logarithm of its daily activity, its `kind` of stage, and its amount's field."""
+
+    def field(method: str, basis: str) -> str:
+        return "amount" if method == "guangdong" else f"{basis}_amount"
+
     names = ["row", "site", "year", *MONTHS, "combination", "entry", "basis", "method", "activity"]
-    stages = selected(ledger, (ledger["activity"] > 0) & ~ledger["row"].duplicated(), names)
+    stages = ledger.loc[(ledger["activity"] > 0) & ~ledger["row"].duplicated(), names]
     return stages.assign(
         level=np.log10(stages["activity"] / stages["row"].map(days)),
-        kind=group_ids(stages["combination"], stages["entry"], stages["basis"]),
-        field=mapped(
-            lambda method, basis: "amount" if method == "guangdong" else f"{basis}_amount",
-            stages["method"],
-            stages["basis"],
-        ),
+        kind=stages.groupby(["combination", "entry", "basis"], sort=False, dropna=False).ngroup(),
+        field=map_distinct(field, stages["method"], stages["basis"]),
     )
 
 
 def _unlike_peers(stages: pd.DataFrame) -> Findings:
-    sites = stages.groupby(["kind", "site"], as_index=False)["level"].median()  # one peer, however often it reports
+    """Each stage against the median of the sites that have its kind. A site is one peer, however often it reports."""
+    sites = stages.groupby(["kind", "site"], as_index=False)["level"].median()
     sites["distance"] = (sites["level"] - sites.groupby("kind")["level"].transform("median")).abs()
-    kinds = sites.groupby("kind")
-    kinds = {"median": kinds["level"].median(), "mad": kinds["distance"].median(), "sites": kinds.size()}
-    stages = joined_to(stages, pd.DataFrame(kinds), list(kinds), on="kind")
+    kinds = sites.groupby("kind").agg(median=("level", "median"), mad=("distance", "median"), sites=("site", "size"))
+    stages = stages.join(kinds, on="kind", validate="many_to_one")
     gap, peers = stages["level"] - stages["median"], stages["sites"] - 1
     far = (peers >= PEERS) & (gap.abs() >= np.log10(PEER_RATIO)) & (gap.abs() >= PEER_SCORE * 1.4826 * stages["mad"])
-    return flag(
-        "quantity-unlike-peers", stages["row"][far], stages["field"], ratio=mapped(_ratio, gap[far]), count=peers
-    )
+    ratio = map_distinct(_ratio, gap[far])
+    return flag("quantity-unlike-peers", stages.loc[far, "row"], stages["field"], ratio=ratio, count=peers)
 
 
 def _by_month(stages: pd.DataFrame, amount: str) -> pd.DataFrame:
     """The amount of each site's kind of stage in each month, with the first `row` and its `field`."""
-    keys = ["site", "kind", "year", "first_month"]
-    return with_first(sums(stages, keys, [amount]), stages, ["row", "field"], keys)
+    months = stages.groupby(["site", "kind", "year", "first_month"], as_index=False)
+    return months.agg({amount: "sum", "row": "first", "field": "first"})
 
 
 def _unlike_history(stages: pd.DataFrame) -> Findings:
-    """Each month against the median of the twelve before it. The ledger is in order of time."""
+    """Each month against the median of the twelve before it."""
     monthly = stages[(stages["first_month"] == stages["last_month"]) & (stages["year"] > 0)]
     months = _by_month(monthly.assign(daily=10 ** monthly["level"]), "daily")
     months["level"] = np.log10(months["daily"])
-    levels = months["level"].groupby(group_ids(months["site"], months["kind"]))
+    levels = months.groupby(["site", "kind"])["level"]
     months = months[levels.transform("max") - levels.transform("min") >= np.log10(HISTORY_RATIO)]  # the few that vary
     if months.empty:
         return []
     series = months.groupby(["site", "kind"])["level"]
     earlier = pd.concat([series.shift(back) for back in range(1, 13)], axis=1)
     count = earlier.count(axis=1)
-    gap = months["level"] - earlier[count >= EARLIER_MONTHS].median(axis=1)
+    gap = months["level"] - earlier.median(axis=1).where(count >= EARLIER_MONTHS)
     far = gap.abs() >= np.log10(HISTORY_RATIO)
-    return flag(
-        "quantity-unlike-history", months["row"][far], months["field"], ratio=mapped(_ratio, gap[far]), count=count
-    )
+    ratio = map_distinct(_ratio, gap[far])
+    return flag("quantity-unlike-history", months.loc[far, "row"], months["field"], ratio=ratio, count=count)
 
 
 def _running_totals(stages: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
     """Months whose amounts grow in step with the month's number, or whose remark says that they are totals."""
-    monthly = stages[
-        (stages["first_month"] == stages["last_month"]) & (stages["year"] > 0) & ~stages["row"].map(rows["to_date"])
-    ]
-    is_remarked = where(_RUNNING.search, rows["remark"].array[monthly["row"]]) & (monthly["first_month"] > 1)
+    stages = stages.join(rows[["to_date", "remark"]], on="row", validate="many_to_one")
+    monthly = stages[(stages["first_month"] == stages["last_month"]) & (stages["year"] > 0) & ~stages["to_date"]]
     keys = ["site", "kind", "year"]
     months = _by_month(monthly, "activity")
     months["average"] = months["activity"] / months["first_month"]
-    ids = group_ids(*arrays(months, keys))
-    months["grows"] = ~(months["activity"].groupby(ids).diff() < 0)
-    series = months.groupby(ids)
-    is_steady = series["average"].max() <= RUNNING_SPREAD * series["average"].min()
-    has_doubled = series["activity"].max() >= 2 * series["activity"].min()
-    is_running = (series.size() >= EARLIER_MONTHS) & series["grows"].all() & is_steady & has_doubled
-    found = months[is_running.to_numpy()[ids] & is_last(months, keys)]
-    remarked = monthly[is_remarked].drop_duplicates(keys, keep="last")
-    return flag("running-totals", found["row"], found["field"]) + flag(
-        "running-totals", remarked["row"], remarked["field"]
+    months["falls"] = months.groupby(keys)["activity"].diff() < 0
+    series = months.groupby(keys).agg(
+        row=("row", "last"),
+        field=("field", "last"),
+        count=("row", "size"),
+        falls=("falls", "any"),
+        least=("activity", "min"),
+        most=("activity", "max"),
+        least_average=("average", "min"),
+        most_average=("average", "max"),
     )
+    is_steady = series["most_average"] <= RUNNING_SPREAD * series["least_average"]
+    has_doubled = series["most"] >= 2 * series["least"]
+    growing = series[(series["count"] >= EARLIER_MONTHS) & ~series["falls"] & is_steady & has_doubled]
+
+    is_remarked = map_distinct(lambda remark: bool(_RUNNING.search(remark)), monthly["remark"], returns=bool)
+    remarked = monthly[is_remarked & (monthly["first_month"] > 1)].drop_duplicates(keys, keep="last")
+    return [
+        *flag("running-totals", growing["row"], growing["field"]),
+        *flag("running-totals", remarked["row"], remarked["field"]),
+    ]
 
 
 def _ratio(gap: float) -> str:

@@ -6,12 +6,16 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
-from emissions_batch.core.frames import choose, group_ids, tabulated
+from emissions_batch.core.categoricals import (
+    choose_text,
+)
+from emissions_batch.core.distinct import tabulate_distinct
 from emissions_batch.core.schemas.lines import Ledger
-from emissions_batch.core.schemas.summaries import Enterprises
-from emissions_batch.core.shortcuts import selected, with_first
+from emissions_batch.core.schemas.summaries import Enterprises, Potential
 from emissions_batch.inventory.summaries import sum_by
 from emissions_batch.methods.lines import balance
+
+_KEYS = ["year", "pollutant", "site"]
 
 
 class _Best(NamedTuple):
@@ -21,37 +25,46 @@ class _Best(NamedTuple):
 
 def reduction_potential(
     ledger: DataFrame[Ledger], enterprises: DataFrame[Enterprises], catalog: Catalog
-) -> pd.DataFrame:
+) -> DataFrame[Potential]:
     """Enterprises with something to cut, ranked within each year and pollutant."""
-    entries, facilities = catalog.entries, catalog.rules.guide.facilities.values()
-
-    def best_for(entry: int) -> _Best:
-        if pd.isna(entry):
-            return max(_Best(item.value, item.name) for item in facilities)
-        return max(
-            (_Best(item.efficiency or 0, item.name) for item in entries[entry].technologies), default=_Best(0, "")
-        )
-
-    keys = ["year", "pollutant", "site"]
-    weighed = (ledger["unit"] == "kg") & ledger["emitted"].notna()
-    lines = selected(ledger, weighed, [*keys, "entry", "generated", "emitted", "efficiency", "reuse_rate"]).assign(
-        k=1.0
+    is_mass = (ledger["unit"] == "kg") & ledger["emitted"].notna()
+    lines = _with_cuts(
+        ledger.loc[is_mass, [*_KEYS, "entry", "generated", "emitted", "efficiency", "reuse_rate"]], catalog
     )
-    best = tabulated(best_for, _Best, lines["entry"])
+    gaining_most = lines.sort_values("gain", kind="stable").drop_duplicates(_KEYS, keep="last")
+    names = enterprises[["site", "enterprise_id", "enterprise_name", "region_name"]].drop_duplicates("site")
+    table = (
+        sum_by(lines, _KEYS, ["emitted", "cut_at_full_k", "cut_with_best"])
+        .merge(gaining_most[[*_KEYS, "best_technology"]], "left", _KEYS, validate="one_to_one")
+        .merge(names, "left", "site", validate="many_to_one")
+    )
+    return Potential.validate(_ranked(table[table["cut_with_best"] > 1e-9 * table["emitted"]]), inplace=True)
+
+
+def _with_cuts(lines: pd.DataFrame, catalog: Catalog) -> pd.DataFrame:
+    """What each line would cut at k = 1, and with the best technology too. `gain` is what that technology adds."""
+    best = tabulate_distinct(lambda entry: _best_for(entry, catalog), lines["entry"], returns=_Best)
     is_better = best["efficiency"] > lines["efficiency"]
-    with_best = lines.assign(efficiency=lines["efficiency"].mask(is_better, best["efficiency"]))
-    lines["cut_at_full_k"] = lines["emitted"] - balance(lines)["emitted"]
-    lines["cut_with_best"] = lines["emitted"] - balance(with_best)["emitted"]
-    lines["best_technology"] = choose(is_better, best["technology"], "")
-    lines["gain"] = lines["cut_with_best"] - lines["cut_at_full_k"]
-
-    table = sum_by(lines, keys, ["emitted", "cut_at_full_k", "cut_with_best"])
-    table = with_first(table, lines.sort_values("gain", kind="stable")[::-1], ["best_technology"], keys)
-    table = table[table["cut_with_best"] > 1e-9 * table["emitted"]]
-    table = table.sort_values(["year", "pollutant", "cut_with_best"], ascending=[True, True, False], ignore_index=True)
-    by_pollutant = table.groupby(group_ids(table["year"], table["pollutant"]))
-    table["rank"] = by_pollutant.cumcount() + 1
-    table["rank_at_full_k"] = (
-        by_pollutant["cut_at_full_k"].rank(method="min", ascending=False).where(table["cut_at_full_k"] > 0)
+    at_full_k = lines.assign(k=1.0)
+    with_best = at_full_k.assign(efficiency=lines["efficiency"].mask(is_better, best["efficiency"]))
+    lines = lines.assign(
+        cut_at_full_k=lines["emitted"] - balance(at_full_k)["emitted"],
+        cut_with_best=lines["emitted"] - balance(with_best)["emitted"],
+        best_technology=choose_text(is_better, best["technology"], ""),
     )
-    return with_first(table, enterprises, ["enterprise_id", "enterprise_name", "region_name"], ["site"])
+    return lines.assign(gain=lines["cut_with_best"] - lines["cut_at_full_k"])
+
+
+def _best_for(entry: int, catalog: Catalog) -> _Best:
+    """A line without an entry is the Guangdong guide's."""
+    if pd.isna(entry):
+        return max(_Best(item.value, item.name) for item in catalog.rules.guide.facilities.values())
+    listed = (_Best(item.efficiency or 0, item.name) for item in catalog.entries[entry].technologies)
+    return max(listed, default=_Best(0, ""))
+
+
+def _ranked(table: pd.DataFrame) -> pd.DataFrame:
+    table = table.sort_values(["year", "pollutant", "cut_with_best"], ascending=[True, True, False], ignore_index=True)
+    rivals = table.groupby(["year", "pollutant"])
+    at_full_k = rivals["cut_at_full_k"].rank(method="min", ascending=False)
+    return table.assign(rank=rivals.cumcount() + 1, rank_at_full_k=at_full_k.where(table["cut_at_full_k"] > 0))

@@ -8,10 +8,9 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import Entry
-from emissions_batch.core.frames import mapped, numbers
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.survey import Stages
-from emissions_batch.core.shortcuts import looked_up
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.units import conversion
 from emissions_batch.methods.lines import balance
@@ -50,8 +49,10 @@ def likely_causes(table: pd.DataFrame, stages: DataFrame[Stages], catalog: Catal
     fits = pd.concat(
         [*(_fitting(pd.concat(_trials(part, stages, catalog), ignore_index=True)) for part in parts), unexplained]
     )
-    best = fits.sort_values("misfit", kind="stable").drop_duplicates("line")
-    return pd.DataFrame({name: mapped(str, best[name]) for name in ("cause", "detail")}, best["line"])
+    # If the enterprise's own efficiencies reproduce its figure, no guess of ours can beat that.
+    fits["is_guess"] = fits["cause"] != "own-efficiency"
+    best = fits.sort_values(["is_guess", "misfit"], kind="stable").drop_duplicates("line")
+    return best.set_index("line")[["cause", "detail"]].astype("str").astype("category")
 
 
 def _fitting(trials: pd.DataFrame) -> pd.DataFrame:
@@ -62,9 +63,7 @@ def _fitting(trials: pd.DataFrame) -> pd.DataFrame:
         own, untouched = misfit(trials, kind, values.fillna(np.inf)), misfit(trials, kind, trials[f"computed_{kind}"])
         misfits.append(own.mask((trials["cause"] == "unit") & (untouched < own), untouched))  # it may strike one figure
     worst = np.fmax(*misfits).round(6)
-    # If the enterprise says that it used its own efficiencies, no guess of ours can beat that.
-    ranked = trials.assign(misfit=worst.mask(trials["cause"] == "own-efficiency", worst - 1))
-    return ranked.loc[worst < 1, ["line", "cause", "detail", "misfit"]]
+    return trials.assign(misfit=worst).loc[worst < 1, ["line", "cause", "detail", "misfit"]]
 
 
 def _trials(table: pd.DataFrame, stages: DataFrame[Stages], catalog: Catalog) -> Iterator[pd.DataFrame]:
@@ -72,8 +71,8 @@ def _trials(table: pd.DataFrame, stages: DataFrame[Stages], catalog: Catalog) ->
     lines = table[_INPUTS + _DECLARED].assign(line=table.index, detail="")
 
     capture, removal = table["own_capture"], table["own_removal"]
-    for k in (table["k"].fillna(1), 1.0) if removal.notna().any() else ():
-        own = lines.assign(cause="own-efficiency")
+    own = lines.assign(cause="own-efficiency")
+    for k in (table["k"].fillna(1), 1.0):
         yield own.assign(efficiency=capture * removal, k=k)[removal.notna()]
         # Impact reports often give only what leaves the stack.
         yield own.assign(detail="有组织", efficiency=1 - capture * (1 - removal * k), k=1.0)[removal.notna()]
@@ -93,12 +92,12 @@ def _trials(table: pd.DataFrame, stages: DataFrame[Stages], catalog: Catalog) ->
 def _swapped(table: pd.DataFrame, stages: DataFrame[Stages]) -> Iterator[pd.Series]:
     """What would be generated on the other amount, with its unit converted and as it stands."""
     amounts = ["product_amount", "product_unit", "material_amount", "material_unit"]
-    own = looked_up(table, stages[["row", *amounts]], ["row"])
+    own = table[["row"]].join(stages.set_index("row")[amounts], on="row", validate="many_to_one")
     by_product = table["basis"] == "product"
     other = own["material_amount"].where(by_product, own["product_amount"]).where(table["basis"] != "carbon")
     unit = own["material_unit"].astype("str").where(by_product, own["product_unit"].astype("str")).fillna("")
     generated = other * (table["coefficient"] * table["factor"] * table["conversion"])
-    yield generated * numbers(conversion, unit, table["quantity_unit"])
+    yield generated * map_distinct(conversion, unit, table["quantity_unit"], returns=float)
     yield generated
 
 
@@ -121,7 +120,9 @@ def _from_other_rows(table: pd.DataFrame, lines: pd.DataFrame, catalog: Catalog)
     }
     slips = pd.DataFrame(records, columns=list(types)).astype(types)
     found = (
-        lines.drop(columns="detail").assign(per_coefficient=table["activity"] * table["factor"]).join(used, how="inner")
+        lines.drop(columns="detail")
+        .assign(per_coefficient=table["activity"] * table["factor"])
+        .join(used, how="inner", validate="one_to_one")
     )
     found = found.merge(slips, on=keys, validate="many_to_many")
     found["generated"] = (found["other_coefficient"] * found["per_coefficient"]).fillna(found["generated"])

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from emissions_batch.core.frames import mapped
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Lang, Text
-from emissions_batch.core.shortcuts import records
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.monthly import MONTHS, over_the_year
-from emissions_batch.pipeline import Inventory
 from emissions_batch.report.labels import HEADERS, pollutant_label, shown, word
 from emissions_batch.report.results.summaries import Summaries
 from emissions_batch.sheets.writing.book import FONT, SERIES, Book
@@ -58,7 +57,7 @@ def sections(book: Book, inventory: Inventory, tables: Summaries) -> list[Pollut
             ),
             leaders[total.pollutant] + _by_month(rows_of(months, total), lang),
         )
-        for total in records(charted.head(_CHARTED))
+        for total in charted.head(_CHARTED).itertuples()
     ]
 
 
@@ -85,15 +84,16 @@ def _leaders(book: Book, inventory: Inventory, tables: Summaries, year: int) -> 
             found[pollutant].tonnes.append(emitted / 1000)
             found[pollutant].formulas.append(f"{formula}/1000")
         for pollutant, figure in found.items():
-            figures[pollutant] += [figure] * (len(figure.names) >= fewest)
+            if len(figure.names) >= fewest:
+                figures[pollutant].append(figure)
 
     rows = largest(inventory.regions[inventory.regions["level"] == "county"], year)
     add("county", rows, shown(rows, ["region_name"], book.lang)["region_name"], tables.regions, fewest=2)
     rows = largest(inventory.industries, year)
-    names = mapped("{} {}".format, rows["industry_code"], rows["industry_name"])
+    names = map_distinct("{} {}".format, rows["industry_code"], rows["industry_name"])
     add("industry", rows, names, tables.industries, fewest=2)
     rows = largest(inventory.enterprises, year)
-    names = mapped(lambda name, code: name or code, rows["enterprise_name"], rows["enterprise_id"])
+    names = map_distinct(lambda name, code: name or code, rows["enterprise_name"], rows["enterprise_id"])
     add("enterprise", rows, names, tables.enterprises, fewest=1)
     return figures
 

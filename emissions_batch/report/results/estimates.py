@@ -5,8 +5,7 @@ from typing import Any
 import pandas as pd
 
 from emissions_batch.core.language import Text
-from emissions_batch.core.shortcuts import records
-from emissions_batch.pipeline import Inventory
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.sheets.writing.book import PALE, Book
 
 _WIDTHS: list[float] = [48, 18, 12, 18, 20]
@@ -30,7 +29,7 @@ def write_estimates(book: Book, inventory: Inventory) -> None:
         sheet, 1, _NOTE.format(source=inventory.catalog.rules.guide.factors["pieces", "any"].source), _WIDTHS
     )
     row, steps = 3, inventory.estimate_steps.groupby("estimate")
-    for estimate in records(inventory.estimates):
+    for estimate in inventory.estimates.itertuples():
         row = _write_estimate(book, sheet, row, estimate, steps.get_group(estimate.estimate)) + 1
 
 
@@ -47,7 +46,7 @@ def _write_estimate(book: Book, sheet: Any, row: int, estimate: Any, steps: pd.D
         book.put_row(sheet, row, headers, "header")
         own = steps[steps["category"] == category]
         first, last = row + 2, row + 1 + len(own)
-        for row, step in enumerate(records(own), first - 1):
+        for row, step in enumerate(own.itertuples(), first - 1):
             line = row + 1
             book.put(sheet, row, 0, step.name or "/", "text")
             book.put(sheet, row, 1, step.activity, "amount", font_color="#0000FF")

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import SEVERITIES, Place, cure, public_code
-from emissions_batch.core.frames import mapped
 from emissions_batch.core.language import Text
-from emissions_batch.pipeline import Inventory
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.report.labels import shown
 from emissions_batch.sheets.writing.book import AMBER, RED, Book
 from emissions_batch.sheets.writing.table import Table
@@ -25,7 +25,9 @@ _FINDINGS_NOTE = Text(
 
 def write_findings(book: Book, inventory: Inventory) -> None:
     causes = inventory.causes
-    places = mapped(lambda *parts: str(Place(*parts)), causes["source_file"], causes["source_sheet"], causes["cell"])
+    places = map_distinct(
+        lambda *parts: str(Place(*parts)), causes["source_file"], causes["source_sheet"], causes["cell"]
+    )
     names = ["severity", "count", "effect", "cause", "cure", "first_place", "code"]
     summary = _table(book, CAUSES, _CAUSES_NOTE, causes.assign(first_place=places), names)
     names = ["severity", "source_file", "source_sheet", "cell", "enterprise_id", "value", "cause", "cure", "code"]
@@ -39,8 +41,8 @@ def _table(book: Book, title: Text, note: Text, found: pd.DataFrame, names: list
     lang = book.lang
     found = found.assign(
         cause=found[f"cause_{lang}"],
-        cure=mapped(lambda code, topic: cure(code, lang, bool(topic)), found["code"], found["topic"]),
-        code=mapped(public_code, found["code"]),
+        cure=map_distinct(lambda code, topic: cure(code, lang, bool(topic)), found["code"], found["topic"]),
+        code=map_distinct(public_code, found["code"]),
     )
     table = Table(book, title, note, shown(found, names, lang))
     for severity, colour in (("error", RED), ("warning", AMBER)):

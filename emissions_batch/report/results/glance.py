@@ -1,18 +1,20 @@
 """The two tables to hand in: enterprises and regions down, pollutants across, in tonnes."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from emissions_batch.core.frames import alphabetical, constant, group_ids, labels, mapped
+from emissions_batch.core.categoricals import (
+    concat_keeping_categories,
+    in_alphabetical_order,
+)
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Text
-from emissions_batch.core.shortcuts import array, arrays, is_first, positions_in, selected, stack, sums
 from emissions_batch.core.values import regions
-from emissions_batch.inventory.summaries import at_every_level, named
-from emissions_batch.pipeline import Inventory
+from emissions_batch.inventory.model import Inventory
+from emissions_batch.inventory.summaries import at_every_level, sum_by, with_region_name
 from emissions_batch.report.labels import HEADERS, NO, TONNES, WORDS, pollutant_label, shown
 from emissions_batch.report.results.checks import alert
 from emissions_batch.report.results.summaries import Summaries
@@ -42,10 +44,12 @@ _MOST_COLUMNS = 18
 def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summaries) -> None:
     enterprises, keys = inventory.enterprises.assign(first_line=tables.first_lines), ["site", "year"]
     names = ["enterprise_id", "enterprise_name", "region_name", "year", "complete"]
-    rows = selected(enterprises, is_first(enterprises, keys), [*names, "site"])
-    rows["first_line"] = enterprises["first_line"].groupby(group_ids(*arrays(enterprises, keys))).max().values
+    rows = enterprises[[*names, "site"]].assign(first_line=enterprises.groupby(keys)["first_line"].transform("max"))
+    rows = rows.drop_duplicates(keys)
     totals = rows.groupby("year", as_index=False)["complete"].all().assign(site=-1, first_line=-1)
-    rows = stack([rows, _worded(totals, enterprise_id="", enterprise_name=_TOTAL.get(book.lang), region_name="")])
+    rows = concat_keeping_categories(
+        [rows, _worded(totals, enterprise_id="", enterprise_name=_TOTAL.get(book.lang), region_name="")]
+    )
     title = Text("企业一览", "Enterprises at a glance")
     for table in _tables(book, inventory, tables, title, _ENTERPRISE_NOTE, rows, names, keys):
         table.links["enterprise_name"] = tables.ledger.cells("enterprise_name", rows["first_line"].to_numpy())
@@ -56,13 +60,15 @@ def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summ
 
 def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summaries) -> None:
     enterprises, counts = inventory.enterprises, ["enterprises", "incomplete"]
-    sites = selected(enterprises, is_first(enterprises, ["site", "year"]), ["region_code", "year", "complete"])
+    sites = enterprises.drop_duplicates(["site", "year"])[["region_code", "year", "complete"]]
     sites = sites.assign(enterprises=1, incomplete=~sites["complete"])
-    places = named(sums(at_every_level(sites), ["level", "region_code", "year"], counts))
+    places = with_region_name(sum_by(at_every_level(sites), ["level", "region_code", "year"], counts))
     places = places[(places["region_code"] != regions.UNKNOWN) | (places["level"] == "province")]
-    path = alphabetical(mapped(_path, places["region_code"], places["level"]))
-    totals = _worded(sums(sites, ["year"], counts), region_name=_TOTAL.get(book.lang), region_code="", level="")
-    rows = stack([places.assign(path=path).sort_values(["year", "path"]).drop(columns="path"), totals])
+    path = in_alphabetical_order(map_distinct(_path, places["region_code"], places["level"]))
+    totals = _worded(sum_by(sites, ["year"], counts), region_name=_TOTAL.get(book.lang), region_code="", level="")
+    rows = concat_keeping_categories(
+        [places.assign(path=path).sort_values(["year", "path"]).drop(columns="path"), totals]
+    )
     names = ["region_code", "region_name", "level", "year", "enterprises", "incomplete"]
     title, level_is = (
         Text("地区一览", "Regions at a glance"),
@@ -79,7 +85,7 @@ def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summarie
 
 
 def _worded(totals: pd.DataFrame, **words: str) -> pd.DataFrame:
-    return totals.assign(**{name: constant(text, len(totals)) for name, text in words.items()})
+    return totals.assign(**{name: pd.Series(text, totals.index, "category") for name, text in words.items()})
 
 
 def _path(code: str, level: str) -> str:
@@ -102,23 +108,21 @@ def _tables(
         (inventory.enterprises, tables.enterprises) if "site" in keys else (inventory.regions, tables.regions)
     )
     is_total = rows.index >= len(rows) - rows["year"].nunique()
-    pollutants = list(inventory.totals["pollutant"].unique())
-    in_summary = _positions(rows[keys], summary, pollutants)
-    in_totals = _positions(rows[["year"]], inventory.totals, pollutants)
+    in_summary, in_totals = _positions(rows[keys], summary), _positions(rows[["year"]], inventory.totals)
     groups, note = _column_groups(inventory.totals), note.format(common=_COMMON)
     for number, group in enumerate(groups, 1):
         columns, formulas = shown(rows, names, book.lang), {}
         headers: dict[str, Label] = {}
         for pollutant, name in group:
-            own, total = in_summary[pollutant], in_totals[pollutant]
+            own, total = in_summary[pollutant].to_numpy(), in_totals[pollutant].to_numpy()
             key = f"amount_{len(headers)}"
-            columns[key] = np.where(is_total, _at(inventory.totals, name, total), _at(summary, name, own)) / 1000
+            columns[key] = np.where(is_total, inventory.totals[name].reindex(total), summary[name].reindex(own)) / 1000
             label = pollutant_label(pollutant, inventory.catalog.pollutants, book.lang)
             header = Text("{label}\n{name}({unit})", "{label}\n{name} ({unit})")
             headers[key] = Label(header.format(label=label, name=HEADERS[name], unit=TONNES), "tonnes")
             of_total = tables.enterprises.sum_where("total_key", texts(total + 1), name)
             formulas[key] = ["(", pc.if_else(is_total, of_total, source.value_at(own, name)), ")/1000"]
-        name_of_sheet = Text(*(text + f" {number}" * (number > 1) for text in title))
+        name_of_sheet = Text(*(f"{text} {number}" for text in title)) if number > 1 else title
         table = Table(
             book, name_of_sheet, _MORE.format(note=note, count=len(groups)) if groups[1:] else note, columns, headers
         )
@@ -130,20 +134,14 @@ def _column_groups(totals: pd.DataFrame) -> list[list[tuple[str, str]]]:
     """The pollutant and amount of each column, sheet by sheet."""
     groups: list[list[tuple[str, str]]] = [[]]
     for pollutant, count in totals[totals["unit"] == "kg"].groupby("pollutant")["emitted"].count().items():
-        columns = [(pollutant, "generated")] + [(pollutant, "emitted")] * bool(count)
+        columns = [(pollutant, "generated"), (pollutant, "emitted")] if count else [(pollutant, "generated")]
         if len(groups[-1]) + len(columns) > _MOST_COLUMNS:
             groups.append([])
         groups[-1] += columns
     return groups
 
 
-def _positions(keys: pd.DataFrame, summary: pd.DataFrame, pollutants: list[str]) -> dict[str, Any]:
-    """By pollutant, each row's position in the summary, or -1."""
-    each = keys.take(np.tile(np.arange(len(keys)), len(pollutants)))
-    each["pollutant"] = labels(pollutants, np.repeat(np.arange(len(pollutants)), len(keys)))
-    positions = positions_in(each, summary, list(each))
-    return dict(zip(pollutants, positions.reshape(len(pollutants), len(keys)), strict=True))
-
-
-def _at(table: pd.DataFrame, name: str, positions: Any) -> Any:
-    return np.append(array(table, name), np.nan)[positions]
+def _positions(keys: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
+    """For each row of `keys`, and with a column for each pollutant, the position of its amounts in a summary, or -1."""
+    across = summary.reset_index(names="position").pivot(index=list(keys), columns="pollutant", values="position")
+    return keys.join(across, on=list(keys), validate="many_to_one")[across.columns].fillna(-1).astype("int64")

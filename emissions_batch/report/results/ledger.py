@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from emissions_batch.core.frames import group_ids
 from emissions_batch.core.language import Text
-from emissions_batch.inventory.summaries import coefficients_used
-from emissions_batch.pipeline import Inventory
+from emissions_batch.inventory.ledger import coefficients_used
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.report.labels import shown
 from emissions_batch.sheets.grid import Array
 from emissions_batch.sheets.writing.book import Book
@@ -68,10 +67,12 @@ def ledger_tables(book: Book, inventory: Inventory, keys: dict[str, Array], is_s
 def _sources(book: Book, used: pd.DataFrame) -> Table:
     """A figure that stands in several rows is held by the first of them."""
     same = {
-        "coefficient": group_ids(used["entry"], used["coefficient_cell"], used["coefficient"]),
-        "efficiency": group_ids(used["entry"], used["efficiency_cell"], used["technology_used"], used["efficiency"]),
+        "coefficient": ["entry", "coefficient_cell", "coefficient"],
+        "efficiency": ["entry", "efficiency_cell", "technology_used", "efficiency"],
     }
-    holders = {f"{name}_key": used["used"].groupby(ids).transform("first") for name, ids in same.items()}
+    holders = {
+        f"{name}_key": used.groupby(keys, dropna=False)["used"].transform("first") for name, keys in same.items()
+    }
     columns = shown(used, _USED_COLUMNS, book.lang) | holders
     table = Table(book, Text("所用系数", "Coefficients used"), _USED_NOTE, columns)
     table.inputs = {name: LIMITS[name] for name in same}

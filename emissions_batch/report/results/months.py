@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from emissions_batch.core.language import Text
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.monthly import MONTHS, month_table, over_the_year
-from emissions_batch.pipeline import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, shown, word
 from emissions_batch.sheets.writing.book import GREY, PALE, SERIES, Book
 from emissions_batch.sheets.writing.table import Table
@@ -62,7 +62,7 @@ def write_months(book: Book, inventory: Inventory) -> None:
 def write_missing(book: Book, inventory: Inventory) -> None:
     if len(missing := inventory.gaps.missing):
         names = ["enterprise_id", "enterprise_name", "region_code", "year", "missing_months", "has_filed"]
-        columns = shown(missing, names + ["town"] * any(missing["town"]), book.lang)
+        columns = shown(missing, [*names, "town"] if any(missing["town"]) else names, book.lang)
         Table(book, Text("缺报企业", "Missing reports"), _MISSING_NOTE, columns).write()
 
 
@@ -101,5 +101,6 @@ def _write_trend(book: Book, inventory: Inventory) -> None:
         chart.set_size({"width": 1270, "height": 24 * 12 - 8})
         sheet.insert_chart(row, 0, chart, {"description": name})
         row = top + 4
-        breaks += [row] * (number % 2)
+        if number % 2 == 1:  # two charts to a page
+            breaks.append(row)
     book.break_pages(sheet, breaks[:-1] if len(series[:_CHARTED]) % 2 == 0 else breaks, widths, landscape=True)

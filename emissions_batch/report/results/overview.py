@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 
 from emissions_batch.coefficients.catalog import VOCS
-from emissions_batch.core.frames import where
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.schemas.lines import AMOUNTS
-from emissions_batch.core.shortcuts import records, selected
-from emissions_batch.pipeline import Inventory
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.report.labels import HEADERS, TONNES, pollutant_label, word
 from emissions_batch.report.results import charts
 from emissions_batch.report.results.checks import AGREES, DISAGREES, verdict
@@ -66,17 +64,17 @@ def own_efficiency_line(inventory: Inventory) -> Text:
 
 def caveats(inventory: Inventory) -> list[Text]:
     """What the totals rest on besides the final handbooks."""
-    lines = [own_efficiency_line(inventory) if inventory.intake.own_efficiency else None, _draft_line(inventory)]
+    lines = [own_efficiency_line(inventory) if inventory.request.own_efficiency else None, _draft_line(inventory)]
     return [line for line in lines if line]
 
 
 def _draft_line(inventory: Inventory) -> Text | None:
     ledger = inventory.ledger
     needed = ["citation", "industry_code", "pollutant", "efficiency", "capture"]
-    lines = selected(ledger, where(_IS_DRAFT.search, ledger["citation"]), needed)
+    lines = ledger.loc[ledger["citation"].str.contains(_IS_DRAFT), needed]
     if not len(lines):
         return None
-    is_201 = where(lambda citation: "《201 木材加工行业系数手册》" in citation, lines["citation"])
+    is_201 = lines["citation"].str.contains("《201 木材加工行业系数手册》", regex=False)
     is_doubtful = (is_201 & (lines["pollutant"] == VOCS) & (lines["efficiency"] > 0) & lines["capture"].isna()).any()
     industries = listing(sorted(set(lines["industry_code"])))
     editions = dict.fromkeys(
@@ -91,9 +89,11 @@ def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted:
     lang = book.lang
     sheet = book.sheet(Text("总览", "Overview").get(lang), _WIDTHS, landscape=False)
     book.title(sheet, Text("污染物产排量核算结果", "Pollutant accounting results"))
-    files = sum(rows > 0 for _, _, rows in inventory.intake.files)
+    files = sum(file.role == "input" and file.rows > 0 for file in inventory.intake.files)
     book.paragraph(sheet, 1, _SCOPE.format(files=files, enterprises=inventory.enterprises["site"].nunique()), _WIDTHS)
-    status = counts_line(inventory).get(lang) + ("\n" + _INCOMPLETE.get(lang)) * bool(inventory.count("error"))
+    status = counts_line(inventory).get(lang)
+    if inventory.count("error"):
+        status += "\n" + _INCOMPLETE.get(lang)
     colour = RED if inventory.count("error") else AMBER if inventory.count("warning") else GREEN
     book.paragraph(sheet, 2, status, _WIDTHS, "prose", bg_color=colour, bold=True)
     if len(inventory.findings):
@@ -120,7 +120,7 @@ def _write_totals(book: Book, sheet: Any, inventory: Inventory, tables: Summarie
     keys = texts(np.arange(len(totals)) + 1)
     formulas = {name: tables.industries.sum_where("total_key", keys, name).to_pylist() for name in AMOUNTS}
     ordered = totals.assign(is_volume=totals["unit"] != "kg").sort_values(["year", "is_volume"], kind="stable")
-    for row, total in enumerate(records(ordered), 6):
+    for row, total in enumerate(ordered.itertuples(), 6):
         unit, divisor, style = (
             (word("unit", total.unit, lang), 1, "count") if total.is_volume else (TONNES, 1000, "tonnes")
         )

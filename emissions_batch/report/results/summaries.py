@@ -12,13 +12,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from emissions_batch.core.frames import group_ids, mapped
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.lines import AMOUNTS
-from emissions_batch.core.shortcuts import positions_in
 from emissions_batch.core.values.regions import LEVELS, parent
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.summaries import at_every_level
-from emissions_batch.pipeline import Inventory
 from emissions_batch.report.labels import NO, WORDS, shown
 from emissions_batch.report.results.checks import alert, unchanged
 from emissions_batch.report.results.ledger import ledger_tables
@@ -60,19 +59,24 @@ class Summaries(NamedTuple):
     """For each row of `enterprises`, where the lines of its site and year start in the ledger; -1 if it has none."""
 
 
+def row_in_summary(table: pd.DataFrame, summary: pd.DataFrame, keys: list[str]) -> Array:
+    """For each row of a table, the position of the summary's row with the same keys; -1 if there is none."""
+    return pd.MultiIndex.from_frame(summary[keys]).get_indexer(pd.MultiIndex.from_frame(table[keys]))
+
+
 def summaries(book: Book, inventory: Inventory) -> Summaries:
     lines, lang, pollutants = inventory.ledger, book.lang, inventory.catalog.pollutants
     enterprises, regions, industries = inventory.enterprises, inventory.regions, inventory.industries
 
-    enterprise_of = positions_in(lines, enterprises, ["site", "year", "pollutant"])
-    industry_of = positions_in(lines, industries, ["industry_code", "year", "pollutant"])
+    enterprise_of = row_in_summary(lines, enterprises, ["site", "year", "pollutant"])
+    industry_of = row_in_summary(lines, industries, ["industry_code", "year", "pollutant"])
     is_sortable = len(lines) <= SORTABLE_LINES
     ledger, used = ledger_tables(
         book, inventory, {"key": enterprise_of + 1, "industry_key": industry_of + 1}, is_sortable
     )
 
     places = at_every_level(enterprises[["region_code", "year", "pollutant"]])
-    region_of = dict(zip(LEVELS, np.split(positions_in(places, regions, list(places)), len(LEVELS)), strict=True))
+    region_of = dict(zip(LEVELS, np.split(row_in_summary(places, regions, list(places)), len(LEVELS)), strict=True))
     names = [
         "enterprise_id",
         "enterprise_name",
@@ -87,14 +91,14 @@ def summaries(book: Book, inventory: Inventory) -> Summaries:
     columns = shown(enterprises, names, lang, pollutants) | {"key": np.arange(len(enterprises)) + 1}
     columns |= {"in_order": np.where(enterprises["generated"].isna(), np.nan, 1)}
     columns |= {f"{level}_key": region_of[level] + 1 for level in LEVELS}
-    columns |= {"total_key": positions_in(enterprises, inventory.totals, ["year", "pollutant"]) + 1}
+    columns |= {"total_key": row_in_summary(enterprises, inventory.totals, ["year", "pollutant"]) + 1}
     has_towns = (enterprises["town"] != "").any()
     if has_towns:
-        town_of = positions_in(enterprises, inventory.towns, ["region_code", "town", "year", "pollutant"])
+        town_of = row_in_summary(enterprises, inventory.towns, ["region_code", "town", "year", "pollutant"])
         keys = {name: columns.pop(name) for name in list(columns)[len(names) :]}
         columns |= shown(enterprises, ["town"], lang) | keys | {"town_key": town_of + 1}
     by_enterprise = Table(book, Text("企业汇总", "Enterprises"), _ENTERPRISE_NOTE, columns)
-    block = _block(enterprise_of, group_ids(lines["site"], lines["year"]), len(enterprises))
+    block = _stretches(enterprise_of, lines.groupby(["site", "year"]).ngroup().to_numpy(), len(enterprises))
     found = ledger.over("COUNTIF", "key", block.first, block.last, block.keys)
     by_enterprise.formulas = {"in_order": [f"{unchanged(lang)}*(", found, "=", block.counts, ")"]}
     for name in AMOUNTS:
@@ -126,7 +130,7 @@ def summaries(book: Book, inventory: Inventory) -> Summaries:
         pollutants,
     )
     columns["key"] = industries.index + 1
-    columns["total_key"] = positions_in(industries, inventory.totals, ["year", "pollutant"]) + 1
+    columns["total_key"] = row_in_summary(industries, inventory.totals, ["year", "pollutant"]) + 1
     by_industry = Table(book, Text("行业汇总", "Industries"), _INDUSTRY_NOTE, columns)
     numbers = texts(np.arange(len(industries)) + 1)
     by_industry.formulas = {name: [ledger.sum_where("industry_key", numbers, name)] for name in AMOUNTS}
@@ -156,8 +160,10 @@ def _place_formulas(
     """
     parts: dict[str, list[list[Any]]] = {name: [] for name in ("in_order", *AMOUNTS)}
     for level, own, owner in levels:
-        stretches = mapped(partial(parent, level=level if level in LEVELS else "county"), enterprises["region_code"])
-        key, block = f"{level}_key", _block(owner, group_ids(stretches), size)
+        stretches = map_distinct(
+            partial(parent, level=level if level in LEVELS else "county"), enterprises["region_code"]
+        )
+        key, block = f"{level}_key", _stretches(owner, stretches.cat.codes.to_numpy(), size)
         first, last, keys = block.first[own], block.last[own], block.keys.take(own)
         parts["in_order"].append([source.over("COUNTIF", key, first, last, keys), block.counts.take(own)])
         for name in AMOUNTS:
@@ -176,7 +182,7 @@ class _Stretches(NamedTuple):
     counts: Any
 
 
-def _block(owner: Array, group: Array, owners: int) -> _Stretches:
+def _stretches(owner: Array, group: Array, owners: int) -> _Stretches:
     """For each summary row: the stretch of source rows in its group, its key, and how many of them are its own."""
     positions = pd.Series(np.arange(len(group))).groupby(group)
     stretches = np.column_stack([positions.min(), positions.max()])

@@ -4,9 +4,8 @@ from pathlib import Path
 
 from emissions_batch import __version__
 from emissions_batch.core.language import Lang, Text
-from emissions_batch.core.shortcuts import records
 from emissions_batch.core.values.regions import LEVELS
-from emissions_batch.pipeline import Inventory
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.report.export import audit_with_lines
 from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, LABELS, NO, YES, shown
 from emissions_batch.report.results import charts
@@ -33,6 +32,7 @@ _POTENTIAL_NOTE = Text(
     "In kg. At k = 1 the present facilities run in full. The best technology is the most efficient that the stage's own"
     " table lists, at k = 1, and includes the first cut. Cost and feasibility are not considered.",
 )
+_ROLES = {"answers": Text("对照表", "answers"), "roster": Text("企业名录", "roster"), "input": Text("输入", "input")}
 _RETIRED = Text("{id} 的这份报表已被取代（{place}）", "This form of {id} is superseded ({place})")
 
 
@@ -108,16 +108,16 @@ def _write_audit(book: Book, inventory: Inventory) -> None:
 
 
 def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
-    title, intake = Text("运行记录", "Run record"), inventory.intake
+    title, request = Text("运行记录", "Run record"), inventory.request
     sheet = book.sheet(title.get(book.lang), (46, 76, 12, 14))
     book.title(sheet, RECORD_TITLE)
     facts = [
         (FORMAT_LABEL, str(FORMAT_VERSION)),
         (Text("程序版本", "Program version"), f"emissions-batch {__version__}"),
-        (Text("运行时间", "Run at"), intake.started.isoformat(" ", "seconds")),
-        ("--period", str(intake.period or "/")),
-        ("--assume-k", "/" if intake.assume_k is None else f"{intake.assume_k:g}"),
-        ("--own-efficiency", YES if intake.own_efficiency else NO),
+        (Text("运行时间", "Run at"), request.started.isoformat(" ", "seconds")),
+        ("--period", str(request.period or "/")),
+        ("--assume-k", "/" if request.assume_k is None else f"{request.assume_k:g}"),
+        ("--own-efficiency", YES if request.own_efficiency else NO),
         ("--strict", YES if strict else NO),
         ("--lang", book.lang),
     ]
@@ -128,9 +128,12 @@ def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
         sheet, row, [Text("文件", "File"), "SHA-256", Text("用途", "Role"), Text("读取行数", "Rows read")], "header"
     )
     files = [(name, digest, Text("系数表", "table"), "") for name, digest in inventory.catalog.files]
-    inputs = [(name, digest, Text("输入", "input"), rows) for name, digest, rows in intake.files]
-    answers = [(name, digest, Text("对照表", "answers"), rows) for name, digest, rows in intake.answer_files]
-    rosters = [(name, digest, Text("企业名录", "roster"), rows) for name, digest, rows in intake.roster_files]
+    inputs = [
+        (file.name, file.sha256, label, file.rows)
+        for role, label in _ROLES.items()
+        for file in inventory.intake.files
+        if file.role == role
+    ]
     retired = [
         (
             form.source_file,
@@ -138,8 +141,8 @@ def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
             Text("不计入", "retired"),
             form.rows,
         )
-        for form in records(inventory.retired)
+        for form in inventory.retired.itertuples()
     ]
-    for line, (*names, rows) in enumerate([*files, *answers, *rosters, *inputs, *retired], row + 1):
+    for line, (*names, rows) in enumerate([*files, *inputs, *retired], row + 1):
         book.put_row(sheet, line, names, "text")
         book.put(sheet, line, 3, rows, "count")

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from emissions_batch.core.frames import mapped, numbers
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import display_width
 from emissions_batch.sheets.grid import Array, column_letter
@@ -128,7 +128,7 @@ class Table:
             for key in keys
         ]
         wrapped = [
-            numbers(partial(row_height, width=width), self._columns[key])
+            map_distinct(partial(row_height, width=width), pd.Series(self._columns[key]), returns=float)
             for key, width in zip(keys, widths, strict=True)
             if self._style(key) == "prose"
         ]
@@ -215,4 +215,8 @@ def _as_column(values: Any) -> Any:
     if isinstance(values, np.ndarray) and values.dtype.kind in "bif":
         return values.astype(float, copy=False)
     series = pd.Series(values)
-    return series.to_numpy(float, na_value=np.nan) if pd.api.types.is_numeric_dtype(series) else mapped(str, series)
+    return (
+        series.to_numpy(float, na_value=np.nan)
+        if pd.api.types.is_numeric_dtype(series)
+        else map_distinct(str, series).array
+    )

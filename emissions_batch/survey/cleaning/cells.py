@@ -2,100 +2,101 @@
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from emissions_batch.core.frames import choose, constant, labels, objects
+from emissions_batch.core.categoricals import choose_text, take_texts
 from emissions_batch.sheets.grid import Array
 from emissions_batch.survey.forms.model import Block, SheetContent
 
 
 class Cells:
+    """Every Series that this gives has one value for each row of the run, and the row's number as its index."""
+
     def __init__(self, sheets: Sequence[SheetContent]) -> None:
-        self.blocks: list[Block] = [block for sheet in sheets for block in sheet.blocks]
+        # The blocks are kept for their layout alone: a million rows of cells are not worth holding twice.
+        self.blocks: list[Block] = [replace(b, codes=b.codes[:0].copy()) for sheet in sheets for b in sheet.blocks]
         sizes = [len(block.rows) for block in self.blocks]
         self.starts = np.cumsum([0, *sizes])
         self.block = np.repeat(np.arange(len(sizes)), sizes)
         self.source_row = np.concatenate([np.zeros(0, np.int64), *(block.rows for block in self.blocks)])
         self.row = pd.Series(np.arange(len(self.block)))
-        self.is_held = np.array([block.held for block in self.blocks], bool)[self.block]
+        self.is_held = pd.Series(np.array([block.held for block in self.blocks], bool)[self.block])
         """Whether a fault of its table's layout holds each row back."""
-        self._adopted: dict[str, list[tuple[str, Array]]] = {}
-        self._header_units: dict[str, pd.Categorical] = {}
-
-        fields = {name: i for i, name in enumerate(dict.fromkeys(n for block in self.blocks for n in block.fields))}
-        codes = np.zeros((len(fields), len(self)), np.int32)
-        values, start = [""], 0
-        for sheet in sheets:
-            for block in sheet.blocks:
-                shifted = np.where(block.codes > 0, block.codes + np.int32(len(values)), 0)
-                codes[[fields[name] for name in block.fields], start : start + len(block.rows)] = shifted.T
-                start += len(block.rows)
-                block.codes = block.codes[:0].copy()  # a million rows are not worth holding twice
-            values += sheet.values
-            sheet.values = []
-        texts = np.array(values, object)
-        self._columns = {}
-        for name, i in fields.items():
-            ids, used = pd.factorize(codes[i])
-            self._columns[name] = labels(texts[used], ids)
+        self._columns = _stacked_columns(sheets, len(self))
+        self._blank = pd.Series("", self.row.index, "category")
+        self._adopted: dict[str, list[tuple[str, pd.Series]]] = {}
+        self._header_units: dict[str, pd.Series] = {}
 
     def __len__(self) -> int:
         return len(self.block)
 
-    def __getitem__(self, field: str) -> pd.Categorical:
-        return self._columns[field] if field in self._columns else constant("", len(self))
+    def __getitem__(self, field: str) -> pd.Series:
+        return self._columns.get(field, self._blank)
 
     def is_used(self, field: str) -> bool:
         """Whether any survey has the column, and anything in it."""
-        return field in self._columns and any(np.asarray(self._columns[field].categories))
+        return field in self._columns and bool((self._columns[field].cat.categories != "").any())
 
     @property
     def fields(self) -> list[str]:
         return list(self._columns)
 
-    def of_block(self, texts: Sequence[str]) -> pd.Categorical:
+    def of_block(self, texts: Sequence[str]) -> pd.Series:
         """One text for each block, repeated for its rows."""
-        return labels(texts, self.block)
+        return pd.Series(take_texts(texts, self.block)) if any(texts) else self._blank
 
-    def header_unit(self, field: str) -> pd.Categorical:
+    def header_unit(self, field: str) -> pd.Series:
         if field in self._header_units:
             return self._header_units[field]
         return self.of_block([block.units.get(field, "") for block in self.blocks])
 
-    def unit_above(self, field: str) -> pd.Categorical:
+    def unit_above(self, field: str) -> pd.Series:
         return self.of_block([block.units_above.get(field, "") for block in self.blocks])
 
-    def first_row_of(self, field: str) -> Array:
+    def first_row_of(self, field: str) -> pd.Series:
         """For each row, the first row that the same cell serves: itself, unless the amount is merged or dittoed."""
         first = np.arange(len(self))
         for start, block in zip(self.starts, self.blocks, strict=False):
             if field in block.repeats:
                 first[start : start + len(block.rows)] = start + block.repeats[field]
-        return first
+        return pd.Series(first)
 
-    def adopting(self, field: str, source: str, rows: Array, header_unit: pd.Categorical | str = "") -> "Cells":
-        """The same cells, but with another column's standing for a field in the flagged rows."""
+    def adopting(self, field: str, source: str, rows: pd.Series, header_unit: pd.Series | str = "") -> "Cells":
+        """The same cells, but with another column's standing for a field in the rows that are True."""
         other = copy(self)
-        other._header_units = self._header_units | {field: choose(rows, header_unit, self.header_unit(field))}
-        other._columns = self._columns | {field: choose(rows, self[source], self[field])}
+        other._header_units = self._header_units | {field: choose_text(rows, header_unit, self.header_unit(field))}
+        other._columns = self._columns | {field: choose_text(rows, self[source], self[field])}
         other._adopted = self._adopted | {field: [*self._adopted.get(field, ()), (source, rows)]}
         return other
 
-    def addresses(self, field: str, rows: Array) -> pd.Categorical:
-        """Where a field is in some rows. If the sheet has no such column, the row's first cell."""
-
-        def located(block: int) -> str:
-            cells = self.blocks[block].cells
-            return cells.get(field) or next(iter(cells.values()))
-
-        cells = zip(objects(located, self.block[rows]), self.source_row[rows].tolist(), strict=True)
-        addresses = [f"{letters}{number}" if letters.isalpha() else letters for letters, number in cells]
-        for at in np.flatnonzero(np.array([bool(block.origins) for block in self.blocks])[self.block[rows]]).tolist():
-            block = self.block[rows[at]]  # it was turned upright, so each cell has an address of its own
-            addresses[at] = self.blocks[block].address(field, rows[at] - self.starts[block])
-        found = labels(addresses, np.arange(len(rows)))
-        for source, adopted in self._adopted.get(field, ()):
-            found = choose(adopted[rows], self.addresses(source, rows), found)
+    def addresses(self, field: str, rows: pd.Series) -> pd.Series:
+        """Where a field is in the rows with these numbers. If the sheet has no such column, the row's first cell."""
+        blocks = self.block[rows]
+        places = zip(blocks.tolist(), (rows - self.starts[blocks]).tolist(), strict=True)
+        addresses = [self.blocks[block].address(field, position) for block, position in places]
+        found = pd.Series(addresses, rows.index, "str").astype("category")
+        for source, is_adopted in self._adopted.get(field, ()):
+            found = choose_text(rows.map(is_adopted), self.addresses(source, rows), found)
         return found
+
+
+def _stacked_columns(sheets: Sequence[SheetContent], size: int) -> dict[str, pd.Series]:
+    """Each sheet numbers its own texts from 1. Here the sheets' texts are laid end to end, and the numbers shifted."""
+    names = dict.fromkeys(name for sheet in sheets for block in sheet.blocks for name in block.fields)
+    fields = {name: number for number, name in enumerate(names)}
+    codes: Array = np.zeros((len(fields), size), np.int32)
+    values, start = [""], 0
+    for sheet in sheets:
+        for block in sheet.blocks:
+            shifted = np.where(block.codes > 0, block.codes + np.int32(len(values)), 0)
+            codes[[fields[name] for name in block.fields], start : start + len(block.rows)] = shifted.T
+            start += len(block.rows)
+        values += sheet.values
+    texts, columns = np.array(values, object), {}
+    for name, number in fields.items():
+        positions, used = pd.factorize(codes[number])
+        columns[name] = pd.Series(take_texts(texts[used], positions))
+    return columns

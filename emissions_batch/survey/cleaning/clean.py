@@ -6,18 +6,20 @@ from functools import partial
 from itertools import compress
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.rules import Rules
 from emissions_batch.core.answers import Answers
-from emissions_batch.core.findings.flags import Findings, as_table, flag
-from emissions_batch.core.frames import Array, choose, constant, mapped, where
-from emissions_batch.core.schemas.base import Schema, columns, validated
+from emissions_batch.core.categoricals import (
+    choose_text,
+    concat_keeping_categories,
+)
+from emissions_batch.core.distinct import map_distinct
+from emissions_batch.core.findings.flags import Findings, as_table, flag, is_error, with_field
+from emissions_batch.core.schemas.base import Schema, column_types
 from emissions_batch.core.schemas.findings import Faults
 from emissions_batch.core.schemas.survey import Declarations, Materials, Shares, Stages, Treatments
-from emissions_batch.core.shortcuts import rows_where, stack
 from emissions_batch.core.values.periods import Period
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.identity import identify, industry_codes
@@ -70,12 +72,13 @@ def with_named_parameters(cells: Cells) -> tuple[Cells, Findings]:
 
     findings = []
     for source in filter(cells.is_used, (f"parameter{number}" for number in PARAMETERS)):
-        meanings, unused = mapped(meaning, cells[f"{source}_name"]), is_filled(cells, source)
-        unit = mapped(lambda name, header: unit_in(name) or header, cells[f"{source}_name"], cells.header_unit(source))
+        names = cells[f"{source}_name"]
+        meanings, unused = map_distinct(meaning, names), is_filled(cells, source)
+        unit = map_distinct(lambda name, header: unit_in(name) or header, names, cells.header_unit(source))
         for field in _PARAMETER_NAMES.values():
             rows = unused & (meanings == field) & ~is_filled(cells, field)
             cells = cells.adopting(field, source, rows, unit).adopting(unit_field(field), unit_field(source), rows)
-            unused &= ~rows
+            unused = unused & ~rows
         findings += flag("k-parameter-unused", cells.row[unused], f"{source}_name")
     return cells, findings
 
@@ -85,7 +88,6 @@ def clean(
 ) -> tuple[Survey, Findings]:
     """Cells that cannot be read become the survey's `faults`; the step that needs one reports it."""
     texts, in_texts = _gathered({field: text(cells, field) for field in _TEXTS})
-    texts = {field: pd.Series(column, copy=False) for field, column in texts.items()}
     texts["industry"], in_industry = industry_codes(texts["industry"], "industry", rules, answers)
     texts["borrowed"], in_borrowed = industry_codes(texts["borrowed"], "borrowed", rules, answers)
     rows, in_rows = identify(
@@ -105,17 +107,18 @@ def clean(
         "facilities_empty": cells["facilities"] == "",
         "faulty_empty": cells["faulty"] == "",
         "name": texts["share"],
-        "stroked": mapped(_stroked, *(cells[field] == "/" for field in _COMBINATION)),
-        "industry": choose(rows["kind"] == "stage", rows["industry_code"], texts["industry"]),
+        "stroked": map_distinct(_stroked, *(cells[field] == "/" for field in _COMBINATION)),
+        "industry": choose_text(rows["kind"] == "stage", rows["industry_code"], texts["industry"]),
     }
 
     def table(kind: str, schema: type[Schema]) -> Any:
         # A sheet that lacks a column has one error, not one for each row.
-        usable = (rows["kind"] == kind) & ~cells.is_held
-        return validated(rows_where(usable, {name: everything[name] for name in columns(schema)}), schema)
+        is_usable = (rows["kind"] == kind) & ~cells.is_held
+        columns = pd.DataFrame({name: everything[name] for name in column_types(schema)}, copy=False)
+        return schema.validate(columns[is_usable].reset_index(drop=True), inplace=True)
 
     stages, materials, shares = table("stage", Stages), table("material", Materials), table("estimate", Shares)
-    survey = Survey(rows, stages, treatments, declarations, materials, shares, faults)
+    survey = Survey(rows, stages, treatments, declarations, materials, shares, Faults.validate(faults, inplace=True))
     return survey, in_rows + in_industry + in_borrowed + others + in_declarations
 
 
@@ -131,21 +134,20 @@ def _gathered(read: Mapping[str, Measured | Quantity]) -> tuple[dict[str, Any], 
 def _sorted_out(findings: Findings) -> tuple[DataFrame[Faults], Findings]:
     """The errors among the findings about single cells, and the rest."""
     table = as_table(findings)
-    is_error = where(lambda remark: remark.severity == "error", table["remark"])
-    faults = table[is_error].reset_index(drop=True)
-    return faults.assign(field=mapped(lambda remark: remark.field, faults["remark"])), [table[~is_error]]
+    errors = is_error(table)
+    return with_field(table[errors].reset_index(drop=True)), [table[~errors]]
 
 
 def _metered_months(cells: Cells, months: pd.Series) -> pd.Series:
     """The length of time that the inputs of k must speak of: the period, unless they all name one other length."""
     fields = [f for f in cells.fields if f.rpartition(":")[2] in ("electricity", "hours", "production_hours")]
-    spans = [np.full(len(cells), np.nan), *(stated_months(cells, field) for field in filter(cells.is_used, fields))]
-    longest, shortest = np.fmax.reduce(spans), np.fmin.reduce(spans)
+    spans = pd.DataFrame({field: stated_months(cells, field) for field in filter(cells.is_used, fields)}, months.index)
+    longest, shortest = spans.max(axis=1), spans.min(axis=1)
     return months.mask((longest > 0) & (longest == shortest), longest).astype("int64")
 
 
 def _amounts(cells: Cells, answers: Answers, months: pd.Series, metered: pd.Series) -> tuple[dict[str, Any], Findings]:
-    is_idle = np.all([is_nil(cells, field) for field in _MAIN_AMOUNTS], axis=0)
+    is_idle = is_nil(cells, "product_amount") & is_nil(cells, "material_amount") & is_nil(cells, "amount")
     product, material, used = (quantity(cells, field, answers, months, is_idle=is_idle) for field in _MAIN_AMOUNTS)
     table, findings = _gathered(
         {
@@ -160,9 +162,15 @@ def _amounts(cells: Cells, answers: Answers, months: pd.Series, metered: pd.Seri
             "pieces": measure(cells, "pieces", "件", answers, months),
         }
     )
-    units = {"product_unit": product.unit, "material_unit": material.unit, "quantity_unit": used.unit}
-    units |= {f"{name}_cell": cells.first_row_of(f"{name}_amount") for name in ("product", "material")}
-    return table | units | {"carbon_unit": choose(np.isnan(table["carbon_amount"]), "", "千克")}, findings
+    table |= {
+        "product_unit": product.unit,
+        "material_unit": material.unit,
+        "quantity_unit": used.unit,
+        "carbon_unit": choose_text(table["carbon_amount"].isna(), "", "千克"),
+        "product_cell": cells.first_row_of("product_amount"),
+        "material_cell": cells.first_row_of("material_amount"),
+    }
+    return table, findings
 
 
 def _groups(cells: Cells, fields: list[str]) -> list[str]:
@@ -172,35 +180,45 @@ def _groups(cells: Cells, fields: list[str]) -> list[str]:
 
 
 def _treatments(
-    cells: Cells, answers: Answers, metered: pd.Series, production_hours: Array
+    cells: Cells, answers: Answers, metered: pd.Series, production_hours: pd.Series
 ) -> tuple[DataFrame[Treatments], Findings]:
-    meters = [column for column in (*TREATMENT, DOWNTIME) if column.type == "number"]
     parts, findings = [], []
     for group in _groups(cells, [column.field for column in (*TREATMENT, DOWNTIME, *OWN_EFFICIENCY)]):
-        field = partial(grouped, group)
-        table, found = _gathered(
-            {
-                "technology": text(cells, field("technology")),
-                "k": rate(cells, field("k"), percent=False),
-                **{c.field: measure(cells, field(c.field), c.unit.zh, answers, metered) for c in meters},
-                **{c.field: rate(cells, field(c.field), percent=True) for c in OWN_EFFICIENCY},
-            }
-        )
-        typed, running = cells[field("technology")], production_hours - table.pop("downtime")
-        table["hours"] = np.where(np.isnan(table["hours"]) & (running >= 0), running, table["hours"])
-        found += flag("downtime-too-long", cells.row[running < 0], field("downtime"))
-        has = {f"has_{name}": is_filled(cells, field(name)) for name in ("k", "capture", "removal")}
-        has["has_meters"] = np.any([is_filled(cells, field(column.field)) for column in meters], axis=0)
-        table |= {
-            "row": cells.row,
-            "group": constant(group, len(cells)),
-            # 无 in a pollutant's own column is an answer, and must not give way to the 废水 group.
-            "technology": choose(typed == "无", typed, table["technology"]),
-            "technology_empty": typed == "",
-        }
-        parts.append(rows_where(np.any([table["technology"] != "", *has.values()], axis=0), table | has))
+        table, found = _treatment_group(cells, group, answers, metered, production_hours)
+        has_figures = table[["has_k", "has_capture", "has_removal", "has_meters"]].any(axis=1)
+        parts.append(table[(table["technology"] != "") | has_figures])
         findings += found
-    return validated(stack(parts), Treatments), findings
+    return Treatments.validate(concat_keeping_categories(parts), inplace=True), findings
+
+
+def _treatment_group(
+    cells: Cells, group: str, answers: Answers, metered: pd.Series, production_hours: pd.Series
+) -> tuple[pd.DataFrame, Findings]:
+    """One group of treatment columns. Where its hours are blank, they are the production hours less its downtime."""
+    field, meters = partial(grouped, group), [column for column in (*TREATMENT, DOWNTIME) if column.type == "number"]
+    columns, findings = _gathered(
+        {
+            "technology": text(cells, field("technology")),
+            "k": rate(cells, field("k"), percent=False),
+            **{c.field: measure(cells, field(c.field), c.unit.zh, answers, metered) for c in meters},
+            **{c.field: rate(cells, field(c.field), percent=True) for c in OWN_EFFICIENCY},
+        }
+    )
+    typed, running = cells[field("technology")], production_hours - columns.pop("downtime")
+    columns |= {
+        "row": cells.row,
+        "group": pd.Series(group, cells.row.index, "category"),
+        "hours": columns["hours"].fillna(running.where(running >= 0)),
+        # 无 in a pollutant's own column is an answer, and must not give way to the 废水 group.
+        "technology": choose_text(typed == "无", typed, columns["technology"]),
+        "technology_empty": typed == "",
+        "has_k": is_filled(cells, field("k")),
+        "has_capture": is_filled(cells, field("capture")),
+        "has_removal": is_filled(cells, field("removal")),
+        "has_meters": pd.concat([is_filled(cells, field(column.field)) for column in meters], axis=1).any(axis=1),
+    }
+    findings += flag("downtime-too-long", cells.row[running < 0], field("downtime"))
+    return pd.DataFrame(columns, copy=False), findings
 
 
 def _declarations(cells: Cells, answers: Answers, months: pd.Series) -> tuple[DataFrame[Declarations], Findings]:
@@ -212,14 +230,15 @@ def _declarations(cells: Cells, answers: Answers, months: pd.Series) -> tuple[Da
             found = quantity(cells, field, answers, months)
             table = {
                 "row": cells.row,
-                "group": constant(group, len(cells)),
-                "amount_kind": constant(column.field, len(cells)),
+                "group": pd.Series(group, cells.row.index, "category"),
+                "amount_kind": pd.Series(column.field, cells.row.index, "category"),
                 "declared": found.values,
                 "unit": found.unit,
                 "step": found.step,
                 "unit_from_header": cells.header_unit(field) != "",
             }
-            parts.append(rows_where(~np.isnan(found.values), table))
+            parts.append(pd.DataFrame(table, copy=False).dropna(subset="declared"))
             findings += found.findings
     faults, others = _sorted_out(findings)
-    return validated(stack(parts), Declarations), others + flag("declared-unreadable", faults["row"], faults["field"])
+    declarations = Declarations.validate(concat_keeping_categories(parts), inplace=True)
+    return declarations, others + flag("declared-unreadable", faults["row"], faults["field"])

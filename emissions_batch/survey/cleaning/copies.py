@@ -6,7 +6,6 @@ from pandera.typing import DataFrame
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.language import row_numbers
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.core.shortcuts import joined_to
 
 
 def across_sheets(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> tuple[pd.DataFrame, Findings]:
@@ -14,7 +13,7 @@ def across_sheets(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> tup
 
     A sheet copies the first sheet on a subject if it gives the same figures, each as often, in any order.
     """
-    items = joined_to(items, rows, ["sheet"])
+    items = items.join(rows["sheet"], on="row", validate="many_to_one")
     items["original"] = items.groupby("subject")["row"].transform("first")
     items["is_first"] = items["sheet"] == items["original"].map(rows["sheet"])
     if items["is_first"].all():
@@ -42,7 +41,7 @@ def _conflicts(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> Findin
 
 def _copies(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> Findings:
     """One finding for each pair of sheets."""
-    copies = items.drop_duplicates("row").join(rows["source_row"], on="row")
+    copies = items.drop_duplicates("row").join(rows["source_row"], on="row", validate="one_to_one")
     copies["original_sheet"] = copies["original"].map(rows["sheet"])
     pairs = (
         copies.groupby(["sheet", "original_sheet"])

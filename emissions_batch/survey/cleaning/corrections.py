@@ -5,14 +5,14 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.answers import BOTH, Answers
-from emissions_batch.core.findings.codes import Place, Question
+from emissions_batch.core.distinct import map_distinct, tabulate_distinct
+from emissions_batch.core.findings.codes import Place, Problem, Question
 from emissions_batch.core.findings.flags import Findings, describe, flag
-from emissions_batch.core.frames import group_ids, mapped, tabulated
+from emissions_batch.core.schemas.summaries import RetiredForms
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.survey.cleaning.periods import MONTHS, each_month, shares_a_month
 from emissions_batch.survey.cleaning.tables import Survey
@@ -43,9 +43,9 @@ class _Verdict(NamedTuple):
 def correct(survey: Survey, answers: Answers) -> tuple[Survey, Corrections]:
     """The survey without the rows that an answer retires. Forms that both count become as one sheet."""
     rows = survey.rows
-    part = mapped(lambda sheet: sheet if _VERSION.search(sheet) else "", rows["source_sheet"])
-    rows = rows.assign(part=part, form=group_ids(rows["source_file"], part))
-    retired = [pd.DataFrame({"row": np.zeros(0, np.int64), "place": pd.array([], "str")})]
+    part = map_distinct(lambda sheet: sheet if _VERSION.search(sheet) else "", rows["source_sheet"])
+    rows = rows.assign(part=part, form=rows.groupby([rows["source_file"], part], sort=False).ngroup())
+    retired = [pd.DataFrame({"row": pd.Series(dtype="int64"), "place": pd.Series(dtype="str")})]
     standing = rows[rows["enterprise_id"] != ""]
     if rows["form"].nunique() < 2:
         return survey, Corrections(pd.DataFrame(), rows["form"], retired[0], [])
@@ -63,9 +63,25 @@ def correct(survey: Survey, answers: Answers) -> tuple[Survey, Corrections]:
         for name in ("stages", "materials", "treatments", "declarations", "faults")
     }
     survey = replace(survey, rows=survey.rows.assign(sheet=_joined_sheets(rows, joined)), **tables)
-    once = gone.join(rows[["form", "site"]], on="row").drop_duplicates(["form", "site"])
+    once = gone.join(rows[["form", "site"]], on="row", validate="many_to_one").drop_duplicates(["form", "site"])
     findings = flag("form-retired", once["row"], "id", place=once["place"])
     return survey, Corrections(pairs[pairs["outcome"] == ""], rows["form"], gone, findings)
+
+
+def retired_forms(corrections: Corrections, rows: DataFrame[Rows]) -> DataFrame[RetiredForms]:
+    retired = corrections.retired.join(rows[["source_file", "enterprise_id"]], on="row", validate="many_to_one")
+    forms = retired.groupby(["source_file", "enterprise_id", "place"]).size().reset_index(name="rows")
+    return RetiredForms.validate(forms, inplace=True)
+
+
+def still_open(problems: list[Problem], rows: DataFrame[Rows], standing: DataFrame[Rows]) -> list[Problem]:
+    """What is wrong with a sheet no longer matters once all its rows are retired."""
+    before, now = (
+        set(table[["source_file", "source_sheet"]].drop_duplicates().itertuples(index=False, name=None))
+        for table in (rows, standing)
+    )
+    gone = before - now
+    return [problem for problem in problems if problem.place[:2] not in gone]
 
 
 def overlap_warnings(corrections: Corrections, rows: DataFrame[Rows], copied: pd.Series) -> Findings:
@@ -79,9 +95,16 @@ def overlap_warnings(corrections: Corrections, rows: DataFrame[Rows], copied: pd
     counts = months.groupby([*_WHOSE, "form", "month"], as_index=False).agg(
         rows=("copied", "size"), copies=("copied", "sum")
     )
-    found = pairs[[*_WHOSE, "form", "form_other"]].reset_index(names="at").merge(counts, on=[*_WHOSE, "form"])
+    found = (
+        pairs[[*_WHOSE, "form", "form_other"]]
+        .reset_index(names="at")
+        .merge(counts, on=[*_WHOSE, "form"], validate="many_to_many")
+    )
     found = found.merge(
-        counts.rename(columns={"form": "form_other"}), on=[*_WHOSE, "form_other", "month"], suffixes=("", "_other")
+        counts.rename(columns={"form": "form_other"}),
+        on=[*_WHOSE, "form_other", "month"],
+        suffixes=("", "_other"),
+        validate="many_to_one",
     )
     is_copy = (found["rows"] == found["rows_other"]) & (found[["copies", "copies_other"]].max(axis=1) == found["rows"])
     differing = pairs.loc[found["at"][~is_copy].unique()]
@@ -110,7 +133,7 @@ def _overlapping(rows: pd.DataFrame, answers: Answers) -> pd.DataFrame:
 
     own, other = (rows.loc[pairs[name]].set_axis(pairs.index) for name in ("row", "row_other"))
     places = (side[name] for side in (own, other) for name in ("source_file", "part"))
-    return pairs.join(tabulated(verdict, _Verdict, own["enterprise_id"], own["period"], *places))
+    return pairs.join(tabulate_distinct(verdict, own["enterprise_id"], own["period"], *places, returns=_Verdict))
 
 
 def _short_names(*places: Place) -> list[str]:
@@ -128,7 +151,9 @@ def _losing_rows(pairs: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     )
     reports = rows[["row", *_WHOSE, "form", *MONTHS]]
     losing, winning = (
-        sides.reset_index(names="pair").merge(reports, left_on=[*_WHOSE, side], right_on=[*_WHOSE, "form"])
+        sides.reset_index(names="pair").merge(
+            reports, left_on=[*_WHOSE, side], right_on=[*_WHOSE, "form"], validate="many_to_many"
+        )
         for side in ("loser", "winner")
     )
     return (

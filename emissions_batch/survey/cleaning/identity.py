@@ -1,33 +1,23 @@
 """Who, where and when: the columns that every kind of survey row has."""
 
+import operator
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.rules import Rules
 from emissions_batch.core.answers import ASSUMED, EVERYWHERE, Answers, asking
-from emissions_batch.core.findings.codes import ANSWERED, Question, Remark, UnreadableError
-from emissions_batch.core.findings.flags import Findings, as_table, flag, flag_remarks, require
-from emissions_batch.core.frames import (
-    alphabetical,
-    choose,
-    constant,
-    firsts,
-    group_ids,
-    labels,
-    mapped,
-    objects,
-    tabulated,
-    where,
+from emissions_batch.core.categoricals import (
+    choose_text,
 )
-from emissions_batch.core.schemas.base import validated
+from emissions_batch.core.distinct import map_distinct, tabulate_distinct
+from emissions_batch.core.findings.codes import ANSWERED, Question, Remark, UnreadableError
+from emissions_batch.core.findings.flags import Findings, as_table, flag, flag_remarks, is_error, require
 from emissions_batch.core.schemas.findings import Faults
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.core.shortcuts import arrays, is_first, selected, sorted_ids
 from emissions_batch.core.values import regions
 from emissions_batch.core.values.ids import has_lost_digits, name_key, tidy_id
 from emissions_batch.core.values.industries import industries_in
@@ -59,81 +49,82 @@ def identify(
     answers: Answers,
 ) -> tuple[DataFrame[Rows], Findings]:
     """`texts` has the cleaned text columns, and `default` is the period of rows that state none."""
-    row, kind = cells.row, pd.Series(cells.of_block([block.kind for block in cells.blocks]))
-    name = pd.Series(mapped(lambda value: " ".join(value.split()), texts["name"]))
-    who = tabulated(lambda *typed: _Read(*_enterprise(*typed)), _Read, texts["id"], name, kind == "estimate")
-    place = tabulated(lambda *typed: _Read(*_region(answers, *typed)), _Read, texts["region"], kind == "estimate")
+    row, kind = cells.row, cells.of_block([block.kind for block in cells.blocks])
+    name, is_estimate = map_distinct(lambda value: " ".join(value.split()), texts["name"]), kind == "estimate"
+    who = tabulate_distinct(_enterprise, texts["id"], name, is_estimate, returns=_Read)
+    place = tabulate_distinct(partial(_region, answers), texts["region"], is_estimate, returns=_Read)
     time, in_periods = find_periods(cells, texts, default)
     typed = {
         "id": who["value"],
-        "name": choose(kind == "estimate", "", name),
+        "name": choose_text(is_estimate, "", name),
         "region": place["value"],
         "town": texts["town"],
+        "has_region": texts["region"] != "",
     }
-    sites, in_sites = _sites(pd.DataFrame(typed).assign(has_region=texts["region"] != ""), roster, answers)
+    sites, in_sites = _sites(pd.DataFrame(typed), roster, answers)
 
     findings = _layout_findings(cells) + in_periods + in_sites + flag_remarks(row[~cells.is_held], who["remarks"])
-    is_own_region = ~where(str.__ne__, sites["region_code"], place["value"])
+    is_own_region = map_distinct(operator.eq, sites["region_code"], place["value"], returns=bool)
     findings += flag_remarks(row[~cells.is_held & is_own_region], place["remarks"])
     findings += require(faults, row, "id", "region", *TIMES)[1]
     findings += require(faults, row, "name", where=cells["id"] == "")[1]
-    found = as_table(findings)
-    held = cells.is_held | row.isin(found["row"][where(lambda remark: remark.severity == "error", found["remark"])])
+    flagged = as_table(findings)
 
-    listed_industry = mapped(lambda number: "" if pd.isna(number) else roster[number].industry, sites["listed"])
-    industry = choose(texts["industry"] == "", listed_industry, texts["industry"])
-    files, sheets = (cells.of_block([block.place[part] for block in cells.blocks]) for part in (0, 1))
-    columns = dict(
-        time.items(),
-        **sites,
+    listed_industry = map_distinct(lambda number: "" if pd.isna(number) else roster[number].industry, sites["listed"])
+    industry = choose_text(texts["industry"] == "", listed_industry, texts["industry"])
+    rows = pd.concat([time, sites], axis=1).assign(
         row=row,
         kind=kind,
-        sheet=group_ids(files, sheets),
-        source_file=files,
-        source_sheet=sheets,
+        source_file=cells.of_block([block.place.file for block in cells.blocks]),
+        source_sheet=cells.of_block([block.place.sheet for block in cells.blocks]),
         source_row=cells.source_row,
         typed_name=name,
-        industry_code=choose(kind == "stage", industry, guide_industry),
+        industry_code=choose_text(kind == "stage", industry, guide_industry),
         remark=cells["remark"],
-        working=constant("", len(cells)),
-        held=held,
+        working=pd.Series("", row.index, "category"),
+        held=cells.is_held | row.isin(flagged.loc[is_error(flagged), "row"]),
     )
-    rows = pd.DataFrame(columns, copy=False)
+    rows["sheet"] = rows.groupby(["source_file", "source_sheet"], sort=False).ngroup()
     rows["town"] = towns_of(rows, texts["town"], texts["region"], roster)
-    placed = selected(rows, is_own_region, ["row", "site", "region_code"])
-    return validated(rows, Rows), findings + _far_regions(placed, texts["region"][is_own_region], answers)
+    placed = rows.loc[is_own_region, ["row", "site", "region_code"]].assign(typed=texts["region"][is_own_region])
+    return Rows.validate(rows, inplace=True), findings + _far_regions(placed, answers)
 
 
 def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tuple[pd.DataFrame, Findings]:
-    """The `site`, `enterprise_id`, `enterprise_name`, `region_code` and `listed` of each row."""
-    which = group_ids(*arrays(typed, typed.columns))
-    distinct = typed.take(firsts(which)).reset_index(names="row")
-    names = pd.Series(mapped(name_key, distinct["name"]))
-    is_alone = ~distinct["id"].duplicated(keep=False) & ~names.duplicated(keep=False) & (distinct["id"] != "")
-    is_open = ~is_alone | bool(roster) | any(answer.question.topic == "enterprise" for answer in answers)
-    filers = list(map(Filer, *(distinct[name][is_open].tolist() for name in typed)))
+    """The `site`, `enterprise_id`, `enterprise_name`, `region_code` and `listed` of each row.
+
+    `typed` has the fields of a Filer. The work is done on its distinct rows: the ways in which forms name a site.
+    """
+    way = typed.groupby(list(typed), sort=False).ngroup()
+    ways = typed[~way.duplicated()].reset_index(names="row")
+    settled = _settled(ways.drop(columns="row"), roster, answers)
+    # Numbered by region and id, so that no order of the inputs changes the order of a report.
+    settled["site"] = settled.groupby(["region_code", "enterprise_id", "listed"], dropna=False).ngroup()
+    sites = settled.drop(columns="remarks").take(way).set_axis(typed.index)
+
+    # A finding stands once for each way of naming a site, but an answer is cited on every row.
+    remarks = settled["remarks"].dropna()
+    findings = flag_remarks(ways["row"], remarks)
+    cited = remarks.map(lambda found: [remark for remark in found if remark.code == ANSWERED])
+    if cited.astype(bool).any():
+        findings += flag_remarks(typed.index.to_series(), way.map(cited).dropna())
+    return sites, findings
+
+
+def _settled(ways: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> pd.DataFrame:
+    """Who each way of naming a site means. One whose id and name occur nowhere else stands as it is typed."""
+    is_alone = ~ways["id"].duplicated(keep=False) & ~map_distinct(name_key, ways["name"]).duplicated(keep=False)
+    has_guidance = bool(roster) or any(answer.question.topic == "enterprise" for answer in answers)
+    is_open = ~is_alone | (ways["id"] == "") | has_guidance
+    filers = [Filer(**typed) for typed in ways[is_open].to_dict("records")]
     settle(filers, roster, answers)
 
-    def column(name: str) -> pd.Categorical:
-        values = np.array(distinct[name], object)
-        values[is_open] = [getattr(filer, name) for filer in filers]
-        return labels(values, which)
-
-    listed = pd.Series([filer.listed for filer in filers], distinct.index[is_open], "Int64").reindex(distinct.index)
-    sites = pd.DataFrame(
-        {"enterprise_id": column("id"), "enterprise_name": column("name"), "region_code": column("region")}
-    )
-    sites["listed"] = listed.array[which]
-    # Numbered by region and id, so that no order of the inputs changes the order of a report.
-    in_order = [alphabetical(sites[name]).codes for name in ("region_code", "enterprise_id")]
-    sites["site"] = sorted_ids(*in_order, sites["listed"].to_numpy(int, na_value=len(roster)))
-
-    remarks = pd.Series([filer.remarks for filer in filers], distinct.index[is_open], object)
-    cited = remarks.map(lambda found: [remark for remark in found if remark.code == ANSWERED])
-    findings = flag_remarks(distinct["row"], remarks)  # once for each way of naming a site; an answer is cited on all
-    if cited.astype(bool).any():
-        findings += flag_remarks(typed.index.to_series(), pd.Series(which).map(cited).dropna())
-    return sites, findings
+    found = pd.DataFrame(map(vars, filers), ways.index[is_open], ["id", "name", "region", "listed", "remarks"])
+    names = {"id": "enterprise_id", "name": "enterprise_name", "region": "region_code"}
+    settled = ways[list(names)].astype("str")
+    settled.update(found[list(names)].astype("str"))
+    settled = settled.rename(columns=names).astype("category")
+    return settled.assign(listed=found["listed"].astype("Int64"), remarks=found["remarks"])
 
 
 def _layout_findings(cells: Cells) -> Findings:
@@ -159,24 +150,24 @@ def industry_codes(typed: pd.Series, field: str, rules: Rules, answers: Answers)
             return _Read(codes[0], [Remark("industry-several", field, {"used": codes[0]}, question)])
         return _Read(codes[0] if codes else value, [])
 
-    found = tabulated(code, _Read, typed)
+    found = tabulate_distinct(code, typed, returns=_Read)
     return found["value"], flag_remarks(typed.index.to_series(), found["remarks"])
 
 
-def _enterprise(typed: str, name: str, is_estimate: bool) -> tuple[str, list[Remark]]:
+def _enterprise(typed: str, name: str, is_estimate: bool) -> _Read:
     """The id, or "" where the name must serve."""
     if is_estimate:
-        return "", []
+        return _Read("", [])
     value = tidy_id(typed)
-    if has_lost_digits(value):
+    if has_lost_digits(value) and name:
         # Different enterprises may now share these digits, so only the name can tell them apart.
-        return (
-            (f"{value}（{name}）", [Remark("id-digits-lost", "id")]) if name else (value, [Remark("id-unusable", "id")])
-        )
-    return value, [] if value or name else [Remark("enterprise-missing", "id")]
+        return _Read(f"{value}（{name}）", [Remark("id-digits-lost", "id")])
+    if has_lost_digits(value):
+        return _Read(value, [Remark("id-unusable", "id")])
+    return _Read(value, [] if value or name else [Remark("enterprise-missing", "id")])
 
 
-def _region(answers: Answers, value: str, required: bool) -> tuple[str, list[Remark]]:
+def _region(answers: Answers, value: str, required: bool) -> _Read:
     question = Question("region", EVERYWHERE, value)
     answer = answers.find(question)
     code, remarks = _read_region(answer.meaning if answer and isinstance(answer.meaning, str) else value)
@@ -184,8 +175,8 @@ def _region(answers: Answers, value: str, required: bool) -> tuple[str, list[Rem
         remarks = [Remark("estimate-region", "region")]
     doubts = [remark for remark in remarks if remark.severity != "notice" and value and not is_cell_error(value)]
     if answer:
-        return code, [answer.remark("region"), *(remark for remark in remarks if remark.severity == "error")]
-    return code, asking(question, remarks, doubts)
+        return _Read(code, [answer.remark("region"), *(remark for remark in remarks if remark.severity == "error")])
+    return _Read(code, asking(question, remarks, doubts))
 
 
 def _read_region(value: str) -> tuple[str, list[Remark]]:
@@ -203,10 +194,10 @@ def _read_region(value: str) -> tuple[str, list[Remark]]:
     return code, []
 
 
-def _far_regions(rows: pd.DataFrame, typed: pd.Series, answers: Answers) -> Findings:
-    """A bare 龙江 is a county of Heilongjiang, but hardly so in a batch from Foshan."""
-    sites = rows["region_code"][(rows["region_code"] != regions.UNKNOWN) & is_first(rows, ["site"])]
-    cities = mapped(lambda code: regions.parent(code, "city"), sites).value_counts().sort_values(ascending=False)
+def _far_regions(rows: pd.DataFrame, answers: Answers) -> Findings:
+    """A bare 龙江 is a county of Heilongjiang, but hardly so in a batch from Foshan. `typed` is the region's cell."""
+    sites = rows[rows["region_code"] != regions.UNKNOWN].drop_duplicates("site")
+    cities = map_distinct(lambda code: regions.parent(code, "city"), sites["region_code"]).value_counts()
     if cities.empty or cities.iloc[0] < max(_USUAL_SITES, _USUAL_SHARE * len(sites)):
         return []
     usual, ask = cities.index[0], partial(Question, "region", EVERYWHERE)
@@ -215,6 +206,6 @@ def _far_regions(rows: pd.DataFrame, typed: pd.Series, answers: Answers) -> Find
         is_elsewhere = code != regions.UNKNOWN and code[:2] != usual[:2]
         return is_elsewhere and regions.is_shorthand(value) and not answers.find(ask(value))
 
-    far = rows[where(is_far, rows["region_code"], typed)]
-    names = {"name": mapped(regions.full_name, far["region_code"]), "usual": regions.full_name(usual)}
-    return flag("region-far", far["row"], "region", question=objects(ask, typed[far.index]), **names)
+    far = rows[map_distinct(is_far, rows["region_code"], rows["typed"], returns=bool)]
+    names = {"name": map_distinct(regions.full_name, far["region_code"]), "usual": regions.full_name(usual)}
+    return flag("region-far", far["row"], "region", question=map_distinct(ask, far["typed"], returns=object), **names)

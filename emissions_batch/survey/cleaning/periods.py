@@ -1,6 +1,5 @@
 """Tables whose rows have a `first_month` and a `last_month`."""
 
-import numpy as np
 import pandas as pd
 
 MONTHS = ["first_month", "last_month"]
@@ -8,10 +7,10 @@ MONTHS = ["first_month", "last_month"]
 
 def each_month(table: pd.DataFrame) -> pd.DataFrame:
     """Each row once for every `month` of its period."""
-    first = table["first_month"].to_numpy()
-    lengths = table["last_month"].to_numpy() - first + 1
-    repeated = table.take(np.repeat(np.arange(len(table)), lengths)).reset_index(drop=True)
-    return repeated.assign(month=np.arange(len(repeated)) + np.repeat(first + lengths - lengths.cumsum(), lengths))
+    lengths = table["last_month"] - table["first_month"] + 1
+    numbered = table.reset_index(drop=True)
+    repeated = numbered.take(numbered.index.repeat(lengths))
+    return repeated.assign(month=repeated["first_month"] + repeated.groupby(level=0).cumcount()).reset_index(drop=True)
 
 
 def shares_a_month(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> pd.Series:
@@ -19,7 +18,8 @@ def shares_a_month(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -
     if table.empty or others.empty:
         return pd.Series(False, table.index)
     spans = others[[*keys, *MONTHS]].drop_duplicates()
-    pairs = table[[*keys, *MONTHS]].reset_index(names="at").merge(spans, on=keys, suffixes=("", "_other"))
+    own = table[[*keys, *MONTHS]].reset_index(names="at")
+    pairs = own.merge(spans, on=keys, suffixes=("", "_other"), validate="many_to_many")
     return pd.Series(table.index.isin(pairs["at"][overlap(pairs)]), table.index)
 
 

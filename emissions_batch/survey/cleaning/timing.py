@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import Remark, UnreadableError
 from emissions_batch.core.findings.flags import Findings, flag, flag_remarks
-from emissions_batch.core.frames import group_ids, objects, tabulated, where
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.period_names import Mention
 from emissions_batch.core.values.periods import UNKNOWN, Period, is_to_date, parse_part
@@ -47,7 +47,7 @@ def find_periods(cells: Cells, texts: Mapping[str, pd.Series], default: Period |
         names = tuple(name for name in names if name.mention.is_sure or name.mention.text != industry)
         return _resolved(dict(zip(TIMES, typed, strict=True)), names, is_running, default)
 
-    found = tabulated(when, _When, context, texts["industry"], *(texts[name] for name in TIMES))
+    found = tabulate_distinct(when, context, texts["industry"], *(texts[name] for name in TIMES), returns=_When)
     findings = flag_remarks(cells.row[~cells.is_held], found.pop("remarks"))
     used = found.pop("used")
     if any(names for names, _ in contexts):
@@ -118,7 +118,7 @@ def _described(*names: Named) -> Text:
 
 def _sources(table: pd.DataFrame) -> Findings:
     named = table[table["used"].astype(bool)].drop_duplicates(["block", "period"])
-    source = objects(lambda used: _described(*used), named["used"])
+    source = map_distinct(lambda used: _described(*used), named["used"], returns=object)
     return flag("period-from-name", named["row"], "period", period=named["period"], source=source)
 
 
@@ -140,13 +140,13 @@ def _disagreements(
         place = cells.blocks[block].place
         return name, {"title": block, "sheet": place}.get(name.source, place.file)
 
-    pairs = pairs[where(matters, pairs["name"], pairs["used"])]
-    months = (pairs[name] for name in ("year", "first_month", "last_month"))
-    fits = pd.Series(
-        where(lambda name, *own: name.mention.period.overlaps(Period(*own)), pairs["name"], *months), pairs.index
-    )
-    scopes = pd.Series(group_ids(objects(scope, pairs["name"], pairs["block"])), pairs.index)
-    wrong = pairs[~fits.groupby(scopes).transform("any") & ~scopes.duplicated()]
-    return flag(
-        "period-disagrees", wrong["row"], "period", period=wrong["period"], other=objects(_described, wrong["name"])
-    )
+    def fits(name: Named, *period: int) -> bool:
+        return name.mention.period.overlaps(Period(*period))
+
+    pairs = pairs[map_distinct(matters, pairs["name"], pairs["used"], returns=bool)]
+    period = pairs["year"], pairs["first_month"], pairs["last_month"]
+    pairs["fits"] = map_distinct(fits, pairs["name"], *period, returns=bool)
+    pairs["scope"] = pd.factorize(map_distinct(scope, pairs["name"], pairs["block"], returns=object))[0]
+    wrong = pairs[~pairs.groupby("scope")["fits"].transform("any")].drop_duplicates("scope")
+    other = map_distinct(_described, wrong["name"], returns=object)
+    return flag("period-disagrees", wrong["row"], "period", period=wrong["period"], other=other)

@@ -5,9 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from emissions_batch.core.findings.flags import Findings, as_table, flag
-from emissions_batch.core.frames import filled, group_ids, mapped, numbers
-from emissions_batch.core.shortcuts import arrays, stack
+from emissions_batch.core.categoricals import (
+    concat_keeping_categories,
+    fill_blank,
+)
+from emissions_batch.core.distinct import map_distinct
+from emissions_batch.core.findings.flags import Findings, as_table, flag, with_field
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.text import key
@@ -34,9 +37,11 @@ def into_months(survey: Survey) -> tuple[Survey, Findings]:
 
     rows = survey.rows.copy()
     rows.loc[before.index, "first_month"] = before.map(rows["last_month"]) + 1
-    rows["period"] = mapped(lambda *period: str(Period(*period)), rows["year"], rows["first_month"], rows["last_month"])
+    rows["period"] = map_distinct(
+        lambda *period: str(Period(*period)), rows["year"], rows["first_month"], rows["last_month"]
+    )
     by_row = workings.groupby("row").agg(working=("working", "；".join), field=("field", "first")).reset_index()
-    rows["working"] = filled(by_row.set_index("row")["working"].astype("category").reindex(rows.index))
+    rows["working"] = fill_blank(by_row.set_index("row")["working"].astype("category").reindex(rows.index))
     findings = flag(
         "to-date-differenced",
         by_row["row"],
@@ -45,8 +50,7 @@ def into_months(survey: Survey) -> tuple[Survey, Findings]:
         period=by_row["row"].map(rows["period"]),
     )
 
-    faults = as_table(stage_faults + material_faults)
-    faults = stack([survey.faults, faults.assign(field=mapped(lambda remark: remark.field, faults["remark"]))])
+    faults = concat_keeping_categories([survey.faults, with_field(as_table(stage_faults + material_faults))])
     declarations = _declared_less(survey.declarations, before)
     return replace(
         survey, rows=rows, stages=stages, materials=materials, declarations=declarations, faults=faults
@@ -56,17 +60,18 @@ def into_months(survey: Survey) -> tuple[Survey, Findings]:
 def _row_before(survey: Survey, table: pd.DataFrame, words: list[str]) -> pd.Series:
     """For each row that is to be differenced, the row with the same words that reaches to the month before it."""
     found = table[["row", *words]].join(
-        survey.rows[["site", "sheet", "year", "first_month", "last_month", "to_date"]], on="row"
+        survey.rows[["site", "sheet", "year", "first_month", "last_month", "to_date"]], on="row", validate="one_to_one"
     )
     found = found[found["first_month"] == 1]
-    found = found.assign(series=group_ids(found["site"], found["year"], *(mapped(key, found[name]) for name in words)))
+    found = found.assign(**{name: map_distinct(key, found[name]) for name in words})
     # Like rows of one report are production lines, and pair up in their order.
-    found["series"] = group_ids(found["series"], found.groupby(["series", "sheet", "last_month"]).cumcount())
+    found["turn"] = found.groupby(["site", "year", *words, "sheet", "last_month"]).cumcount()
+    found["series"] = found.groupby(["site", "year", *words, "turn"]).ngroup()
     found = found[found.groupby("series")["to_date"].transform("any")]
 
     # Where two files give one report and differ, no later one can be differenced from it.
-    figures = table.set_index("row").filter(regex="_amount$|^quantity$").loc[found["row"]]
-    found["figures"] = group_ids(*arrays(figures, figures.columns))
+    figures = table.set_index("row").filter(regex="_amount$|^quantity$")
+    found["figures"] = found["row"].map(figures.groupby(list(figures), dropna=False).ngroup())
     reports = found.groupby(["series", "last_month"], as_index=False).agg(
         row=("row", "first"), versions=("figures", "nunique")
     )
@@ -85,17 +90,19 @@ def _less(
     earlier = table.set_index("row", drop=False).loc[now["row"].map(before)].set_axis(now.index)
     periods = [side["row"].map(survey.rows["period"]) for side in (now, earlier)]
     for field, (amount, unit) in amounts.items():
-        taken = (earlier[amount] * numbers(conversion, earlier[unit], now[unit])).mask(earlier[amount] == 0, 0)
+        taken = (earlier[amount] * map_distinct(conversion, earlier[unit], now[unit], returns=float)).mask(
+            earlier[amount] == 0, 0
+        )
         taken = taken.fillna(earlier[amount].where(now[amount] == 0))
         rest = (now[amount] - taken).mask(np.isclose(now[amount], taken, rtol=1e-12, atol=0), 0)
         if field == "carbon_amount":  # it is blank until some is used
             taken, rest = taken.fillna(0), rest.fillna(now[amount])
         faults += flag(
-            "to-date-falls", now["row"][rest < 0], field, before=mapped(show, taken[rest < 0]), period=periods[1]
+            "to-date-falls", now["row"][rest < 0], field, before=map_distinct(show, taken[rest < 0]), period=periods[1]
         )
         faults += flag("to-date-no-base", now["row"][now[amount].notna() & rest.isna()], field, period=periods[1])
         table.loc[now.index, amount] = rest.where(rest >= 0)
-        working = mapped(_working, now[amount], periods[0], taken, periods[1], rest, now[unit])
+        working = map_distinct(_working, now[amount], periods[0], taken, periods[1], rest, now[unit])
         workings.append(now[["row"]].assign(field=field, working=working)[rest >= 0])
     return table, pd.concat(workings), faults
 

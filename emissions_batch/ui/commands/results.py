@@ -6,9 +6,9 @@ from pathlib import Path
 
 from emissions_batch.comparison.changes import PARTS, compare_results
 from emissions_batch.comparison.stored import read_results
-from emissions_batch.comparison.workbook import held_back_lines, write_changes
+from emissions_batch.comparison.workbook import changes_table, held_back_lines, write_changes
 from emissions_batch.core.language import Lang, Text
-from emissions_batch.report.export import changes_table, write_csv
+from emissions_batch.report.export import write_csv
 from emissions_batch.report.labels import HEADERS, word
 from emissions_batch.report.output import Writer, check_outputs, workbook_path, write_outputs
 from emissions_batch.sheets.files import display_name
@@ -24,7 +24,7 @@ def compare(terminal: Terminal, lang: Lang, old: Path, new: Path, output: Path, 
             output: partial(write_changes, comparison, display_name(old), display_name(new), lang)
         }
         if export:
-            writers[export / "changes.csv"] = partial(write_csv, changes_table(comparison.enterprises))
+            writers[export / "changes.csv"] = partial(write_csv, changes_table(comparison))
         write_outputs(writers, [old, new])
     for total in comparison.totals.itertuples():
         unit = word("unit", total.unit, terminal.lang)

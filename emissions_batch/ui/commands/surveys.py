@@ -1,31 +1,32 @@
-"""The commands that read surveys: run, check and explain.
-
-Whatever needs pandas is imported while or after the files are read, so that a mistake in the options is told at once.
-"""
+"""The commands that read surveys: run, check and explain."""
 
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from emissions_batch.core.findings.codes import InputError, Place, Problem, public_code
 from emissions_batch.core.language import Lang, Text
+from emissions_batch.inventory.causes import by_cause
+from emissions_batch.inventory.model import Inventory
+from emissions_batch.pipeline import compute, open_questions
+from emissions_batch.report import working
+from emissions_batch.report.calculation import write_calculation
+from emissions_batch.report.export import export_writers
+from emissions_batch.report.labels import HEADERS, pollutant_label, word
+from emissions_batch.report.marks import mark_writers
 from emissions_batch.report.output import Writer, check_outputs, export_paths, workbook_path, write_outputs
-from emissions_batch.sheets.files import display_name, real, total_size
+from emissions_batch.report.results.overview import counts_line, own_efficiency_line
+from emissions_batch.report.results.workbook import write_results
+from emissions_batch.report.working import finding_step
+from emissions_batch.sheets.files import display_name, real
 from emissions_batch.survey import intake
+from emissions_batch.survey.questions.workbook import stored_rows, write_questions
 from emissions_batch.ui.terminal import COLOURS, WROTE, Terminal, amount
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from emissions_batch.pipeline import Inventory
-
 _SHOWN_BY_RUN, _SHOWN_BY_CHECK = 20, 200
-_QUICKLY_READ = 500_000
-"""Bytes. Importing in another thread saves time only if there is more than this to read meanwhile."""
 _ONE = Text("{severity} {place}，{effect} ({code})", "{severity} at {place}; {effect} ({code})")
 _MANY = Text(
     "{severity} {count:,} 处，首次在 {place}，{effect} ({code})",
@@ -66,36 +67,27 @@ class Job:
     own_efficiency: bool
     ask: Path | None = None
     asked: int = field(default=0, init=False)
-    _has_answers: bool = field(default=False, init=False)
 
-    def compute(self, outputs: Iterable[Path], ignored: Path | None = None) -> "Inventory":
+    def compute(self, outputs: Iterable[Path], ignored: Path | None = None) -> Inventory:
         """`ignored` is a folder of our own copies, which a search of a folder above it must pass over."""
         outputs = list(outputs)
-        prepared = intake.prepare(self.inputs, self.coefficients, self.period, self.assume_k, self.own_efficiency)
+        request = intake.prepare(self.inputs, self.coefficients, self.period, self.assume_k, self.own_efficiency)
         if ignored and not any(real(path).is_relative_to(real(ignored)) for path in self.inputs):
-            prepared.sources = [s for s in prepared.sources if not real(s.path).is_relative_to(real(ignored))]
-        check_outputs(outputs, [*prepared.protected, *(source.path for source in prepared.sources if source.named)])
-        self._check_ask(outputs, prepared)
-        reading = self.terminal.progress(Text("读取文件", "Reading"), len(prepared.sources))
-        with reading as advance, ThreadPoolExecutor(1) as background:
-            if total_size(prepared.sources) > _QUICKLY_READ:
-                background.submit(import_module, "emissions_batch.report.results.workbook")
-            intake.read(prepared, parallel=True, advance=advance)
-        check_outputs(outputs, prepared.protected, vetted=outputs)
-        self._warn_of_unused_answers(prepared)
+            sources = [s for s in request.sources if not real(s.path).is_relative_to(real(ignored))]
+            request = replace(request, sources=sources)
+        check_outputs(outputs, [*request.tables, *(source.path for source in request.sources if source.named)])
+        unused = self._check_ask(outputs, request)
+        with self.terminal.progress(Text("读取文件", "Reading"), len(request.sources)) as advance:
+            read = intake.read(request, parallel=True, advance=advance)
+        check_outputs(outputs, read.protected, vetted=outputs)
         with self.terminal.progress(Text("核算", "Accounting")):
-            from emissions_batch.pipeline import compute
+            return compute(replace(read, problems=read.problems + unused))
 
-            return compute(prepared)
-
-    def write(self, writers: dict[Path, Writer], inventory: "Inventory", vetted: Iterable[Path] = ()) -> None:
+    def write(self, writers: dict[Path, Writer], inventory: Inventory, vetted: Iterable[Path] = ()) -> None:
         """Write the outputs, and the questions if they were asked for."""
         protected = inventory.intake.protected
         with self.terminal.progress(Text("写入结果", "Writing")):
             if self.ask:
-                from emissions_batch.asking import open_questions
-                from emissions_batch.survey.questions.workbook import stored_rows, write_questions
-
                 questions = open_questions(inventory)
                 self.asked = len(questions)
                 ask = partial(write_questions, questions, stored_rows(self.ask), inventory.catalog, self.lang)
@@ -110,27 +102,22 @@ class Job:
     def _is_ask(self, path: Path) -> bool:
         return self.ask is not None and real(path) == real(self.ask)
 
-    def _check_ask(self, outputs: list[Path], prepared: intake.Intake) -> None:
-        if self.ask:
-            from emissions_batch.survey.questions.workbook import stored_rows
-
-            if any(map(self._is_ask, outputs)):
-                raise InputError(_ASK_IS_OUTPUT.format(path=self.ask))
-            check_outputs([workbook_path(self.ask)], prepared.protected, vetted=[self.ask])
-            self._has_answers = any(row.answer for row in stored_rows(self.ask))
-
-    def _warn_of_unused_answers(self, read: intake.Intake) -> None:
-        if self.ask and self._has_answers and not any(self._is_ask(source.path) for source in read.sources):
-            read.problems.append(Problem("answers-misplaced", Place(display_name(self.ask))))
+    def _check_ask(self, outputs: list[Path], request: intake.Request) -> list[Problem]:
+        """Refuse a file that cannot take the questions, and warn of one that has answers but is no input."""
+        if not self.ask:
+            return []
+        if any(map(self._is_ask, outputs)):
+            raise InputError(_ASK_IS_OUTPUT.format(path=self.ask))
+        check_outputs([workbook_path(self.ask)], request.tables, vetted=[self.ask])
+        has_answers = any(row.answer for row in stored_rows(self.ask))
+        if has_answers and not any(self._is_ask(source.path) for source in request.sources):
+            return [Problem("answers-misplaced", Place(display_name(self.ask)))]
+        return []
 
 
 def run(job: Job, output: Path | None, export: Path | None, strict: bool) -> int:
     outputs = [workbook_path(output)] if output else []
     inventory = job.compute([*outputs, *(export_paths(export).values() if export else [])])
-    from emissions_batch.core.shortcuts import records
-    from emissions_batch.report.export import export_writers
-    from emissions_batch.report.labels import HEADERS, pollutant_label, word
-    from emissions_batch.report.results.workbook import write_results
 
     writers: dict[Path, Writer] = dict.fromkeys(outputs, partial(write_results, inventory, job.lang, strict))
     job.write(writers | (export_writers(export, inventory, job.lang) if export else {}), inventory)
@@ -143,12 +130,12 @@ def run(job: Job, output: Path | None, export: Path | None, strict: bool) -> int
             amount(t.generated),
             amount(t.emitted),
         ]
-        for t in records(inventory.totals)
+        for t in inventory.totals.itertuples()
     )
     job.terminal.table(
         [HEADERS[name] for name in ("year", "pollutant", "unit", "generated", "emitted")], rows, numbers_from=3
     )
-    for estimate in records(inventory.estimates.head(5)):
+    for estimate in inventory.estimates.head(5).itertuples():
         line = Text(
             "区域估算（不计入上表）：{region} {period} {kg} 千克",
             "Regional estimate (not in the totals): {region} {period} {kg} kg",
@@ -166,8 +153,6 @@ def check(job: Job, mark: Path | None, strict: bool) -> int:
     writers: dict[Path, Writer] = {}
     kept: list[Path] = []
     if mark:
-        from emissions_batch.report.marks import mark_writers
-
         writers, kept = mark_writers(mark, job.inputs, inventory, job.lang)
     job.write(writers, inventory, vetted=writers)
     status = _report(job.terminal, inventory, _SHOWN_BY_CHECK, strict)
@@ -181,9 +166,6 @@ def check(job: Job, mark: Path | None, strict: bool) -> int:
 
 def explain(job: Job, enterprise: str, output: Path | None) -> int:
     inventory = job.compute([workbook_path(output)] if output else [])
-    from emissions_batch.inventory.causes import by_cause
-    from emissions_batch.report import working
-    from emissions_batch.report.calculation import write_calculation
 
     shown = working.explain(inventory, enterprise, job.terminal.lang)
     if output:
@@ -204,23 +186,20 @@ def explain(job: Job, enterprise: str, output: Path | None) -> int:
     return int(not shown.complete or bool(len(unread)))
 
 
-def _report(terminal: Terminal, inventory: "Inventory", limit: int, strict: bool) -> int:
+def _report(terminal: Terminal, inventory: Inventory, limit: int, strict: bool) -> int:
     """Print the counts and the causes, and return the exit status."""
-    from emissions_batch.report.results.overview import counts_line, own_efficiency_line
 
     terminal.say()
     terminal.say(counts_line(inventory), "bold")
-    if inventory.intake.own_efficiency:
+    if inventory.request.own_efficiency:
         terminal.say(own_efficiency_line(inventory))
     _print_causes(terminal, inventory.causes, limit)
     return int(bool(inventory.count("error") or (strict and inventory.count("warning"))))
 
 
-def _print_causes(terminal: Terminal, causes: "pd.DataFrame", limit: int) -> None:
-    from emissions_batch.core.shortcuts import records
-    from emissions_batch.report.working import finding_step
+def _print_causes(terminal: Terminal, causes: pd.DataFrame, limit: int) -> None:
 
-    for found in records(causes.head(limit)):
+    for found in causes.head(limit).itertuples():
         step = finding_step(found, terminal.lang)
         title = (_MANY if found.count > 1 else _ONE).format(
             severity=step.label,

@@ -1,7 +1,7 @@
 """Runs in the background, one at a time, and what the latest one found."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from threading import Lock, Thread
 from typing import NamedTuple
@@ -9,10 +9,10 @@ from uuid import uuid4
 
 import pandas as pd
 
-from emissions_batch.asking import open_questions
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text
-from emissions_batch.pipeline import Inventory, compute
+from emissions_batch.inventory.model import Inventory
+from emissions_batch.pipeline import compute, open_questions
 from emissions_batch.survey import intake
 from emissions_batch.survey.memory import Memory
 from emissions_batch.ui.page.folder import Folder
@@ -112,11 +112,11 @@ def _run(folder: Folder, options: Options, progress: Progress, memory: Memory) -
     """What `run FOLDER --coefficients FOLDER/系数表` computes."""
     progress.advance()
     fingerprint = folder.fingerprint()
-    prepared = intake.prepare([folder.path], folder.coefficients(), *options)
-    folder.require_inside(*(source.path for source in prepared.sources))
-    progress.total, prepared.reader = len(prepared.sources), memory
-    intake.read(prepared, parallel=True, advance=progress.advance)
+    request = intake.prepare([folder.path], folder.coefficients(), *options)
+    folder.require_inside(*(source.path for source in request.sources))
+    progress.total = len(request.sources)
+    read = intake.read(replace(request, reader=memory), parallel=True, advance=progress.advance)
     progress.advance(step=_ACCOUNTING)
-    inventory = compute(prepared)
+    inventory = compute(read)
     progress.advance(step=_ASKING)
     return Run(folder, options, fingerprint, inventory, open_questions(inventory))

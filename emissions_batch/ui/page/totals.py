@@ -3,8 +3,8 @@
 import pandas as pd
 from flask import Blueprint, render_template, request
 
+from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.monthly import MONTHS
-from emissions_batch.pipeline import Inventory
 from emissions_batch.report.labels import HEADERS, pollutant_label, shown
 from emissions_batch.report.results.charts import largest, rows_of
 from emissions_batch.report.results.overview import caveats, counts_line

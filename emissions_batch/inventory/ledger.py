@@ -1,0 +1,51 @@
+"""The ledger: the lines that count, each with who, where and when."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from pandera.typing import DataFrame
+
+from emissions_batch.coefficients.model import Entry
+from emissions_batch.core.distinct import map_distinct
+from emissions_batch.core.schemas.base import column_types
+from emissions_batch.core.schemas.lines import Ledger, Lines
+from emissions_batch.core.schemas.survey import Rows
+
+
+def make_ledger(
+    lines: DataFrame[Lines], counted: pd.Series, rows: DataFrame[Rows], pollutants: Sequence[str]
+) -> pd.DataFrame:
+    """The counted lines with their columns of Rows. Each enterprise's year stands together, in order of time.
+
+    Pollutants sort in the order in which reports list them.
+    """
+    when = ["site", "year", "first_month", "last_month"]
+    order = lines.loc[counted, ["row"]].join(rows[when], on="row", validate="many_to_one")
+    ledger = lines.loc[order.sort_values([*when, "row"], kind="stable").index].reset_index(drop=True)
+    whose = [name for name in column_types(Ledger) if name in rows and name not in lines]
+    ledger = ledger.join(rows[whose], on="row", validate="many_to_one")
+    return ledger.assign(pollutant=ledger["pollutant"].cat.set_categories([*pollutants, ""]))
+
+
+def coefficients_used(ledger: DataFrame[Ledger], entries: Sequence[Entry]) -> tuple[pd.DataFrame, pd.Series]:
+    """Each distinct coefficient with a table's efficiency, numbered from 1 as `used`; and that number for each line.
+
+    The table has the ledger's columns of the first such line, and how many `lines` there are.
+    """
+
+    def combination(entry: int, coating: str) -> str:
+        return coating if pd.isna(entry) else str(entries[entry].combination)
+
+    is_listed = (ledger["technology_used"] != "") & ledger["capture"].isna()
+    lines = ledger.assign(efficiency=ledger["efficiency"].where(is_listed))
+    figures = ["entry", "coefficient_cell", "coefficient", "technology_used", "efficiency"]
+    lines["kind"] = lines.groupby(figures, sort=False, dropna=False).ngroup()
+    used = lines.drop_duplicates("kind").sort_values(
+        ["method", "entry", "coefficient", "efficiency"], ignore_index=True
+    )
+    used = used.assign(
+        used=used.index + 1,
+        lines=used["kind"].map(lines["kind"].value_counts()),
+        combination=map_distinct(combination, used["entry"], used["process"]),
+    )
+    return used, lines["kind"].map(used.set_index("kind")["used"])
