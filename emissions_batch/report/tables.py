@@ -45,7 +45,7 @@ def write_tables(entries: Sequence[Entry], problems: Sequence[Problem], lang: La
     names: list[str] = []
     for industries, group in groupby(entries, lambda entry: entry.industries):
         names.append(name := "、".join(industries)[:24])
-        _write_table(book, name + f" ({names.count(name)})" * (names.count(name) > 1), list(group), doubts)
+        _write_table(book, f"{name} ({names.count(name)})" if names.count(name) > 1 else name, list(group), doubts)
     book.save(path)
 
 
@@ -79,7 +79,7 @@ def _write_table(book: Book, name: str, entries: list[Entry], doubts: _Doubts) -
             own = item.k_formula.text or "/"
             technology = item.name + marks(entry, item.name)
             found = {
-                _COEFFICIENT: doubts.get(entry.place, []) * (not number),
+                _COEFFICIENT: [] if number else doubts.get(entry.place, []),
                 _EFFICIENCY: doubts.get(entry.place_of(item), []),
             }
             if (

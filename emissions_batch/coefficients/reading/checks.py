@@ -35,7 +35,8 @@ def _conflicts(added: Sequence[Entry]) -> Iterator[Problem]:
         others = {first.setdefault((code, entry.combination.identity, entry.name), entry) for code in entry.industries}
         if other := next((other for other in others if other.figures != entry.figures), None):
             conflict = Problem("table-conflict", entry.place, show(entry.coefficient.constant), {"other": other.place})
-            yield from [conflict] * (not entry.fault and not other.fault)
+            if not entry.fault and not other.fault:
+                yield conflict
             entry.fault = entry.fault or other.fault or conflict
             other.fault = other.fault or entry.fault
 

@@ -135,7 +135,7 @@ class _Builder:
     def _add_technology(self, entry: Entry, row: Row, printed: dict[str, str]) -> None:
         name, figure = name_of(printed.get("technology", "/")), row.cells.get("efficiency", "")
         efficiency, slopes = self._read(
-            entry, row, "efficiency", lambda: read_efficiency(figure or "/" * is_blank(name))
+            entry, row, "efficiency", lambda: read_efficiency(figure or ("/" if is_blank(name) else ""))
         ) or (None, ())
         if is_blank(name):
             if efficiency:

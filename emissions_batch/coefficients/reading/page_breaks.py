@@ -36,13 +36,15 @@ def mend_page_breaks(
 def _ends_in(row: Row, above: list[Row]) -> list[str]:
     """A new block has a coefficient, a new technology an efficiency, and a new formula starts with k."""
     cells = row.cells
-    names = [] if cells["coefficient"] else list(_NAMES)
-    names += ["technology"] * (not cells["efficiency"] and not cells["coefficient"])
+    if cells["coefficient"]:
+        return []
+    names = list(_NAMES)
+    if not cells["efficiency"]:
+        names.append("technology")
     formula = _last("k_formula", above)
     is_cut = formula is not None and name_of(formula.cells["k_formula"])[:1] in ("k", "K")
-    names += ["k_formula"] * (
-        is_cut and not cells["coefficient"] and name_of(cells.get("k_formula", ""))[:1] not in "kK/"
-    )
+    if is_cut and name_of(cells.get("k_formula", ""))[:1] not in "kK/":
+        names.append("k_formula")
     return [name for name in names if cells.get(name)]
 
 

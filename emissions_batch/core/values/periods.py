@@ -89,7 +89,9 @@ def parse_part(text: str, bare: str = "月") -> Period:
         return Period(0, _MONTHS[plain], _MONTHS[plain])
     if to_date := _TO_DATE.fullmatch(plain):
         return parse_part(to_date[1] or to_date[2])._replace(first=1)
-    return parse_period(f"2000年{plain}{bare * plain[-1:].isdigit() * (plain[:1] != 'q')}")._replace(year=0)
+    if plain[-1:].isdigit() and not plain.startswith("q"):
+        plain += bare
+    return parse_period(f"2000年{plain}")._replace(year=0)
 
 
 def is_to_date(text: str) -> bool:

@@ -97,7 +97,7 @@ def _number(value: float, number_format: str, from_1904: bool) -> str:
     if part.date:
         return _date(value, part.date, from_1904)
     if value < 0 or not math.isfinite(value) or value >= 1e15 or (not value and not part.digits):
-        return cell_text(value) + "%" * ("%" in part.suffix)
+        return cell_text(value) + ("%" if "%" in part.suffix else "")
     if not part.digits:
         return part.prefix if part.prefix and part.condition else _two_values(part.prefix, value)
     if part.scale not in (1, _named_scale(part.suffix)):
@@ -105,7 +105,7 @@ def _number(value: float, number_format: str, from_1904: bool) -> str:
     if part.scale == 1 and _is_pattern(part) and float(value).is_integer():
         return part.prefix + _filled_in(int(value), part.digits) + part.suffix
     pads_month = _is_october(value) and "".join(part.digits).endswith(".00")
-    return part.prefix + _divided(value, part.scale) + "0" * pads_month + part.suffix
+    return part.prefix + _divided(value, part.scale) + ("0" if pads_month else "") + part.suffix
 
 
 def _section_for(value: float, parts: tuple[_FormatSection, ...]) -> _FormatSection:
@@ -122,7 +122,7 @@ def _date(value: float, letters: str, from_1904: bool) -> str:
         return "#VALUE!"
     if letters.startswith("[") or (value < 1 and not set(letters) & set("yd")):
         minutes, seconds = divmod(round(value * 86_400), 60)
-        return f"{minutes // 60}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
+        return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
     day = (dt.date(1904, 1, 1) if from_1904 else dt.date(1899, 12, 30)) + dt.timedelta(int(value + 1e-8))
     return str(day.year) if set(letters) == {"y"} else cell_text(day)
 
@@ -134,7 +134,7 @@ def _filled_in(number: int, pattern: tuple[str, ...]) -> str:
         if token.startswith('"'):
             shown = token[1:] + shown
         else:
-            shown, rest = (rest[-1:] or "0" * (token == "0")) + shown, rest[:-1]
+            shown, rest = (rest[-1:] or ("0" if token == "0" else "")) + shown, rest[:-1]
     return rest + shown
 
 

@@ -48,7 +48,7 @@ def read_ods(package: ZipFile) -> list[Grid]:
 
 
 def _elements(package: ZipFile) -> Iterator[Element]:
-    for part in ["styles.xml"] * ("styles.xml" in package.namelist()) + ["content.xml"]:
+    for part in ["styles.xml", "content.xml"] if "styles.xml" in package.namelist() else ["content.xml"]:
         with package.open(part) as content:
             yield from (element for _, element in ElementTree.iterparse(content))
 
@@ -90,7 +90,7 @@ class _OdsTable:
         elif kind in ("float", "currency", "percentage"):
             value = float(cell.attrib[_OFFICE + "value"])
             is_bare = kind == "percentage" or not paragraphs
-            text = as_seen(value, Style("0%" * (kind == "percentage"))) if is_bare else reconciled(value, shown)
+            text = as_seen(value, Style("0%" if kind == "percentage" else "")) if is_bare else reconciled(value, shown)
         elif kind == "date":
             text = shown if re.fullmatch(r"\d{4}年?度?", shown) else cell.attrib[_OFFICE + "date-value"][:10]
         elif not kind and not len(cell) and cell.get(_TABLE + "formula"):

@@ -64,7 +64,8 @@ def _table(boxes: Sequence[tuple[float, float, float, float]], chars: list[Char]
         inside = [c for c in chars if left <= (c["x0"] + c["x1"]) / 2 < right and top <= _middle(c) < bottom]
         cells[row, column] = "\n".join(_lines(inside))
         down, across = sum(top < y < bottom - 1 for y in tops), sum(left < x < right - 1 for x in lefts)
-        merged += [(row, column, row + down, column + across)] * bool(down or across)
+        if down or across:
+            merged.append((row, column, row + down, column + across))
     grid = from_cells(cells)
     grid.merged = merged
     return grid
@@ -95,7 +96,7 @@ def _line(chars: list[Char], usual_size: float) -> str:
     parts = []
     for before, char in zip([chars[0], *chars], chars, strict=False):
         is_raised = char["size"] <= _SMALLER * body["size"] and char["bottom"] < body["bottom"] - 0.1 * _height(body)
-        gap = " " * (char["x0"] - before["x1"] > 0.2 * body["size"] and not is_raised)
+        gap = " " if char["x0"] - before["x1"] > 0.2 * body["size"] and not is_raised else ""
         parts.append(gap + (char["text"].translate(RAISED) if is_raised or is_wrapped_power else char["text"]))
     return "".join(parts)
 

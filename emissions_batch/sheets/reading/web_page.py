@@ -139,7 +139,7 @@ class _WebPage:
         """The text that is shown, with "\\n" as a run of its own where a line ends."""
         if not isinstance(element.tag, str) or element.tag in _NEVER_SHOWN or self._is_hidden(element):
             return
-        font, breaks = self._font(element, font), [TextRun("\n")] * (element.tag in _BLOCKS)
+        font, breaks = self._font(element, font), [TextRun("\n")] if element.tag in _BLOCKS else []
         if element.tag in ("input", "select"):
             is_field = element.tag == "select" or element.type in ("text", "number")
             chosen = element.xpath(".//option[@selected]") or element.xpath(".//option")[:1]

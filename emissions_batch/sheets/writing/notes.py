@@ -74,7 +74,8 @@ def with_boxes(drawing: bytes, texts: dict[str, str], first_block: int) -> bytes
     blocks = ",".join(str(first_block + n) for n in range(len(texts) // _BLOCK + 1))
     drawing, found = re.subn(rb'(idmap[^>]* data="[^"]+)', rb"\1," + blocks.encode(), drawing, count=1)
     added = [] if found else [_LAYOUT.format(spaces=_NAMESPACES, blocks=blocks)]
-    added += [_BOX_TYPE.format(spaces=_NAMESPACES)] * (b'id="_x0000_t202"' not in drawing)
+    if b'id="_x0000_t202"' not in drawing:
+        added.append(_BOX_TYPE.format(spaces=_NAMESPACES))
     for number, (address, text) in enumerate(texts.items(), first_block * _BLOCK + 1):
         (row, column), lines = place(address), sum(display_width(line) // 56 + 1 for line in text.split("\n"))
         added.append(

@@ -75,7 +75,7 @@ def _details(texts: tuple[str, ...], vocabulary: Vocabulary) -> dict[str, tuple[
 def _units_in(text: str, is_title: bool) -> str:
     """吨 from 单位：吨 or from a title's closing （吨）. Several are joined by 、. 单位：某厂 gives none."""
     for found in _UNIT_LINE.finditer(text):
-        names = [key(name) for name in re.split(r"[、,，\s]+", found[1] or found[2] * is_title) if name]
+        names = [key(name) for name in re.split(r"[、,，\s]+", found[1] or (found[2] if is_title else "")) if name]
         if units := [name for name in names if find_unit(without_span(name)[0])]:
             return "、".join(units)
     return ""

@@ -62,7 +62,8 @@ def unread_columns(grid: Grid, section: Section, codes: Array, place: Place) -> 
         texts = [text for code in sorted(set(codes[:, column].tolist())) if not is_blank(text := grid.values[code])]
         here = place._replace(cell=grid.address(section.header_row, column))
         if heading:
-            problems += [Problem("column-suspect", here, header)] * rejects_rows(header, texts)
+            if rejects_rows(header, texts):
+                problems.append(Problem("column-suspect", here, header))
         elif texts and not header:
             if not _counts_rows(texts, len(codes)):
                 problems.append(Problem("column-unread/bare", here, texts[0]))

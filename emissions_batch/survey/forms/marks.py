@@ -7,7 +7,8 @@ import numpy as np
 
 from emissions_batch.sheets.grid import Array, Grid
 
-DITTO, PART, TOTAL, LABEL, FILLER, SAMPLE = range(1, 7)
+NO_MARK, DITTO, PART, TOTAL, LABEL, FILLER, SAMPLE = range(7)
+"""Numbers, so that a whole grid's marks fit in an array. Their order means nothing."""
 OF_WHICH = re.compile(r"[#(（]?\s*其\s*中\s*[)）]?\s*[:：,，]?\s*")
 _MARKS = re.compile(
     r"(?P<ditto>(?:同\s*上|同前|同左|〃|″|\"|”|ditto)$)"
@@ -23,14 +24,13 @@ _MARK_OF = {"ditto": DITTO, "part": PART, "total": TOTAL, "label": LABEL, "fille
 
 
 def mark_of(text: str) -> int:
-    """One of the marks, or 0."""
-    return _mark_in_words(text) if text and not (text[-1].isdigit() and text.isascii()) else 0
+    return _mark_in_words(text) if text and not (text[-1].isdigit() and text.isascii()) else NO_MARK
 
 
 @lru_cache(maxsize=4096)
 def _mark_in_words(text: str) -> int:
     found = _MARKS.match(text)
-    return _MARK_OF[found.lastgroup or ""] if found else 0
+    return _MARK_OF[found.lastgroup or ""] if found else NO_MARK
 
 
 def marks_of(grid: Grid) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.sheets.grid import Array
-from emissions_batch.survey.forms.marks import DITTO, LABEL, OF_WHICH, PART, SAMPLE, TOTAL
+from emissions_batch.survey.forms.marks import DITTO, LABEL, NO_MARK, OF_WHICH, PART, SAMPLE, TOTAL
 from emissions_batch.survey.forms.model import AMOUNTS, DESCRIPTIVE, IDENTIFYING
 
 _PROSE = re.compile(r"[。，；：:]|^\d[.、]\D|表[)）]?$|^#\s|年.*月.*日$|^\d{4}-\d\d-\d\d$|^[一二三四五六七八九十]+、")
@@ -37,14 +37,14 @@ class Sorter:
     def __init__(self, codes: Array, own: Array, columns: dict[str, int], values: list[str], marks: Array) -> None:
         """`codes` are the table's rows with merged cells written out, and `own` those that are really filled."""
         self._codes, self._own, self._columns, self._values = codes, own, columns, values
-        self._marks = marks[codes] * own
+        self._marks = np.where(own, marks[codes], NO_MARK)
         self._remarked_total = np.zeros(len(codes), bool)
         if "remark" in columns:
             self._remarked_total = self._marks[:, columns["remark"]] == TOTAL
-            self._marks[:, columns["remark"]] = 0
+            self._marks[:, columns["remark"]] = NO_MARK
         self._leading = own.argmax(axis=1)
         self._first_mark = self._marks[np.arange(len(codes)), self._leading]
-        self._plain = (codes > 0) & (self._marks <= PART)
+        self._plain = (codes > 0) & ((self._marks == NO_MARK) | (self._marks == DITTO) | (self._marks == PART))
         self._amounts, self._descriptive = self._of(AMOUNTS), self._of(DESCRIPTIVE)
 
     def sort(self) -> Sorting:
@@ -136,7 +136,7 @@ class Sorter:
         """Whether a row names no other enterprise, period, line or stage than the one above."""
         columns = self._of((*IDENTIFYING, "stage"))
         own = self._codes[row, columns]
-        return bool(((own == 0) | (own == self._codes[above, columns]) | (self._marks[row, columns] >= DITTO)).all())
+        return bool(((own == 0) | (own == self._codes[above, columns]) | (self._marks[row, columns] != NO_MARK)).all())
 
     def _is_like(self, row: int, part: int, whole: int) -> bool:
         """Forms often write 其中 on the first part only. A row with its own serial number is not one."""

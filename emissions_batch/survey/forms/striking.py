@@ -41,7 +41,8 @@ def find_strikes(grid: Grid, run: list[Section], columns: dict[str, int]) -> Str
         standing = {name for name, column in columns.items() if ends[position] == row and grid.codes[position, column]}
         if not standing & {*AMOUNTS, *DESCRIPTIVE}:
             strikes.withdrawn.append(row)
-            strikes.unnamed += [row] * (not (names | standing) & {"id", "name"})
+            if not (names | standing) & {"id", "name"}:
+                strikes.unnamed.append(row)
         else:
             for name in sorted(names - {"remark"}):
                 strikes.cells["cell-struck/row" if name in _DEFINING else "cell-struck", name].append(row)

@@ -80,9 +80,8 @@ def coating_choices(question: Question, catalog: Catalog, batch: Batch) -> Choic
     if material.coating and not material.auxiliary:
         return Choices([], read=read, known=read(question.typed))
     lead = "water" if likeness(question.typed, hints) >= SURE else "oil"
-    return Choices(
-        [*_COATINGS.values(), *[ASSUMED] * bool(material.coating)], _COATINGS[material.coating or lead], read
-    )
+    offered: list[Meaning] = [*_COATINGS.values(), ASSUMED] if material.coating else [*_COATINGS.values()]
+    return Choices(offered, _COATINGS[material.coating or lead], read)
 
 
 def unit_choices(question: Question, catalog: Catalog, batch: Batch) -> Choices | None:
@@ -92,7 +91,7 @@ def unit_choices(question: Question, catalog: Catalog, batch: Batch) -> Choices 
         return unit.name if (unit := find_unit(text)) else None
 
     def score(name: str) -> float:
-        prefix = "万" * name.startswith("万")
+        prefix = "万" if name.startswith("万") else ""
         hints = [prefix + hint for hint in catalog.rules.hints.get(name.removeprefix("万"), ())]
         return likeness(question.typed, [name, *hints])
 
@@ -178,7 +177,7 @@ def column_choices(question: Question, catalog: Catalog, batch: Batch) -> Choice
         named = [g for g in groups if likeness(question.typed, words_for("pollutant", g, "", rules)) >= SURE][:1]
         for group in dict.fromkeys([*named, "", *columns.TEMPLATE_GROUPS]):
             for column in (*columns.TREATMENT, *columns.OWN_EFFICIENCY, *columns.DECLARED):
-                scores[group + column.header.zh] = score(column) + (0.2 if group in named else -0.01 * bool(group))
+                scores[group + column.header.zh] = score(column) + (0.2 if group in named else -0.01 if group else 0)
     ranked = sorted(scores, key=lambda header: -scores[header])
     return Choices([IGNORE, *ranked], ranked[0] if scores[ranked[0]] >= SURE + 0.1 else IGNORE, read)
 

@@ -62,7 +62,7 @@ def template(
             if rows != _rows_in(Path(folder, "example.xlsx"), catalog):
                 raise InputError(_FILLED.format(path=output))
     writer = partial(write_template, catalog, lang, example_records() if example else {}, industries=codes)
-    write_outputs({output: partial(write_roster, lang) if roster else writer}, vetted=[output] * is_template)
+    write_outputs({output: partial(write_roster, lang) if roster else writer}, vetted=[output] if is_template else [])
     terminal.say(WROTE.format(path=output))
 
 

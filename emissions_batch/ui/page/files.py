@@ -70,8 +70,10 @@ def upload() -> Response:
             state().say(error.describe(state().lang), "error")
             continue
         stored += is_new
-        same += [path.name] * (not is_new)
-        renamed += [path.name] * (is_new and path.name != received.name)
+        if not is_new:
+            same.append(path.name)
+        elif path.name != received.name:
+            renamed.append(path.name)
     state().say(_STORED.format(count=stored))
     for text, names in ((_SAME, same), (_RENAMED, renamed)):
         if names:

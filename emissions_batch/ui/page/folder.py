@@ -73,7 +73,9 @@ class Folder:
         plain = _UNFIT.sub("_", re.split(r"[/\\]", name)[-1]).rstrip(". ")
         if not plain or is_clutter(plain):
             raise InputError(_BAD_NAME.format(name=name))
-        stem = "_" * bool(_DEVICE.match(plain)) + Path(plain).stem.encode()[:200].decode(errors="ignore")
+        stem = Path(plain).stem.encode()[:200].decode(errors="ignore")
+        if _DEVICE.match(plain):
+            stem = f"_{stem}"
         with self.temporary() as folder:
             path = folder / (stem + Path(plain).suffix[:10])
             with path.open("wb") as file:

@@ -37,7 +37,7 @@ def from_column_groups(grid: Grid, sections: list[Section], vocabulary: Vocabula
         titles = grid.name + "".join(text for above in range(row) for text in grid.texts(above))
         monthly = None if _is_band(grid, row, vocabulary) else by_month(headers, titles, vocabulary)
         if columns := monthly or _grouped([_column(*pair, vocabulary) for pair in headers], vocabulary):
-            for above in range(row - bool(has_band)):
+            for above in range(row - 1 if has_band else row):
                 turner.keep(above)
             return _stacked(turner, row, columns, vocabulary, "月份" if monthly else "")
     return None
@@ -64,8 +64,8 @@ def _headers(turner: Turner, row: int, has_band: bool) -> list[tuple[str, str]]:
     """Each column's header, and the one above it. A merged cell that was saved as CSV is blank after its first."""
     pairs, spanning = [], ""
     for column in range(turner.codes.shape[1]):
-        upper, lower = turner.text(row - 1, column) * has_band, turner.text(row, column)
-        spanning = upper or spanning * bool(lower)
+        upper, lower = turner.text(row - 1, column) if has_band else "", turner.text(row, column)
+        spanning = upper or (spanning if lower else "")
         pairs.append((spanning, lower) if lower and lower != upper else ("", upper))
     return pairs
 

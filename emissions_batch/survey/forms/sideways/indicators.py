@@ -43,7 +43,7 @@ class _Form:
         self._labels, band = [], ""
         for row in range(len(turner.codes)):
             label = turner.text(row, column)
-            band = (turner.text(row, column - 1) or band * bool(label)) if column else ""
+            band = (turner.text(row, column - 1) or (band if label else "")) if column else ""
             self._labels.append(band + label if band != label and field_of(band + label, vocabulary) else label or band)
 
     def pieces(self) -> Iterator[tuple[int | None, list[int], int]]:
