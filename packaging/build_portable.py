@@ -6,13 +6,16 @@ The first argument is python.org's embeddable package for 64-bit Windows, zipped
 """
 
 import argparse
+import re
 import shutil
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).resolve().parents[1]
+CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 WINDOWS_ONLY = ["colorama", "tzdata"]
 """pip's --platform does not evaluate Windows markers, so these dependencies must be named."""
 # cmd reads these in the system's code page, so they are ASCII.
@@ -32,6 +35,16 @@ def pip(*arguments: object) -> None:
     subprocess.run([sys.executable, "-m", "pip", "--quiet", *map(str, arguments)], check=True)
 
 
+def unpinned(packages: Path) -> list[str]:
+    """The packages in a folder, other than ours, whose versions the constraints do not name."""
+    pinned = CONSTRAINTS.read_text(encoding="utf-8").splitlines()
+    installed = (
+        f"{re.sub(r'[-_.]+', '-', package.name).lower()}=={package.version}"
+        for package in metadata.distributions(path=[str(packages)])
+    )
+    return sorted(line for line in installed if line not in pinned and not line.startswith("emissions-batch=="))
+
+
 def build(embeddable: Path, output: Path, work: Path) -> None:
     folder = work / "emissions-batch"
     python = folder / "python"
@@ -47,6 +60,8 @@ def build(embeddable: Path, output: Path, work: Path) -> None:
     pip(
         "install",
         *target,
+        "--constraint",
+        CONSTRAINTS,
         "--only-binary",
         ":all:",
         "--no-compile",
@@ -55,6 +70,8 @@ def build(embeddable: Path, output: Path, work: Path) -> None:
         *work.glob("*.whl"),
         *WINDOWS_ONLY,
     )
+    if untested := unpinned(packages):
+        sys.exit(f"{CONSTRAINTS.name} lacks {', '.join(untested)}. Add each, run the tests, and build again.")
     for unused in (packages / "bin", *packages.glob("*/tests"), *packages.glob("pyarrow/include")):
         shutil.rmtree(unused, ignore_errors=True)
     for record in packages.glob("*.dist-info/direct_url.json"):  # it names the builder's folders
