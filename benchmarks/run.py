@@ -79,7 +79,6 @@ def side_by_side(title: str, ours: list[object], other: list[object], repeat: in
 
 def example(work: Path, repeat: int) -> None:
     ours = [*OURS, "run", HERE.parent / "templates" / "survey_example.xlsx", "-o", work / "ours.xlsx"]
-    timed(*ours)  # the first run after an installation also parses the package's data
     side_by_side("The example", ours, [sys.executable, "-c", "import pandas, pandera.pandas"], 7 * repeat)
 
 
