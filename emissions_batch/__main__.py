@@ -8,7 +8,9 @@ from emissions_batch.ui.interrupts import interruptible
 
 def program() -> None:
     gc.set_threshold(1_000_000)  # a run makes millions of objects and hardly any cycles
-    sys.exit(interruptible(_command_line))
+    status = interruptible(_command_line)
+    gc.freeze()  # nor need they be searched for cycles as the process ends
+    sys.exit(status)
 
 
 def _command_line() -> None:

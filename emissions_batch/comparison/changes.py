@@ -8,11 +8,7 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.core.categoricals import (
-    choose_text,
-    concat_keeping_categories,
-    in_alphabetical_order,
-)
+from emissions_batch.core.categoricals import choose_text, concat_keeping_categories, in_alphabetical_order
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.core.schemas.changes import Changes, EnterpriseChanges, RegionChanges, StoredLines

@@ -42,7 +42,10 @@ def concat_keeping_categories(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 def choose_text(condition: pd.Series, chosen: pd.Series | str, otherwise: pd.Series | str) -> pd.Series:
     """The `chosen` text where the condition holds, and else the other. Each is a categorical column or one text."""
-    usual, special = (pd.Series(texts, condition.index, "category") for texts in (otherwise, chosen))
+    usual = pd.Series(otherwise, condition.index, "category")
+    if not condition.any():
+        return usual
+    special = pd.Series(chosen, condition.index, "category")
     categories = usual.cat.categories.union(special.cat.categories, sort=False).astype("str")
     return usual.cat.set_categories(categories).mask(condition, special.cat.set_categories(categories))
 

@@ -3,9 +3,7 @@
 import pandas as pd
 
 from emissions_batch.core.answers import Answers
-from emissions_batch.core.categoricals import (
-    fill_blank,
-)
+from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import Question
 from emissions_batch.core.language import localise

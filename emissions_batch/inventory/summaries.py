@@ -7,9 +7,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import VOCS
-from emissions_batch.core.categoricals import (
-    in_alphabetical_order,
-)
+from emissions_batch.core.categoricals import in_alphabetical_order
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.lines import AMOUNTS, EstimateTotals, Ledger, LineStatus
 from emissions_batch.core.schemas.summaries import Enterprises, Industries, Regions, SurveyedEstimates, Totals, Towns

@@ -9,9 +9,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.matching.guide import coating_question, read_material
 from emissions_batch.coefficients.rules import Rules
-from emissions_batch.core.categoricals import (
-    choose_text,
-)
+from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag, require
 from emissions_batch.core.schemas.base import only_columns_of

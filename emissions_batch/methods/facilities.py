@@ -7,9 +7,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.matching.technology import is_untreated
 from emissions_batch.coefficients.rules import Rules
-from emissions_batch.core.categoricals import (
-    fill_blank,
-)
+from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag
 from emissions_batch.core.schemas.survey import Treatments

@@ -11,9 +11,7 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.coefficients.matching.guide import read_facilities
 from emissions_batch.coefficients.rules import Guide
-from emissions_batch.core.categoricals import (
-    choose_text,
-)
+from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import Remark, has_error
 from emissions_batch.core.findings.flags import Findings, flag, flag_remarks, is_faulty, require

@@ -11,9 +11,7 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.matching.amounts import UNREADABLE
 from emissions_batch.coefficients.matching.stage import Reading, StageReader, Words
 from emissions_batch.coefficients.model import ANY, FIELDS, Combination, Entry, Pollutant, names_in
-from emissions_batch.core.categoricals import (
-    choose_text,
-)
+from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag_remarks, is_faulty, require
 from emissions_batch.core.schemas.base import column_types

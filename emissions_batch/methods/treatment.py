@@ -11,9 +11,7 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.matching.technology import Treatment
 from emissions_batch.coefficients.matching.technology_answers import settle
 from emissions_batch.coefficients.model import Entry, Technology
-from emissions_batch.core.categoricals import (
-    fill_blank,
-)
+from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.flags import Findings, flag, flag_remarks, require
 from emissions_batch.core.schemas.findings import Faults

@@ -3,6 +3,7 @@
 import os
 import stat
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,6 +44,15 @@ def find_files(inputs: Sequence[Path]) -> list[Source]:
 def exists(path: Path) -> bool:
     """Unlike Path.exists, this does not raise on a name that is too long or a folder that is closed to us."""
     return os.path.exists(path)  # noqa: PTH110
+
+
+def total_size(sources: Iterable[Source]) -> int:
+    """In bytes. A file that cannot be reached counts for nothing: reading it will say what is wrong."""
+    total = 0
+    for source in sources:
+        with suppress(OSError):
+            total += source.path.stat().st_size
+    return total
 
 
 def real(path: Path) -> Path:

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.loading import load_catalog
@@ -13,10 +13,12 @@ from emissions_batch.core.findings.codes import InputError, Place, Problem, Unre
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.sheets.files import Source, find_files, real
-from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.questions.checking import check_answers
 from emissions_batch.survey.reading import FileContent, excuse_scans, read_all
 from emissions_batch.survey.roster.sites import Site, read_sites
+
+if TYPE_CHECKING:
+    from emissions_batch.survey.cleaning.cells import Cells
 
 _BAD_K = Text("--assume-k 应在 0 到 1 之间，而不是 {k}。", "--assume-k must be from 0 to 1, not {k}.")
 _BAD_PERIOD = Text("无法使用所给的统计期：", "The period cannot be used:")
@@ -53,7 +55,7 @@ class Intake:
     """What the files hold."""
 
     request: Request
-    cells: Cells
+    cells: "Cells"
     problems: list[Problem]
     answers: Answers = field(default_factory=Answers)
     roster: list[Site] = field(default_factory=list)
@@ -105,6 +107,8 @@ def read(
     problems = in_answers + in_roster + [problem for content in contents for problem in _problems_of(content)]
     if not any(sheet.blocks for sheet in sheets):
         raise InputError(_NOTHING, problems)
+    from emissions_batch.survey.cleaning.cells import Cells  # only now is pandas needed
+
     outputs = {content.name for content in contents if content.is_output}
     return Intake(
         request=request,

@@ -154,10 +154,14 @@ def run(
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
+        from emissions_batch.ui.commands.job import Job
+
+        workbook = None if no_workbook else output
+        job = Job(*session, inputs, coefficients or [], period, assume_k, own_efficiency, workbook, export, ask=ask)
+        inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 
-        job = surveys.Job(*session, inputs, coefficients or [], period, assume_k, own_efficiency, ask)
-        raise typer.Exit(surveys.run(job, None if no_workbook else output, export, strict))
+        raise typer.Exit(surveys.run(job, inventory, strict))
 
 
 @app.command(
@@ -227,13 +231,13 @@ def check(
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
+        from emissions_batch.ui.commands.job import Job
+
+        job = Job(*session, inputs, coefficients or [], period, assume_k, own_efficiency, mark=mark, ask=ask)
+        inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 
-        raise typer.Exit(
-            surveys.check(
-                surveys.Job(*session, inputs, coefficients or [], period, assume_k, own_efficiency, ask), mark, strict
-            )
-        )
+        raise typer.Exit(surveys.check(job, inventory, strict))
 
 
 @app.command(help=_help("列出一家企业的核算过程。", "Show one enterprise's working."))
@@ -248,13 +252,13 @@ def explain(
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
+        from emissions_batch.ui.commands.job import Job
+
+        job = Job(*session, inputs, coefficients or [], period, assume_k, own_efficiency, output=output)
+        inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 
-        raise typer.Exit(
-            surveys.explain(
-                surveys.Job(*session, inputs, coefficients or [], period, assume_k, own_efficiency), enterprise, output
-            )
-        )
+        raise typer.Exit(surveys.explain(job, inventory, enterprise))
 
 
 @app.command(help=_help("分解两份结果之间的变化。", "Split the change between two results into its causes."))

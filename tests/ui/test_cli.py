@@ -9,6 +9,7 @@ import pytest
 
 import emissions_batch
 from emissions_batch.report import export
+from emissions_batch.sheets.files import Source, total_size
 from emissions_batch.survey import intake, reading
 from tests.helpers import DATA, EXAMPLE, PM, command, cutting, emitted, spraying, write_csv, write_xlsx
 
@@ -233,8 +234,9 @@ def test_many_files_are_read_by_spawned_processes(cli, monkeypatch):
     )
 
 
-def test_a_long_survey(tmp_path):
+def test_a_long_survey_is_read_while_the_rest_is_imported(tmp_path):
     path = write_csv(tmp_path / "s.csv", [cutting(企业编号=number, 备注="长" * 200) for number in range(1000)])
+    assert total_size([Source(path, "s.csv", True), Source(tmp_path / "gone.csv", "gone.csv", False)]) > 500_000
     done = command("-m", "emissions_batch", "run", path, "--no-workbook", "--export", tmp_path / "out")
     assert (done.returncode, done.stderr) == (0, b"")
     assert pd.read_csv(tmp_path / "out/lines.csv").query("pollutant == @PM")["emitted"].sum() == 1000 * 275

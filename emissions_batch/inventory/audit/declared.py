@@ -5,10 +5,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
-from emissions_batch.core.categoricals import (
-    choose_text,
-    fill_blank,
-)
+from emissions_batch.core.categoricals import choose_text, fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag
 from emissions_batch.core.schemas.base import only_columns_of

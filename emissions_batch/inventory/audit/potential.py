@@ -6,9 +6,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
-from emissions_batch.core.categoricals import (
-    choose_text,
-)
+from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import tabulate_distinct
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.summaries import Enterprises, Potential

@@ -6,10 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from emissions_batch.core.categoricals import (
-    concat_keeping_categories,
-    in_alphabetical_order,
-)
+from emissions_batch.core.categoricals import concat_keeping_categories, in_alphabetical_order
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Text
 from emissions_batch.core.values import regions

@@ -38,7 +38,7 @@ class Cells:
 
     def is_used(self, field: str) -> bool:
         """Whether any survey has the column, and anything in it."""
-        return field in self._columns and bool((self._columns[field].cat.categories != "").any())
+        return field in self._columns and any(self._columns[field].cat.categories)
 
     @property
     def fields(self) -> list[str]:

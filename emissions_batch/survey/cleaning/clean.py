@@ -11,10 +11,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.rules import Rules
 from emissions_batch.core.answers import Answers
-from emissions_batch.core.categoricals import (
-    choose_text,
-    concat_keeping_categories,
-)
+from emissions_batch.core.categoricals import choose_text, concat_keeping_categories
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, as_table, flag, is_error, with_field
 from emissions_batch.core.schemas.base import Schema, column_types

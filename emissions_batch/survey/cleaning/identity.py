@@ -10,9 +10,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.rules import Rules
 from emissions_batch.core.answers import ASSUMED, EVERYWHERE, Answers, asking
-from emissions_batch.core.categoricals import (
-    choose_text,
-)
+from emissions_batch.core.categoricals import choose_text, take_texts
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import ANSWERED, Question, Remark, UnreadableError
 from emissions_batch.core.findings.flags import Findings, as_table, flag, flag_remarks, is_error, require
@@ -100,7 +98,9 @@ def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tup
     settled = _settled(ways.drop(columns="row"), roster, answers)
     # Numbered by region and id, so that no order of the inputs changes the order of a report.
     settled["site"] = settled.groupby(["region_code", "enterprise_id", "listed"], dropna=False).ngroup()
-    sites = settled.drop(columns="remarks").take(way).set_axis(typed.index)
+    sites = settled[["site", "listed"]].take(way).set_axis(typed.index)
+    for name in ("enterprise_id", "enterprise_name", "region_code"):
+        sites[name] = take_texts(settled[name].tolist(), way.to_numpy())
 
     # A finding stands once for each way of naming a site, but an answer is cited on every row.
     remarks = settled["remarks"].dropna()
@@ -123,8 +123,7 @@ def _settled(ways: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> pd
     names = {"id": "enterprise_id", "name": "enterprise_name", "region": "region_code"}
     settled = ways[list(names)].astype("str")
     settled.update(found[list(names)].astype("str"))
-    settled = settled.rename(columns=names).astype("category")
-    return settled.assign(listed=found["listed"].astype("Int64"), remarks=found["remarks"])
+    return settled.rename(columns=names).assign(listed=found["listed"].astype("Int64"), remarks=found["remarks"])
 
 
 def _layout_findings(cells: Cells) -> Findings:

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.core.categoricals import (
-    concat_keeping_categories,
-)
+from emissions_batch.core.categoricals import concat_keeping_categories
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import ANSWERED, SEVERITIES, Problem, Question, Remark, codes
 from emissions_batch.core.findings.flags import Findings, as_table, with_field

@@ -5,10 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from emissions_batch.core.categoricals import (
-    concat_keeping_categories,
-    fill_blank,
-)
+from emissions_batch.core.categoricals import concat_keeping_categories, fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, as_table, flag, with_field
 from emissions_batch.core.values.numbers import show

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from emissions_batch.core.categoricals import (
-    fill_blank,
-)
+from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.values.regions import town_in
 from emissions_batch.core.values.text import key

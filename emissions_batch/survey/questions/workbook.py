@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.answers import TOPICS, identity
@@ -17,6 +15,9 @@ from emissions_batch.sheets.writing.book import GREY, Book, row_height
 from emissions_batch.survey.questions.checking import choices_for
 from emissions_batch.survey.questions.choices import Choices
 from emissions_batch.survey.questions.sheet import HEADERS, StoredRow, read_answers
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _WIDTHS = {
     "topic": 12,
@@ -85,7 +86,7 @@ def stored_rows(path: Path) -> list[StoredRow]:
 
 
 def write_questions(
-    questions: pd.DataFrame, stored: Sequence[StoredRow], catalog: Catalog, lang: Lang, path: Path
+    questions: "pd.DataFrame", stored: Sequence[StoredRow], catalog: Catalog, lang: Lang, path: Path
 ) -> None:
     book, lines = Book(lang), _lines(questions, stored, catalog, lang)
     extra = list(dict.fromkeys(column for line in lines for column in line.extra))
@@ -121,7 +122,7 @@ def write_questions(
     book.save(path)
 
 
-def _lines(questions: pd.DataFrame, stored: Sequence[StoredRow], catalog: Catalog, lang: Lang) -> list[_Line]:
+def _lines(questions: "pd.DataFrame", stored: Sequence[StoredRow], catalog: Catalog, lang: Lang) -> list[_Line]:
     """The open questions first. An earlier row stays if anyone has written in it."""
     earlier: dict[Question, list[StoredRow]] = {}
     for row in stored:
