@@ -30,14 +30,8 @@ from emissions_batch.methods.guangdong import account_materials
 from emissions_batch.methods.setting import Setting
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.clean import clean, with_named_parameters
-from emissions_batch.survey.cleaning.corrections import (
-    Corrections,
-    correct,
-    overlap_warnings,
-    retired_forms,
-    still_open,
-)
 from emissions_batch.survey.cleaning.locating import applied_answers, locate
+from emissions_batch.survey.cleaning.rivals import Rivals, overlap_warnings, retired_forms, settle_rivals, still_open
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.cleaning.to_date import into_months
 from emissions_batch.survey.intake import Intake, read
@@ -49,7 +43,7 @@ class Accounted(NamedTuple):
 
     cells: Cells
     survey: Survey
-    corrections: Corrections
+    rivals: Rivals
     estimates: Estimates
     not_asked: DataFrame[NotAsked]
     left_out: pd.Series
@@ -60,8 +54,8 @@ class Accounted(NamedTuple):
 def compute(intake: Intake) -> Inventory:
     catalog = intake.request.catalog
     lines, accounted = account(intake)
-    survey, corrections, estimates = accounted.survey, accounted.corrections, accounted.estimates
-    rows, standing = survey.rows, survey.rows.drop(corrections.retired["row"])
+    survey, rivals, estimates = accounted.survey, accounted.rivals, accounted.estimates
+    rows, standing = survey.rows, survey.rows.drop(rivals.retired["row"])
 
     status, in_overlaps = reconcile(lines, survey, catalog.entries)
     ledger = make_ledger(lines, status["counted"], rows, list(catalog.pollutants))
@@ -75,7 +69,7 @@ def compute(intake: Intake) -> Inventory:
     findings = [
         *accounted.findings,
         *in_overlaps,
-        *overlap_warnings(corrections, rows, outcomes["skipped"]),
+        *overlap_warnings(rivals, rows, outcomes["skipped"]),
         *check_plausibility(survey, standing, status[~status["copied"]], accounted.not_asked, ledger, catalog),
         *in_gaps,
         *missing_stages(ledger, rows[outcomes["held"]], catalog.entries),
@@ -95,7 +89,7 @@ def compute(intake: Intake) -> Inventory:
         estimate_steps=estimates.steps,
         gaps=gaps,
         names=all_names(standing, intake.roster),
-        retired=retired_forms(corrections, rows),
+        retired=retired_forms(rivals, rows),
         audit=audit,
         findings=locate(findings, problems, accounted.cells, rows),
     )
@@ -106,9 +100,9 @@ def account(intake: Intake) -> tuple[DataFrame[Lines], Accounted]:
     request, answers = intake.request, intake.answers
     cells, in_parameters = with_named_parameters(intake.cells)
     survey, in_survey = clean(cells, request.period, intake.roster, request.catalog.rules, answers)
-    survey, corrections = correct(survey, answers)
+    survey, rivals = settle_rivals(survey, answers)
     survey, in_months = into_months(survey)
-    retired = corrections.retired["row"]
+    retired = rivals.retired["row"]
     in_survey = [found[~found["row"].isin(retired)] for found in in_survey]
 
     setting = Setting(request.catalog, answers, request.assume_k, request.own_efficiency)
@@ -118,10 +112,10 @@ def account(intake: Intake) -> tuple[DataFrame[Lines], Accounted]:
     lines = concat_keeping_categories([stages.lines, materials])
     lines["held"] |= lines["row"].map(survey.rows["held"])
 
-    findings = in_parameters + in_survey + corrections.findings + in_months + in_stages + in_materials + in_estimates
+    findings = in_parameters + in_survey + rivals.findings + in_months + in_stages + in_materials + in_estimates
     findings += unneeded(survey.faults, findings)
     left_out = pd.concat([estimates.copied_rows, stages.waived, retired])
-    accounted = Accounted(cells, survey, corrections, estimates, stages.not_asked, left_out, findings)
+    accounted = Accounted(cells, survey, rivals, estimates, stages.not_asked, left_out, findings)
     return Lines.validate(lines, inplace=True), accounted
 
 

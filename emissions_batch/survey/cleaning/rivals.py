@@ -23,7 +23,7 @@ _VERSION = re.compile(r"更正|修[改订正]|改正|重报|副本|[新旧原][�
 _WHOSE = ["site", "kind", "year"]
 
 
-class Corrections(NamedTuple):
+class Rivals(NamedTuple):
     open_pairs: pd.DataFrame
     """The `row` and `row_other` at which two forms overlap, and their `question`."""
     forms: pd.Series
@@ -40,7 +40,7 @@ class _Verdict(NamedTuple):
     place: str
 
 
-def correct(survey: Survey, answers: Answers) -> tuple[Survey, Corrections]:
+def settle_rivals(survey: Survey, answers: Answers) -> tuple[Survey, Rivals]:
     """The survey without the rows that an answer retires. Forms that both count become as one sheet."""
     rows = survey.rows
     part = map_distinct(lambda sheet: sheet if _VERSION.search(sheet) else "", rows["source_sheet"])
@@ -48,7 +48,7 @@ def correct(survey: Survey, answers: Answers) -> tuple[Survey, Corrections]:
     retired = [pd.DataFrame({"row": pd.Series(dtype="int64"), "place": pd.Series(dtype="str")})]
     standing = rows[rows["enterprise_id"] != ""]
     if rows["form"].nunique() < 2:
-        return survey, Corrections(pd.DataFrame(), rows["form"], retired[0], [])
+        return survey, Rivals(pd.DataFrame(), rows["form"], retired[0], [])
     while True:  # once a form is retired, those that it overlapped are set beside each other
         pairs = _overlapping(standing, answers)
         decided = pairs[pairs["outcome"].isin(["own", "other"])]
@@ -65,11 +65,11 @@ def correct(survey: Survey, answers: Answers) -> tuple[Survey, Corrections]:
     survey = replace(survey, rows=survey.rows.assign(sheet=_joined_sheets(rows, joined)), **tables)
     once = gone.join(rows[["form", "site"]], on="row", validate="many_to_one").drop_duplicates(["form", "site"])
     findings = flag("form-retired", once["row"], "id", place=once["place"])
-    return survey, Corrections(pairs[pairs["outcome"] == ""], rows["form"], gone, findings)
+    return survey, Rivals(pairs[pairs["outcome"] == ""], rows["form"], gone, findings)
 
 
-def retired_forms(corrections: Corrections, rows: DataFrame[Rows]) -> DataFrame[RetiredForms]:
-    retired = corrections.retired.join(rows[["source_file", "enterprise_id"]], on="row", validate="many_to_one")
+def retired_forms(rivals: Rivals, rows: DataFrame[Rows]) -> DataFrame[RetiredForms]:
+    retired = rivals.retired.join(rows[["source_file", "enterprise_id"]], on="row", validate="many_to_one")
     forms = retired.groupby(["source_file", "enterprise_id", "place"]).size().reset_index(name="rows")
     return RetiredForms.validate(forms, inplace=True)
 
@@ -84,13 +84,13 @@ def still_open(problems: list[Problem], rows: DataFrame[Rows], standing: DataFra
     return [problem for problem in problems if problem.place[:2] not in gone]
 
 
-def overlap_warnings(corrections: Corrections, rows: DataFrame[Rows], copied: pd.Series) -> Findings:
+def overlap_warnings(rivals: Rivals, rows: DataFrame[Rows], copied: pd.Series) -> Findings:
     """None is needed where one form is a plain copy of the other, in the months that they share."""
-    pairs = corrections.open_pairs
+    pairs = rivals.open_pairs
     if pairs.empty:
         return []
-    own = rows.assign(form=corrections.forms, copied=copied)[rows["site"].isin(pairs["site"])]
-    own = own.drop(corrections.retired["row"], errors="ignore")
+    own = rows.assign(form=rivals.forms, copied=copied)[rows["site"].isin(pairs["site"])]
+    own = own.drop(rivals.retired["row"], errors="ignore")
     months = each_month(own[[*_WHOSE, "form", *MONTHS, "copied"]])
     counts = months.groupby([*_WHOSE, "form", "month"], as_index=False).agg(
         rows=("copied", "size"), copies=("copied", "sum")
