@@ -17,6 +17,7 @@ from emissions_batch.inventory.model import Inventory
 from emissions_batch.report import export
 from emissions_batch.report.output import workbook_path, write_outputs
 from emissions_batch.report.results.workbook import write_results
+from emissions_batch.report.review import review_writer
 from emissions_batch.survey import intake
 from emissions_batch.survey.questions.workbook import stored_rows, write_questions
 
@@ -70,6 +71,15 @@ class Results:
         """What is in doubt and has no answer yet, most rows affected first."""
         return export.questions_table(self._questions, self._lang)
 
+    @property
+    def review(self) -> pd.DataFrame:
+        """The open errors and warnings of the forms, by place, greatest effect first."""
+        return export.review_table(self._inventory, self._lang)
+
+    @property
+    def corrections(self) -> pd.DataFrame:
+        return self._table("corrections")
+
     @cached_property
     def _questions(self) -> pd.DataFrame:
         return pipeline.open_questions(self._inventory)
@@ -89,6 +99,11 @@ class Results:
         writer = partial(write_questions, self._questions, stored, self._inventory.catalog, self._lang)
         write_outputs({Path(path): writer}, vetted=[Path(path)])
 
+    def write_review(self, path: StrPath) -> None:
+        """Write the review sheet as `--review` does. The entries that the file already holds are kept."""
+        path = workbook_path(Path(path))
+        write_outputs({path: review_writer(self._inventory, self._lang, path)}, vetted=[path])
+
     def export(self, folder: StrPath) -> None:
         write_outputs(
             export.export_writers(Path(folder), self._inventory, self._lang), self._inventory.intake.protected
@@ -102,9 +117,12 @@ def run(
     period: str | None = None,
     assume_k: float | None = None,
     lang: Lang = "zh",
-    own_efficiency: bool = False,
+    own_efficiency: bool | None = None,
 ) -> Results:
-    """Account for survey files and folders. Nothing is written. Raises InputError if nothing can be done."""
+    """Account for survey files and folders. Nothing is written. Raises InputError if nothing can be done.
+
+    An option that is not given is taken from the folder's settings.
+    """
     if lang not in ("zh", "en"):
         raise ValueError(f"lang must be 'zh' or 'en', not {lang!r}")
     request = intake.prepare(_paths(inputs), _paths(coefficients), period, assume_k, own_efficiency)

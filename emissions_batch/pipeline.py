@@ -7,19 +7,26 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.effect import problems_of_run
 from emissions_batch.core.answers import Answer, Answers
 from emissions_batch.core.categoricals import concat_keeping_categories
 from emissions_batch.core.findings.flags import Findings, unneeded
 from emissions_batch.core.schemas.findings import OpenQuestions
-from emissions_batch.core.schemas.lines import Ledger, Lines, NotAsked
+from emissions_batch.core.schemas.lines import Ledger, Lines, LineStatus, NotAsked
+from emissions_batch.core.schemas.review import Stakes
+from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory import summaries
 from emissions_batch.inventory.audit.declared import audit_declared
 from emissions_batch.inventory.audit.plausibility import check_plausibility
+from emissions_batch.inventory.audit.stakes import as_stakes, expected_lines, expected_stages
+from emissions_batch.inventory.audit.unlikely import unlikely_figures
 from emissions_batch.inventory.citations import cite_answers
+from emissions_batch.inventory.corrections import cite_corrections, record_corrections, still_not_counted
 from emissions_batch.inventory.counts import count_rows, row_outcomes
-from emissions_batch.inventory.gaps import find_gaps
+from emissions_batch.inventory.gaps import Gaps, find_gaps
 from emissions_batch.inventory.ledger import make_ledger
+from emissions_batch.inventory.misdating import Calendar, repeated_dates, stray_findings, stray_rows
 from emissions_batch.inventory.missing_stages import missing_stages
 from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.overlaps import reconcile
@@ -28,7 +35,6 @@ from emissions_batch.methods.coefficient import account_stages
 from emissions_batch.methods.estimate import Estimates, estimate_regions
 from emissions_batch.methods.guangdong import account_materials
 from emissions_batch.methods.setting import Setting
-from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.clean import clean, with_named_parameters
 from emissions_batch.survey.cleaning.locating import applied_answers, locate
 from emissions_batch.survey.cleaning.rivals import Rivals, overlap_warnings, retired_forms, settle_rivals, still_open
@@ -36,49 +42,51 @@ from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.cleaning.to_date import into_months
 from emissions_batch.survey.intake import Intake, read
 from emissions_batch.survey.questions import asking
+from emissions_batch.survey.review.applying import Reviewed, apply_review
 
 
 class Accounted(NamedTuple):
     """Each row, cleaned and computed by itself."""
 
-    cells: Cells
+    reviewed: Reviewed
     survey: Survey
+    standing: DataFrame[Rows]
+    """The rows that are neither retired by an answer nor left out by the review sheet."""
     rivals: Rivals
     estimates: Estimates
     not_asked: DataFrame[NotAsked]
     left_out: pd.Series
-    """The rows that rightly have no lines: copies of an estimate's, and those that an answer waives or retires."""
+    """The rows that rightly have no lines: those that do not stand, are waived, or copy an estimate's."""
     findings: Findings
 
 
 def compute(intake: Intake) -> Inventory:
     catalog = intake.request.catalog
     lines, accounted = account(intake)
-    survey, rivals, estimates = accounted.survey, accounted.rivals, accounted.estimates
-    rows, standing = survey.rows, survey.rows.drop(rivals.retired["row"])
+    survey, reviewed, estimates = accounted.survey, accounted.reviewed, accounted.estimates
+    rows, standing = survey.rows, accounted.standing
 
     status, in_overlaps = reconcile(lines, survey, catalog.entries)
+    outcomes = row_outcomes(rows, status, estimates.steps["row"], accounted.left_out)
+    stakes, in_figures = _check_figures(lines, status, outcomes, accounted, catalog)
+    names = all_names(standing, intake.roster)
+    corrections = record_corrections(reviewed, rows, names)
+
     ledger = make_ledger(lines, status["counted"], rows, list(catalog.pollutants))
     ledger["answers"] = cite_answers(ledger, applied_answers(accounted.findings), intake.answers)
+    ledger["corrections"] = cite_corrections(ledger, corrections)
     ledger = Ledger.validate(ledger, inplace=True)
     del lines  # from here on the ledger and the status serve, and the largest table need not be held twice
-    outcomes = row_outcomes(rows, status, estimates.steps["row"], accounted.left_out)
 
-    gaps, in_gaps = find_gaps(standing, intake.roster)
+    gaps, in_periods = _check_periods(ledger, outcomes, accounted, intake)
     audit, in_audit = audit_declared(survey, ledger, outcomes["accounted"], catalog)
-    findings = [
-        *accounted.findings,
-        *in_overlaps,
-        *overlap_warnings(rivals, rows, outcomes["skipped"]),
-        *check_plausibility(survey, standing, status[~status["copied"]], accounted.not_asked, ledger, catalog),
-        *in_gaps,
-        *missing_stages(ledger, rows[outcomes["held"]], catalog.entries),
-        *in_audit,
-    ]
+    in_overlaps += overlap_warnings(accounted.rivals, rows, outcomes["skipped"])
+    findings = reviewed.unsettled(accounted.findings + in_overlaps + in_figures + in_periods + in_audit)
     problems = [
-        *still_open(intake.problems, rows, standing),
+        *still_open(reviewed.problems, rows, standing),
+        *still_not_counted(reviewed, outcomes["accounted"]),
         *gaps.problems,
-        *problems_of_run(status["entry"].dropna().unique(), rows["industry_code"].unique(), catalog),
+        *problems_of_run(status["entry"].dropna().unique(), standing["industry_code"].unique(), catalog),
     ]
     return Inventory(
         intake=intake,
@@ -88,24 +96,29 @@ def compute(intake: Intake) -> Inventory:
         estimates=summaries.surveyed_totals(estimates.totals, ledger, catalog.rules.guide.industry),
         estimate_steps=estimates.steps,
         gaps=gaps,
-        names=all_names(standing, intake.roster),
-        retired=retired_forms(rivals, rows),
+        names=names,
+        retired=retired_forms(accounted.rivals, rows),
         audit=audit,
-        findings=locate(findings, problems, accounted.cells, rows),
+        findings=locate(findings, problems, reviewed.cells, rows),
+        rows=rows,
+        stakes=stakes,
+        reviewed=reviewed,
+        corrections=corrections,
     )
 
 
 def account(intake: Intake) -> tuple[DataFrame[Lines], Accounted]:
-    """Clean the cells and apply the three methods. Only these steps need a cell or raise a question."""
+    """Correct and clean the cells, and apply the three methods. Only these steps need a cell or raise a question."""
     request, answers = intake.request, intake.answers
     cells, in_parameters = with_named_parameters(intake.cells)
-    survey, in_survey = clean(cells, request.period, intake.roster, request.catalog.rules, answers)
+    reviewed = apply_review(cells, intake.review, intake.problems, intake.versions)
+    survey, in_survey = clean(reviewed.cells, request.period, intake.roster, request.catalog.rules, answers)
     survey, rivals = settle_rivals(survey, answers)
     survey, in_months = into_months(survey)
-    retired = rivals.retired["row"]
+    retired = pd.concat([rivals.retired["row"], reviewed.left_out])
     in_survey = [found[~found["row"].isin(retired)] for found in in_survey]
 
-    setting = Setting(request.catalog, answers, request.assume_k, request.own_efficiency)
+    setting = Setting(request.catalog, answers, request.options.assume_k, bool(request.options.own_efficiency))
     stages, in_stages = account_stages(survey, setting)
     materials, in_materials = account_materials(survey, setting)
     estimates, in_estimates = estimate_regions(survey, setting)
@@ -115,8 +128,39 @@ def account(intake: Intake) -> tuple[DataFrame[Lines], Accounted]:
     findings = in_parameters + in_survey + rivals.findings + in_months + in_stages + in_materials + in_estimates
     findings += unneeded(survey.faults, findings)
     left_out = pd.concat([estimates.copied_rows, stages.waived, retired])
-    accounted = Accounted(cells, survey, rivals, estimates, stages.not_asked, left_out, findings)
+    accounted = Accounted(
+        reviewed, survey, survey.rows.drop(retired), rivals, estimates, stages.not_asked, left_out, findings
+    )
     return Lines.validate(lines, inplace=True), accounted
+
+
+def _check_figures(
+    lines: DataFrame[Lines],
+    status: DataFrame[LineStatus],
+    outcomes: pd.DataFrame,
+    accounted: Accounted,
+    catalog: Catalog,
+) -> tuple[DataFrame[Stakes], Findings]:
+    """Expect, then compare."""
+    survey, is_confirmed = accounted.survey, accounted.reviewed.is_confirmed
+    stages = expected_stages(lines, status, survey.rows, is_confirmed)
+    expected = expected_lines(lines, status, stages, survey.rows, is_confirmed, catalog)
+    stakes = as_stakes(expected, survey.rows, outcomes["held"])
+    standing_lines = status[~status["copied"]]
+    findings = check_plausibility(survey, accounted.standing, standing_lines, accounted.not_asked, stages, catalog)
+    return stakes, findings + unlikely_figures(stages, expected, stakes, survey.rows)
+
+
+def _check_periods(
+    ledger: DataFrame[Ledger], outcomes: pd.DataFrame, accounted: Accounted, intake: Intake
+) -> tuple[Gaps, Findings]:
+    """Which forms are misdated, and then which reports and stages are missing."""
+    rows, standing = accounted.survey.rows, accounted.standing
+    calendar = Calendar(standing)
+    strays = stray_rows(standing, calendar)
+    gaps, in_gaps = find_gaps(standing, intake.roster, strays["row"], calendar.first_year)
+    misdated = stray_findings(strays) + repeated_dates(accounted.rivals, rows, accounted.reviewed.cells, calendar)
+    return gaps, misdated + in_gaps + missing_stages(ledger, rows[outcomes["held"]], intake.request.catalog.entries)
 
 
 def open_questions(inventory: Inventory) -> DataFrame[OpenQuestions]:
@@ -129,7 +173,13 @@ def open_questions(inventory: Inventory) -> DataFrame[OpenQuestions]:
             intake = read(intake.request, trial=trial)
         tried = len(trial)
         _, accounted = account(replace(intake, answers=Answers([*trial, *intake.answers])))
-        return locate(accounted.findings, intake.problems, accounted.cells, accounted.survey.rows), intake.problems
+        reviewed = accounted.reviewed
+        findings = locate(
+            reviewed.unsettled(accounted.findings), reviewed.problems, reviewed.cells, accounted.survey.rows
+        )
+        return findings, reviewed.problems
 
     batch = inventory.enterprises.drop_duplicates("site")["region_code"].tolist()
-    return asking.open_questions((inventory.findings, intake.problems), try_answers, inventory.catalog, batch)
+    return asking.open_questions(
+        (inventory.findings, inventory.reviewed.problems), try_answers, inventory.catalog, batch
+    )

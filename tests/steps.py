@@ -17,6 +17,7 @@ from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.locating import locate
 from emissions_batch.survey.forms.blocks import read_sheet
 from emissions_batch.survey.forms.headers import Vocabulary
+from emissions_batch.survey.settings import Options
 from tests.helpers import as_table
 
 shipped_catalog = cache(load_catalog)
@@ -35,9 +36,9 @@ def on_rows(*rows, coefficients=None, assume_k=None, own_efficiency=False):
     catalog = load_catalog([coefficients]).require_sound() if coefficients else shipped_catalog()
     grid = from_rows([list(map(str, row)) for row in (as_table(rows) if isinstance(rows[0], dict) else rows)])
     sheet = read_sheet("survey.csv", grid, Vocabulary(catalog.pollutant_names()), Answers())
-    sheet.settle_industry(has_roster=False)
+    sheet.settle_missing_columns(set())
     problems = [*catalog.problems, *sheet.problems]
-    request = intake.Request(catalog, [], None, assume_k, own_efficiency)
+    request = intake.Request(catalog, [], Options(assume_k=assume_k, own_efficiency=own_efficiency))
     return _account(intake.Intake(request, Cells([sheet]), problems))
 
 
@@ -49,7 +50,7 @@ def _account(read):
     lines, accounted = pipeline.account(read)
     rows = accounted.survey.rows
     lines = lines[~lines["held"]].join(rows.drop(columns=["row", "held"]), on="row")
-    found = locate(accounted.findings, read.problems, accounted.cells, rows)
+    found = locate(accounted.findings, read.problems, accounted.reviewed.cells, rows)
     messages = [message(f.code, f.cause_en, "en", bool(f.topic)) for f in found.itertuples()]
     found = as_plain(found).assign(message=messages, code=[public_code(code) for code in found["code"]])
     complete = not (found["severity"] == "error").any()

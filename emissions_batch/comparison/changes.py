@@ -1,5 +1,6 @@
 """Why two results differ: each change split into activity, coefficient, treatment, reuse and coverage."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from math import factorial, prod
 from typing import NamedTuple
@@ -8,9 +9,11 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.comparison.reasons import differing_corrections, reasons_of
 from emissions_batch.core.categoricals import choose_text, concat_keeping_categories, in_alphabetical_order
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import UnreadableError
+from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.changes import Changes, EnterpriseChanges, RegionChanges, StoredLines
 from emissions_batch.core.values.periods import parse_period
 from emissions_batch.core.values.units import Unit, find_unit
@@ -37,6 +40,8 @@ class Comparison(NamedTuple):
     same_periods: bool
     unread: tuple[int, int] = (0, 0)
     """Of the old and the new results."""
+    reasons: Sequence[Text] = ()
+    """The corrections and the changed options that may explain a change."""
 
 
 class Stored(NamedTuple):
@@ -47,6 +52,9 @@ class Stored(NamedTuple):
     """The id and region of each enterprise that has rows held back."""
     unread: int
     """Errors that belong to no enterprise, such as a file that could not be read."""
+    corrections: pd.DataFrame
+    """Those that change a number: enterprise_id, source_sheet, source_row and their `words`."""
+    options: dict[str, str]
 
 
 def compare_results(old: Stored, new: Stored) -> Comparison:
@@ -58,9 +66,17 @@ def compare_results(old: Stored, new: Stored) -> Comparison:
             return "both" if site in new.incomplete else "old"
         return "new" if site in new.incomplete else ""
 
-    held_back = map_distinct(side, found.enterprises["enterprise_id"], found.enterprises["region_code"])
-    enterprises = EnterpriseChanges.validate(found.enterprises.assign(held_back=held_back), inplace=True)
-    return found._replace(enterprises=enterprises, unread=(old.unread, new.unread))
+    table, corrections = found.enterprises, differing_corrections(old.corrections, new.corrections)
+    named = map_distinct(lambda enterprise: corrections.get(enterprise, ""), table["enterprise_id"])
+    table = table.assign(
+        held_back=map_distinct(side, table["enterprise_id"], table["region_code"]),
+        corrections=choose_text(table[PARTS].any(axis=1), named, ""),
+    )
+    return found._replace(
+        enterprises=EnterpriseChanges.validate(table, inplace=True),
+        unread=(old.unread, new.unread),
+        reasons=reasons_of(table, old.options, new.options),
+    )
 
 
 def compare_ledgers(old: DataFrame[StoredLines], new: DataFrame[StoredLines]) -> Comparison:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from emissions_batch.comparison.changes import Stored
 from emissions_batch.comparison.excerpts import DistinctCells, top_rows
+from emissions_batch.comparison.reasons import OPTIONS
 from emissions_batch.core.categoricals import choose_text, concat_keeping_categories, take_texts
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import SEVERITIES, InputError, Place, UnreadableError
@@ -18,7 +19,7 @@ from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.changes import StoredLines
 from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.methods.lines import balance
-from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, HEADERS, NO, WORDS
+from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, HEADERS, NO, WORDS, YES
 from emissions_batch.report.results.ledger import LIMITS
 from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.grid import Grid, column_letter
@@ -44,6 +45,7 @@ _NUMBERS = ["quantity", "conversion", "coefficient", "factor", "efficiency", "k"
 _OPTIONAL = ["used_key", "capture", "own_removal"]
 _ENTERPRISES = ["enterprise_id", "region_code", "year", "complete"]
 _FINDINGS = ["severity", "source_file", "enterprise_id"]
+_CORRECTIONS = ["enterprise_id", "action", "item", "typed", "corrected", "source_sheet", "source_row"]
 _FIGURES = ["used", "coefficient", "efficiency", "coefficient_key", "efficiency_key"]
 _UNREADABLE = Text("无法读取结果工作簿：", "A results workbook cannot be read:")
 _NOT_RESULTS = Text(
@@ -72,8 +74,7 @@ def read_results(path: Path) -> Stored:
     needed = {grid.name: DistinctCells(letters) for grid in tops if (letters := _needed_columns(grid))}
     grids = _grids(path, lambda sheet, file: needed[sheet].excerpt(file) if sheet in needed else b"")
     grids = [needed[grid.name].restored(grid) for grid in grids if grid.name in needed]
-    rows = (grid.texts(row) for grid in tops if grid.codes.shape[1] > 1 for row in range(min(5, len(grid.rows))))
-    version = next((texts[1] for texts in rows if texts[0] in FORMAT_LABEL), "")
+    version, options = _run_record(tops)
     if version.isdigit() and int(version) > FORMAT_VERSION:
         raise InputError(_TOO_NEW.format(file=name, version=version))
     figures = _figures(grids)
@@ -87,7 +88,26 @@ def read_results(path: Path) -> Stored:
         int((page["severity"].isin(list(SEVERITIES["error"])) & (page["enterprise_id"] == "")).sum()) for page in found
     )
     lines = StoredLines.validate(concat_keeping_categories(pages), inplace=True)
-    return Stored(lines, {tuple(site) for page in incomplete for site in page.to_numpy()}, unread)
+    return Stored(
+        lines, {tuple(site) for page in incomplete for site in page.to_numpy()}, unread, _corrections(grids), options
+    )
+
+
+def _run_record(tops: Sequence[Grid]) -> tuple[str, dict[str, str]]:
+    """The format's version, and the options. Yes and no are given in English, whatever the workbook's language."""
+    for grid in (grid for grid in tops if grid.codes.shape[1] > 1):
+        facts = dict(grid.texts(row)[:2] for row in range(min(15, len(grid.rows))))
+        if version := next((facts[label] for label in FORMAT_LABEL if label in facts), ""):
+            in_english = {YES.zh: YES.en, NO.zh: NO.en}
+            return version, {name: in_english.get(facts[name], facts[name]) for name in OPTIONS if name in facts}
+    return "", {}
+
+
+def _corrections(grids: Sequence[Grid]) -> pd.DataFrame:
+    pages = [page.astype("str") for grid in grids if (page := _texts(grid, _CORRECTIONS)) is not None]
+    found = pd.concat(pages) if pages else pd.DataFrame(columns=_CORRECTIONS, dtype="str")
+    found = found[~found["action"].isin(list(WORDS["action"]["confirmed"]))]
+    return found.assign(words=(found["item"] + " " + found["typed"] + " → " + found["corrected"]).str.strip())
 
 
 def _grids(path: Path, excerpt: Excerpt) -> list[Grid]:
@@ -99,7 +119,7 @@ def _grids(path: Path, excerpt: Excerpt) -> list[Grid]:
 
 def _needed_columns(grid: Grid) -> list[str]:
     """Their letters; none on a sheet that `compare` does not read."""
-    for names in ([*_TEXTS, *_NUMBERS], _ENTERPRISES, _FINDINGS, _FIGURES):
+    for names in ([*_TEXTS, *_NUMBERS], _ENTERPRISES, _FINDINGS, _CORRECTIONS, _FIGURES):
         if _columns(grid, names):
             found = filter(None, (_columns(grid, names), *(_columns(grid, [name]) for name in _OPTIONAL)))
             return [column_letter(int(grid.columns[column])) for _, columns in found for column in columns.values()]

@@ -45,13 +45,13 @@ _UNREAD = Text(
 
 def changes_table(comparison: Comparison) -> pd.DataFrame:
     """These columns are a promise."""
-    more = ["enterprise_name", "region_code", "years", "unit", "amount_kind", "held_back"]
+    more = ["enterprise_name", "region_code", "years", "unit", "amount_kind", "held_back", "corrections"]
     return comparison.enterprises[["enterprise_id", "pollutant", "old", "new", *PARTS, *more]]
 
 
-def held_back_lines(comparison: Comparison) -> list[Text]:
-    """Where a fall, or a rise, comes from rows that were held back."""
-    enterprises, lines = comparison.enterprises, []
+def cautions_of(comparison: Comparison) -> list[Text]:
+    """Where a fall, or a rise, comes from corrections, from other options or from rows that were held back."""
+    enterprises, lines = comparison.enterprises, [*comparison.reasons]
     for (side, title), sign, unread in zip(_SIDES.items(), (1, -1), comparison.unread, strict=True):
         words = {"side": title, "change": _FALSE_CHANGES[side]}
         held = enterprises[enterprises["held_back"].isin([side, "both"]) & (sign * enterprises["from_coverage"] > 0)]
@@ -71,7 +71,7 @@ def write_changes(comparison: Comparison, old: str, new: str, lang: Lang, path: 
     sheet = book.sheet(Text("变化总览", "Overview").get(lang), _WIDTHS)
     book.title(sheet, Text("两次结果的变化", "What changed between two results"))
     book.paragraph(sheet, 1, _FILES.format(old=old, new=new, mode=_MODES[comparison.same_periods]), _WIDTHS)
-    if cautions := held_back_lines(comparison):
+    if cautions := cautions_of(comparison):
         text = "\n".join(line.get(lang) for line in (*cautions, _NOTE))
         book.paragraph(sheet, 2, text, _WIDTHS, "prose", bg_color=AMBER)
     else:
@@ -109,7 +109,8 @@ def write_changes(comparison: Comparison, old: str, new: str, lang: Lang, path: 
             ]
         )
     ]
-    columns = shown(enterprises, ["enterprise_id", "enterprise_name", "region_code", *shared, "held_back"], lang)
+    names = ["enterprise_id", "enterprise_name", "region_code", *shared, "held_back"]
+    columns = shown(enterprises, [*names, "corrections"] if (enterprises["corrections"] != "").any() else names, lang)
     Table(book, Text("企业变化", "Enterprises"), _NOTE, columns).write(frozen=2)
     table = Table(
         book,

@@ -28,12 +28,17 @@ class Gaps(NamedTuple):
     problems: list[Problem]
 
 
-def find_gaps(rows: DataFrame[Rows], roster: Sequence[Site]) -> tuple[Gaps, Findings]:
-    """`rows` are those that stand. One that is held back has still been filed."""
+def find_gaps(
+    rows: DataFrame[Rows], roster: Sequence[Site], strays: pd.Series, first_year: int
+) -> tuple[Gaps, Findings]:
+    """`rows` are those that stand. One that is held back has still been filed.
+
+    The rows that are `strays` make nothing due. Before the `first_year`, the roster makes nothing due.
+    """
     rows = rows.loc[rows["enterprise_id"] != "", ["row", *_SITE_YEAR, *MONTHS, *WHO, "listed"]]
-    reports, known = _reports(rows), _known_sites(rows, roster)
+    reports, known = _reports(rows[~rows["row"].isin(strays)]), _known_sites(rows, roster)
     filed = each_month(reports)[_SITE_MONTH].drop_duplicates()
-    absent = each_month(_due(reports, known)).merge(filed, "left_anti", _SITE_MONTH, validate="many_to_one")
+    absent = each_month(_due(reports, known, first_year)).merge(filed, "left_anti", _SITE_MONTH, validate="many_to_one")
     missing = _by_site_and_year(absent, reports, known)
 
     late, silent = missing[missing["has_filed"]], missing[~missing["has_filed"]]
@@ -52,6 +57,7 @@ def _reports(rows: pd.DataFrame) -> pd.DataFrame:
 def _known_sites(rows: pd.DataFrame, roster: Sequence[Site]) -> pd.DataFrame:
     """By site: who it is, where it is `listed`, and the `length` that the roster gives its reports.
 
+    `opens` and `closes` are its first and last month, each as 12 × year + month.
     The sites of the roster that have filed nothing are numbered after those that have.
     """
     filers = who_by_site(rows).assign(listed=rows.groupby("site")["listed"].first())
@@ -63,23 +69,35 @@ def _known_sites(rows: pd.DataFrame, roster: Sequence[Site]) -> pd.DataFrame:
     silent.index += max(filers.index, default=0) + 1
     types = dict.fromkeys(WHO, "str") | {"listed": "Int64"}
     known = pd.concat([filers.astype(types), silent.astype(types)])
-    return known.assign(length=known["listed"].map({n: site.months for n, site in enumerate(roster) if site.months}))
+    sites = list(enumerate(roster))
+    return known.assign(
+        length=known["listed"].map({n: site.months for n, site in sites if site.months}),
+        opens=known["listed"]
+        .map({n: 12 * site.opens.year + site.opens.first for n, site in sites if site.opens})
+        .astype("float64"),
+        closes=known["listed"]
+        .map({n: 12 * site.closes.year + site.closes.last for n, site in sites if site.closes})
+        .astype("float64"),
+    )
 
 
-def _due(reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
+def _due(reports: pd.DataFrame, known: pd.DataFrame, first_year: int) -> pd.DataFrame:
     """The periods that each site owes."""
-    due = _report_lengths(reports, known).merge(pd.DataFrame({"last_month": range(1, 13)}), how="cross")
+    due = _report_lengths(reports, known, first_year).merge(pd.DataFrame({"last_month": range(1, 13)}), how="cross")
     due = due[due["last_month"] % due["length"] == 0]
     due["first_month"] = due["last_month"] - due["length"] + 1
-    return due[_has_come_due(due, reports)]
+    is_before = 12 * due["year"] + due["last_month"] < due["site"].map(known["opens"])
+    is_after = 12 * due["year"] + due["first_month"] > due["site"].map(known["closes"])
+    return due[_has_come_due(due, reports) & ~is_before & ~is_after]
 
 
-def _report_lengths(reports: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
+def _report_lengths(reports: pd.DataFrame, known: pd.DataFrame, first_year: int) -> pd.DataFrame:
     """How long a site's reports are in each year: as the roster says, or else as its shortest month or quarter."""
     habits = reports.groupby(_SITE_YEAR, as_index=False)["length"].min()
     unlisted = habits[habits["length"].isin([1, 3]) & habits["site"].map(known["length"]).isna()]
     listed = known["length"].dropna().astype("int64").rename_axis("site").reset_index()
-    return pd.concat([unlisted, listed.merge(reports[["year"]].drop_duplicates(), how="cross")])
+    years = reports.loc[reports["year"] >= first_year, ["year"]].drop_duplicates()
+    return pd.concat([unlisted, listed.merge(years, how="cross")])
 
 
 def _has_come_due(periods: pd.DataFrame, reports: pd.DataFrame) -> pd.Series:

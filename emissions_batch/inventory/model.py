@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.schemas.findings import Causes, Located
 from emissions_batch.core.schemas.lines import EstimateSteps, Ledger
+from emissions_batch.core.schemas.review import Corrections, Doubts, Soundness, Stakes
 from emissions_batch.core.schemas.summaries import (
     Audit,
     Enterprises,
@@ -22,12 +24,15 @@ from emissions_batch.core.schemas.summaries import (
     Towns,
     Trend,
 )
+from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory import monthly, summaries
 from emissions_batch.inventory.audit.potential import reduction_potential
 from emissions_batch.inventory.causes import by_cause
 from emissions_batch.inventory.counts import RowCounts
+from emissions_batch.inventory.doubts import effects_of, open_doubts, soundness
 from emissions_batch.inventory.gaps import Gaps
 from emissions_batch.survey.intake import Intake, Request
+from emissions_batch.survey.review.applying import Reviewed
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,10 @@ class Inventory:
     retired: DataFrame[RetiredForms]
     audit: DataFrame[Audit]
     findings: DataFrame[Located]
+    rows: DataFrame[Rows]
+    stakes: DataFrame[Stakes]
+    reviewed: Reviewed
+    corrections: DataFrame[Corrections]
 
     @property
     def request(self) -> Request:
@@ -83,6 +92,19 @@ class Inventory:
     @cached_property
     def causes(self) -> DataFrame[Causes]:
         return by_cause(self.findings)
+
+    @cached_property
+    def doubts(self) -> DataFrame[Doubts]:
+        forms = [file.name for file in self.intake.files if file.role == "input"]
+        return open_doubts(self.findings, self._effects, self.rows, forms)
+
+    @cached_property
+    def soundness(self) -> DataFrame[Soundness]:
+        return soundness(self._effects, self.ledger, self.corrections)
+
+    @cached_property
+    def _effects(self) -> pd.DataFrame:
+        return effects_of(self.findings, self.stakes)
 
     def count(self, severity: str) -> int:
         return int((self.findings["severity"] == severity).sum())

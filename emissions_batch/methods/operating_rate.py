@@ -9,6 +9,7 @@ from emissions_batch.core.findings.flags import Findings, flag, require
 from emissions_batch.core.schemas.findings import Faults
 from emissions_batch.core.values.numbers import show
 from emissions_batch.methods.facilities import field_of
+from emissions_batch.survey.forms.columns import grouped
 
 _FORMULAS = {
     "power": ["electricity", "power", "hours"],
@@ -27,7 +28,7 @@ def with_operating_rate(
     unreadable, in_cells = _unreadable_inputs(lines, faults)
     lines = lines.assign(k_unreadable=unreadable, held=lines["held"] | unreadable)
     lines = lines.pipe(_with_computed_k).pipe(_with_typed_or_computed_k).pipe(_with_fallback_k, assume_k)
-    return _without_unused_inputs(lines), in_cells + _doubts(lines, assume_k)
+    return lines.pipe(_with_k_field).pipe(_without_unused_inputs), in_cells + _doubts(lines, assume_k)
 
 
 def _with_k_by_each_formula(lines: pd.DataFrame) -> pd.DataFrame:
@@ -75,6 +76,15 @@ def _with_fallback_k(lines: pd.DataFrame, assume_k: float | None) -> pd.DataFram
         k=lines["k"].mask(is_open, k).mask(is_own, 1),
         k_method=lines["k_method"].mask(is_open, method).mask(is_own, "own"),
     )
+
+
+def _with_k_field(lines: pd.DataFrame) -> pd.DataFrame:
+    def field(method: str, k_group: str, meter_group: str) -> str:
+        if method == "typed":
+            return grouped(k_group, "k")
+        return grouped(meter_group, _FORMULAS[method][0]) if method in _FORMULAS else ""
+
+    return lines.assign(k_field=map_distinct(field, lines["k_method"], lines["k_group"], lines["meter_group"]))
 
 
 def _without_unused_inputs(lines: pd.DataFrame) -> pd.DataFrame:

@@ -30,7 +30,7 @@ from emissions_batch.methods.setting import Setting
 from emissions_batch.survey.forms.columns import TEMPLATE_GROUPS, grouped
 
 _NEEDED = ["row", "entry", "pollutant", "medium", "parameters", "production_hours", "one_pollutant", "quantity"]
-_TEXTS = ["technology", "technology_used", "efficiency_cell", "k_method", "technology_note"]
+_TEXTS = ["technology", "technology_used", "efficiency_cell", "k_method", "k_field", "technology_note"]
 _NUMBERS = ["efficiency", "in_series", "k", "electricity", "power", "hours", "production_hours"]
 _OWN = ["capture", "own_capture", "own_removal"]
 _FIGURE = re.compile(r"^(?!η =).*(×|乘|倍|折|\d%|系数[为取按]|按.*\d)", re.MULTILINE)

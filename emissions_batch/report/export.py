@@ -16,6 +16,10 @@ from emissions_batch.core.language import Lang, localise
 from emissions_batch.core.schemas.lines import AMOUNTS
 from emissions_batch.inventory.model import Inventory
 from emissions_batch.report.output import Writer, export_paths
+from emissions_batch.report.review import open_lines
+
+CORRECTIONS = ["enterprise_id", "period", "action", "item", "typed", "corrected", "reason", "entry"]
+CORRECTIONS += ["source_file", "source_sheet", "source_row"]
 
 
 def _pick(table: pd.DataFrame, names: list[str]) -> pd.DataFrame:
@@ -64,6 +68,7 @@ def _lines(inventory: Inventory, lang: Lang) -> pd.DataFrame:
             "working",
             "label",
             "footnote",
+            "corrections",
         ],
     )
 
@@ -136,6 +141,21 @@ def _findings(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     )
 
 
+def _corrections(inventory: Inventory, lang: Lang) -> pd.DataFrame:
+    table = inventory.corrections
+    return _pick(table.assign(source_row=table["source_row"].astype("Int64").replace(0, pd.NA)), CORRECTIONS)
+
+
+def review_table(inventory: Inventory, lang: Lang) -> pd.DataFrame:
+    """The open doubts, as the review sheet lists them."""
+    names = {"file": "source_file", "sheet": "source_sheet", "row": "source_row", "enterprise": "enterprise_name"}
+    columns = ["file", "sheet", "row", "cell", "item", "typed", "expected", "suggestion", "enterprise_id", "enterprise"]
+    columns += ["period", "pollutant", "tonnes", "share", "severity", "codes", "cause"]
+    table = pd.DataFrame(open_lines(inventory, lang), columns=columns).rename(columns=names)
+    table = table.astype({"tonnes": "float64", "share": "float64"})
+    return table.assign(source_row=table["source_row"].replace("", None).astype("Int64"), share=table["share"] / 100)
+
+
 def audit_with_lines(inventory: Inventory) -> pd.DataFrame:
     lines = inventory.ledger.iloc[inventory.audit["line"]].reset_index(drop=True)
     return pd.concat([inventory.audit, lines], axis=1)
@@ -169,6 +189,7 @@ TABLES: dict[str, Callable[[Inventory, Lang], pd.DataFrame]] = {
     ),
     "audit": _audit,
     "findings": _findings,
+    "corrections": _corrections,
 }
 
 

@@ -16,6 +16,7 @@ from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.units import RESULT_UNITS
 from emissions_batch.inventory.audit.slips import CAUSES
 from emissions_batch.sheets.writing.book import Label
+from emissions_batch.survey.review.entries import VERDICTS
 
 _COLUMNS = """
 number | 序号 | No. | count
@@ -75,6 +76,12 @@ coefficient_cell | 系数所在单元格 | Coefficient cell
 efficiency_cell | 效率所在单元格 | Efficiency cell
 rule | 手册规则 | Handbook rule | source
 answers | 采用的对照表回答 | Answers applied | prose
+corrections | 核实表的更正 | Corrections | prose
+action | 处理 | Action
+typed | 填报值 | Typed value
+corrected | 更正为 | Corrected to
+reason | 原因 | Reason | prose
+entry | 核实表中的位置 | Entry in the review sheet | source
 source_file | 来源文件 | Source file
 source_sheet | 来源工作表 | Source sheet
 source_row | 来源行 | Source row | number
@@ -155,6 +162,7 @@ WORDS: dict[str, Mapping[Any, Text]] = {
         "possible": Text("可能影响", "it can"),
         "none": Text("不影响", "no"),
     },
+    "action": {"corrected": Text("更正", "corrected")} | VERDICTS,
     "complete": {True: YES, False: NO},
     "has_filed": {True: YES, False: NO},
     "town": {"": Text("（未分乡镇）", "(not assigned)")},

@@ -39,7 +39,7 @@ def workbook_path(path: Path) -> Path:
 
 
 def export_paths(folder: Path) -> dict[str, Path]:
-    names = ("lines", "enterprises", "regions", "towns", "monthly", "estimates", "audit", "findings")
+    names = ("lines", "enterprises", "regions", "towns", "monthly", "estimates", "audit", "findings", "corrections")
     return {name: folder / f"{name}.csv" for name in names}
 
 

@@ -15,9 +15,11 @@ from emissions_batch.core.values.ids import name_key
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.regions import full_name
 from emissions_batch.core.values.text import key
+from emissions_batch.inventory.corrections import in_words
 from emissions_batch.inventory.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, word
 from emissions_batch.report.results.estimates import ACTIVITY, PER
+from emissions_batch.survey.bureau.sheets import REVIEW
 
 _NOT_FOUND = Text(
     "输入中没有企业“{name}”。相近的有：{nearest}。",
@@ -111,6 +113,16 @@ def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang) -> Itera
             year=word("year", year, lang), region=region
         )
         yield WorkingSection(title.get(lang) + ("" if own["complete"].all() else f" ({_INCOMPLETE.get(lang)})"), steps)
+    corrections = inventory.corrections[inventory.corrections["enterprise_id"] == totals["enterprise_id"].iloc[0]]
+    if len(left_out := corrections[corrections["action"] == "left_out"]):
+        steps = [
+            Step(
+                row_name(own.source_file, own.source_sheet, own.source_row),
+                in_words(own.item, own.typed, own.corrected, own.reason, own.entry),
+            )
+            for own in left_out.itertuples()
+        ]
+        yield WorkingSection(Text("按核实表不计入的行", "Rows that the review sheet leaves out"), steps)
     findings = inventory.findings[inventory.findings["enterprise_id"] == totals["enterprise_id"].iloc[0]]
     if len(findings):
         yield WorkingSection(
@@ -133,6 +145,8 @@ def _line(line: Any) -> Iterator[Step]:
             working=working, value=show(value), unit=unit
         )
 
+    for correction in line.corrections.splitlines():
+        yield Step(REVIEW.title, correction)
     for citation in line.answers.splitlines():
         yield Step(Text("对照表", "Answer"), citation)
     looked_up = f"{line.process if by_guide else line.combination} → {show(line.coefficient)} {line.coefficient_unit}"

@@ -22,6 +22,8 @@ class Source(NamedTuple):
     """It was named, or lies in a named folder itself, not in a subfolder."""
     depth: int = 0
     """How many of its folders are the named one or lie within it."""
+    wanted: frozenset[tuple[str, str, int | None]] = frozenset()
+    """Document, sheet and number of the rows that are to be read whatever they look like. None is the whole sheet."""
 
 
 def find_files(inputs: Sequence[Path]) -> list[Source]:

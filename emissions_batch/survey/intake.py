@@ -1,8 +1,10 @@
 """The first half of a run: check the options, load the tables and read the files."""
 
 import datetime as dt
+import re
+import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,15 +15,21 @@ from emissions_batch.core.findings.codes import InputError, Place, Problem, Unre
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.sheets.files import Source, find_files, real
+from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow
+from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.questions.checking import check_answers
+from emissions_batch.survey.questions.sheet import as_answer
 from emissions_batch.survey.reading import FileContent, excuse_scans, read_all
+from emissions_batch.survey.review.entries import FormPaths, ReviewEntry, read_entries
 from emissions_batch.survey.roster.sites import Site, read_sites
+from emissions_batch.survey.settings import Options, read_settings
 
 if TYPE_CHECKING:
     from emissions_batch.survey.cleaning.cells import Cells
 
 _BAD_K = Text("--assume-k 应在 0 到 1 之间，而不是 {k}。", "--assume-k must be from 0 to 1, not {k}.")
 _BAD_PERIOD = Text("无法使用所给的统计期：", "The period cannot be used:")
+_NAMED_LIKE_SETTINGS = re.compile("设置|settings", re.IGNORECASE)
 _NOTHING = Text("没有找到可核算的调查数据。", "No survey rows were found.")
 
 
@@ -31,23 +39,27 @@ class Request:
 
     catalog: Catalog
     sources: list[Source]
+    options: Options = field(default_factory=Options)
     period: Period | None = None
-    assume_k: float | None = None
-    own_efficiency: bool = False
     tables: list[Path] = field(default_factory=list)
     """The files of the added coefficient tables."""
     started: dt.datetime = field(default_factory=lambda: dt.datetime.now().astimezone())
     reader: Callable[..., Iterator[FileContent]] = read_all
     """The page puts a Memory here."""
 
+    @property
+    def folders(self) -> dict[str, Path]:
+        """Where each file lies, by its name."""
+        return {source.name: source.path.parent for source in self.sources}
+
 
 class FileRead(NamedTuple):
     name: str
     sha256: str
     role: str
-    """input, answers or roster."""
+    """input, roster, answers, review or settings."""
     rows: int
-    """The survey rows, answers or sites in it."""
+    """The survey rows or sites in it, or the rows that are filled in."""
 
 
 @dataclass(frozen=True)
@@ -55,10 +67,15 @@ class Intake:
     """What the files hold."""
 
     request: Request
+    """With the options of the settings, where no flag beats them."""
     cells: "Cells"
     problems: list[Problem]
     answers: Answers = field(default_factory=Answers)
     roster: list[Site] = field(default_factory=list)
+    review: list[ReviewEntry] = field(default_factory=list)
+    paths: FormPaths = field(default_factory=lambda: FormPaths([], []))
+    versions: dict[Place, str] = field(default_factory=dict)
+    """For each file and each survey sheet, a short text that changes when its content does."""
     files: list[FileRead] = field(default_factory=list)
     skipped_rows: int = 0
     protected: list[Path] = field(default_factory=list)
@@ -70,7 +87,7 @@ def prepare(
     coefficients: Sequence[Path],
     period: str | None,
     assume_k: float | None,
-    own_efficiency: bool = False,
+    own_efficiency: bool | None = None,
 ) -> Request:
     """All that is quick, and can stop a run before the long work starts."""
     if assume_k is not None and not 0 <= assume_k <= 1:
@@ -79,10 +96,16 @@ def prepare(
         default = parse_period(period) if period else None
     except UnreadableError as error:
         raise InputError(_BAD_PERIOD, [Problem(error.code, Place("--period"), period or "")]) from None
-    tables = [real(source.path) for source in find_files(coefficients)]
-    sources = [source for source in find_files(inputs) if not tables or real(source.path) not in tables]
-    catalog = load_catalog(coefficients).require_sound()
-    return Request(catalog, sources, default, assume_k, own_efficiency, tables)
+    options = Options(assume_k=assume_k, own_efficiency=own_efficiency, coefficients=tuple(coefficients) or None)
+    sources, catalog = find_files(inputs), load_catalog(coefficients).require_sound()
+    return _without_tables(Request(catalog, sources, options, default))
+
+
+def _without_tables(request: Request) -> Request:
+    """A coefficient table that lies among the forms is not read as one of them."""
+    tables = [real(source.path) for source in find_files(request.options.coefficients or ())]
+    sources = [source for source in request.sources if not tables or real(source.path) not in tables]
+    return replace(request, sources=sources, tables=tables)
 
 
 def read(
@@ -92,19 +115,20 @@ def read(
     trial: Sequence[Answer] = (),
 ) -> Intake:
     """`trial` are suggestions to be taken as answers, for a look at the questions that would follow."""
-    catalog = request.catalog
-    contents = list(request.reader(request.sources, catalog.pollutant_names(), Answers(), parallel, advance))
-    excuse_scans(contents)
-    given, in_answers = check_answers([row for content in contents for row in content.answers or ()], catalog)
-    answers = Answers([*trial, *given])
+    request, contents, in_settings = _read_under_settings(request, parallel, advance)
+    catalog, paths = request.catalog, FormPaths(request.sources, [content.name for content in contents])
+    given, in_answers = check_answers([as_answer(row) for row in _bureau_rows(contents, "answers")], catalog)
+    answers, vocabulary = Answers([*trial, *given]), Vocabulary(catalog.pollutant_names())
+    review, in_review = read_entries(_bureau_rows(contents, "review"), request.folders, paths, vocabulary)
     listed = [row for content in contents for row in content.roster or ()]
     roster, in_roster = read_sites(listed, catalog.rules.industries)
-    contents = _with_answered_headers(contents, request, answers, parallel)
+    contents = _read_again(contents, request, answers, review, parallel)
+    excuse_scans(contents)
+    _settle_missing_columns(contents, review, has_roster=bool(roster))
 
     sheets = [sheet for content in contents for sheet in content.sheets]
-    for sheet in sheets:
-        sheet.settle_industry(has_roster=bool(roster))
-    problems = in_answers + in_roster + [problem for content in contents for problem in _problems_of(content)]
+    problems = in_settings + in_answers + in_review + in_roster
+    problems += [problem for content in contents for problem in _problems_of(content)]
     if not any(sheet.blocks for sheet in sheets):
         raise InputError(_NOTHING, problems)
     from emissions_batch.survey.cleaning.cells import Cells  # only now is pandas needed
@@ -116,26 +140,88 @@ def read(
         problems=problems,
         answers=answers,
         roster=roster,
+        review=review,
+        paths=paths,
+        versions={place: version for content in contents for place, version in _versions_of(content).items()},
         files=[file for content in contents for file in _roles_of(content)],
         skipped_rows=sum(sheet.skipped for sheet in sheets),
         protected=request.tables + [s.path for s in request.sources if s.named or s.name not in outputs],
     )
 
 
-def _with_answered_headers(
-    contents: Sequence[FileContent], request: Request, answers: Answers, parallel: bool
+def _read_under_settings(
+    asked: Request, parallel: bool, advance: Callable[[int], None]
+) -> tuple[Request, list[FileContent], list[Problem]]:
+    """The settings turn up among the files, yet may name tables whose pollutants the reading must know.
+
+    So the files that are named like settings are read first. Only if others name tables is everything read twice.
+    """
+
+    def contents_of(sources: Sequence[Source], catalog: Catalog, advance: Callable[[int], None]) -> list[FileContent]:
+        return list(asked.reader(sources, catalog.pollutant_names(), Answers(), parallel, advance))
+
+    def settled(request: Request, contents: Sequence[FileContent]) -> tuple[Request, list[Problem]]:
+        settings, problems = read_settings(_bureau_rows(contents, "settings"), asked.folders)
+        options = asked.options.over(settings)
+        if options.coefficients != request.options.coefficients:
+            catalog = load_catalog(options.coefficients or ()).require_sound()
+            request = _without_tables(replace(request, catalog=catalog, options=options))
+        return replace(request, options=options), problems
+
+    likely = [source for source in asked.sources if source.direct and _NAMED_LIKE_SETTINGS.search(source.path.name)]
+    first, _ = settled(asked, contents_of(likely, asked.catalog, lambda files: None))
+    contents = contents_of(first.sources, first.catalog, advance)
+    request, problems = settled(first, contents)
+    if request.catalog is not first.catalog:
+        contents = contents_of(request.sources, request.catalog, lambda files: None)
+    return request, contents, problems
+
+
+def _bureau_rows(contents: Sequence[FileContent], role: str) -> list[BureauRow]:
+    return [row for content in contents for row in content.bureau.get(role, ())]
+
+
+def _read_again(
+    contents: Sequence[FileContent], request: Request, answers: Answers, review: Sequence[ReviewEntry], parallel: bool
 ) -> list[FileContent]:
-    """The answers turn up among the files, so the files whose headers they explain are read once more."""
-    explained = [
-        PurePosixPath(content.name)
+    """Some files are read once more: those with a header that an answer explains, or a row that is to be counted."""
+    wanted = {(e.form.file, e.form.sheet, e.row_number) for e in review if e.action == "counted"}
+    names = {file for file, _, _ in wanted} | {
+        content.name
         for content in contents
         if any(p.question and answers.find(p.question) for sheet in content.sheets for p in sheet.problems)
+    }
+    with_archives = {str(outer) for path in map(PurePosixPath, names) for outer in (path, *path.parents)}
+    stale = [
+        source._replace(wanted=frozenset(row for row in wanted if PurePosixPath(row[0]).is_relative_to(source.name)))
+        for source in request.sources
+        if source.name in with_archives
     ]
-    with_archives = {str(outer) for path in explained for outer in (path, *path.parents)}
-    stale = [source for source in request.sources if source.name in with_archives]
     read_again = request.reader(stale, request.catalog.pollutant_names(), answers, parallel, lambda files: None)
     again = {content.name: content for content in read_again}
     return [again.get(content.name, content) for content in contents]
+
+
+def _settle_missing_columns(contents: Sequence[FileContent], review: Sequence[ReviewEntry], has_roster: bool) -> None:
+    corrections: dict[str, list[ReviewEntry]] = {}
+    for entry in (entry for entry in review if entry.action == "corrected"):
+        corrections.setdefault(entry.form.file, []).append(entry)
+    for content in contents:
+        for sheet in (sheet for sheet in content.sheets if sheet.blocks):
+            own = [entry for entry in corrections.get(content.name, ()) if entry.covers(sheet.blocks[0].place)]
+            supplied = {heading.field for entry in own for heading in entry.headings.values()}
+            sheet.settle_missing_columns(supplied | {"industry"} if has_roster else supplied)
+
+
+def _versions_of(content: FileContent) -> dict[Place, str]:
+    """A survey's version rests on its cells' texts, so that saving it again changes nothing."""
+    checksums = {
+        sheet.blocks[0].place: zlib.crc32("\0".join(sheet.values).encode(errors="replace"))
+        for sheet in content.sheets
+        if sheet.blocks
+    }
+    of_file = f"{sum(checksums.values()):08x}" if checksums else content.sha256[:8]
+    return {Place(content.name): of_file} | {place: f"{checksum:08x}" for place, checksum in checksums.items()}
 
 
 def _problems_of(content: FileContent) -> list[Problem]:
@@ -144,9 +230,10 @@ def _problems_of(content: FileContent) -> list[Problem]:
 
 def _roles_of(content: FileContent) -> list[FileRead]:
     """One of the bureau's workbooks may have several roles. An earlier output has none."""
-    counts = {}
-    if content.answers is not None:
-        counts["answers"] = sum(bool(row.answer) for row in content.answers)
+    counts = {
+        role: sum(bool(row.cells[BUREAU_SHEETS[role].filled_in]) for row in rows)
+        for role, rows in content.bureau.items()
+    }
     if content.roster is not None:
         counts["roster"] = len(content.roster)
     if not counts and not content.is_output:

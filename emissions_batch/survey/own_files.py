@@ -8,7 +8,7 @@ from emissions_batch.sheets.grid import Grid
 from emissions_batch.sheets.reading.formats import has_output_mark, read_file
 
 RECORD_TITLE = Text("emissions-batch 运行记录", "emissions-batch run record")
-_EXPORTED = {"emitted", "severity", "likely_cause", "from_activity"}
+_EXPORTED = {"emitted", "severity", "likely_cause", "from_activity", "corrected"}
 
 
 def is_output_sheet(grid: Grid) -> bool:

@@ -16,6 +16,7 @@ from emissions_batch.core.answers import Answers
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.period_names import mention_in
+from emissions_batch.core.values.text import key
 from emissions_batch.sheets.files import Source
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.sheets.reading.formats import (
@@ -25,12 +26,12 @@ from emissions_batch.sheets.reading.formats import (
     read_file,
     word_tables,
 )
+from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow, read_rows
 from emissions_batch.survey.forms.blocks import Label, read_sheet
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.forms.model import SheetContent
 from emissions_batch.survey.forms.resemblance import is_named_like_survey, looks_like_survey
 from emissions_batch.survey.own_files import is_output_sheet
-from emissions_batch.survey.questions.sheet import StoredRow, read_answers
 from emissions_batch.survey.roster.sheet import RosterRow, read_roster
 
 _SCANNED = re.compile(r"[-_ (（]*((已?盖章|签[字章]|扫描)[版件]?)+[)）]?")
@@ -46,8 +47,8 @@ class FileContent:
     sheets: list[SheetContent] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     is_output: bool = False
-    answers: list[StoredRow] | None = None
-    """Where the file is the bureau's answers."""
+    bureau: dict[str, list[BureauRow]] = field(default_factory=dict)
+    """The rows of the bureau's own sheets, by their role."""
     roster: list[RosterRow] | None = None
 
     @property
@@ -135,23 +136,26 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
     others, stored, rosters, has_tables = [], {}, {}, False
     labels = _labels(document, source)
     for grid in filter(may_hold_data, document.grids):
-        if (rows := read_answers(document.name, grid)) is not None:
-            stored[grid.name] = rows
+        if own := _bureau_sheet(document.name, grid):
+            stored[grid.name] = own
         elif (sites := read_roster(document.name, grid, vocabulary)) is not None:
             rosters[grid.name] = sites
         elif _is_coefficient_table(grid):
             others.append((grid.name, False))
             has_tables = True
-        elif sheet := read_sheet(document.name, grid, vocabulary, answers, labels):
+        elif sheet := read_sheet(document.name, grid, vocabulary, answers, labels, _wanted(source, document, grid)):
             content.sheets.append(sheet)
         else:
             others.append((grid.name, looks_like_survey(grid)))
     is_bureaus = source.direct and not is_member and not content.has_rows
     if is_bureaus:
-        content.answers = [row for rows in stored.values() for row in rows] if stored else None
+        for role, rows in stored.values():
+            content.bureau.setdefault(role, []).extend(rows)
         content.roster = [row for rows in rosters.values() for row in rows] if rosters else None
     else:  # no enterprise may slip one of these into its form or its zip
-        content.problems += [Problem("answers-misplaced", place._replace(sheet=name)) for name in stored]
+        content.problems += [
+            Problem(f"{role}-misplaced", place._replace(sheet=name)) for name, (role, _) in stored.items()
+        ]
         content.problems += [Problem("roster-misplaced", place._replace(sheet=name)) for name in rosters]
     if content.sheets or stored or rosters:
         for name, is_like in others:
@@ -170,6 +174,11 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
     return content
 
 
+def _bureau_sheet(file: str, grid: Grid) -> tuple[str, list[BureauRow]] | None:
+    found = ((role, read_rows(kind, file, grid)) for role, kind in BUREAU_SHEETS.items())
+    return next(((role, rows) for role, rows in found if rows is not None), None)
+
+
 def _labels(document: Document, source: Source) -> list[Label]:
     """The file's name and its folders'. Above the input folder they count only while each names a period."""
     path = PurePosixPath(document.name)
@@ -177,6 +186,10 @@ def _labels(document: Document, source: Source) -> list[Label]:
     within = source.depth + len(path.parts) - len(PurePosixPath(source.name).parts)
     folders = [*folders[:within], *takewhile(mention_in, folders[within:])]
     return [("file", path.stem), *(("folder", name) for name in folders)]
+
+
+def _wanted(source: Source, document: Document, grid: Grid) -> set[int | None]:
+    return {row for file, sheet, row in source.wanted if file == document.name and key(sheet) in ("", key(grid.name))}
 
 
 def _not_read(document: Document) -> Problem:

@@ -66,9 +66,9 @@ AssumedK = Annotated[
     ),
 ]
 OwnEfficiency = Annotated[
-    bool,
+    bool | None,
     typer.Option(
-        "--own-efficiency",
+        "--own-efficiency/--no-own-efficiency",
         help=_help(
             "填了处理效率的，用企业自己的收集效率×处理效率代替手册的效率。",
             "Where a removal efficiency is given, take capture × removal in place of the handbook's efficiency.",
@@ -83,6 +83,17 @@ Ask = Annotated[
         help=_help(
             "把无法确定的写法写入对照表，供一次性回答。",
             "Write what is in doubt to this workbook, to be answered once.",
+        ),
+    ),
+]
+Review = Annotated[
+    Path | None,
+    typer.Option(
+        "--review",
+        metavar="FILE",
+        help=_help(
+            "把表中的疑点按对总量的影响写入核实表，供核实和更正。",
+            "Write the forms' doubts to this workbook, greatest effect first, to be confirmed or corrected.",
         ),
     ),
 ]
@@ -148,8 +159,9 @@ def run(
     coefficients: Tables = None,
     period: DefaultPeriod = None,
     assume_k: AssumedK = None,
-    own_efficiency: OwnEfficiency = False,
+    own_efficiency: OwnEfficiency = None,
     ask: Ask = None,
+    review: Review = None,
     strict: Strict = False,
     lang: LanguageOption = None,
 ) -> None:
@@ -157,7 +169,18 @@ def run(
         from emissions_batch.ui.commands.job import Job
 
         workbook = None if no_workbook else output
-        job = Job(*session, inputs, coefficients or [], period, assume_k, own_efficiency, workbook, export, ask=ask)
+        job = Job(
+            *session,
+            inputs,
+            coefficients or [],
+            period,
+            assume_k,
+            own_efficiency,
+            workbook,
+            export,
+            ask=ask,
+            review=review,
+        )
         inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 
@@ -177,6 +200,9 @@ def template(
     roster: Annotated[
         bool, typer.Option("--roster", help=_help("改为写出空白的企业名录。", "Write a blank roster instead."))
     ] = False,
+    settings: Annotated[
+        bool, typer.Option("--settings", help=_help("改为写出文件夹的设置表。", "Write a folder's settings instead."))
+    ] = False,
     industry: Annotated[
         list[str] | None,
         typer.Option(
@@ -189,6 +215,8 @@ def template(
     with _session(lang) as session:
         from emissions_batch.ui.commands import tables
 
+        if settings:
+            return tables.settings(*session, output or Path("设置.xlsx"), is_alone=not (example or roster))
         output = output or Path("企业名录.xlsx" if roster else "survey.xlsx")
         tables.template(*session, output, example, roster, industry or [], coefficients or [])
 
@@ -225,15 +253,18 @@ def check(
     coefficients: Tables = None,
     period: DefaultPeriod = None,
     assume_k: AssumedK = None,
-    own_efficiency: OwnEfficiency = False,
+    own_efficiency: OwnEfficiency = None,
     ask: Ask = None,
+    review: Review = None,
     strict: Strict = False,
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
         from emissions_batch.ui.commands.job import Job
 
-        job = Job(*session, inputs, coefficients or [], period, assume_k, own_efficiency, mark=mark, ask=ask)
+        job = Job(
+            *session, inputs, coefficients or [], period, assume_k, own_efficiency, mark=mark, ask=ask, review=review
+        )
         inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 
@@ -248,7 +279,7 @@ def explain(
     coefficients: Tables = None,
     period: DefaultPeriod = None,
     assume_k: AssumedK = None,
-    own_efficiency: OwnEfficiency = False,
+    own_efficiency: OwnEfficiency = None,
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:

@@ -24,6 +24,7 @@ PROMISED = {
     "estimates": "region_code period generated emitted",
     "audit": "enterprise_id period stage pollutant declared computed agrees likely_cause",
     "findings": "severity code source_file source_sheet cell enterprise_id message",
+    "corrections": "enterprise_id period action item typed corrected reason entry source_file source_sheet source_row",
 }
 
 

@@ -26,6 +26,8 @@ class Code(NamedTuple):
     cure: Text
     one_cause: bool
     changes_numbers: bool
+    stake: str
+    suggests: str
 
 
 @cache
@@ -38,6 +40,8 @@ def codes() -> dict[str, Code]:
             Text(entry["zh"][1], entry["en"][1]),
             entry.get("one_cause", False),
             entry.get("changes_numbers", entry["severity"] != "notice"),
+            entry.get("stake", "held" if entry["severity"] == "error" else "distance"),
+            entry.get("suggests", ""),
         )
         for name, entry in entries.items()
     }

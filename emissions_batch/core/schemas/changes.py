@@ -59,3 +59,4 @@ class EnterpriseChanges(Changes):
     enterprise_name: Category
     region_code: Category
     held_back: Category  # on which side errors held some of its rows back: old, new, both or ""
+    corrections: Category  # the enterprise's that only one side has, where this pollutant changed

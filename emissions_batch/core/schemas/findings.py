@@ -30,6 +30,9 @@ class Located(Schema):
     topic: Category  # these three are the question that would settle it, or blank
     scope: Category
     typed: Category
+    field: Category  # the survey's; for a missing column its header; else blank
+    expected: Category  # these two only where the check has them: what we expected, and a value for the cell
+    suggestion: Category
 
 
 class Causes(Located):

@@ -93,6 +93,7 @@ class Lines(Amounts):
     in_series: float = rate()  # η if the members of a combination were multiplied, for the audit
     k: float = rate()
     k_method: Category  # typed, power, power_by_production, hours, table, assumed, own, unknown, guide or ""
+    k_field: Category  # the survey's field that k was typed in, or the first that it was computed from
     electricity: float = amount()  # these four only where k was computed from them
     power: float = amount()
     hours: float = amount()
@@ -139,6 +140,7 @@ class Ledger(Lines):
     remark: Category
     working: Category
     answers: Category  # typed words → answer (its cell), one to a line of text
+    corrections: Category  # likewise the review sheet's entries about its row
 
 
 class EstimateSteps(Schema):

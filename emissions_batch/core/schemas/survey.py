@@ -28,6 +28,7 @@ class Rows(Schema):
     first_month: int
     last_month: int
     to_date: bool  # it was reported as a total since January; the period is what is left after differencing
+    period_is_default: bool  # it would be another, or unknown, without --period
     working: Category  # that differencing
     remark: Category
     held: bool  # an error in these columns, or in the sheet's layout, holds the whole row back

@@ -53,6 +53,11 @@ def parse_number(text: str) -> Number:
     return Number(value, step, multiplier, found["unit"] or "", bool(found["power"] and not found["caret"]))
 
 
+def plain(value: float) -> str:
+    """A number as a person would type it into a cell."""
+    return show(value).replace(",", "")
+
+
 def show(value: float) -> str:
     """A number within a sentence: no exponent, no floating-point dust."""
     return f"{Decimal(f'{value:.10g}'):,f}" if math.isfinite(value) else "—"

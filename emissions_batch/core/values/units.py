@@ -48,6 +48,9 @@ _UNITS = {
 }
 _PREFIXES = {"亿": 1e8, "千万": 1e7, "百万": 1e6, "万": 1e4, "千": 1e3, "百": 1e2, "10^4": 1e4, "104": 1e4}
 _SPANS = {"年": 12, "a": 12, "y": 12, "yr": 12, "year": 12, "季": 3, "季度": 3, "月": 1, "month": 1}
+_CONTAINER = re.compile(
+    r"万?[大小]?(?:[铁胶塑料纸吨]{0,2}[桶袋包罐盒]|车|车次|卷|捆|批|托|托盘|板|槽|缸|炉|船|drums?|bags?|barrels?|cans?)"
+)
 _PER_SPAN = re.compile(f"(?:/|每)({'|'.join(_SPANS)})$")
 
 NO_UNIT = "∅"
@@ -64,6 +67,11 @@ def find_unit(text: str) -> Unit | None:
         if name.startswith(prefix) and (unit := _UNITS.get(name[len(prefix) :])):
             return Unit(("万" if factor == 1e4 else prefix) + unit.name, unit.dimension, unit.size * factor)
     return None
+
+
+def is_container(name: str) -> bool:
+    """Whether a word counts drums, sacks or loads, which hold another amount at each factory."""
+    return _CONTAINER.fullmatch(key(name)) is not None
 
 
 def is_askable(name: str) -> bool:

@@ -2,7 +2,6 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
@@ -11,7 +10,7 @@ from emissions_batch.coefficients.model import covers
 from emissions_batch.coefficients.rules import Rule
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
-from emissions_batch.core.schemas.lines import Ledger, LineStatus, NotAsked
+from emissions_batch.core.schemas.lines import LineStatus, NotAsked
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.ids import has_bad_check_digit, name_key
 from emissions_batch.core.values.numbers import show
@@ -21,11 +20,8 @@ from emissions_batch.methods.facilities import field_of
 from emissions_batch.survey.cleaning.periods import MONTHS, shares_a_month
 from emissions_batch.survey.cleaning.tables import Survey
 
-PEERS, PEER_RATIO, PEER_SCORE = 8, 20, 4.0
-"""An outlier needs this many enterprises to compare with, this ratio to their median, and this robust z-score."""
-EARLIER_MONTHS, HISTORY_RATIO = 3, 8
-RUNNING_SPREAD = 1.75
-"""Running totals divided by their month's number stay within this ratio of each other."""
+RUNNING_MONTHS, RUNNING_SPREAD = 3, 2.5
+"""So many months must rise to look like running totals, by steps that stay within this ratio of each other."""
 _RUNNING = re.compile("(?<![非是])累计|年初至今")
 
 
@@ -34,13 +30,15 @@ def check_plausibility(
     standing: DataFrame[Rows],
     lines: DataFrame[LineStatus],
     not_asked: DataFrame[NotAsked],
-    ledger: DataFrame[Ledger],
+    stages: pd.DataFrame,
     catalog: Catalog,
 ) -> Findings:
-    """`lines` includes those that were held back: a stage with a faulty cell is not a missing stage."""
+    """`lines` includes those that were held back: a stage with a faulty cell is not a missing stage.
+
+    `stages` are those of `expected_stages`.
+    """
     rows = survey.rows
     days = map_distinct(_days_in, rows["year"], rows["first_month"], rows["last_month"], returns=int)
-    levels = _daily_levels(ledger, days)
     days = days.mask(rows["to_date"], 31 * rows["last_month"])  # hours are not differenced
     return [
         *(found for rule in catalog.rules.of_kind("companion") for found in _companion(rule, lines, rows, catalog)),
@@ -49,9 +47,7 @@ def check_plausibility(
         *_too_many_hours(survey.treatments, "hours", field_of(survey.treatments["group"], "hours"), days),
         *_wrong_credit_codes(standing),
         *_two_names(standing),
-        *_unlike_peers(levels),
-        *_unlike_history(levels),
-        *_running_totals(levels, rows),
+        *_running_totals(stages, rows),
     ]
 
 
@@ -124,86 +120,43 @@ def _two_names(rows: DataFrame[Rows]) -> Findings:
     return flag("id-two-names", names.loc[first.index, "row"], "name", **details)
 
 
-def _daily_levels(ledger: DataFrame[Ledger], days: pd.Series) -> pd.DataFrame:
-    """For each row with output: the logarithm of its daily activity, its `kind` of stage, and its amount's field."""
-
-    def field(method: str, basis: str) -> str:
-        return "amount" if method == "guangdong" else f"{basis}_amount"
-
-    names = ["row", "site", "year", *MONTHS, "combination", "entry", "basis", "method", "activity"]
-    stages = ledger.loc[(ledger["activity"] > 0) & ~ledger["row"].duplicated(), names]
-    return stages.assign(
-        level=np.log10(stages["activity"] / stages["row"].map(days)),
-        kind=stages.groupby(["combination", "entry", "basis"], sort=False, dropna=False).ngroup(),
-        field=map_distinct(field, stages["method"], stages["basis"]),
-    )
-
-
-def _unlike_peers(stages: pd.DataFrame) -> Findings:
-    """Each stage against the median of the sites that have its kind. A site is one peer, however often it reports."""
-    sites = stages.groupby(["kind", "site"], as_index=False)["level"].median()
-    sites["distance"] = (sites["level"] - sites.groupby("kind")["level"].transform("median")).abs()
-    kinds = sites.groupby("kind").agg(median=("level", "median"), mad=("distance", "median"), sites=("site", "size"))
-    stages = stages.join(kinds, on="kind", validate="many_to_one")
-    gap, peers = stages["level"] - stages["median"], stages["sites"] - 1
-    far = (peers >= PEERS) & (gap.abs() >= np.log10(PEER_RATIO)) & (gap.abs() >= PEER_SCORE * 1.4826 * stages["mad"])
-    ratio = map_distinct(_ratio, gap[far])
-    return flag("quantity-unlike-peers", stages.loc[far, "row"], stages["field"], ratio=ratio, count=peers)
-
-
-def _by_month(stages: pd.DataFrame, amount: str) -> pd.DataFrame:
-    """The amount of each site's kind of stage in each month, with the first `row` and its `field`."""
-    months = stages.groupby(["site", "kind", "year", "first_month"], as_index=False)
-    return months.agg({amount: "sum", "row": "first", "field": "first"})
-
-
-def _unlike_history(stages: pd.DataFrame) -> Findings:
-    """Each month against the median of the twelve before it."""
-    monthly = stages[(stages["first_month"] == stages["last_month"]) & (stages["year"] > 0)]
-    months = _by_month(monthly.assign(daily=10 ** monthly["level"]), "daily")
-    months["level"] = np.log10(months["daily"])
-    levels = months.groupby(["site", "kind"])["level"]
-    months = months[levels.transform("max") - levels.transform("min") >= np.log10(HISTORY_RATIO)]  # the few that vary
-    if months.empty:
-        return []
-    series = months.groupby(["site", "kind"])["level"]
-    earlier = pd.concat([series.shift(back) for back in range(1, 13)], axis=1)
-    count = earlier.count(axis=1)
-    gap = months["level"] - earlier.median(axis=1).where(count >= EARLIER_MONTHS)
-    far = gap.abs() >= np.log10(HISTORY_RATIO)
-    ratio = map_distinct(_ratio, gap[far])
-    return flag("quantity-unlike-history", months.loc[far, "row"], months["field"], ratio=ratio, count=count)
-
-
 def _running_totals(stages: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
-    """Months whose amounts grow in step with the month's number, or whose remark says that they are totals."""
-    stages = stages.join(rows[["to_date", "remark"]], on="row", validate="many_to_one")
-    monthly = stages[(stages["first_month"] == stages["last_month"]) & (stages["year"] > 0) & ~stages["to_date"]]
+    """Months whose amounts grow by like steps from the start of the year, or whose remark calls them totals."""
+    monthly = stages[(stages["first_month"] == stages["last_month"]) & (stages["year"] > 0) & (stages["typed"] > 0)]
+    monthly = monthly.join(rows[["to_date", "remark"]], on="row", validate="many_to_one")
+    monthly = monthly[~monthly["to_date"]]
+    if monthly.empty:
+        return []
     keys = ["site", "kind", "year"]
-    months = _by_month(monthly, "activity")
-    months["average"] = months["activity"] / months["first_month"]
-    months["falls"] = months.groupby(keys)["activity"].diff() < 0
-    series = months.groupby(keys).agg(
+    is_remarked = map_distinct(lambda remark: bool(_RUNNING.search(remark)), monthly["remark"], returns=bool)
+    remarked = monthly[is_remarked & (monthly["first_month"] > 1)].sort_values("first_month", kind="stable")
+    found = pd.concat([_growing_by_like_steps(monthly, keys), remarked.drop_duplicates(keys, keep="last")])
+    return flag("running-totals", *(found[name].reset_index(drop=True) for name in ("row", "field")))
+
+
+def _growing_by_like_steps(monthly: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The last `row` and `field` of each such series.
+
+    If last December was no total of twelve such steps, the site reports plain months, and has only picked up again.
+    """
+    months = monthly.groupby([*keys, "first_month"], as_index=False).agg(
+        {"typed": "sum", "row": "first", "field": "first"}
+    )
+    before = months.groupby(keys)[["typed", "first_month"]].shift(fill_value=0)
+    months["step"] = (months["typed"] - before["typed"]) / (months["first_month"] - before["first_month"])
+    series = months.groupby(keys, as_index=False).agg(
         row=("row", "last"),
         field=("field", "last"),
         count=("row", "size"),
-        falls=("falls", "any"),
-        least=("activity", "min"),
-        most=("activity", "max"),
-        least_average=("average", "min"),
-        most_average=("average", "max"),
+        least_step=("step", "min"),
+        greatest_step=("step", "max"),
+        first=("typed", "first"),
+        last=("typed", "last"),
     )
-    is_steady = series["most_average"] <= RUNNING_SPREAD * series["least_average"]
-    has_doubled = series["most"] >= 2 * series["least"]
-    growing = series[(series["count"] >= EARLIER_MONTHS) & ~series["falls"] & is_steady & has_doubled]
-
-    is_remarked = map_distinct(lambda remark: bool(_RUNNING.search(remark)), monthly["remark"], returns=bool)
-    remarked = monthly[is_remarked & (monthly["first_month"] > 1)].drop_duplicates(keys, keep="last")
-    return [
-        *flag("running-totals", growing["row"], growing["field"]),
-        *flag("running-totals", remarked["row"], remarked["field"]),
+    december = months.loc[months["first_month"] == 12, [*keys, "typed"]].rename(columns={"typed": "december"})
+    series = series.merge(december.assign(year=december["year"] + 1), "left", keys, validate="one_to_one")
+    is_steady = series["greatest_step"] <= RUNNING_SPREAD * series["least_step"]
+    was_plain = series["december"] < 6 * series["least_step"]
+    return series[
+        (series["count"] >= RUNNING_MONTHS) & is_steady & (series["last"] >= 2 * series["first"]) & ~was_plain
     ]
-
-
-def _ratio(gap: float) -> str:
-    return f"{10**gap:,.0f}" if gap > 0 else f"1/{10**-gap:,.0f}"

@@ -41,7 +41,7 @@ def reduction_potential(
 
 def _with_cuts(lines: pd.DataFrame, catalog: Catalog) -> pd.DataFrame:
     """What each line would cut at k = 1, and with the best technology too. `gain` is what that technology adds."""
-    best = tabulate_distinct(lambda entry: _best_for(entry, catalog), lines["entry"], returns=_Best)
+    best = tabulate_distinct(lambda entry: best_for(entry, catalog), lines["entry"], returns=_Best)
     is_better = best["efficiency"] > lines["efficiency"]
     at_full_k = lines.assign(k=1.0)
     with_best = at_full_k.assign(efficiency=lines["efficiency"].mask(is_better, best["efficiency"]))
@@ -53,7 +53,7 @@ def _with_cuts(lines: pd.DataFrame, catalog: Catalog) -> pd.DataFrame:
     return lines.assign(gain=lines["cut_with_best"] - lines["cut_at_full_k"])
 
 
-def _best_for(entry: int, catalog: Catalog) -> _Best:
+def best_for(entry: int, catalog: Catalog) -> _Best:
     """A line without an entry is the Guangdong guide's."""
     if pd.isna(entry):
         return max(_Best(item.value, item.name) for item in catalog.rules.guide.facilities.values())

@@ -139,7 +139,14 @@ def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array], sources: Ta
     if is_own.any():
         names = _inserted(names, "unit", ["capture", "own_removal", "emitted_stack", "emitted_fugitive"])
         lines = lines.assign(own_removal=lines["own_removal"].where(is_own))
-    for name, after in {"label": "pollutant", "working": "source_row", "answers": "rule", "footnote": "rule"}.items():
+    if_used = {
+        "label": "pollutant",
+        "working": "source_row",
+        "corrections": "source_row",
+        "answers": "rule",
+        "footnote": "rule",
+    }
+    for name, after in if_used.items():
         if (lines[name] != "").any():
             names = _inserted(names, after, [name])
     columns = {"number": np.arange(len(lines)) + 1} | shown(lines, names, book.lang) | keys

@@ -15,6 +15,7 @@ from emissions_batch.report.results import charts
 from emissions_batch.report.results.checks import AGREES, DISAGREES, verdict
 from emissions_batch.report.results.findings import CAUSES
 from emissions_batch.report.results.summaries import Summaries
+from emissions_batch.report.soundness import direction, tonnes_lines
 from emissions_batch.sheets.writing.book import AMBER, GREEN, GREY, RED, Book, pixels
 from emissions_batch.sheets.writing.texts import texts
 
@@ -26,15 +27,12 @@ _COUNTS = Text(
     "Rows read {read:,} = accounted {accounted:,} + held back {held:,} + skipped {skipped:,}."
     " Errors {errors:,}, warnings {warnings:,}, notices {notices:,}.",
 )
-_INCOMPLETE = Text(
-    "有数据因错误未计入，下列总量偏小；见“问题汇总”。",
-    "Errors held data back, so the totals below are too low; see Findings by cause.",
-)
 _SCOPE = Text(
     "{files:,} 个文件，{enterprises:,} 家企业。各年份分别统计；固体废物只有产生量；区域估算不计入总量。",
     "Files: {files:,}; enterprises: {enterprises:,}. Years are kept apart; solid waste has a generated amount only;"
     " regional estimates are not in the totals.",
 )
+_COMPILED = Text("编制单位：{compiler}。{scope}", "Compiled by {compiler}. {scope}")
 _OWN = Text(
     "台账 {lines:,} 行中有 {own:,} 行按企业自己的收集效率和处理效率核算（--own-efficiency），未用手册的效率。",
     "{own:,} of the ledger's {lines:,} lines rest on enterprises' own capture and removal efficiencies"
@@ -63,9 +61,12 @@ def own_efficiency_line(inventory: Inventory) -> Text:
 
 
 def caveats(inventory: Inventory) -> list[Text]:
-    """What the totals rest on besides the final handbooks."""
-    lines = [own_efficiency_line(inventory) if inventory.request.own_efficiency else None, _draft_line(inventory)]
-    return [line for line in lines if line]
+    """What the totals rest on besides the forms and the final handbooks, and what of them is in doubt."""
+    lines = [
+        own_efficiency_line(inventory) if inventory.request.options.own_efficiency else None,
+        _draft_line(inventory),
+    ]
+    return [*tonnes_lines(inventory), *filter(None, lines)]
 
 
 def _draft_line(inventory: Inventory) -> Text | None:
@@ -90,10 +91,13 @@ def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted:
     sheet = book.sheet(Text("总览", "Overview").get(lang), _WIDTHS, landscape=False)
     book.title(sheet, Text("污染物产排量核算结果", "Pollutant accounting results"))
     files = sum(file.role == "input" and file.rows > 0 for file in inventory.intake.files)
-    book.paragraph(sheet, 1, _SCOPE.format(files=files, enterprises=inventory.enterprises["site"].nunique()), _WIDTHS)
+    scope = _SCOPE.format(files=files, enterprises=inventory.enterprises["site"].nunique())
+    if compiler := inventory.request.options.compiler:
+        scope = _COMPILED.format(compiler=compiler, scope=scope)
+    book.paragraph(sheet, 1, scope, _WIDTHS)
     status = counts_line(inventory).get(lang)
-    if inventory.count("error"):
-        status += "\n" + _INCOMPLETE.get(lang)
+    if caution := direction(inventory):
+        status += "\n" + caution.get(lang)
     colour = RED if inventory.count("error") else AMBER if inventory.count("warning") else GREEN
     book.paragraph(sheet, 2, status, _WIDTHS, "prose", bg_color=colour, bold=True)
     if len(inventory.findings):

@@ -1,12 +1,13 @@
 """The results workbook: its sheets in order, and the plain tables among them."""
 
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from emissions_batch import __version__
+from emissions_batch.coefficients.loading import SHIPPED
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.regions import LEVELS
 from emissions_batch.inventory.model import Inventory
-from emissions_batch.report.export import audit_with_lines
+from emissions_batch.report.export import CORRECTIONS, audit_with_lines
 from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, LABELS, NO, YES, shown
 from emissions_batch.report.results import charts
 from emissions_batch.report.results.checks import write_checks
@@ -19,6 +20,7 @@ from emissions_batch.report.results.summaries import summaries
 from emissions_batch.sheets.writing.book import AMBER, Book
 from emissions_batch.sheets.writing.table import Table
 from emissions_batch.survey.own_files import RECORD_TITLE
+from emissions_batch.survey.settings import ITEMS
 
 _AUDIT_NOTE = Text(
     "不一致的在前，按差额从大到小。容差为申报值末位的一半加 0.1%。"
@@ -32,7 +34,17 @@ _POTENTIAL_NOTE = Text(
     "In kg. At k = 1 the present facilities run in full. The best technology is the most efficient that the stage's own"
     " table lists, at k = 1, and includes the first cut. Cost and feasibility are not considered.",
 )
-_ROLES = {"answers": Text("对照表", "answers"), "roster": Text("企业名录", "roster"), "input": Text("输入", "input")}
+_CORRECTIONS_NOTE = Text(
+    "本次采用的核实表各条，每涉及原表的一行列一行。企业的原表没有改动。",
+    "The entries of the review sheet that were applied, once for each row that they concern. No form was changed.",
+)
+_ROLES = {
+    "answers": Text("对照表", "answers"),
+    "review": Text("核实表", "review"),
+    "settings": Text("设置", "settings"),
+    "roster": Text("企业名录", "roster"),
+    "input": Text("输入", "input"),
+}
 _RETIRED = Text("{id} 的这份报表已被取代（{place}）", "This form of {id} is superseded ({place})")
 
 
@@ -53,6 +65,7 @@ def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path) ->
     write_missing(book, inventory)
     write_estimates(book, inventory)
     tables.ledger.write(frozen=3, printed_to="used")
+    _write_corrections(book, inventory)
     _write_audit(book, inventory)
     names = [
         "pollutant",
@@ -75,6 +88,14 @@ def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path) ->
     charts.write_chart_data(book, charted)
     _write_record(book, inventory, strict)
     book.save(path)
+
+
+def _write_corrections(book: Book, inventory: Inventory) -> None:
+    if len(found := inventory.corrections):
+        columns = shown(
+            found.assign(source_row=found["source_row"].where(found["source_row"] > 0)), CORRECTIONS, book.lang
+        )
+        Table(book, Text("核实记录", "Corrections"), _CORRECTIONS_NOTE, columns).write(frozen=1)
 
 
 def _write_audit(book: Book, inventory: Inventory) -> None:
@@ -107,6 +128,12 @@ def _write_audit(book: Book, inventory: Inventory) -> None:
     table.write(frozen=2)
 
 
+def _added_tables(inventory: Inventory) -> str:
+    """Each by its name and the start of its SHA-256, so that `compare` can tell that one has changed."""
+    added = [(PurePosixPath(name).name, digest[:8]) for name, digest in inventory.catalog.files if name != SHIPPED]
+    return "; ".join(f"{name} ({digest})" for name, digest in added) or "/"
+
+
 def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
     title, request = Text("运行记录", "Run record"), inventory.request
     sheet = book.sheet(title.get(book.lang), (46, 76, 12, 14))
@@ -116,10 +143,12 @@ def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
         (Text("程序版本", "Program version"), f"emissions-batch {__version__}"),
         (Text("运行时间", "Run at"), request.started.isoformat(" ", "seconds")),
         ("--period", str(request.period or "/")),
-        ("--assume-k", "/" if request.assume_k is None else f"{request.assume_k:g}"),
-        ("--own-efficiency", YES if request.own_efficiency else NO),
+        ("--assume-k", "/" if request.options.assume_k is None else f"{request.options.assume_k:g}"),
+        ("--own-efficiency", YES if request.options.own_efficiency else NO),
+        ("--coefficients", _added_tables(inventory)),
         ("--strict", YES if strict else NO),
         ("--lang", book.lang),
+        (ITEMS["compiler"], request.options.compiler or "/"),
     ]
     for row, fact in enumerate(facts, 1):
         book.put_row(sheet, row, list(fact), "text")

@@ -8,7 +8,17 @@ from emissions_batch.sheets.writing.book import Book
 from emissions_batch.survey.roster.sheet import HEADERS
 from emissions_batch.survey.roster.sites import FREQUENCIES
 
-_WIDTHS = {"id": 24, "name": 36, "former": 36, "region": 16, "town": 16, "industry": 12, "frequency": 14}
+_WIDTHS = {
+    "id": 24,
+    "name": 36,
+    "former": 36,
+    "region": 16,
+    "town": 16,
+    "industry": 12,
+    "frequency": 14,
+    "opens": 14,
+    "closes": 14,
+}
 _CHECKED_ROWS = 100_000
 _STEPS = [
     Text(
@@ -22,6 +32,10 @@ _STEPS = [
     Text(
         "“报送频次”填月、季或年。到期未报的企业会列入“缺报企业”。",
         "The frequency is 月, 季 or 年 (monthly, quarterly, yearly). Whoever is due and has not filed is listed.",
+    ),
+    Text(
+        "年中投产或关停的，在“开始报送”和“停止报送”填第一个和最后一个应报的统计期，如 2026-03。",
+        "For a site that opens or closes, give the first and the last period that is due, such as 2026-03.",
     ),
     Text(
         "调查表中没有填的编号、区划、乡镇和行业，按名录补上。",
@@ -44,8 +58,8 @@ def write_roster(lang: Lang, path: Path) -> None:
     sheet.freeze_panes(1, 2)
     sheet.repeat_rows(0)
     sheet.hide_gridlines(0)
-    last = len(_WIDTHS) - 1
-    sheet.data_validation(1, last, _CHECKED_ROWS, last, {"validate": "list", "source": list(FREQUENCIES)})
+    column = list(_WIDTHS).index("frequency")
+    sheet.data_validation(1, column, _CHECKED_ROWS, column, {"validate": "list", "source": list(FREQUENCIES)})
     book.instructions(
         f"{TEMPLATE_MARK} roster 1", Text("企业名录 填写说明", "How to keep the roster"), _STEPS, [50.0, 50.0]
     )

@@ -1,6 +1,6 @@
 """The cells of all the surveys of a run, stacked: one categorical column of text for each field."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from copy import copy
 from dataclasses import replace
 
@@ -29,6 +29,13 @@ class Cells:
         self._blank = pd.Series("", self.row.index, "category")
         self._adopted: dict[str, list[tuple[str, pd.Series]]] = {}
         self._header_units: dict[str, pd.Series] = {}
+        self._own_cells: Set[tuple[int, str]] = frozenset()
+        self.faults = [
+            (code, field, start + positions)
+            for start, block in zip(self.starts, self.blocks, strict=False)
+            for code, field, positions in block.faults
+        ]
+        """What the reading of the forms found about single rows: a finding code, its field, and those rows."""
 
     def __len__(self) -> int:
         return len(self.block)
@@ -62,7 +69,14 @@ class Cells:
         for start, block in zip(self.starts, self.blocks, strict=False):
             if field in block.repeats:
                 first[start : start + len(block.rows)] = start + block.repeats[field]
+        shared = np.flatnonzero(first != np.arange(len(self))).tolist()
+        own = [row for row in shared if (row, field) in self._own_cells]
+        first[own] = own
         return pd.Series(first)
+
+    def forced_rows(self) -> set[int]:
+        """Those that were lifted only because they were wanted."""
+        return {int(start) + at for start, block in zip(self.starts, self.blocks, strict=False) for at in block.forced}
 
     def adopting(self, field: str, source: str, rows: pd.Series, header_unit: pd.Series | str = "") -> "Cells":
         """The same cells, but with another column's standing for a field in the rows that are True."""
@@ -70,6 +84,38 @@ class Cells:
         other._header_units = self._header_units | {field: choose_text(rows, header_unit, self.header_unit(field))}
         other._columns = self._columns | {field: choose_text(rows, self[source], self[field])}
         other._adopted = self._adopted | {field: [*self._adopted.get(field, ()), (source, rows)]}
+        return other
+
+    def with_texts(
+        self, texts: Mapping[str, Mapping[int, str]], header_units: Mapping[str, Mapping[int, str]]
+    ) -> "Cells":
+        """The same cells, but with other texts and other units in the header, each given by field and row."""
+        other = copy(self)
+        other._columns = self._columns | {field: _replaced(self[field], own) for field, own in texts.items()}
+        other._header_units = self._header_units | {
+            field: _replaced(self.header_unit(field), own) for field, own in header_units.items()
+        }
+        return other
+
+    def with_own_cells(self, cells: Set[tuple[int, str]]) -> "Cells":
+        """The same cells, but these, each a row and a field, no longer share their amount with a row above."""
+        other = copy(self)
+        other._own_cells = cells
+        return other
+
+    def excusing(self, is_excused: Callable[[str, str, int], bool]) -> "Cells":
+        """The same cells, without the faults whose code, field and row pass this test."""
+        other = copy(self)
+        other.faults = [
+            (code, field, rows[[not is_excused(code, field, row) for row in rows.tolist()]])
+            for code, field, rows in self.faults
+        ]
+        return other
+
+    def leaving_out(self, rows: Sequence[int]) -> "Cells":
+        """The same cells, but these rows are held back and name no enterprise, so that they bear on no other row."""
+        other = self.with_texts({field: dict.fromkeys(rows, "") for field in ("id", "name")}, {})
+        other.is_held = self.is_held | self.row.isin(rows)
         return other
 
     def addresses(self, field: str, rows: pd.Series) -> pd.Series:
@@ -81,6 +127,11 @@ class Cells:
         for source, is_adopted in self._adopted.get(field, ()):
             found = choose_text(rows.map(is_adopted), self.addresses(source, rows), found)
         return found
+
+
+def _replaced(column: pd.Series, texts: Mapping[int, str]) -> pd.Series:
+    given = pd.Series(texts, dtype="str").astype("category").reindex(column.index)
+    return choose_text(given.notna(), given, column)
 
 
 def _stacked_columns(sheets: Sequence[SheetContent], size: int) -> dict[str, pd.Series]:

@@ -128,10 +128,8 @@ def _settled(ways: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> pd
 
 def _layout_findings(cells: Cells) -> Findings:
     """What the reading of the forms found about single rows, and the headers that it took from answers."""
-    findings = []
+    findings = [found for code, field, rows in cells.faults for found in flag(code, cells.row.iloc[rows], field)]
     for start, block in zip(cells.starts, cells.blocks, strict=False):
-        for code, field, positions in block.faults:
-            findings += flag(code, cells.row.iloc[start + positions], field)
         for question in block.answered:
             findings += flag(ANSWERED, cells.row.iloc[start : start + len(block.rows)], "id", question=question)
     return findings

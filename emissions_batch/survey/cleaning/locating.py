@@ -1,6 +1,6 @@
 """Give the findings of all steps their file, sheet, cell, value and wording."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -26,6 +26,9 @@ class _Wording(NamedTuple):
     topic: str
     scope: str
     typed: str
+    field: str
+    expected: str
+    suggestion: str
 
 
 def locate(findings: Findings, problems: Sequence[Problem], cells: Cells, rows: DataFrame[Rows]) -> DataFrame[Located]:
@@ -55,7 +58,7 @@ def _is_answered(flagged: DataFrame[Flagged]) -> pd.Series:
 def _in_field(field: str, found: DataFrame[Flagged], cells: Cells, rows: DataFrame[Rows]) -> pd.DataFrame:
     def wording(remark: Remark, value: str) -> _Wording:
         cause = codes()[remark.code].cause.format(value=value, **remark.details)
-        return _Wording(remark.code, value, *cause, *(remark.question or _NO_QUESTION))
+        return _Wording(remark.code, value, *cause, *(remark.question or _NO_QUESTION), field, *_leads(remark.details))
 
     whose = rows[["source_file", "source_sheet", "enterprise_id"]].assign(value=cells[field])
     found = found.join(whose, on="row", validate="many_to_one")
@@ -64,7 +67,23 @@ def _in_field(field: str, found: DataFrame[Flagged], cells: Cells, rows: DataFra
     return pd.concat([worded, placed], axis=1).assign(cell=cells.addresses(field, found["row"]), order=found.index)
 
 
+def _leads(details: Mapping[str, object]) -> tuple[str, str]:
+    return str(details.get("expected_value", "")), str(details.get("suggestion", ""))
+
+
 def _of_problems(problems: Sequence[Problem]) -> pd.DataFrame:
-    records = [(p.code, p.value, *p.cause, *(p.question or _NO_QUESTION), *p.place, p.enterprise_id) for p in problems]
+    records = [
+        (
+            p.code,
+            p.value,
+            *p.cause,
+            *(p.question or _NO_QUESTION),
+            p.details.get("column", ""),
+            *_leads(p.details),
+            *p.place,
+            p.enterprise_id,
+        )
+        for p in problems
+    ]
     table = pd.DataFrame(records, columns=[*_Wording._fields, *_PLACE, "enterprise_id"], dtype="str")
     return table.astype("category").assign(row=-1, order=0)

@@ -18,7 +18,7 @@ from emissions_batch.survey.cleaning.periods import MONTHS, each_month, shares_a
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.questions.pairs import choosing, form_question
 
-_VERSION = re.compile(r"更正|修[改订正]|改正|重报|副本|[新旧原][表版]|^[新旧原]$|[(（][\d新旧原改]+[)）]$")
+VERSION = re.compile(r"更正|修[改订正]|改正|重报|副本|[新旧原][表版]|^[新旧原]$|[(（][\d新旧原改]+[)）]$")
 """A sheet with such a name is a form of its own. Other sheets of one file are parts of one form."""
 _WHOSE = ["site", "kind", "year"]
 
@@ -43,7 +43,7 @@ class _Verdict(NamedTuple):
 def settle_rivals(survey: Survey, answers: Answers) -> tuple[Survey, Rivals]:
     """The survey without the rows that an answer retires. Forms that both count become as one sheet."""
     rows = survey.rows
-    part = map_distinct(lambda sheet: sheet if _VERSION.search(sheet) else "", rows["source_sheet"])
+    part = map_distinct(lambda sheet: sheet if VERSION.search(sheet) else "", rows["source_sheet"])
     rows = rows.assign(part=part, form=rows.groupby([rows["source_file"], part], sort=False).ngroup())
     retired = [pd.DataFrame({"row": pd.Series(dtype="int64"), "place": pd.Series(dtype="str")})]
     standing = rows[rows["enterprise_id"] != ""]

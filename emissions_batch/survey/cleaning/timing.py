@@ -1,6 +1,7 @@
 """Each row's period: from its cells, else from the nearest name that has one, else from --period."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -34,10 +35,11 @@ class _When(NamedTuple):
     used: tuple[Named, ...]
     """The names that it rests on."""
     remarks: list[Remark]
+    period_is_default: bool = False
 
 
 def find_periods(cells: Cells, texts: Mapping[str, pd.Series], default: Period | None) -> tuple[pd.DataFrame, Findings]:
-    """The `period`, `year`, `first_month`, `last_month` and `to_date` of each row."""
+    """The `period`, `year`, `first_month`, `last_month`, `to_date` and `period_is_default` of each row."""
     contexts = list(dict.fromkeys((block.named, block.to_date) for block in cells.blocks))
     numbers = {context: number for number, context in enumerate(contexts)}
     context = pd.Series(np.array([numbers[block.named, block.to_date] for block in cells.blocks], int)[cells.block])
@@ -45,7 +47,9 @@ def find_periods(cells: Cells, texts: Mapping[str, pd.Series], default: Period |
     def when(number: int, industry: str, *typed: str) -> _When:
         names, is_running = contexts[number]
         names = tuple(name for name in names if name.mention.is_sure or name.mention.text != industry)
-        return _resolved(dict(zip(TIMES, typed, strict=True)), names, is_running, default)
+        resolve = partial(_resolved, dict(zip(TIMES, typed, strict=True)), names, is_running)
+        found = resolve(default)
+        return found._replace(period_is_default=bool(default) and found.period != resolve(None).period)
 
     found = tabulate_distinct(when, context, texts["industry"], *(texts[name] for name in TIMES), returns=_When)
     findings = flag_remarks(cells.row[~cells.is_held], found.pop("remarks"))

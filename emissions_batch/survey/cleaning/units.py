@@ -7,7 +7,7 @@ from emissions_batch.core.answers import EVERYWHERE, Answers
 from emissions_batch.core.findings.codes import ANSWERED, Question, Remark
 from emissions_batch.core.values.numbers import MULTIPLIERS
 from emissions_batch.core.values.text import is_blank, key
-from emissions_batch.core.values.units import NO_UNIT, Unit, find_unit, is_askable, without_span
+from emissions_batch.core.values.units import NO_UNIT, Unit, find_unit, is_askable, is_container, without_span
 
 
 class UnitReading(NamedTuple):
@@ -31,6 +31,8 @@ def read_unit(field: str, default: str, answers: Answers, multiplier: int, month
                 text = f"{answer.meaning}{key(text).removeprefix(name)}"
         meant.append(text)
     unit, divisor, code = _unit(meant[3] or default, multiplier, meant[0], meant[1], meant[2], months)
+    if asked and code == "unit-unknown" and is_container(asked.typed):
+        return UnitReading(unit, divisor, (Remark("unit-unknown/container", field, {"typed": asked.typed}),))
     if asked and code in ("", "unit-unknown"):
         remark = Remark("unit-unknown/name" if code else ANSWERED, field, {"typed": asked.typed}, asked)
         return UnitReading(unit, divisor, (remark,))

@@ -1,6 +1,6 @@
 """Lift the data rows of each table off its sheet."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -39,9 +39,18 @@ _ADDITIVE = ("amount", "value", "pieces", "carbon_amount")
 
 
 def read_sheet(
-    file: str, grid: Grid, vocabulary: Vocabulary, answers: Answers, path: Sequence[Label] = ()
+    file: str,
+    grid: Grid,
+    vocabulary: Vocabulary,
+    answers: Answers,
+    path: Sequence[Label] = (),
+    wanted: Collection[int | None] = (),
 ) -> SheetContent | None:
-    """None if the sheet is no survey. `path` has the names of the file and its folders, the nearest first."""
+    """None if the sheet is no survey. `path` has the names of the file and its folders, the nearest first.
+
+    The rows whose numbers are `wanted` are lifted though they look like totals or are marked void. None among these
+    numbers lifts every row that is marked void.
+    """
     sections = find_sections(grid, vocabulary)
     if turned := upright(grid, sections, vocabulary):
         grid, sections = turned, find_sections(turned, vocabulary)
@@ -55,7 +64,7 @@ def read_sheet(
     labels = [("sheet", grid.name), *path]
     titles = grid.texts(0) if sections[0].header_row else []
     is_void = VOID in map(void_word, [*(name for _, name in labels), *(text for text in titles if len(text) < 30)])
-    lifter = _Lifter(grid, place, content, is_void)
+    lifter = _Lifter(grid, place, content, is_void, wanted)
     for run in _runs(sections):
         lifter.lift(run)
     for block in content.blocks:
@@ -80,8 +89,10 @@ def _runs(sections: list[Section]) -> Iterator[list[Section]]:
 
 
 class _Lifter:
-    def __init__(self, grid: Grid, place: Place, content: SheetContent, is_void: bool) -> None:
-        self.is_void = is_void
+    def __init__(
+        self, grid: Grid, place: Place, content: SheetContent, is_void: bool, wanted: Collection[int | None]
+    ) -> None:
+        self.is_void, self.wanted = is_void, wanted
         self.grid, self.place, self.content, self.marks = grid, place, content, marks_of(grid)
         self.void_words = void_words(grid.values)
         self.codes = grid.codes.copy() if grid.merged else grid.codes
@@ -109,11 +120,16 @@ class _Lifter:
             return
         is_void, in_doubt = void_rows(self.codes[rows], section.header_texts, grid.values, self.void_words)
         is_void |= self.is_void
+        unvoided = rows[is_void & (self._is_wanted(rows) | (None in self.wanted))]
+        is_void &= ~np.isin(rows, unvoided)
         self._skip("rows-skipped/void", grid.row_numbers(rows[is_void]).tolist())
         rows, in_doubt = rows[~is_void], in_doubt[~is_void]
         if not len(rows):
             return
         sorting = Sorter(self.codes[rows], grid.codes[rows] > 0, columns, grid.values, self.marks).sort()
+        forced = np.concatenate([unvoided, rows[sorting.skip & self._is_wanted(rows)]])
+        for skipped in (sorting.skip, sorting.unmarked_part):
+            skipped &= ~self._is_wanted(rows)
         self._skip("rows-skipped", grid.row_numbers(rows[sorting.skip & ~sorting.unmarked_part]).tolist())
         self._skip("rows-skipped/parts", grid.row_numbers(rows[sorting.unmarked_part]).tolist())
         counts = ~sorting.skip
@@ -126,6 +142,8 @@ class _Lifter:
         adjacent = self._adjacent(run, rows, strikes)
         dittoed = filling.write_out_dittos(block, self.marks)
         without_of_which(block.codes, content.values, self.marks)
+        for name, sources in dittoed.items():
+            block.note_sources(name, sources)
         filling.inherit(block, adjacent, content)
         filling.note_dittoed_amounts(block, dittoed)
         filling.add_details(block, section.details, content)
@@ -140,8 +158,14 @@ class _Lifter:
             *((*found, np.flatnonzero(np.isin(grid.rows[rows], struck))) for found, struck in strikes.cells.items()),
         ]
         block.faults = [fault for fault in block.faults if len(fault[2])]
-        block.held = self._lacks_columns(block, section) or any(problem.severity == "error" for problem in problems)
+        block.forced = np.flatnonzero(np.isin(rows, forced)).tolist() if len(forced) else []
+        block.held = any(problem.severity == "error" for problem in problems)
+        self._note_missing_columns(block, section)
         content.blocks.append(block)
+
+    def _is_wanted(self, rows: Array) -> Array:
+        numbers = [number for number in self.wanted if number]
+        return np.isin(self.grid.row_numbers(rows), numbers) if numbers else np.zeros(len(rows), bool)
 
     def _block(self, section: Section, rows: Array, columns: dict[str, int]) -> Block:
         grid, positions = self.grid, list(columns.values())
@@ -160,12 +184,13 @@ class _Lifter:
             return block
         if isinstance(grid, Turned):
             block.origins = {name: self.origins[rows, column] for name, column in columns.items()}
-        for name in columns.keys() & {*_ADDITIVE, "product_amount", "material_amount"}:
-            _, first, which, counts = np.unique(self.origins[rows, columns[name]], True, True, True)
+        for name, column in columns.items():
+            _, first, which, counts = np.unique(self.origins[rows, column], True, True, True)
             is_shared = (counts[which] > 1) & (block.column(name) > 0)
+            block.note_sources(name, np.where(is_shared, first[which], np.arange(len(rows))))
             if name in _ADDITIVE:
                 block.faults.append(("amount-merged", name, np.flatnonzero(is_shared)))
-            elif is_shared.any():
+            elif is_shared.any() and name in ("product_amount", "material_amount"):
                 block.repeats[name] = first[which]
         block.faults.sort(key=lambda fault: fault[1])
         return block
@@ -187,15 +212,13 @@ class _Lifter:
             )
             self.content.skipped += len(numbers)
 
-    def _lacks_columns(self, block: Block, section: Section) -> bool:
+    def _note_missing_columns(self, block: Block, section: Section) -> None:
         missing = [names for names in _NEEDED[section.kind] if not set(names) & set(block.fields)]
         for names in missing:
             headers = [column.header.zh for column in KINDS[section.kind] if column.field in names]
             place = self.place._replace(cell=self.grid.address(section.header_row, 0))
-            self.content.report("column-missing", place, columns=" / ".join(headers))
-            if "industry" in names:
-                block.lacks_industry = self.content.problems[-1]
-        return any("industry" not in names for names in missing)
+            self.content.report("column-missing", place, columns=" / ".join(headers), column=headers[0])
+            block.missing[names] = self.content.problems[-1]
 
     def _overlong(self, section: Section, rows: Array) -> Array:
         """Lines of a text file with more fields than the header: an unquoted comma has shifted their cells."""

@@ -49,6 +49,8 @@ def inherit(block: Block, adjacent: Array, content: SheetContent) -> None:
     follows = adjacent & (own[:, 0] == 0) & ((own == own[np.roll(named, 1)]) | (own == 0)).all(axis=1)
     changed = np.zeros(len(follows), bool)
     for name in IDENTIFYING:
+        if name in block.fields:
+            block.note_sources(name, _last_where(~follows | (block.column(name) > 0)))
         changed |= _fill_down(block.column(name), follows)
     _report(content, "rows-inherited", block, identity[0], changed)
 

@@ -1,5 +1,6 @@
 """What reading a sheet yields: cell text by field."""
 
+from collections.abc import Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -50,14 +51,23 @@ class Block:
     to_date: bool = False
     """Its amounts are running totals since January."""
     held: bool = False
-    lacks_industry: Problem | None = None
-    """An error that holds the table back, unless there is a roster."""
+    missing: dict[tuple[str, ...], Problem] = field(default_factory=dict)
+    """Fields of which it needs one and has none, with the error that holds it back unless another source gives one."""
+    sources: dict[str, Array] = field(default_factory=dict)
+    """For a field that is merged, dittoed or left to the row above: the position of the row that has the cell."""
+    forced: list[int] = field(default_factory=list)
+    """The positions of the rows that were lifted only because they were wanted."""
     answered: list[Question] = field(default_factory=list)
     """The headers whose meaning came from an answer."""
 
     def column(self, name: str) -> Array:
         """A field's codes, to read or to change. All empty if the table lacks it."""
         return self.codes[:, self.fields.index(name)] if name in self.fields else np.zeros(len(self.rows), np.int32)
+
+    def note_sources(self, name: str, sources: Array) -> None:
+        own = np.arange(len(self.rows))
+        if (sources != own).any():
+            self.sources[name] = self.sources.get(name, own)[sources]
 
     def address(self, name: str, position: int) -> str:
         """Where a field is in one row. If the table has no such column, the row's first cell."""
@@ -79,9 +89,11 @@ class SheetContent:
     def report(self, code: str, place: Place, value: str = "", **details: object) -> None:
         self.problems.append(Problem(code, place, value, details))
 
-    def settle_industry(self, has_roster: bool) -> None:
-        """With a roster, a table needs no industry column."""
+    def settle_missing_columns(self, supplied: Set[str]) -> None:
+        """A table needs no column for a field that the roster or the review sheet has `supplied`."""
         for block in self.blocks:
-            if block.lacks_industry and has_roster:
-                self.problems.remove(block.lacks_industry)
-            block.held |= bool(block.lacks_industry) and not has_roster
+            for names, problem in block.missing.items():
+                if supplied.isdisjoint(names):
+                    block.held = True
+                else:
+                    self.problems.remove(problem)

@@ -7,6 +7,7 @@ from emissions_batch.core.answers import ASSUMED, Answer, Meaning, identity
 from emissions_batch.core.findings.codes import Problem, Question
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import key
+from emissions_batch.core.values.units import is_container
 from emissions_batch.survey.questions import choices, handbook_choices, pair_choices
 from emissions_batch.survey.questions.choices import Batch, Choices
 from emissions_batch.survey.questions.sheet import StoredRow
@@ -58,6 +59,8 @@ def check_answers(rows: Sequence[StoredRow], catalog: Catalog) -> tuple[list[Ans
             problems.append(Problem("answer-invalid", row.place, row.answer, {"typed": row.question.typed}))
         else:
             given.setdefault(identity(row.question), []).append((Answer(row.question, meaning, row.place), row.answer))
+            if row.question.topic == "unit" and is_container(row.question.typed):
+                problems.append(Problem("answer-container", row.place, row.answer, {"typed": row.question.typed}))
     answers = []
     for same in given.values():
         if len({answer.meaning for answer, _ in same}) == 1:

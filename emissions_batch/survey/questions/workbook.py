@@ -2,40 +2,35 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.answers import TOPICS, identity
-from emissions_batch.core.findings.codes import InputError, Place, Question
+from emissions_batch.core.findings.codes import Place, Question
 from emissions_batch.core.language import Lang, Text, localise
-from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.grid import column_letter
-from emissions_batch.sheets.reading.formats import TEMPLATE_MARK, may_hold_data, read_file
-from emissions_batch.sheets.writing.book import GREY, Book, row_height
+from emissions_batch.sheets.reading.formats import TEMPLATE_MARK
+from emissions_batch.sheets.writing.book import GREY, Book
+from emissions_batch.survey.bureau.sheets import ANSWERS
+from emissions_batch.survey.bureau.workbooks import BureauLine, Look, add_sheet, rows_in_file
 from emissions_batch.survey.questions.checking import choices_for
 from emissions_batch.survey.questions.choices import Choices
-from emissions_batch.survey.questions.sheet import HEADERS, StoredRow, read_answers
+from emissions_batch.survey.questions.sheet import StoredRow, as_answer
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_WIDTHS = {
-    "topic": 12,
-    "scope": 20,
-    "typed": 38,
-    "suggestion": 38,
-    "answer": 38,
-    "rows": 9,
-    "first": 28,
-    "remark": 18,
-    "reason": 64,
+_LOOKS = {
+    "topic": Look(12),
+    "scope": Look(20),
+    "typed": Look(38),
+    "suggestion": Look(38),
+    "answer": Look(38),
+    "rows": Look(9, "count", {"align": "center"}),
+    "first": Look(28),
+    "remark": Look(18),
+    "reason": Look(64, changes={"font_color": GREY, "font_size": 9}),
 }
-_LISTS, _ANSWER_COLOUR = "Lists", "#FFF9E5"
-_NOT_OURS = Text(
-    "{path} 不是对照表，或还含有其他工作表，不会被覆盖。请给 --ask 换一个文件名，或把其他工作表移走。",
-    "{path} is no answers workbook, or holds other sheets too, and will not be overwritten."
-    " Give --ask another name, or move those sheets out.",
-)
+_LISTS = "Lists"
 _NOT_LISTED = Text(
     "列表中没有这一项，运行时可能不被采用。仍要这样填吗？", "This is not in the list, and may not be applied. Keep it?"
 )
@@ -74,42 +69,17 @@ class _Line(NamedTuple):
 
 
 def stored_rows(path: Path) -> list[StoredRow]:
-    """What a file that is about to be rewritten holds. Any file that we could not write back whole is refused."""
-    if not path.is_file():
-        return []
-    documents = list(read_file(path, display_name(path)))
-    grids = [grid for document in documents for grid in document.grids if may_hold_data(grid)]
-    sheets = [read_answers(display_name(path), grid) for grid in grids]
-    if not sheets or None in sheets or not documents[0].xlsx:
-        raise InputError(_NOT_OURS.format(path=path), [d.problem for d in documents if d.problem])
-    return [row for rows in sheets for row in rows or ()]
+    return [as_answer(row) for row in rows_in_file(ANSWERS, path)]
 
 
 def write_questions(
-    questions: "pd.DataFrame", stored: Sequence[StoredRow], catalog: Catalog, lang: Lang, path: Path
+    questions: pd.DataFrame, stored: Sequence[StoredRow], catalog: Catalog, lang: Lang, path: Path
 ) -> None:
     book, lines = Book(lang), _lines(questions, stored, catalog, lang)
-    extra = list(dict.fromkeys(column for line in lines for column in line.extra))
-    widths = [*_WIDTHS.values(), *[18] * len(extra)]
-    sheet = book.sheet(Text("对照表", "Answers").get(lang), widths)
-    book.put_row(sheet, 0, [*HEADERS.values(), *(header for _, header in extra)], "header")
-    sheet.set_row(0, 32)
+    sheet = add_sheet(book, ANSWERS, _LOOKS, [BureauLine(line.cells, line.extra) for line in lines])
     sheet.freeze_panes(1, 3)
-    sheet.repeat_rows(0)
-    sheet.autofilter(0, 0, max(len(lines), 1), len(widths) - 1)
     lists: dict[tuple[str, ...], int] = {}
     for row, line in enumerate(lines, 1):
-        values = [
-            localise(value, lang) for value in (*map(line.cells.get, HEADERS), *(line.extra.get(c, "") for c in extra))
-        ]
-        book.put_row(sheet, row, values, "prose")
-        for name, style, look in (
-            ("answer", "prose", {"bg_color": _ANSWER_COLOUR, "num_format": "@"}),
-            ("rows", "count", {"align": "center"}),
-            ("reason", "prose", {"font_color": GREY, "font_size": 9}),
-        ):
-            book.put(sheet, row, list(HEADERS).index(name), line.cells[name], style, **look)
-        sheet.set_row(row, max(row_height(str(value), width) for value, width in zip(values, widths, strict=True)))
         if line.choices and line.choices.offered:
             offered = tuple(str(localise(choice, lang)) for choice in line.choices.offered)
             _add_drop_down(sheet, row, lists.setdefault(offered, len(lists) + 2), len(offered), lang)
@@ -122,7 +92,7 @@ def write_questions(
     book.save(path)
 
 
-def _lines(questions: "pd.DataFrame", stored: Sequence[StoredRow], catalog: Catalog, lang: Lang) -> list[_Line]:
+def _lines(questions: pd.DataFrame, stored: Sequence[StoredRow], catalog: Catalog, lang: Lang) -> list[_Line]:
     """The open questions first. An earlier row stays if anyone has written in it."""
     earlier: dict[Question, list[StoredRow]] = {}
     for row in stored:
@@ -152,7 +122,7 @@ def _named(question: Question) -> dict[str, Any]:
 
 def _add_drop_down(sheet: Any, row: int, list_row: int, length: int, lang: Lang) -> None:
     """The lists are on a sheet, because Excel allows only 255 characters in one that is written out."""
-    column = list(HEADERS).index("answer")
+    column = list(ANSWERS.headers).index("answer")
     source = f"={_LISTS}!$A${list_row}:${column_letter(length - 1)}${list_row}"
     rule = {"validate": "list", "source": source, "error_type": "warning", "error_message": _NOT_LISTED.get(lang)}
     sheet.data_validation(row, column, row, column, rule)

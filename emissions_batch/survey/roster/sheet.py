@@ -17,10 +17,14 @@ HEADERS = {
     "town": Text("乡镇", "Town"),
     "industry": Text("行业代码", "Industry code"),
     "frequency": Text("报送频次", "Reporting frequency"),
+    "opens": Text("开始报送", "First period due"),
+    "closes": Text("停止报送", "Last period due"),
 }
 _OWN = {
     **dict.fromkeys(("曾用名", "曾用名称", "原名称", "原名", "formernames", "formername"), "former"),
     **dict.fromkeys(("报送频次", "报送频率", "报送周期", "填报频次", "上报频次", "reportingfrequency"), "frequency"),
+    **dict.fromkeys(("开始报送", "开始报送期", "开始报送时间", "起报期", "firstperioddue"), "opens"),
+    **dict.fromkeys(("停止报送", "停止报送期", "停止报送时间", "止报期", "lastperioddue"), "closes"),
 }
 _SEARCHED_ROWS = 10
 

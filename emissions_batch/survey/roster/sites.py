@@ -8,6 +8,7 @@ from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
 from emissions_batch.core.values import regions
 from emissions_batch.core.values.ids import has_lost_digits, name_key, tidy_id
 from emissions_batch.core.values.industries import industries_in
+from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.core.values.text import key, split
 from emissions_batch.survey.roster.sheet import RosterRow
 
@@ -27,6 +28,9 @@ class Site(NamedTuple):
     industry: str
     months: int
     """How many each of its reports covers. 0 if it need not report."""
+    opens: Period | None
+    closes: Period | None
+    """The first and the last period for which it must report."""
     place: Place
 
     @property
@@ -71,6 +75,16 @@ def _site(row: RosterRow, industries: Mapping[str, str]) -> tuple[Site, list[str
         town_code=regions.town_in(texts["region"]),
         industry=read["industry"],
         months=months,
+        opens=_period(texts["opens"]),
+        closes=_period(texts["closes"]),
         place=row.places["id" if texts["id"] else "name"],
     )
-    return site, [name for name, value in (read | {"frequency": months}).items() if texts[name] and not value]
+    values = read | {"frequency": months, "opens": site.opens, "closes": site.closes}
+    return site, [name for name, value in values.items() if texts[name] and not value]
+
+
+def _period(text: str) -> Period | None:
+    try:
+        return parse_period(text) if text else None
+    except UnreadableError:
+        return None

@@ -15,7 +15,8 @@ from emissions_batch.core.language import Lang, Text
 from emissions_batch.report.output import check_outputs, export_paths, workbook_path
 from emissions_batch.sheets.files import display_name, real, total_size
 from emissions_batch.survey import intake
-from emissions_batch.survey.questions.workbook import stored_rows
+from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS
+from emissions_batch.survey.bureau.workbooks import rows_in_file
 from emissions_batch.ui.terminal import Terminal
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 _QUICKLY_READ = 500_000
 """Bytes. Importing in another thread saves time only if there is more than this to read meanwhile."""
-_ASK_IS_OUTPUT = Text("{path} 不能既作对照表又作结果。", "{path} cannot take both the questions and the results.")
+_TWO_OUTPUTS = Text("{path} 不能既作{title}又作别的输出。", "{path} cannot take both the {role} and another output.")
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,17 @@ class Job:
     coefficients: list[Path]
     period: str | None
     assume_k: float | None
-    own_efficiency: bool
+    own_efficiency: bool | None
     output: Path | None = None
     export: Path | None = None
     mark: Path | None = None
     ask: Path | None = None
+    review: Path | None = None
+
+    @property
+    def rewritten(self) -> dict[str, Path]:
+        """The bureau's workbooks that are to be written anew, by their role. They may be inputs too."""
+        return {role: path for role, path in (("answers", self.ask), ("review", self.review)) if path}
 
     def compute(self) -> "Inventory":
         """Whatever would keep an output from being written is told before the long work."""
@@ -46,7 +53,7 @@ class Job:
         outputs += export_paths(self.export).values() if self.export else []
         request = self._request()
         check_outputs(outputs, [*request.tables, *(source.path for source in request.sources if source.named)])
-        unused = self._check_ask(outputs, request)
+        unused = self._check_rewritten(outputs, request)
         reading = self.terminal.progress(Text("读取文件", "Reading"), len(request.sources))
         with reading as advance, ThreadPoolExecutor(1) as background:
             if total_size(request.sources) > _QUICKLY_READ:
@@ -58,9 +65,6 @@ class Job:
 
             return compute(replace(read, problems=read.problems + unused))
 
-    def is_ask(self, path: Path) -> bool:
-        return self.ask is not None and real(path) == real(self.ask)
-
     def _request(self) -> intake.Request:
         """A search of a folder passes over our own marked copies, unless they are asked for."""
         request = intake.prepare(self.inputs, self.coefficients, self.period, self.assume_k, self.own_efficiency)
@@ -69,14 +73,16 @@ class Job:
             return request
         return replace(request, sources=[s for s in request.sources if not real(s.path).is_relative_to(copies)])
 
-    def _check_ask(self, outputs: Sequence[Path], request: intake.Request) -> list[Problem]:
-        """Refuse a file that cannot take the questions, and warn of one that has answers but is no input."""
-        if not self.ask:
-            return []
-        if any(map(self.is_ask, outputs)):
-            raise InputError(_ASK_IS_OUTPUT.format(path=self.ask))
-        check_outputs([workbook_path(self.ask)], request.tables, vetted=[self.ask])
-        has_answers = any(row.answer for row in stored_rows(self.ask))
-        if has_answers and not any(self.is_ask(source.path) for source in request.sources):
-            return [Problem("answers-misplaced", Place(display_name(self.ask)))]
-        return []
+    def _check_rewritten(self, outputs: Sequence[Path], request: intake.Request) -> list[Problem]:
+        """Refuse a file that cannot be rewritten, and warn of one that is filled in but is no input."""
+        taken, problems = set(map(real, outputs)), []
+        for role, path in self.rewritten.items():
+            kind = BUREAU_SHEETS[role]
+            if real(path) in taken:
+                raise InputError(_TWO_OUTPUTS.format(path=path, title=kind.title, role=role))
+            taken.add(real(path))
+            check_outputs([workbook_path(path)], request.tables, vetted=[path])
+            is_filled_in = any(row.cells[kind.filled_in] for row in rows_in_file(kind, path))
+            if is_filled_in and not any(real(source.path) == real(path) for source in request.sources):
+                problems.append(Problem(f"{role}-misplaced", Place(display_name(path))))
+        return problems

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from emissions_batch.comparison.changes import PARTS, compare_results
 from emissions_batch.comparison.stored import read_results
-from emissions_batch.comparison.workbook import changes_table, held_back_lines, write_changes
+from emissions_batch.comparison.workbook import cautions_of, changes_table, write_changes
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.report.export import write_csv
 from emissions_batch.report.labels import HEADERS, word
@@ -31,7 +31,7 @@ def compare(terminal: Terminal, lang: Lang, old: Path, new: Path, output: Path, 
         terminal.say(f"{total.years} {total.pollutant}: {amount(total.old)} → {amount(total.new)} {unit}", "bold")
         for name in (name for name in PARTS if getattr(total, name)):
             terminal.say(f"  {HEADERS[name].get(terminal.lang)}: {amount(getattr(total, name))}")
-    for line in held_back_lines(comparison):
+    for line in cautions_of(comparison):
         terminal.say(line, COLOURS["warning"])
     for path in writers:
         terminal.say(WROTE.format(path=path))

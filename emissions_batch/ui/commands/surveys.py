@@ -19,7 +19,10 @@ from emissions_batch.report.marks import mark_writers
 from emissions_batch.report.output import Writer, write_outputs
 from emissions_batch.report.results.overview import counts_line, own_efficiency_line
 from emissions_batch.report.results.workbook import write_results
+from emissions_batch.report.review import review_writer
+from emissions_batch.report.soundness import tonnes_lines
 from emissions_batch.report.working import finding_step
+from emissions_batch.sheets.files import real
 from emissions_batch.survey.questions.workbook import stored_rows, write_questions
 from emissions_batch.ui.commands.job import Job
 from emissions_batch.ui.terminal import COLOURS, WROTE, Terminal, amount
@@ -45,6 +48,12 @@ _ASKED = Text(
     'Wrote {count:,} open questions to {path}. Fill in "按此核算" (Account as), keep the file directly in'
     " the survey folder (or name it as an input), and run again.",
 )
+_TO_REVIEW = Text(
+    "已把待核实之处按影响大小写入 {path}。请从上往下核实，填写“改为”列，把它直接放在调查表的文件夹中，再运行一次。",
+    'Wrote the open doubts to {path}, greatest effect first. Work down it, fill in "改为" (Change to), keep the file'
+    " directly in the survey folder, and run again.",
+)
+_NONE_TO_REVIEW = Text("已写入 {path}，没有待核实之处。", "Wrote {path}; nothing is in doubt.")
 _MARKED = Text("已在 {path} 写入 {count} 份标注副本", "Wrote {count} marked copies to {path}")
 _KEPT = Text(
     "{path} 已有人改过，保持原样。用它替换原表，或把它移走后再标注。",
@@ -119,15 +128,19 @@ def explain(job: Job, inventory: Inventory, enterprise: str) -> int:
 
 
 def _write(job: Job, inventory: Inventory, writers: dict[Path, Writer], vetted: Iterable[Path] = ()) -> list[Text]:
-    """Write the outputs, and the questions if they were asked for. Returns what to say of these."""
-    said = []
+    """Write the outputs, and the questions and the review sheet if asked to. Returns what to say of these."""
+    said, writers = [], dict(writers)
     with job.terminal.progress(Text("写入结果", "Writing")):
         if job.ask:
             questions = open_questions(inventory)
-            ask = partial(write_questions, questions, stored_rows(job.ask), inventory.catalog, job.lang)
-            writers, vetted = writers | {job.ask: ask}, [*vetted, job.ask]
+            writers[job.ask] = partial(write_questions, questions, stored_rows(job.ask), inventory.catalog, job.lang)
             said.append((_ASKED if len(questions) else _NONE_ASKED).format(count=len(questions), path=job.ask))
-        write_outputs(writers, [path for path in inventory.intake.protected if not job.is_ask(path)], set(vetted))
+        if job.review:
+            writers[job.review] = review_writer(inventory, job.lang, job.review)
+            said.append((_TO_REVIEW if len(inventory.doubts) else _NONE_TO_REVIEW).format(path=job.review))
+        rewritten = set(map(real, job.rewritten.values()))
+        protected = [path for path in inventory.intake.protected if not rewritten or real(path) not in rewritten]
+        write_outputs(writers, protected, {*vetted, *job.rewritten.values()})
     return said
 
 
@@ -136,8 +149,10 @@ def _report(terminal: Terminal, inventory: Inventory, limit: int, strict: bool) 
 
     terminal.say()
     terminal.say(counts_line(inventory), "bold")
-    if inventory.request.own_efficiency:
+    if inventory.request.options.own_efficiency:
         terminal.say(own_efficiency_line(inventory))
+    for line in tonnes_lines(inventory):
+        terminal.say(line)
     _print_causes(terminal, inventory.causes, limit)
     return int(bool(inventory.count("error") or (strict and inventory.count("warning"))))
 

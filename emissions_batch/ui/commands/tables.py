@@ -22,7 +22,10 @@ from emissions_batch.report.template.roster import write_roster
 from emissions_batch.report.template.workbook import write_template
 from emissions_batch.sheets.files import Source
 from emissions_batch.sheets.reading.formats import TEMPLATE_MARK
+from emissions_batch.survey.bureau.sheets import SETTINGS
+from emissions_batch.survey.bureau.workbooks import rows_in_file
 from emissions_batch.survey.reading import read_all
+from emissions_batch.survey.settings import write_settings
 from emissions_batch.ui.terminal import COLOURS, WROTE, Terminal
 
 _FILLED = Text(
@@ -33,6 +36,9 @@ _NO_MATCH = Text("没有同时含有这些词的系数：{words}", "No coefficie
 _ONE_KIND = Text(
     "--example 和 --roster 只能选一个：企业名录没有示例。",
     "Give --example or --roster, not both: the roster has no example.",
+)
+_SETTINGS_ALONE = Text(
+    "--settings 不能与 --example 或 --roster 同用。", "--settings goes with neither --example nor --roster."
 )
 _NO_TABLE = Text("没有行业 {codes} 的系数表。", "There is no table for the industry {codes}.")
 
@@ -66,6 +72,15 @@ def template(
     terminal.say(WROTE.format(path=output))
 
 
+def settings(terminal: Terminal, lang: Lang, output: Path, is_alone: bool) -> None:
+    """Whatever the file already sets is kept."""
+    if not is_alone:
+        raise InputError(_SETTINGS_ALONE)
+    stored = rows_in_file(SETTINGS, workbook_path(output))
+    write_outputs({output: partial(write_settings, {}, stored, lang)}, vetted=[output])
+    terminal.say(WROTE.format(path=output))
+
+
 def _is_template(path: Path) -> bool:
     try:
         with ZipFile(path) as package:
@@ -78,7 +93,10 @@ def _rows_in(path: Path, catalog: Catalog) -> list[list[str]]:
     source = Source(path, path.name, named=True, direct=True)
     contents = list(read_all([source], catalog.pollutant_names(), Answers(), False, lambda _: None))
     if any(
-        content.answers or content.roster or any(p.code != "file-empty" for p in content.problems)
+        content.bureau.get("answers")
+        or content.bureau.get("review")
+        or content.roster
+        or any(p.code != "file-empty" for p in content.problems)
         for content in contents
     ):
         raise InputError(_FILLED.format(path=path))

@@ -13,8 +13,10 @@ from emissions_batch.report.output import write_outputs
 from emissions_batch.report.template.example import example_records
 from emissions_batch.report.template.roster import write_roster
 from emissions_batch.report.template.workbook import write_template
+from emissions_batch.survey.settings import Options
 from emissions_batch.ui.page.folder import Folder
-from emissions_batch.ui.page.running import Options
+from emissions_batch.ui.page.keeping import keep_options, kept_options
+from emissions_batch.ui.page.running import Dating
 from emissions_batch.ui.page.state import download, go, paged, state
 
 views = Blueprint("files", __name__)
@@ -32,7 +34,12 @@ _BAD_K = Text("k 应是 0 到 1 之间的数，而不是“{k}”。", 'k must b
 def index() -> str:
     folder = state().folder
     names = [folder.name_of(source.path) for source in folder.inputs()]
-    return render_template("files.html", files=paged(names, 8), industries=_industries())
+    try:
+        options = kept_options(folder)
+    except InputError as error:  # the page must still open, to say so
+        state().say(error.describe(state().lang), "error")
+        options = Options()
+    return render_template("files.html", files=paged(names, 8), industries=_industries(), options=options)
 
 
 def _industries() -> dict[str, str]:
@@ -98,10 +105,9 @@ def run() -> Response:
         assume_k = -1
     if assume_k is not None and not 0 <= assume_k <= 1:
         raise InputError(_BAD_K.format(k=typed))
-    state().options = Options(
-        request.form.get("period", "").strip() or None, assume_k, "own_efficiency" in request.form
-    )
-    state().runner.start(state().folder, state().options)
+    shared, period = state(), request.form.get("period", "").strip()
+    keep_options(shared.folder, assume_k, "own_efficiency" in request.form, shared.lang)
+    shared.runner.start(shared.folder, Dating(period, shared.lang) if period else None)
     return go("files.progress")
 
 
@@ -112,7 +118,7 @@ def example() -> Response:
     state().folder.require_inside(folder.path)
     write = partial(write_template, state().catalog(), "zh", example_records())
     write_outputs({(path := folder.path / "示例.xlsx"): write}, vetted=[path])
-    state().runner.start(folder, Options())
+    state().runner.start(folder)
     return go("files.progress")
 
 

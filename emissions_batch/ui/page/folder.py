@@ -15,6 +15,8 @@ from emissions_batch.core.language import Text, listing
 from emissions_batch.sheets.files import Source, display_name, find_files, is_clutter, real
 from emissions_batch.sheets.limits import LIMITS, MIB
 
+Fingerprint = list[tuple[str, int, int]]
+"""The name, size and time of each file."""
 TOO_LARGE = Text("文件超过 {limit} MiB，未保存。", "A file is over {limit} MiB, and was not stored.")
 _OUTSIDE = Text(
     "这些链接指向文件夹之外，页面不会读写它们。请把文件本身放进来：{paths}",
@@ -31,6 +33,8 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = real(path)
         self.answers = self.path / "对照表.xlsx"
+        self.review = self.path / "核实表.xlsx"
+        self.settings = self.path / "设置.xlsx"
         self.tables = self.path / "系数表"
         self.results = self.path / "结果"
         self.scratch = self.path / ".emissions-batch"
@@ -47,7 +51,7 @@ class Folder:
         """Everything but the saved results."""
         return [source for source in find_files([self.path]) if source.path.parent != self.results]
 
-    def fingerprint(self) -> list[tuple[str, int, int]]:
+    def fingerprint(self) -> Fingerprint:
         found = ((source.name, source.path.lstat()) for source in self.inputs())
         return [(name, status.st_size, status.st_mtime_ns) for name, status in found]
 

@@ -9,8 +9,9 @@ from emissions_batch.core.answers import TOPICS, identity
 from emissions_batch.core.findings.codes import InputError, Place, Question
 from emissions_batch.core.language import Text
 from emissions_batch.report.output import write_outputs
+from emissions_batch.survey.bureau.sheets import ANSWERS
 from emissions_batch.survey.questions.checking import meaning_of
-from emissions_batch.survey.questions.sheet import HEADERS, StoredRow
+from emissions_batch.survey.questions.sheet import StoredRow
 from emissions_batch.survey.questions.workbook import stored_rows, write_questions
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.state import go, latest_run, paged, state
@@ -79,7 +80,7 @@ def _save(run: Run, given: dict[Question, str]) -> Response:
     known = {identity(row.question) for row in rows}
     rows = [row._replace(answer=answers.get(identity(row.question), row.answer)) for row in rows]
     rows += [
-        StoredRow(question, text, Place(""), dict.fromkeys(HEADERS, ""), {})
+        StoredRow(question, text, Place(""), dict.fromkeys(ANSWERS.headers, ""), {})
         for question, text in given.items()
         if identity(question) not in known
     ]
@@ -89,5 +90,5 @@ def _save(run: Run, given: dict[Question, str]) -> Response:
         {path: partial(write_questions, run.questions, rows, run.inventory.catalog, state().lang)}, vetted=[path]
     )
     state().say(_SAVED.format(count=len(given)))
-    state().runner.start(run.folder, run.options)
+    state().runner.start(run.folder)
     return go("files.progress", then="questions")

@@ -9,7 +9,7 @@ from werkzeug import Response
 
 from emissions_batch.comparison.changes import PARTS, compare_results
 from emissions_batch.comparison.stored import read_results
-from emissions_batch.comparison.workbook import held_back_lines, write_changes
+from emissions_batch.comparison.workbook import cautions_of, write_changes
 from emissions_batch.core.language import Text
 from emissions_batch.report.results.workbook import write_results
 from emissions_batch.ui.page.state import current_run, download, state
@@ -52,6 +52,4 @@ def compare() -> Response | str:
         write = partial(write_changes, comparison, names[0], names[1], state().lang)
         return download(Text("变化分析.xlsx", "changes.xlsx").get(state().lang), write)
     totals = comparison.totals[comparison.totals["unit"] == "kg"]
-    return render_template(
-        "changes.html", totals=totals, causes=PARTS, warnings=held_back_lines(comparison), names=names
-    )
+    return render_template("changes.html", totals=totals, causes=PARTS, warnings=cautions_of(comparison), names=names)

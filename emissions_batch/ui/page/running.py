@@ -10,12 +10,13 @@ from uuid import uuid4
 import pandas as pd
 
 from emissions_batch.core.findings.codes import InputError
-from emissions_batch.core.language import Text
+from emissions_batch.core.language import Lang, Text
 from emissions_batch.inventory.model import Inventory
 from emissions_batch.pipeline import compute, open_questions
 from emissions_batch.survey import intake
 from emissions_batch.survey.memory import Memory
-from emissions_batch.ui.page.folder import Folder
+from emissions_batch.ui.page.folder import Fingerprint, Folder
+from emissions_batch.ui.page.keeping import keep_periods, kept_options
 
 FAILED = Text(
     "程序出错，没有完成。详情见启动本页面的窗口。",
@@ -29,17 +30,17 @@ _READING, _ACCOUNTING, _ASKING = (
 )
 
 
-class Options(NamedTuple):
-    period: str | None = None
-    assume_k: float | None = None
-    own_efficiency: bool = False
+class Dating(NamedTuple):
+    """The period that the forms which state none are to get, and the language of the entries that give it."""
+
+    period: str
+    lang: Lang
 
 
 @dataclass
 class Run:
     folder: Folder
-    options: Options
-    fingerprint: list[tuple[str, int, int]]
+    fingerprint: Fingerprint
     inventory: Inventory
     questions: pd.DataFrame
     saved: dict[str, Path] = field(default_factory=dict)
@@ -77,25 +78,25 @@ class Runner:
         self._memory = Memory()
         self._turn, self._state = Lock(), Lock()
 
-    def start(self, folder: Folder, options: Options) -> None:
+    def start(self, folder: Folder, dating: Dating | None = None) -> None:
         """It takes the place of a run that is under way."""
         self.cancel()
         with self._state:
             self.progress, self.failure = Progress(), None
-            Thread(target=self._work, args=(folder, options, self.progress), daemon=True).start()
+            Thread(target=self._work, args=(folder, dating, self.progress), daemon=True).start()
 
     def cancel(self) -> None:
-        """A run writes nothing, so it is simply forgotten, and stops at its next step."""
+        """The run is forgotten, and stops at its next step."""
         with self._state:
             if self.progress:
                 self.progress.is_cancelled = True
                 self.progress, self.failure = None, InputError(_CANCELLED)
 
-    def _work(self, folder: Folder, options: Options, progress: Progress) -> None:
+    def _work(self, folder: Folder, dating: Dating | None, progress: Progress) -> None:
         run, failure = None, None
         try:
             with self._turn:
-                run = _run(folder, options, progress, self._memory)
+                run = _run(folder, dating, progress, self._memory)
         except _CancelledError:
             return
         except InputError as error:
@@ -108,15 +109,23 @@ class Runner:
                 self.latest, self.failure, self.progress = run, failure, None
 
 
-def _run(folder: Folder, options: Options, progress: Progress, memory: Memory) -> Run:
-    """What `run FOLDER --coefficients FOLDER/系数表` computes."""
-    progress.advance()
+def _run(folder: Folder, dating: Dating | None, progress: Progress, memory: Memory) -> Run:
+    """What `run FOLDER` computes. Forms that get their period now are then read under their new review entries."""
+    fingerprint, inventory = _compute(folder, dating.period if dating else None, progress, memory)
+    if dating:
+        progress.advance()
+        keep_periods(folder, inventory, dating.lang)
+        fingerprint, inventory = _compute(folder, None, progress, memory)
+    progress.advance(step=_ASKING)
+    return Run(folder, fingerprint, inventory, open_questions(inventory))
+
+
+def _compute(folder: Folder, period: str | None, progress: Progress, memory: Memory) -> tuple[Fingerprint, Inventory]:
+    progress.advance(step=_READING)
     fingerprint = folder.fingerprint()
-    request = intake.prepare([folder.path], folder.coefficients(), *options)
-    folder.require_inside(*(source.path for source in request.sources))
-    progress.total = len(request.sources)
+    request = intake.prepare([folder.path], [], period, None)
+    folder.require_inside(*(source.path for source in request.sources), *kept_options(folder).coefficients or ())
+    progress.done, progress.total = 0, len(request.sources)
     read = intake.read(replace(request, reader=memory), parallel=True, advance=progress.advance)
     progress.advance(step=_ACCOUNTING)
-    inventory = compute(read)
-    progress.advance(step=_ASKING)
-    return Run(folder, options, fingerprint, inventory, open_questions(inventory))
+    return fingerprint, compute(read)

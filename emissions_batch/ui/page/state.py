@@ -16,7 +16,7 @@ from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.report.output import Writer
 from emissions_batch.ui.page.folder import Folder
-from emissions_batch.ui.page.running import Options, Run, Runner
+from emissions_batch.ui.page.running import Run, Runner
 
 _STALE = Text("核算之后文件有变化，请先重新核算。", "Files have changed since the run. Run again first.")
 _RUN_FIRST = Text("请先核算。", "Run first.")
@@ -30,7 +30,6 @@ class State:
     key: str
     port: int
     lang: Lang
-    options: Options = field(default_factory=Options)
     runner: Runner = field(default_factory=Runner)
     messages: list[tuple[str, Text | str]] = field(default_factory=list)
     """To be shown once, each with its severity."""

@@ -8,6 +8,7 @@ from emissions_batch.inventory.monthly import MONTHS
 from emissions_batch.report.labels import HEADERS, pollutant_label, shown
 from emissions_batch.report.results.charts import largest, rows_of
 from emissions_batch.report.results.overview import caveats, counts_line
+from emissions_batch.report.soundness import direction
 from emissions_batch.ui.page.state import latest_run, paged, state
 
 views = Blueprint("totals", __name__)
@@ -38,6 +39,7 @@ def index() -> str:
         "totals.html",
         run=run,
         counts=counts_line(inventory),
+        caution=direction(inventory),
         notes=caveats(inventory)[::-1],  # the draft edition first
         totals=totals,
         charted=charted,

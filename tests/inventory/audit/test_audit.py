@@ -112,7 +112,7 @@ def test_one_id_with_two_names(account):
     assert "甲厂" in finding(account(cutting(), printing(企业名称="乙厂")), "id-two-names")["message"]
 
 
-@pytest.mark.parametrize(("peers", "found"), [(7, []), (12, ["odd"])])
+@pytest.mark.parametrize(("peers", "found"), [(2, []), (3, ["odd"]), (12, ["odd"])])
 def test_an_outlier_needs_enough_peers(account, peers, found):
     rows = [cutting(企业编号=n, 原料用量=300 * (n + 1)) for n in range(peers)]
     assert account(*rows, cutting(企业编号="odd", 原料用量=2e6)).findings["enterprise_id"].tolist() == found
@@ -120,7 +120,7 @@ def test_an_outlier_needs_enough_peers(account, peers, found):
 
 @pytest.mark.parametrize(
     ("amounts", "found"),
-    [([10, 12, 9, 1100], ["J5"]), ([10, 12, 9, 0.01], ["J5"]), ([10, 12, 1100], []), ([10, 12, 9, 0, 25], [])],
+    [([10, 12, 9, 1100], ["J5"]), ([10, 12, 9, 0.01], ["J5"]), ([10, 12, 1100], ["J4"]), ([10, 12, 9, 0, 25], [])],
 )
 def test_a_month_unlike_the_earlier_ones(account, amounts, found):
     rows = [

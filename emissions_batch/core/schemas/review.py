@@ -1,0 +1,78 @@
+"""What the review sheet has done, what we expect of each line, and what is still in doubt. Amounts are in kg."""
+
+import pandera.pandas as pa
+
+from emissions_batch.core.schemas.base import Category, Schema, amount
+
+
+class Applied(Schema):
+    """One entry of a review sheet, at one row that it applies to."""
+
+    row: int  # -1 where it speaks of a file, a sheet or a header with no row that was read
+    action: Category = pa.Field(isin=["corrected", "confirmed", "left_out", "counted"])
+    field: Category  # "" for the row as a whole
+    item: Category  # the field, as the entry names it
+    typed: Category
+    corrected: Category  # the entry's 改为
+    reason: Category
+    entry: Category  # its cell
+    source_file: Category
+    source_sheet: Category
+
+
+class Corrections(Applied):
+    """The same, with whose row it is."""
+
+    enterprise_id: Category
+    period: Category
+    source_row: int  # 0 where there is no row
+
+
+class Stakes(Schema):
+    """What one row emits of one pollutant, and what we would have expected."""
+
+    row: int
+    site: int
+    region_code: Category
+    year: int
+    first_month: int
+    last_month: int
+    pollutant: Category
+    counted: float = pa.Field(ge=0)  # what is in the totals: 0 for a line that is held back or copied
+    expected: float = amount()  # NaN where there is nothing to go by
+    likely: float = amount()  # the typed figure's emission where that is plausible, and else the expected one
+    removable: float = pa.Field(ge=0)  # what a facility that now removes nothing could remove at best
+    held: bool
+
+
+class Doubts(Schema):
+    """One place in a form with open errors or warnings, greatest effect first."""
+
+    severity: Category  # the gravest
+    codes: str  # separated by spaces
+    row: int  # -1 for a file, a sheet or a header
+    field: Category
+    enterprise_id: Category
+    enterprise_name: Category
+    period: Category
+    source_file: Category
+    source_sheet: Category
+    cell: Category
+    value: Category
+    expected: str
+    suggestion: str  # a valid 改为, a key of the verdicts, or ""
+    cause_zh: str
+    cause_en: str
+    pollutant: Category  # the one whose total it affects most; "" if the effect is not known
+    effect: float = pa.Field(nullable=True)  # by how much that total may be too high; negative if too low
+    share: float = pa.Field(nullable=True)  # of the expected total of that pollutant and period
+
+
+class Soundness(Schema):
+    """How much of one pollutant's total for a year rests on corrections, and how much is in doubt."""
+
+    year: int
+    pollutant: Category
+    corrected: float = pa.Field(ge=0)
+    too_high: float = pa.Field(ge=0)
+    too_low: float = pa.Field(ge=0)

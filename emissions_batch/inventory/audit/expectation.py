@@ -1,0 +1,127 @@
+"""The amount that we would expect of each stage in each period, and how far the typed one is from it.
+
+A `level` is the logarithm of an amount per day, so a gap of 3 is a thousandfold. Medians are used wherever a slip could
+be among the figures. docs/auditing.md describes the method.
+"""
+
+import numpy as np
+import pandas as pd
+
+PERIOD = ["year", "first_month", "last_month"]
+SERIES = ["site", "kind"]
+FEWEST_PEERS = 3
+_SITES_FOR_OWN_SEASON = 5
+"""With fewer, a kind of stage moves as the whole batch does."""
+_FIGURES_FOR_SCATTER = 20
+_MAD_TO_SD = 1.4826
+_FAR_FROM_OWN, _FAR_FROM_OWN_UNMEASURED, _ALWAYS_FAR_FROM_OWN = np.log10([4, 6, 30])
+_LEAST_SCATTER = {"peers": 0.35, "industry": 0.6}
+"""Factories differ in size by at least this much, however alike a few of them happen to be."""
+
+
+def expect(figures: pd.DataFrame) -> pd.DataFrame:
+    """Add the `expected` level, its `basis` and `count` of figures, and whether the gap to it `is_far` or `is_wide`.
+
+    `figures` has a row for each `site`, `kind` of stage and PERIOD. Its `level` is missing if it was idle or is held
+    back. `industry` numbers the groups whose amounts can be compared, once `to_base` is added to their levels.
+    `confirmed` figures are known to be right.
+    """
+    figures = figures.sort_values([*SERIES, *PERIOD])
+    figures = figures.assign(series=figures.groupby(SERIES, sort=False).ngroup())
+    return figures.pipe(_with_season).pipe(_with_peers).pipe(_with_anchor).pipe(_with_own).pipe(_with_expected)
+
+
+def _with_season(figures: pd.DataFrame) -> pd.DataFrame:
+    """How far sites stand from their usual level in a period: February halves everyone. `steady` is without that."""
+    levels = figures.groupby("series")["level"]
+    moves = figures[[*SERIES, *PERIOD]].assign(move=figures["level"] - levels.transform("median"))
+    moves = moves[levels.transform("count") > 1].dropna()
+    of_sites = moves.groupby(["site", *PERIOD], as_index=False)["move"].median()
+    season = _median_move(figures, moves, ["kind", *PERIOD], _SITES_FOR_OWN_SEASON)
+    season = season.fillna(_median_move(figures, of_sites, PERIOD, FEWEST_PEERS + 1)).fillna(0)
+    return figures.assign(season=season, steady=figures["level"] - season)
+
+
+def _median_move(figures: pd.DataFrame, moves: pd.DataFrame, keys: list[str], fewest: int) -> pd.Series:
+    groups = moves.groupby(keys)["move"].agg(["median", "size"])
+    return figures[keys].join(groups[groups["size"] >= fewest], on=keys, validate="many_to_one")["median"]
+
+
+def _with_peers(figures: pd.DataFrame) -> pd.DataFrame:
+    """The median of the sites that have the same kind of stage, or else of those in the same industry."""
+    of_kind = _among_sites(figures, "kind", figures["steady"], "peers")
+    of_industry = _among_sites(figures, "industry", figures["steady"] + figures["to_base"], "industry")
+    of_industry["peer_level"] -= figures["to_base"]
+    peers = of_kind.where(of_kind["peer_level"].notna(), of_industry)
+    return figures.assign(**peers, has_peers=of_kind["peer_level"].notna())
+
+
+def _among_sites(figures: pd.DataFrame, group: str, levels: pd.Series, basis: str) -> pd.DataFrame:
+    """A site is one peer, however often it reports."""
+    sites = figures[[group, "site"]].assign(level=levels).dropna().groupby([group, "site"], as_index=False).median()
+    sites["distance"] = (sites["level"] - sites.groupby(group)["level"].transform("median")).abs()
+    groups = sites.groupby(group).agg(
+        peer_level=("level", "median"), peer_scatter=("distance", "median"), peers=("site", "size")
+    )
+    groups["peer_scatter"] = (_MAD_TO_SD * groups["peer_scatter"]).clip(lower=_LEAST_SCATTER[basis])
+    # A site with a figure is among them itself.
+    return figures[[group]].join(groups[groups["peers"] > FEWEST_PEERS], on=group, validate="many_to_one")[list(groups)]
+
+
+def _with_anchor(figures: pd.DataFrame) -> pd.DataFrame:
+    """The figure of each series that is least likely a slip: its middle one.
+
+    Of two middle ones, that which is confirmed, else nearer the peers, else earlier.
+    """
+    given = figures.dropna(subset="steady")
+    series = given.groupby("series")["steady"]
+    middle = given[(series.rank(method="first") - (series.transform("size") + 1) / 2).abs() < 1]
+    middle = middle.assign(from_peers=(middle["steady"] - middle["peer_level"]).abs())
+    anchors = middle.sort_values(["confirmed", "from_peers"], ascending=[False, True]).drop_duplicates("series")
+    anchor = figures["series"].map(anchors.set_index("series")["steady"])
+    return figures.assign(anchor=anchor, is_anchor=figures.index.isin(anchors.index))
+
+
+def _with_own(figures: pd.DataFrame) -> pd.DataFrame:
+    """The mean of the site's other sound figures: those that are confirmed, or not far from the anchor.
+
+    `own_gap` is the least distance from that mean and from the sound figures before and after, so that neither steady
+    growth nor a confirmed change stays in doubt.
+    """
+    from_anchor = (figures["steady"] - figures["anchor"]).abs()
+    distances = from_anchor[~figures["is_anchor"]].dropna()
+    scatter = _MAD_TO_SD * distances.median() if len(distances) >= _FIGURES_FOR_SCATTER else np.nan
+    far = _FAR_FROM_OWN_UNMEASURED if np.isnan(scatter) else np.clip(3.5 * scatter, _FAR_FROM_OWN, _ALWAYS_FAR_FROM_OWN)
+
+    sound = figures["steady"].where((from_anchor < far) | figures["confirmed"])
+    series = sound.groupby(figures["series"])
+    others = series.transform("count") - sound.notna().astype("int64")
+    own_level = (series.transform("sum") - sound.fillna(0)) / others.where(others > 0)
+    before = series.shift(1).groupby(figures["series"]).ffill()
+    after = series.shift(-1).groupby(figures["series"]).bfill()
+    own_gap = pd.concat([own_level, before, after], axis=1).sub(figures["steady"], axis=0).abs().min(axis=1)
+    return figures.assign(own_level=own_level, others=others, own_gap=own_gap, own_far=far, own_scatter=scatter)
+
+
+def _with_expected(figures: pd.DataFrame) -> pd.DataFrame:
+    """A site's own periods come first, unless they agree with each other and are all far from its peers.
+
+    Peers have no say against a site that has a confirmed figure. A gap that `is_wide` but not far is one that sound
+    figures sometimes have: against peers, it counts only where the site has no periods of its own to go by.
+    """
+    peer_gap = (figures["steady"] - figures["peer_level"]).abs()
+    peer_gap = peer_gap.mask(figures.groupby("series")["confirmed"].transform("any"))
+    is_far_from_own, is_far_from_peers = (
+        figures["own_gap"] >= figures["own_far"],
+        peer_gap >= 4 * figures["peer_scatter"],
+    )
+    by_own = figures["own_level"].notna() & (is_far_from_own | ~is_far_from_peers)
+    is_wide_of_own = (figures["own_gap"] >= np.log10(2.5)) & (figures["own_gap"] >= 3 * figures["own_scatter"])
+    is_wide_of_peers = figures["has_peers"] & (peer_gap >= np.log10(4)) & (peer_gap >= 1.5 * figures["peer_scatter"])
+    return figures.assign(
+        expected=figures["own_level"].where(by_own, figures["peer_level"]) + figures["season"],
+        basis=np.select([by_own, figures["has_peers"]], ["own", "peers"], "industry"),
+        count=figures["others"].where(by_own, figures["peers"]),
+        is_far=is_far_from_own.where(by_own, is_far_from_peers) & ~figures["confirmed"],
+        is_wide=is_wide_of_own.where(by_own, is_wide_of_peers) & ~figures["confirmed"],
+    )

@@ -1,0 +1,142 @@
+"""Forms that are probably for another period than they say: a wrong year, or last month's date left standing."""
+
+import pandas as pd
+from pandera.typing import DataFrame
+
+from emissions_batch.core.distinct import map_distinct
+from emissions_batch.core.findings.flags import Findings, describe, flag
+from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.values.periods import Period
+from emissions_batch.survey.cleaning.cells import Cells
+from emissions_batch.survey.cleaning.rivals import VERSION, Rivals
+
+_PERIOD = ["year", "first_month", "last_month"]
+_FEWEST_SITES, _THIN_SHARE = 3, 0.2
+"""A month is thin if it has one report, or at most this share of the busiest month's, which must have so many."""
+_LONGEST_STRAY_RUN = 3
+"""More reports than this, one after the other, are a site's history."""
+
+
+class Calendar:
+    """Who has filed for which months. A month is numbered as 12 × year + month, so that December adjoins January."""
+
+    def __init__(self, rows: DataFrame[Rows]) -> None:
+        dated = rows.loc[(rows["enterprise_id"] != "") & (rows["year"] > 0), ["site", *_PERIOD]]
+        self.reports = dated.drop_duplicates()
+        filed: dict[int, int] = {}
+        for period, count in self.reports.value_counts(_PERIOD).items():
+            filed |= {month: filed.get(month, 0) + count for month in _months(Period(*period))}
+        busiest = max(filed.values(), default=0)
+        thin = max(1, _THIN_SHARE * busiest) if busiest >= _FEWEST_SITES else 0
+        self.well_filed = {month for month, count in filed.items() if count > thin}
+
+    def is_well_filed(self, period: Period) -> bool:
+        return not self.well_filed.isdisjoint(_months(period))
+
+    def periods_of(self, sites: pd.Series) -> dict[int, list[Period]]:
+        found: dict[int, list[Period]] = {}
+        for site, *period in self.reports[self.reports["site"].isin(sites)].sort_values(_PERIOD).to_numpy().tolist():
+            found.setdefault(site, []).append(Period(*period))
+        return found
+
+    @property
+    def first_year(self) -> int:
+        """Of those that are well filed. What a few sites send of earlier years makes nothing due from the others."""
+        return (min(self.well_filed, default=1) - 1) // 12
+
+
+def stray_rows(rows: DataFrame[Rows], calendar: Calendar) -> pd.DataFrame:
+    """The `row`s of reports that stand alone in time, each with the period that is `meant`, or "".
+
+    Their months are thin, and no unbroken run of the site's own reports ties them to the rest.
+    """
+    reports = calendar.reports
+    is_thin = ~map_distinct(lambda *p: calendar.is_well_filed(Period(*p)), *(reports[n] for n in _PERIOD), returns=bool)
+    usual_length = (reports["last_month"] - reports["first_month"] + 1).median()
+    strays = [
+        (site, *period, _meant_by_stray(period, own, calendar))
+        for site, own in calendar.periods_of(reports.loc[is_thin, "site"]).items()
+        for run in _runs(own)
+        if _is_stray(run, calendar, usual_length)
+        for period in run
+    ]
+    types = dict.fromkeys(["site", *_PERIOD], "int64") | {"meant": "str"}
+    found = pd.DataFrame(strays, columns=list(types)).astype(types)
+    own_rows = rows.loc[rows["site"].isin(found["site"]), ["row", "site", "period", *_PERIOD]]
+    return own_rows.merge(found, on=["site", *_PERIOD], validate="many_to_one")[["row", "period", "meant"]]
+
+
+def stray_findings(strays: pd.DataFrame) -> Findings:
+    details = {"period": strays["period"], "expected_value": strays["meant"], "suggestion": strays["meant"]}
+    return flag("period-stray", strays["row"], "period", **details)
+
+
+def _months(period: Period) -> range:
+    return range(12 * period.year + period.first, 12 * period.year + period.last + 1)
+
+
+def _runs(periods: list[Period]) -> list[list[Period]]:
+    """Periods in order of time, split wherever a month lies between two."""
+    runs, end = [], 0
+    for period in periods:
+        if _months(period).start > end:
+            runs.append([period])
+        else:
+            runs[-1].append(period)
+        end = max(end, _months(period).stop)
+    return runs
+
+
+def _is_stray(run: list[Period], calendar: Calendar, usual_length: float) -> bool:
+    """The first form for a new month is no stray, and neither is last year's yearly form among this year's months."""
+    if len(run) > _LONGEST_STRAY_RUN or any(map(calendar.is_well_filed, run)):
+        return False
+    is_early = run[0].length < 12 and _months(run[0]).start - 1 in calendar.well_filed
+    is_late = run[-1].length > usual_length and _months(run[-1]).stop in calendar.well_filed
+    return not is_early and not is_late
+
+
+def _meant_by_stray(period: Period, own: list[Period], calendar: Calendar) -> str:
+    """The same months in a year that is well filed, or else the next period, if the site lacks them."""
+    years = sorted({(month - 1) // 12 for month in calendar.well_filed}, key=lambda year: abs(year - period.year))
+    candidates = [*(period._replace(year=year) for year in years), _next(period)]
+    return next((str(p) for p in candidates if calendar.is_well_filed(p) and not any(map(p.overlaps, own))), "")
+
+
+def _next(period: Period) -> Period:
+    if period.last == 12:
+        return Period(period.year + 1, 1, period.length)
+    return Period(period.year, period.last + 1, min(period.last + period.length, 12))
+
+
+def repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar: Calendar) -> Findings:
+    """A site has two forms for one period, and none for a later one that is due: one of the two is probably that."""
+    pairs = rivals.open_pairs
+    if pairs.empty:
+        return []
+    pairs = pairs[pairs["row"].map(rows["period"]).eq(pairs["row_other"].map(rows["period"])) & (pairs["year"] > 0)]
+    periods, suspects = calendar.periods_of(pairs["site"]), []
+    for pair in pairs.itertuples():
+        period = Period(pair.year, pair.first_month, pair.last_month)
+        sides = [(pair.row, pair.form, pair.row_other), (pair.row_other, pair.form_other, pair.row)]
+        if period.length == 12 or any(VERSION.search(cells.blocks[cells.block[row]].place.file) for row, _, _ in sides):
+            continue  # a correction is named as one
+        guesses = [(side, named) for side in sides for named in _later_periods_named(side[0], period, cells)]
+        if not guesses and calendar.is_well_filed(_next(period)):
+            guesses = [(sides[0], _next(period))]
+        for (_, form, other), meant in guesses[:1]:
+            if not any(map(meant.overlaps, periods[pair.site])):
+                suspects.append((pair.site, form, *period, str(meant), other))
+    types = dict.fromkeys(["site", "form", *_PERIOD], "int64") | {"meant": "str", "other": "int64"}
+    found = pd.DataFrame(suspects, columns=list(types)).astype(types).drop_duplicates(["site", "form", *_PERIOD])
+    own = rows[["row", "site", *_PERIOD]].assign(form=rivals.forms)
+    found = own.merge(found, on=["site", "form", *_PERIOD], validate="many_to_one")
+    details = {"other": describe(found["other"], rows), "expected_value": found["meant"], "suggestion": found["meant"]}
+    return flag("period-repeated", found["row"], "period", **details)
+
+
+def _later_periods_named(row: int, period: Period, cells: Cells) -> list[Period]:
+    """Those of the same length that a row's title, sheet, file or folder is named after."""
+    named = [name.mention.period for name in cells.blocks[cells.block[row]].named]
+    dated = [own._replace(year=own.year or _next(period).year) for own in named if own.length == period.length]
+    return [own for own in dated if own > period]

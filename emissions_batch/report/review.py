@@ -1,0 +1,49 @@
+"""A run's review workbook, as `--review`, the API and the page write it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from emissions_batch.core.language import Lang, Text
+from emissions_batch.inventory.model import Inventory
+from emissions_batch.report.output import Writer
+from emissions_batch.survey.bureau.sheets import REVIEW, BureauRow
+from emissions_batch.survey.bureau.workbooks import rows_in_file
+from emissions_batch.survey.review.entries import subject_of
+from emissions_batch.survey.review.listing import review_lines
+from emissions_batch.survey.review.matching import version_of
+from emissions_batch.survey.review.workbook import write_review
+
+_APPLIED = Text("已采用。", "Applied.")
+
+
+def open_lines(inventory: Inventory, lang: Lang) -> list[dict[str, Any]]:
+    return review_lines(inventory.doubts, inventory.reviewed, inventory.intake.versions, lang)
+
+
+def review_writer(inventory: Inventory, lang: Lang, path: Path, added: Sequence[BureauRow] = ()) -> Writer:
+    """The file's present rows are read now, so that one that cannot be rewritten is refused before any is written."""
+    stored = _as_the_run_found_them(rows_in_file(REVIEW, path), inventory, lang)
+    paths = inventory.intake.paths
+    doubts = [line | {"file": paths.written(line["file"], path.parent)} for line in open_lines(inventory, lang)]
+    return lambda temporary: write_review(doubts, [*stored, *added], lang, temporary)
+
+
+def _as_the_run_found_them(stored: Sequence[BureauRow], inventory: Inventory, lang: Lang) -> list[BureauRow]:
+    """Each entry says whether it was applied. One that a person added gets the content of its place, to be held to."""
+    matches, forms = inventory.reviewed.matches, inventory.reviewed.forms
+    applied = {entry.place: (entry, -1) for entry, _ in matches.settled}
+    applied |= {use.entry.place: (use.entry, use.target.row) for use in reversed(matches.uses)}
+    changes: dict[tuple[str, ...], dict[str, str]] = {}
+    for entry, row in applied.values():
+        content = version_of(entry.form, inventory.intake.versions) if entry.is_whole else ""
+        content = forms.content(row) if entry.row_number is not None and row >= 0 else content
+        changes[_identity(entry.cells)] = {"cause": _APPLIED.get(lang), "content": entry.cells["content"] or content}
+    entries = {entry.place: entry for entry in inventory.intake.review}
+    for problem in (problem for problem in matches.problems if problem.place in entries):
+        changes[_identity(entries[problem.place].cells)] = {"cause": problem.cause.get(lang)}
+    return [row._replace(cells=row.cells | changes.get(_identity(row.cells), {})) for row in stored]
+
+
+def _identity(cells: dict[str, str]) -> tuple[str, ...]:
+    return *subject_of(cells), cells["change"], cells["content"]

@@ -1,0 +1,103 @@
+"""Each kind of the bureau's sheets, and its rows as they stand. What they mean is decided elsewhere."""
+
+from typing import NamedTuple
+
+from emissions_batch.core.findings.codes import Place
+from emissions_batch.core.language import Text
+from emissions_batch.core.values.text import key
+from emissions_batch.sheets.grid import Grid
+
+_SEARCHED_ROWS = 10
+
+
+class BureauSheet(NamedTuple):
+    role: str
+    title: Text
+    headers: dict[str, Text]
+    """Users' files hold these words: changing one changes the format."""
+    known_by: str
+    filled_in: str
+    """The column in which a person writes. A sheet is of this kind if it has both this and `known_by`."""
+
+
+ANSWERS = BureauSheet(
+    "answers",
+    Text("对照表", "Answers"),
+    {
+        "topic": Text("类别", "Category"),
+        "scope": Text("适用范围", "Scope"),
+        "typed": Text("填报内容", "As typed"),
+        "suggestion": Text("建议", "Suggestion"),
+        "answer": Text("按此核算", "Account as"),
+        "rows": Text("涉及行数", "Rows affected"),
+        "first": Text("首次出现", "First seen"),
+        "remark": Text("备注", "Remark"),
+        "reason": Text("为何要问", "Why we ask"),
+    },
+    known_by="typed",
+    filled_in="answer",
+)
+REVIEW = BureauSheet(
+    "review",
+    Text("核实表", "Review"),
+    {
+        "enterprise": Text("企业名称", "Enterprise name"),
+        "period": Text("统计期", "Period"),
+        "item": Text("项目", "Item"),
+        "typed": Text("填报值", "Typed value"),
+        "expected": Text("预期值", "Expected value"),
+        "suggestion": Text("建议", "Suggestion"),
+        "change": Text("改为", "Change to"),
+        "reason": Text("原因", "Reason"),
+        "pollutant": Text("污染物", "Pollutant"),
+        "tonnes": Text("影响(吨)", "Effect (t)"),
+        "share": Text("影响(%)", "Effect (%)"),
+        "cause": Text("问题", "Doubt"),
+        "file": Text("文件", "File"),
+        "sheet": Text("工作表", "Sheet"),
+        "row": Text("行号", "Row"),
+        "cell": Text("单元格", "Cell"),
+        "content": Text("核对内容", "Content as seen"),
+    },
+    known_by="typed",
+    filled_in="change",
+)
+SETTINGS = BureauSheet(
+    "settings",
+    Text("设置", "Settings"),
+    {"item": Text("设置项", "Setting"), "value": Text("取值", "Value"), "help": Text("说明", "Meaning")},
+    known_by="item",
+    filled_in="value",
+)
+BUREAU_SHEETS = {kind.role: kind for kind in (ANSWERS, REVIEW, SETTINGS)}
+
+
+class BureauRow(NamedTuple):
+    cells: dict[str, str]
+    """By the keys of its kind's headers. A column that the sheet lacks is blank."""
+    place: Place
+    """The cell that is filled in."""
+    extra: dict[tuple[int, str], str]
+    """The cells of columns that the user added, by position and header."""
+
+
+def read_rows(kind: BureauSheet, file: str, grid: Grid) -> list[BureauRow] | None:
+    """None if the sheet is not of this kind."""
+    if not any(header in value for value in grid.values[:200] for header in kind.headers[kind.filled_in]):
+        return None
+    names = {key(header): name for name, wordings in kind.headers.items() for header in wordings}
+    for top in range(min(len(grid.rows), _SEARCHED_ROWS)):
+        headers = grid.texts(top)
+        columns = {names[key(text)]: n for n, text in reversed(list(enumerate(headers))) if key(text) in names}
+        if {kind.known_by, kind.filled_in} <= columns.keys():
+            return [_row(kind, file, grid, row, headers, columns) for row in range(top + 1, len(grid.rows))]
+    return None
+
+
+def _row(kind: BureauSheet, file: str, grid: Grid, row: int, headers: list[str], columns: dict[str, int]) -> BureauRow:
+    texts = grid.texts(row)
+    return BureauRow(
+        cells=dict.fromkeys(kind.headers, "") | {name: texts[column] for name, column in columns.items()},
+        place=Place(file, grid.name, grid.address(row, columns[kind.filled_in])),
+        extra={(n, header): texts[n] for n, header in enumerate(headers) if n not in columns.values()},
+    )

@@ -1,0 +1,109 @@
+"""The settings (设置) that stay with a folder, so that every run on it, from the page or a command, is made alike."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from emissions_batch.core.findings.codes import InputError, Problem, UnreadableError
+from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.values.numbers import parse_number
+from emissions_batch.core.values.text import is_blank, key, split
+from emissions_batch.sheets.files import exists
+from emissions_batch.sheets.writing.book import GREY, Book
+from emissions_batch.survey.bureau.sheets import SETTINGS, BureauRow
+from emissions_batch.survey.bureau.workbooks import BureauLine, Look, add_sheet
+
+ITEMS = {
+    "compiler": Text("编制单位", "Compiled by"),
+    "assume_k": Text("假定k值", "Assumed k"),
+    "own_efficiency": Text("采用自报效率", "Use own efficiencies"),
+    "coefficients": Text("系数表", "Coefficient tables"),
+}
+_HELP = {
+    "compiler": Text("写在结果的总览和运行记录上。", "It is named on the overview and in the run record."),
+    "assume_k": Text(
+        "0 到 1。算不出设施运行率 k 时用它；不填则不计去除。",
+        "From 0 to 1: the k of facilities with no way to one. If blank, they remove nothing.",
+    ),
+    "own_efficiency": Text(
+        "是或否。企业填了收集效率和处理效率的，是否用它们代替手册的效率。",
+        "yes or no: whether an enterprise's own capture and removal efficiencies replace the handbook's.",
+    ),
+    "coefficients": Text(
+        "新增的系数表：本文件旁边的文件或文件夹，几个用分号隔开。",
+        "Added tables: a file or folder beside this one, or several with semicolons between.",
+    ),
+}
+_NAMES = {key(word): name for name, wordings in ITEMS.items() for word in wordings}
+_YES_OR_NO = {"是": True, "yes": True, "true": True, "否": False, "no": False, "false": False}
+_UNUSABLE = Text("设置有误，没有核算：", "The settings cannot be used:")
+
+
+class Options(NamedTuple):
+    """As the flags or the settings give them. None is not given."""
+
+    compiler: str | None = None
+    assume_k: float | None = None
+    own_efficiency: bool | None = None
+    coefficients: tuple[Path, ...] | None = None
+
+    def over(self, others: "Options") -> "Options":
+        """These options, and the others where these are not given."""
+        return Options._make(other if own is None else own for own, other in zip(self, others, strict=True))
+
+
+def read_settings(rows: Sequence[BureauRow], folders: Mapping[str, Path]) -> tuple[Options, list[Problem]]:
+    """`folders` says where each settings file lies. A bad value stops the run, as it would after a flag."""
+    given: dict[str, Any] = {}
+    unknown, bad = [], []
+    for row in (row for row in rows if not is_blank(row.cells["value"])):
+        item, text = row.cells["item"], row.cells["value"]
+        if name := _NAMES.get(key(item)):
+            value = _value(name, text, folders[row.place.file])
+            if value is None:
+                bad.append(Problem("setting-invalid", row.place, text, {"item": item, "valid": _HELP[name]}))
+            elif given.setdefault(name, value) != value:
+                bad.append(Problem("setting-invalid/twice", row.place, text, {"item": item}))
+        elif _YES_OR_NO.get(key(text)) is not False:  # to switch off what we do not have changes nothing
+            unknown.append(Problem("setting-unknown", row.place, text, {"item": item}))
+    if bad:
+        raise InputError(_UNUSABLE, bad)
+    return Options(**given), unknown
+
+
+def _value(name: str, text: str, folder: Path) -> object:
+    """None if the text is no valid value."""
+    if name == "own_efficiency":
+        return _YES_OR_NO.get(key(text))
+    if name == "coefficients":
+        paths = tuple(folder / part.replace("\\", "/") for part in split(text, ";；\n"))
+        return paths if all(map(exists, paths)) else None
+    if name == "assume_k":
+        try:
+            number = parse_number(text)
+        except UnreadableError:
+            return None
+        k = {"": number.value, "%": number.value / 100}.get(number.unit, -1)
+        return k if 0 <= k <= 1 else None
+    return text
+
+
+def stored_values(rows: Sequence[BureauRow]) -> dict[str, str]:
+    """The text of each known item."""
+    return {_NAMES[key(row.cells["item"])]: row.cells["value"] for row in rows if key(row.cells["item"]) in _NAMES}
+
+
+def write_settings(values: Mapping[str, object], stored: Sequence[BureauRow], lang: Lang, path: Path) -> None:
+    """Every item, with the given values in place of the stored ones. Rows that we do not know are kept."""
+    values = {**stored_values(stored), **values}
+    extras = {_NAMES.get(key(row.cells["item"])): row.extra for row in stored}
+    lines = [
+        BureauLine({"item": item, "value": values.get(name, ""), "help": _HELP[name]}, extras.get(name, {}))
+        for name, item in ITEMS.items()
+    ]
+    lines += [BureauLine(row.cells, row.extra) for row in stored if key(row.cells["item"]) not in _NAMES]
+    book = Book(lang)
+    add_sheet(
+        book, SETTINGS, {"item": Look(24), "value": Look(36), "help": Look(70, changes={"font_color": GREY})}, lines
+    )
+    book.save(path)
