@@ -39,9 +39,9 @@ def in_child(code: str) -> str:
     return subprocess.run([sys.executable, "-c", code], cwd=HERE, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def generated(path: Path, function: str, *sizes: int) -> Path:
+def generated(path: Path, function: str, *sizes: int, module: str = "generate") -> Path:
     if not path.exists():
-        in_child(f"import generate, pathlib; generate.{function}(pathlib.Path({str(path)!r}), *{sizes})")
+        in_child(f"import {module}, pathlib; {module}.{function}(pathlib.Path({str(path)!r}), *{sizes})")
     return path
 
 
@@ -125,6 +125,20 @@ def doubts(work: Path, repeat: int) -> None:
     side_by_side("A roster, questions and doubles for 50,000 sites and 5,000", large, small, repeat)
 
 
+def review(work: Path, repeat: int) -> None:
+    small, large = (
+        [
+            *OURS,
+            "check",
+            generated(work / f"{sites}-reviewed", "write_reviewed_province", sites, module="slips"),
+            "--review",
+            work / f"{sites}-review.xlsx",
+        ]
+        for sites in (5_000, 50_000)
+    )
+    side_by_side("Expectations, corrections and the review sheet for 50,000 sites and 5,000", large, small, repeat)
+
+
 def workbook(work: Path, repeat: int) -> None:
     against_baseline(work, generated(work / "50000.xlsx", "write_workbook", 50_000), repeat)
 
@@ -166,7 +180,7 @@ def libreoffice(work: Path, repeat: int) -> None:
 
 
 BENCHMARKS: dict[str, Callable[[Path, int], None]] = {
-    f.__name__: f for f in (example, limit, compare, page, doubts, workbook, folder, million, libreoffice)
+    f.__name__: f for f in (example, limit, compare, page, doubts, review, workbook, folder, million, libreoffice)
 }
 
 if __name__ == "__main__":

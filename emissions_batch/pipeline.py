@@ -26,7 +26,13 @@ from emissions_batch.inventory.corrections import cite_corrections, record_corre
 from emissions_batch.inventory.counts import count_rows, row_outcomes
 from emissions_batch.inventory.gaps import Gaps, find_gaps
 from emissions_batch.inventory.ledger import make_ledger
-from emissions_batch.inventory.misdating import Calendar, repeated_dates, stray_findings, stray_rows
+from emissions_batch.inventory.misdating import (
+    Calendar,
+    misdating_findings,
+    presumed_months,
+    repeated_dates,
+    stray_rows,
+)
 from emissions_batch.inventory.missing_stages import missing_stages
 from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.overlaps import reconcile
@@ -158,9 +164,14 @@ def _check_periods(
     rows, standing = accounted.survey.rows, accounted.standing
     calendar = Calendar(standing)
     strays = stray_rows(standing, calendar)
-    gaps, in_gaps = find_gaps(standing, intake.roster, strays["row"], calendar.first_year)
-    misdated = stray_findings(strays) + repeated_dates(accounted.rivals, rows, accounted.reviewed.cells, calendar)
-    return gaps, misdated + in_gaps + missing_stages(ledger, rows[outcomes["held"]], intake.request.catalog.entries)
+    repeats = repeated_dates(accounted.rivals, rows, accounted.reviewed.cells, calendar)
+    suspects = pd.concat([strays, repeats], join="inner", ignore_index=True)
+    suspects = suspects[~accounted.reviewed.is_confirmed(suspects["row"], pd.Series("period", suspects.index))]
+    gaps, in_gaps = find_gaps(
+        standing, intake.roster, strays["row"], presumed_months(suspects, rows), calendar.first_year
+    )
+    in_stages = missing_stages(ledger, rows[outcomes["held"]], intake.request.catalog.entries)
+    return gaps, misdating_findings(strays, repeats, rows) + in_gaps + in_stages
 
 
 def open_questions(inventory: Inventory) -> DataFrame[OpenQuestions]:

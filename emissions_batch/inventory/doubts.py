@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Collection
+from functools import partial
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -9,7 +11,8 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
-from emissions_batch.core.findings.codes import codes, public_code
+from emissions_batch.core.findings.codes import codes, message, public_code
+from emissions_batch.core.language import Lang
 from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.findings import Located
 from emissions_batch.core.schemas.lines import Ledger
@@ -76,7 +79,9 @@ def open_doubts(
     found = found.assign(is_bare=found["suggestion"] == "").sort_values(
         ["weight", "severity", "is_bare"], ascending=[False, True, True], kind="stable"
     )
-    doubts = _one_for_each_place(found).join(rows[["enterprise_name", "period"]], on="row", validate="many_to_one")
+    doubts = _one_for_each_place(found.pipe(_with_cures))
+    doubts = doubts.assign(whose=_row_that_names(doubts, rows))
+    doubts = doubts.join(rows[["enterprise_name", "period"]], on="whose", validate="many_to_one")
     doubts = doubts.assign(**{name: fill_blank(doubts[name]) for name in ("enterprise_name", "period", "pollutant")})
     return Doubts.validate(only_columns_of(doubts, Doubts).reset_index(drop=True), inplace=True)
 
@@ -85,6 +90,27 @@ def _suggestion(code: str, value: str, given: str) -> str:
     """What the check itself suggests, else the number in 约50, else the verdict that usually fits the code."""
     hedged = _HEDGED_NUMBER.fullmatch(value) if code == "number-unreadable" else None
     return given or (hedged and (hedged[1] or hedged[2]).strip()) or codes()[code].suggests
+
+
+def _with_cures(found: pd.DataFrame) -> pd.DataFrame:
+    """Where there is nothing to suggest, the cause goes on to say what can be done."""
+
+    def worded(lang: Lang, code: str, cause: str, is_bare: bool) -> str:
+        return message(code, cause, lang) if is_bare else cause
+
+    zh, en = (
+        map_distinct(partial(worded, lang), found["code"], found[f"cause_{lang}"], found["is_bare"])
+        for lang in get_args(Lang)
+    )
+    return found.assign(cause_zh=zh, cause_en=en)
+
+
+def _row_that_names(doubts: pd.DataFrame, rows: DataFrame[Rows]) -> pd.Series:
+    """A doubt about a file or a header is named by the file's first row, if the file is one site's for one period."""
+    of_files = rows[rows["source_file"].isin(doubts.loc[doubts["row"] < 0, "source_file"])]
+    reports = of_files.drop_duplicates(["source_file", "site", "period"]).drop_duplicates("source_file", keep=False)
+    first = doubts["source_file"].astype("str").map(dict(zip(reports["source_file"], reports["row"], strict=True)))
+    return doubts["row"].where(doubts["row"] >= 0, first.fillna(-1).astype("int64"))
 
 
 def _one_for_each_place(found: pd.DataFrame) -> pd.DataFrame:

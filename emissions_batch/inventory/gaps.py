@@ -29,17 +29,19 @@ class Gaps(NamedTuple):
 
 
 def find_gaps(
-    rows: DataFrame[Rows], roster: Sequence[Site], strays: pd.Series, first_year: int
+    rows: DataFrame[Rows], roster: Sequence[Site], strays: pd.Series, presumed: pd.DataFrame, first_year: int
 ) -> tuple[Gaps, Findings]:
     """`rows` are those that stand. One that is held back has still been filed.
 
     The rows that are `strays` make nothing due. Before the `first_year`, the roster makes nothing due.
+    The `presumed` months of sites have probably come under a wrong date, and are not listed as missing.
     """
     rows = rows.loc[rows["enterprise_id"] != "", ["row", *_SITE_YEAR, *MONTHS, *WHO, "listed"]]
     reports, known = _reports(rows[~rows["row"].isin(strays)]), _known_sites(rows, roster)
     filed = each_month(reports)[_SITE_MONTH].drop_duplicates()
     absent = each_month(_due(reports, known, first_year)).merge(filed, "left_anti", _SITE_MONTH, validate="many_to_one")
-    missing = _by_site_and_year(absent, reports, known)
+    unexplained = absent.merge(presumed, "left_anti", _SITE_MONTH, validate="many_to_one")
+    missing = _by_site_and_year(unexplained, reports, known)
 
     late, silent = missing[missing["has_filed"]], missing[~missing["has_filed"]]
     listed = MissingReports.validate(only_columns_of(missing, MissingReports), inplace=True)

@@ -3,14 +3,16 @@
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.core.distinct import map_distinct
+from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.core.values.periods import Period
+from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.survey.cleaning.cells import Cells
+from emissions_batch.survey.cleaning.periods import each_month
 from emissions_batch.survey.cleaning.rivals import VERSION, Rivals
 
 _PERIOD = ["year", "first_month", "last_month"]
+_REPEATS = {"row": "int64", "meant": "str", "other": "int64"}
 _FEWEST_SITES, _THIN_SHARE = 3, 0.2
 """A month is thin if it has one report, or at most this share of the busiest month's, which must have so many."""
 _LONGEST_STRAY_RUN = 3
@@ -66,9 +68,22 @@ def stray_rows(rows: DataFrame[Rows], calendar: Calendar) -> pd.DataFrame:
     return own_rows.merge(found, on=["site", *_PERIOD], validate="many_to_one")[["row", "period", "meant"]]
 
 
-def stray_findings(strays: pd.DataFrame) -> Findings:
-    details = {"period": strays["period"], "expected_value": strays["meant"], "suggestion": strays["meant"]}
-    return flag("period-stray", strays["row"], "period", **details)
+def misdating_findings(strays: pd.DataFrame, repeats: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
+    def leads(found: pd.DataFrame) -> dict[str, pd.Series]:
+        return {"expected_value": found["meant"], "suggestion": found["meant"]}
+
+    return [
+        *flag("period-stray", strays["row"], "period", period=strays["period"], **leads(strays)),
+        *flag("period-repeated", repeats["row"], "period", other=describe(repeats["other"], rows), **leads(repeats)),
+    ]
+
+
+def presumed_months(suspects: pd.DataFrame, rows: DataFrame[Rows]) -> pd.DataFrame:
+    """The `site`, `year` and `month` that each suspect row is meant for. Nobody need be chased for those."""
+    suspects = suspects[suspects["meant"] != ""]
+    meant = tabulate_distinct(parse_period, suspects["meant"], returns=Period).set_axis(_PERIOD, axis=1)
+    months = each_month(meant.assign(site=rows["site"].loc[suspects["row"]].to_numpy()))
+    return months[["site", "year", "month"]].drop_duplicates()
 
 
 def _months(period: Period) -> range:
@@ -109,11 +124,14 @@ def _next(period: Period) -> Period:
     return Period(period.year, period.last + 1, min(period.last + period.length, 12))
 
 
-def repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar: Calendar) -> Findings:
-    """A site has two forms for one period, and none for a later one that is due: one of the two is probably that."""
+def repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar: Calendar) -> pd.DataFrame:
+    """A site has two forms for one period, and none for a later one that is due: one of the two is probably that.
+
+    Gives each `row` of that form, the period that is `meant`, and the `other` form's row.
+    """
     pairs = rivals.open_pairs
     if pairs.empty:
-        return []
+        return pd.DataFrame(columns=list(_REPEATS)).astype(_REPEATS)
     pairs = pairs[pairs["row"].map(rows["period"]).eq(pairs["row_other"].map(rows["period"])) & (pairs["year"] > 0)]
     periods, suspects = calendar.periods_of(pairs["site"]), []
     for pair in pairs.itertuples():
@@ -130,9 +148,7 @@ def repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar
     types = dict.fromkeys(["site", "form", *_PERIOD], "int64") | {"meant": "str", "other": "int64"}
     found = pd.DataFrame(suspects, columns=list(types)).astype(types).drop_duplicates(["site", "form", *_PERIOD])
     own = rows[["row", "site", *_PERIOD]].assign(form=rivals.forms)
-    found = own.merge(found, on=["site", "form", *_PERIOD], validate="many_to_one")
-    details = {"other": describe(found["other"], rows), "expected_value": found["meant"], "suggestion": found["meant"]}
-    return flag("period-repeated", found["row"], "period", **details)
+    return own.merge(found, on=["site", "form", *_PERIOD], validate="many_to_one")[list(_REPEATS)]
 
 
 def _later_periods_named(row: int, period: Period, cells: Cells) -> list[Period]:

@@ -154,7 +154,7 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
         content.roster = [row for rows in rosters.values() for row in rows] if rosters else None
     else:  # no enterprise may slip one of these into its form or its zip
         content.problems += [
-            Problem(f"{role}-misplaced", place._replace(sheet=name)) for name, (role, _) in stored.items()
+            Problem(BUREAU_SHEETS[role].misplaced, place._replace(sheet=name)) for name, (role, _) in stored.items()
         ]
         content.problems += [Problem("roster-misplaced", place._replace(sheet=name)) for name in rosters]
     if content.sheets or stored or rosters:

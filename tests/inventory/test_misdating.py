@@ -42,6 +42,14 @@ def test_the_misdated_form_is_named_and_nobody_else(county, periods, code, file,
     assert set(results.findings["enterprise_id"]) == {"E"}
 
 
+def test_a_site_is_chased_for_the_month_only_once_the_other_date_is_confirmed(county, tmp_path):
+    periods = ("2026-01", "2026-02", "2025-03")
+    assert codes(county(periods)) == ["period-stray"]
+    entry = ["3月/E.csv", 2, "统计期", "2025-03", "核实无误"]
+    write_csv(tmp_path / "r.csv", [["文件", "行号", "项目", "填报值", "改为"], entry])
+    assert county(periods).findings[["code", "enterprise_id"]].to_numpy().tolist() == [["month-missing", "E"]]
+
+
 def test_one_sites_earlier_months_are_sound_and_make_nothing_due(county):
     assert codes(county(("2026-01", "2026-02", "2026-03", "2025-12"))) == []
 

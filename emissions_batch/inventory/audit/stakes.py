@@ -83,11 +83,11 @@ def _with_comparable_groups(stages: pd.DataFrame) -> pd.DataFrame:
 
 
 def _shared_among_rows(stages: pd.DataFrame) -> pd.DataFrame:
-    """The largest row of a figure answers for its gap, but is not expected to fall below an equal share."""
+    """The largest row of a figure answers for its gap, down to an equal share. A row that does not count gets that."""
     is_largest = stages.index.isin(stages.groupby("figure")["typed"].idxmax()) & (stages["typed"] > 0)
     equal_share = stages["expected_total"] / stages["parts"].clip(lower=1)
     rest = (stages["expected_total"] - (stages["total"] - stages["typed"])).clip(lower=equal_share)
-    expected = stages["activity"].mask(is_largest, rest.where(stages["expected_total"].notna())).fillna(equal_share)
+    expected = stages["activity"].mask(is_largest, rest).where(stages["counted"], equal_share)
     return stages.assign(
         expected_activity=expected, is_far=stages["is_far"] & is_largest, is_wide=stages["is_wide"] & is_largest
     )
@@ -116,11 +116,12 @@ def expected_lines(
 
     best = map_distinct(lambda entry: best_for(entry, catalog).efficiency, found["entry"], returns=float)
     is_idle = (found["technology"] != "") & (found["efficiency"] * found["k"].fillna(0) == 0)
+    is_unsure = found["is_far"] | ~found["is_counted"]
     counted = found["emitted"].where(found["is_counted"], 0)
     return found.assign(
         counted=counted,
         expected=emission(found["expected_activity"].fillna(found["activity"].where(found["k_is_odd"]))),
-        likely=emission(found["activity"].mask(found["is_far"]).fillna(found["expected_activity"])),
+        likely=emission(found["expected_activity"].where(is_unsure).fillna(found["activity"])),
         removable=(counted * best).where(is_idle, 0),
     )
 
@@ -148,7 +149,7 @@ def as_stakes(lines: pd.DataFrame, rows: DataFrame[Rows], is_held: pd.Series) ->
     Failing those, as its industry's do.
     """
     stakes = only_columns_of(lines, Stakes)
-    unknown = rows.loc[is_held & ~rows["row"].isin(stakes.loc[stakes["expected"].notna(), "row"])]
+    unknown = rows.loc[is_held & ~rows["row"].isin(stakes.loc[stakes["likely"].notna(), "row"])]
     unknown = unknown.loc[unknown["kind"] != "estimate", ["row", "site", "industry_code", "region_code", *PERIOD]]
     if unknown.empty:
         return Stakes.validate(stakes, inplace=True)

@@ -18,6 +18,8 @@ class BureauSheet(NamedTuple):
     known_by: str
     filled_in: str
     """The column in which a person writes. A sheet is of this kind if it has both this and `known_by`."""
+    misplaced: str
+    """The finding for such a sheet that lies where it does not count."""
 
 
 ANSWERS = BureauSheet(
@@ -36,6 +38,7 @@ ANSWERS = BureauSheet(
     },
     known_by="typed",
     filled_in="answer",
+    misplaced="answers-misplaced",
 )
 REVIEW = BureauSheet(
     "review",
@@ -61,6 +64,7 @@ REVIEW = BureauSheet(
     },
     known_by="typed",
     filled_in="change",
+    misplaced="review-misplaced",
 )
 SETTINGS = BureauSheet(
     "settings",
@@ -68,6 +72,7 @@ SETTINGS = BureauSheet(
     {"item": Text("设置项", "Setting"), "value": Text("取值", "Value"), "help": Text("说明", "Meaning")},
     known_by="item",
     filled_in="value",
+    misplaced="settings-misplaced",
 )
 BUREAU_SHEETS = {kind.role: kind for kind in (ANSWERS, REVIEW, SETTINGS)}
 

@@ -64,7 +64,7 @@ def _with_whole_sheets(doubts: DataFrame[Doubts], reviewed: Reviewed) -> pd.Data
 
 
 def _at_row(doubt: Any, reviewed: Reviewed, lang: Lang) -> dict[str, Any]:
-    """A field that no header of the template names, such as a year's in a sideways form, is listed by its row."""
+    """A field that no header of the template names, such as a numbered parameter's, is listed by its row."""
     item = _item(doubt.row, doubt.field, reviewed)
     place = {"item": localise(item, lang) or "", "typed": doubt.value}
     if doubt.is_whole and item:

@@ -84,5 +84,5 @@ class Job:
             check_outputs([workbook_path(path)], request.tables, vetted=[path])
             is_filled_in = any(row.cells[kind.filled_in] for row in rows_in_file(kind, path))
             if is_filled_in and not any(real(source.path) == real(path) for source in request.sources):
-                problems.append(Problem(f"{role}-misplaced", Place(display_name(path))))
+                problems.append(Problem(kind.misplaced, Place(display_name(path))))
         return problems

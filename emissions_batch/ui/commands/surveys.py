@@ -53,6 +53,10 @@ _TO_REVIEW = Text(
     'Wrote the open doubts to {path}, greatest effect first. Work down it, fill in "改为" (Change to), keep the file'
     " directly in the survey folder, and run again.",
 )
+_TRY_REVIEW = Text(
+    "用 --review 写出核实表，可按影响大小列出这些疑点，逐条核实或更正。",
+    "--review FILE lists these doubts by their effect, to be confirmed or corrected.",
+)
 _NONE_TO_REVIEW = Text("已写入 {path}，没有待核实之处。", "Wrote {path}; nothing is in doubt.")
 _MARKED = Text("已在 {path} 写入 {count} 份标注副本", "Wrote {count} marked copies to {path}")
 _KEPT = Text(
@@ -87,7 +91,7 @@ def run(job: Job, inventory: Inventory, strict: bool) -> int:
             "Regional estimate (not in the totals): {region} {period} {kg} kg",
         )
         job.terminal.say(line.format(region=estimate.region_name, period=estimate.period, kg=amount(estimate.emitted)))
-    status = _report(job.terminal, inventory, _SHOWN_BY_RUN, strict)
+    status = _report(job, inventory, _SHOWN_BY_RUN, strict)
     for path in filter(None, (job.output, job.export)):
         job.terminal.say(WROTE.format(path=path))
     for line in written:
@@ -98,7 +102,7 @@ def run(job: Job, inventory: Inventory, strict: bool) -> int:
 def check(job: Job, inventory: Inventory, strict: bool) -> int:
     writers, kept = mark_writers(job.mark, job.inputs, inventory, job.lang) if job.mark else ({}, [])
     written = _write(job, inventory, writers, vetted=writers)
-    status = _report(job.terminal, inventory, _SHOWN_BY_CHECK, strict)
+    status = _report(job, inventory, _SHOWN_BY_CHECK, strict)
     if job.mark:
         job.terminal.say(_MARKED.format(path=job.mark, count=len(writers)))
     for path in kept:
@@ -144,8 +148,9 @@ def _write(job: Job, inventory: Inventory, writers: dict[Path, Writer], vetted: 
     return said
 
 
-def _report(terminal: Terminal, inventory: Inventory, limit: int, strict: bool) -> int:
+def _report(job: Job, inventory: Inventory, limit: int, strict: bool) -> int:
     """Print the counts and the causes, and return the exit status."""
+    terminal = job.terminal
 
     terminal.say()
     terminal.say(counts_line(inventory), "bold")
@@ -153,6 +158,8 @@ def _report(terminal: Terminal, inventory: Inventory, limit: int, strict: bool) 
         terminal.say(own_efficiency_line(inventory))
     for line in tonnes_lines(inventory):
         terminal.say(line)
+    if not job.review and inventory.soundness[["too_high", "too_low"]].any(axis=None):
+        terminal.say(_TRY_REVIEW)
     _print_causes(terminal, inventory.causes, limit)
     return int(bool(inventory.count("error") or (strict and inventory.count("warning"))))
 

@@ -15,7 +15,7 @@ from emissions_batch.report.template.roster import write_roster
 from emissions_batch.report.template.workbook import write_template
 from emissions_batch.survey.settings import Options
 from emissions_batch.ui.page.folder import Folder
-from emissions_batch.ui.page.keeping import keep_options, kept_options
+from emissions_batch.ui.page.keeping import keep_options, keep_tables, kept_options
 from emissions_batch.ui.page.running import Dating
 from emissions_batch.ui.page.state import download, go, paged, state
 
@@ -107,6 +107,7 @@ def run() -> Response:
         raise InputError(_BAD_K.format(k=typed))
     shared, period = state(), request.form.get("period", "").strip()
     keep_options(shared.folder, assume_k, "own_efficiency" in request.form, shared.lang)
+    keep_tables(shared.folder, shared.lang)
     shared.runner.start(shared.folder, Dating(period, shared.lang) if period else None)
     return go("files.progress")
 

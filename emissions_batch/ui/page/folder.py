@@ -42,7 +42,11 @@ class Folder:
 
     def require_inside(self, *paths: Path) -> None:
         if outside := [path for path in paths if not real(path).is_relative_to(self.path)]:
-            raise InputError(_OUTSIDE.format(paths=listing(map(self.name_of, outside))))
+            raise InputError(
+                _OUTSIDE.format(
+                    paths=listing(self.name_of(path) if path.is_relative_to(self.path) else path for path in outside)
+                )
+            )
 
     def name_of(self, path: Path) -> str:
         return display_name(path.relative_to(self.path))

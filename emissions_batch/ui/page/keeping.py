@@ -25,16 +25,23 @@ def kept_options(folder: Folder) -> Options:
 
 
 def keep_options(folder: Folder, assume_k: float | None, own_efficiency: bool, lang: Lang) -> None:
-    """The settings are written only if they change. They name the folder of added tables once it has any."""
+    """The settings are written only if they change."""
     kept, values = kept_options(folder), dict[str, object]()
     if assume_k != kept.assume_k:
         values["assume_k"] = "" if assume_k is None else plain(assume_k)
     if own_efficiency != bool(kept.own_efficiency):
         values["own_efficiency"] = YES if own_efficiency else NO
-    tables = [*(kept.coefficients or ())]
-    if folder.coefficients() and not any(path.is_relative_to(folder.tables) for path in tables):
-        values["coefficients"] = ";".join(map(folder.name_of, [*tables, folder.tables]))
     if values:
+        _write(folder.settings, partial(write_settings, values, _settings_rows(folder), lang))
+
+
+def keep_tables(folder: Folder, lang: Lang) -> None:
+    """Once the folder of added tables has any, the settings name it."""
+    named = kept_options(folder).coefficients or ()
+    folder.require_inside(*named)
+    if folder.coefficients() and folder.tables not in named:
+        paths = [*(path for path in named if not path.is_relative_to(folder.tables)), folder.tables]
+        values = {"coefficients": ";".join(map(folder.name_of, paths))}
         _write(folder.settings, partial(write_settings, values, _settings_rows(folder), lang))
 
 

@@ -14,6 +14,7 @@ from emissions_batch.report.look_up import HEADERS, entry_row, find_entries, fin
 from emissions_batch.report.tables import write_tables
 from emissions_batch.report.working import explain
 from emissions_batch.sheets.files import display_name
+from emissions_batch.ui.page.keeping import keep_tables
 from emissions_batch.ui.page.state import download, go, latest_run, paged, state
 
 views = Blueprint("look_up", __name__)
@@ -75,5 +76,6 @@ def add_handbook() -> Response:
             if is_document:
                 write_tables(catalog.added, catalog.problems, shared.lang, kept)
             kept, _ = folder.keep(kept, folder.tables)
+            keep_tables(folder, shared.lang)
             shared.say(_ADDED.format(name=folder.name_of(kept), count=len(catalog.added)))
     return go("look_up.index")

@@ -127,5 +127,6 @@ def _compute(folder: Folder, period: str | None, progress: Progress, memory: Mem
     folder.require_inside(*(source.path for source in request.sources), *kept_options(folder).coefficients or ())
     progress.done, progress.total = 0, len(request.sources)
     read = intake.read(replace(request, reader=memory), parallel=True, advance=progress.advance)
+    folder.require_inside(*read.request.tables)
     progress.advance(step=_ACCOUNTING)
     return fingerprint, compute(read)

@@ -125,6 +125,12 @@ def test_a_k_of_zero_is_believed_unless_the_facility_has_run(account):
     assert codes(account(stopped, cutting(**FILTER, 颗粒物k值=0.9, 统计期="2026-01"))) == ["k-near-zero"]
 
 
+def test_a_slip_in_a_row_that_is_held_back_does_not_swell_the_expected_total(account):
+    rows = [*months("X", 1000, 1000, None), *months("X", None, None, 1e6, **FILTER, 颗粒物k值="很高"), *others(1, 1, 1)]
+    (found,) = account(*rows).review.itertuples()
+    assert (found.tonnes, found.share) == pytest.approx((-0.275, -1000 / 4480))
+
+
 def test_a_row_without_a_coefficient_is_weighed_by_its_sites_other_rows(account):
     rows = [*months("X", 1000, None, 1000), cutting(企业编号="X", 统计期="2026-02", 工段名称="不详", 工艺名称="不详")]
     found = account(*rows).review.iloc[0]

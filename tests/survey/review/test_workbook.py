@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import emissions_batch
-from tests.helpers import PM, codes, cutting, emitted, sheet_rows, stage, write_csv, write_xlsx
+from tests.helpers import DATA, PM, codes, cutting, emitted, sheet_rows, stage, write_csv, write_xlsx
 
 SHEET = Path("in/核实表.xlsx")
 
@@ -212,3 +212,12 @@ def test_entries_outside_the_inputs_are_said_not_to_apply(county, cli):
     fill_in(2, 改为=1000)
     SHEET.rename("away.xlsx")
     assert "review-misplaced" in cli("check", "in", "--review", "away.xlsx").output
+
+
+def test_a_review_sheet_and_settings_of_format_1_still_apply():
+    """A's 275 kg pass a filter at the assumed k of 1, B's 550 kg have no region, and C is left out."""
+    results = emissions_batch.run(
+        [DATA / "format-1" / name for name in ("reviewed.csv", "review.xlsx", "settings.xlsx")]
+    )
+    assert (emitted(results, PM), codes(results)) == (pytest.approx(27.5 + 550), ["k-assumed"])
+    assert sorted(results.corrections["action"]) == ["confirmed", "corrected", "left_out"]

@@ -12,6 +12,7 @@ import openpyxl
 import pytest
 from filelock import FileLock
 
+import emissions_batch
 from emissions_batch.sheets.limits import LIMITS
 from emissions_batch.survey import reading
 from emissions_batch.ui.cli import _mend_quotes
@@ -20,7 +21,7 @@ from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.site import create_app
 from emissions_batch.ui.page.state import State
 from tests.coefficients.reading.test_added_tables import brick, write_docx
-from tests.helpers import PM, cutting, write_csv
+from tests.helpers import DATA, PM, cutting, emitted, write_csv, write_xlsx
 
 HOME = "http://127.0.0.1:8123"
 UNKNOWN = {"颗粒物治理技术": "双桶布袋吸尘机", "颗粒物k值": 1}
@@ -159,7 +160,7 @@ def test_a_cancelled_run_leaves_no_figures(clerk, monkeypatch):
     reached, released, compute = Event(), Event(), running.compute
     monkeypatch.setattr(running, "compute", lambda read: (reached.set(), released.wait(), compute(read))[2])
     write_csv(clerk.path / "survey.csv", [cutting()])
-    clerk.state.runner.start(clerk.state.folder, running.Options())
+    clerk.state.runner.start(clerk.state.folder)
     assert reached.wait(120)
     assert "Accounting…" in clerk.get("/totals").text
     assert "was cancelled" in clerk.post("/cancel").text
@@ -200,6 +201,35 @@ def test_a_second_start_and_a_busy_port_get_a_plain_message(cli, tmp_path):
     with FileLock(tmp_path / ".emissions-batch" / "lock"):
         result = cli("app", "--no-browser")
     assert (result.exit_code, "running already" in result.output) == (2, True)
+
+
+def test_options_stay_with_the_folder_and_the_commands_agree(clerk):
+    write_csv(clerk.path / "s.csv", [cutting(颗粒物治理技术="袋式除尘")])
+    clerk.post("/run", assume_k="0.5")
+    assert clerk.emitted() == pytest.approx(151.25) == emitted(emissions_batch.run(clerk.path), PM)
+    restarted = create_app(State(Folder(clerk.path), "secret", 8123, "en")).test_client()
+    assert 'name="assume_k" value="0.5"' in restarted.get(f"{HOME}/?key=secret").text
+    clerk.post("/run", assume_k="")
+    assert clerk.emitted() == 275
+
+
+def test_a_period_given_on_the_page_moves_no_earlier_form(clerk):
+    write_csv(clerk.path / "dated.csv", [cutting(企业编号="B", 统计期="2026-01"), cutting(企业编号="C", 统计期="")])
+    write_csv(clerk.path / "a.csv", [cutting(统计期="")])
+    clerk.post("/run", period="2026-01")
+    write_csv(clerk.path / "b.csv", [cutting(统计期="", 原料用量=2000)])
+    clerk.post("/run", period="2026-02")
+    assert not clerk.state.runner.latest.is_stale
+    lines = emissions_batch.run(clerk.path).lines.query("pollutant == @PM")
+    assert lines.groupby("period")["emitted"].sum().to_dict() == {"2026-01": 825, "2026-02": 550}
+
+
+def test_the_page_opens_on_bad_settings_and_follows_none_out_of_the_folder(clerk):
+    write_csv(clerk.path / "s.csv", [cutting()])
+    write_xlsx(clerk.path / "设置.xlsx", [["设置项", "取值"], ["假定k值", 85]])
+    assert "is no valid value" in clerk.get("/").text
+    write_xlsx(clerk.path / "设置.xlsx", [["设置项", "取值"], ["系数表", str(DATA / "format-1" / "coefficients.xlsx")]])
+    assert ("lead out of the folder" in clerk.post("/run").text, clerk.state.runner.latest) == (True, None)
 
 
 def test_the_other_commands_do_not_import_the_page():
