@@ -20,8 +20,8 @@ from emissions_batch.methods.facilities import field_of
 from emissions_batch.survey.cleaning.periods import MONTHS, shares_a_month
 from emissions_batch.survey.cleaning.tables import Survey
 
-RUNNING_MONTHS, RUNNING_SPREAD = 3, 2.5
-"""So many months must rise to look like running totals, by steps that stay within this ratio of each other."""
+RUNNING_SPREAD, RUNNING_SPREAD_OF_THREE = 2.5, 1.5
+"""Running totals rise by steps within this ratio of each other. Any three months after New Year may rise as well."""
 _RUNNING = re.compile("(?<![非是])累计|年初至今")
 
 
@@ -155,8 +155,7 @@ def _growing_by_like_steps(monthly: pd.DataFrame, keys: list[str]) -> pd.DataFra
     )
     december = months.loc[months["first_month"] == 12, [*keys, "typed"]].rename(columns={"typed": "december"})
     series = series.merge(december.assign(year=december["year"] + 1), "left", keys, validate="one_to_one")
-    is_steady = series["greatest_step"] <= RUNNING_SPREAD * series["least_step"]
+    spread = pd.Series(RUNNING_SPREAD, series.index).mask(series["count"] == 3, RUNNING_SPREAD_OF_THREE)
+    is_steady = series["greatest_step"] <= spread * series["least_step"]
     was_plain = series["december"] < 6 * series["least_step"]
-    return series[
-        (series["count"] >= RUNNING_MONTHS) & is_steady & (series["last"] >= 2 * series["first"]) & ~was_plain
-    ]
+    return series[(series["count"] >= 3) & is_steady & (series["last"] >= 2 * series["first"]) & ~was_plain]

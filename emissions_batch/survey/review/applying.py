@@ -18,7 +18,7 @@ from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.forms.columns import unit_field
 from emissions_batch.survey.forms.model import TIMES
 from emissions_batch.survey.review.entries import ReviewEntry
-from emissions_batch.survey.review.matching import Matches, Use, match_entries
+from emissions_batch.survey.review.matching import EntryUse, Matches, match_entries
 from emissions_batch.survey.review.places import FormRows
 
 _WHETHER_IT_COUNTS = ("row-total", "row-part", "row-void-unclear", "cell-struck/row")
@@ -86,7 +86,7 @@ def apply_review(
     return Reviewed(cells, forms, matches, _record(matches, forms), rows_left_out, remaining + matches.problems)
 
 
-def _with_corrections(cells: Cells, corrections: Sequence[Use]) -> Cells:
+def _with_corrections(cells: Cells, corrections: Sequence[EntryUse]) -> Cells:
     """A correction replaces whatever else the form says of the same thing, and would otherwise conflict with it.
 
     So a period replaces a year and a month in columns of their own, and a unit replaces the one in a header.

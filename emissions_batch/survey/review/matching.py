@@ -13,7 +13,7 @@ _NARROWEST_FIRST = ("cell", "shared cell", "sheet", "file")
 """Where several entries speak of one cell, the narrowest counts."""
 
 
-class Use(NamedTuple):
+class EntryUse(NamedTuple):
     entry: ReviewEntry
     target: Target
     reach: str
@@ -21,7 +21,7 @@ class Use(NamedTuple):
 
 
 class Matches(NamedTuple):
-    uses: list[Use]
+    uses: list[EntryUse]
     """A later correction of one cell corrects the earlier one."""
     settled: list[tuple[ReviewEntry, Problem]]
     """The findings about files, sheets and headers that a verdict settles."""
@@ -56,7 +56,7 @@ def match_entries(
     return Matches(corrections + counting + confirming, settled, in_corrections + lapsed + in_conflict)
 
 
-def _match_corrections(entries: Sequence[ReviewEntry], forms: FormRows) -> tuple[list[Use], list[Problem]]:
+def _match_corrections(entries: Sequence[ReviewEntry], forms: FormRows) -> tuple[list[EntryUse], list[Problem]]:
     """An entry whose 填报值 is an earlier entry's 改为 corrects that correction."""
     found = [(entry, _uses(entry, forms, forms.text)) for entry in entries]
     uses, problems = _without_conflicts([use for _, own in found for use in own], _cell_of)
@@ -70,17 +70,19 @@ def _match_corrections(entries: Sequence[ReviewEntry], forms: FormRows) -> tuple
     return uses, problems
 
 
-def _uses(entry: ReviewEntry, forms: FormRows, text_at: Callable[[int, str], str]) -> list[Use]:
+def _uses(entry: ReviewEntry, forms: FormRows, text_at: Callable[[int, str], str]) -> list[EntryUse]:
     """The targets at the entry's place that say what it quotes. Of several cells in one row it must mean just one."""
     targets = [target for target in forms.under(entry) if _quotes(entry, target, forms, text_at)]
     if entry.row_number is None:
-        return [Use(entry, target, "sheet" if entry.form.sheet else "file") for target in targets]
+        return [EntryUse(entry, target, "sheet" if entry.form.sheet else "file") for target in targets]
     targets = [target for target in targets if forms.is_as_seen(target.row, entry)]
     targets = [target for target in targets if forms.address(target) == entry.form.cell] or targets
     if len({(forms.block(target.row).place, target.field and forms.address(target)) for target in targets}) > 1:
         return []
     shared = [] if entry.action in ("left_out", "counted") else [o for t in targets for o in forms.served_by(t)]
-    return [Use(entry, target, "cell") for target in targets] + [Use(entry, target, "shared cell") for target in shared]
+    return [EntryUse(entry, target, "cell") for target in targets] + [
+        EntryUse(entry, target, "shared cell") for target in shared
+    ]
 
 
 def _quotes(entry: ReviewEntry, target: Target, forms: FormRows, text_at: Callable[[int, str], str]) -> bool:
@@ -124,15 +126,17 @@ def _why_not(entry: ReviewEntry, forms: FormRows) -> Problem:
     return entry.problem("review-lapsed/shifted", now=forms.content(quoting[0].row))
 
 
-def _cell_of(use: Use) -> tuple[int, str]:
+def _cell_of(use: EntryUse) -> tuple[int, str]:
     return use.target.row, use.target.field
 
 
-def _row_of(use: Use) -> tuple[int, str]:
+def _row_of(use: EntryUse) -> tuple[int, str]:
     return use.target.row, ""
 
 
-def _without_conflicts(uses: list[Use], subject: Callable[[Use], tuple[int, str]]) -> tuple[list[Use], list[Problem]]:
+def _without_conflicts(
+    uses: list[EntryUse], subject: Callable[[EntryUse], tuple[int, str]]
+) -> tuple[list[EntryUse], list[Problem]]:
     """The narrowest use for each subject. Where two are as narrow and disagree, none counts."""
     rivals = defaultdict(list)
     for use in uses:

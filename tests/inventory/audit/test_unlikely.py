@@ -69,7 +69,9 @@ def test_a_slip_must_matter_to_its_countys_total(account, region, found):
     assert codes(account(*months("X", 50, 50, 5, 行政区划代码=region), *rows)) == found
 
 
-@pytest.mark.parametrize("amounts", [(400, 900, 1000), (100, 200, 400, 800, 1600, 3200), (800, 0, 700, 2000)])
+@pytest.mark.parametrize(
+    "amounts", [(400, 900, 1000), (500, 900, 1200), (100, 200, 400, 800, 1600, 3200), (800, 0, 700, 2000)]
+)
 def test_growth_and_idleness_are_sound(account, amounts):
     assert codes(account(*months("X", *amounts))) == []
 

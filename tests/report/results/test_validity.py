@@ -15,6 +15,8 @@ COMMANDS = {
     "template": ["template"],
     "example": ["template", "--example"],
     "roster": ["template", "--roster"],
+    "settings": ["template", "--settings"],
+    "reviewed": ["run", *(DATA / "format-1" / name for name in ("reviewed.csv", "review.xlsx", "settings.xlsx"))],
     "results": ["run", EXAMPLE],
     "english": ["run", OWN_WORDS, "town.csv", "--lang", "en", "--own-efficiency", "--ask", "questions.xlsx"],
     "working": ["explain", "H201", EXAMPLE],
@@ -31,9 +33,9 @@ def test_all_that_we_write_is_valid(cli, tmp_path):
     write_csv(tmp_path / "town.csv", [cutting(乡镇="狮山镇", 颗粒物处理效率=90)])
     for name, command in COMMANDS.items():
         assert cli(*command, "-o", f"{name}.xlsx").exit_code in (0, 1), name
-    cli("check", "example.xlsx", OWN_WORDS, "--mark", "marked")
+    cli("check", "example.xlsx", OWN_WORDS, "--mark", "marked", "--review", "review.xlsx")
     workbooks = sorted(tmp_path.rglob("*.xlsx"))
-    assert len(workbooks) == len(COMMANDS) + 3  # the questions and two marked copies
+    assert len(workbooks) == len(COMMANDS) + 4  # the questions, the review sheet and two marked copies
     for path in workbooks:
         report = subprocess.run([validator, path], capture_output=True, timeout=120).stdout
         assert json.loads(report)["errors"] == [], path.name
