@@ -49,7 +49,7 @@ def match_entries(
         verdicts += uses if entry.action == "confirmed" else as_typed
         own = [(entry, problem) for problem in by_file[entry.form.file] if _settles(entry, problem)]
         settled += own
-        if not as_typed and not own:
+        if not as_typed and not own and not _is_shut(entry, forms, by_file[entry.form.file]):
             lapsed.append(_why_not(entry, forms))
     counting, in_conflict = _without_conflicts([use for use in verdicts if use.entry.action != "confirmed"], _row_of)
     confirming = [use for use in verdicts if use.entry.action == "confirmed"]
@@ -110,6 +110,13 @@ def _settles(entry: ReviewEntry, problem: Problem) -> bool:
         return True
     is_there = row_of(problem.place.cell) == entry.row_number and entry.form.cell in ("", problem.place.cell)
     return is_there and problem.severity != "error" and key(entry.cells["typed"]) in ("", key(problem.value))
+
+
+def _is_shut(entry: ReviewEntry, forms: FormRows, problems: Sequence[Problem]) -> bool:
+    """A file or sheet that an error keeps from being read has no rows, and that error already says why."""
+    if not entry.is_whole or entry.headings or forms.under(entry):
+        return False
+    return any(problem.severity == "error" and entry.covers(problem.place) for problem in problems)
 
 
 def _why_not(entry: ReviewEntry, forms: FormRows) -> Problem:

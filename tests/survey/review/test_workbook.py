@@ -171,6 +171,14 @@ def test_findings_about_files_and_headers_can_be_settled(cli):
     assert codes(emissions_batch.run("in")) == ["file-damaged", "k-missing", "review-lapsed"]
 
 
+def test_confirming_a_damaged_file_leaves_just_its_error(cli):
+    form("A", 3, 1000)
+    Path("in/丙.xlsx").write_bytes(b"PK\x03\x04 torn")
+    cli("check", "in", "--review", SHEET)
+    fill_in(2, 改为="核实无误")
+    assert codes(emissions_batch.run("in")) == ["file-damaged"]
+
+
 def test_one_entry_redates_a_whole_form(cli):
     for who in "ABCD":
         form(who, 3, 1000)
