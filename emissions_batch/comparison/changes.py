@@ -92,17 +92,29 @@ def compare_ledgers(old: DataFrame[StoredLines], new: DataFrame[StoredLines]) ->
 def _on_common_periods(lines: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
     """Ledgers that share a period are a revision, and pair period by period. Others pair stage by stage.
 
-    So do two months beside the same yearly reports. Returns the lines with their `years`, and whether it is a revision.
+    So do two months beside the same yearly reports or a few late forms: there, most enterprises that are on both
+    sides share no period. Returns the lines with their `years`, and whether it is a revision.
     """
     old, new = (set(lines.loc[lines["is_new"] == is_new, "period"].unique()) for is_new in (False, True))
     shared, only_old, only_new = old & new, old - new, new - old
     is_next = bool(only_old and only_new) and all(
         _length(common) > _length(own) for common in shared for own in only_old | only_new
     )
-    is_revision = bool(shared) and not is_next
-    by_stage = lines["period"].isin([] if is_revision else only_old | only_new)
+    site = ["enterprise_id", "region_code"]
+    reports = lines[[*site, "period", "is_new"]].drop_duplicates()
+    reports["is_shared"] = reports.duplicated([*site, "period"], keep=False)
+    on_both_sides = reports[reports.groupby(site)["is_new"].transform("nunique") == 2]
+    shorter = on_both_sides[map_distinct(_length, on_both_sides["period"], returns=int) < 12]
+    has_moved_on = shorter.groupby(site)["is_shared"].any().mean() < 0.5
+    is_revision = bool(shared) and not is_next and not has_moved_on
+    by_stage = pd.Series(False, lines.index)
+    if not is_revision:
+        by_stage = lines.groupby([*site, "period"])["is_new"].transform("nunique") == 1
 
-    old_years, new_years = ({period[:4] for period in side} for side in (only_old, only_new))
+    moved = on_both_sides[~on_both_sides["is_shared"]] if len(on_both_sides) else reports
+    old_years, new_years = (
+        {period[:4] for period in moved["period"][moved["is_new"] == side]} for side in (False, True)
+    )
     span = " → ".join(dict.fromkeys([*old_years, *new_years])) if len(old_years) == len(new_years) == 1 else ""
     years = map_distinct(lambda period: period[:4], lines["period"])
     lines = lines.assign(years=choose_text(by_stage, span, years) if span else years)

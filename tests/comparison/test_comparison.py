@@ -123,3 +123,12 @@ def test_files_stored_in_format_1_still_open(tmp_path, resave, stored_survey_run
         [16204.032, 4923.4185, 18918]
     )
     assert changes[PARTS].abs().max(axis=None) < 1e-6
+
+
+@pytest.mark.parametrize(("before", "after"), [("2026-02", "2026-03"), ("2025-12", "2026-01")])
+def test_a_late_form_makes_no_revision_of_the_next_month(compare, before, after):
+    changes = compare(
+        [cutting(统计期=before)], [cutting(统计期=after, 原料用量=1200), cutting(企业编号="B", 统计期=before)]
+    )
+    found = changes.query("pollutant == @PM")[["from_activity", "from_coverage"]].to_numpy().tolist()
+    assert found == [pytest.approx([55, 0]), pytest.approx([0, 275])]
