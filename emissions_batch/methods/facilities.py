@@ -21,9 +21,12 @@ def assign_facilities(lines: pd.DataFrame, treatments: DataFrame[Treatments], ru
 
     Each comes from the nearest group that is filled: the pollutant's own columns, then those without a prefix, then
     those of its medium. A group that is farther than the technology's may state a rate for that facility, unless it
-    names another facility. Its meters are never this facility's.
+    names another facility. Its meters are never this facility's, unless they have no prefix and the row has no other.
     """
-    offers = _offers(lines, treatments.assign(treats=_treats(treatments["technology"], rules)))
+    treats = _treats(treatments["technology"], rules)
+    has_one_facility = treats.groupby(treatments["row"]).transform("sum") == 1
+    is_plain = has_one_facility & (treatments["group"] == "") & (treatments["technology"] == "")
+    offers = _offers(lines, treatments.assign(treats=treats, is_plain=is_plain))
     named = _nearest(offers, offers["technology"] != "", "technology_group", ["technology", "treats", "distance"])
     offers = offers.join(named.add_prefix("named_"), on="line", validate="many_to_one")
 
@@ -33,7 +36,7 @@ def assign_facilities(lines: pd.DataFrame, treatments: DataFrame[Treatments], ru
     parts = [
         named[["technology_group", "technology"]],
         _nearest(offers, may_state & offers["has_k"], "k_group", ["k"]),
-        _nearest(offers, is_as_near & offers["has_meters"], "meter_group", _METERS),
+        _nearest(offers, (is_as_near | offers["is_plain"]) & offers["has_meters"], "meter_group", _METERS),
         _nearest(offers, may_state & offers["has_capture"], "capture_group", ["capture"]),
         _nearest(offers, may_state & offers["has_removal"], "removal_group", ["removal"]),
     ]
