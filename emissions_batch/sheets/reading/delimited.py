@@ -56,17 +56,34 @@ def read_delimited(data: bytes, encoding: str) -> Grid:
         stream.readline()  # Excel does not count this line as a row either
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda candidate: _fields(head, candidate))
     enforce("columns", max((line.count(separator) for line in head), default=0) / 20)  # before a long line is split
-    lines = _tidied(stream, separator) if b'"' in data else stream
+    try:
+        grid = _parsed(_tidied(stream, separator) if b'"' in data else stream, separator)
+    except UnreadableError as error:
+        if error.code != "file-quotes":
+            raise
+        stream.seek(0)
+        grid = _parsed(_requoted(_tidied(islice(stream, int(bool(declared)), None), separator), separator), separator)
+    if '="'.encode(encoding)[-2:] in data:
+        grid.values = [found[1] if (found := _KEPT_AS_TEXT.fullmatch(value)) else value for value in grid.values]
+    return grid
+
+
+def _parsed(lines: Iterable[str], separator: str) -> Grid:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     try:
-        grid = from_rows(reader)
+        return from_rows(reader)
     except csv.Error as error:
         if "field limit" in str(error):
             raise exceeded("length") from error
         raise UnreadableError("file-quotes", line=reader.line_num) from error
-    if '="'.encode(encoding)[-2:] in data:
-        grid.values = [found[1] if (found := _KEPT_AS_TEXT.fullmatch(value)) else value for value in grid.values]
-    return grid
+
+
+def _requoted(lines: Iterable[str], separator: str) -> Iterator[str]:
+    """An exporter may leave a field unquoted that starts with a word in quotation marks: "十四五"技改."""
+    edge = re.escape(separator)
+    other = f'[^"{edge}\r\n]'
+    bare = re.compile(f'(?:^|(?<={edge}))(?:"{other}+"{other}+)+(?:"{other}+")?(?={edge}|\r?$)')
+    return (bare.sub(lambda found: '"' + found[0].replace('"', '""') + '"', line) for line in lines)
 
 
 def _tidied(lines: Iterable[str], separator: str) -> Iterator[str]:

@@ -27,19 +27,24 @@ def read_docx(data: bytes) -> list[Grid]:
     return [*grids, rest]
 
 
+def all_tables(data: bytes) -> list[Grid]:
+    """Those within other tables too."""
+    return [_table(table) for table in docx.Document(BytesIO(data)).element.body.iter(qn("w:tbl"))]
+
+
 def _table(table: Any) -> Grid:
     cells: dict[tuple[int, int], str] = {}
     areas: dict[tuple[int, int], Area] = {}
     above: dict[int, tuple[int, int]] = {}  # the cell that each column's vertical merge starts in
-    for row, line in enumerate(table.tr_lst):
+    for row, line in enumerate(table.xpath("./w:tr | ./w:sdt/w:sdtContent/w:tr")):
         column = line.grid_before
-        for cell in line.tc_lst:
+        for cell in line.xpath("./w:tc | ./w:sdt/w:sdtContent/w:tc"):
             start = above.get(column) if cell.vMerge == "continue" else None
             if start and areas[start][2] == row - 1:
                 areas[start] = (*start, row, areas[start][3])
             else:
                 above[column] = row, column
-                cells[row, column] = "\n".join(map(_text, cell.p_lst))
+                cells[row, column] = "\n".join(map(_text, cell.xpath("./w:p | ./w:sdt/w:sdtContent/w:p")))
                 areas[row, column] = (row, column, row, column + cell.grid_span - 1)
             column += cell.grid_span
     grid = from_cells(cells)
