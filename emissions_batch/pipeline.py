@@ -10,7 +10,7 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.effect import problems_of_run
 from emissions_batch.core.answers import Answer, Answers
-from emissions_batch.core.categoricals import concat_keeping_categories
+from emissions_batch.core.categoricals import choose_text, concat_keeping_categories
 from emissions_batch.core.findings.flags import Findings, unneeded
 from emissions_batch.core.schemas.findings import OpenQuestions
 from emissions_batch.core.schemas.lines import Ledger, Lines, LineStatus, NotAsked
@@ -36,12 +36,15 @@ from emissions_batch.inventory.misdating import (
 from emissions_batch.inventory.missing_stages import missing_stages
 from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.overlaps import reconcile
+from emissions_batch.inventory.sheets import media_of, possible_samples
 from emissions_batch.inventory.sites import all_names
+from emissions_batch.inventory.sums import possible_totals
 from emissions_batch.methods.coefficient import account_stages
 from emissions_batch.methods.estimate import Estimates, estimate_regions
 from emissions_batch.methods.guangdong import account_materials
 from emissions_batch.methods.setting import Setting
 from emissions_batch.survey.cleaning.clean import clean, with_named_parameters
+from emissions_batch.survey.cleaning.idle import idle_rows, months_to_come
 from emissions_batch.survey.cleaning.locating import applied_answers, locate
 from emissions_batch.survey.cleaning.rivals import Rivals, overlap_warnings, retired_forms, settle_rivals, still_open
 from emissions_batch.survey.cleaning.tables import Survey
@@ -57,12 +60,12 @@ class Accounted(NamedTuple):
     reviewed: Reviewed
     survey: Survey
     standing: DataFrame[Rows]
-    """The rows that are neither retired by an answer nor left out by the review sheet."""
+    """The rows that are not retired by an answer, left out by the review sheet, or for a month still to come."""
     rivals: Rivals
     estimates: Estimates
     not_asked: DataFrame[NotAsked]
     left_out: pd.Series
-    """The rows that rightly have no lines: those that do not stand, are waived, or copy an estimate's."""
+    """The rows that rightly have no lines: those that do not stand, are waived or idle, or copy an estimate's."""
     findings: Findings
 
 
@@ -75,6 +78,7 @@ def compute(intake: Intake) -> Inventory:
     status, in_overlaps = reconcile(lines, survey, catalog.entries)
     outcomes = row_outcomes(rows, status, estimates.steps["row"], accounted.left_out)
     stakes, in_figures = _check_figures(lines, status, outcomes, accounted, catalog)
+    in_overlaps += _check_rival_forms(lines, outcomes, accounted)
     names = all_names(standing, intake.roster)
     corrections = record_corrections(reviewed, rows, names)
 
@@ -86,7 +90,6 @@ def compute(intake: Intake) -> Inventory:
 
     gaps, in_periods = _check_periods(ledger, outcomes, accounted, intake)
     audit, in_audit = audit_declared(survey, ledger, outcomes["accounted"], catalog)
-    in_overlaps += overlap_warnings(accounted.rivals, rows, outcomes["skipped"])
     findings = reviewed.unsettled(accounted.findings + in_overlaps + in_figures + in_periods + in_audit)
     problems = [
         *still_open(reviewed.problems, rows, standing),
@@ -119,21 +122,24 @@ def account(intake: Intake) -> tuple[DataFrame[Lines], Accounted]:
     cells, in_parameters = with_named_parameters(intake.cells)
     reviewed = apply_review(cells, intake.review, intake.problems, intake.versions)
     survey, in_survey = clean(reviewed.cells, request.period, intake.roster, request.catalog.rules, answers)
-    survey, rivals = settle_rivals(survey, answers)
-    survey, in_months = into_months(survey)
-    retired = pd.concat([rivals.retired["row"], reviewed.left_out])
+    to_come, in_to_come = months_to_come(survey, reviewed.cells)
+    survey, rivals = settle_rivals(survey.without(to_come), answers, absent=to_come)
+    idle = idle_rows(survey)
+    survey, in_months = into_months(survey.without(idle))
+    retired = pd.concat([rivals.retired["row"], reviewed.left_out, to_come])
     in_survey = [found[~found["row"].isin(retired)] for found in in_survey]
 
     setting = Setting(request.catalog, answers, request.options.assume_k, bool(request.options.own_efficiency))
     stages, in_stages = account_stages(survey, setting)
     materials, in_materials = account_materials(survey, setting)
     estimates, in_estimates = estimate_regions(survey, setting)
-    lines = concat_keeping_categories([stages.lines, materials])
+    lines = concat_keeping_categories([stages.lines, materials.lines])
     lines["held"] |= lines["row"].map(survey.rows["held"])
 
-    findings = in_parameters + in_survey + rivals.findings + in_months + in_stages + in_materials + in_estimates
+    findings = in_parameters + in_survey + in_to_come + rivals.findings + in_months
+    findings += in_stages + in_materials + in_estimates
     findings += unneeded(survey.faults, findings)
-    left_out = pd.concat([estimates.copied_rows, stages.waived, retired])
+    left_out = pd.concat([estimates.copied_rows, stages.waived, materials.waived, idle, retired])
     accounted = Accounted(
         reviewed, survey, survey.rows.drop(retired), rivals, estimates, stages.not_asked, left_out, findings
     )
@@ -154,7 +160,19 @@ def _check_figures(
     stakes = as_stakes(expected, survey.rows, outcomes["held"])
     standing_lines = status[~status["copied"]]
     findings = check_plausibility(survey, accounted.standing, standing_lines, accounted.not_asked, stages, catalog)
+    findings += possible_totals(lines, status["counted"], survey, catalog.rules)
+    findings += possible_samples(lines, accounted.standing)
     return stakes, findings + unlikely_figures(stages, expected, stakes, survey.rows)
+
+
+def _check_rival_forms(lines: DataFrame[Lines], outcomes: pd.DataFrame, accounted: Accounted) -> Findings:
+    """A form that is held back may be so by its rival, and is asked about whatever its medium."""
+    rows, rivals = accounted.survey.rows, accounted.rivals
+    if rivals.open_pairs.empty:
+        return []
+    own = accounted.standing[accounted.standing["site"].isin(rivals.open_pairs["site"])]
+    media = choose_text(outcomes["held"][own.index], "", media_of(lines, own))
+    return overlap_warnings(rivals, rows, outcomes["skipped"], media)
 
 
 def _check_periods(

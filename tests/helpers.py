@@ -78,6 +78,23 @@ def write_xlsx(path, rows, edit=None, title="Sheet"):
     return path
 
 
+def rows_of(*lines):
+    """Each line has | between its cells."""
+    return [line.split("|") for line in lines]
+
+
+def write_sheets(path, **sheets):
+    workbook = openpyxl.Workbook()
+    workbook.remove(workbook.active)
+    for name, rows in sheets.items():
+        sheet = workbook.create_sheet(name)
+        for row in as_table(rows) if isinstance(rows[0], dict) else rows:
+            sheet.append([None if cell == "" else cell for cell in row])
+    path.parent.mkdir(parents=True, exist_ok=True)
+    workbook.save(path)
+    return path
+
+
 def rewrite_zip(path, edit, target=None):
     """Pass each member through `edit(name, data)`."""
     with ZipFile(path) as source:
@@ -105,6 +122,15 @@ def emitted(results, pollutant):
 def codes(results, severity=None):
     found = results.findings
     return sorted(set(found["code"][found["severity"] == severity] if severity else found["code"]))
+
+
+def loud(results):
+    return sorted({*codes(results, "warning"), *codes(results, "error")})
+
+
+def outcome(results, pollutant):
+    """The emitted total, with the codes of the warnings and errors."""
+    return round(emitted(results, pollutant), 6), loud(results)
 
 
 def finding(results, code):

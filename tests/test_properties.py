@@ -2,11 +2,11 @@
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import emissions_batch
-from tests.helpers import SEWAGE, cutting, material, printing, spraying, washing, write_csv
+from tests.helpers import SEWAGE, as_table, cutting, loud, material, printing, spraying, washing, write_csv
 
 AMOUNTS = ["generated", "removed", "reused", "emitted"]
 OTHER_UNIT = {"立方米": ("万立方米", 1e-4), "千克": ("吨", 1e-3), "吨": ("克", 1e6)}
@@ -83,3 +83,41 @@ def test_neither_order_nor_splitting_nor_units_change_a_result(run, rows, random
         found = run(*files)
         pd.testing.assert_frame_equal(found.enterprises, expected.enterprises, rtol=1e-12)
         pd.testing.assert_frame_equal(found.monthly, expected.monthly, rtol=1e-12)
+
+
+_PIECES = (
+    "作废 作废料外售 涂改 的数据 原表 合计 两条线 小计 其中 累计 上年同期 示例 更正 同上 停产 5月 三月 起 修改 2025年 "
+    "第一季度 企业名称 统计期 单位 吨 调查表 车间 本行 ， ： （ ） 。"
+)
+prose = st.lists(st.sampled_from(_PIECES.split()), min_size=1, max_size=4).map(
+    lambda words: "今" + "".join(words) + "等"
+)
+
+
+@st.composite
+def reports(draw):
+    """Rows whose amounts are often the sums of their neighbours, and lines that report to date."""
+    subject = st.tuples(
+        st.sampled_from("AB"), st.sampled_from(["2026年1月", "2026年1-2月"]), st.sampled_from(["", "袋式除尘"])
+    )
+    subjects = draw(st.lists(subject, min_size=3, max_size=6, unique=True))
+    return [
+        cutting(企业编号=who, 统计期=period, 治理技术=facility, k值=1 if facility else "", 备注="")
+        | {"原料用量": 100 * draw(st.integers(1, 3)) + 300 * ("-" in period)}
+        for who, period, facility in subjects
+    ]
+
+
+def totals(results):
+    return results.lines.groupby(["enterprise_id", "period", "pollutant"])["emitted"].sum().round(6).to_dict()
+
+
+@settings(max_examples=25)
+@given(reports(), st.randoms(use_true_random=False), st.data())
+def test_neither_order_nor_prose_moves_a_total_in_silence(run, rows, random, data):
+    names = {who: data.draw(prose) + who for who in "AB"}
+    worded = [row | {"备注": data.draw(prose), "企业名称": names[row["企业编号"]]} for row in rows]
+    table = as_table(random.sample(worded, len(rows)))
+    table.insert(random.randrange(len(table) + 1), [f"（{data.draw(prose)}）"])
+    expected, found = run(rows), run(table)
+    assert totals(found) == totals(expected) or set(loud(found)) - set(loud(expected))

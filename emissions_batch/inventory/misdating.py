@@ -9,7 +9,7 @@ from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.periods import each_month
-from emissions_batch.survey.cleaning.rivals import VERSION, Rivals
+from emissions_batch.survey.cleaning.rivals import Rivals, is_version
 
 _PERIOD = ["year", "first_month", "last_month"]
 _REPEATS = {"row": "int64", "meant": "str", "other": "int64"}
@@ -137,7 +137,7 @@ def repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar
     for pair in pairs.itertuples():
         period = Period(pair.year, pair.first_month, pair.last_month)
         sides = [(pair.row, pair.form, pair.row_other), (pair.row_other, pair.form_other, pair.row)]
-        if period.length == 12 or any(VERSION.search(cells.blocks[cells.block[row]].place.file) for row, _, _ in sides):
+        if period.length == 12 or any(is_version(cells.blocks[cells.block[row]].place.file) for row, _, _ in sides):
             continue  # a correction is named as one
         guesses = [(side, named) for side in sides for named in _later_periods_named(side[0], period, cells)]
         if not guesses and calendar.is_well_filed(_next(period)):

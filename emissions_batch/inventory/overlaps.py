@@ -1,6 +1,5 @@
 """No double counting: copies, conflicting files, and periods within periods."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,19 +8,20 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.coefficients.model import Entry
+from emissions_batch.core import markers
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.schemas.base import only_columns_of
-from emissions_batch.core.schemas.lines import Lines, LineStatus
+from emissions_batch.core.schemas.lines import Lines, LineStatus, amount_field
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory.repeats import count_once
+from emissions_batch.inventory.sheets import find_summaries, left_to_the_other_form
 from emissions_batch.survey.cleaning.copies import across_sheets
 from emissions_batch.survey.cleaning.periods import MONTHS, overlap, shares_a_month
 from emissions_batch.survey.cleaning.tables import Survey
 
 _SERIES = ["site", "year", "industry_code", "combination", "pollutant", "label"]
 """The lines of one series are one stage's emission of one pollutant, in the periods of one year."""
-_CORRECTION = re.compile("更正|修[改订正]|改正|重报|以此为准")
 _CONTENT = ["product", "material", "activity"]
 _FIGURES = ["coefficient", "efficiency", "k", "reuse_rate", "held"]
 
@@ -31,16 +31,19 @@ def reconcile(
 ) -> tuple[DataFrame[LineStatus], Findings]:
     """Decide which lines count. If one line of a row overlaps, all are held."""
     rows = survey.rows
-    lines = _with_subjects(lines, rows)
+    summaries, in_summaries = find_summaries(lines, rows)
+    said_elsewhere = lines.index.isin(summaries.union(left_to_the_other_form(lines, rows)))
+    lines = _with_subjects(lines, rows).assign(copied=said_elsewhere)
     lines, in_sheets = _with_copies_across_sheets(lines, rows)
     lines, in_forms = _with_repeats_within_forms(lines, survey, entries)
     side_by_side = lines[lines["figures"].notna() & ~lines["copied"] & ~lines["overlaps"] & ~lines["held"]]
-    twins = _twins(side_by_side, survey) + _corrected(side_by_side, rows)
+    twins = _twins(side_by_side, survey) + _corrected(side_by_side, rows) + _resubmitted(side_by_side, survey)
     lines, in_periods = _with_nested_periods(lines, rows)
 
     held = (lines["held"] | lines["row"].isin(lines.loc[lines["overlaps"], "row"])) & ~lines["copied"]
     status = only_columns_of(lines.assign(held=held, counted=~lines["copied"] & ~held), LineStatus)
-    return LineStatus.validate(status, inplace=True), in_sheets + in_forms + twins + in_periods + _both_methods(lines)
+    findings = in_summaries + in_sheets + in_forms + twins + in_periods + _both_methods(lines)
+    return LineStatus.validate(status, inplace=True), findings
 
 
 def _with_subjects(lines: DataFrame[Lines], rows: DataFrame[Rows]) -> pd.DataFrame:
@@ -59,13 +62,15 @@ def _with_copies_across_sheets(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tu
     Only the lines that share their subject get a number for their `figures`. The same amount in another unit is the
     same figure, to 11 significant digits.
     """
-    repeated = lines[lines["subject"].duplicated(keep=False)]
+    repeated = lines[lines["subject"].duplicated(keep=False) & ~lines["copied"]]
     mantissa, exponent = np.frexp(repeated["activity"])
     rounded = repeated.assign(mantissa=mantissa.round(11), exponent=exponent)
     repeated["figures"] = rounded.groupby(["mantissa", "exponent", *_FIGURES], dropna=False).ngroup()
     repeats, findings = across_sheets(repeated[["row", "subject", "figures"]], rows, "id")
     repeats = repeats.reindex(lines.index, fill_value=False)
-    return lines.assign(figures=repeated["figures"], copied=repeats["copied"], overlaps=repeats["conflict"]), findings
+    return lines.assign(
+        figures=repeated["figures"], copied=lines["copied"] | repeats["copied"], overlaps=repeats["conflict"]
+    ), findings
 
 
 def _with_repeats_within_forms(
@@ -84,9 +89,11 @@ def _twins(lines: pd.DataFrame, survey: Survey) -> Findings:
     lines = lines.assign(content=lines.groupby(["subject", "figures", "product", "material"]).ngroup())
     contents = lines.pivot(index="row", columns=["pollutant", "label"], values="content")
     found = contents.groupby(list(contents), dropna=False).ngroup().reset_index(name="contents")
-    found = found.join(survey.rows[["sheet", "remark", "source_row"]], on="row", validate="one_to_one")
+    found = found.join(
+        survey.rows[["sheet", "workshop", "day", "remark", "source_row"]], on="row", validate="one_to_one"
+    )
     found = found.merge(survey.stages[["row", "line", "outlet"]], "left", on="row", validate="one_to_one")
-    alike = found.groupby(["sheet", "remark", "line", "outlet", "contents"], dropna=False)
+    alike = found.groupby(["sheet", "workshop", "day", "remark", "line", "outlet", "contents"], dropna=False)
     first = alike[["row", "source_row"]].transform("first")
     return flag("rows-identical", found.loc[found["row"] != first["row"], "row"], "id", other=first["source_row"])
 
@@ -94,10 +101,27 @@ def _twins(lines: pd.DataFrame, survey: Survey) -> Findings:
 def _corrected(lines: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
     """A row that calls itself a correction, while the one that it corrects still stands."""
     lines = lines.join(rows["remark"], on="row", validate="many_to_one")
-    is_correction = map_distinct(lambda remark: bool(_CORRECTION.search(remark)), lines["remark"], returns=bool)
+    is_correction = map_distinct(markers.CORRECTED.fits, lines["remark"], returns=bool)
     lines["first"] = lines.groupby("subject")["row"].transform("first")
     found = lines[is_correction & (lines["row"] != lines["first"])].drop_duplicates("row")
     return flag("row-corrects", found["row"], "remark", other=describe(found["first"], rows))
+
+
+def _resubmitted(lines: pd.DataFrame, survey: Survey) -> Findings:
+    """An online questionnaire cannot be mended, so people send it again. The doubt stands on the earlier one."""
+    lines = lines.join(survey.rows["submitted"], on="row", validate="many_to_one")
+    lines = lines[lines["submitted"] != ""]
+    if lines.empty:
+        return []
+    lines = lines.join(survey.stages.set_index("row")[["line", "outlet"]], on="row", validate="many_to_one")
+    lines["sent"] = pd.to_datetime(lines["submitted"].astype("str"), format="mixed", errors="coerce")
+    same = lines.sort_values(["sent", "row"]).groupby(["subject", "line", "outlet"], dropna=False)
+    last = same[["row", "sent"]].transform("last").loc[lines.index]
+    # A spreadsheet's date comes without its time of day, so only texts can show that two rows were sent together.
+    is_together = (lines["sent"] == last["sent"]) & lines["submitted"].str.contains(":")
+    earlier = lines[(lines["row"] != last["row"]) & ~is_together].drop_duplicates("row")
+    other = describe(last.loc[earlier.index, "row"], survey.rows)
+    return flag("row-doubted/resubmitted", earlier["row"], amount_field(earlier), other=other)
 
 
 def _with_nested_periods(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tuple[pd.DataFrame, Findings]:

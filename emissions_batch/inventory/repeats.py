@@ -1,6 +1,5 @@
 """One amount that a form gives twice: in a merged cell, for a stage and for its pollutants, or for each outlet."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,11 +8,11 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.model import Entry
+from emissions_batch.core import markers
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.schemas.survey import Rows, Stages
 
-_OUTLET = re.compile(r"D[AW]\d|排放口|排气筒|烟囱", re.IGNORECASE)
 _SAME_COEFFICIENT = ["site", "period", "entry"]
 
 
@@ -54,7 +53,7 @@ def _with_what_tells_apart(lines: pd.DataFrame, stages: DataFrame[Stages], rows:
         one_pollutant=stages["pollutant"] != ""
     )
     lines = lines.join(of_stage.set_index("row"), on="row", validate="many_to_one")
-    lines = lines.join(rows[["sheet", "remark"]], on="row", validate="many_to_one")
+    lines = lines.join(rows[["sheet", "workshop", "day", "remark"]], on="row", validate="many_to_one")
     return lines.assign(
         field=lines["basis"].cat.rename_categories(lambda basis: f"{basis}_amount"),
         treatment=lines.groupby(["efficiency", "k", "reuse_rate"], dropna=False).ngroup(),
@@ -86,7 +85,7 @@ def _merged(lines: pd.DataFrame, rows: DataFrame[Rows], entries: Sequence[Entry]
 def _within_a_stage(lines: pd.DataFrame, rows: DataFrame[Rows], entries: Sequence[Entry]) -> Repeats:
     """Where a more exact line has the same amount, the wider one repeats it, unless it is treated in another way."""
     pairs = _beside_more_exact_lines(lines, entries)
-    pairs = pairs[~_differ_in(pairs, "line") & ~_differ_in(pairs, "remark")]
+    pairs = pairs[~_differ_in(pairs, "line") & ~_differ_in(pairs, "workshop") & ~_differ_in(pairs, "remark")]
     pairs["is_same"] = np.isclose(pairs["activity"], pairs["activity_other"], rtol=1e-9, atol=0)
     pairs = pairs.sort_values(["is_same", "at", "at_other"], ascending=[False, True, True]).drop_duplicates("at")
     removes = (pairs["efficiency"] * pairs["k"] > 0) | (pairs["reuse_rate"] > 0)
@@ -133,9 +132,9 @@ def _for_each_outlet(lines: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
     lines = lines.assign(
         way=lines.groupby(["treatment", "outlet", "remark"]).ngroup(),
         # A remark that names an outlet tells no two lines apart.
-        note=map_distinct(lambda remark: "" if _OUTLET.search(remark) else remark, lines["remark"]),
+        note=map_distinct(lambda remark: "" if markers.OUTLET.fits(remark) else remark, lines["remark"]),
     )
-    stage = ["sheet", *_SAME_COEFFICIENT, "activity", "product", "material", "line", "note"]
+    stage = ["sheet", "workshop", "day", *_SAME_COEFFICIENT, "activity", "product", "material", "line", "note"]
     first = lines.groupby(stage)[["row", "way"]].transform("first")
     again = lines[lines["way"] != first["way"]].drop_duplicates("row")
     return flag("amount-repeated", again["row"], again["field"], other=describe(first.loc[again.index, "row"], rows))

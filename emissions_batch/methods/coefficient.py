@@ -7,7 +7,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.findings.flags import Findings, flag, is_faulty, require
+from emissions_batch.core.findings.flags import Findings, flag, is_faulty, require, without
 from emissions_batch.core.schemas.findings import Faults
 from emissions_batch.core.schemas.lines import Lines, NotAsked, Uses
 from emissions_batch.core.values.parameters import parameter_in
@@ -15,6 +15,7 @@ from emissions_batch.core.values.units import NO_UNIT
 from emissions_batch.methods.lines import with_amounts
 from emissions_batch.methods.lookup import look_up
 from emissions_batch.methods.setting import Setting
+from emissions_batch.methods.stand_ins import check_stand_ins
 from emissions_batch.methods.treatment import with_treatment
 from emissions_batch.survey.cleaning.tables import Survey
 
@@ -26,7 +27,7 @@ class StageLines(NamedTuple):
     lines: DataFrame[Lines]
     not_asked: DataFrame[NotAsked]
     waived: pd.Series
-    """The rows that an answer leaves out."""
+    """The rows that an answer leaves out, or that only list a further material."""
 
 
 def account_stages(survey: Survey, setting: Setting) -> tuple[StageLines, Findings]:
@@ -34,13 +35,23 @@ def account_stages(survey: Survey, setting: Setting) -> tuple[StageLines, Findin
     (stages, uses), in_matching = look_up(survey.stages, survey.faults, setting)
     lines = _line_for_each_pollutant(stages, uses)
     lines, in_quantity = with_quantity(lines, survey.faults)
+    (lines, refused, further), in_stand_ins = check_stand_ins(lines, stages, survey.rows, setting.catalog.entries)
     lines, in_coefficient = with_coefficient(lines)
     lines, in_treatment = with_treatment(lines, survey.treatments, survey.faults, setting)
     lines, in_reuse = with_reuse(lines, survey.faults)
 
     idle_carbon = _carbon_not_counted(stages, lines, survey.faults)
-    findings = in_matching + idle_carbon + in_quantity + in_coefficient + in_treatment + in_reuse
-    return StageLines(with_amounts(lines), _not_asked(stages, uses), stages.loc[stages["waived"], "row"]), findings
+    findings = (
+        without(in_matching, "amount-substituted", refused)
+        + in_stand_ins
+        + idle_carbon
+        + in_quantity
+        + in_coefficient
+        + in_treatment
+        + in_reuse
+    )
+    waived = pd.concat([stages.loc[stages["waived"], "row"], further])
+    return StageLines(with_amounts(lines), _not_asked(stages, uses), waived), findings
 
 
 def _line_for_each_pollutant(stages: pd.DataFrame, uses: DataFrame[Uses]) -> pd.DataFrame:

@@ -29,6 +29,12 @@ METHOD = "guangdong"
 _FIXED = {"method": METHOD, "pollutant": VOCS, "medium": "gas", "unit": "kg", "basis": "material", "k_method": "guide"}
 
 
+class MaterialLines(NamedTuple):
+    lines: DataFrame[Lines]
+    waived: pd.Series
+    """The rows that an answer leaves out."""
+
+
 class _Factor(NamedTuple):
     process: str
     coefficient: float
@@ -44,13 +50,15 @@ class _Efficiency(NamedTuple):
     remarks: list[Remark]
 
 
-def account_materials(survey: Survey, setting: Setting) -> tuple[DataFrame[Lines], Findings]:
+def account_materials(survey: Survey, setting: Setting) -> tuple[MaterialLines, Findings]:
     if survey.materials.empty:
-        return Lines.empty(), []
+        return MaterialLines(Lines.empty(), survey.materials["row"]), []
     guide, faults = setting.catalog.rules.guide, survey.faults
     lines = _with_production_line(survey)
     lines["held"], in_cells = require(faults, lines["row"], "line", "material", "coating", "amount", "efficiency")
     lines, in_coatings = _with_factor(lines, setting)
+    waived, lines = lines.loc[lines["is_waived"], "row"], lines[~lines["is_waived"]].reset_index(drop=True)
+    in_cells = [found[~found["row"].isin(waived)] for found in in_cells]
     lines, in_mass = _with_mass(lines, faults, guide)
     lines["is_measured"] = lines["efficiency"].notna()
     in_part = _stated_for_part(lines)
@@ -58,21 +66,23 @@ def account_materials(survey: Survey, setting: Setting) -> tuple[DataFrame[Lines
 
     findings = outside_province(lines, guide) + _other_industries(lines, guide) + in_cells + in_coatings + in_mass
     findings += in_facilities + _blank_on_a_treated_line(lines) + in_part
-    return with_amounts(_as_ledger_lines(lines, guide)), findings
+    return MaterialLines(with_amounts(_as_ledger_lines(lines, guide)), waived), findings
 
 
 def _with_production_line(survey: Survey) -> pd.DataFrame:
     """`line_id` numbers the production lines of each site and period, however their names are spelt."""
-    lines = survey.materials.join(survey.rows[["site", "period", "region_code"]], on="row", validate="one_to_one")
+    lines = survey.materials.join(
+        survey.rows[["site", "enterprise_id", "period", "region_code", "workshop"]], on="row", validate="one_to_one"
+    )
     lines["line_key"] = map_distinct(key, lines["line"])
-    return lines.assign(line_id=lines.groupby(["site", "period", "line_key"]).ngroup())
+    return lines.assign(line_id=lines.groupby(["site", "period", "workshop", "line_key"]).ngroup())
 
 
 def _with_factor(lines: pd.DataFrame, setting: Setting) -> tuple[pd.DataFrame, Findings]:
     """f is the guide's figure for the material's type of coating."""
-    coating, findings = coating_types(lines, setting)
+    (coating, is_waived), findings = coating_types(lines, setting)
     factors = tabulate_distinct(partial(_factor, setting.catalog.rules.guide), coating, returns=_Factor)
-    return lines.join(factors, validate="one_to_one"), findings
+    return lines.join(factors, validate="one_to_one").assign(is_waived=is_waived), findings
 
 
 def _as_ledger_lines(lines: pd.DataFrame, guide: Guide) -> pd.DataFrame:

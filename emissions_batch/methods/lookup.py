@@ -84,6 +84,7 @@ def _uses(matches: list[Reading], catalog: Catalog) -> DataFrame[Uses]:
                     "combination": f"{found.industry} {found.combination}",
                     "table_stage": found.combination.stage if found.combination else "",
                     "basis": term.basis,
+                    "stands_for": term.stands_for,
                     "conversion": math.nan if entry in found.held else term.conversion,
                     "set_aside": entry in found.held,
                     "constant": entry.coefficient.constant * term.scale,

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emissions_batch.sheets.limits import enforce
-from emissions_batch.sheets.reading.cell_text import STRUCK, cell_text
+from emissions_batch.sheets.reading.cell_text import STRUCK, UNSEEN_ZERO, cell_text
 from emissions_batch.sheets.reading.number_formats import Style, as_seen
 
 Array = NDArray[Any]
@@ -36,7 +36,11 @@ class Grid:
     name: str = ""
     merged: list[Area] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
     hidden: bool = False
+    hides_zeros: bool = False
+    stale: set[tuple[int, int]] = field(default_factory=set)
+    """The formulas whose saved value may be out of date, by their place on the sheet."""
     struck: dict[tuple[int, int], str] = field(default_factory=dict)
     """The cells that are struck out whole, by their place on the sheet. In `codes` they are empty."""
     widths: Array | None = None
@@ -134,21 +138,41 @@ def from_corrected_rows(
     return grid
 
 
-def without_struck(grid: Grid) -> Grid:
-    """The grid with the cells that are struck out whole moved to `struck`."""
+def as_shown(grid: Grid, tells_zeros: bool) -> Grid:
+    """The grid without what lies under a merged cell, and with the cells that are struck out whole moved to `struck`.
+
+    If it `tells_zeros`, a 0 that is shown blank is UNSEEN_ZERO. Otherwise it is 0.
+    """
+    zero = UNSEEN_ZERO if tells_zeros and grid.hides_zeros else "0"
+    if zero != "0" or (not tells_zeros and UNSEEN_ZERO in grid.values):
+        grid = replace(grid, values=[zero if text in ("0", UNSEEN_ZERO) else text for text in grid.values])
     marked = [code for code, text in enumerate(grid.values) if text.startswith(STRUCK)]
-    if not marked:
+    if not marked and not grid.merged:
         return grid
-    is_struck = np.isin(grid.codes, marked)
+    codes = _without_covered_cells(grid)
+    is_struck = np.isin(codes, marked) if marked else np.zeros(codes.shape, bool)
     struck = {
-        (int(grid.rows[row]), int(grid.columns[column])): grid.values[grid.codes[row, column]][1:]
+        (int(grid.rows[row]), int(grid.columns[column])): grid.values[codes[row, column]][1:]
         for row, column in np.argwhere(is_struck).tolist()
     }
-    codes = np.where(is_struck, 0, grid.codes)
+    codes[is_struck] = 0
     rows, columns = codes.any(axis=1), codes.any(axis=0)
     return replace(
         grid, codes=codes[rows][:, columns], rows=grid.rows[rows], columns=grid.columns[columns], struck=struck
     )
+
+
+def _without_covered_cells(grid: Grid) -> Array:
+    """Exporters and the format painter merge cells and leave their values. Only the first cell of a merge is seen."""
+    codes, areas = grid.codes.copy(), np.array(grid.merged, np.int64).reshape(-1, 4)
+    rows = grid.rows.searchsorted(areas[:, ::2] + [0, 1]).tolist()
+    columns = grid.columns.searchsorted(areas[:, 1::2] + [0, 1]).tolist()
+    for area, (top, bottom), (left, right) in zip(grid.merged, rows, columns, strict=True):
+        if top < bottom and left < right:
+            first = codes[top, left] if (grid.rows[top], grid.columns[left]) == area[:2] else 0
+            codes[top:bottom, left:right] = 0
+            codes[top, left] = first
+    return codes
 
 
 def _encode(cells: Iterable[Any]) -> tuple[Array, list[str]]:

@@ -189,7 +189,8 @@ def _read_again(
     names = {file for file, _, _ in wanted} | {
         content.name
         for content in contents
-        if any(p.question and answers.find(p.question) for sheet in content.sheets for p in sheet.problems)
+        for sheet in content.sheets
+        if any(asked and answers.find(asked) for asked in (*sheet.presumed, *(p.question for p in sheet.problems)))
     }
     with_archives = {str(outer) for path in map(PurePosixPath, names) for outer in (path, *path.parents)}
     stale = [

@@ -2,8 +2,8 @@
 
 import multiprocessing
 import os
-import re
 import signal
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from dataclasses import dataclass, field
@@ -12,6 +12,7 @@ from itertools import takewhile
 from pathlib import PurePosixPath
 
 from emissions_batch.coefficients.reading.table_headers import header_of
+from emissions_batch.core import markers
 from emissions_batch.core.answers import Answers
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.language import Text
@@ -34,7 +35,6 @@ from emissions_batch.survey.forms.resemblance import is_named_like_survey, looks
 from emissions_batch.survey.own_files import is_output_sheet
 from emissions_batch.survey.roster.sheet import RosterRow, read_roster
 
-_SCANNED = re.compile(r"[-_ (（]*((已?盖章|签[字章]|扫描)[版件]?)+[)）]?")
 _FILES_PER_TASK = 25
 _FILES_PER_WORKER = 100
 _STOPPED = Text("读取进程意外终止", "the reading process stopped")
@@ -143,6 +143,8 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
         elif _is_coefficient_table(grid):
             others.append((grid.name, False))
             has_tables = True
+        elif len(document.grids) > 1 and _is_pivot_table(grid):
+            others.append((grid.name, False))
         elif sheet := read_sheet(document.name, grid, vocabulary, answers, labels, _wanted(source, document, grid)):
             content.sheets.append(sheet)
         else:
@@ -169,6 +171,8 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
         content.problems.append(Problem("file-not-recognised/survey", place))
     elif looks_like_spreadsheet(document.name) and not has_tables:
         content.problems.append(Problem("file-not-recognised", place))
+    elif not has_tables and is_named_like_survey(PurePosixPath(document.name).name):
+        content.problems.append(Problem("file-not-read/survey", place))
     else:
         content.problems.append(Problem("file-not-read", place))
     return content
@@ -193,20 +197,27 @@ def _wanted(source: Source, document: Document, grid: Grid) -> set[int | None]:
 
 
 def _not_read(document: Document) -> Problem:
-    """Of a Word file we can see the tables; of a PDF or a picture only the name."""
+    """Of a Word file we can see the tables too; of a PDF or a picture only the name."""
     tables = [grid for grid in word_tables(document) if len(grid.rows) and not _is_coefficient_table(grid)]
-    is_like = any(map(looks_like_survey, tables)) if tables else is_named_like_survey(PurePosixPath(document.name).name)
+    is_like = any(map(looks_like_survey, tables)) or is_named_like_survey(PurePosixPath(document.name).name)
     return Problem("file-not-read/survey" if is_like else "file-not-read", Place(document.name))
 
 
 def excuse_scans(contents: Sequence[FileContent]) -> None:
-    """甲.pdf beside a 甲.xlsx that was read is its stamped copy."""
-    read = [PurePosixPath(content.name) for content in contents if content.has_rows]
-    stems = {(path.parent, path.stem) for path in read}
+    """甲.pdf beside a 甲.xlsx that was read is its stamped copy. A frameset's sheets may have come in their folder."""
+    stems = defaultdict(list)
+    for path in (PurePosixPath(content.name) for content in contents if content.has_rows):
+        stems[path.parent].append(path.stem)
     for content in contents:
         if content.problems and content.problems[0].code == "file-not-read/survey":
             path = PurePosixPath(content.name)
-            if (path.parent, _SCANNED.sub("", path.stem)) in stems:
+            if any(
+                stem in path.stem and markers.STAMPED.fits(path.stem.replace(stem, "")) for stem in stems[path.parent]
+            ):
+                content.problems = [Problem("file-not-read", Place(content.name))]
+        elif content.problems and content.problems[0].code == "file-not-read/frameset":
+            path = PurePosixPath(content.name)
+            if any(stems[path.parent / (path.stem + ending)] for ending in (".files", "_files")):
                 content.problems = [Problem("file-not-read", Place(content.name))]
 
 
@@ -215,3 +226,8 @@ def _is_coefficient_table(grid: Grid) -> bool:
         return False
     rows = [grid.texts(row) for row in range(min(len(grid.rows), 6))]
     return any(header_of(texts) and not any("产量" in text or "用量" in text for text in texts) for texts in rows)
+
+
+def _is_pivot_table(grid: Grid) -> bool:
+    """Excel has made it from another sheet."""
+    return any(markers.PIVOT.fits(text) for row in range(min(len(grid.rows), 6)) for text in grid.texts(row) if text)

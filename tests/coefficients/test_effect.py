@@ -60,3 +60,10 @@ def test_a_correction_replaces_its_row_or_says_that_it_did_not(account, tmp_path
     results = account(row, coefficients=write_csv(tmp_path / "t.csv", table))
     assert emitted(results, VOCS) == pytest.approx(kg)
     assert list(results.findings[["severity", "code"]].itertuples(index=False)) == found
+
+
+@pytest.mark.parametrize("names", ["一号房、二号房", "一号房，二号房", "一号房\n二号房", "一号房；二号房"])
+def test_an_alias_cell_may_list_several_names(account, tmp_path, names):
+    table = write_csv(tmp_path / "t.csv", [ALIASES, ["所有", "治理技术", "袋式除尘", names]])
+    results = account(cutting(颗粒物治理技术="二号房", 颗粒物k值=1), coefficients=table)
+    assert (emitted(results, PM), codes(results)) == (pytest.approx(27.5), [])

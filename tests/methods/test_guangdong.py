@@ -1,7 +1,7 @@
 import pytest
 
 import emissions_batch
-from tests.helpers import VOCS, codes, finding, line, material, printing, write_csv
+from tests.helpers import VOCS, codes, finding, line, material, outcome, printing, write_csv
 from tests.steps import on_rows
 
 
@@ -47,7 +47,7 @@ def test_an_unclear_type_is_an_error(names):
 @pytest.mark.parametrize(
     ("cells", "efficiency", "found"),
     [
-        *(({"治理设施": f"水帘{joiner}活性炭吸附"}, 0.575, []) for joiner in "+-、→"),
+        *(({"治理设施": f"水帘{joiner}活性炭吸附"}, 0.575, []) for joiner in "+-、→┋"),
         ({"治理设施": "水喷淋+催化燃烧", "不正常运行设施": "水帘"}, 0.66, []),
         ({"治理设施": "水帘+活性炭吸附", "实测治理效率(%)": 80}, 0.8, []),
         ({"治理设施": "药液喷淋"}, 0.4, ["facility-range"]),
@@ -124,3 +124,39 @@ def test_a_copied_estimate_counts_once(tmp_path):
         write_csv(tmp_path / f"{name}.csv", [share("涂料类型", "水性", 100), share("治理设施", "无", 100)])
     results = emissions_batch.run(tmp_path)
     assert (results.estimates["emitted"].item(), codes(results)) == (90, ["rows-copied"])
+
+
+@pytest.mark.parametrize("name", ["胶合板", "PE包装膜", "塑胶", "油漆桶", "PU海绵", "UV灯管", "PE", "水性漆渣"])
+def test_a_name_must_show_that_it_is_a_coating(name):
+    results = on_rows(material("PU底漆"), material("稀释剂"), material(name, 用量=100))
+    assert outcome(results, VOCS) == (1300, ["coating-unclear"])
+
+
+def answer(scope, typed, given):
+    return {"类别": "涂料类型", "适用范围": scope, "填报内容": typed, "按此核算": given}
+
+
+def test_what_is_no_coating_is_one_question_for_all(tmp_path):
+    write_csv(tmp_path / "s.csv", [material("PU底漆"), material("胶合板", 单位="张"), material("胶合板", 企业编号="B")])
+    (asked,) = emissions_batch.run(tmp_path).questions.query("category == 'coating'").itertuples()
+    assert (asked.scope, asked.suggestion, asked.choices[-1]) == ("所有", "", "不核算")
+    write_csv(tmp_path / "q.csv", [answer("所有", "胶合板", "不核算")])
+    assert outcome(emissions_batch.run(tmp_path), VOCS) == (650, [])
+
+
+@pytest.mark.parametrize(
+    ("answers", "kg", "errors"),
+    [({"A": "水性"}, 140, ["coating-unclear"]), ({"所有": "水性"}, 280, []), ({"所有": "水性", "B": "油性"}, 790, [])],
+)
+def test_a_vague_name_is_asked_of_each_enterprise(tmp_path, answers, kg, errors):
+    write_csv(tmp_path / "s.csv", [material("底漆"), material("底漆", 企业编号="B")])
+    assert emissions_batch.run(tmp_path).questions["scope"].tolist() == ["A", "B"]
+    write_csv(tmp_path / "q.csv", [answer(scope, "底漆", given) for scope, given in answers.items()])
+    assert outcome(emissions_batch.run(tmp_path), VOCS) == (kg, errors)
+
+
+@pytest.mark.parametrize(
+    ("status", "kg", "found"), [("正常", 325, []), ("", 325, []), ("停用", 650, ["technology-stopped"])]
+)
+def test_a_facilitys_status(status, kg, found):
+    assert outcome(on_rows(material("PU面漆", 治理设施="活性炭", 运行状态=status)), VOCS) == (kg, found)

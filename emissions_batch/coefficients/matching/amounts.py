@@ -28,6 +28,8 @@ class Term(NamedTuple):
     scale: float
     rule: str
     optional: bool
+    stands_for: str = ""
+    """The basis that is preferred, where the row does not give it."""
 
 
 def terms_of(found: Match, asked: Combination, units: Units, rules: Rules) -> tuple[list[Term], list[Remark]]:
@@ -36,7 +38,7 @@ def terms_of(found: Match, asked: Combination, units: Units, rules: Rules) -> tu
     terms = []
     for use in uses:
         term, remark = _term(use, found.industry, units, rules)
-        terms.append(term)
+        terms.append(term if uses is found.uses else term._replace(stands_for="product"))
         remarks += [remark] if remark and all((r.code, r.field) != (remark.code, remark.field) for r in remarks) else []
     masses_first = sorted(terms, key=lambda term: term.entry.unit.amount.dimension != "mass")
     multiplied = {term.basis: term.entry.unit.text for term in masses_first[::-1]}
@@ -76,7 +78,9 @@ def _term(use: Use, industry: str, units: Units, rules: Rules) -> tuple[Term, Re
     second, source = _second_basis(use, industry, rules)
     is_usable = bool(second) and (units[second] == UNREADABLE or not math.isnan(conversion(units[second], per.name)))
     if second and units[second] and (not units[first] or (first == "product" and is_usable)):
-        term = term._replace(basis=second, conversion=conversion(units[second], per.name), rule=source)
+        term = term._replace(
+            basis=second, conversion=conversion(units[second], per.name), rule=source, stands_for=first
+        )
         return term, Remark("amount-substituted", f"{second}_amount") if units[second] != UNREADABLE else None
     return term, None
 

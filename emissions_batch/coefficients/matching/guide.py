@@ -7,11 +7,15 @@ from typing import NamedTuple
 
 from emissions_batch.coefficients.matching.technology import JOINERS, is_untreated, stop_word
 from emissions_batch.coefficients.rules import Figure, Rules
+from emissions_batch.core import markers
 from emissions_batch.core.answers import EVERYWHERE, Answers
 from emissions_batch.core.findings.codes import Question, Remark
 from emissions_batch.core.language import listing
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.text import is_blank, key, split
+
+_BETWEEN_NAMES = "+、,;/和及"
+_HAN = re.compile("[\u4e00-\u9fff]")
 
 
 class Material(NamedTuple):
@@ -19,6 +23,12 @@ class Material(NamedTuple):
     """oil, water, or "" where the name does not tell."""
     auxiliary: bool
     """Thinner, hardener, cleaner or glue."""
+    is_shown: bool
+    """The name shows that it is a coating or an auxiliary. If not, the other two only tell what it would be."""
+
+    @property
+    def shown_coating(self) -> str:
+        return self.coating if self.is_shown else ""
 
 
 class Facilities(NamedTuple):
@@ -30,20 +40,57 @@ class Facilities(NamedTuple):
 
 def read_material(name: str, rules: Rules) -> Material:
     """A cell that names coatings of both types (PU底漆、UV面漆) has no type."""
-    parts = [_roles(part, rules) for part in split(key(name), "+、,;/和及")]
+    parts = [_roles(part, rules) for part in split(key(name), _BETWEEN_NAMES)]
     types = _types([role for roles in parts for role in roles])
     types |= {kind for roles in parts if "coating" in roles for kind in _types(roles)}
     bare = re.sub(r"(?<=.)\(.*?\)", "", key(name))
     if any(_is_aside(note, rules) for note in re.findall(r"(?<=.)\((.*?)\)", key(name))):
         types |= _types(_roles(bare, rules))
     # The last noun says what a thing is: 油漆稀释剂 is a thinner, 乳胶漆 a coating.
-    nouns = [r for r in _roles(bare, rules) if r in ("coating", "auxiliary")]
-    return Material(types.pop() if len(types) == 1 else "", nouns[-1:] == ["auxiliary"])
+    nouns = [role for role in _roles(bare, rules) if role.endswith(("coating", "auxiliary"))]
+    names = [part for part in split(bare, _BETWEEN_NAMES) if _HAN.search(part) and not markers.HEADING.fits(part)]
+    is_shown = all(_shows_itself(part, rules) for part in names or [bare])
+    is_auxiliary = is_shown and any(role.endswith("auxiliary") for role in nouns[-1:])
+    return Material(
+        types.pop() if len(types) == 1 else "", is_auxiliary, is_shown or _has_type_in_brackets(name, rules)
+    )
+
+
+def _shows_itself(name: str, rules: Rules) -> bool:
+    """A name shows what it is if it ends in a noun such as 漆 or 稀释剂, or is made of known words: PU底, 水性胶.
+
+    Qualifiers and product codes may follow the noun, but no other word: 油漆桶 is no paint, and 胶合板 no glue.
+    """
+    tail = _known_tail(name, rules)
+    roles = set(_roles(tail, rules))
+    is_short_for_one = "resin" in roles and any(role.startswith("short") for role in roles)  # PE alone is a plastic
+    return bool(roles & {"coating", "auxiliary"}) or (
+        tail == name and bool(roles & {"oil", "water"} or is_short_for_one)
+    )
+
+
+def _has_type_in_brackets(name: str, rules: Rules) -> bool:
+    """Such as 底（水性） or 胶（溶剂型）."""
+    return _shows_itself(re.sub("[()]", "", key(name)), rules) and _known_tail(key(name), rules) == key(name)
+
+
+def _known_tail(name: str, rules: Rules) -> str:
+    """The end of a name, after the last Chinese character that is in none of the guide's words."""
+    known = {place for word in re.finditer(_words_pattern(rules), name) for place in range(*word.span())}
+    unknown = [found.end() for found in _HAN.finditer(name) if found.start() not in known]
+    return name[max(unknown, default=0) :]
+
+
+def is_vague(name: str, rules: Rules) -> bool:
+    """Whether another enterprise may mean the other type by the same name: 底漆, 稀释剂, 1号料."""
+    material = read_material(name, rules)
+    return not material.coating and (material.is_shown or _known_tail(key(name), rules) == key(name))
 
 
 def _is_aside(note: str, rules: Rules) -> bool:
     """Whether a note in brackets may speak of something else: PU面漆（水性） is water-based, PU面漆（UV底） unclear."""
-    return any(part not in rules.guide.words for part in re.findall(f"{_words_pattern(rules)}|[^/]", note))
+    parts = re.findall(f"{_words_pattern(rules)}|[^/]", note)
+    return any(rules.guide.words.get(part, "qualifier") in ("qualifier", "short coating") for part in parts)
 
 
 def _words_pattern(rules: Rules) -> str:
@@ -91,8 +138,8 @@ def read_facilities(text: str, faulty_text: str, rules: Rules, answers: Answers)
     return Facilities(efficiency, working if len(efficiencies) > 1 else "", tuple(remarks))
 
 
-def coating_question(material: str, stated: str = "") -> Question:
-    return Question("coating", EVERYWHERE, stated or material)
+def coating_question(name: str, scope: str = EVERYWHERE) -> Question:
+    return Question("coating", scope, name)
 
 
 def _answered(members: list[Figure | str], rules: Rules, answers: Answers) -> tuple[list[Figure | str], list[Remark]]:

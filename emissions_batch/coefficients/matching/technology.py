@@ -14,7 +14,7 @@ from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.text import is_blank, key, split
 
 NO_TREATMENT = "直接排放"
-JOINERS = "+、,;→"
+JOINERS = "+、,;→┋"
 
 
 class Treatment(NamedTuple):

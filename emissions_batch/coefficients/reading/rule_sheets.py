@@ -24,7 +24,7 @@ _KINDS = {"仅用通用行": "general", "无系数": "absent", "未列技术": "
 _KINDS |= {"系数折算": "variant", "按原料估算": "estimate", "计量对象": "basis", "部分系数表": "partial"}
 _COATINGS = {"油性涂料": "oil", "水性/UV涂料": "water", "所有": "any"}
 _ROLES = {"油性": "oil", "水性/UV": "water", "油性树脂": "resin", "涂料": "coating", "辅料": "auxiliary"}
-_ROLES |= {"否定": "negation"}
+_ROLES |= {"否定": "negation", "涂料简称": "short coating", "辅料简称": "short auxiliary", "修饰": "qualifier"}
 _TREATMENT_WORDS = {"辅助设施": "auxiliary", "停用": "stopped"}
 _FACTOR_UNITS = {"kg VOCs/kg原辅材料": "mass", "kg/万元": "value", "kg/件": "pieces"}
 
@@ -82,6 +82,8 @@ def _industry(row: _Record, rules: Rules) -> None:
 
 def _alias(row: _Record, rules: Rules) -> None:
     name, industries, words = _ALIAS_FIELDS[row.text("字段")], row.industries(), row.words("别名")
+    if len(words) == 1:  # in a list with semicolons, a name may hold a comma: 竹、藤家具
+        words = tuple(dict.fromkeys([*words, *split(words[0], "、,，\n")]))
     term = row.text("手册用语") or row.last  # 无 is a term here
     rules.aliases += [Alias(name, word, term, industries, row.place) for word in words]
 

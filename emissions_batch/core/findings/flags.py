@@ -7,7 +7,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.findings.codes import Place, Question, Remark
+from emissions_batch.core.findings.codes import Place, Question, Remark, public_code
 from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.findings import Faults, Flagged
 from emissions_batch.core.schemas.survey import Rows
@@ -53,6 +53,15 @@ def as_table(findings: Findings) -> DataFrame[Flagged]:
     if not findings:
         return pd.DataFrame({"row": pd.Series(dtype="int64"), "remark": pd.Series(dtype=object)})
     return pd.concat(findings, ignore_index=True)
+
+
+def without(findings: Findings, code: str, rows: pd.Series) -> Findings:
+    """The findings, without those of a code, in any of its cases, on some rows."""
+    if rows.empty:
+        return findings
+    flagged = as_table(findings)
+    has_code = map_distinct(lambda remark: public_code(remark.code) == code, flagged["remark"], returns=bool)
+    return [flagged[~(has_code & flagged["row"].isin(rows))]]
 
 
 def is_error(flagged: DataFrame[Flagged]) -> pd.Series:

@@ -3,6 +3,7 @@
 import pandas as pd
 import pandera.pandas as pa
 
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import Category, Schema, amount, rate
 
 AMOUNTS = ["generated", "removed", "reused", "emitted"]
@@ -36,6 +37,7 @@ class Uses(Schema):
     combination: Category  # with the code of its table
     table_stage: Category
     basis: Category  # the amount that is multiplied: product, material or carbon
+    stands_for: Category  # the amount that would be, had the row given it; else ""
     conversion: float = amount()  # from the row's unit to `per`; NaN where the amount cannot serve
     constant: float = amount()  # coefficient = constant + slope × parameter
     slope: float = amount()
@@ -173,3 +175,10 @@ class EstimateTotals(Schema):
     passing: float = amount()  # Σ facility share × (1 − η)
     generated: float = amount()
     emitted: float = amount()
+
+
+def amount_field(lines: pd.DataFrame) -> pd.Series:
+    """The survey field of the amount that each line multiplies. The lines have a `method` and a `basis`."""
+    return map_distinct(
+        lambda m, basis: "amount" if m == "guangdong" else f"{basis}_amount", lines["method"], lines["basis"]
+    )

@@ -31,6 +31,9 @@ class Rows(Schema):
     period_is_default: bool  # it would be another, or unknown, without --period
     working: Category  # that differencing
     remark: Category
+    workshop: Category  # the sheet's name, if that is a workshop's. Like the next two, it tells like rows apart
+    day: Category  # as typed in a daily ledger
+    submitted: Category  # when a questionnaire was sent, as typed
     held: bool  # an error in these columns, or in the sheet's layout, holds the whole row back
 
 
@@ -88,6 +91,7 @@ class Declarations(Schema):
     group: Category  # the column's prefix: a pollutant, or ""
     amount_kind: Category  # generated or emitted
     declared: float = amount()
+    cell: int  # the first row that its cell serves: another one where it is merged
     unit: Category
     step: float = amount()  # the size of the last digit written
     unit_from_header: bool

@@ -9,8 +9,6 @@ from typing import NamedTuple
 from emissions_batch.core.findings.codes import UnreadableError
 
 MULTIPLIERS = {"亿": 10**8, "千万": 10**7, "百万": 10**6, "万": 10**4}
-IDLE = re.compile("(?:本[月季期])?(?:停产|停工|未生产|无生产)")
-"""As an amount, this is 0."""
 _RAISED_POWER = re.compile(r"(?<=10)\s*([⁻⁺]?[⁰¹²³⁴-⁹]+)|(?<=１０)([⁻⁺]?[⁰¹²³⁴-⁹]+)")
 _NUMBER = re.compile(
     r"""(?P<digits>[-+]?(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?|[1-9]\d{0,2}(?:\ \d{3})+(?:\.\d*)?|\d+\.?\d*|\.\d+))

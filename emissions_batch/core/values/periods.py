@@ -14,6 +14,7 @@ _DIGITS = str.maketrans("〇○零一二三四五六七八九", "000123456789")
 _YEAR = r"(?P<year>\d{4})"
 _TO = "[-~—–至到]"
 _TO_DATE = re.compile(r"截[至止]到?(.+?)[底末]?|(.+?)[底末止]?\(?累计\)?")
+_DAY = re.compile(r"(\d{4})(?:[-/.年]|(?=\d{4}$))(\d\d?)(?:[-/.月]|(?<=\d{6}))(\d\d?)[日号]?")
 _SINGLE = [
     _YEAR + r"(?:\.0|年|年度|年?全年|年?\(全年\))?",
     _YEAR + r"(?:年度?|[-/._])?(?:q0?(?P<quarter>\d)|第?(?P<ordinal>\d)季度?)",
@@ -53,8 +54,12 @@ class Period(NamedTuple):
         return self.last - self.first + 1
 
     @property
+    def months(self) -> range:
+        return range(self.first, self.last + 1)
+
+    @property
     def days(self) -> int:
-        return sum(calendar.monthrange(self.year, m)[1] for m in range(self.first, self.last + 1)) if self.year else 0
+        return sum(calendar.monthrange(self.year, m)[1] for m in self.months) if self.year else 0
 
     def share_in(self, other: "Period") -> float:
         """The part of this period's days that lies in the other."""
@@ -82,7 +87,7 @@ def parse_period(text: str) -> Period:
 def parse_part(text: str, bare: str = "月") -> Period:
     """Like parse_period, but the year may be left out, and is then 0. `bare` is what a bare number counts."""
     plain = in_digits(text)
-    if re.match(r"\D{0,2}\d{4}|\D.*\d\d$|\d\d?[-/]\d{4}", plain):
+    if re.match(r"\D{0,3}\d{4}|\D.*\d\d$|\d\d?[-/]\d{4}", plain):
         return parse_period(text)
     plain = re.sub(r"(?<=\d)\.0$", "", plain)
     if plain in _MONTHS:
@@ -97,9 +102,8 @@ def parse_part(text: str, bare: str = "月") -> Period:
 def is_to_date(text: str) -> bool:
     """Whether a period is written as "so far": 1-3月 or 截至3月, but not 第一季度."""
     text = in_digits(text)
-    is_range = re.search(rf"(?<!\d)0?1月?{_TO}|\d{{4}}01{_TO}|前\d", text) and not any(
-        re.fullmatch(p, text) for p in _SINGLE
-    )
+    from_january = rf"(?:^|^\d{{4}}\D*)0?1(?:月(?:1日)?)?{_TO}|前\d"
+    is_range = re.search(from_january, text) and not any(re.fullmatch(pattern, text) for pattern in _SINGLE)
     return bool(is_range or _TO_DATE.fullmatch(text))
 
 
@@ -126,16 +130,25 @@ def _single(text: str) -> Period | None:
 
 
 def _range(text: str) -> Period | None:
-    """Whole months within one year: 2026年1-6月, 2026.1-6, 2026-01~2026-06, 2026-01-01至2026-12-31."""
+    """Whole months within one year: 2026年1-6月, 2026.1-6, 2026-01~2026-06, 2026年3月1日至31日."""
     if found := re.fullmatch(rf"(\d{{4}})(?:年度?|[-/.]|(?=\d\d\D))(\d\d?)月?{_TO}(\d\d?)月?份?", text):
         return Period(*map(int, found.groups()))
     if found := re.fullmatch(rf"(\d{{4}})年度?(?:前|第?(\d){_TO})(\d)季度?", text):
         return Period(int(found[1]), 3 * int(found[2] or 1) - 2, 3 * int(found[3]))
-    if found := re.fullmatch(r"(\d{4}[^~—至到]+)[-~—至到](\d{4}.+)", text):
-        start, end = _single(found[1]), _single(found[2])
-        days = [re.search(r"\d[-/.年]\d\d?[-/.月](\d\d?)", part) for part in found.groups()]
-        if start and end and start.year == end.year > 0 and 1 <= end.last <= 12:
-            whole = (1, Period(end.year, end.last, end.last).days)
-            if all(day is None or int(day[1]) == expected for day, expected in zip(days, whole, strict=True)):
-                return Period(start.year, start.first, end.last)
+    splits = (_from_to(text[: mark.start()], text[mark.end() :]) for mark in re.finditer(_TO, text))
+    return next(filter(None, splits), None)
+
+
+def _from_to(first: str, last: str) -> Period | None:
+    """The end may leave out the start's year, and its month too. Days must be the first and the last of a month."""
+    if start := _DAY.fullmatch(first):
+        ends = re.findall(r"\d+", last) if re.fullmatch(r"[\d年月日号./-]+", last) else []
+        ends = list(packed.groups()) if (packed := _DAY.fullmatch(last)) else ends
+        year, month, day = map(int, [*start.groups()[: max(3 - len(ends), 0)], *ends][:3])
+        whole = Period(int(start[1]), int(start[2]), month)
+        is_whole = year == whole.year and int(start[3]) == 1 and 1 <= month <= 12
+        return whole if is_whole and day == Period(year, month, month).days else None
+    start_month, end_month = _single(first), _single(last)
+    if start_month and end_month and start_month.year == end_month.year and not _DAY.fullmatch(last):
+        return Period(start_month.year, start_month.first, end_month.last)
     return None

@@ -79,6 +79,13 @@ def parse_region(text: str) -> str:
     return next(iter(codes))
 
 
+def settled_by(text: str, city: str, province: str) -> str:
+    """A name with its city or province in front, if that makes it one place: 江北区 of 宁波市."""
+    if len(_named(key(text))) > 1:
+        return next((above + text for above in (city, province) if len(_named(key(above + text))) == 1), text)
+    return text
+
+
 def town_in(text: str) -> str:
     """The town that a region's cell goes on to: the first nine digits of a long code, or 龙江镇 in 顺德区龙江镇."""
     text = re.sub("[-/,、>()]", "", key(text))

@@ -88,7 +88,7 @@ def _beside_their_lines(
     figures = figures.astype({"group": "str"}).merge(
         _lines_by_group(survey, ledger, accounted), "left", ["row", "group"], validate="many_to_one"
     )
-    converted = _in_result_unit(figures)
+    converted = _shared_out(_in_result_unit(figures), ledger)
     usable = converted["declared"].notna() & ((figures["amount_kind"] == "generated") | figures["emitted"].notna())
     lost = ~usable & (figures["declared"] > 0) & figures["row"].map(accounted)
     findings = flag("declared-unmatched", figures.loc[lost, "row"], figures["field"])
@@ -119,6 +119,17 @@ def _in_result_unit(figures: pd.DataFrame) -> pd.DataFrame:
     is_bare_zero = (declared == 0) & (figures["step"] >= 1)  # 0 t must not pass for 499 kg
     step = step.mask(is_bare_zero, step.clip(upper=1))
     return figures.assign(declared=declared, tolerance=step / 2 + RELATIVE_TOLERANCE * declared)
+
+
+def _shared_out(figures: pd.DataFrame, ledger: DataFrame[Ledger]) -> pd.DataFrame:
+    """A figure that is merged over several lines is their sum. Each gets a part, in proportion to what we computed."""
+    merged = figures[figures["line"].notna() & figures.duplicated(["cell", "field", "pollutant"], keep=False)]
+    generated = merged["line"].astype("int64").map(ledger["generated"])
+    computed = generated.where(merged["amount_kind"] == "generated", merged["emitted"])
+    together = computed.groupby([merged["cell"], merged["field"], merged["pollutant"]])
+    share = (computed / together.transform("sum")).fillna(1 / together.transform("size"))
+    share = share.reindex(figures.index, fill_value=1)
+    return figures.assign(declared=figures["declared"] * share, tolerance=figures["tolerance"] * share)
 
 
 def _to_result_unit(unit: str, result_unit: object, is_default: bool) -> float:

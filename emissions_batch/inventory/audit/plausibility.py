@@ -1,13 +1,12 @@
 """Checks on figures that can be computed but are hard to believe. They never hold anything back."""
 
-import re
-
 import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import covers
 from emissions_batch.coefficients.rules import Rule
+from emissions_batch.core import markers
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.schemas.lines import LineStatus, NotAsked
@@ -22,7 +21,6 @@ from emissions_batch.survey.cleaning.tables import Survey
 
 RUNNING_SPREAD, RUNNING_SPREAD_OF_THREE = 2.5, 1.5
 """Running totals rise by steps within this ratio of each other. Any three months after New Year may rise as well."""
-_RUNNING = re.compile("(?<![非是])累计|年初至今")
 
 
 def check_plausibility(
@@ -128,7 +126,7 @@ def _running_totals(stages: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
     if monthly.empty:
         return []
     keys = ["site", "kind", "year"]
-    is_remarked = map_distinct(lambda remark: bool(_RUNNING.search(remark)), monthly["remark"], returns=bool)
+    is_remarked = map_distinct(markers.RUNNING_TOTAL.fits, monthly["remark"], returns=bool)
     remarked = monthly[is_remarked & (monthly["first_month"] > 1)].sort_values("first_month", kind="stable")
     found = pd.concat([_growing_by_like_steps(monthly, keys), remarked.drop_duplicates(keys, keep="last")])
     return flag("running-totals", *(found[name].reset_index(drop=True) for name in ("row", "field")))

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 UNCOMPUTED = "#UNCOMPUTED!"
 """Stands for a formula that was saved without its value."""
+UNSEEN_ZERO = "（存储值 0）"
+"""Stands for a typed 0 that is shown blank. A formula's is simply blank: that is how a link to an empty cell looks."""
 RAISED = str.maketrans("0123456789-+−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁻")
 STRUCK, UNSTRUCK = "\ufdd0", "\ufdd1"
 """The readers put these where strikethrough starts and ends. Unicode reserves them for such use."""

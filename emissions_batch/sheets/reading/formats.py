@@ -12,10 +12,11 @@ from zipfile import ZipFile, ZipInfo
 from emissions_batch.core.findings.codes import InputError, Place, Problem, UnreadableError
 from emissions_batch.core.language import Text
 from emissions_batch.sheets.files import is_clutter
-from emissions_batch.sheets.grid import Grid, without_struck
+from emissions_batch.sheets.grid import Grid, as_shown
 from emissions_batch.sheets.limits import MIB, enforce
 from emissions_batch.sheets.package import part_names, part_of_kind, relationships
 from emissions_batch.sheets.reading.delimited import find_encoding, read_delimited, without_padding
+from emissions_batch.sheets.reading.wrappers import refuse_wrapped
 from emissions_batch.sheets.reading.xlsx import Excerpt, read_xlsx
 
 OUTPUT_MARK = "emissions-batch output"
@@ -31,6 +32,7 @@ _SINGLE_FILE_PAGE = re.compile(
     rb"(?is)(\xef\xbb\xbf)?\s*(?=mime-version:|from:).{0,2000}?content-type:\s*(multipart|text/html)"
 )
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|[a-z][\w:]*(\s[^<>]*)?>(?![,\t;|]))", re.IGNORECASE)
+_WORD_XML = re.compile(rb'progid="Word\.Document"|<w:wordDocument')
 _SPREADSHEET_NAME = re.compile(r"\.(xls[xmb]?|et|ods|csv|tsv|zip)$", re.IGNORECASE)
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _NO_MEMORY = Text(
@@ -86,9 +88,22 @@ def may_hold_data(grid: Grid) -> bool:
 
 def word_tables(document: Document) -> list[Grid]:
     """The tables of a document that was refused as no spreadsheet, if it is a Word file."""
-    if not document.data.startswith(_ZIP):
-        return []
-    return next(_read(Document(document.name, document.data), documents=True, outputs=False, depth=0)).grids
+    data = document.data
+    try:
+        if data.startswith(_ZIP):
+            from emissions_batch.sheets.reading.word import all_tables
+
+            return all_tables(data)
+        if _WORD_XML.search(data[:4096]):  # its tables are laid out as a web page's are
+            from emissions_batch.sheets.reading.web_page import read_page
+
+            tags = {"tbl": "table", "tr": "tr", "tc": "td"}
+            return read_page(
+                re.sub(r"(</?)w:(tbl|tr|tc)\b", lambda m: m[1] + tags[m[2]], data.decode(find_encoding(data)))
+            )
+    except Exception as error:  # it is another kind of package, or damaged; its name must then serve
+        _stop_if_our_failure(document.name, error)
+    return []
 
 
 def has_output_mark(package: ZipFile) -> bool:
@@ -108,7 +123,7 @@ def _read(document: Document, documents: bool, outputs: bool, depth: int) -> Ite
         yield _failed(document, error)
         return
     if archive is None:
-        document.grids = [without_struck(grid) for grid in document.grids]
+        document.grids = [as_shown(grid, tells_zeros=not (documents or outputs)) for grid in document.grids]
         yield document
         return
     for name, member in sorted(((_member_name(member), member) for member in archive.infolist()), key=lambda x: x[0]):
@@ -150,6 +165,7 @@ def _parse(document: Document, documents: bool, outputs: bool) -> ZipFile | None
     elif data.startswith(_OTHER_FORMATS) or not (data := without_padding(data)):
         raise UnreadableError("file-not-spreadsheet")
     else:
+        refuse_wrapped(data, looks_like_spreadsheet(document.name))
         document.grids = _parse_text(data)
     return None
 
@@ -166,6 +182,8 @@ def _parse_text(data: bytes) -> list[Grid]:
     from emissions_batch.sheets.reading.xml2003 import is_xml2003, read_xml2003
 
     text = data.decode(encoding)
+    if _WORD_XML.search(data[:4096]):
+        raise UnreadableError("file-not-spreadsheet")
     return read_xml2003(text) if is_xml2003(text) else read_page(text)
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from emissions_batch.sheets.reading.cell_text import STRUCK, cell_text
+from emissions_batch.sheets.reading.cell_text import STRUCK, UNSEEN_ZERO, cell_text
 
 BUILT_IN = {
     2: "0.00",
@@ -58,7 +58,9 @@ def as_seen(value: Any, style: Style, from_1904: bool = False) -> str:
     if isinstance(value, dt.date):
         value, from_1904 = value.toordinal() - dt.date(1899, 12, 30).toordinal(), False
         style = style if _sections(style.number_format)[0].date else style._replace(number_format="yyyy-mm-dd")
-    if isinstance(value, int | float):
+    if value == 0 and hides_zero(style):
+        value = UNSEEN_ZERO
+    elif isinstance(value, int | float):
         value = _number(value, style.number_format, from_1904)
     elif isinstance(value, str) and value and not value.startswith("#"):
         around = next((part for part in _sections(style.number_format) if part.digits == ("@",)), None)
@@ -70,15 +72,27 @@ def changes_meaning(style: Style) -> bool:
     """Whether any cell with this style must go through `as_seen`. Under other styles only a 2026.10 must."""
     parts = _sections(style.number_format)
     shown = [part for number, part in enumerate(parts) if number == 0 or parts[0].condition or part.digits == ("@",)]
-    return style.struck or any(
-        part.date or part.prefix or part.suffix or part.scale != 1 or _is_pattern(part) or not part.digits
-        for part in shown
+    return (
+        style.struck
+        or hides_zero(style)
+        or any(
+            part.date or part.prefix or part.suffix or part.scale != 1 or _is_pattern(part) or not part.digits
+            for part in shown
+        )
     )
+
+
+def hides_zero(style: Style) -> bool:
+    """As 0;-0;;@ does."""
+    parts = _sections(style.number_format)
+    return len(parts) > 2 and not parts[0].condition and not (parts[2].digits or parts[2].prefix or parts[2].suffix)
 
 
 def reconciled(value: float, shown: str) -> str:
     """For formats that keep the shown text beside the value: that text, with the value's full precision."""
     found = _SHOWN_NUMBER.fullmatch(shown.strip(_ORNAMENTS))
+    if not value and not shown:
+        return UNSEEN_ZERO
     if value < 0 or (not value and not found) or re.fullmatch(r"#+|[\d.]+E[-+]\d+|[\d ]+/\d{1,3}", shown):
         return cell_text(value)
     if not found:

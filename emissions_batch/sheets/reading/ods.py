@@ -34,6 +34,8 @@ def read_ods(package: ZipFile) -> list[Grid]:
             styles[element.get(_STYLE + "name")] = styles.get(element.get(_STYLE + "parent-style-name"), {}) | own
         elif element.tag == _TABLE + "table-column":
             repeats = min(int(element.get(_TABLE + "number-columns-repeated", 1)), 16_384)
+            if element.get(_TABLE + "visibility", "visible") != "visible":
+                table.hidden_columns.update(range(len(table.column_styles), len(table.column_styles) + repeats))
             table.column_styles += [element.get(_TABLE + "default-cell-style-name")] * repeats
         elif element.tag == _TABLE + "table-row":
             table.add(element)
@@ -42,6 +44,7 @@ def read_ods(package: ZipFile) -> list[Grid]:
             grid = from_cells(table.cells)
             grid.name, grid.merged, grid.hidden_rows = element.get(_TABLE + "name", ""), table.merged, table.hidden
             grid.hidden = styles.get(element.get(_TABLE + "style-name"), {}).get(_TABLE + "display") == "false"
+            grid.hidden_columns = table.hidden_columns
             grids.append(grid)
             table = _OdsTable(styles)
     return grids
@@ -58,6 +61,7 @@ class _OdsTable:
         self.cells: dict[tuple[int, int], Any] = {}
         self.merged: list[Area] = []
         self.hidden: set[int] = set()
+        self.hidden_columns: set[int] = set()
         self.column_styles: list[str | None] = []
         self._styles = styles
         self._row = self._repeats = 0

@@ -8,8 +8,10 @@ import xlrd
 
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.sheets.grid import Grid, from_rows
-from emissions_batch.sheets.reading.cell_text import TextRun, from_runs
+from emissions_batch.sheets.reading.cell_text import UNCOMPUTED, UNSEEN_ZERO, TextRun, from_runs
 from emissions_batch.sheets.reading.number_formats import BUILT_IN, Style, as_seen
+from emissions_batch.sheets.reading.wrappers import refuse_outlook_mail
+from emissions_batch.sheets.reading.xls_formulas import SheetFormulas, formulas_in
 
 _SUPERSCRIPT = 1
 _DEFAULT_PASSWORD = "VelvetSweatshop"
@@ -17,19 +19,40 @@ _DEFAULT_PASSWORD = "VelvetSweatshop"
 
 
 def read_xls(data: bytes) -> list[Grid]:
-    book = _opened(data)
+    book, data = _opened(data)
     styles = [_style(book, xf) for xf in book.xf_list]
-    grids = []
+    grids, formulas = [], dict(enumerate(formulas_in(data)))
     for sheet in book.sheets():
-        grid = from_rows(
+        rows = [
             [_value(book, sheet, styles, row, column) for column in range(sheet.row_len(row))]
             for row in range(sheet.nrows)
-        )
-        grid.name, grid.hidden, grid.widths = sheet.name, bool(sheet.visibility), None
+        ]
+        stale = _settle_formulas(rows, formulas.get(sheet.number, SheetFormulas({}, False)), not sheet.show_zero_values)
+        grid = from_rows(rows)
+        grid.name, grid.hidden, grid.widths, grid.stale = sheet.name, bool(sheet.visibility), None, stale
         grid.merged = [(top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells]
         grid.hidden_rows = {row for row, info in sheet.rowinfo_map.items() if info.hidden}
+        grid.hidden_columns = {column for column, info in sheet.colinfo_map.items() if info.hidden or not info.width}
+        grid.hides_zeros = not sheet.show_zero_values
         grids.append(grid)
     return grids
+
+
+def _settle_formulas(rows: list[list[Any]], formulas: SheetFormulas, hides_zeros: bool) -> set[tuple[int, int]]:
+    """Replace the zeros that are no result in `rows`, and return the cells whose results may be stale.
+
+    Some programs ask for calculation on opening whatever they have saved. That counts only if they saved just zeros.
+    """
+    results = {(row, column) for row, column in formulas.cells if rows[row][column] not in (0, "0", UNSEEN_ZERO)}
+    has_none = not any(rows[row][column] for row, column in results)
+    for (row, column), asks in formulas.cells.items():
+        if (row, column) in results:
+            continue
+        if formulas.is_pending or (asks and has_none):
+            rows[row][column] = UNCOMPUTED
+        elif hides_zeros or rows[row][column] == UNSEEN_ZERO:
+            rows[row][column] = ""
+    return {(row, column) for row, column in results if formulas.is_pending and rows[row][column]}
 
 
 def without_write_protection(data: bytes) -> bytes:
@@ -56,17 +79,19 @@ def _absorb_padding(records: memoryview) -> None:
     struct.pack_into("<H", records, start + 2, len(records) - start - 4)
 
 
-def _opened(data: bytes, may_be_encrypted: bool = True) -> Any:
+def _opened(data: bytes, may_be_encrypted: bool = True) -> tuple[Any, bytes]:
+    """The workbook, and its file without any write protection."""
     # PHP exporters let two streams share a sector, or write a bare stream of records with no styles or code page.
     options = {"file_contents": data, "ragged_rows": True, "logfile": StringIO(), "ignore_workbook_corruption": True}
     try:
         if data.startswith(b"\x09"):
-            return _bare_stream(options)
-        return xlrd.open_workbook(**options, formatting_info=True)
+            return _bare_stream(options), data
+        return xlrd.open_workbook(**options, formatting_info=True), data
     except xlrd.XLRDError as error:
         if "encrypted" in str(error) and may_be_encrypted:
             return _opened(without_write_protection(data), may_be_encrypted=False)
         if "find workbook" in str(error):  # another Office document, such as a .doc
+            refuse_outlook_mail(data)
             raise UnreadableError("file-not-spreadsheet") from error
         raise
 

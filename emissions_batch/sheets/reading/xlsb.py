@@ -17,6 +17,7 @@ from emissions_batch.sheets.reading.xlsx import calamine_errors
 
 _ROW, _SHARED_CELL, _STRING, _FONT, _FORMAT, _STYLE = 0, 7, 19, 43, 44, 47
 _SETTINGS, _SHEET, _MERGED, _BEGIN_CELL_STYLES = 153, 156, 176, 617
+_COLUMNS, _VIEW, _SHOWS_ZEROS = 60, 137, 0x10
 _FILLED_CELLS, _ERRORS, _BOOLEANS = range(2, 12), (3, 11), (4, 10)
 _ROW_IS_HIDDEN, _FONT_IS_STRUCK, _SUPERSCRIPT = 0x10, 0x08, 1
 
@@ -49,6 +50,7 @@ def read_xlsb(package: ZipFile, workbook_part: str) -> list[Grid]:
         grid = from_corrected_rows(rows, sheet.corrections, from_1904)
         grid.rows, grid.columns = np.array(sheet.rows, int)[grid.rows], np.array(sheet.columns, int)[grid.columns]
         grid.name, grid.hidden, grid.merged, grid.hidden_rows = name, hidden, sheet.merged, sheet.hidden_rows
+        grid.hidden_columns, grid.hides_zeros = sheet.hidden_columns, sheet.hides_zeros
         grids.append(grid)
     return grids
 
@@ -61,6 +63,8 @@ class _BinarySheet:
         self.columns = sorted({_integer(body) for kind, body in _records(data) if kind in _FILLED_CELLS})
         self.rows: list[int] = []
         self.hidden_rows: set[int] = set()
+        self.hidden_columns: set[int] = set()
+        self.hides_zeros = False
         self.merged: list[tuple[int, int, int, int]] = []
         self.corrections: dict[tuple[int, int], Style | str] = {}
         enforce("columns", len(self.columns))
@@ -79,6 +83,10 @@ class _BinarySheet:
                     self.corrections[place] = STRUCK * style.struck + text
                 elif any(style):
                     self.corrections[place] = style
+            elif kind == _COLUMNS and body[16] & 1:
+                self.hidden_columns.update(range(_integer(body), min(_integer(body, 4) + 1, 16_384)))
+            elif kind == _VIEW:
+                self.hides_zeros = not body[0] & _SHOWS_ZEROS
             elif kind == _MERGED:
                 top, bottom, left, right = struct.unpack_from("<4I", body)
                 self.merged.append((top, left, bottom, right))

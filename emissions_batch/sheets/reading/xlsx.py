@@ -20,7 +20,7 @@ from emissions_batch.sheets.reading.xlsx_text import HEAD, first_string, read_st
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-_YES = ("1", "true")
+_YES, _NO = ("1", "true"), ("0", "false")
 Excerpt = Callable[[str, IO[bytes]], bytes]
 """From a sheet's name and its XML, the XML to parse. A sheet that gives none is left out."""
 
@@ -66,6 +66,7 @@ def read_xlsx(
             grid.rows, grid.columns = found.places[0][grid.rows], found.places[1][grid.columns]
         grid.name, grid.hidden = sheet.attrib["name"], sheet.get("state", "visible") != "visible"
         grid.merged, grid.hidden_rows = found.merged, found.hidden_rows
+        grid.hidden_columns, grid.hides_zeros, grid.stale = found.hidden_columns, found.hides_zeros, found.stale
         grids.append(grid)
     return grids
 
@@ -94,7 +95,8 @@ def _zeros(package: ZipFile, workbook: Element) -> Zeros:
     settings = workbook.find("{*}calcPr")
     if settings is None:
         return Zeros.DOUBTFUL
-    is_pending = settings.get("fullCalcOnLoad") in _YES or settings.get("calcCompleted") in ("0", "false")
+    is_pending = settings.get("fullCalcOnLoad") in _YES or settings.get("calcCompleted") in _NO
+    is_pending |= settings.get("calcMode") == "manual" and settings.get("calcOnSave") in _NO
     if not is_pending and settings.get("calcId") != "0":
         return Zeros.REAL
     about = part_names(package).get("docprops/app.xml")

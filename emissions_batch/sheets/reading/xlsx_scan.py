@@ -5,6 +5,7 @@ and allocates the whole rectangle up to the farthest cell.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -16,10 +17,11 @@ from xml.etree import ElementTree
 import numpy as np
 
 from emissions_batch.sheets.grid import Area, Array, column_letter, column_number
-from emissions_batch.sheets.limits import enforce
+from emissions_batch.sheets.limits import LIMITS, enforce
 from emissions_batch.sheets.reading.cell_text import STRUCK, UNCOMPUTED
-from emissions_batch.sheets.reading.number_formats import Style, changes_meaning
+from emissions_batch.sheets.reading.number_formats import Style, changes_meaning, hides_zero
 
+_ALL_COLUMNS = 16_384
 _CELL = rb'<c r="([A-Z]+)(\d+)"'
 _ANY_FORMULA = rb"(?:<f[^>]*>(?:[^<]*</f>)?)?"
 _FILLED = re.compile(_CELL + rb"([^>/]*>(?!</c>).*?</c>)", re.DOTALL)
@@ -28,6 +30,7 @@ _FORMULA = re.compile(_CELL + rb"([^>/]*)><f[^>]*>(?:[^<]*</f>)?(<v[^>]*>)?([^<]
 _OCTOBER = rb"<v>(?:19|20)\d\d\.(?:1|09999\d*|10000\d*)</v>"
 _OCTOBER_CELL = re.compile(_CELL + rb'[^>]*? s="(\d+)"[^>/]*>' + _ANY_FORMULA + _OCTOBER)
 _HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
+_COLUMNS = re.compile(rb"<(?:\w+:)?col [^>]*>")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 _FAR_RIGHT = re.compile(rb'<c r="(?:[A-Z]{3}|[E-Z][A-Z])\d+"[^>/]*>')
 _IRREGULAR = re.compile(rb'<(?:c(?! r=")[\s>/]|row(?! r=")[\s>/])')
@@ -40,12 +43,16 @@ class Zeros(Enum):
     DOUBTFUL = auto()
     """A placeholder if no formula of the sheet has another value."""
     PLACEHOLDERS = auto()
+    """Nothing was calculated, so any other saved value may be stale."""
 
 
 @dataclass
 class Scan:
     corrections: dict[tuple[int, int], Style | str] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    hides_zeros: bool = False
+    stale: set[tuple[int, int]] = field(default_factory=set)
     merged: list[Area] = field(default_factory=list)
     places: tuple[Array, Array] | None = None
     """Where each row and column really is, if the gaps between them were closed."""
@@ -60,6 +67,9 @@ def scan(xml: bytes, styles: tuple[Style, ...], zeros: Zeros) -> tuple[bytes, Sc
     ]
     if re.compile(rb'sheetCalcPr fullCalcOnLoad="(?:1|true)').search(xml, tail):
         zeros = Zeros.PLACEHOLDERS
+    head = xml[: max(xml.find(b"sheetData"), 0)]
+    found.hidden_columns = set(_hidden_columns(head))
+    found.hides_zeros = re.search(rb"""showZeros=["'](?:0|false)""", head) is not None
     start, end = xml.find(b"<sheetData>"), xml.rfind(b"</sheetData>")
     if start < 0 or _IRREGULAR.search(xml, start, end) or re.search(rb">\s+<[cfv]", xml[start : start + 4096]):
         xml = b"".join(_regular(xml))
@@ -67,15 +77,28 @@ def scan(xml: bytes, styles: tuple[Style, ...], zeros: Zeros) -> tuple[bytes, Sc
         xml = xml[start + len(b"<sheetData>") : end]
     if b" hidden=" in xml:
         found.hidden_rows = {int(row) - 1 for row in _HIDDEN_ROW.findall(xml)}
+    if zeros == Zeros.PLACEHOLDERS and b"<f" in xml:
+        formulas = _FORMULA.findall(xml)
+        found.stale = {_place(letters, row) for letters, row, *_, value in formulas if value not in (b"", b"0", b"0.0")}
     if _is_sparse(xml):
         xml, found.places = _without_gaps(xml)
 
     styled = {_place(letters, row): style for letters, row, style in _styled(xml, styles)}
     found.corrections |= styled
+    if found.hides_zeros or any(map(hides_zero, set(styled.values()))):
+        links = (_place(letters, row) for letters, row, *_, value in _FORMULA.findall(xml) if value in (b"0", b"0.0"))
+        found.corrections |= {at: "" for at in links if found.hides_zeros or hides_zero(styled.get(at, Style()))}
     for letters, row, text in (*_errors(xml), *_uncomputed(xml, zeros)):
         place = _place(letters, row)
         found.corrections[place] = STRUCK * styled.get(place, Style()).struck + text
     return b"<worksheet><sheetData>%s</sheetData></worksheet>" % xml, found
+
+
+def _hidden_columns(head: bytes) -> Iterator[int]:
+    for column in _COLUMNS.findall(head) if b"hidden=" in head or b'width="0"' in head else ():
+        said = dict(re.findall(rb"""(\w+)=["']([^"']*)""", column))
+        if said.get(b"hidden") in (b"1", b"true") or said.get(b"width") == b"0":
+            yield from range(int(said[b"min"]) - 1, min(int(said[b"max"]), _ALL_COLUMNS))
 
 
 def _place(letters: bytes, row: bytes) -> tuple[int, int]:
@@ -133,6 +156,7 @@ def _is_sparse(xml: bytes) -> bool:
 def _without_gaps(xml: bytes) -> tuple[bytes, tuple[Array, Array]]:
     """The filled cells with their rows and columns renumbered, and the true numbers."""
     cells = [(*_place(letters, row), rest) for letters, row, rest in _FILLED.findall(xml)]
+    cells = _without_bare_headers(cells)
     rows, columns = (sorted({cell[axis] for cell in cells}) for axis in (0, 1))
     enforce("columns", len(columns))
     enforce("cells", len(rows) * len(columns))
@@ -140,6 +164,15 @@ def _without_gaps(xml: bytes) -> tuple[bytes, tuple[Array, Array]]:
     letters = {column: column_letter(number).encode() for number, column in enumerate(columns)}
     moved = (b'<c r="%s%d"%s' % (letters[column], numbers[row], rest) for row, column, rest in cells)
     return b"<row>%s</row>" % b"".join(moved), (np.array(rows, int), np.array(columns, int))
+
+
+def _without_bare_headers(cells: list[tuple[int, int, bytes]]) -> list[tuple[int, int, bytes]]:
+    """A table that is made over whole rows heads every column of the sheet: 列1 to 列16384, with nothing below."""
+    filled = Counter(column for _, column, _ in cells)
+    if len(filled) <= LIMITS["columns"][0]:
+        return cells
+    last = max((column for column, count in filled.items() if count > 1), default=_ALL_COLUMNS)
+    return [cell for cell in cells if cell[1] <= last + 100]
 
 
 def _regular(xml: bytes) -> Iterator[bytes]:

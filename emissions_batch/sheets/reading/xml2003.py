@@ -40,11 +40,12 @@ def _style(element: Element, style: Style) -> Style:
 
 def _sheet(sheet: Element, styles: dict[str | None, Style]) -> Grid:
     column_styles: dict[int, str | None] = {}
-    column = -1
+    column, hidden_columns = -1, set[int]()
     for item in sheet.iter("Column"):
         first = int(item.get("Index", column + 2)) - 1
         column = first + min(int(item.get("Span", 0)), 16_384)
         column_styles |= dict.fromkeys(range(first, column + 1), item.get("StyleID"))
+        hidden_columns.update(range(first, column + 1) if item.get("Hidden") == "1" else ())
     cells, merged, hidden, row = {}, [], set(), -1
     for line in sheet.iter("Row"):
         row, column = int(line.get("Index", row + 2)) - 1, -1
@@ -62,6 +63,7 @@ def _sheet(sheet: Element, styles: dict[str | None, Style]) -> Grid:
     grid = from_cells(cells)
     grid.name, grid.merged, grid.hidden_rows = sheet.get("Name", ""), merged, hidden
     grid.hidden = "Hidden" in sheet.findtext("WorksheetOptions/Visible", "")
+    grid.hidden_columns, grid.hides_zeros = hidden_columns, sheet.find("WorksheetOptions/DoNotDisplayZeros") is not None
     return grid
 
 

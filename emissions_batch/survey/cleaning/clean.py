@@ -230,6 +230,7 @@ def _declarations(cells: Cells, answers: Answers, months: pd.Series) -> tuple[Da
                 "group": pd.Series(group, cells.row.index, "category"),
                 "amount_kind": pd.Series(column.field, cells.row.index, "category"),
                 "declared": found.values,
+                "cell": cells.first_row_of(field),
                 "unit": found.unit,
                 "step": found.step,
                 "unit_from_header": cells.header_unit(field) != "",

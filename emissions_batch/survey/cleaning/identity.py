@@ -9,6 +9,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.rules import Rules
+from emissions_batch.core import markers
 from emissions_batch.core.answers import ASSUMED, EVERYWHERE, Answers, asking
 from emissions_batch.core.categoricals import choose_text, take_texts
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
@@ -23,6 +24,7 @@ from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.text import is_cell_error
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.filers import Filer, settle
+from emissions_batch.survey.cleaning.rivals import is_version
 from emissions_batch.survey.cleaning.timing import find_periods
 from emissions_batch.survey.cleaning.towns import towns_of
 from emissions_batch.survey.forms.model import TIMES
@@ -50,8 +52,10 @@ def identify(
     row, kind = cells.row, cells.of_block([block.kind for block in cells.blocks])
     name, is_estimate = map_distinct(lambda value: " ".join(value.split()), texts["name"]), kind == "estimate"
     who = tabulate_distinct(_enterprise, texts["id"], name, is_estimate, returns=_Read)
-    place = tabulate_distinct(partial(_region, answers), texts["region"], is_estimate, returns=_Read)
-    time, in_periods = find_periods(cells, texts, default)
+    region = texts["region"]
+    if cells.is_used("city") or cells.is_used("province"):
+        region = map_distinct(regions.settled_by, region, cells["city"], cells["province"])
+    place = tabulate_distinct(partial(_region, answers), region, is_estimate, returns=_Read)
     typed = {
         "id": who["value"],
         "name": choose_text(is_estimate, "", name),
@@ -60,6 +64,9 @@ def identify(
         "has_region": texts["region"] != "",
     }
     sites, in_sites = _sites(pd.DataFrame(typed), roster, answers)
+    listed_industry = map_distinct(lambda number: "" if pd.isna(number) else roster[number].industry, sites["listed"])
+    industry = choose_text(texts["industry"] == "", listed_industry, texts["industry"])
+    time, in_periods = find_periods(cells, {**texts, "industry": industry}, default)
 
     findings = _layout_findings(cells) + in_periods + in_sites + flag_remarks(row[~cells.is_held], who["remarks"])
     is_own_region = map_distinct(operator.eq, sites["region_code"], place["value"], returns=bool)
@@ -68,8 +75,6 @@ def identify(
     findings += require(faults, row, "name", where=cells["id"] == "")[1]
     flagged = as_table(findings)
 
-    listed_industry = map_distinct(lambda number: "" if pd.isna(number) else roster[number].industry, sites["listed"])
-    industry = choose_text(texts["industry"] == "", listed_industry, texts["industry"])
     rows = pd.concat([time, sites], axis=1).assign(
         row=row,
         kind=kind,
@@ -79,13 +84,21 @@ def identify(
         typed_name=name,
         industry_code=choose_text(kind == "stage", industry, guide_industry),
         remark=cells["remark"],
+        day=cells["day"],
+        submitted=cells["submitted"],
+        workshop=cells.of_block([_workshop(block.place.sheet) for block in cells.blocks]),
         working=pd.Series("", row.index, "category"),
         held=cells.is_held | row.isin(flagged.loc[is_error(flagged), "row"]),
     )
-    rows["sheet"] = rows.groupby(["source_file", "source_sheet"], sort=False).ngroup()
+    sheet = choose_text(rows["workshop"] == "", rows["source_sheet"], "\0")  # a file's workshops are as one sheet
+    rows["sheet"] = rows.groupby([rows["source_file"], sheet], sort=False).ngroup()
     rows["town"] = towns_of(rows, texts["town"], texts["region"], roster)
-    placed = rows.loc[is_own_region, ["row", "site", "region_code"]].assign(typed=texts["region"][is_own_region])
+    placed = rows.loc[is_own_region, ["row", "site", "region_code"]].assign(typed=region[is_own_region])
     return Rows.validate(rows, inplace=True), findings + _far_regions(placed, answers)
+
+
+def _workshop(sheet: str) -> str:
+    return sheet if markers.WORKSHOP.fits(sheet) and not (is_version(sheet) or markers.SUMMARY.fits(sheet)) else ""
 
 
 def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tuple[pd.DataFrame, Findings]:
@@ -155,7 +168,7 @@ def _enterprise(typed: str, name: str, is_estimate: bool) -> _Read:
     """The id, or "" where the name must serve."""
     if is_estimate:
         return _Read("", [])
-    value = tidy_id(typed)
+    value = "" if name and markers.NO_ID.fits(typed) else tidy_id(typed)
     if has_lost_digits(value) and name:
         # Different enterprises may now share these digits, so only the name can tell them apart.
         return _Read(f"{value}（{name}）", [Remark("id-digits-lost", "id")])

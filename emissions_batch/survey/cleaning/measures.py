@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from emissions_batch.core import markers
 from emissions_batch.core.answers import Answers
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.core.findings.flags import Findings, flag, flag_remarks
-from emissions_batch.core.values.numbers import IDLE, parse_number
+from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.core.values.text import is_blank, is_cell_error, key
 from emissions_batch.core.values.units import NO_UNIT, conversion, without_span
-from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
+from emissions_batch.sheets.reading.cell_text import UNCOMPUTED, UNSEEN_ZERO
 from emissions_batch.sheets.reading.number_formats import TWO_VALUES
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.units import UnitReading, read_unit
@@ -50,7 +51,7 @@ def text(cells: Cells, field: str) -> Measured:
     """A text column, with the marks for "nothing" made blank."""
     if not cells.is_used(field):
         return Measured(cells[field], [])
-    cleaned = map_distinct(lambda name: "" if is_blank(name) else name, cells[field])
+    cleaned = map_distinct(lambda name: "" if is_blank(name) or name == UNSEEN_ZERO else name, cells[field])
     return Measured(cleaned, _flag_faults(cells, map_distinct(_cell_fault, cells[field]), field))
 
 
@@ -152,8 +153,10 @@ def _parse_numbers(column: pd.Series) -> pd.DataFrame:
 def _number(name: str) -> _CellNumber:
     if is_blank(name):
         return _CellNumber()
-    if IDLE.fullmatch(name):
+    if markers.IDLE.fits(name):
         return _CellNumber(0.0)
+    if name == UNSEEN_ZERO:
+        return _CellNumber(0.0, fault="cell-unseen-zero")
     if TWO_VALUES.fullmatch(name):
         return _CellNumber(fault="cell-two-values")
     try:

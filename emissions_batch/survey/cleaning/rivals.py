@@ -1,26 +1,27 @@
 """Two forms for one site and the same months: which counts, or do both?"""
 
 import posixpath
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.core import markers
 from emissions_batch.core.answers import BOTH, Answers
+from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import Place, Problem, Question
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.schemas.summaries import RetiredForms
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.survey.cleaning.periods import MONTHS, each_month, shares_a_month
+from emissions_batch.core.values.periods import Period
+from emissions_batch.survey.cleaning.periods import MONTHS, each_month
 from emissions_batch.survey.cleaning.tables import Survey
-from emissions_batch.survey.questions.pairs import choosing, form_question
+from emissions_batch.survey.questions.pairs import FormAnswers, between, choosing, form_question
 
-VERSION = re.compile(r"更正|修[改订正]|改正|重报|副本|[新旧原][表版]|^[新旧原]$|[(（][\d新旧原改]+[)）]$")
-"""A sheet with such a name is a form of its own. Other sheets of one file are parts of one form."""
 _WHOSE = ["site", "kind", "year"]
+_STAGE_WORDS = ["stage", "product", "material", "process", "pollutant"]
 
 
 class Rivals(NamedTuple):
@@ -34,38 +35,76 @@ class Rivals(NamedTuple):
 
 
 class _Verdict(NamedTuple):
-    question: Question
+    typed: str
+    """The two forms, as a question names them."""
     outcome: str
     """own or other for the form that counts; both; or ""."""
     place: str
 
 
-def settle_rivals(survey: Survey, answers: Answers) -> tuple[Survey, Rivals]:
-    """The survey without the rows that an answer retires. Forms that both count become as one sheet."""
-    rows = survey.rows
-    part = map_distinct(lambda sheet: sheet if VERSION.search(sheet) else "", rows["source_sheet"])
+def is_version(name: str) -> bool:
+    return any(marker.fits(name) for marker in (markers.CORRECTED, markers.OUTDATED, markers.COPY))
+
+
+def settle_rivals(survey: Survey, answers: Answers, absent: pd.Series) -> tuple[Survey, Rivals]:
+    """The survey without the rows that an answer retires. Forms that both count become as one sheet.
+
+    The rows that are `absent` are no report, and rival nothing.
+    """
+    rows, part = survey.rows, _parts(survey)
     rows = rows.assign(part=part, form=rows.groupby([rows["source_file"], part], sort=False).ngroup())
     retired = [pd.DataFrame({"row": pd.Series(dtype="int64"), "place": pd.Series(dtype="str")})]
-    standing = rows[rows["enterprise_id"] != ""]
     if rows["form"].nunique() < 2:
         return survey, Rivals(pd.DataFrame(), rows["form"], retired[0], [])
+    standing = _with_new_months(rows[(rows["enterprise_id"] != "") & ~rows["row"].isin(absent)])
     while True:  # once a form is retired, those that it overlapped are set beside each other
         pairs = _overlapping(standing, answers)
-        decided = pairs[pairs["outcome"].isin(["own", "other"])]
-        if decided.empty:
+        decided = _with_winners(pairs[pairs["outcome"].isin(["own", "other"])])
+        if decided.empty or (losing := _losing_rows(decided, standing)).empty:
             break
-        retired.append(_losing_rows(decided, standing))
-        standing = standing.drop(retired[-1]["row"])
+        retired.append(losing)
+        standing = standing.drop(losing["row"])
 
-    gone, joined = pd.concat(retired, ignore_index=True), pairs[pairs["outcome"] == "both"]
-    tables = {
-        name: _without(getattr(survey, name), gone)
-        for name in ("stages", "materials", "treatments", "declarations", "faults")
-    }
-    survey = replace(survey, rows=survey.rows.assign(sheet=_joined_sheets(rows, joined)), **tables)
+    gone = pd.concat(retired, ignore_index=True)
+    sheets = _joined_sheets(standing, pairs[pairs["outcome"] == "both"]).reindex(rows.index).fillna(rows["sheet"])
+    survey = replace(survey.without(gone["row"]), rows=survey.rows.assign(sheet=sheets.astype("int64")))
     once = gone.join(rows[["form", "site"]], on="row", validate="many_to_one").drop_duplicates(["form", "site"])
+    kept = decided.drop_duplicates("losing_row")
     findings = flag("form-retired", once["row"], "id", place=once["place"])
-    return survey, Rivals(pairs[pairs["outcome"] == ""], rows["form"], gone, findings)
+    findings += flag("forms-overlap/uncovered", kept["losing_row"], "period", place=kept["place"])
+    return survey, Rivals(_with_questions(pairs[pairs["outcome"] == ""]), rows["form"], gone, findings)
+
+
+def _parts(survey: Survey) -> pd.Series:
+    """The sheets of a file are one form. A sheet that is a form of its own has its name here, and any other "".
+
+    It is one if it is named as a version, or if it gives a stage of the file's only other form again.
+    """
+    rows = survey.rows
+    is_apart = map_distinct(is_version, rows["source_sheet"], returns=bool)
+    others = rows[~is_apart & ~map_distinct(markers.SUMMARY.fits, rows["source_sheet"], returns=bool)]
+    others = others[others.groupby(["source_file", "kind"])["sheet"].transform("nunique") > 1]
+    for table, words in (
+        ((survey.stages, _STAGE_WORDS), (survey.materials, ["line", "material"])) if len(others) else ()
+    ):
+        found = table[["row", *words]].join(others[["source_file", "site", "period", "sheet"]], on="row", how="inner")
+        first = found.groupby(["source_file", "site", "period", *words])["sheet"].transform("first")
+        repeats = found["sheet"].isin(found["sheet"][found["sheet"] != first])
+        has_one_other = found["sheet"].mask(repeats).groupby(found["source_file"]).transform("nunique") == 1
+        is_apart |= rows["sheet"].isin(found["sheet"][repeats & has_one_other])
+    return choose_text(is_apart, rows["source_sheet"], "")
+
+
+def _with_new_months(rows: pd.DataFrame) -> pd.DataFrame:
+    """A year-to-date report is no rival of the one before it. It speaks anew only of the months since that one."""
+    if not rows["to_date"].any():
+        return rows
+    keys = [*_WHOSE, *MONTHS]
+    reports = rows[rows["first_month"] == 1].groupby(keys, as_index=False)["to_date"].any()
+    before = reports.groupby(_WHOSE)[["last_month", "to_date"]].shift()
+    reports["since"] = before["last_month"].where(reports["to_date"] | before["to_date"].eq(True)) + 1
+    since = rows[keys].join(reports.set_index(keys)["since"], on=keys, validate="many_to_one")["since"]
+    return rows.assign(first_month=since.fillna(rows["first_month"]).astype("int64"))
 
 
 def retired_forms(rivals: Rivals, rows: DataFrame[Rows]) -> DataFrame[RetiredForms]:
@@ -84,11 +123,18 @@ def still_open(problems: list[Problem], rows: DataFrame[Rows], standing: DataFra
     return [problem for problem in problems if problem.place[:2] not in gone]
 
 
-def overlap_warnings(rivals: Rivals, rows: DataFrame[Rows], copied: pd.Series) -> Findings:
-    """None is needed where one form is a plain copy of the other, in the months that they share."""
+def overlap_warnings(rivals: Rivals, rows: DataFrame[Rows], copied: pd.Series, media: pd.Series) -> Findings:
+    """None is needed where one form is a plain copy of the other, in the months that they share.
+
+    Nor is one where one form is for gas and the other for water. `media` has that for each row of these sites.
+    """
     pairs = rivals.open_pairs
-    if pairs.empty:
-        return []
+    forms = rows.loc[media.index, ["site"]].assign(form=rivals.forms, medium=media.astype("str")).drop_duplicates()
+    forms = forms.drop_duplicates(["site", "form"], keep=False).set_index(["site", "form"])
+    one, other = (
+        pairs.join(forms, on=["site", side], validate="many_to_one")["medium"] for side in ("form", "form_other")
+    )
+    pairs = pairs[~(one.isin(["gas", "water"]) & other.isin(["gas", "water"]) & (one != other))]
     own = rows.assign(form=rivals.forms, copied=copied)[rows["site"].isin(pairs["site"])]
     own = own.drop(rivals.retired["row"], errors="ignore")
     months = each_month(own[[*_WHOSE, "form", *MONTHS, "copied"]])
@@ -113,27 +159,41 @@ def overlap_warnings(rivals: Rivals, rows: DataFrame[Rows], copied: pd.Series) -
 
 
 def _overlapping(rows: pd.DataFrame, answers: Answers) -> pd.DataFrame:
-    """Each form beside the first that has the same site and month, so the pairs are no more than the forms."""
+    """For each `month`, each form beside the first that has the same site and month, with the verdict on that month."""
     reports = rows[["row", *_WHOSE, "form", *MONTHS]].drop_duplicates([*_WHOSE, "form", *MONTHS])
     reports = reports[reports.groupby(_WHOSE)["form"].transform("nunique") > 1]
     months = each_month(reports.sort_values(["first_month", "last_month"], ascending=[True, False], kind="stable"))
     first = months.groupby([*_WHOSE, "month"])[["form", "row"]].transform("first")
     pairs = months.join(first.add_suffix("_other"))
-    pairs = pairs[pairs["form"] != pairs["form_other"]].drop_duplicates([*_WHOSE, "form", "form_other"])
+    pairs = pairs[pairs["form"] != pairs["form_other"]].drop_duplicates([*_WHOSE, "form", "form_other", "month"])
+    given = FormAnswers(answers)
 
-    def verdict(enterprise_id: str, period: str, *places: str) -> _Verdict:
+    def verdict(enterprise_id: str, year: int, month: int, *places: str) -> _Verdict:
         names = _short_names(Place(*places[:2]), Place(*places[2:]))
-        question = form_question(enterprise_id, period, *names)
-        if not (answer := answers.find(question)):
-            return _Verdict(question, "", "")
-        outcome = (
-            "both" if answer.meaning == BOTH else "own" if answer.meaning == choosing(question, names[0]) else "other"
-        )
-        return _Verdict(question, outcome, str(answer.place))
+        if not (answer := given.find(enterprise_id, between(*names), Period(year, month, month))):
+            return _Verdict(between(*names), "", "")
+        outcomes = {BOTH: "both", choosing(answer.question, names[0]): "own"}
+        return _Verdict(between(*names), outcomes.get(answer.meaning, "other"), str(answer.place))
 
     own, other = (rows.loc[pairs[name]].set_axis(pairs.index) for name in ("row", "row_other"))
     places = (side[name] for side in (own, other) for name in ("source_file", "part"))
-    return pairs.join(tabulate_distinct(verdict, own["enterprise_id"], own["period"], *places, returns=_Verdict))
+    verdicts = tabulate_distinct(
+        verdict, own["enterprise_id"], pairs["year"], pairs["month"], *places, returns=_Verdict
+    )
+    return pairs.join(verdicts).assign(enterprise_id=own["enterprise_id"])
+
+
+def _with_questions(pairs: pd.DataFrame) -> pd.DataFrame:
+    """One question for each two forms. Its scope is the months that are open, and the answer holds for no others."""
+
+    def question(enterprise_id: str, typed: str, *period: int) -> Question:
+        return form_question(enterprise_id, str(Period(*period)), typed)
+
+    months = pairs.groupby([*_WHOSE, "form", "form_other"])["month"]
+    pairs = pairs.assign(first_month=months.transform("min"), last_month=months.transform("max"))
+    pairs = pairs.drop_duplicates([*_WHOSE, "form", "form_other"])
+    scope = (pairs[name] for name in ("enterprise_id", "typed", "year", *MONTHS))
+    return pairs.assign(question=map_distinct(question, *scope, returns=object))
 
 
 def _short_names(*places: Place) -> list[str]:
@@ -142,35 +202,30 @@ def _short_names(*places: Place) -> list[str]:
     return [str(place._replace(file=place.file.removeprefix(folder + "/").replace("|", "_"))) for place in places]
 
 
-def _losing_rows(pairs: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows of each losing form, for that site, in the months that the winning form has."""
+def _with_winners(pairs: pd.DataFrame) -> pd.DataFrame:
     own_wins = pairs["outcome"] == "own"
-    sides = pairs[[*_WHOSE, "place"]].assign(
+    return pairs[[*_WHOSE, "month", "place"]].assign(
         winner=pairs["form"].where(own_wins, pairs["form_other"]),
-        loser=pairs["form_other"].where(own_wins, pairs["form"]),
-    )
-    reports = rows[["row", *_WHOSE, "form", *MONTHS]]
-    losing, winning = (
-        sides.reset_index(names="pair").merge(
-            reports, left_on=[*_WHOSE, side], right_on=[*_WHOSE, "form"], validate="many_to_many"
-        )
-        for side in ("loser", "winner")
-    )
-    return (
-        losing.loc[shares_a_month(losing, winning, ["pair"]), ["row", "place"]]
-        .drop_duplicates("row")
-        .astype({"place": "str"})
+        form=pairs["form_other"].where(own_wins, pairs["form"]),
+        losing_row=pairs["row_other"].where(own_wins, pairs["row"]),
     )
 
 
-def _without(table: pd.DataFrame, gone: pd.DataFrame) -> pd.DataFrame:
-    return table[~table["row"].isin(gone["row"])].reset_index(drop=True) if len(gone) else table
+def _losing_rows(decided: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of each losing `form` in the months that are decided, unless one has a month that no winner has."""
+    months = each_month(rows.loc[rows["site"].isin(decided["site"]), ["row", *_WHOSE, "form", *MONTHS]])
+    keys = [*_WHOSE, "form", "month"]
+    filed = months[keys].drop_duplicates().rename(columns={"form": "winner"})
+    winners = decided[[*_WHOSE, "form", "winner"]].drop_duplicates()
+    covered = winners.merge(filed, on=[*_WHOSE, "winner"], validate="many_to_many")[keys].drop_duplicates()
+    uncovered = months.merge(covered, "left_anti", keys, validate="many_to_one")
+    losing = months.merge(decided.drop_duplicates(keys), on=keys, validate="many_to_one").drop_duplicates("row")
+    return losing.loc[~losing["row"].isin(uncovered["row"]), ["row", "place"]].astype({"place": "str"})
 
 
 def _joined_sheets(rows: pd.DataFrame, pairs: pd.DataFrame) -> pd.Series:
-    """Like rows on one sheet are production lines, and so they are on forms that both count."""
-    if pairs.empty:
-        return rows["sheet"]
-    targets = pairs.assign(target=pairs["row_other"].map(rows["sheet"])).drop_duplicates([*_WHOSE, "form"])
-    found = rows[[*_WHOSE, "form"]].merge(targets, "left", on=[*_WHOSE, "form"], validate="many_to_one")
-    return found["target"].fillna(rows["sheet"]).astype("int64")
+    """Like rows on one sheet are production lines, and so they are on forms that both count. This is by row."""
+    keys = [*_WHOSE, "form", "month"]
+    months = each_month(rows.loc[rows["site"].isin(pairs["site"]), ["row", *_WHOSE, "form", *MONTHS]])
+    found = months.merge(pairs[[*keys, "row_other"]], on=keys, validate="many_to_one").drop_duplicates("row")
+    return found.set_index("row")["row_other"].map(rows["sheet"])

@@ -1,7 +1,8 @@
 """The cleaned survey."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.findings import Faults
@@ -17,3 +18,10 @@ class Survey:
     materials: DataFrame[Materials]
     shares: DataFrame[Shares]
     faults: DataFrame[Faults]
+
+    def without(self, rows: pd.Series) -> "Survey":
+        """These rows stay in `rows`, and leave all the other tables."""
+        if rows.empty:
+            return self
+        tables = {name: getattr(self, name) for name in ("stages", "materials", "treatments", "declarations", "faults")}
+        return replace(self, **{name: t[~t["row"].isin(rows)].reset_index(drop=True) for name, t in tables.items()})

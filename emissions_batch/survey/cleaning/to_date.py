@@ -10,11 +10,10 @@ from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, as_table, flag, with_field
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.periods import Period
-from emissions_batch.core.values.text import key
 from emissions_batch.core.values.units import conversion
+from emissions_batch.survey.cleaning.pairing import rows_before
 from emissions_batch.survey.cleaning.tables import Survey
 
-_STAGE_WORDS = ["industry", "stage", "product", "material", "process", "pollutant", "line", "outlet"]
 _STAGE_AMOUNTS = {f"{name}_amount": (f"{name}_amount", f"{name}_unit") for name in ("product", "material", "carbon")}
 """For each field of the survey: the table's columns of amount and unit."""
 
@@ -23,9 +22,7 @@ def into_months(survey: Survey) -> tuple[Survey, Findings]:
     """k and its inputs stay as they are stated, since k is a ratio."""
     if not survey.rows["to_date"].any():
         return survey, []
-    before = pd.concat(
-        [_row_before(survey, survey.stages, _STAGE_WORDS), _row_before(survey, survey.materials, ["line", "material"])]
-    )
+    before, in_pairing = rows_before(survey)
     stages, in_stages, stage_faults = _less(survey.stages, before, _STAGE_AMOUNTS, survey)
     materials, in_materials, material_faults = _less(
         survey.materials, before, {"amount": ("quantity", "quantity_unit")}, survey
@@ -51,32 +48,7 @@ def into_months(survey: Survey) -> tuple[Survey, Findings]:
     declarations = _declared_less(survey.declarations, before)
     return replace(
         survey, rows=rows, stages=stages, materials=materials, declarations=declarations, faults=faults
-    ), findings
-
-
-def _row_before(survey: Survey, table: pd.DataFrame, words: list[str]) -> pd.Series:
-    """For each row that is to be differenced, the row with the same words that reaches to the month before it."""
-    found = table[["row", *words]].join(
-        survey.rows[["site", "sheet", "year", "first_month", "last_month", "to_date"]], on="row", validate="one_to_one"
-    )
-    found = found[found["first_month"] == 1]
-    found = found.assign(**{name: map_distinct(key, found[name]) for name in words})
-    # Like rows of one report are production lines, and pair up in their order.
-    found["turn"] = found.groupby(["site", "year", *words, "sheet", "last_month"]).cumcount()
-    found["series"] = found.groupby(["site", "year", *words, "turn"]).ngroup()
-    found = found[found.groupby("series")["to_date"].transform("any")]
-
-    # Where two files give one report and differ, no later one can be differenced from it.
-    figures = table.set_index("row").filter(regex="_amount$|^quantity$")
-    found["figures"] = found["row"].map(figures.groupby(list(figures), dropna=False).ngroup())
-    reports = found.groupby(["series", "last_month"], as_index=False).agg(
-        row=("row", "first"), versions=("figures", "nunique")
-    )
-    reports["before"] = reports["row"].where(reports["versions"] == 1).groupby(reports["series"]).shift()
-    found = found.merge(
-        reports[["series", "last_month", "before"]], on=["series", "last_month"], validate="many_to_one"
-    )
-    return found.set_index("row")["before"].dropna().astype("int64")
+    ), findings + in_pairing
 
 
 def _less(

@@ -56,7 +56,7 @@ ENTERPRISE = [
     _column(
         "name", "企业名称", "Enterprise name", "text",
         "企业全称。", "The enterprise's full name.",
-        "填报单位详细名称 单位详细名称 单位名称 填报单位 填报单位名称 排污单位名称 公司名称 企业 enterprise", width=30,
+        "填报单位详细名称 单位详细名称 单位名称 排污单位名称 公司名称 企业 enterprise 填报单位 填报单位名称", width=30,
     ),
 ]
 REGION = _column(
@@ -329,6 +329,21 @@ INCIDENTAL = {
     "estimate": {},
 }
 """More headers by kind and field. They are read, but do not help to tell what kind a sheet is."""
+STATUSES = (
+    "治理设施状态 治理设施运行状态 治理设施运行情况 设施状态 设施运行状态 设施运行情况 运行状态 运行情况 是否正常运行"
+)
+_PRESUMED_EVERYWHERE = {
+    "day": "日期 使用日期 领用日期 领料日期 出库日期 记录日期 date",
+    "submitted": "提交答卷时间 提交时间 结束答题时间 答题时间 填写时间",
+    "city": "所在市 所属市 地市 所在地市 所属地市 城市 所在城市 所属城市 市 地级市 地市名称 城市名称 市名称",
+    "province": "所在省 所属省 省份 所在省份 所属省份 省 省份名称 省名称",
+}
+PRESUMED = {
+    "stage": _PRESUMED_EVERYWHERE | {"reuse_rate": "中水回用率 水回用率 污水回用率 废水回用比例 回用比例 回用水比例"},
+    "material": _PRESUMED_EVERYWHERE | {"status": STATUSES},
+    "estimate": _PRESUMED_EVERYWHERE,
+}
+"""Like the incidental headers, but an answer may give one of these another meaning."""
 SHEET_NAMES = {
     "stage": Text("工段核算", "Stages"),
     "material": Text("木质家具VOCs", "Wooden furniture VOCs"),

@@ -7,13 +7,13 @@ import numpy as np
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.values.text import is_blank
 from emissions_batch.sheets.grid import Array, Grid
-from emissions_batch.survey.forms.harmless import rejects_rows
+from emissions_batch.survey.forms.harmless import is_serial, rejects_rows
 from emissions_batch.survey.forms.headers import IGNORED, column_question, is_bare_unit
 from emissions_batch.survey.forms.layout import Section
-from emissions_batch.survey.forms.model import AMOUNTS, IDENTIFYING
+from emissions_batch.survey.forms.model import AMOUNTS, BESIDE, IDENTIFYING
 
 _SUSPECT = re.compile("治理|处理|k值|运行率|回用|耗电|功率|申报|统计|污染物|参照", re.IGNORECASE)
-_MAY_STAND_TWICE = (*IDENTIFYING, "outlet")
+_MAY_STAND_TWICE = (*IDENTIFYING, *BESIDE, "outlet")
 """A code and a name, say. The better known header is used."""
 
 
@@ -53,15 +53,18 @@ def choose_columns(grid: Grid, section: Section, codes: Array, place: Place) -> 
     return dict(sorted(columns.items(), key=lambda item: item[1])), problems
 
 
-def unread_columns(grid: Grid, section: Section, codes: Array, place: Place) -> list[Problem]:
-    """A warning and a question for each filled column that is neither read nor harmless. `codes` are the data rows."""
+def unread_columns(grid: Grid, section: Section, codes: Array, place: Place, lacks_amount: bool) -> list[Problem]:
+    """A warning and a question for each filled column that is neither read nor harmless. `codes` are the data rows.
+
+    Where the table `lacks_amount`, a column for stock or capacity may be meant as that, and is asked about too.
+    """
     problems, unread = [], []
     for column, (heading, header) in enumerate(zip(section.headings, section.header_texts, strict=True)):
         if heading and (heading.field != IGNORED or heading.question):
             continue
         texts = [text for code in sorted(set(codes[:, column].tolist())) if not is_blank(text := grid.values[code])]
         here = place._replace(cell=grid.address(section.header_row, column))
-        if heading:
+        if heading and not (heading.is_presumed and lacks_amount):
             if rejects_rows(header, texts):
                 problems.append(Problem("column-suspect", here, header))
         elif texts and not header:
@@ -79,3 +82,13 @@ def unread_columns(grid: Grid, section: Section, codes: Array, place: Place) -> 
 def _counts_rows(texts: list[str], count: int) -> bool:
     """Whether a column without a header holds 0, 1, 2, … or 1, 2, 3, …"""
     return any(set(texts) == set(map(str, range(first, first + count))) for first in (0, 1))
+
+
+def label_columns(section: Section, columns: dict[str, int]) -> list[int]:
+    """Where a row has its serial number: under 序号, or under no header before the columns that are read."""
+    first = min(columns.values(), default=0)
+    return [
+        column
+        for column, header in enumerate(section.header_texts)
+        if column not in columns.values() and (is_serial(header) or (not header and column < first))
+    ]

@@ -2,14 +2,24 @@
 
 import numpy as np
 
+from emissions_batch.core import markers
 from emissions_batch.core.language import row_numbers
-from emissions_batch.core.values.period_names import mention_in
+from emissions_batch.core.values.text import is_blank
 from emissions_batch.core.values.units import find_unit, without_span
 from emissions_batch.sheets.grid import Array
 from emissions_batch.survey.forms.columns import unit_field
 from emissions_batch.survey.forms.details import TITLE, UNITS, Detail
 from emissions_batch.survey.forms.marks import DITTO
-from emissions_batch.survey.forms.model import AMOUNTS, IDENTIFYING, Block, Named, SheetContent
+from emissions_batch.survey.forms.model import (
+    AMOUNTS,
+    DESCRIPTIVE,
+    IDENTIFYING,
+    TIMES,
+    Block,
+    Named,
+    SheetContent,
+    last_where,
+)
 
 _DIMENSIONS = {
     **dict.fromkeys(("amount", "carbon_amount", "generated", "emitted"), "mass"),
@@ -24,7 +34,7 @@ def write_out_dittos(block: Block, marks: Array) -> dict[str, Array]:
     dittos, sources = marks[block.codes] == DITTO, {}
     for column in np.flatnonzero(dittos.any(axis=0)).tolist():
         name = block.fields[column]
-        sources[name] = _last_where(~dittos[:, column])
+        sources[name] = last_where(~dittos[:, column])
         block.codes[:, column] = block.codes[sources[name], column]
         block.faults.append(("ditto-first", name, np.flatnonzero(marks[block.codes[:, column]] == DITTO)))
     return sources
@@ -44,33 +54,92 @@ def inherit(block: Block, adjacent: Array, content: SheetContent) -> None:
     own = block.codes[:, [block.fields.index(name) for name in identity]]
     if own.all():
         return
-    named = _last_where(np.asarray(own.any(axis=1)))
+    named = last_where(np.asarray(own.any(axis=1)))
     # It may also repeat just the name.
     follows = adjacent & (own[:, 0] == 0) & ((own == own[np.roll(named, 1)]) | (own == 0)).all(axis=1)
     changed = np.zeros(len(follows), bool)
     for name in IDENTIFYING:
         if name in block.fields:
-            block.note_sources(name, _last_where(~follows | (block.column(name) > 0)))
+            block.note_sources(name, last_where(~follows | (block.column(name) > 0)))
         changed |= _fill_down(block.column(name), follows)
     _report(content, "rows-inherited", block, identity[0], changed)
 
 
+def inherit_times(block: Block, adjacent: Array, content: SheetContent) -> None:
+    """A ledger writes each month or day once, on its first row. The rows of that enterprise below it have it too.
+
+    A row that repeats one of that month's stages or materials may as well be the year's, and stays without a month.
+    """
+    times = [name for name in ("year", "period", "quarter", "month", "day") if name in block.fields]
+    times = [name for name in times if block.column(name).any()]
+    if all(block.column(name).all() for name in times):
+        return
+    who = np.column_stack([block.column(name) for name in ("id", "name", "region")])
+    words = np.column_stack([block.column(name) for name in (*DESCRIPTIVE, "pollutant", "line", "day")])
+    follows, changed = adjacent & (who == np.roll(who, 1, axis=0)).all(axis=1), np.zeros(len(adjacent), bool)
+    for name in times:
+        column = block.column(name)
+        source = last_where(~follows | (column > 0))
+        is_first = np.zeros(len(source), bool)
+        is_first[np.unique(np.column_stack([source, words]), axis=0, return_index=True)[1]] = True
+        takes = (column != column[source]) & (is_first | (name in ("year", "day")))
+        block.note_sources(name, np.where(takes, source, np.arange(len(source))))
+        column[takes] = column[source[takes]]
+        follows, changed = follows & (column == np.roll(column, 1)), changed | takes
+    _report(content, "rows-inherited/period", block, times[-1], changed)
+
+
+def write_out_idleness(block: Block, content: SheetContent) -> None:
+    """A row without an amount, whose stage or remark is just 停产, has that as its amount."""
+    amounts = [name for name in AMOUNTS if name in block.fields]
+    has_none = ~block.codes[:, [block.fields.index(name) for name in amounts]].any(axis=1)
+    for name in (*DESCRIPTIVE, "remark") if has_none.any() else ():
+        column = block.column(name)
+        idle = [code for code in set(column[has_none].tolist()) if markers.IDLE.fits(content.values[code])]
+        is_idle = has_none & np.isin(column, idle)
+        for amount in amounts:
+            block.column(amount)[is_idle] = column[is_idle]
+        column[is_idle & (name != "remark")] = 0
+
+
+def add_statuses(block: Block, content: SheetContent) -> None:
+    """A facility's status becomes part of its name, as in 活性炭吸附（停用）, unless it says that the facility runs."""
+    facilities = [name for name in block.fields if name.endswith(("technology", "facilities"))]
+    for field in (name for name in block.fields if name.endswith("status")):
+        group, status = field.rpartition(":")[0], block.column(field)
+        for column in (block.column(name) for name in facilities if group in ("", name.rpartition(":")[0])):
+            for pair in sorted(set(zip(column.tolist(), status.tolist(), strict=True))):
+                facility, state = (content.values[code] for code in pair)
+                if not (is_blank(facility) or is_blank(state) or markers.RUNNING.fits(state)):
+                    column[(column == pair[0]) & (status == pair[1])] = len(content.values)
+                    content.values.append(f"{facility}（{state}）")
+
+
 def spread_over_lines(block: Block, adjacent: Array, content: SheetContent) -> None:
-    """What only the first row of a Guangdong production line states holds for the whole line."""
+    """What only the first row of a Guangdong production line states holds for the whole line.
+
+    Where months run across, one row of the sheet has become several. They count as one row here.
+    """
     if block.kind != "material" or "line" not in block.fields:
         return
-    who = np.column_stack([block.column(name) for name in IDENTIFYING if name != "line"])
+    own = np.arange(len(block.rows))
+    is_turned = any(name in block.origins for name in TIMES)
+    is_again = is_turned & (block.rows == np.roll(block.rows, 1)) & (own > 0)
+    is_again &= block.column("material") == np.roll(block.column("material"), 1)
+    who = np.column_stack([block.column(n) for n in IDENTIFYING if n != "line" and not (is_again.any() and n in TIMES)])
     same = adjacent & (who == np.roll(who, 1, axis=0)).all(axis=1)
     line, facilities = block.column("line"), block.column("facilities")
-    has_no_other = (facilities == 0) | (facilities == facilities[np.roll(_last_where(facilities > 0), 1)])
+    has_no_other = (facilities == 0) | (facilities == facilities[np.roll(last_where(facilities > 0), 1)])
     changed = _fill_down(line, same & has_no_other)
 
     continues = same & (line > 0) & (line == np.roll(line, 1))
-    first = _last_where(~continues)
+    first = last_where(~continues)
     for name in ("facilities", "faulty", "efficiency"):
         column = block.column(name)
-        is_stated_again = np.isin(first, first[continues & (column > 0)])
-        takes = continues & ~is_stated_again & (column[first] > 0)
+        is_stated_again = np.isin(first, first[continues & (column > 0) & ~is_again])
+        takes = continues & ~is_stated_again & (column[first] > 0) & (column == 0)
+        if name in block.origins and is_again.any():  # each month may have its own cell for it
+            takes &= not (is_again & (block.origins[name] != np.roll(block.origins[name], 1))).any()
         if name != "facilities":
             takes &= facilities == facilities[first]
         column[takes] = column[first[takes]]
@@ -85,7 +154,7 @@ def add_details(block: Block, details: dict[str, Detail], content: SheetContent)
         if name == UNITS:
             _add_units(block, detail, content)
         elif name == TITLE:
-            block.named = tuple(Named("title", mention) for mention in [mention_in(detail.text)] if mention)
+            block.named = tuple(Named("title", mention) for mention in detail.mentions)
         elif unnamed or name not in ("id", "name"):
             if name not in block.fields:
                 block.fields.append(name)
@@ -119,14 +188,9 @@ def _add_units(block: Block, detail: Detail, content: SheetContent) -> None:
         content.report("unit-line-differs", block.place._replace(cell=detail.cell), detail.text)
 
 
-def _last_where(chosen: Array) -> Array:
-    """For each row, the nearest chosen one at or above it; the first row if there is none."""
-    return np.maximum.accumulate(np.where(chosen, np.arange(len(chosen)), 0))
-
-
 def _fill_down(column: Array, may_fill: Array) -> Array:
     """Returns which cells changed."""
-    source = _last_where(~may_fill | (column > 0))
+    source = last_where(~may_fill | (column > 0))
     changed = column != column[source]
     column[:] = column[source]
     return changed

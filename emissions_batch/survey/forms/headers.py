@@ -11,7 +11,7 @@ from emissions_batch.core.values.text import key
 from emissions_batch.core.values.units import find_unit, is_askable, without_span
 from emissions_batch.survey.forms import columns as declared
 from emissions_batch.survey.forms.columns import Column, grouped, unit_field
-from emissions_batch.survey.forms.harmless import is_harmless
+from emissions_batch.survey.forms.harmless import is_beside_the_point, is_harmless
 
 IGNORED = "ignored"
 _DECORATION = re.compile(r"[*★※_\"']|\((必填|选填|可选|必填项|optional|required)\)|:$|^\d{1,2}[.、]")
@@ -22,7 +22,7 @@ _PARAMETER = re.compile(
 _SPAN = re.compile(r"(?:[全本当每]?(年|季|月)度?(?:实际)?|实际|本期)(?=.*(?:量|时间|小时|产值))")
 _WHEN = re.compile(
     r"[-(]?(?:(?P<other>[上去]年同[期月](?:累计)?|[同环]比(?:增长|增减)?|上月)"
-    r"|(?P<to_date>(?:1[-—~至]?本月|年初至今|年初至本月|本?年度?|本月止|当年)?累计|1[-—~至]?本月|年初至今)|[本当][月期])\)?"
+    r"|[本当]?[月期]累计|(?P<to_date>(?:1[-—~至]?本月|年初至今|年初至本月|本?年度?|本月止|当年)?累计|1[-—~至]?本月|年初至今)|[本当][月期])\)?"
 )
 _DUST = re.compile(r"除尘(?:器|设施|设备|装置)?(?:工艺|技术|方式|措施)?(?:名称|类型)?(.*)")
 _MAIN_AMOUNTS = ("product_amount", "material_amount")
@@ -44,6 +44,11 @@ class Heading(NamedTuple):
     """Where an answer gave the header its meaning."""
     to_date: bool = False
     """The column is a running total since January."""
+    is_presumed: bool = False
+    """An answer may give the header another meaning."""
+
+
+_BESIDE_THE_POINT = Heading(IGNORED, is_presumed=True)
 
 
 class Vocabulary:
@@ -63,10 +68,9 @@ class Vocabulary:
         self._grouped = _names([*declared.TREATMENT, declared.DOWNTIME, *declared.OWN_EFFICIENCY, *declared.DECLARED])
         self._plain = {kind: _names([*columns, *declared.OPTIONAL]) for kind, columns in declared.KINDS.items()}
         self._plain["stage"] |= _names([declared.POLLUTANT])
-        for kind, fields in declared.INCIDENTAL.items():
-            for field, names in fields.items():
-                ranked = enumerate(names.split(), _INCIDENTAL)
-                self._plain[kind] |= {_plain(name): Heading(field, rank=rank) for rank, name in ranked}
+        self._grouped |= _incidental({"status": declared.STATUSES}, is_presumed=True)
+        for kind, names in self._plain.items():
+            names |= _incidental(declared.INCIDENTAL[kind]) | _incidental(declared.PRESUMED[kind], is_presumed=True)
         self._numeric = {c.field for columns in declared.KINDS.values() for c in columns if c.type == "number"}
         self._numeric |= {
             c.field for c in (*declared.TREATMENT, declared.DOWNTIME, *declared.DECLARED) if c.type == "number"
@@ -87,7 +91,9 @@ class Vocabulary:
                     # On a column of amounts even an unknown unit is kept, and will be refused.
                     unit = parts[2] if is_unit or self.is_numeric(found.field) else ""
                     return found._replace(unit=unit if without_span(unit)[1] else unit + found.unit)
-        return Heading(IGNORED) if is_harmless(name) else None
+        if is_harmless(name):
+            return Heading(IGNORED)
+        return _BESIDE_THE_POINT if is_beside_the_point(name) else None
 
     def _timed(self, kind: str, name: str) -> Heading | None:
         """An amount for this month, for the year so far, or for comparison: 产量(本月), 累计产量, 上年同期产量."""
@@ -155,7 +161,8 @@ class Vocabulary:
             else:
                 bare = re.sub("(末端)?(治理|处理)(设施|情况|措施)?$|参数$", "", spanning)
                 attempts = [spanning + lower, bare + lower, f"{upper}({lower})" if _is_unit(lower) else lower]
-            found = next(filter(None, (self.heading(kind, text) for text in attempts)), None)
+            known = filter(None, (self.heading(kind, text) for text in attempts))
+            found = min(known, key=lambda heading: heading == _BESIDE_THE_POINT, default=None)
             if (
                 found
                 and found.field.startswith(":")
@@ -194,7 +201,10 @@ class Vocabulary:
             has_own = [n for n in beside if (heading := headings[n]) and without_span(heading.unit)[0]]
             could_be_enterprise = _plain(text) == "单位" and "name" not in fields
             served = [n for n in beside if n not in has_own] or beside or main * (len(main) == 1)
-            if served and (served[0] == column - 1 or not could_be_enterprise or column > 1):
+            is_spare = sum(map(is_bare_unit, texts)) > 1 or not served or unit_in(texts[served[0]])
+            if column and headings[column - 1] == _BESIDE_THE_POINT and is_spare:
+                headings[column] = Heading(IGNORED)  # it is the unit of the stock or the capacity
+            elif served and (served[0] == column - 1 or not could_be_enterprise or column > 1):
                 headings[column] = Heading(unit_field(amounts[served[0]]))
         return headings
 
@@ -204,7 +214,7 @@ class Vocabulary:
         """The headings, with those filled in that a person has explained. A unit in the typed header still counts."""
         found: list[Heading | None] = []
         for heading, text in zip(headings, texts, strict=True):
-            if not heading and (answer := answers.find(column_question(kind, text))):
+            if (not heading or heading.is_presumed) and (answer := answers.find(column_question(kind, text))):
                 meant = self.heading(kind, answer.meaning) if isinstance(answer.meaning, str) else Heading(IGNORED)
                 heading = meant and meant._replace(unit=unit_in(text) or meant.unit, question=answer.question)
             found.append(heading)
@@ -236,6 +246,14 @@ def _is_unit(text: str) -> bool:
 
 def _could_name_pollutant(text: str) -> bool:
     return not re.search("污染|治理|处理|信息|情况|参数|核算|申报", text)
+
+
+def _incidental(fields: Mapping[str, str], is_presumed: bool = False) -> dict[str, Heading]:
+    return {
+        _plain(name): Heading(field, rank=rank, is_presumed=is_presumed)
+        for field, names in fields.items()
+        for rank, name in enumerate(names.split(), _INCIDENTAL)
+    }
 
 
 def _names(columns: Sequence[Column]) -> dict[str, Heading]:

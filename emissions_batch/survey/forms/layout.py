@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
-from emissions_batch.core.values.period_names import mention_in
+from emissions_batch.core.values.period_names import Mention
+from emissions_batch.core.values.periods import Period
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
-from emissions_batch.survey.forms.details import TITLE, UNITS, Detail, details_in
+from emissions_batch.survey.forms.details import TITLE, UNITS, Detail, details_in, is_title, with_details
 from emissions_batch.survey.forms.headers import IGNORED, Heading, Vocabulary
 from emissions_batch.survey.forms.model import TIMES
 from emissions_batch.survey.forms.resemblance import header_like_row
@@ -41,7 +43,7 @@ def find_sections(grid: Grid, vocabulary: Vocabulary) -> list[Section]:
     if first is None:
         return []
     for row in range(first.header_row):
-        first.details |= finder.details_in(row)
+        first.details = with_details(first.details, finder.details_in(row))
     sections = [first]
     for row in finder.unusual_rows(first):
         last = sections[-1]
@@ -52,11 +54,11 @@ def find_sections(grid: Grid, vocabulary: Vocabulary) -> list[Section]:
             is_same_table = last.start == row or last.kind == section.kind
             section.details = {name: item for name, item in last.details.items() if is_same_table or name != UNITS}
         elif details := finder.details_between(row):
-            kept = _still_holding(last.details, details, is_same_form=last.start == row)
-            if last.start == row:
-                last.details, last.start = kept | details, row + 1
+            is_under_header = row == last.header_row + last.header_rows
+            if last.start == row and not (is_under_header and TITLE in details):
+                last.details, last.start = with_details(last.details, details), row + 1
                 continue
-            section = replace(last, details=kept | details, start=row + 1)
+            section = replace(last, details=_after(last.details, details), start=row + 1)
         else:
             continue
         last.stop = row
@@ -65,17 +67,18 @@ def find_sections(grid: Grid, vocabulary: Vocabulary) -> list[Section]:
     return sections
 
 
-def _still_holding(old: dict[str, Detail], new: dict[str, Detail], is_same_form: bool) -> dict[str, Detail]:
+def _after(old: dict[str, Detail], new: dict[str, Detail]) -> dict[str, Detail]:
     """A period serves until the next one. Another enterprise inherits nothing else but the unit."""
-    if is_same_form:
-        return old
     times = {*TIMES, TITLE}
     ended = times - {"year"} if new.keys() & {"period", "year", TITLE} else set()
     if new.keys() & {"id", "name"}:
         ended |= old.keys() - times - {UNITS}
-    if TITLE in new and (mention := mention_in(new[TITLE].text)) and not mention.period.year:
-        ended -= {"period"}  # 3月 under 统计期：2026
-    return {name: detail for name, detail in old.items() if name not in ended}
+    if TITLE in new and not new[TITLE].mentions[0].period.year:  # 3月 keeps the year of a label or a title above
+        ended -= {"period"}
+        years = [m.period.year for m in old[TITLE].mentions if not m.is_passing] if TITLE in old else []
+        kept = tuple(Mention(Period(year, 1, 12), str(year)) for year in years if year)[:1]
+        new = new | {TITLE: new[TITLE]._replace(mentions=new[TITLE].mentions + kept)}
+    return {name: detail for name, detail in old.items() if name not in ended} | new
 
 
 class _Finder:
@@ -87,7 +90,10 @@ class _Finder:
                 self._areas.setdefault(row, []).append((rows, columns))
 
     def header_at(self, row: int) -> Section | None:
-        if np.count_nonzero(self._grid.codes[row]) < 2 or len(self.details_in(row).keys() - {TITLE}) > 1:
+        if np.count_nonzero(self._grid.codes[row]) < 2:
+            return None
+        details = self.details_in(row)
+        if len(details.keys() - {TITLE}) > 1 or ("period" in details and details["period"].text[0].isdigit()):
             return None
         top = self._spread(row)
         kind, headings, known = self._vocabulary.read(top)
@@ -121,8 +127,8 @@ class _Finder:
 
     @staticmethod
     def _refines(both: list[Heading | None], top: list[Heading | None], bottom: list[Heading | None]) -> bool:
-        """Whether two rows together name no fewer columns and say more: a unit, or a pollutant."""
-        return both != top and both != bottom
+        """Whether two rows together say more of some column: a unit, or a pollutant. A heading says no more."""
+        return both != bottom and any(joined and joined != upper for joined, upper in zip_longest(both, top))
 
     def _spread(self, row: int) -> tuple[str, ...]:
         texts = self._grid.texts(row)
@@ -136,7 +142,8 @@ class _Finder:
     def details_between(self, row: int) -> dict[str, Detail]:
         """Among the data, a period is a title only where it stands alone."""
         found = self.details_in(row)
-        return {} if found.keys() == {TITLE} and np.count_nonzero(self._grid.codes[row]) > 1 else found
+        is_alone = found.keys() != {TITLE} or np.count_nonzero(self._grid.codes[row]) == 1
+        return {name: detail for name, detail in found.items() if name != TITLE or (is_alone and is_title(detail))}
 
     def unusual_rows(self, first: Section) -> Iterator[int]:
         """The rows below the first header that may be another header, or another enterprise's details."""

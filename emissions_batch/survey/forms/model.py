@@ -13,6 +13,8 @@ from emissions_batch.sheets.grid import Array, cell_name
 AMOUNTS = ("product_amount", "material_amount", "amount", "value", "pieces")
 DESCRIPTIVE = ("stage", "product", "material", "process", "share")
 TIMES = ("period", "year", "quarter", "month")
+BESIDE = ("day", "submitted", "city", "province")
+"""These only help to place a row, and alone make none."""
 IDENTIFYING = ("id", "name", "region", "town", "industry", *TIMES, "line")
 
 
@@ -85,6 +87,8 @@ class SheetContent:
     blocks: list[Block] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     skipped: int = 0
+    presumed: list[Question] = field(default_factory=list)
+    """The headers that were read without a question, though an answer may give them another meaning."""
 
     def report(self, code: str, place: Place, value: str = "", **details: object) -> None:
         self.problems.append(Problem(code, place, value, details))
@@ -97,3 +101,8 @@ class SheetContent:
                     block.held = True
                 else:
                     self.problems.remove(problem)
+
+
+def last_where(chosen: Array) -> Array:
+    """For each row, the nearest chosen one at or above it; the first row if there is none."""
+    return np.maximum.accumulate(np.where(chosen, np.arange(len(chosen)), 0))

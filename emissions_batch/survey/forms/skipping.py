@@ -1,155 +1,142 @@
-"""Which rows under a header are no data: totals, parts of the row above, samples, signatures and notes."""
+"""Which rows under a header are data. A row is skipped on a whole cell or on two signs, and doubted on one.
 
-import math
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+The signs are a word (合计, 本年累计, 一、), a label that we do not read, a lack of words of its own, and an amount
+that is the sum of its neighbours. That last sign alone is looked for once the rows are computed, in inventory/sums.py.
+"""
+
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
-from emissions_batch.core.findings.codes import UnreadableError
-from emissions_batch.core.values.numbers import parse_number
+from emissions_batch.core import markers
 from emissions_batch.sheets.grid import Array
-from emissions_batch.survey.forms.marks import DITTO, LABEL, NO_MARK, OF_WHICH, PART, SAMPLE, TOTAL
-from emissions_batch.survey.forms.model import AMOUNTS, DESCRIPTIVE, IDENTIFYING
+from emissions_batch.survey.forms.marks import ASIDE, HEADING, SAMPLE, SIGNATURE, TOTAL
+from emissions_batch.survey.forms.model import AMOUNTS, DESCRIPTIVE
+from emissions_batch.survey.forms.parts import find_parts
+from emissions_batch.survey.forms.table import FormTable, is_close
 
-_PROSE = re.compile(r"[。，；：:]|^\d[.、]\D|表[)）]?$|^#\s|年.*月.*日$|^\d{4}-\d\d-\d\d$|^[一二三四五六七八九十]+、")
-"""A cell alone on its row that is a sentence, a title or a date."""
 _REACH = 500
 """How many rows above or below a total are tried as what it sums."""
+_NAMING = (*DESCRIPTIVE, "pollutant", "category", "coating", "line", "outlet")
 
 
-@dataclass
-class Sorting:
-    """For each row of a table."""
+class Sorting(NamedTuple):
+    """Each array has a truth value for each row of the table."""
 
-    skip: Array
-    unsummed: Array
-    """It says that it is a total, names a stage, and is not the sum of its neighbours."""
-    unmarked_part: Array
-    """Skipped, since with the 其中 row above it makes up that row's whole."""
-    possible_part: Array
-    """Counted, though it follows a 其中 row and could be another part."""
+    skipped: dict[str, Array]
+    doubted: dict[str, Array]
+    """Both by finding code."""
 
 
-class Sorter:
-    def __init__(self, codes: Array, own: Array, columns: dict[str, int], values: list[str], marks: Array) -> None:
-        """`codes` are the table's rows with merged cells written out, and `own` those that are really filled."""
-        self._codes, self._own, self._columns, self._values = codes, own, columns, values
-        self._marks = np.where(own, marks[codes], NO_MARK)
-        self._remarked_total = np.zeros(len(codes), bool)
-        if "remark" in columns:
-            self._remarked_total = self._marks[:, columns["remark"]] == TOTAL
-            self._marks[:, columns["remark"]] = NO_MARK
-        self._leading = own.argmax(axis=1)
-        self._first_mark = self._marks[np.arange(len(codes)), self._leading]
-        self._plain = (codes > 0) & ((self._marks == NO_MARK) | (self._marks == DITTO) | (self._marks == PART))
-        self._amounts, self._descriptive = self._of(AMOUNTS), self._of(DESCRIPTIVE)
+def sort_rows(table: FormTable, label_columns: list[int], is_spanning: Array) -> Sorting:
+    """`label_columns` should hold serial numbers. The rows that are `is_spanning` have a cell merged across."""
+    is_total = (table.first_mark == TOTAL) | (table.marks[:, table.read] == TOTAL).any(axis=1)
+    skip = (is_total & ~table.is_described) | _is_no_record(table, is_spanning)
+    is_open = ~skip & table.has_amount
 
-    def sort(self) -> Sorting:
-        read = list(self._columns.values())
-        described = np.asarray(self._plain[:, self._descriptive].any(axis=1))
-        has_amount = np.asarray(self._plain[:, self._amounts].any(axis=1))
-        is_total = (self._first_mark == TOTAL) | (self._marks[:, read] == TOTAL).any(axis=1)
-        skip = (is_total & ~described) | ~(self._plain & self._own)[:, read].any(axis=1)
-        for row in np.flatnonzero(~skip & (self._first_mark == SAMPLE)).tolist():
-            skip[row] = self._leading[row] not in read
-        for row in np.flatnonzero(~skip & (self._first_mark == LABEL)).tolist():
-            skip[row] = self._is_signature(row, described[row], has_amount[row])
-        for row in np.flatnonzero(~skip & (self._own.sum(axis=1) == 1)).tolist():
-            skip[row] = _PROSE.search(self._text(row, self._leading[row])) is not None
+    # Last year's figure or a running total is an aside only beside the period's own.
+    in_label = np.asarray((table.marks[:, label_columns] == ASIDE).any(axis=1))
+    in_words = (table.marks[:, table.of(_NAMING)] == ASIDE).any(axis=1) | (table.remark_mark == ASIDE)
+    is_aside = table.shares_a_report(is_open & (in_label | in_words), is_open & ~in_label & ~in_words)
+    borrows = _borrows_its_words(table, is_open & ~is_total)
+    skip |= is_aside & (in_label | ~table.is_described)
 
-        # A row with nothing but amounts may be a total too, and so may one whose remark says so.
-        is_bare = has_amount & ~self._plain[:, self._descriptive + self._of(IDENTIFYING)].any(axis=1)
-        is_item, unsummed = ~skip & ~is_total, np.zeros(len(skip), bool)
-        for row in np.flatnonzero(~skip & (is_total | is_bare | self._remarked_total)).tolist():
-            skip[row] = self._is_sum(row, is_item, fewest=1 if is_total[row] else 2)
-            is_item[row] &= ~skip[row]
-            unsummed[row] = is_total[row] and not skip[row] and is_item.any()
-        sorting = Sorting(skip, unsummed, np.zeros(len(skip), bool), np.zeros(len(skip), bool))
-        self._sort_parts(sorting)
-        return sorting
+    is_blank = borrows & ~table.has_own([*_NAMING, "remark", *_facilities(table)])
+    is_heading = (table.first_mark == HEADING) & is_open
+    is_item = ~skip & ~is_total & ~is_aside & ~is_heading
+    is_remarked = (table.remark_mark == TOTAL) & is_open
+    for row in np.flatnonzero(~skip & (is_total | is_aside | is_heading | is_blank | is_remarked)).tolist():
+        is_worded = is_total[row] or is_aside[row] or is_heading[row]
+        may_repeat_one = is_worded or not table.is_described[row]
+        skip[row] = _is_sum(table, row, is_item, fewest=1 if may_repeat_one else 2, alike_only=is_remarked[row])
+        is_item[row] &= not skip[row]
 
-    def _of(self, fields: Iterable[str]) -> list[int]:
-        return [self._columns[name] for name in fields if name in self._columns]
-
-    def _text(self, row: int, column: int) -> str:
-        return self._values[self._codes[row, column]]
-
-    def _number(self, row: int, column: int) -> float:
-        try:
-            return parse_number(self._text(row, column)).value
-        except UnreadableError:
-            return math.nan
-
-    def _is_signature(self, row: int, is_described: bool, has_amount: bool) -> bool:
-        """A stage with an amount is data, unless that is just a name and a telephone number among several labels."""
-        labels = [
-            n for n in np.flatnonzero(self._marks[row] == LABEL).tolist() if re.search("[:：]", self._text(row, n))
-        ]
-        if is_described and has_amount:
-            return len(set(labels) & set(self._columns.values())) > 1
-        return not is_described or bool(labels) or self._leading[row] in self._columns.values()
-
-    def _is_sum(self, row: int, is_item: Array, fewest: int) -> bool:
-        """Whether an amount is the sum of the nearest rows on one side, or of the nearest that have the same words."""
-        words = [column for column in self._descriptive if self._plain[row, column]]
-        for side in (np.arange(row - 1, max(row - _REACH, -1), -1), np.arange(row + 1, len(is_item))[:_REACH]):
-            items = side[is_item[side]]
-            alike = items[(self._codes[items][:, words] == self._codes[row, words]).all(axis=1)]
-            for column in self._amounts:
-                total = self._number(row, column)
-                for summed in (alike, items) if total >= 0 else ():
-                    own = summed[self._own[summed, column]].tolist()
-                    for count, so_far in enumerate(accumulate(self._number(item, column) for item in own), 1):
-                        if count >= fewest and _is_close(so_far, total):
-                            return True
-                        if not so_far <= total:
-                            break
-        return False
-
-    def _sort_parts(self, sorting: Sorting) -> None:
-        """其中 rows are within the row above. Under a total, which is skipped, they are the data."""
-        is_part = (self._marks == PART).any(axis=1) & ~sorting.skip
-        row = 0
-        for first in np.flatnonzero(is_part).tolist():
-            whole = first - 1
-            if first < row or whole < 0 or is_part[whole] or sorting.skip[whole] or not self._continues(first, whole):
-                continue
-            row = first
-            while row < len(is_part) and is_part[row]:
-                row += 1
-            sorting.skip[first:row] = True
-            column = next((column for column in self._amounts if self._codes[first, column]), None)
-            if column is None:
-                continue
-            rest, end = self._number(whole, column) - sum(self._number(n, column) for n in range(first, row)), row
-            while rest > 1e-9 and end < len(is_part) and not sorting.skip[end] and self._is_like(end, first, whole):
-                rest, end = rest - self._number(end, column), end + 1
-                if _is_close(self._number(whole, column) - rest, self._number(whole, column)):
-                    sorting.skip[row:end] = sorting.unmarked_part[row:end] = True
-                    break
-                sorting.possible_part[end - 1] = rest > 0 and not is_part[end : end + 1].any()
-
-    def _continues(self, row: int, above: int) -> bool:
-        """Whether a row names no other enterprise, period, line or stage than the one above."""
-        columns = self._of((*IDENTIFYING, "stage"))
-        own = self._codes[row, columns]
-        return bool(((own == 0) | (own == self._codes[above, columns]) | (self._marks[row, columns] != NO_MARK)).all())
-
-    def _is_like(self, row: int, part: int, whole: int) -> bool:
-        """Forms often write 其中 on the first part only. A row with its own serial number is not one."""
-        return self._continues(row, whole) and self._leading[row] >= self._leading[part]
+    parts = find_parts(table, skip)
+    doubted = {
+        "row-total": is_total & is_item.any(),
+        "row-part": parts.possible,
+        "row-doubted/aside": is_aside,
+        "row-doubted/label": _has_odd_label(table, label_columns, is_open & ~skip) & ~is_total & ~is_aside,
+        "row-doubted/wordless": borrows,
+    }
+    return Sorting({"rows-skipped": skip | parts.marked, "rows-skipped/parts": parts.unmarked}, doubted)
 
 
-def without_of_which(codes: Array, values: list[str], marks: Array) -> None:
-    """Take 其中 off the names in rows that count."""
-    for code in sorted(set(codes[marks[codes] == PART].tolist())):
-        name = OF_WHICH.sub("", values[code], count=1)
-        codes[codes == code] = len(values) if name else 0
-        values.append(name)
+def _is_no_record(table: FormTable, is_spanning: Array) -> Array:
+    """Strokes, samples, signatures, notes and headings."""
+    filled = (table.plain & table.own)[:, table.read].sum(axis=1)
+    skip = (filled == 0) | (table.remark_mark == SAMPLE)
+    skip |= (table.first_mark == SAMPLE) & ~np.isin(table.leading, table.read)
+    for row in np.flatnonzero(~skip & (table.first_mark == SIGNATURE)).tolist():
+        skip[row] = _is_signature(table, row)
+    for row in np.flatnonzero(~skip & (filled == 1)).tolist():
+        column = next(column for column in table.read if table.plain[row, column] and table.own[row, column])
+        text, is_alone = table.text(row, column), table.own[row].sum() == 1
+        heads_others = is_spanning[row] and table.own[row + 1 : row + 2, column].any()
+        skip[row] = (is_alone and markers.NOTE.fits(text)) or (
+            column not in table.of(AMOUNTS)
+            and (heads_others or markers.HEADING.fits(text) or markers.GROUP_NAME.fits(text))
+        )
+    return skip
 
 
-def _is_close(a: float, b: float) -> bool:
-    return math.isclose(a, b, rel_tol=1e-4, abs_tol=1e-9)  # a total may be rounded
+def _is_signature(table: FormTable, row: int) -> bool:
+    """A stage with an amount is data, unless that is just a name and a telephone number among several labels."""
+    signed = np.flatnonzero(table.marks[row] == SIGNATURE).tolist()
+    labels = {column for column in signed if set(":：") & set(table.text(row, column))}
+    if table.is_described[row] and table.has_amount[row]:
+        return len(labels & set(table.read)) > 1
+    return not table.is_described[row] or bool(labels) or table.leading[row] in table.read
+
+
+def _facilities(table: FormTable) -> list[str]:
+    return [name for name in table.columns if name.endswith(("technology", "facilities"))]
+
+
+def _borrows_its_words(table: FormTable, is_open: Array) -> Array:
+    """It names no stage or material, or leaves all to merged cells, while another row of its report names one."""
+    shows_itself = table.is_described & table.has_own([*_NAMING, *_facilities(table)])
+    return table.shares_a_report(is_open & ~shows_itself, shows_itself & is_open) & ~_starts_a_report(table)
+
+
+def _starts_a_report(table: FormTable) -> Array:
+    """A stage that is merged over several months has a month of its own on each row."""
+    return table.is_described & table.stated.any(axis=1) & (table.whose != np.roll(table.whose, 1, axis=0)).any(axis=1)
+
+
+def _has_odd_label(table: FormTable, label_columns: list[int], is_open: Array) -> Array:
+    """Words where the other rows have a serial number, or nothing."""
+    is_odd = np.zeros(len(table), bool)
+    for column in label_columns:
+        codes, first_rows = np.unique(table.codes[:, column], return_index=True)
+        texts = (table.text(row, column) for row in first_rows.tolist())
+        odd = codes[[not (text.isdecimal() or markers.SERIAL.fits(text)) for text in texts]]
+        is_odd |= np.isin(table.codes[:, column], odd) & table.plain[:, column] & (table.marks[:, column] != HEADING)
+    return is_odd & is_open & (is_open & ~is_odd).any()
+
+
+def _is_sum(table: FormTable, row: int, is_item: Array, fewest: int, alike_only: bool) -> bool:
+    """Whether an amount is the sum of the nearest rows on one side, or of the nearest that have the same words.
+
+    A row that names its enterprise or its time can only sum rows that have the same.
+    """
+    words = [column for column in table.of(DESCRIPTIVE) if table.plain[row, column]]
+    stated = table.stated[row]
+    for side in (np.arange(row - 1, max(row - _REACH, -1), -1), np.arange(row + 1, len(table))[:_REACH]):
+        items = side[is_item[side] & ((table.whose[side] == stated) | (stated == 0)).all(axis=1)]
+        alike = items[(table.codes[items][:, words] == table.codes[row, words]).all(axis=1)]
+        for summed in [alike] if alike_only else [alike, items]:
+            if any(_adds_up(table, row, column, summed, fewest) for column in table.of(AMOUNTS)):
+                return True
+    return False
+
+
+def _adds_up(table: FormTable, row: int, column: int, items: Array, fewest: int) -> bool:
+    total, filled = table.number(row, column), items[table.own[items, column]].tolist()
+    for count, so_far in enumerate(accumulate(table.number(item, column) for item in filled), 1):
+        if count >= fewest and is_close(so_far, total):
+            return True
+        if not so_far <= total:
+            break
+    return False

@@ -71,17 +71,17 @@ def pollutant_choices(question: Question, catalog: Catalog, batch: Batch) -> Cho
 
 
 def coating_choices(question: Question, catalog: Catalog, batch: Batch) -> Choices | None:
-    """Where the name gives no lead we suggest oil-based, which does not understate."""
+    """For a coating of unknown type we suggest oil-based, which does not understate. 胶合板 gets no suggestion."""
 
     def read(text: str) -> str | None:
         return _COATINGS.get(read_material(text, catalog.rules).coating)
 
     material, hints = read_material(question.typed, catalog.rules), catalog.rules.hints.get("水性/uv", ())
-    if material.coating and not material.auxiliary:
+    if material.shown_coating and not material.auxiliary:
         return Choices([], read=read, known=read(question.typed))
     lead = "water" if likeness(question.typed, hints) >= SURE else "oil"
-    offered: list[Meaning] = [*_COATINGS.values(), ASSUMED] if material.coating else [*_COATINGS.values()]
-    return Choices(offered, _COATINGS[material.coating or lead], read)
+    offered: list[Meaning] = [*_COATINGS.values(), *([ASSUMED] if material.shown_coating else []), WAIVED]
+    return Choices(offered, _COATINGS[material.coating or lead] if material.is_shown or lead == "water" else "", read)
 
 
 def unit_choices(question: Question, catalog: Catalog, batch: Batch) -> Choices | None:
@@ -163,7 +163,7 @@ def column_choices(question: Question, catalog: Catalog, batch: Batch) -> Choice
         words = [column.header.zh, *column.synonyms.split(), *rules.hints.get(key(column.header.zh), ())]
         return likeness(bare, [word for word in words if len(word) > 1])
 
-    if heading := vocabulary.heading(kind, question.typed):
+    if (heading := vocabulary.heading(kind, question.typed)) and not heading.is_presumed:
         field = heading.field
 
         def same(text: str) -> str | None:
@@ -183,6 +183,8 @@ def column_choices(question: Question, catalog: Catalog, batch: Batch) -> Choice
 
 
 def is_scope_valid(question: Question) -> bool:
-    """The topics of this module hold everywhere, except a column's and a known pollutant's."""
-    is_narrow = question.topic == "column" or (question.topic == "pollutant" and question.scope[:1].isdigit())
+    """The topics of this module hold everywhere, except a column's, a vague coating's and a known pollutant's."""
+    is_narrow = question.topic in ("column", "coating") or (
+        question.topic == "pollutant" and question.scope[:1].isdigit()
+    )
     return is_narrow or key(question.scope) == EVERYWHERE

@@ -1,8 +1,7 @@
 """The answers to a question about two sites or two forms."""
 
-import re
-
 from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.core import markers
 from emissions_batch.core.answers import BOTH, DISTINCT
 from emissions_batch.core.findings.codes import Question
 from emissions_batch.core.values import regions
@@ -10,9 +9,6 @@ from emissions_batch.core.values.ids import has_bad_check_digit, name_key
 from emissions_batch.core.values.text import key
 from emissions_batch.survey.questions.choices import Batch, Choices
 from emissions_batch.survey.questions.pairs import choosing, member_from, sides_of
-
-_NEWER = re.compile(r"更正|修[改订正]|改正|重报|补正|最[新终]|新|退回|改|[vV][2-9]")
-_OLDER = re.compile("旧|原始?[表版件稿]?|初稿")
 
 
 def site_choices(question: Question, catalog: Catalog, batch: Batch) -> Choices | None:
@@ -34,7 +30,7 @@ def form_choices(question: Question, catalog: Catalog, batch: Batch) -> Choices 
     """There is a suggestion only where the names tell which is the correction."""
     if not (sides := sides_of(question)):
         return None
-    newness = {side: len(_NEWER.findall(side)) - len(_OLDER.findall(side)) for side in sides}
+    newness = {side: markers.CORRECTED.fits(side) + ("退回" in side) - markers.OUTDATED.fits(side) for side in sides}
     offered = [choosing(question, side) for side in sorted(sides, key=lambda side: -newness[side])]
     return Choices(
         [*offered, BOTH], offered[0] if len(set(newness.values())) > 1 else "", lambda text: _side(question, text)

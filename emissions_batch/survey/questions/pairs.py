@@ -4,9 +4,14 @@ The question's own words name both, so an answer can be checked, and applied, wi
 """
 
 import re
+from collections import defaultdict
+from contextlib import suppress
 from typing import NamedTuple
 
-from emissions_batch.core.findings.codes import Question
+from emissions_batch.core.answers import Answer, Answers
+from emissions_batch.core.findings.codes import Question, UnreadableError
+from emissions_batch.core.values.periods import Period, parse_period
+from emissions_batch.core.values.text import key
 
 _BETWEEN = " | "
 _SAME, _COUNTS = "同一家：{}", "以此为准：{}"
@@ -26,8 +31,31 @@ def site_question(name: str, first: NamedSite, second: NamedSite) -> Question:
     return Question("enterprise", name, _BETWEEN.join(map(str, sorted((first, second)))))
 
 
-def form_question(enterprise_id: str, period: str, first: str, second: str) -> Question:
-    return Question("form", f"{enterprise_id} {period}".strip(), _BETWEEN.join(sorted((first, second))))
+def between(first: str, second: str) -> str:
+    return _BETWEEN.join(sorted((first, second)))
+
+
+def form_question(enterprise_id: str, period: str, forms: str) -> Question:
+    return Question("form", f"{enterprise_id} {period}".strip(), forms)
+
+
+class FormAnswers:
+    """The answers about forms. Each holds for the months of its scope, and for no others."""
+
+    def __init__(self, answers: Answers) -> None:
+        self._answers = answers
+        self._periods: dict[str, set[Period]] = defaultdict(set)
+        for question in (answer.question for answer in answers if answer.question.topic == "form"):
+            with suppress(UnreadableError):
+                self._periods[key(question.typed)].add(parse_period(question.scope.rpartition(" ")[2]))
+
+    def find(self, enterprise_id: str, forms: str, month: Period) -> Answer | None:
+        """The narrowest counts."""
+        periods = sorted(
+            (p for p in self._periods.get(key(forms), ()) if p.overlaps(month)), key=lambda p: (p.length, p)
+        )
+        scopes = map(str, periods) if month.year else [""]
+        return next(filter(None, (self._answers.find(form_question(enterprise_id, s, forms)) for s in scopes)), None)
 
 
 def sides_of(question: Question) -> list[str]:

@@ -21,7 +21,8 @@ from emissions_batch.survey.review.entries import ReviewEntry
 from emissions_batch.survey.review.matching import EntryUse, Matches, match_entries
 from emissions_batch.survey.review.places import FormRows
 
-_WHETHER_IT_COUNTS = ("row-total", "row-part", "row-void-unclear", "cell-struck/row")
+_WHETHER_IT_COUNTS = ("row-total", "row-part", "row-void-unclear", "row-doubted", "cell-struck/row")
+"""计入 settles the findings whose codes start with one of these."""
 _PERIOD_FROM_ELSEWHERE = ("period-disagrees", "period-from-name")
 
 
@@ -60,6 +61,9 @@ class Reviewed:
         dated = self.applied.loc[(self.applied["action"] == "corrected") & (self.applied["field"] == "period"), "row"]
         is_of_name = map_distinct(lambda remark: remark.code in _PERIOD_FROM_ELSEWHERE, found["remark"], returns=bool)
         is_settled = found["row"].isin(self.left_out) | is_confirmed | (is_of_name & found["row"].isin(dated))
+        counted = self.applied.loc[self.applied["action"] == "counted", "row"]
+        asks_that = map_distinct(lambda r: r.code.startswith(_WHETHER_IT_COUNTS), found["remark"], returns=bool)
+        is_settled |= asks_that & found["row"].isin(counted)
         return [found.loc[~is_settled, ["row", "remark"]]]
 
 
@@ -75,7 +79,7 @@ def apply_review(
     own_cells = {(use.target.row, use.target.field) for use in corrections if use.reach == "cell"}
 
     def is_excused(code: str, field: str, row: int) -> bool:
-        return row in counted if code in _WHETHER_IT_COUNTS else (row, field) in own_cells
+        return row in counted if code.startswith(_WHETHER_IT_COUNTS) else (row, field) in own_cells
 
     if matches.uses or left_out:
         cells = _with_corrections(cells, corrections).excusing(is_excused).with_own_cells(own_cells)

@@ -34,3 +34,20 @@ def test_the_whole_name_tells_the_type(catalog, coating, names):
 def test_facilities(catalog, installed, faulty, efficiency, codes):
     found = read_facilities(installed, faulty, catalog.rules, Answers())
     assert (found.efficiency, [remark.code for remark in found.remarks]) == (efficiency, codes)
+
+
+@pytest.mark.parametrize(
+    ("kind", "names"),
+    [
+        (
+            "coating",
+            "PU底漆 PU面漆-301 PU面漆白色 大宝PU漆A组分 PU白底 UV腻子 水性 水性/UV 底漆（白） 乳胶漆 底（水性）",
+        ),
+        ("auxiliary", "油漆稀释剂 固化剂B 白乳胶 拼板胶 水性胶 PU胶 胶粘剂（水性）"),
+        ("", "胶合板 橡胶 PU塑胶 PE料 PE台面 油漆刷 稀释剂空桶 漆雾凝聚剂 胶带 胶 PU底漆、胶合板"),
+    ],
+)
+def test_what_a_name_shows(catalog, kind, names):
+    found = [read_material(name, catalog.rules) for name in names.split()]
+    kinds = ["" if not one.is_shown else "auxiliary" if one.auxiliary else "coating" for one in found]
+    assert kinds == [kind] * len(found)

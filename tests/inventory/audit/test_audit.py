@@ -4,7 +4,8 @@ from random import Random
 
 import pytest
 
-from tests.helpers import COD, PM, SEWAGE, VOCS, codes, cutting, finding, printing, spraying, stage, washing
+import emissions_batch
+from tests.helpers import COD, PM, SEWAGE, VOCS, codes, cutting, finding, printing, spraying, stage, washing, write_xlsx
 
 
 def planted(random):
@@ -128,3 +129,10 @@ def test_a_month_unlike_the_earlier_ones(account, amounts, found):
         for m, amount in enumerate(amounts, 1)
     ]
     assert account(*rows).findings["cell"].tolist() == found
+
+
+@pytest.mark.parametrize(("declared", "agrees"), [(825, True), (275, False)])
+def test_a_declaration_that_is_merged_over_two_lines(tmp_path, declared, agrees):
+    rows = [cutting(颗粒物申报排放量=f"{declared}千克"), cutting(原料用量=2000)]
+    audit = emissions_batch.run(write_xlsx(tmp_path / "s.xlsx", rows, lambda sheet: sheet.merge_cells("L2:L3"))).audit
+    assert (audit["agrees"].tolist(), audit["declared"].sum()) == ([agrees] * 2, pytest.approx(declared))

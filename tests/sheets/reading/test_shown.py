@@ -88,7 +88,9 @@ def test_formats_reach_the_result(tmp_path):
     assert finding(results, "cell-two-values")[["severity", "cell"]].tolist() == ["error", "J3"]
 
 
-@pytest.mark.parametrize(("saved_by", "found"), [("a library", ["cell-uncomputed"]), ("Excel", []), ("WPS", [])])
+@pytest.mark.parametrize(
+    ("saved_by", "found"), [("a library", ["cell-stale", "cell-uncomputed"]), ("Excel", []), ("WPS", [])]
+)
 def test_a_zero_beside_computed_formulas(tmp_path, saved_by, found):
     with xlsxwriter.Workbook(tmp_path / "s.xlsx") as workbook:
         sheet = workbook.add_worksheet()

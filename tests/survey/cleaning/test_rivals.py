@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import emissions_batch
-from tests.helpers import PM, VOCS, codes, cutting, emitted, material, printing, write_csv, write_xlsx
+from tests.helpers import PM, VOCS, codes, cutting, emitted, finding, material, outcome, printing, write_csv, write_xlsx
 from tests.survey.cleaning.test_filers import answered
 
 
@@ -82,8 +82,8 @@ def test_sheets_of_one_file_are_one_form_unless_named_as_versions(tmp_path, titl
         ({"状态": "作废"}, 550, []),
         ({"是否作废": "是"}, 550, []),
         ({"企业名称": "甲厂（作废）"}, 550, []),
-        *(({"备注": text}, 825, []) for text in ("更正，原表作废", "上一行作废", "未作废")),
-        ({"备注": "有一批作废品"}, 825, ["row-void-unclear"]),
+        *(({"备注": text}, 825, []) for text in ("更正，原表作废", "未作废", "边角料作废料外售", "涂改作废")),
+        *(({"备注": text}, 825, ["row-void-unclear"]) for text in ("上一行作废", "3日报送的数据作废", "次品，作废")),
     ],
 )
 def test_void_rows(account, mark, total, warnings):
@@ -91,7 +91,7 @@ def test_void_rows(account, mark, total, warnings):
     assert (emitted(results, PM), codes(results, "warning")) == (total, warnings)
 
 
-@pytest.mark.parametrize("name", ["甲（作废）.csv", "作废/甲.csv"])
+@pytest.mark.parametrize("name", ["甲（作废）.csv", "甲_作废.csv", "作废/甲.csv"])
 def test_a_void_file_or_folder(tmp_path, name):
     write_csv(tmp_path / name, [cutting()])
     write_csv(tmp_path / "甲.csv", [cutting(原料用量=2000)])
@@ -102,3 +102,35 @@ def test_a_void_file_or_folder(tmp_path, name):
 def test_a_correction_beside_the_row_that_it_corrects(account):
     assert codes(account(cutting(), cutting(原料用量=1100, 备注="更正"))) == ["row-corrects"]
     assert codes(account(cutting(备注="作废"), cutting(原料用量=1100, 备注="更正"))) == ["rows-skipped"]
+
+
+def ledgers(folder, **amounts):
+    for name, own in amounts.items():
+        write_csv(folder / f"{name}.csv", [cutting(统计期=f"2026-0{m}", 原料用量=a) for m, a in enumerate(own, 1)])
+
+
+@pytest.mark.parametrize(("choice", "january"), [("b.csv", 1100), ("两份都计入", 2100)])
+def test_an_answer_holds_for_the_months_that_were_asked(tmp_path, choice, january):
+    ledgers(tmp_path, a=[1000], b=[1100])
+    write_csv(tmp_path / "q.csv", answered(emissions_batch.run(tmp_path), choice))
+    ledgers(tmp_path, a=[1000, 2000, 900], b=[1100, 200, 800])
+    results = emissions_batch.run(tmp_path)
+    assert (emitted(results, PM), results.questions["scope"].tolist()) == (0.275 * january, ["A 2026-02~2026-03"])
+    write_csv(tmp_path / "q2.csv", answered(results, "a.csv"))
+    assert emitted(emissions_batch.run(tmp_path), PM) == pytest.approx(0.275 * (january + 2900))
+
+
+def test_an_answer_removes_no_months_that_the_chosen_form_lacks(tmp_path):
+    write_csv(tmp_path / "a.csv", [printing(统计期="2026Q1")])
+    write_csv(tmp_path / "b.csv", [cutting(统计期="2026-03")])
+    write_csv(tmp_path / "q.csv", answered(emissions_batch.run(tmp_path), "b.csv"))
+    results = emissions_batch.run(tmp_path, lang="en")
+    assert (outcome(results, VOCS), len(results.questions)) == ((563, ["forms-overlap"]), 0)
+    assert "was not retired" in finding(results, "forms-overlap")["message"]
+
+
+def test_a_corrected_report_to_date(tmp_path):
+    for name, period, amount in (("a", "1", 1000), ("b", "1-2", 2500), ("b更正", "1-2", 2100), ("c", "1-3", 3300)):
+        write_csv(tmp_path / f"{name}.csv", [cutting(统计期=f"2026年{period}月", 原料用量=amount)])
+    write_csv(tmp_path / "q.csv", answered(emissions_batch.run(tmp_path), ""))
+    assert outcome(emissions_batch.run(tmp_path), PM) == (907.5, [])

@@ -5,7 +5,21 @@ import pytest
 import emissions_batch
 from emissions_batch.core.values.period_names import mention_in
 from emissions_batch.core.values.periods import parse_period
-from tests.helpers import PM, VOCS, as_table, codes, cutting, emitted, finding, material, write_csv, write_xlsx
+from tests.helpers import (
+    PM,
+    VOCS,
+    as_table,
+    codes,
+    cutting,
+    emitted,
+    finding,
+    loud,
+    material,
+    outcome,
+    rows_of,
+    write_csv,
+    write_xlsx,
+)
 from tests.steps import on_rows
 
 WHO = ["企业名称", "行政区划代码", "行业代码", "年份", "工段名称", "原料单位"]
@@ -28,6 +42,10 @@ def by_period(results, pollutant=PM):
         "截至2026年4月底": "2026-01~2026-04",
         "2026-01-03": "2026-01",
         "2026.1.3": "2026-01",
+        "2026年3月1日-3月31日": "2026-03",
+        "2026年2月1日至28日": "2026-02",
+        "2026.4.1-6.30": "2026Q2",
+        "20260301-20260331": "2026-03",
     }.items(),
 )
 def test_ranges_and_dates(text, period):
@@ -56,6 +74,15 @@ def test_ranges_and_dates(text, period):
         "Sheet3": None,
         "00012": None,
         "五月花家具": None,
+        "五月花家具3月": (0, 3, 3),
+        "天一2月": (0, 2, 2),
+        "甲木业三月产量": (0, 3, 3),
+        "甲2026年3月更正": (2026, 3, 3),
+        "2026年度调查表(3月修改)": (2026, 1, 12),
+        "2026年度调查表(3月核对)": (2026, 1, 12),
+        "2025年调查表（2026年3月报送）": (2025, 1, 12),
+        "截至3月": (0, 1, 3),
+        "5月起停产": None,
     }.items(),
 )
 def test_the_period_in_a_name(name, period):
@@ -80,6 +107,17 @@ def test_the_period_in_a_name(name, period):
         ("", "", "Sheet", "2025年/甲2026年3月", None, "2026-03", ["period-disagrees"]),
         ("", "", "3月", "s", "2026-04", "2026-03", ["period-disagrees"]),
         ("", "", "Sheet", "2120", None, "", ["period-missing"]),
+        ("2026年度", "", "Sheet", "甲2026年度调查表(3月修改)", None, "2026", []),
+        ("2026", "", "Sheet", "甲3月", None, "2026", ["period-doubted"]),
+        ("2026", "", "Sheet", "3月/甲3月", None, "2026-03", []),
+        ("2026", "", "Sheet", "2026年3月", None, "2026-03", []),
+        ("", "", "Sheet", "2026/甲(3月修改)", None, "2026", ["period-doubted"]),
+        ("", "", "Sheet", "2026/1月和2月", None, "2026", ["period-doubted"]),
+        ("", "", "Sheet", "2026/3月/2015", None, "2026-03", ["period-disagrees"]),
+        ("", "附件2：2026年3月产排污月报表", "Sheet", "2026/s", None, "2026-03", []),
+        ("", "产排污月报表：2026年3月", "Sheet", "2026/s", None, "2026-03", []),
+        ("", "2026年第一季度调查表\n（请于4月底前报送）", "Sheet", "s", None, "2026Q1", []),
+        ("", "本表为3月的数字，请核对。", "Sheet", "2026/s", None, "2026", ["period-doubted"]),
     ],
 )
 def test_the_nearest_period_wins(tmp_path, cell, title, sheet, path, option, period, warnings):
@@ -141,6 +179,7 @@ ACROSS = {
         [*CUT, 10, 100, 20, 100, 30, 100],
     ],
     "to date": [[*WHO, "1月", "1-2月", "1-3月"], [*CUT, 10, 30, 60]],
+    "with joined months": [[*WHO, "1月", "2月", "1-2月", "3月", "一季度"], [*CUT, 10, 20, 30, 30, 60]],
     "down the side": [
         ["指标", "1月", "2月", "3月"],
         *([*pair, *[pair[1]] * 2] for pair in zip(WHO, CUT, strict=True)),
@@ -155,6 +194,7 @@ ACROSS = {
         [*WHO[:5], "月份", "原料名称", "计量单位", "本月", "1-本月"],
         *([*CUT[:5], month, "竹材", "立方米", 10 * month, total] for month, total in ((1, 10), (2, 30), (3, 60))),
     ],
+    "the month's own sum": [[*WHO, "月份", "本月累计原料用量"], *([*CUT, m, 10 * m] for m in (1, 2, 3))],
     "the total so far alone": [
         [*WHO, "月份", "累计原料用量"],
         *([*CUT, m, total] for m, total in ((1, 10), (2, 30), (3, 60))),
@@ -227,3 +267,142 @@ def test_an_idle_month_needs_no_unit_and_no_k():
         codes(on_rows(material("PU面漆", 用量=0, 单位=""))),
     ) == (0, [])
     assert codes(on_rows(cutting(原料用量=0, 原料单位="", 产品产量=5, 产品单位="吨"))) == ["unit-missing"]
+
+
+@pytest.mark.parametrize(
+    ("lines", "period"),
+    [
+        (["2026年第一季度调查表", "（请于4月底前报送）"], "2026Q1"),
+        (["2026年调查表", "（3月）"], "2026-03"),
+        (["2026年调查表", "停产月份|2月"], "2026"),
+        (["2026年调查表", "填报日期：2027年1月", "有效期至：|2027年6月"], "2026"),
+        (["2026年3月调查表", "填报日期|2026|年|4|月|8|日"], "2026-03"),
+        (["调查表", "统计期|2026|年|3|月"], "2026-03"),
+        (["调查表", "企业名称|甲厂|2026年3月|单位：立方米"], "2026-03"),
+        (["调查表", "填报单位：甲厂        2026年3月"], "2026-03"),
+    ],
+)
+def test_only_the_title_and_a_bare_period_date_a_form(lines, period):
+    results = on_rows(*rows_of(*lines), *as_table([cutting(统计期="")]))
+    assert (by_period(results), loud(results)) == ({period: 1000}, [])
+
+
+@pytest.mark.parametrize("file", ["九月生态竹业有限公司", "九月生态", "九月生态2026年"])
+def test_an_enterprises_name_is_no_period(tmp_path, file):
+    (tmp_path / "2026").mkdir()
+    write_xlsx(tmp_path / "2026" / f"{file}.xlsx", [cutting(统计期="", 企业名称="九月生态竹业有限公司")])
+    results = emissions_batch.run(tmp_path)
+    assert (by_period(results), loud(results)) == ({"2026": 1000}, [])
+
+
+@pytest.mark.parametrize("other", [("乙", "2026-03"), ("乙3月", "2026")])
+def test_the_forms_beside_it_bear_a_name_out(tmp_path, other):
+    write_csv(tmp_path / "甲3月.csv", [cutting()])
+    write_csv(tmp_path / f"{other[0]}.csv", [cutting(企业编号="B", 统计期=other[1])])
+    results = emissions_batch.run(tmp_path)
+    assert (by_period(results), loud(results)) == ({"2026-03": 2000}, [])
+
+
+def test_a_folder_for_each_industry_is_no_year(tmp_path):
+    write_csv(tmp_path / "2026" / "名录.csv", rows_of("企业名称|行政区划代码|行业代码|报送频次", "甲厂|440606|2011|月"))
+    write_csv(tmp_path / "2026/3月/2011/甲.csv", rows_of("企业名称|工段名称|产品产量(立方米)", "甲厂|下料|1000"))
+    results = emissions_batch.run(tmp_path / "2026")
+    assert (by_period(results), loud(results)) == ({"2026-03": 1000}, [])
+
+
+LEDGER = ["2026年涂料使用台账", "企业名称：甲厂|行政区划代码：440606"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["月份|原辅材料名称|用量(千克)", "1月|PU底漆|100", "|PU面漆|200", "2月|PU底漆|50", "|PU面漆|80"],
+        ["原辅材料名称|用量(千克)", "1月", "PU底漆|100", "PU面漆|200", "二、2月", "PU底漆|50", "PU面漆|80"],
+        [
+            "日期|原辅材料名称|用量(千克)|库存",
+            "1月5日|PU漆|100|9",
+            "1月6日|PU漆|100|8",
+            "|PE漆|100",
+            "2.1|PU漆|130",
+            "2.2",
+        ],
+        ["月份|原辅材料名称|用量(千克)", "1月|PU漆|300", "2月|PU漆|130", "3月|PU漆", "4月|PU漆|/"],
+        ["原辅材料名称|1月|2月|3月|4月", "PU漆|300千克|130千克"],
+    ],
+)
+def test_a_factorys_ledger(account, rows):
+    results = account(*rows_of(*LEDGER, *rows))
+    assert (by_period(results, VOCS), loud(results)) == ({"2026-01": 300, "2026-02": 130}, [])
+
+
+def test_a_blank_month_that_is_not_to_come_is_an_error(account):
+    months = ["月份|原辅材料名称|用量(千克)", "1月|PU漆|300", "2月|PU漆", "3月|PU漆|200"]
+    assert loud(account(*rows_of(*LEDGER, *months))) == ["amount-missing"]
+
+
+def test_a_row_without_a_month_among_monthly_ones(account):
+    rows = ["月份|原辅材料名称|用量(千克)", "1月|PU漆|300", "2月|PU漆|130", "|PU漆|430"]
+    assert outcome(account(*rows_of(*LEDGER, *rows)), VOCS) == (279.5, ["period-doubted", "period-overlap"])
+
+
+def test_one_date_may_be_when_the_form_was_filled_in():
+    results = on_rows(["2026年3月调查表"], *as_table([cutting(统计期="", 日期="2026-04-05")]))
+    assert (by_period(results), loud(results)) == ({"2026-03": 1000}, [])
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        ["工段名称|原料单位|2025年原料用量|2026年原料用量", "下料|立方米|10|20"],
+        ["工段名称|原料单位|原料用量", "||2025年|2026年", "下料|立方米|10|20"],
+        ["指标|2025年|2026年", "工段名称|下料|下料", "原料用量(立方米)|10|20"],
+    ],
+)
+def test_a_column_for_each_year(form):
+    results = on_rows(*rows_of("企业名称：甲厂|行政区划代码：440606|行业代码：2120", *form))
+    assert (by_period(results), loud(results)) == ({"2025": 10, "2026": 20}, [])
+
+
+def test_a_quarter_beside_months_that_are_joined():
+    assert by_period(on_rows([*WHO, "1-2月", "3月", "一季度"], [*CUT, 150, 120, 270])) == {
+        "2026-01~2026-02": 150,
+        "2026-03": 120,
+    }
+
+
+def test_months_across_keep_the_lines_facility():
+    rows = ["生产线|治理设施|原辅材料名称|单位|1月|2月", "喷涂|活性炭|PU底漆|千克|100|50", "||PU面漆|千克|30|20"]
+    assert outcome(on_rows(*rows_of(*LEDGER, *rows)), VOCS) == (65, [])
+
+
+@pytest.mark.parametrize("idle", [{"原料用量": "停产"}, {"原料用量": 0}, {"工段名称": "停产"}, {"备注": "本月停产"}])
+def test_an_idle_month_needs_no_stage(account, idle):
+    first, third = (cutting(统计期=f"2026-{month}月") for month in (1, 3))
+    second = {name: first[name] for name in ("企业编号", "企业名称", "行政区划代码", "行业代码")} | {
+        "统计期": "2026-02"
+    }
+    assert outcome(account(first, second | idle, third), PM) == (550, [])
+    assert account(second | {"工段名称": "", "原料用量": ""} | idle).complete
+
+
+@pytest.mark.parametrize("remarks", [("1号线", "2号线"), ("", "")])
+def test_lines_to_date_pair_by_what_they_are(account, remarks):
+    filtered = to_date(1000, 2500, 备注=remarks[0], 治理技术="袋式除尘", k值=1)
+    bare = to_date(1200, 2400, 备注=remarks[1])
+    assert outcome(account(filtered[0], bare[0], bare[1], filtered[1]), PM) == (2500 * 0.0275 + 2400 * 0.275, [])
+
+
+def test_like_lines_with_different_rates_cannot_be_told_apart(account):
+    one, other = (to_date(1000 + n, 2000 + 2 * n, 治理技术="袋式除尘", k值=k) for n, k in ((0, 1), (50, 0.5)))
+    assert loud(account(*one, *other)) == ["to-date-unpaired"]
+
+
+def test_a_row_to_date_that_is_renamed_or_new(account):
+    january, february = material("PU漆", 统计期="2026年1月"), material("PU漆", 统计期="2026年1-2月", 用量=2)
+    renamed = february | {"原辅材料名称": "聚氨酯漆"}
+    assert loud(account(january, renamed)) == ["to-date-unpaired"]
+    assert outcome(account(january, february, renamed), VOCS) == (2600, [])
+
+
+def test_a_month_beside_a_total_that_holds_it(account):
+    assert "period-overlap" in loud(account(*to_date(1000, 2100), cutting(统计期="2026-02", 原料用量=1050)))

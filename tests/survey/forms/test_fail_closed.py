@@ -45,7 +45,7 @@ def test_an_unknown_column_is_a_warning_and_one_question(tmp_path):
     ],
 )
 def test_harmless_columns_are_quiet(header):
-    assert codes(on_rows(cutting(**{header: "某1"}))) == []
+    assert codes(on_rows(cutting(**{header: "已审核" if "状态" in header else "某1"}))) == []
 
 
 def test_a_column_without_a_header_is_a_warning_unless_it_numbers_the_rows():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.helpers import PM, VOCS, as_table, codes, cutting, emitted, finding, line, material
+from tests.helpers import PM, VOCS, as_table, codes, cutting, emitted, finding, line, material, rows_of
 from tests.steps import on_rows
 from tests.survey.forms.test_layout import census_row
 
@@ -100,3 +100,16 @@ def test_a_fault_on_a_later_row_alone_is_a_warning(stated):
 @pytest.mark.parametrize(("industry", "found"), [("2120", ["industry-not-furniture"]), ("C2110", []), ("211", [])])
 def test_another_industry_on_a_guangdong_sheet(industry, found):
     assert codes(on_rows(material("PU面漆", 行业代码=industry))) == found
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["企业名称：甲厂", "填报单位：某咨询公司"],
+        ["填报单位|某咨询公司|排污单位名称|甲厂"],
+        ["填报单位（盖章）：甲厂  2026年4月8日"],
+    ],
+)
+def test_the_enterprise_is_not_its_filer_nor_a_date(labels):
+    results = on_rows(*rows_of(*labels, "单位：吨"), *(row[1:] for row in PAINT))
+    assert results.lines["enterprise_id"].tolist() == ["甲厂"]

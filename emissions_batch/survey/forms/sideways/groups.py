@@ -13,7 +13,7 @@ from emissions_batch.survey.forms.details import TITLE, details_in
 from emissions_batch.survey.forms.headers import IGNORED, Vocabulary, is_bare_unit, unit_in
 from emissions_batch.survey.forms.layout import SEARCHED_ROWS, Section, is_numbering
 from emissions_batch.survey.forms.model import AMOUNTS, DESCRIPTIVE
-from emissions_batch.survey.forms.sideways.months import by_month, month_in
+from emissions_batch.survey.forms.sideways.months import by_period, month_in
 from emissions_batch.survey.forms.sideways.turning import NO_CELL, RepeatedColumn, Turned, Turner, field_of
 
 _NUMERAL = r"(\d\d?|[一二三四五六七八九十])"
@@ -35,18 +35,24 @@ def from_column_groups(grid: Grid, sections: list[Section], vocabulary: Vocabula
         has_band = has_band and not details_in(grid, row - 1, vocabulary).keys() - {TITLE}
         headers = _headers(turner, row, bool(has_band))
         titles = grid.name + "".join(text for above in range(row) for text in grid.texts(above))
-        monthly = None if _is_band(grid, row, vocabulary) else by_month(headers, titles, vocabulary)
-        if columns := monthly or _grouped([_column(*pair, vocabulary) for pair in headers], vocabulary):
+        monthly = yearly = None
+        if not _is_band(grid, row, vocabulary):
+            monthly, yearly = (by_period(headers, titles, vocabulary, years) for years in (False, True))
+        if columns := monthly or yearly or _grouped([_column(*pair, vocabulary) for pair in headers], vocabulary):
             for above in range(row - 1 if has_band else row):
                 turner.keep(above)
-            return _stacked(turner, row, columns, vocabulary, "月份" if monthly else "")
+            return _stacked(turner, row, columns, vocabulary, "月份" if monthly else "年份" if yearly else "")
     return None
 
 
 @lru_cache(maxsize=512)  # the forms of a batch have the same headers
 def _may_have_groups(texts: tuple[str, ...], vocabulary: Vocabulary) -> bool:
-    has_months = len({found[0] for text in texts if (found := month_in(text))}) > 1
-    return has_months or len(texts) > len(set(texts)) + 1 or sum(_has_number(text, vocabulary) for text in texts) > 1
+    periods = ({found[0] for text in texts if (found := month_in(text, years))} for years in (False, True))
+    return (
+        any(len(found) > 1 for found in periods)
+        or len(texts) > len(set(texts)) + 1
+        or sum(_has_number(text, vocabulary) for text in texts) > 1
+    )
 
 
 def _is_band(grid: Grid, row: int, vocabulary: Vocabulary) -> bool:

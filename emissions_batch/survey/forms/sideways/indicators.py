@@ -5,23 +5,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from emissions_batch.core import markers
+from emissions_batch.core.values.period_names import mention_in
 from emissions_batch.core.values.text import is_blank, key
 from emissions_batch.core.values.units import find_unit, without_span
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.survey.forms.details import details_in
 from emissions_batch.survey.forms.headers import IGNORED, Vocabulary
 from emissions_batch.survey.forms.layout import SEARCHED_ROWS, is_numbering
-from emissions_batch.survey.forms.marks import LABEL, mark_of
+from emissions_batch.survey.forms.marks import ASIDE, FILLER, SAMPLE, SIGNATURE, TOTAL, mark_of
 from emissions_batch.survey.forms.model import AMOUNTS
 from emissions_batch.survey.forms.sideways.months import month_in
 from emissions_batch.survey.forms.sideways.turning import Turned, Turner, field_of
 
 _LABEL_COLUMNS = 4
 _CORNER = re.compile("(指标|项目|填报项目?|调查项目?)(名称)?|名称|item|indicator")
-_NO_STAGE = re.compile("(指标)?代码|[序编]号|(填[写报])?说明|备注|(填写)?示例|code")
-_SERIAL = re.compile(
-    r"(核算环节|环节|工段|工序|第|stage)?([\d一二三四五六七八九十]+|…+|\.\.\.|n)列?|(指标|填报)?(数?值|内容|数据|数量)|.?计|"
-)
+_NO_STAGE = re.compile("(指标)?代码|[序编]号|(填[写报])?说明|备注|code")
 
 
 def from_indicators(grid: Grid, vocabulary: Vocabulary) -> Turned | None:
@@ -68,7 +67,7 @@ class _Form:
                 yield head, rows, shared
                 shared = labels.index(label)
                 rows = [*rows[:shared], row]
-            elif (mark_of(label) == LABEL and not field) or (is_numbering(grid.texts(row)) and not field):
+            elif (mark_of(label) == SIGNATURE and not field) or (is_numbering(grid.texts(row)) and not field):
                 continue
             elif field or rows or head is not None:
                 rows.append(row)
@@ -88,7 +87,12 @@ class _Form:
                 labels = [
                     label if is_blank(unit) else f"{label}({unit})" for label, unit in zip(labels, texts, strict=True)
                 ]
-            elif not (_NO_STAGE.fullmatch(title) or is_numbering(filled) or all(map(is_blank, texts[shared:]))):
+            elif not (
+                _NO_STAGE.fullmatch(title)
+                or mark_of(title) == SAMPLE
+                or is_numbering(filled)
+                or all(map(is_blank, texts[shared:]))
+            ):
                 columns.append(column)
         if head is not None:
             labels, rows = [self._meaning_of_heads(head, columns, labels), *labels], [head, *rows]
@@ -100,12 +104,21 @@ class _Form:
     def _meaning_of_heads(self, head: int, columns: list[int], labels: list[str]) -> str:
         """Heads that only number the columns are harmless. Others name the months or the stages, or are asked about."""
         heads = [self.turner.text(head, column) for column in columns]
-        if all(_SERIAL.fullmatch(key(text)) for text in heads):
+        if all(map(_is_label, heads)):
             return "序号"
-        if all(month_in(text) or _SERIAL.fullmatch(key(text)) for text in heads):
+        if all(month_in(text) or _is_label(text) for text in heads):
             return "月份"
+        if all(month_in(text, years=True) or _is_label(text) for text in heads):
+            return "年份"
         has_stage = any(field_of(label, self._vocabulary) in ("stage", "line") for label in labels)
+        if any(markers.SERIAL.fits(text) and not markers.WORKSHOP.fits(text) for text in heads):
+            return "序号"  # the others are then labels that we do not read
         return self._labels[head] if has_stage else "工段名称"
+
+
+def _is_label(head: str) -> bool:
+    is_known = markers.SERIAL.fits(head) or mark_of(head) in (TOTAL, ASIDE, SAMPLE, FILLER) or key(head) in ("", "n")
+    return is_known and not mention_in(head)
 
 
 def _is_unit(text: str) -> bool:

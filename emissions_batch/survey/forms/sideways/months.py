@@ -1,9 +1,9 @@
-"""Months across columns: 1月, 2月, 3月, alone, under an amount's header, or over several."""
+"""Months or years across columns: 1月, 2月, 3月, alone, under an amount's header, or over several."""
 
 import re
 
 from emissions_batch.core.values.period_names import mention_in
-from emissions_batch.core.values.periods import Period, in_digits
+from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.text import key
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.forms.model import AMOUNTS
@@ -14,23 +14,25 @@ UNTOLD = "各月数量"
 _TOTAL = re.compile(r"[-(]?((全年|年度?|本年)?[合总小累]计|全年|月?平?均值?)\)?")
 
 
-def month_in(header: str) -> tuple[str, str] | None:
-    """The period in a header, as written there, and the rest of the header."""
+def month_in(header: str, years: bool = False) -> tuple[str, str] | None:
+    """The period in a header, as written there, and the rest of the header. With `years`, only a year counts."""
     mention = mention_in(header) if len(header) < 40 else None
     if re.fullmatch(r"20\d\d-\d\d-01", header):  # a date that is shown as its month
         return header[:7], ""
-    if not mention or (mention.period.length == 12 and not re.search("月", mention.text)):
+    if not mention or years != (mention.period.length == 12 and "月" not in mention.text):
         return None
-    return mention.text, re.sub(rf"[-_(]?{re.escape(mention.text)}份?\)?[-_]?", "", in_digits(header), count=1)
+    return mention.text, re.sub(rf"[-_(]?{re.escape(mention.text)}份?\)?[-_]?", "", key(header), count=1)
 
 
-def by_month(headers: list[tuple[str, str]], titles: str, vocabulary: Vocabulary) -> list[RepeatedColumn | None] | None:
-    """Each column with its month as its group, or None for a total. `headers` are the upper and the lower one."""
+def by_period(
+    headers: list[tuple[str, str]], titles: str, vocabulary: Vocabulary, years: bool
+) -> list[RepeatedColumn | None] | None:
+    """Each column with its period as its group, or None for a total. `headers` are the upper and the lower one."""
     columns: list[RepeatedColumn | None] = []
     for upper, lower in headers:
-        if found := month_in(lower):
+        if found := month_in(lower, years):
             names = [upper + found[1], found[1]]
-        elif found := month_in(upper):
+        elif found := month_in(upper, years):
             names = [found[1] + lower]
         else:
             names = [upper + lower, lower]
@@ -49,14 +51,16 @@ def by_month(headers: list[tuple[str, str]], titles: str, vocabulary: Vocabulary
     monthly = {field_of(column.name, vocabulary) for column in columns if column and column.group} - {""}
     if len(fields - {""}) < 2 and not monthly & set(AMOUNTS):
         return None
-    single = {period.first for period in periods.values() if period.length == 1}
+    if years and fields & monthly:  # the years are only there to compare the period's own amount with
+        return None
 
     def is_sum(column: RepeatedColumn) -> bool:
         """A year's amount beside its months, or a quarter's among them."""
         if not column.group:
             return field_of(column.name, vocabulary) in monthly
-        period = periods[column.group]
-        return period.length > 1 and single >= set(range(period.first, period.last + 1))
+        whole = periods[column.group]
+        parts = [part for part in periods.values() if part.length < whole.length and part.overlaps(whole)]
+        return {month for part in parts for month in part.months} >= set(whole.months)
 
     return [None if column is None or is_sum(column) else column for column in columns]
 

@@ -9,7 +9,7 @@ import numpy as np
 from emissions_batch.sheets.grid import SHEET_WIDTH, Array, Grid
 from emissions_batch.sheets.limits import enforce
 from emissions_batch.survey.forms.columns import KINDS
-from emissions_batch.survey.forms.headers import Vocabulary
+from emissions_batch.survey.forms.headers import IGNORED, Vocabulary
 
 NO_CELL = -1
 
@@ -23,7 +23,8 @@ class RepeatedColumn(NamedTuple):
 
 def field_of(header: str, vocabulary: Vocabulary) -> str:
     """On any kind of sheet."""
-    return next((found.field for kind in KINDS if (found := vocabulary.heading(kind, header))), "")
+    fields = (found.field for kind in KINDS if (found := vocabulary.heading(kind, header)))
+    return min(fields, key=lambda name: name == IGNORED, default="")
 
 
 @dataclass
@@ -95,6 +96,8 @@ class Turner:
             np.arange(width),
             self.grid.name,
             hidden_rows=self.grid.hidden_rows,
+            hidden_columns=self.grid.hidden_columns,
+            stale=self.grid.stale,
             hidden=self.grid.hidden,
             struck={
                 (int(rows[row]), column): struck[origins[row, column]]

@@ -1,0 +1,91 @@
+"""Rows that may be no data, by one sign that shows only once they are computed. They count, with a warning."""
+
+import numpy as np
+import pandas as pd
+from pandera.typing import DataFrame
+
+from emissions_batch.coefficients.matching.guide import read_material
+from emissions_batch.coefficients.rules import Rules
+from emissions_batch.core import markers
+from emissions_batch.core.distinct import map_distinct
+from emissions_batch.core.findings.flags import Findings, flag
+from emissions_batch.core.schemas.lines import Lines, amount_field
+from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.survey.cleaning.tables import Survey
+
+_SAME_FACTOR = ["entry", "coefficient"]
+_REPORT = ["sheet", "site", "period"]
+
+
+def possible_totals(lines: DataFrame[Lines], is_counted: pd.Series, survey: Survey, rules: Rules) -> Findings:
+    """An amount is just the sum of the rows before or after it, and nothing shows that the row is an item of its own.
+
+    A stage can only sum rows with its own coefficient: drying all that two lines have cut is no total.
+    """
+    items = _items(lines, is_counted, survey.rows)
+    own = items[items.groupby(_REPORT)["row"].transform("size") > 2]
+    own = own.assign(may_be_total=~_names_its_line(own, survey))
+    paints = own[own["method"] == "guangdong"]
+    is_auxiliary = map_distinct(lambda name: read_material(name, rules).auxiliary, paints["material"], returns=bool)
+    paints = paints.assign(is_auxiliary=is_auxiliary)
+    coatings = paints.assign(may_be_total=~is_auxiliary)
+    found = pd.concat(
+        [
+            _totals(own[own["method"] != "guangdong"], [*_REPORT, *_SAME_FACTOR]),
+            *(_totals(coatings, [*_REPORT, *keys]) for keys in ([], ["stage"], _SAME_FACTOR)),
+            _totals(paints, [*_REPORT, "is_auxiliary"]),
+            _totals(_beside_places(items, survey.rows), ["sheet", "period", *_SAME_FACTOR]),
+        ]
+    )
+    found = found.drop_duplicates("row")
+    return flag("row-doubted", found["row"], amount_field(found), count=found["count"])
+
+
+def _items(lines: DataFrame[Lines], is_counted: pd.Series, rows: DataFrame[Rows]) -> pd.DataFrame:
+    """One line for each row. A row of a daily ledger shows by its date that it is data."""
+    is_first = is_counted & ~lines["row"].duplicated() & (lines["activity"] > 0)
+    items = lines.loc[is_first, ["row", "method", "basis", "stage", "material", "activity", *_SAME_FACTOR]]
+    items = items.join(rows[[*_REPORT, "day"]], on="row", validate="one_to_one")
+    return items[items["day"] == ""]
+
+
+def _names_its_line(items: pd.DataFrame, survey: Survey) -> pd.Series:
+    """Whether a row is the only one of its report to name a certain production line or workshop."""
+    stated = survey.stages.set_index("row")["line"]
+    names = (items["row"].map(stated), *(items["row"].map(survey.rows[name]) for name in ("remark", "workshop")))
+
+    def line(*texts: object) -> str:
+        return next((text for text in texts if isinstance(text, str) and markers.WORKSHOP.fits(text)), "")
+
+    named = items.assign(line=map_distinct(line, *names))
+    return (named["line"] != "") & ~named.duplicated([*_REPORT, *_SAME_FACTOR, "line"], keep=False)
+
+
+def _beside_places(items: pd.DataFrame, rows: DataFrame[Rows]) -> pd.DataFrame:
+    """The sheets with an "enterprise" such as 全镇, which has no id and no name like a factory's. It may sum others."""
+    sites = rows[["site", "enterprise_id", "typed_name", "listed"]].drop_duplicates("site")
+    has_no_id = sites["enterprise_id"].astype("str") == sites["typed_name"].astype("str")
+    sites = sites[has_no_id & sites["listed"].isna()]
+    places = sites.loc[~map_distinct(markers.FACTORY.fits, sites["typed_name"], returns=bool), "site"]
+    items = items.assign(may_be_total=items["site"].isin(places))
+    return items[items["sheet"].isin(items.loc[items["may_be_total"], "sheet"])]
+
+
+def _totals(items: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The totals within each group, under their rows or over them, with the `count` of those rows."""
+    items = items.assign(group=items.groupby(keys, dropna=False).ngroup())
+    items = items[items.groupby("group")["row"].transform("size") > 2]
+    return pd.concat([*_under_their_rows(items), *_under_their_rows(items.iloc[::-1])])
+
+
+def _under_their_rows(items: pd.DataFrame) -> list[pd.DataFrame]:
+    """The first total of a group sums all the rows before it, and each further one those since the last."""
+    found: list[pd.DataFrame] = []
+    while not found or len(items):
+        groups = items.groupby("group")["activity"]
+        items = items.assign(count=groups.cumcount())
+        is_sum = np.isclose(groups.cumsum(), 2 * items["activity"], rtol=5e-5, atol=0)  # a total may be rounded
+        totals = items[is_sum & (items["count"] > 1) & items["may_be_total"]].drop_duplicates("group")
+        found.append(totals[["row", "method", "basis", "count"]])
+        items = items[items["count"] > items["group"].map(totals.set_index("group")["count"])]
+    return found
