@@ -61,11 +61,9 @@ def _beside_the_other_sheets(lines: pd.DataFrame) -> pd.DataFrame:
 
 
 def possible_samples(lines: DataFrame[Lines], rows: DataFrame[Rows]) -> Findings:
-    """A row is named like a sample, or its sheet is, while another row of its file is not."""
-    by_name, by_sheet = (
-        map_distinct(markers.LIKE_A_SAMPLE.fits, rows[name], returns=bool) for name in ("typed_name", "source_sheet")
-    )
-    is_like = by_name | by_sheet
+    """A row is named like a sample, or its sheet like one or like a list of purchases, and another row is not."""
+    by_name = map_distinct(markers.LIKE_A_SAMPLE.fits, rows["typed_name"], returns=bool)
+    is_like = by_name | map_distinct(markers.NOT_THE_REPORT.fits, rows["source_sheet"], returns=bool)
     is_doubted = is_like & rows["source_file"].isin(rows.loc[~is_like, "source_file"])
     found = lines.loc[lines["row"].isin(rows["row"][is_doubted]), ["row", "method", "basis"]].drop_duplicates("row")
     name = found["row"].map(choose_text(by_name, rows["typed_name"], rows["source_sheet"]))

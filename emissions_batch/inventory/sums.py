@@ -46,7 +46,7 @@ def _items(lines: DataFrame[Lines], is_counted: pd.Series, rows: DataFrame[Rows]
     is_first = is_counted & ~lines["row"].duplicated() & (lines["activity"] > 0)
     items = lines.loc[is_first, ["row", "method", "basis", "stage", "material", "activity", *_SAME_FACTOR]]
     items = items.join(rows[[*_REPORT, "day"]], on="row", validate="one_to_one")
-    return items[items["day"] == ""]
+    return items[items["day"] == ""].assign(is_auxiliary=False)
 
 
 def _names_its_line(items: pd.DataFrame, survey: Survey) -> pd.Series:
@@ -67,7 +67,8 @@ def _beside_places(items: pd.DataFrame, rows: DataFrame[Rows]) -> pd.DataFrame:
     has_no_id = sites["enterprise_id"].astype("str") == sites["typed_name"].astype("str")
     sites = sites[has_no_id & sites["listed"].isna()]
     places = sites.loc[~map_distinct(markers.FACTORY.fits, sites["typed_name"], returns=bool), "site"]
-    items = items.assign(may_be_total=items["site"].isin(places))
+    is_alone = ~items.duplicated([*_REPORT, *_SAME_FACTOR], keep=False)
+    items = items.assign(may_be_total=items["site"].isin(places) & is_alone)
     return items[items["sheet"].isin(items.loc[items["may_be_total"], "sheet"])]
 
 
@@ -84,8 +85,19 @@ def _under_their_rows(items: pd.DataFrame) -> list[pd.DataFrame]:
     while not found or len(items):
         groups = items.groupby("group")["activity"]
         items = items.assign(count=groups.cumcount())
-        is_sum = np.isclose(groups.cumsum(), 2 * items["activity"], rtol=5e-5, atol=0)  # a total may be rounded
+        is_sum = _is_rounded_from(items["activity"], groups.cumsum() - items["activity"])
+        # As much paint as hardener and thinner together is a common mixture.
+        is_sum &= items["is_auxiliary"] | (items.groupby("group")["is_auxiliary"].cumsum() < items["count"])
         totals = items[is_sum & (items["count"] > 1) & items["may_be_total"]].drop_duplicates("group")
         found.append(totals[["row", "method", "basis", "count"]])
         items = items[items["count"] > items["group"].map(totals.set_index("group")["count"])]
     return found
+
+
+def _is_rounded_from(total: pd.Series, exact: pd.Series) -> pd.Series:
+    """A total may be rounded to two or three digits, within 1%, or to any more."""
+    first_digit = 10 ** np.floor(np.log10(total))
+    is_rounded = pd.Series(np.isclose(total, exact, rtol=1e-4, atol=0), total.index)
+    for step in (first_digit / 10, first_digit / 100):
+        is_rounded |= np.isclose(total, (exact / step).round() * step) & np.isclose(total, exact, rtol=0.01, atol=0)
+    return is_rounded

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from emissions_batch.coefficients.matching.guide import coating_question, is_vague, read_material
+from emissions_batch.core import markers
 from emissions_batch.core.answers import EVERYWHERE, WAIVED
 from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
@@ -25,6 +26,8 @@ class _CoatingWords(NamedTuple):
     """An auxiliary without a stated type."""
     is_shown: bool
     """Its name, a stated type or an answer shows that it is a coating or an auxiliary."""
+    is_unlike: bool
+    """It has a stated type, but the name of something else."""
     is_answered: bool
     waived_at: str
     """The cell of an answer that it is none of these."""
@@ -87,6 +90,7 @@ def _doubts(table: pd.DataFrame) -> Findings:
     return [
         *flag("coating-unclear", row[is_unclear & table["is_shown"]], "coating", **details),
         *flag("coating-unclear/name", row[is_unclear & ~table["is_shown"]], "material", **details),
+        *flag("row-doubted/name", row[table["is_unlike"] & ~is_unknown & ~table["is_waived"]], "material"),
         *flag("answer-waives-row", row[table["is_waived"]], "material", place=table["waived_at"]),
         *flag("coating-follows-line", row[table["contradicts"]], "material", question=question),
         *flag(ANSWERED, row[table["is_answered"]], "coating", question=question),
@@ -105,6 +109,7 @@ def _words(setting: Setting, name: str, stated: str, scope: str) -> _CoatingWord
         answer=answered,
         follows=material.auxiliary and not stated,
         is_shown=material.is_shown or bool(stated or answered or not name),
+        is_unlike=bool(stated) and markers.NO_COATING.fits(name) and not material.is_shown,
         is_answered=bool(answer),
         waived_at=str(answer.place) if answer and answer.meaning == WAIVED else "",
         question=question if question.typed else None,

@@ -40,6 +40,7 @@ class Facilities(NamedTuple):
 
 def read_material(name: str, rules: Rules) -> Material:
     """A cell that names coatings of both types (PU底漆、UV面漆) has no type."""
+    name = re.sub("(?<=[饱调])和", "合", name)  # in 不饱和聚酯漆 and 调和漆 it is no "and"
     parts = [_roles(part, rules) for part in split(key(name), _BETWEEN_NAMES)]
     types = _types([role for roles in parts for role in roles])
     types |= {kind for roles in parts if "coating" in roles for kind in _types(roles)}
@@ -49,7 +50,7 @@ def read_material(name: str, rules: Rules) -> Material:
     # The last noun says what a thing is: 油漆稀释剂 is a thinner, 乳胶漆 a coating.
     nouns = [role for role in _roles(bare, rules) if role.endswith(("coating", "auxiliary"))]
     names = [part for part in split(bare, _BETWEEN_NAMES) if _HAN.search(part) and not markers.HEADING.fits(part)]
-    is_shown = all(_shows_itself(part, rules) for part in names or [bare])
+    is_shown = all(_shows_itself(part, rules) for part in names or [bare]) and not markers.NO_COATING.fits(bare)
     is_auxiliary = is_shown and any(role.endswith("auxiliary") for role in nouns[-1:])
     return Material(
         types.pop() if len(types) == 1 else "", is_auxiliary, is_shown or _has_type_in_brackets(name, rules)

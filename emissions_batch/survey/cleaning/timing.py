@@ -110,7 +110,7 @@ def _described(*names: Named) -> Text:
 
 
 def _sources(table: pd.DataFrame) -> Findings:
-    named = table[table["used"].astype(bool)].drop_duplicates(["block", "period"])
+    named = table[table["used"].astype(bool)].drop_duplicates(["block", "used"])
     source = map_distinct(lambda used: _described(*used), named["used"], returns=object)
     return flag("period-from-name", named["row"], "period", period=named["period"], source=source)
 

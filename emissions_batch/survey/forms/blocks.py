@@ -11,6 +11,7 @@ from emissions_batch.sheets.grid import Grid
 from emissions_batch.survey.forms.headers import Vocabulary, column_question
 from emissions_batch.survey.forms.layout import Section, find_sections
 from emissions_batch.survey.forms.lifting import Lifter
+from emissions_batch.survey.forms.marks import ASIDE, NO_MARK, SAMPLE
 from emissions_batch.survey.forms.model import Block, Named, SheetContent
 from emissions_batch.survey.forms.resemblance import looks_like_survey
 from emissions_batch.survey.forms.sideways import upright
@@ -51,8 +52,8 @@ def read_sheet(
         content.report("sheet-not-read/above", place._replace(cell=grid.address(sections[0].header_row, 0)))
     labels = [("sheet", grid.name), *path]
     titles = grid.texts(0) if sections[0].header_row else []
-    is_sample = any(map(markers.SAMPLE.fits, [grid.name, *titles[:1]]))
-    lifter = Lifter(grid, place, content, void_mark([name for _, name in labels], titles), is_sample, wanted)
+    void = void_mark([name for _, name in labels], titles)
+    lifter = Lifter(grid, place, content, void, _sample_mark(grid.name, titles), wanted)
     for run in _runs(sections):
         lifter.lift(run)
     for block in content.blocks:
@@ -64,6 +65,12 @@ def read_sheet(
     if grid.hidden and content.blocks:
         content.report("sheet-hidden", place)
     return content
+
+
+def _sample_mark(sheet: str, titles: Sequence[str]) -> int:
+    if any(map(markers.SAMPLE.fits, [sheet, *titles[:1]])):
+        return SAMPLE
+    return ASIDE if any(map(markers.CALLS_IT_A_SAMPLE.fits, titles)) else NO_MARK
 
 
 def _enterprises(block: Block, content: SheetContent) -> tuple[str, ...]:

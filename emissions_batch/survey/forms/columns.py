@@ -64,7 +64,7 @@ REGION = _column(
     "6、9 或 12 位区划代码，或不重名的地名，如 440606、佛山市顺德区。",
     "A GB/T 2260 code of 6, 9 or 12 digits, or an unambiguous name: 440606, 佛山市顺德区.",
     "行政区代码 区划代码 行政区划 地区代码 区县代码 行政区划名称 行政区名称 所在地区 所属地区 所属区县 所在区县"
-    " 县(市、区) 区县 地区 region", width=14,
+    " 县(市、区) 县(区) 区(县) 县(区、市) 县区 区/县 区县 地区 region", width=14,
 )
 PERIOD = _column(
     "period", "统计期", "Period", "text",
@@ -194,12 +194,13 @@ TREATMENT = [
     _column(
         "electricity", "设施耗电量", "facility electricity", "number",
         "统计期内治理设施的耗电量。", "What the facility used in the period.",
-        "耗电量 处理设施耗电量 治理设施耗电量 用电量 electricity", Text("千瓦时", "kWh"),
+        "耗电量 处理设施耗电量 治理设施耗电量 设施用电量 治理设施用电量 用电量 electricity", Text("千瓦时", "kWh"),
     ),
     _column(
         "power", "设施额定功率", "facility rated power", "number",
         "治理设施的额定功率。", "The facility's rated power.",
-        "额定功率 设备额定功率 治理设施额定功率 功率 ratedpower power", Text("千瓦", "kW"),
+        "额定功率 设备额定功率 治理设施额定功率 设施功率 治理设施功率 设备功率 功率 ratedpower power",
+        Text("千瓦", "kW"),
     ),
     _column(
         "hours", "设施运行时间", "facility hours", "number",

@@ -90,9 +90,11 @@ def inherit_times(block: Block, adjacent: Array, content: SheetContent) -> None:
 
 
 def write_out_idleness(block: Block, content: SheetContent) -> None:
-    """A row without an amount, whose stage or remark is just 停产, has that as its amount."""
+    """A row with no amount but 0, whose stage or remark is just 停产, has that as its amount."""
     amounts = [name for name in AMOUNTS if name in block.fields]
-    has_none = ~block.codes[:, [block.fields.index(name) for name in amounts]].any(axis=1)
+    given = block.codes[:, [block.fields.index(name) for name in amounts]]
+    zeros = [code for code in np.unique(given).tolist() if content.values[code] in ("", "0")]
+    has_none = np.isin(given, zeros).all(axis=1)
     for name in (*DESCRIPTIVE, "remark") if has_none.any() else ():
         column = block.column(name)
         idle = [code for code in set(column[has_none].tolist()) if markers.IDLE.fits(content.values[code])]

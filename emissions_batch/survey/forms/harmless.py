@@ -9,6 +9,8 @@ _SERIAL = r"序号|行号|no\.?|index|unnamed:\d+"
 _HEADERS = [
     # Numbering, and the template's own hint.
     _SERIAL + "|填写提示|hint",
+    # Comparisons.
+    r"[同环]比(增长|增减|变化)?率?%?|增[长减]率%?",
     # Who to ask, and where.
     r"(企业|单位|环保)?联系.*|.{0,4}(电话|手机|传真)(号码?)?|(电子)?邮[箱件]|邮编|邮政编码|e-?mail|phone|contact|address",
     r".{0,6}地址|厂址|(企业|中心)?([经纬]度|经纬度)|(所在|所属)?园区(名称)?",

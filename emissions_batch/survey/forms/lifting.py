@@ -13,11 +13,11 @@ from emissions_batch.survey.forms.columns import KINDS
 from emissions_batch.survey.forms.fields import choose_columns, label_columns, unread_columns
 from emissions_batch.survey.forms.headers import IGNORED
 from emissions_batch.survey.forms.layout import Section
-from emissions_batch.survey.forms.marks import DITTO, MENTIONS_VOID, NO_MARK, VOID, mark_of, marks_of
+from emissions_batch.survey.forms.marks import ASIDE, DITTO, MENTIONS_VOID, NO_MARK, SAMPLE, VOID, mark_of, marks_of
 from emissions_batch.survey.forms.model import AMOUNTS, Block, SheetContent
 from emissions_batch.survey.forms.parts import without_of_which
 from emissions_batch.survey.forms.sideways import Turned
-from emissions_batch.survey.forms.skipping import sort_rows
+from emissions_batch.survey.forms.skipping import sort_rows, under_asides
 from emissions_batch.survey.forms.striking import Strikes, find_strikes
 from emissions_batch.survey.forms.table import FormTable
 from emissions_batch.survey.forms.unseen import hidden_columns, stale_cells
@@ -44,11 +44,11 @@ class Lifter:
         place: Place,
         content: SheetContent,
         void: int,
-        is_sample: bool,
+        sample: int,
         wanted: Collection[int | None],
     ) -> None:
-        """`void` is the sheet's own mark. The blocks, and all that there is to say of them, are added to `content`."""
-        self.void, self.is_sample, self.wanted = void, is_sample, wanted
+        """`void` and `sample` are the sheet's own marks. The blocks, and all that is said of them, go to `content`."""
+        self.void, self.sample, self.wanted = void, sample, wanted
         self.grid, self.place, self.content, self.marks = grid, place, content, marks_of(grid.values)
         self.codes = grid.codes.copy()
         """With each merged cell repeated down its first column."""
@@ -68,12 +68,12 @@ class Lifter:
         if not len(rows) and not grid.struck:
             return
         columns, problems = choose_columns(grid, section, self.codes[rows], self.place)
-        strikes = find_strikes(grid, run, columns)
+        strikes, asides = find_strikes(grid, run, columns), rows if self.sample == ASIDE else under_asides(grid, rows)
         rows = rows[grid.codes[rows][:, list(columns.values())].any(axis=1)]
         if strikes.withdrawn:
             rows = rows[~np.isin(grid.rows[rows], strikes.withdrawn)]
             self._skip("rows-skipped/struck", [row + 1 for row in strikes.withdrawn])
-        rows, doubts, forced = self._data_rows(section, rows, columns, strikes)
+        rows, doubts, forced = self._data_rows(section, rows, columns, strikes, asides)
         if not len(rows):
             return
         missing = [names for names in _NEEDED[section.kind] if not set(names) & {*columns, *section.details}]
@@ -99,7 +99,7 @@ class Lifter:
         content.blocks.append(block)
 
     def _data_rows(
-        self, section: Section, rows: Array, columns: dict[str, int], strikes: Strikes
+        self, section: Section, rows: Array, columns: dict[str, int], strikes: Strikes, asides: Array
     ) -> tuple[Array, dict[str, Array], list[int]]:
         """The rows that count; those in doubt, by finding code; and those that count only because they are wanted."""
         grid, forced = self.grid, list[int]()
@@ -116,7 +116,7 @@ class Lifter:
         doubts = {"row-void-unclear": rows[mentions_void | (self.void == MENTIONS_VOID)]}
         self._write_dittos_of_withdrawn_rows(rows[is_void], strikes)
         rows = without(rows, "rows-skipped/void", is_void | (self.void == VOID), None in self.wanted)
-        rows = without(rows, "rows-skipped/sample", np.full(len(rows), self.is_sample), None in self.wanted)
+        rows = without(rows, "rows-skipped/sample", np.full(len(rows), self.sample == SAMPLE), None in self.wanted)
         if not len(rows):
             return rows, doubts, forced
 
@@ -124,6 +124,7 @@ class Lifter:
         sorting, standing = sort_rows(table, label_columns(section, columns), self.is_spanning[rows]), rows
         for code, is_skipped in sorting.skipped.items():
             standing = without(standing, code, is_skipped[rows.searchsorted(standing)])
+        sorting.doubted["row-doubted/aside"] |= np.isin(rows, asides)
         return standing, doubts | {code: rows[is_doubted] for code, is_doubted in sorting.doubted.items()}, forced
 
     def _write_dittos_of_withdrawn_rows(self, void: Array, strikes: Strikes) -> None:

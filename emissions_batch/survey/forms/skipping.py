@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from emissions_batch.core import markers
-from emissions_batch.sheets.grid import Array
+from emissions_batch.sheets.grid import Array, Grid
 from emissions_batch.survey.forms.marks import ASIDE, HEADING, SAMPLE, SIGNATURE, TOTAL
-from emissions_batch.survey.forms.model import AMOUNTS, DESCRIPTIVE
+from emissions_batch.survey.forms.model import AMOUNTS, DESCRIPTIVE, last_where
 from emissions_batch.survey.forms.parts import find_parts
 from emissions_batch.survey.forms.table import FormTable, is_close
 
@@ -56,7 +56,7 @@ def sort_rows(table: FormTable, label_columns: list[int], is_spanning: Array) ->
     doubted = {
         "row-total": is_total & is_item.any(),
         "row-part": parts.possible,
-        "row-doubted/aside": is_aside,
+        "row-doubted/aside": is_aside | (is_open & table.fits("remark", markers.CALLS_IT_A_SAMPLE)),
         "row-doubted/label": _has_odd_label(table, label_columns, is_open & ~skip) & ~is_total & ~is_aside,
         "row-doubted/wordless": borrows,
     }
@@ -79,6 +79,15 @@ def _is_no_record(table: FormTable, is_spanning: Array) -> Array:
             and (heads_others or markers.HEADING.fits(text) or markers.GROUP_NAME.fits(text))
         )
     return skip
+
+
+def under_asides(grid: Grid, rows: Array) -> Array:
+    """Those of a table's rows that stand under a heading such as 上年同期情况. A heading is alone on its row."""
+    codes = grid.codes[rows]
+    is_heading, heads_aside = np.count_nonzero(codes, axis=1) == 1, np.zeros(len(rows), bool)
+    for row in np.flatnonzero(is_heading).tolist():
+        heads_aside[row] = markers.HEADS_AN_ASIDE.fits(grid.values[codes[row].max()])
+    return np.asarray(rows[heads_aside[last_where(is_heading)]])
 
 
 def _is_signature(table: FormTable, row: int) -> bool:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from emissions_batch.core.findings.codes import UnreadableError
+from emissions_batch.core.markers import Marker
 from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.sheets.grid import Array
 from emissions_batch.survey.forms.marks import DITTO, FILLER, NO_MARK, SAMPLE, SIGNATURE, TOTAL
@@ -48,6 +49,12 @@ class FormTable:
     def has_own(self, fields: Iterable[str]) -> Array:
         columns = self.of(fields)
         return np.asarray((self.plain[:, columns] & self.own[:, columns]).any(axis=1))
+
+    def fits(self, field: str, marker: Marker) -> Array:
+        if field not in self.columns:
+            return np.zeros(len(self), bool)
+        codes = self.codes[:, self.columns[field]]
+        return np.isin(codes, [code for code in np.unique(codes).tolist() if marker.fits(self._values[code])])
 
     def text(self, row: int, column: int) -> str:
         return self._values[self.codes[row, column]]

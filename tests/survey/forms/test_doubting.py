@@ -36,12 +36,43 @@ CUTTING = ["序号|工段名称|工艺名称|原料用量(立方米)|备注", "1
         ("参考|下料|机加工|2000", 825, ["row-doubted"]),
         ("2|下料|机加工|2000|上年同期", 825, ["row-doubted"]),
         ("2|上年同期|机加工|2000", 825, ["row-doubted"]),
+        ("2|下料|机加工|2000|此行仅供参考，填报时请删除", 825, ["row-doubted"]),
         ("2|下料|机加工|2000|产量低于去年同期", 825, []),
         ("（二）|下料|机加工|2000", 825, []),
     ],
 )
 def test_one_sign_is_a_doubt_and_two_settle_it(row, kg, warnings):
     assert outcome(on_rows(*rows_of(WHO, *CUTTING, row)), PM) == (kg, warnings)
+
+
+@pytest.mark.parametrize(("heading", "warnings"), [("附：上年同期情况", ["row-doubted"]), ("二、二车间", [])])
+def test_a_heading_speaks_of_the_rows_under_it(heading, warnings):
+    assert outcome(on_rows(*rows_of(WHO, *CUTTING, heading, "2|下料|机加工|2000")), PM) == (825, warnings)
+
+
+@pytest.mark.parametrize(("sheet", "title"), [("参考填法", "调查表"), ("采购", "调查表"), ("Sheet2", "调查表（样表）")])
+def test_a_sheet_beside_the_report(tmp_path, sheet, title):
+    other = rows_of(title, WHO.replace("甲", "乙"), *CUTTING)
+    path = write_sheets(tmp_path / "a.xlsx", **{"Sheet1": rows_of(WHO, *CUTTING), sheet: other})
+    results = emissions_batch.run(path)
+    assert outcome(results, PM) == (550, ["row-doubted"])
+    assert finding(results, "row-doubted")["source_sheet"] == sheet
+
+
+@pytest.mark.parametrize(
+    ("row", "kg", "warnings"),
+    [
+        ("中纤板|油性|1", 1300, ["row-doubted"]),
+        ("废稀释剂||1", 650, ["coating-unclear"]),
+        ("1号料|油性|1", 1300, []),
+        ("不饱和聚酯漆||1", 1300, []),
+        ("水性封闭底||1", 790, []),
+        ("未生产||0", 650, []),
+    ],
+)
+def test_a_name_beside_a_coating(row, kg, warnings):
+    form = rows_of(WHO.replace("2120", "2110"), "原辅材料名称|涂料类型|用量(吨)", "PU底漆|油性|1", row)
+    assert outcome(on_rows(*form), VOCS) == (kg, warnings)
 
 
 def test_a_running_total_alone_is_data():
@@ -70,6 +101,8 @@ def test_totals_and_headings_in_other_words(rows, kg):
         ("本月|1-本月", 275, []),
         ("本月|上年同期", 275, []),
         ("核算环节1|示例", 275, []),
+        ("报告期|基期", 275, []),
+        ("实际|环评批复", 825, ["row-doubted"]),
         ("本月|参考值", 825, ["row-doubted"]),
         ("核算环节1|核算环节2", 825, []),
     ],

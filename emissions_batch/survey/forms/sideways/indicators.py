@@ -98,7 +98,10 @@ class _Form:
             labels, rows = [self._meaning_of_heads(head, columns, labels), *labels], [head, *rows]
         if columns:
             turner.add_header(labels, turner.ids[rows, self._column].tolist())
-            turner.add_rows(np.array([rows]), np.array(columns)[:, None], np.ones(len(columns), bool))
+            codes = turner.add_rows(np.array([rows]), np.array(columns)[:, None], np.ones(len(columns), bool))
+            for number, column in enumerate(columns if head is not None else ()):
+                if key(turner.text(rows[0], column)) == "报告期":  # at the start of a row it would label a period
+                    codes[number, 0] = turner.code("本期")
         return bool(columns)
 
     def _meaning_of_heads(self, head: int, columns: list[int], labels: list[str]) -> str:
