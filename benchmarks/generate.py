@@ -119,3 +119,32 @@ def write_flat_tables(path: Path) -> None:
             writer = csv.DictWriter(file, list(rows[0]))
             writer.writeheader()
             writer.writerows(rows)
+
+
+def write_export(path: Path, size: int) -> None:
+    """A G106-1 export of 100 made-up industries, with made-up coefficients. One figure in a thousand is a slip."""
+    random, pollutants = Random(SEED), ["颗粒物", "挥发性有机物", "二氧化硫", "氮氧化物", "化学需氧量", "氨氮"]
+    headers = (
+        "统一社会信用代码 单位详细名称 行政区划代码 行业代码 统计期 核算环节名称 原料名称 产品名称 工艺名称"
+        " 产品产量 产品产量的计量单位 污染物名称 污染物产污系数 污染物计量单位 污染物处理工艺名称"
+        " 污染物去除效率/排污系数 k值 污染物排放量(千克)"
+    )
+
+    def rows() -> Iterator[list[object]]:
+        for number in count():
+            industry, tonnes = 3100 + number % 100, round(random.lognormvariate(6, 0.5), 1)
+            who = [f"E{number:07}", f"示例{number}厂", random.choice(["440604", "440605", "440606"]), industry, 2026]
+            for stage in random.sample(range(8), 2):
+                words = [f"工段{stage}", f"原料{stage}", f"产品{industry}", f"工艺{stage}", tonnes, "吨"]
+                for pollutant in pollutants[stage % 4 :][:3]:
+                    table = Random(f"{industry} {stage} {pollutant}")
+                    coefficient = round(table.uniform(0.1, 20), 2) * (10 if random.random() < 0.001 else 1)
+                    efficiency, k = table.randrange(50, 99), random.randrange(70, 101) / 100
+                    emitted = round(coefficient * tonnes * (1 - efficiency / 100 * k), 3)
+                    treatment = [f"P0{stage}|技术{stage}", efficiency, k]
+                    yield [*who, *words, pollutant, coefficient, "千克/吨-产品", *treatment, emitted]
+
+    with xlsxwriter.Workbook(path) as workbook:
+        sheet = workbook.add_worksheet("G106-1")
+        for number, row in enumerate([headers.split(), *islice(rows(), size)]):
+            sheet.write_row(number, 0, row)

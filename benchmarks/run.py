@@ -103,6 +103,13 @@ def compare(work: Path, repeat: int) -> None:
     side_by_side("compare", [*OURS, "compare", old, new, "-o", work / "changes.xlsx"], [*run, new], repeat)
 
 
+def stated(work: Path, repeat: int) -> None:
+    export, stages = generated(work / "export.xlsx", "write_export", 50_000), work / "50000.xlsx"
+    run = [*OURS, "run", "-o", work / "ours.xlsx"]
+    usual = [*run, generated(stages, "write_workbook", 50_000)]
+    side_by_side("100 industries' stated coefficients", [*run, export, "--stated-coefficients"], usual, repeat)
+
+
 def page(work: Path, repeat: int) -> None:
     (work / "one-workbook").mkdir(exist_ok=True)
     shutil.copy(generated(work / "50000.xlsx", "write_workbook", 50_000), work / "one-workbook")
@@ -180,7 +187,8 @@ def libreoffice(work: Path, repeat: int) -> None:
 
 
 BENCHMARKS: dict[str, Callable[[Path, int], None]] = {
-    f.__name__: f for f in (example, limit, compare, page, doubts, review, workbook, folder, million, libreoffice)
+    f.__name__: f
+    for f in (example, limit, compare, stated, page, doubts, review, workbook, folder, million, libreoffice)
 }
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ from emissions_batch.report.results.workbook import write_results
 from emissions_batch.report.review import review_writer
 from emissions_batch.survey import intake
 from emissions_batch.survey.questions.workbook import stored_rows, write_questions
+from emissions_batch.survey.settings import Options
 
 __all__ = ["InputError", "Results", "compare", "run"]
 StrPath = str | PathLike[str]
@@ -96,7 +97,7 @@ class Results:
     def write_questions(self, path: StrPath) -> None:
         """Write the questions as `--ask` does. The answers and remarks that the file already holds are kept."""
         stored = stored_rows(workbook_path(Path(path)))
-        writer = partial(write_questions, self._questions, stored, self._inventory.catalog, self._lang)
+        writer = partial(write_questions, self._questions, stored, self._inventory.request.catalog, self._lang)
         write_outputs({Path(path): writer}, vetted=[Path(path)])
 
     def write_review(self, path: StrPath) -> None:
@@ -118,6 +119,7 @@ def run(
     assume_k: float | None = None,
     lang: Lang = "zh",
     own_efficiency: bool | None = None,
+    stated_coefficients: bool | None = None,
 ) -> Results:
     """Account for survey files and folders. Nothing is written. Raises InputError if nothing can be done.
 
@@ -125,7 +127,8 @@ def run(
     """
     if lang not in ("zh", "en"):
         raise ValueError(f"lang must be 'zh' or 'en', not {lang!r}")
-    request = intake.prepare(_paths(inputs), _paths(coefficients), period, assume_k, own_efficiency)
+    options = Options(_paths(coefficients), assume_k, own_efficiency, stated_coefficients)
+    request = intake.prepare(_paths(inputs), period, options)
     return Results(pipeline.compute(intake.read(request)), lang)
 
 

@@ -17,9 +17,11 @@ from emissions_batch.core.schemas.lines import Ledger, Lines, LineStatus, NotAsk
 from emissions_batch.core.schemas.review import Stakes
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory import summaries
-from emissions_batch.inventory.audit.declared import audit_declared
+from emissions_batch.inventory.audit.consensus import check_statements
+from emissions_batch.inventory.audit.declared import audit_declared, in_audit_order
 from emissions_batch.inventory.audit.plausibility import check_plausibility
 from emissions_batch.inventory.audit.stakes import as_stakes, expected_lines, expected_stages
+from emissions_batch.inventory.audit.totals import audit_totals
 from emissions_batch.inventory.audit.unlikely import unlikely_figures
 from emissions_batch.inventory.citations import cite_answers
 from emissions_batch.inventory.corrections import cite_corrections, record_corrections, still_not_counted
@@ -66,12 +68,16 @@ class Accounted(NamedTuple):
     not_asked: DataFrame[NotAsked]
     left_out: pd.Series
     """The rows that rightly have no lines: those that do not stand, are waived or idle, or copy an estimate's."""
+    not_covered: pd.Series
+    """Those of them whose industry has no table, and is answered as not accounted."""
+    catalog: Catalog
+    """The tables, with the entries for the coefficients that rows state."""
     findings: Findings
 
 
 def compute(intake: Intake) -> Inventory:
-    catalog = intake.request.catalog
     lines, accounted = account(intake)
+    catalog = accounted.catalog
     survey, reviewed, estimates = accounted.survey, accounted.reviewed, accounted.estimates
     rows, standing = survey.rows, accounted.standing
 
@@ -89,25 +95,31 @@ def compute(intake: Intake) -> Inventory:
     del lines  # from here on the ledger and the status serve, and the largest table need not be held twice
 
     gaps, in_periods = _check_periods(ledger, outcomes, accounted, intake)
+    enterprises = summaries.by_enterprise(
+        ledger, status[status["held"]], standing, outcomes["held"][standing.index], accounted.not_covered
+    )
     audit, in_audit = audit_declared(survey, ledger, outcomes["accounted"], catalog)
+    totals, in_totals = audit_totals(intake.totals, ledger, enterprises, names, intake.request.period, catalog)
     findings = reviewed.unsettled(accounted.findings + in_overlaps + in_figures + in_periods + in_audit)
     problems = [
         *still_open(reviewed.problems, rows, standing),
         *still_not_counted(reviewed, outcomes["accounted"]),
         *gaps.problems,
+        *in_totals,
         *problems_of_run(status["entry"].dropna().unique(), standing["industry_code"].unique(), catalog),
     ]
     return Inventory(
         intake=intake,
+        catalog=catalog,
         counts=count_rows(outcomes, intake.skipped_rows),
         ledger=ledger,
-        enterprises=summaries.by_enterprise(ledger, status[status["held"]], standing, outcomes["held"][standing.index]),
+        enterprises=enterprises,
         estimates=summaries.surveyed_totals(estimates.totals, ledger, catalog.rules.guide.industry),
         estimate_steps=estimates.steps,
         gaps=gaps,
         names=names,
         retired=retired_forms(accounted.rivals, rows),
-        audit=audit,
+        audit=in_audit_order(audit, totals),
         findings=locate(findings, problems, reviewed.cells, rows),
         rows=rows,
         stakes=stakes,
@@ -129,7 +141,10 @@ def account(intake: Intake) -> tuple[DataFrame[Lines], Accounted]:
     retired = pd.concat([rivals.retired["row"], reviewed.left_out, to_come])
     in_survey = [found[~found["row"].isin(retired)] for found in in_survey]
 
-    setting = Setting(request.catalog, answers, request.options.assume_k, bool(request.options.own_efficiency))
+    options = request.options
+    setting = Setting(
+        request.catalog, answers, options.assume_k, bool(options.own_efficiency), bool(options.stated_coefficients)
+    )
     stages, in_stages = account_stages(survey, setting)
     materials, in_materials = account_materials(survey, setting)
     estimates, in_estimates = estimate_regions(survey, setting)
@@ -139,9 +154,17 @@ def account(intake: Intake) -> tuple[DataFrame[Lines], Accounted]:
     findings = in_parameters + in_survey + in_to_come + rivals.findings + in_months
     findings += in_stages + in_materials + in_estimates
     findings += unneeded(survey.faults, findings)
-    left_out = pd.concat([estimates.copied_rows, stages.waived, materials.waived, idle, retired])
     accounted = Accounted(
-        reviewed, survey, survey.rows.drop(retired), rivals, estimates, stages.not_asked, left_out, findings
+        reviewed=reviewed,
+        survey=survey,
+        standing=survey.rows.drop(retired),
+        rivals=rivals,
+        estimates=estimates,
+        not_asked=stages.not_asked,
+        left_out=pd.concat([estimates.copied_rows, stages.waived, materials.waived, idle, retired]),
+        not_covered=stages.not_covered,
+        catalog=stages.catalog,
+        findings=findings,
     )
     return Lines.validate(lines, inplace=True), accounted
 
@@ -156,13 +179,14 @@ def _check_figures(
     """Expect, then compare."""
     survey, is_confirmed = accounted.survey, accounted.reviewed.is_confirmed
     stages = expected_stages(lines, status, survey.rows, is_confirmed)
-    expected = expected_lines(lines, status, stages, survey.rows, is_confirmed, catalog)
+    usual, in_statements = check_statements(lines, status["counted"], survey, is_confirmed, catalog)
+    expected = expected_lines(lines, status, stages, survey.rows, is_confirmed, catalog, usual)
     stakes = as_stakes(expected, survey.rows, outcomes["held"])
     standing_lines = status[~status["copied"]]
     findings = check_plausibility(survey, accounted.standing, standing_lines, accounted.not_asked, stages, catalog)
     findings += possible_totals(lines, status["counted"], survey, catalog.rules)
     findings += possible_samples(lines, accounted.standing)
-    return stakes, findings + unlikely_figures(stages, expected, stakes, survey.rows)
+    return stakes, findings + in_statements + unlikely_figures(stages, expected, stakes, survey.rows)
 
 
 def _check_rival_forms(lines: DataFrame[Lines], outcomes: pd.DataFrame, accounted: Accounted) -> Findings:
@@ -188,7 +212,7 @@ def _check_periods(
     gaps, in_gaps = find_gaps(
         standing, intake.roster, strays["row"], presumed_months(suspects, rows), calendar.first_year
     )
-    in_stages = missing_stages(ledger, rows[outcomes["held"]], intake.request.catalog.entries)
+    in_stages = missing_stages(ledger, rows[outcomes["held"]], accounted.catalog.entries)
     return gaps, misdating_findings(strays, repeats, rows) + in_gaps + in_stages
 
 
@@ -210,5 +234,5 @@ def open_questions(inventory: Inventory) -> DataFrame[OpenQuestions]:
 
     batch = inventory.enterprises.drop_duplicates("site")["region_code"].tolist()
     return asking.open_questions(
-        (inventory.findings, inventory.reviewed.problems), try_answers, inventory.catalog, batch
+        (inventory.findings, inventory.reviewed.problems), try_answers, inventory.request.catalog, batch
     )

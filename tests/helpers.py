@@ -45,6 +45,19 @@ def washing(**more):
     return stage("1941", "/", "初洗+复洗", "原毛", "成品羽毛（绒）", 产品产量=1, 产品单位="吨") | more
 
 
+def welding(who="A", **more):
+    """Made-up figures that the row states: 9 kg/t × 10 t = 90 kg of particulate, and 90 × (1 − 0.95 × 0.8) = 21.6."""
+    row = stage("3311", "焊接", "保护焊", "实芯焊丝", "焊接件", 企业编号=who, 原料用量=10, 原料单位="吨", 污染物名称=PM)
+    return (
+        row | {"产污系数": 9, "系数单位": "千克/吨-原料", "治理技术": "烟尘净化器", "去除效率": 95, "k值": 0.8} | more
+    )
+
+
+def answers(*rows):
+    """Each row has its topic, scope, typed words and answer, with | between."""
+    return rows_of("类别|适用范围|填报内容|按此核算", *rows)
+
+
 def material(name, **more):
     return WHO | {"生产线": "喷涂", "原辅材料名称": name, "用量": 1, "单位": "吨", "治理设施": ""} | more
 

@@ -31,14 +31,14 @@ class Outcome(NamedTuple):
     complete: bool
 
 
-def on_rows(*rows, coefficients=None, assume_k=None, own_efficiency=False):
+def on_rows(*rows, coefficients=None, **options):
     """Rows as dicts, or as lists under a header."""
     catalog = load_catalog([coefficients]).require_sound() if coefficients else shipped_catalog()
     grid = from_rows([list(map(str, row)) for row in (as_table(rows) if isinstance(rows[0], dict) else rows)])
     sheet = read_sheet("survey.csv", grid, Vocabulary(catalog.pollutant_names()), Answers())
     sheet.settle_missing_columns(set())
     problems = [*catalog.problems, *sheet.problems]
-    request = intake.Request(catalog, [], Options(assume_k=assume_k, own_efficiency=own_efficiency))
+    request = intake.Request(catalog, [], Options(**options))
     return _account(intake.Intake(request, Cells([sheet]), problems))
 
 

@@ -21,6 +21,8 @@ _BROKEN = Text("系数表有错误，未进行任何核算：", "A coefficient t
 class Catalog:
     shipped: list[Entry] = field(default_factory=list)
     added: list[Entry] = field(default_factory=list)
+    stated: list[Entry] = field(default_factory=list)
+    """Those for which the rows of a run state their own coefficients. They are in no table, and hold no figures."""
     rules: Rules = field(default_factory=Rules)
     pollutants: dict[str, Pollutant] = field(default_factory=dict)
     """Those that the loaded tables give coefficients for, in the order of reports."""
@@ -33,7 +35,7 @@ class Catalog:
 
     @property
     def entries(self) -> list[Entry]:
-        return [*self.shipped, *self.added, *(extra.entry for extra in self.rules.extras.values())]
+        return [*self.shipped, *self.added, *(extra.entry for extra in self.rules.extras.values()), *self.stated]
 
     def blocks(self, industry: str) -> Blocks:
         """An industry's combinations. Added rows replace shipped ones, and a class's rows those of its group."""

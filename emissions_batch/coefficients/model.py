@@ -13,6 +13,8 @@ from emissions_batch.core.values.units import Unit
 FIELDS = ("stage", "product", "material", "process", "scale")
 MEDIA = {"废气": "gas", "废水": "water", "固废": "solid"}
 _EVERYTHING = re.compile("((所有|全部|不分|各种)(规模|产品|原料|工艺)?)+")
+_SHARED_PREFIX = re.compile("(废旧?|再生|回收|改性)([a-z]+(?:/[a-z]+)+)(?![^/、,;])")
+"""废PE/PP holds 废PP."""
 ANY = frozenset({"所有"})
 
 
@@ -50,7 +52,10 @@ def names_in(cell: str) -> frozenset[str]:
     """The names that a cell of a combination accepts: none for `/`, ANY for 所有."""
     if _EVERYTHING.fullmatch(key(cell)):
         return ANY
-    return frozenset() if is_blank(cell) else frozenset(alternatives(key(cell)))
+    names = [] if is_blank(cell) else alternatives(key(cell))
+    for prefix, codes in _SHARED_PREFIX.findall(key(cell)):
+        names += [prefix + code for code in codes.split("/")]
+    return frozenset(names)
 
 
 class KFormula(NamedTuple):

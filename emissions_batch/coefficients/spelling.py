@@ -14,13 +14,16 @@ _COUNT = re.compile(
 """2套, 15米高, （TA001）: a count, a height or a permit's number says nothing of what a facility is."""
 _OTHER = re.compile(r"^其[他它]\((.+)\)$")
 """The census forms write X as 其他（X）."""
-_LISTED = re.compile(r"^\s*(?:\d\d?\s*[、.．)）]|[(（]\d\d?[)）]|[NPSV]\d\d)\s*(?=[A-Za-z\u4e00-\u9fff])")
+_LISTED = re.compile(r"^\s*(?:\d\d?\s*[、.．)）]|[(（]\d\d?[)）])\s*(?=[A-Za-z\u4e00-\u9fff])")
+_CODE = re.compile(r"(?:[A-Z]\d\d|\d{4})\s*[|｜丨]\s*|(?:(?<![A-Za-z\d])[NPSV]\d\d|^\d{4})\s*(?=[A-Za-z\u4e00-\u9fff])")
+"""The national system's code before a technology: P01|袋式除尘, S12其他（钠碱法）, 1100|物理处理法."""
 _SHORTEST_STEM = 2
 
 
 def without_number(text: str) -> str:
-    """A technology without its place in a list (3、) or its code in the census (N08)."""
-    return _LISTED.sub("", text)
+    """A technology without its place in a list (3、) or its code. Several that are run together are joined by +."""
+    named = (part.strip(" +、,，;；") for part in _CODE.split(_LISTED.sub("", text)))
+    return "+".join(filter(None, named)) if _CODE.search(text) else _LISTED.sub("", text)
 
 
 @dataclass

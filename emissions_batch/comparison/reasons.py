@@ -9,6 +9,7 @@ from emissions_batch.core.language import Text, listing
 _PARTS_OF_OPTION = {
     "--assume-k": ["from_treatment"],
     "--own-efficiency": ["from_treatment", "from_coverage"],
+    "--stated-coefficients": ["from_coverage"],
     "--period": ["from_coverage"],
     "--coefficients": ["from_coefficient", "from_treatment", "from_coverage"],
 }

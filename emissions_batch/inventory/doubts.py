@@ -15,7 +15,7 @@ from emissions_batch.core.findings.codes import codes, message, public_code
 from emissions_batch.core.language import Lang
 from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.findings import Located
-from emissions_batch.core.schemas.lines import Ledger
+from emissions_batch.core.schemas.lines import STATED, Ledger
 from emissions_batch.core.schemas.review import Corrections, Doubts, Soundness, Stakes
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period, parse_period
@@ -135,7 +135,10 @@ def soundness(
     rows = effects.assign(too_high=effects["effect"].clip(lower=0), too_low=(-effects["effect"]).clip(lower=0))
     rows = rows.groupby([*keys, "row"], as_index=False)[["too_high", "too_low"]].max()
     changed = corrections.loc[corrections["action"].isin(["corrected", "counted"]), "row"]
-    lines = ledger.loc[ledger["row"].isin(changed) & (ledger["unit"] == "kg"), [*keys, "emitted"]]
-    parts = [rows.astype({"pollutant": ledger["pollutant"].dtype}), lines.rename(columns={"emitted": "corrected"})]
-    sums = pd.concat(parts).groupby(keys, as_index=False)[["corrected", "too_high", "too_low"]].sum()
-    return Soundness.validate(sums[sums[["corrected", "too_high", "too_low"]].any(axis=1)], inplace=True)
+    parts = [rows.astype({"pollutant": ledger["pollutant"].dtype})]
+    for name, is_such in (("corrected", ledger["row"].isin(changed)), ("stated", ledger["method"] == STATED)):
+        lines = ledger.loc[is_such & (ledger["unit"] == "kg"), [*keys, "emitted"]]
+        parts.append(lines.rename(columns={"emitted": name}))
+    amounts = ["stated", "corrected", "too_high", "too_low"]
+    sums = pd.concat(parts).groupby(keys, as_index=False)[amounts].sum()
+    return Soundness.validate(sums[sums[amounts].any(axis=1)], inplace=True)

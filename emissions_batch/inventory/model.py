@@ -38,6 +38,8 @@ from emissions_batch.survey.review.applying import Reviewed
 @dataclass(frozen=True)
 class Inventory:
     intake: Intake
+    catalog: Catalog
+    """The request's, with the entries for the coefficients that rows state."""
     counts: RowCounts
     ledger: DataFrame[Ledger]
     enterprises: DataFrame[Enterprises]
@@ -56,10 +58,6 @@ class Inventory:
     @property
     def request(self) -> Request:
         return self.intake.request
-
-    @property
-    def catalog(self) -> Catalog:
-        return self.request.catalog
 
     @cached_property
     def regions(self) -> DataFrame[Regions]:

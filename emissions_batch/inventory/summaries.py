@@ -9,7 +9,7 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.core.categoricals import in_alphabetical_order
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.schemas.lines import AMOUNTS, EstimateTotals, Ledger, LineStatus
+from emissions_batch.core.schemas.lines import AMOUNTS, STATED, EstimateTotals, Ledger, LineStatus
 from emissions_batch.core.schemas.summaries import Enterprises, Industries, Regions, SurveyedEstimates, Totals, Towns
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values import regions
@@ -17,6 +17,7 @@ from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.sites import who_by_site
 
 _SITE_YEAR = ["site", "year"]
+_WITH_STATED = [*AMOUNTS, "emitted_stated"]
 _LEVELS = pd.CategoricalDtype(regions.LEVELS)
 
 
@@ -30,27 +31,41 @@ def sum_by(table: pd.DataFrame, keys: Sequence[str], amounts: Sequence[str] = tu
 
 
 def by_enterprise(
-    ledger: DataFrame[Ledger], held_lines: DataFrame[LineStatus], rows: DataFrame[Rows], held: pd.Series
+    ledger: DataFrame[Ledger],
+    held_lines: DataFrame[LineStatus],
+    rows: DataFrame[Rows],
+    held: pd.Series,
+    not_covered: pd.Series,
 ) -> DataFrame[Enterprises]:
-    """An enterprise whose lines were all held back is still listed, with blank amounts. `held` is by row."""
+    """An enterprise with no line that counts is still listed, with blank amounts.
+
+    `held` has a truth value for each row, and `not_covered` lists rows.
+    """
     keys = [*_SITE_YEAR, "pollutant", "unit"]
     faulty = rows.loc[held & (rows["enterprise_id"] != ""), _SITE_YEAR].drop_duplicates()
+    uncovered = rows.loc[rows["row"].isin(not_covered), [*_SITE_YEAR, "industry_code"]].drop_duplicates()
     held_lines = held_lines.join(rows[_SITE_YEAR], on="row", validate="many_to_one")[keys]
-    listed = pd.concat([sum_by(ledger, keys), held_lines])
-    absent = faulty.merge(listed[_SITE_YEAR].drop_duplicates(), "left_anti", _SITE_YEAR, validate="one_to_one")
+    lines = ledger[[*keys, *AMOUNTS]].assign(emitted_stated=ledger["emitted"] * (ledger["method"] == STATED))
+    listed = pd.concat([sum_by(lines, keys, _WITH_STATED), held_lines])
+    lacking = pd.concat([faulty, uncovered[_SITE_YEAR]]).drop_duplicates()
+    absent = lacking.merge(listed[_SITE_YEAR].drop_duplicates(), "left_anti", _SITE_YEAR, validate="one_to_one")
     table = pd.concat([listed, absent.assign(pollutant="", unit="")])
-    table = sum_by(table.astype({"pollutant": ledger["pollutant"].dtype, "unit": "category"}), keys)
+    table = sum_by(table.astype({"pollutant": ledger["pollutant"].dtype, "unit": "category"}), keys, _WITH_STATED)
 
-    table = _with_completeness(table, faulty).join(who_by_site(rows), on="site", validate="many_to_one")
+    table = _with_completeness(table, faulty, uncovered).join(who_by_site(rows), on="site", validate="many_to_one")
     table["region_name"] = map_distinct(regions.name, table["region_code"])
     return Enterprises.validate(table[table["enterprise_id"] != ""].reset_index(drop=True), inplace=True)
 
 
-def _with_completeness(table: pd.DataFrame, faulty: pd.DataFrame) -> pd.DataFrame:
-    """A site's year is complete unless it has a held row. One of unknown period could belong to any year."""
+def _with_completeness(table: pd.DataFrame, faulty: pd.DataFrame, uncovered: pd.DataFrame) -> pd.DataFrame:
+    """A site's year is complete unless a row is held or not covered. A held one of unknown period may be any year's."""
     found = table.merge(faulty, "left", _SITE_YEAR, indicator=True, validate="many_to_one")
-    has_undated = table["site"].isin(faulty.loc[faulty["year"] == 0, "site"])
-    return table.assign(complete=(found["_merge"] == "left_only") & ~has_undated)
+    has_error = (found["_merge"] == "both") | table["site"].isin(faulty.loc[faulty["year"] == 0, "site"])
+    codes = uncovered.astype({"industry_code": "str"}).groupby(_SITE_YEAR)["industry_code"].agg("、".join)
+    not_covered = table[_SITE_YEAR].join(codes, on=_SITE_YEAR, validate="many_to_one")["industry_code"].fillna("")
+    return table.assign(
+        has_error=has_error, not_covered=not_covered.astype("category"), complete=~has_error & (not_covered == "")
+    )
 
 
 def at_every_level(table: pd.DataFrame) -> pd.DataFrame:
@@ -66,7 +81,9 @@ def with_region_name(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_region(enterprises: DataFrame[Enterprises]) -> DataFrame[Regions]:
-    levels = at_every_level(enterprises[["site", "region_code", "year", "pollutant", "unit", *AMOUNTS, "complete"]])
+    levels = at_every_level(
+        enterprises[["site", "region_code", "year", "pollutant", "unit", *_WITH_STATED, "complete"]]
+    )
     return Regions.validate(with_region_name(_by_place(levels, ["level", "region_code"])), inplace=True)
 
 
@@ -83,7 +100,7 @@ def _by_place(enterprises: pd.DataFrame, place: list[str]) -> pd.DataFrame:
     """The totals of each place and year, with how many enterprises have an amount and how many are incomplete."""
     keys = [*place, "year"]
     known = enterprises.assign(enterprises=enterprises["generated"].notna())[enterprises["pollutant"] != ""]
-    totals = sum_by(known, [*keys, "pollutant", "unit"], [*AMOUNTS, "enterprises"])
+    totals = sum_by(known, [*keys, "pollutant", "unit"], [*_WITH_STATED, "enterprises"])
     sites = enterprises[["site", *keys]].assign(incomplete=~enterprises["complete"]).drop_duplicates(["site", *keys])
     incomplete = sites.groupby(keys, as_index=False)["incomplete"].sum()
     return totals.merge(incomplete, "left", keys, validate="many_to_one")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag, is_faulty, require, without
@@ -16,10 +17,10 @@ from emissions_batch.methods.lines import with_amounts
 from emissions_batch.methods.lookup import look_up
 from emissions_batch.methods.setting import Setting
 from emissions_batch.methods.stand_ins import check_stand_ins
+from emissions_batch.methods.stated import with_stated_coefficient
 from emissions_batch.methods.treatment import with_treatment
 from emissions_batch.survey.cleaning.tables import Survey
 
-METHOD = "coefficient"
 _ONLY_FOR_REPEATS = ["line", "outlet", "product_cell", "material_cell"]
 
 
@@ -28,16 +29,21 @@ class StageLines(NamedTuple):
     not_asked: DataFrame[NotAsked]
     waived: pd.Series
     """The rows that an answer leaves out, or that only list a further material."""
+    not_covered: pd.Series
+    """Those of them whose industry has no table."""
+    catalog: Catalog
+    """With the entries for stated coefficients."""
 
 
 def account_stages(survey: Survey, setting: Setting) -> tuple[StageLines, Findings]:
     """generated = coefficient × activity; then treatment and reuse take their parts of it."""
-    (stages, uses), in_matching = look_up(survey.stages, survey.faults, setting)
-    lines = _line_for_each_pollutant(stages, uses)
+    (stages, uses, catalog), in_matching = look_up(survey, setting)
+    setting = setting._replace(catalog=catalog)
+    lines = with_stated_coefficient(_line_for_each_pollutant(stages, uses), survey.statements)
     lines, in_quantity = with_quantity(lines, survey.faults)
     (lines, refused, further), in_stand_ins = check_stand_ins(lines, stages, survey.rows, setting.catalog.entries)
     lines, in_coefficient = with_coefficient(lines)
-    lines, in_treatment = with_treatment(lines, survey.treatments, survey.faults, setting)
+    lines, in_treatment = with_treatment(lines, survey, setting)
     lines, in_reuse = with_reuse(lines, survey.faults)
 
     idle_carbon = _carbon_not_counted(stages, lines, survey.faults)
@@ -51,17 +57,15 @@ def account_stages(survey: Survey, setting: Setting) -> tuple[StageLines, Findin
         + in_reuse
     )
     waived = pd.concat([stages.loc[stages["waived"], "row"], further])
-    return StageLines(with_amounts(lines), _not_asked(stages, uses), waived), findings
+    not_covered = stages.loc[stages["not_covered"], "row"]
+    return StageLines(with_amounts(lines), _not_asked(stages, uses), waived, not_covered, catalog), findings
 
 
 def _line_for_each_pollutant(stages: pd.DataFrame, uses: DataFrame[Uses]) -> pd.DataFrame:
     """A row that names no stage gets the name that the table gives it."""
     stages = stages.assign(one_pollutant=stages["pollutant"] != "").drop(columns=["pollutant", *_ONLY_FOR_REPEATS])
     lines = stages.merge(uses[uses["asked"]], on="match", validate="many_to_many")
-    return lines.assign(
-        stage=choose_text(lines["stage"] == "", lines["table_stage"], lines["stage"]),
-        method=pd.Series(METHOD, lines.index, "category"),
-    )
+    return lines.assign(stage=choose_text(lines["stage"] == "", lines["table_stage"], lines["stage"]))
 
 
 def with_quantity(lines: pd.DataFrame, faults: DataFrame[Faults]) -> tuple[pd.DataFrame, Findings]:

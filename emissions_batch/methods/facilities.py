@@ -103,7 +103,8 @@ def rates_without_technology(lines: pd.DataFrame, treatments: DataFrame[Treatmen
     for role, is_stated in (("k_group", treatments["k"] > 0), ("meter_group", is_metered)):
         blank = treatments.loc[is_stated & treatments["technology_empty"], ["row", "group"]]
         served = lines[lines["row"].isin(blank["row"])]
-        served = served.assign(group=served[role], has_facility=(served["technology"] != "") | served["is_own"])
+        has_facility = (served["technology"] != "") | served["is_own"] | (served["efficiency"] > 0)
+        served = served.assign(group=served[role], has_facility=has_facility)
         groups = served.groupby(["row", "group"], as_index=False)["has_facility"].any()
         idle = blank.merge(groups[~groups["has_facility"]], on=["row", "group"], validate="one_to_one")
         findings += flag("k-without-technology", idle["row"], field_of(idle["group"], "technology"))

@@ -11,3 +11,4 @@ class Setting(NamedTuple):
     answers: Answers
     assume_k: float | None = None
     own_efficiency: bool = False
+    stated_coefficients: bool = False

@@ -15,7 +15,7 @@ from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.flags import Findings, flag, flag_remarks, require
 from emissions_batch.core.schemas.findings import Faults
-from emissions_batch.core.schemas.survey import Treatments
+from emissions_batch.core.schemas.lines import STATED
 from emissions_batch.core.values.parameters import parameter_in
 from emissions_batch.core.values.text import is_cell_error
 from emissions_batch.methods.facilities import (
@@ -27,9 +27,12 @@ from emissions_batch.methods.facilities import (
 )
 from emissions_batch.methods.operating_rate import with_operating_rate
 from emissions_batch.methods.setting import Setting
+from emissions_batch.methods.stated import with_stated_efficiency
+from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.forms.columns import TEMPLATE_GROUPS, grouped
 
-_NEEDED = ["row", "entry", "pollutant", "medium", "parameters", "production_hours", "one_pollutant", "quantity"]
+_NEEDED = ["row", "method", "entry", "pollutant", "medium", "one_pollutant"]
+_NEEDED += ["parameters", "production_hours", "quantity"]
 _TEXTS = ["technology", "technology_used", "efficiency_cell", "k_method", "k_field", "technology_note"]
 _NUMBERS = ["efficiency", "in_series", "k", "electricity", "power", "hours", "production_hours"]
 _OWN = ["capture", "own_capture", "own_removal"]
@@ -48,21 +51,20 @@ class _Listed(NamedTuple):
     technology_note: str
 
 
-def with_treatment(
-    lines: pd.DataFrame, treatments: DataFrame[Treatments], faults: DataFrame[Faults], setting: Setting
-) -> tuple[pd.DataFrame, Findings]:
+def with_treatment(lines: pd.DataFrame, survey: Survey, setting: Setting) -> tuple[pd.DataFrame, Findings]:
     """The lines that can be treated get their facility, η and k. Nothing treats a waste or a volume: their η is 0."""
-    rules = setting.catalog.rules
+    rules, treatments, faults = setting.catalog.rules, survey.treatments, survey.faults
     treated = assign_facilities(lines.loc[lines["treatable"] & ~lines["set_aside"], _NEEDED], treatments, rules)
     treated["is_own"] = setting.own_efficiency & treated["removal_group"].notna()
-    idle = unused_technologies(treated, treatments, rules) + rates_without_technology(treated, treatments)
     treated, in_table = with_table_efficiency(treated, faults, setting)
+    treated, in_stated = with_stated_efficiency(treated, survey.statements, faults, rules)
+    idle = unused_technologies(treated, treatments, rules) + rates_without_technology(treated, treatments)
     treated, in_parameters = with_efficiency_parameters(treated, setting.catalog.entries)
     treated, in_own = with_own_efficiency(treated, faults)
     treated, in_k = with_operating_rate(treated, faults, setting.assume_k)
     unshared = _unshared(treated, setting.catalog)
     lines, in_footnotes = with_footnotes(_joined_back(lines, treated))
-    return lines, idle + in_table + in_parameters + in_own + in_k + unshared + in_footnotes
+    return lines, idle + in_table + in_stated + in_parameters + in_own + in_k + unshared + in_footnotes
 
 
 def with_table_efficiency(
@@ -76,7 +78,8 @@ def with_table_efficiency(
 
     unclear = is_shared_with_gas(lines, (lines["technology_group"] == "") & lines["treats"])
     counts, row, field = ~unclear & ~lines["is_own"], lines["row"], field_of(lines["technology_group"], "technology")
-    found = tabulate_distinct(read, lines["technology"].where(counts, ""), lines["entry"], returns=Treatment)
+    typed = lines["technology"].where(counts & (lines["method"] != STATED), "")
+    found = tabulate_distinct(read, typed, lines["entry"], returns=Treatment)
     unreadable, findings = require(faults, row, field, where=counts)
     findings += flag("treatment-unassigned", row[unclear], grouped("", "technology"))
     findings += flag_remarks(row, found["remarks"], field)

@@ -20,6 +20,7 @@ from emissions_batch.report.review import open_lines
 
 CORRECTIONS = ["enterprise_id", "period", "action", "item", "typed", "corrected", "reason", "entry"]
 CORRECTIONS += ["source_file", "source_sheet", "source_row"]
+_OF_PLACE = [*AMOUNTS, "incomplete", "reference_only", "emitted_stated"]
 
 
 def _pick(table: pd.DataFrame, names: list[str]) -> pd.DataFrame:
@@ -75,7 +76,7 @@ def _lines(inventory: Inventory, lang: Lang) -> pd.DataFrame:
 
 def _towns(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     table = inventory.towns.assign(town=map_distinct(lambda town: town or "not assigned", inventory.towns["town"]))
-    return _pick(table, ["region_code", "town", "year", "pollutant", "unit", *AMOUNTS, "incomplete", "reference_only"])
+    return _pick(table, ["region_code", "town", "year", "pollutant", "unit", *_OF_PLACE])
 
 
 def _monthly(inventory: Inventory, lang: Lang) -> pd.DataFrame:
@@ -102,7 +103,7 @@ def _monthly(inventory: Inventory, lang: Lang) -> pd.DataFrame:
 
 def _audit(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     return _pick(
-        audit_with_lines(inventory),
+        inventory.audit,
         [
             "enterprise_id",
             "period",
@@ -156,11 +157,6 @@ def review_table(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     return table.assign(source_row=table["source_row"].replace("", None).astype("Int64"), share=table["share"] / 100)
 
 
-def audit_with_lines(inventory: Inventory) -> pd.DataFrame:
-    lines = inventory.ledger.iloc[inventory.audit["line"]].reset_index(drop=True)
-    return pd.concat([inventory.audit, lines], axis=1)
-
-
 TABLES: dict[str, Callable[[Inventory, Lang], pd.DataFrame]] = {
     "lines": _lines,
     "enterprises": lambda inventory, lang: _pick(
@@ -176,11 +172,13 @@ TABLES: dict[str, Callable[[Inventory, Lang], pd.DataFrame]] = {
             "complete",
             "reference_only",
             "town",
+            "emitted_stated",
+            "not_covered",
         ],
     ),
     "regions": lambda inventory, lang: _pick(
         inventory.regions,
-        ["level", "region_code", "region_name", "year", "pollutant", "unit", *AMOUNTS, "incomplete", "reference_only"],
+        ["level", "region_code", "region_name", "year", "pollutant", "unit", *_OF_PLACE],
     ),
     "towns": _towns,
     "monthly": _monthly,

@@ -28,6 +28,7 @@ town | 乡镇 | Town
 working | 累计数差分 | Running total differenced | source
 has_filed | 本年报过 | Filed this year
 held_back | 有行因错误暂缓 | Rows held back
+not_covered | 未覆盖的行业 | Industries not covered
 town_key | 乡镇键 | Town key | key
 label | 表中的污染物名称 | Pollutant as printed
 footnote | 系数表的脚注（未自动应用） | Table's footnote (not applied) | prose
@@ -182,7 +183,11 @@ WORDS: dict[str, Mapping[Any, Text]] = {
         "material": Text("原料", "material"),
         "carbon": Text("活性炭", "carbon"),
     },
-    "method": {"coefficient": Text("系数法", "coefficient method"), "guangdong": Text("广东指南", "Guangdong guide")},
+    "method": {
+        "coefficient": Text("系数法", "coefficient method"),
+        "stated": Text("填报系数（未核对）", "stated coefficient (unchecked)"),
+        "guangdong": Text("广东指南", "Guangdong guide"),
+    },
     "amount_kind": {name: HEADERS[name] for name in ("generated", "emitted")},
     "item": {
         "emitted": HEADERS["emitted"],

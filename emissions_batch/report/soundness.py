@@ -21,6 +21,14 @@ _TOO_HIGH = Text(
 _CORRECTED = Text(
     "依据核实表更正的排放量：{amounts}。", "Emissions that rest on corrections in the review sheet: {amounts}."
 )
+_STATED = Text(
+    "按企业填报的系数核算、未经系数手册核对的排放量：{amounts}。",
+    "Emissions that rest on coefficients stated in the forms, unchecked against any handbook: {amounts}.",
+)
+_NOT_COVERED = Text(
+    "未覆盖（没有系数表，不在总量中）：行业 {industries}，共 {count:,} 家企业。",
+    "Not covered, for want of a table, and not in the totals: industry {industries}, at {count:,} enterprises.",
+)
 _IN_DOUBT = {
     "too_high": Text("尚待核实，可能多计：{amounts}。", "Still in doubt, and perhaps too much: {amounts}."),
     "too_low": Text("尚待核实，可能少计：{amounts}。", "Still in doubt, and perhaps lacking: {amounts}."),
@@ -36,14 +44,22 @@ def direction(inventory: Inventory) -> Text | None:
     return _TOO_HIGH if may_be_too_high else None
 
 
+def not_covered_line(inventory: Inventory) -> Text | None:
+    uncovered = inventory.enterprises[inventory.enterprises["not_covered"] != ""]
+    industries = sorted({code for codes in uncovered["not_covered"].unique() for code in codes.split("、")})
+    line = _NOT_COVERED.format(industries="、".join(industries), count=uncovered["site"].nunique())
+    return line if industries else None
+
+
 def tonnes_lines(inventory: Inventory) -> list[Text]:
-    """How many tonnes rest on corrections, and how many are still in doubt in each direction."""
+    """What is not covered, how many tonnes rest on stated coefficients or corrections, and how many are in doubt."""
     found, has_several_years = inventory.soundness, inventory.ledger["year"].nunique() > 1
-    return [
+    lines = [
         line.format(amounts=_amounts(found[found[column] > 0], column, has_several_years))
-        for column, line in ({"corrected": _CORRECTED} | _IN_DOUBT).items()
+        for column, line in ({"stated": _STATED, "corrected": _CORRECTED} | _IN_DOUBT).items()
         if found[column].any()
     ]
+    return [*filter(None, [not_covered_line(inventory)]), *lines]
 
 
 def _amounts(found: pd.DataFrame, column: str, with_year: bool) -> Text:
@@ -51,4 +67,4 @@ def _amounts(found: pd.DataFrame, column: str, with_year: bool) -> Text:
     for year, pollutant, kg in found[["year", "pollutant", column]].itertuples(index=False):
         name = f"{year} {pollutant}" if with_year and year else pollutant
         amounts.append(Text("{name} {t} 吨", "{name} {t} t").format(name=name, t=show(float(f"{kg / 1000:.4g}"))))
-    return listing(amounts)
+    return listing(amounts, 24)

@@ -1,6 +1,6 @@
 """Coefficient tables as they were understood, in the handbooks' layout, for a person to check and keep."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -30,32 +30,40 @@ _WIDTHS = {
         "参考 k 值计算公式": 30,
     },
 }
-_ADDED = {Text("所在页", "Page"): 10, Text("疑点", "In doubt"): 44}
+_PAGE, _IN_DOUBT = {Text("所在页", "Page"): 10}, {Text("疑点", "In doubt"): 44}
+_SUPPORT = {Text("填报一致的企业", "Enterprises agreeing"): 20}
 _COEFFICIENT, _EFFICIENCY = 8, 10
 _CATEGORIES = {medium: name for name, medium in MEDIA.items()}
 _MARKS = "①②③④⑤⑥⑦⑧⑨⑩⑪⑫⑬⑭⑮⑯⑰⑱⑲⑳"
 _Doubts = dict[Place, list[Problem]]
 
 
-def write_tables(entries: Sequence[Entry], problems: Sequence[Problem], lang: Lang, path: Path) -> None:
-    """It carries no mark of ours: it is to be corrected and read again, and never replaced."""
+def write_tables(
+    entries: Sequence[Entry], problems: Sequence[Problem], support: Mapping[Place, Text], lang: Lang, path: Path
+) -> None:
+    """It carries no mark of ours: it is to be corrected and read again, and never replaced.
+
+    Tables that are taken from forms have the `support` of each figure in place of its page.
+    """
     book, doubts = Book(lang), dict[Place, list[Problem]]()
     for problem in (problem for problem in problems if problem.severity != "notice"):
         doubts.setdefault(problem.place, []).append(problem)
     names: list[str] = []
     for industries, group in groupby(entries, lambda entry: entry.industries):
         names.append(name := "、".join(industries)[:24])
-        _write_table(book, f"{name} ({names.count(name)})" if names.count(name) > 1 else name, list(group), doubts)
+        name = f"{name} ({names.count(name)})" if names.count(name) > 1 else name
+        _write_table(book, name, list(group), doubts, support)
     book.save(path)
 
 
-def _write_table(book: Book, name: str, entries: list[Entry], doubts: _Doubts) -> None:
-    widths: list[float] = [*_WIDTHS.values(), *_ADDED.values()]
+def _write_table(book: Book, name: str, entries: list[Entry], doubts: _Doubts, support: Mapping[Place, Text]) -> None:
+    added = (_SUPPORT if support else _PAGE) | _IN_DOUBT
+    widths: list[float] = [*_WIDTHS.values(), *added.values()]
     sheet, first = book.sheet(name, widths), entries[0]
     has_code = any(code in first.title for code in first.industries)
     book.title(sheet, first.title if has_code else f"{'、'.join(first.industries)} 行业系数表")
     book.put(sheet, 1, 0, f"来源：{first.edition or first.place.file.rpartition('/')[2]}", "text")
-    book.put_row(sheet, 2, [*_WIDTHS, *_ADDED], "header")
+    book.put_row(sheet, 2, [*_WIDTHS, *added], "header")
     sheet.set_row(2, 48)
     sheet.freeze_panes(3, 0)
     sheet.repeat_rows(2)
@@ -89,12 +97,14 @@ def _write_table(book: Book, name: str, entries: list[Entry], doubts: _Doubts) -
             ):
                 found[_COEFFICIENT] = [entry.fault]
             remark = "\n".join(problem.cause.get(book.lang) for listed in found.values() for problem in listed)
+            places = [entry.place_of(item)] if number else [entry.place, entry.place_of(item)]
+            agreeing = "\n".join(support[place].get(book.lang) for place in places if place in support)
             values = [
                 *start,
                 technology,
                 _efficiency(item),
                 own * (own != formula),
-                item.page or entry.place.sheet,
+                agreeing or item.page or entry.place.sheet,
                 remark,
             ]
             _write_row(book, sheet, row, values, widths, found)

@@ -11,6 +11,7 @@ from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import InputError, Place, message
 from emissions_batch.core.findings.flags import row_name
 from emissions_batch.core.language import Lang, Text, listing
+from emissions_batch.core.schemas.lines import STATED
 from emissions_batch.core.values.ids import name_key
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.regions import full_name
@@ -32,6 +33,7 @@ _NOT_FILED = Text(
     "“{name}”在企业名录中，但没有报送：{months}。", '"{name}" is on the roster, but has not filed: {months}.'
 )
 _INCOMPLETE = Text("不完整：有行因错误未核算", "incomplete: errors held rows back")
+_NOT_COVERED = Text("不完整：行业 {codes} 未覆盖", "incomplete: industry {codes} is not covered")
 _OWN_EFFICIENCY = Text(
     "企业自己的收集效率 {capture}% × 处理效率 {removal}% = {η}",
     "the enterprise's own capture {capture}% × removal {removal}% = {η}",
@@ -68,7 +70,7 @@ def explain(inventory: Inventory, wanted: str, lang: Lang) -> Working:
         raise InputError(_SEVERAL.format(name=wanted, ids=listing(found["enterprise_id"].unique())))
     if len(found):
         title = " ".join(dict.fromkeys(filter(None, found.iloc[0][["enterprise_name", "enterprise_id"]])))
-        return Working(title, list(_enterprise(inventory, found, lang)), bool(found["complete"].all()))
+        return Working(title, list(_enterprise(inventory, found, lang)), not found["has_error"].any())
     missing = inventory.gaps.missing
     is_meant = map_distinct(name_key, missing["enterprise_id"]) == name_key(wanted)
     missing = missing[is_meant | (map_distinct(name_key, missing["enterprise_name"]) == name_key(wanted))]
@@ -112,7 +114,9 @@ def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang) -> Itera
         title = Text("合计 · {year} · {region}", "Total · {year} · {region}").format(
             year=word("year", year, lang), region=region
         )
-        yield WorkingSection(title.get(lang) + ("" if own["complete"].all() else f" ({_INCOMPLETE.get(lang)})"), steps)
+        lacks = [_INCOMPLETE] if own["has_error"].any() else []
+        lacks += [_NOT_COVERED.format(codes=codes) for codes in own["not_covered"].unique() if codes]
+        yield WorkingSection(title.get(lang) + "".join(f" ({lack.get(lang)})" for lack in lacks), steps)
     corrections = inventory.corrections[inventory.corrections["enterprise_id"] == totals["enterprise_id"].iloc[0]]
     if len(left_out := corrections[corrections["action"] == "left_out"]):
         steps = [
@@ -150,9 +154,11 @@ def _line(line: Any) -> Iterator[Step]:
     for citation in line.answers.splitlines():
         yield Step(Text("对照表", "Answer"), citation)
     looked_up = f"{line.process if by_guide else line.combination} → {show(line.coefficient)} {line.coefficient_unit}"
-    yield Step(
-        Text("查系数", "Look-up"), looked_up, "\n".join(filter(None, (line.rule, line.citation, line.coefficient_cell)))
-    )
+    if line.method == STATED:
+        yield Step(WORDS["method"][STATED], looked_up, survey)
+    else:
+        sources = filter(None, (line.rule, line.citation, line.coefficient_cell))
+        yield Step(Text("查系数", "Look-up"), looked_up, "\n".join(sources))
     for note in line.footnote.splitlines():
         yield Step(Text("脚注", "Footnote"), note)
     if line.working:
@@ -173,7 +179,8 @@ def _line(line: Any) -> Iterator[Step]:
         return
     efficiency = f"{show(100 * line.efficiency)}%"
     if line.unit == "kg":
-        names = " → ".join(dict.fromkeys(filter(None, (line.technology, line.technology_used)))) or "直接排放"
+        names = " → ".join(dict.fromkeys(filter(None, (line.technology, line.technology_used))))
+        names = names or ("/" if line.efficiency else "直接排放")
         in_table = line.efficiency_cell
         if in_table.isalnum():  # a bare address is on the coefficient's sheet
             in_table = f"{line.coefficient_cell.rpartition(' ')[0]} {in_table}"

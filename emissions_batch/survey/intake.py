@@ -16,6 +16,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.sheets.files import Source, find_files, real
 from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow
+from emissions_batch.survey.declared_totals import DeclaredTotal
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.questions.checking import check_answers
 from emissions_batch.survey.questions.sheet import as_answer
@@ -57,7 +58,7 @@ class FileRead(NamedTuple):
     name: str
     sha256: str
     role: str
-    """input, roster, answers, review or settings."""
+    """input, totals, roster, answers, review or settings."""
     rows: int
     """The survey rows or sites in it, or the rows that are filled in."""
 
@@ -72,6 +73,7 @@ class Intake:
     problems: list[Problem]
     answers: Answers = field(default_factory=Answers)
     roster: list[Site] = field(default_factory=list)
+    totals: list[DeclaredTotal] = field(default_factory=list)
     review: list[ReviewEntry] = field(default_factory=list)
     paths: FormPaths = field(default_factory=lambda: FormPaths([], []))
     versions: dict[Place, str] = field(default_factory=dict)
@@ -82,22 +84,16 @@ class Intake:
     """Inputs and added tables: no output may replace one."""
 
 
-def prepare(
-    inputs: Sequence[Path],
-    coefficients: Sequence[Path],
-    period: str | None,
-    assume_k: float | None,
-    own_efficiency: bool | None = None,
-) -> Request:
+def prepare(inputs: Sequence[Path], period: str | None, options: Options) -> Request:
     """All that is quick, and can stop a run before the long work starts."""
-    if assume_k is not None and not 0 <= assume_k <= 1:
-        raise InputError(_BAD_K.format(k=assume_k))
+    if options.assume_k is not None and not 0 <= options.assume_k <= 1:
+        raise InputError(_BAD_K.format(k=options.assume_k))
     try:
         default = parse_period(period) if period else None
     except UnreadableError as error:
         raise InputError(_BAD_PERIOD, [Problem(error.code, Place("--period"), period or "")]) from None
-    options = Options(assume_k=assume_k, own_efficiency=own_efficiency, coefficients=tuple(coefficients) or None)
-    sources, catalog = find_files(inputs), load_catalog(coefficients).require_sound()
+    options = options._replace(coefficients=tuple(options.coefficients or ()) or None)
+    sources, catalog = find_files(inputs), load_catalog(options.coefficients or ()).require_sound()
     return _without_tables(Request(catalog, sources, options, default))
 
 
@@ -140,6 +136,7 @@ def read(
         problems=problems,
         answers=answers,
         roster=roster,
+        totals=[total for content in contents for total in content.totals],
         review=review,
         paths=paths,
         versions={place: version for content in contents for place, version in _versions_of(content).items()},
@@ -237,6 +234,8 @@ def _roles_of(content: FileContent) -> list[FileRead]:
     }
     if content.roster is not None:
         counts["roster"] = len(content.roster)
+    if content.totals and not content.sheets:
+        counts["totals"] = len({(total.place.sheet, total.row) for total in content.totals})
     if not counts and not content.is_output:
         counts["input"] = sum(s.skipped + sum(len(block.rows) for block in s.blocks) for s in content.sheets)
     return [FileRead(content.name, content.sha256, role, rows) for role, rows in counts.items()]

@@ -28,6 +28,7 @@ from emissions_batch.sheets.reading.formats import (
     word_tables,
 )
 from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow, read_rows
+from emissions_batch.survey.declared_totals import DeclaredTotal, read_totals
 from emissions_batch.survey.forms.blocks import Label, read_sheet
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.forms.model import SheetContent
@@ -50,6 +51,7 @@ class FileContent:
     bureau: dict[str, list[BureauRow]] = field(default_factory=dict)
     """The rows of the bureau's own sheets, by their role."""
     roster: list[RosterRow] | None = None
+    totals: list[DeclaredTotal] = field(default_factory=list)
 
     @property
     def is_void(self) -> bool:
@@ -143,6 +145,8 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
         elif _is_coefficient_table(grid):
             others.append((grid.name, False))
             has_tables = True
+        elif totals := read_totals(document.name, grid, vocabulary, labels):
+            content.totals += totals
         elif len(document.grids) > 1 and _is_pivot_table(grid):
             others.append((grid.name, False))
         elif sheet := read_sheet(document.name, grid, vocabulary, answers, labels, _wanted(source, document, grid)):
@@ -159,11 +163,11 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
             Problem(BUREAU_SHEETS[role].misplaced, place._replace(sheet=name)) for name, (role, _) in stored.items()
         ]
         content.problems += [Problem("roster-misplaced", place._replace(sheet=name)) for name in rosters]
-    if content.sheets or stored or rosters:
+    if content.sheets or content.totals or stored or rosters:
         for name, is_like in others:
             code = "sheet-not-read/survey" if is_like else "sheet-not-read"
             content.problems.append(Problem(code, place._replace(sheet=name)))
-        if not (content.has_rows or stored or rosters or content.is_void):
+        if not (content.has_rows or content.totals or stored or rosters or content.is_void):
             content.problems.append(Problem("file-empty", place))
     elif named:
         content.problems.append(Problem("file-no-survey", place))

@@ -17,6 +17,7 @@ ITEMS = {
     "compiler": Text("编制单位", "Compiled by"),
     "assume_k": Text("假定k值", "Assumed k"),
     "own_efficiency": Text("采用自报效率", "Use own efficiencies"),
+    "stated_coefficients": Text("采用填报系数", "Use stated coefficients"),
     "coefficients": Text("系数表", "Coefficient tables"),
 }
 _HELP = {
@@ -28,6 +29,10 @@ _HELP = {
     "own_efficiency": Text(
         "是或否。企业填了收集效率和处理效率的，是否用它们代替手册的效率。",
         "yes or no: whether an enterprise's own capture and removal efficiencies replace the handbook's.",
+    ),
+    "stated_coefficients": Text(
+        "是或否。没有系数表的行，是否采用行内填报的产污系数和去除效率。",
+        "yes or no: whether a row that is in no table takes the coefficient and efficiency that it states.",
     ),
     "coefficients": Text(
         "新增的系数表：本文件旁边的文件或文件夹，几个用分号隔开。",
@@ -42,10 +47,11 @@ _UNUSABLE = Text("设置有误，没有核算：", "The settings cannot be used:
 class Options(NamedTuple):
     """As the flags or the settings give them. None is not given."""
 
-    compiler: str | None = None
+    coefficients: Sequence[Path] | None = None
     assume_k: float | None = None
     own_efficiency: bool | None = None
-    coefficients: tuple[Path, ...] | None = None
+    stated_coefficients: bool | None = None
+    compiler: str | None = None
 
     def over(self, others: "Options") -> "Options":
         """These options, and the others where these are not given."""
@@ -73,7 +79,7 @@ def read_settings(rows: Sequence[BureauRow], folders: Mapping[str, Path]) -> tup
 
 def _value(name: str, text: str, folder: Path) -> object:
     """None if the text is no valid value."""
-    if name == "own_efficiency":
+    if name in ("own_efficiency", "stated_coefficients"):
         return _YES_OR_NO.get(key(text))
     if name == "coefficients":
         paths = tuple(folder / part.replace("\\", "/") for part in split(text, ";；\n"))

@@ -75,6 +75,16 @@ OwnEfficiency = Annotated[
         ),
     ),
 ]
+StatedCoefficients = Annotated[
+    bool | None,
+    typer.Option(
+        "--stated-coefficients/--no-stated-coefficients",
+        help=_help(
+            "没有系数表的行，采用行内填报的产污系数和去除效率。",
+            "Where no table has a row, take the coefficient and efficiency that it states.",
+        ),
+    ),
+]
 Ask = Annotated[
     Path | None,
     typer.Option(
@@ -160,27 +170,19 @@ def run(
     period: DefaultPeriod = None,
     assume_k: AssumedK = None,
     own_efficiency: OwnEfficiency = None,
+    stated_coefficients: StatedCoefficients = None,
     ask: Ask = None,
     review: Review = None,
     strict: Strict = False,
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
+        from emissions_batch.survey.settings import Options
         from emissions_batch.ui.commands.job import Job
 
         workbook = None if no_workbook else output
-        job = Job(
-            *session,
-            inputs,
-            coefficients or [],
-            period,
-            assume_k,
-            own_efficiency,
-            workbook,
-            export,
-            ask=ask,
-            review=review,
-        )
+        options = Options(coefficients, assume_k, own_efficiency, stated_coefficients)
+        job = Job(*session, inputs, period, options, output=workbook, export=export, ask=ask, review=review)
         inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 
@@ -230,12 +232,31 @@ def look_up(
         ),
     ] = None,
     coefficients: Tables = None,
+    forms: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from",
+            metavar="INPUT",
+            help=_help(
+                "把这些报表中填报的系数写成系数表。", "Write the coefficients that these forms state as tables."
+            ),
+        ),
+    ] = None,
     output: Annotated[Path | None, _OUTPUT] = None,
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
+        from emissions_batch.survey.settings import Options
         from emissions_batch.ui.commands import tables
+        from emissions_batch.ui.commands.job import Job
 
+        if forms:
+            options = Options(coefficients, stated_coefficients=True)
+            job = Job(*session, forms, None, options, output=output or Path("tables.xlsx"))
+            read = job.read()
+            from emissions_batch.ui.commands import surveys
+
+            raise typer.Exit(surveys.tables_from_forms(job, read, words or []))
         raise typer.Exit(tables.look_up(*session, words or [], coefficients or [], output))
 
 
@@ -254,17 +275,18 @@ def check(
     period: DefaultPeriod = None,
     assume_k: AssumedK = None,
     own_efficiency: OwnEfficiency = None,
+    stated_coefficients: StatedCoefficients = None,
     ask: Ask = None,
     review: Review = None,
     strict: Strict = False,
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
+        from emissions_batch.survey.settings import Options
         from emissions_batch.ui.commands.job import Job
 
-        job = Job(
-            *session, inputs, coefficients or [], period, assume_k, own_efficiency, mark=mark, ask=ask, review=review
-        )
+        options = Options(coefficients, assume_k, own_efficiency, stated_coefficients)
+        job = Job(*session, inputs, period, options, mark=mark, ask=ask, review=review)
         inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 
@@ -280,12 +302,15 @@ def explain(
     period: DefaultPeriod = None,
     assume_k: AssumedK = None,
     own_efficiency: OwnEfficiency = None,
+    stated_coefficients: StatedCoefficients = None,
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
+        from emissions_batch.survey.settings import Options
         from emissions_batch.ui.commands.job import Job
 
-        job = Job(*session, inputs, coefficients or [], period, assume_k, own_efficiency, output=output)
+        options = Options(coefficients, assume_k, own_efficiency, stated_coefficients)
+        job = Job(*session, inputs, period, options, output=output)
         inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 

@@ -1,6 +1,7 @@
 """A combination in doubt: how it is worded as a question, and the answers that it can have."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from emissions_batch.coefficients.catalog import Catalog
@@ -40,7 +41,7 @@ def parse_question(question: Question) -> tuple[str, str, Combination] | None:
 
 
 def options(catalog: Catalog, industry: str, borrowed: str) -> dict[str, Option]:
-    """By label: the industry's own combinations, those that its handbook refers to, and its sister tables'."""
+    """By label: the industry's own combinations, those that its handbook refers to, and sister and general tables'."""
     home, rules = borrowed or industry, catalog.rules
     wordings = [(borrowed, _as_typed(combination)) for combination in catalog.blocks(home)]
     for rule in rules.of_kind("general", home):
@@ -54,7 +55,8 @@ def options(catalog: Catalog, industry: str, borrowed: str) -> dict[str, Option]
         if not reference.materials and (reference.target not in sisters or not catalog.blocks(home)):
             blocks = referred_blocks(catalog, reference) or catalog.blocks(reference.target)
             wordings += [(borrowed, _as_typed(c)._replace(stage=reference.words[0])) for c in blocks]
-    wordings += [(code, _as_typed(c)) for code in sisters if not home.startswith(code) for c in catalog.blocks(code)]
+    others = [*sisters, *(rule.subject for rule in rules.of_kind("shared", home))]
+    wordings += [(code, _as_typed(c)) for code in others if not home.startswith(code) for c in catalog.blocks(code)]
 
     found: dict[str, Option] = {}
     for table, words in wordings:
@@ -63,6 +65,14 @@ def options(catalog: Catalog, industry: str, borrowed: str) -> dict[str, Option]
             option = Option(table, words, matched.industry, matched.combination)
             found.setdefault(f"{matched.industry} {words}", option)
     return found
+
+
+@lru_cache(maxsize=4)
+def all_options(catalog: Catalog) -> dict[str, Option]:
+    """By label, every combination of every loaded table. There may be thousands, so they are not tried here."""
+    tables = sorted({code for entry in catalog.entries for code in entry.industries if len(code) in (3, 4)})
+    found = (Option(code, _as_typed(c), code, c) for code in tables for c in catalog.blocks(code) if not c.is_general)
+    return {f"{option.table} {option.words}": option for option in found}
 
 
 def _as_typed(combination: Combination) -> Combination:

@@ -93,7 +93,7 @@ class Search:
 
     def result(self, anchored: bool = False, stroked: str = "") -> Match:
         """`anchored`: a reference has already vouched for the stage. `stroked`: the fields that were typed as `/`."""
-        return self.recognised(anchored, stroked) or self._unknown()
+        return self.recognised(anchored, stroked) or self.unknown()
 
     def recognised(self, anchored: bool = False, stroked: str = "") -> Match | None:
         """The result, unless the table does not know the words: finding the nearest combinations takes long."""
@@ -223,7 +223,7 @@ class Search:
             return Use(entry, (entry.unit.basis,), self._variant.source, scale=self._variant.figure or 0)
         return Use(entry, (entry.unit.basis,), rule)
 
-    def _unknown(self) -> Match:
+    def unknown(self) -> Match:
         def distance(combination: Combination) -> float:
             cells = (
                 (getattr(self._asked, name), getattr(combination, name)) for name in self.disagreements[combination]

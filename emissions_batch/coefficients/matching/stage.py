@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.matching.amounts import Term, Units, terms_of
-from emissions_batch.coefficients.matching.combination_answers import combination_question, options
+from emissions_batch.coefficients.matching.combination_answers import all_options, combination_question, options
 from emissions_batch.coefficients.matching.qualifiers import alternatives_among, choice_question, is_named, split_label
-from emissions_batch.coefficients.matching.tables import match
+from emissions_batch.coefficients.matching.tables import has_table, match
 from emissions_batch.coefficients.model import Combination, Entry
 from emissions_batch.coefficients.reading.cells import name_of
 from emissions_batch.core.answers import ALL, ASSUMED, EVERYWHERE, WAIVED, Answer, Answers, asking
@@ -41,6 +41,10 @@ class Reading(NamedTuple):
     """An answer says that the row is not to be accounted."""
     held: tuple[Entry, ...] = ()
     """The entries whose lines an error holds back, while the row's others go on."""
+    not_covered: bool = False
+    """It is waived, with all its industry, for want of a table."""
+    is_stated: bool = False
+    """The row's own coefficient counts."""
 
 
 class StageReader:
@@ -95,10 +99,8 @@ class StageReader:
     def _settled(self, words: Words, units: Units) -> Reading:
         industry, borrowed, asked = words.industry, words.borrowed, words.asked
         found, home = self._matched(industry, borrowed, asked, units, words.stroked), borrowed or industry
-        if [remark.code for remark in found.remarks] == ["industry-unknown"] and not (
-            home.isdigit() and len(home) == 4
-        ):
-            return Reading(asking(Question("industry", EVERYWHERE, home), found.remarks, found.remarks))
+        if [remark.code for remark in found.remarks] == ["industry-unknown"]:
+            return self._without_table(found, home, words, units)
         doubts = [r for r in found.remarks if r.code in UNMATCHED or r.code.startswith("field-disagrees")]
         if not doubts:
             return found
@@ -111,10 +113,23 @@ class StageReader:
         if answer.meaning == WAIVED:
             return _waived(answer, doubts[0].field)
         if answer.meaning != ASSUMED:
-            option = self._options(industry, borrowed)[str(answer.meaning)]
+            label = str(answer.meaning)
+            option = self._options(industry, borrowed).get(label) or all_options(self._catalog)[label]
             found = self._matched(industry, option.borrowed, option.words, units)
         rest = [remark for remark in found.remarks if not remark.code.startswith("field-disagrees")]
         return found._replace(remarks=[answer.remark("process"), *rest])
+
+    def _without_table(self, found: Reading, home: str, words: Words, units: Units) -> Reading:
+        """An answer lends the industry another's table, or says that it is not covered."""
+        question = Question("industry", EVERYWHERE, home)
+        answer = self._answers.find(question)
+        if answer and answer.meaning == WAIVED:
+            remark = Remark("industry-not-covered", found.remarks[0].field, {"place": answer.place})
+            return Reading([remark], waived=True, not_covered=True)
+        if answer and has_table(self._catalog, str(answer.meaning)):
+            lent = self._settled(words._replace(borrowed=str(answer.meaning)), units)
+            return lent._replace(remarks=[answer.remark("industry"), *lent.remarks])
+        return Reading(asking(question, found.remarks, found.remarks))
 
     def _narrowed(self, found: Reading, industry: str, typed: str) -> Reading:
         """The row accounts for one pollutant alone."""
@@ -129,9 +144,8 @@ class StageReader:
         if len({term.entry.pollutant for term in named}) != 1:
             details = {"listed": listing(term.entry.name for term in found.terms if not term.optional)}
             unsettled = [remark for remark in remarks if remark.question]  # the combination may be what is wrong
-            return Reading(
-                [*unsettled, Remark("pollutant-not-listed", "pollutant", details, None if named else question)]
-            )
+            remark = Remark("pollutant-not-listed", "pollutant", details, None if named else question)
+            return Reading([*unsettled, remark], found.industry, found.combination)
         rivals = alternatives_among(term.entry for term in found.terms).get(named[0].entry.pollutant, [])
         others = (term for term in found.terms if term not in named and term.entry not in rivals)
         return found._replace(terms=named, not_asked=tuple(others))

@@ -1,9 +1,9 @@
-"""Which table a survey row belongs to: its industry's own, a borrowed one, or one that the handbook refers to."""
+"""Which table a survey row belongs to: its own, a borrowed one, one that its handbook refers to, or a general one."""
 
 from emissions_batch.coefficients.catalog import Blocks, Catalog
 from emissions_batch.coefficients.matching.search import ANCHORS, Match, Search, Use, is_among
 from emissions_batch.coefficients.model import ANY, Combination, covers, names_in
-from emissions_batch.coefficients.rules import Reference, Rules
+from emissions_batch.coefficients.rules import Reference, Rule, Rules
 from emissions_batch.core.findings.codes import Remark
 from emissions_batch.core.language import listing
 from emissions_batch.core.values.text import alternatives, key
@@ -11,8 +11,43 @@ from emissions_batch.core.values.text import alternatives, key
 
 def match(catalog: Catalog, industry: str, borrowed: str, asked: Combination, stroked: str = "") -> Match:
     """`borrowed` is the industry whose table an expert chose instead. `stroked` names the fields typed as `/`."""
+    found = _in_own_tables(catalog, industry, borrowed, asked, stroked)
+    is_lacking = any(remark.code in ("industry-unknown", "combination-unknown") for remark in found.remarks)
+    for rule in catalog.rules.of_kind("shared", industry) if is_lacking and industry.isdigit() else ():
+        if rule.subject != (borrowed or industry) and (general := _in_general_table(catalog, rule, asked)):
+            return general
+    return found
+
+
+def has_table(catalog: Catalog, industry: str) -> bool:
+    is_code = industry.isdigit() and len(industry) in (3, 4)
+    return is_code and bool(catalog.blocks(industry) or catalog.rules.referring(industry))
+
+
+def _in_general_table(catalog: Catalog, rule: Rule, asked: Combination) -> Match | None:
+    """The row must name the rule's stage (锅炉) or one of the table's processes. Fuel and process may not disagree."""
+    if not catalog.blocks(rule.subject):
+        return None
+    named = [name for name in ANCHORS if is_among(name, getattr(asked, name), rule.words, catalog.rules)]
+    search = Search(catalog, rule.subject, asked)
+    unknown = [name for name in named if all(name in wrong for wrong in search.disagreements.values())]
+    if unknown:
+        search = Search(catalog, rule.subject, asked._replace(**dict.fromkeys(unknown, "")))
+    found = search.recognised(anchored=bool(named)) if named or asked.process else None
+    is_sure = (
+        found and found.combination and not search.disagreements.get(found.combination, set()) & {"material", "process"}
+    )
+    if found and is_sure:
+        found.uses = [use._replace(rule=rule.source) for use in found.uses]
+        return found
+    if found and found.fitting:
+        return found
+    return search.unknown() if named else None
+
+
+def _in_own_tables(catalog: Catalog, industry: str, borrowed: str, asked: Combination, stroked: str) -> Match:
     home, rules = borrowed or industry, catalog.rules
-    if not home.isdigit() or len(home) not in (3, 4) or not (catalog.blocks(home) or rules.referring(home)):
+    if not has_table(catalog, home):
         loaded = listing(sorted({code for entry in catalog.entries for code in entry.industries}), 30)
         return Match(remarks=[Remark("industry-unknown", "borrowed" if borrowed else "industry", {"loaded": loaded})])
     has_stages = all(names_in(combination.stage) for combination in catalog.blocks(home))

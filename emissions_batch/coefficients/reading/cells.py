@@ -7,12 +7,14 @@ from emissions_batch.coefficients.model import Coefficient, CoefficientUnit, Com
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.core.values.text import is_blank, key, narrow, without_footnotes
-from emissions_batch.core.values.units import find_unit
+from emissions_batch.core.values.units import Unit, find_unit
 
 _WITH_PARAMETER = re.compile(
     r"(?:(?P<constant>[\d.]+)\+)?(?P<slope>.*?)[×*]?(?P<name>[A-Z]{1,2}[a-z]{0,3})(?:\+(?P<after>[\d.]+))?"
 )
 _TERM = re.compile(r"([-+]?\d+(?:\.\d+)?)[×*]?([A-Z]{1,2}[a-z]{0,3})?")
+_CONSUMED = re.compile("[焊涂辅物]料|焊[丝条材膏锡]|锡膏|油[墨漆]|.{1,3}剂|树脂|[燃原]?煤")
+"""What a stage uses up, unless its product is called so."""
 _RAISED_MARK = re.compile(r"(?<![A-Za-z米⁻⁰¹²³⁴-⁹])(?<!10)(?<!10\s)(?<!1\n0)[¹²³⁴-⁹]\s*$")
 
 
@@ -45,24 +47,32 @@ def read_coefficient(text: str) -> tuple[Coefficient, bool]:
 @lru_cache(maxsize=1024)
 def read_unit(text: str, combination: Combination) -> CoefficientUnit:
     """Read 克/公斤-涂料: an amount, per a unit, of the product or of a material."""
-    text = name_of(text)
-    numerator, _, denominator = key(text).partition("/")
+    amount, per, noun = split_unit(text)
+    if not (basis := basis_of(noun, combination)):
+        raise UnreadableError("table-basis")
+    return CoefficientUnit(name_of(text), amount, per, basis)
+
+
+def split_unit(text: str) -> tuple[Unit, Unit, str]:
+    """克/公斤-涂料 as 克, 公斤 and 涂料."""
+    numerator, _, denominator = key(name_of(text)).partition("/")
     amount = find_unit(numerator)
     for end in range(len(denominator), 0, -1):
         if amount and (per := find_unit(denominator[:end])):
-            return CoefficientUnit(text, amount, per, _basis(denominator[end:].strip("-—–·.()"), combination))
+            return amount, per, denominator[end:].strip("-—–·.()")
     raise UnreadableError("table-unit")
 
 
-def _basis(noun: str, combination: Combination) -> str:
+def basis_of(noun: str, combination: Combination) -> str:
+    """product or material; "" if the noun of a unit does not tell."""
     if re.fullmatch("产品.*|成品|产量", noun):
         return "product"
-    if re.fullmatch("原料.*|燃料|原辅料|原辅?材料", noun):
+    if re.fullmatch("原料.*|燃料.*|原辅料|原辅?材料", noun):
         return "material"
     named = [basis for basis in ("product", "material") if noun and noun in key(getattr(combination, basis))]
-    if len(named) != 1:
-        raise UnreadableError("table-basis")
-    return named[0]
+    if not named and _CONSUMED.fullmatch(noun):
+        return "material"
+    return named[0] if len(named) == 1 else ""
 
 
 @lru_cache(maxsize=4096)

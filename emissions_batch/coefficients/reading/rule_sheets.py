@@ -22,6 +22,7 @@ _ALIAS_FIELDS |= {
 _BASES = {"产品产量": "product", "原料用量": "material", "活性炭使用量": "carbon"}
 _KINDS = {"仅用通用行": "general", "无系数": "absent", "未列技术": "fallback", "存疑": "doubt", "配套工段": "companion"}
 _KINDS |= {"系数折算": "variant", "按原料估算": "estimate", "计量对象": "basis", "部分系数表": "partial"}
+_KINDS |= {"通用表": "shared"}
 _COATINGS = {"油性涂料": "oil", "水性/UV涂料": "water", "所有": "any"}
 _ROLES = {"油性": "oil", "水性/UV": "water", "油性树脂": "resin", "涂料": "coating", "辅料": "auxiliary"}
 _ROLES |= {"否定": "negation", "涂料简称": "short coating", "辅料简称": "short auxiliary", "修饰": "qualifier"}

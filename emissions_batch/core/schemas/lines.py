@@ -7,6 +7,8 @@ from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import Category, Schema, amount, rate
 
 AMOUNTS = ["generated", "removed", "reused", "emitted"]
+STATED = "stated"
+"""The method of a line whose row gives its own coefficient."""
 
 
 class Amounts(Schema):
@@ -29,6 +31,7 @@ class Uses(Schema):
     """The coefficients that one distinct wording of a stage takes."""
 
     match: int  # numbers the distinct wordings
+    method: Category  # coefficient, or stated where the rows give the figures
     entry: pd.Int64Dtype  # the position in Catalog.entries
     pollutant: Category
     label: Category  # as the table prints it, where it is a part or an alternative; else ""
@@ -67,7 +70,7 @@ class Lines(Amounts):
     """One pollutant of one survey row. Columns that are not explained here are as in Uses and Treatments."""
 
     row: int
-    method: Category  # coefficient or guangdong
+    method: Category  # coefficient, stated or guangdong
     entry: pd.Int64Dtype = pa.Field(nullable=True)  # missing for the Guangdong guide
     label: Category
     medium: Category

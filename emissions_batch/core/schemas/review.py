@@ -69,10 +69,11 @@ class Doubts(Schema):
 
 
 class Soundness(Schema):
-    """How much of one pollutant's total for a year rests on corrections, and how much is in doubt."""
+    """How much of a pollutant's yearly total rests on stated coefficients or on corrections, or is in doubt."""
 
     year: int
     pollutant: Category
+    stated: float = pa.Field(ge=0)
     corrected: float = pa.Field(ge=0)
     too_high: float = pa.Field(ge=0)
     too_low: float = pa.Field(ge=0)

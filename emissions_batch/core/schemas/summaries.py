@@ -1,5 +1,6 @@
 """Totals of the ledger, and the audit. A year is 0 where the period is not known."""
 
+import pandas as pd
 import pandera.pandas as pa
 
 from emissions_batch.core.schemas.base import Category, Schema, amount
@@ -16,7 +17,10 @@ class Enterprises(Amounts):
     region_name: Category
     town: Category  # "" if it is not known
     year: int
-    complete: bool  # no error held anything back
+    has_error: bool  # one that held something back
+    not_covered: Category  # its industries that have no table and are answered as not accounted; else ""
+    complete: bool  # neither of these
+    emitted_stated: float = amount()  # the part of emitted that rests on stated coefficients
 
 
 class Regions(Amounts):
@@ -24,6 +28,7 @@ class Regions(Amounts):
     region_code: Category
     region_name: Category
     year: int
+    emitted_stated: float = amount()
     enterprises: int  # with an amount of this pollutant
     incomplete: int  # enterprises
 
@@ -33,6 +38,7 @@ class Towns(Amounts):
     region_name: Category
     town: Category  # "" for the rest of the county
     year: int
+    emitted_stated: float = amount()
     enterprises: int
     incomplete: int
 
@@ -132,9 +138,20 @@ class Potential(Schema):
 
 
 class Audit(Schema):
-    """One ledger line with a declared amount. Amounts are in the line's unit."""
+    """One ledger line, or one enterprise's total, beside what was declared. Amounts are in `unit`."""
 
-    line: int
+    line: pd.Int64Dtype = pa.Field(nullable=True)  # missing for a total
+    enterprise_id: Category
+    enterprise_name: Category
+    period: Category
+    stage: Category  # "" for a total
+    pollutant: Category
+    unit: Category
+    generated: float = amount()
+    emitted: float = amount()
+    source_file: Category
+    source_sheet: Category
+    source_row: int
     amount_kind: Category  # which of the two is shown as declared and computed
     declared: float = amount()
     computed: float = amount()

@@ -97,6 +97,20 @@ class Declarations(Schema):
     unit_from_header: bool
 
 
+class Statements(Schema):
+    """What a one-pollutant row states of its coefficient or its efficiency."""
+
+    row: int
+    has_coefficient: bool  # something stands in the cell, readable or not
+    constant: float = amount()  # coefficient = constant + slope × parameter
+    slope: float = amount()
+    parameter: Category
+    unit: Category  # as typed; "" if none is
+    efficiency: float = rate()
+    is_fraction: bool  # the efficiency was a bare number up to 1
+    medium: Category  # gas, water, solid or ""
+
+
 class Materials(Schema):
     """Rows of the Guangdong guide's enterprise method."""
 

@@ -8,18 +8,23 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.categoricals import choose_text, fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag
-from emissions_batch.core.schemas.base import only_columns_of
+from emissions_batch.core.schemas.base import column_types, only_columns_of
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.summaries import Audit
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.units import find_unit, result_factor
 from emissions_batch.inventory.audit.slips import CAUSES, KINDS, likely_causes, misfit
+from emissions_batch.inventory.audit.stated import differing_statements
+from emissions_batch.methods.lines import balance
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.forms.columns import grouped
 
 RELATIVE_TOLERANCE = 0.001
 """On top of half the last declared digit: people round between steps, as the handbooks' own examples do."""
+_WHOSE = ["enterprise_id", "enterprise_name", "period", "stage", "pollutant"]
+_WHOSE += ["source_file", "source_sheet", "source_row"]
 _NEEDED = [
+    "method",
     *("row", "entry", "basis", "unit", "quantity_unit", "conversion", "activity", "coefficient", "factor", *KINDS),
     *("technology_used", "efficiency", "in_series", "k", "reuse_rate", "own_capture", "own_removal"),
 ]
@@ -27,22 +32,42 @@ _NEEDED = [
 
 def audit_declared(
     survey: Survey, ledger: DataFrame[Ledger], accounted: pd.Series, catalog: Catalog
-) -> tuple[DataFrame[Audit], Findings]:
-    """One row for each ledger line with a declared amount, largest differences first. `accounted` is by row."""
-    if survey.declarations.empty:
-        return Audit.empty(), []
-    figures, unmatched = _beside_their_lines(survey, ledger, accounted)
-    table = _with_declared(ledger.loc[ledger.index.isin(figures["line"]), _NEEDED], figures).pipe(_with_verdict)
-    causes = likely_causes(table[~table["agrees"]], survey.stages, catalog).reindex(table.index)
-    table = table.assign(
-        line=table.index, likely_cause=fill_blank(causes["cause"]), cause_detail=fill_blank(causes["detail"])
-    )
+) -> tuple[pd.DataFrame, Findings]:
+    """The columns of Audit for each ledger line with a declared amount or a differing statement.
 
+    `accounted` is by row.
+    """
+    if survey.declarations.empty and survey.statements.empty:
+        return Audit.empty(), []
+    stated, findings = differing_statements(survey, ledger, catalog.entries)
+    figures, unmatched = _beside_their_lines(survey, ledger, accounted)
+    table = _with_declared(ledger.loc[ledger.index.isin(figures["line"]), _NEEDED], figures).pipe(with_verdict)
+    causes = likely_causes(table[~table["agrees"]], stated, survey.stages, catalog).reindex(table.index)
+    table = table.assign(likely_cause=fill_blank(causes["cause"]), cause_detail=fill_blank(causes["detail"]))
+    findings += unmatched + _differences(table[~table["agrees"]])
+
+    table = pd.concat([table, _implied(stated.drop(table.index, errors="ignore"), ledger)], join="inner")
+    table = table.join(ledger[_WHOSE], validate="one_to_one").assign(line=table.index)
+    return only_columns_of(table, Audit), findings
+
+
+def in_audit_order(*tables: pd.DataFrame) -> DataFrame[Audit]:
+    """One table, with the mismatches first, and of those the largest."""
+    table = pd.concat([table for table in tables if len(table)] or tables[:1]).astype(column_types(Audit))
     order = table.assign(is_volume=table["unit"] != "kg", size=table["difference"].abs())
     audit = order.sort_values(["agrees", "is_volume", "size"], ascending=[True, True, False], ignore_index=True)
-    return Audit.validate(only_columns_of(audit, Audit), inplace=True), unmatched + _differences(
-        table[~table["agrees"]]
-    )
+    return Audit.validate(only_columns_of(audit, Audit), inplace=True)
+
+
+def _implied(stated: pd.DataFrame, ledger: DataFrame[Ledger]) -> pd.DataFrame:
+    """A row that declares no amount is taken to declare what its stated figures give."""
+    lines = ledger.loc[stated.index, _NEEDED]
+    emitted = balance(lines.assign(generated=stated["generated"], efficiency=stated["efficiency"]))["emitted"]
+    shown = pd.DataFrame({"generated": stated["generated"], "emitted": emitted.where(lines["emitted"].notna())})
+    for kind in KINDS:
+        own = {"declared": shown[kind], "tolerance": RELATIVE_TOLERANCE * shown[kind], "field": ""}
+        lines = lines.join(pd.DataFrame(own).add_suffix(f"_{kind}"), validate="one_to_one")
+    return with_verdict(lines).assign(agrees=False, likely_cause=stated["cause"], cause_detail=stated["detail"])
 
 
 def _with_declared(lines: pd.DataFrame, figures: pd.DataFrame) -> pd.DataFrame:
@@ -53,7 +78,7 @@ def _with_declared(lines: pd.DataFrame, figures: pd.DataFrame) -> pd.DataFrame:
     return lines
 
 
-def _with_verdict(lines: pd.DataFrame) -> pd.DataFrame:
+def with_verdict(lines: pd.DataFrame) -> pd.DataFrame:
     """Both amounts must agree. The emitted one is shown, unless it is absent or only the generated one is wrong."""
     generated_differs, emitted_differs = (misfit(lines, kind, lines[kind]) > 1 for kind in KINDS)
     shows_emitted = lines["declared_emitted"].notna() & (emitted_differs | ~generated_differs)

@@ -17,6 +17,8 @@ from emissions_batch.methods.lines import balance
 
 KINDS = ("generated", "emitted")
 CAUSES = {
+    "stated-coefficient": Text("填报的产污系数与系数表不同", "the stated coefficient is not the table's"),
+    "stated-efficiency": Text("填报的去除效率与系数表不同", "the stated efficiency is not the table's"),
     "own-efficiency": Text("用了企业自己的收集效率×处理效率", "the enterprise's own capture × removal"),
     "unit": Text("单位差了 1,000 或 10,000 倍", "a unit off by 1,000 or 10,000"),
     "k-left-out": Text("漏乘 k", "k left out"),
@@ -26,6 +28,7 @@ CAUSES = {
     "other-technology": Text("用了其他治理技术的效率", "another technology's efficiency"),
     "efficiencies-in-series": Text("把各技术的效率串联相乘", "efficiencies multiplied in series"),
     "k-rounded": Text("k 值取了两位小数", "k rounded to two decimals"),
+    "not-whole": Text("该企业这一时段的核算不完整", "our total for that period is not whole"),
     "unexplained": Text("原因不明", "unexplained"),
 }
 _LINES_AT_ONCE = 20_000
@@ -39,18 +42,27 @@ def misfit(table: pd.DataFrame, kind: str, values: pd.Series) -> pd.Series:
     return (values - table[f"declared_{kind}"]).abs() / table[f"tolerance_{kind}"]
 
 
-def likely_causes(table: pd.DataFrame, stages: DataFrame[Stages], catalog: Catalog) -> pd.DataFrame:
-    """For ledger lines that disagree: the `cause` that best reproduces all that was declared, and its `detail`."""
-    unexplained = pd.DataFrame({"line": table.index, "cause": "unexplained", "detail": "", "misfit": np.inf})
+def likely_causes(
+    table: pd.DataFrame, stated: pd.DataFrame, stages: DataFrame[Stages], catalog: Catalog
+) -> pd.DataFrame:
+    """For ledger lines that disagree: the `cause` that best reproduces all that was declared, and its `detail`.
+
+    `stated` are the lines of `differing_statements`. Such a figure is the cause too where nothing reproduces.
+    """
+    unexplained = stated[["cause", "detail"]].reindex(table.index).fillna({"cause": "unexplained", "detail": ""})
+    unexplained = unexplained.assign(line=table.index, misfit=np.inf)
     # A declared 0 is reproduced by anything small enough, so it explains nothing.
     table = table[(table["declared_generated"] != 0) & (table["declared_emitted"] != 0)]
     table = table.assign(computed_generated=table["generated"], computed_emitted=table["emitted"])
     parts = [table.iloc[start : start + _LINES_AT_ONCE] for start in range(0, len(table), _LINES_AT_ONCE)]
     fits = pd.concat(
-        [*(_fitting(pd.concat(_trials(part, stages, catalog), ignore_index=True)) for part in parts), unexplained]
+        [
+            *(_fitting(pd.concat(_trials(part, stated, stages, catalog), ignore_index=True)) for part in parts),
+            unexplained,
+        ]
     )
-    # If the enterprise's own efficiencies reproduce its figure, no guess of ours can beat that.
-    fits["is_guess"] = fits["cause"] != "own-efficiency"
+    # If the enterprise's own figures reproduce its amount, no guess of ours can beat that.
+    fits["is_guess"] = ~fits["cause"].isin(["own-efficiency", *stated["cause"].unique()]) | np.isinf(fits["misfit"])
     best = fits.sort_values(["is_guess", "misfit"], kind="stable").drop_duplicates("line")
     return best.set_index("line")[["cause", "detail"]].astype("str").astype("category")
 
@@ -66,9 +78,12 @@ def _fitting(trials: pd.DataFrame) -> pd.DataFrame:
     return trials.assign(misfit=worst).loc[worst < 1, ["line", "cause", "detail", "misfit"]]
 
 
-def _trials(table: pd.DataFrame, stages: DataFrame[Stages], catalog: Catalog) -> Iterator[pd.DataFrame]:
+def _trials(
+    table: pd.DataFrame, stated: pd.DataFrame, stages: DataFrame[Stages], catalog: Catalog
+) -> Iterator[pd.DataFrame]:
     """The lines over and over, each time with the inputs that one slip would give them."""
     lines = table[_INPUTS + _DECLARED].assign(line=table.index, detail="")
+    yield lines.drop(columns=["generated", "efficiency", "detail"]).join(stated, how="inner", validate="one_to_one")
 
     capture, removal = table["own_capture"], table["own_removal"]
     own = lines.assign(cause="own-efficiency")
@@ -104,7 +119,7 @@ def _swapped(table: pd.DataFrame, stages: DataFrame[Stages]) -> Iterator[pd.Seri
 def _from_other_rows(table: pd.DataFrame, lines: pd.DataFrame, catalog: Catalog) -> pd.DataFrame:
     """The lines with each sister row's coefficient, and with each other listed technology's efficiency."""
     entries, keys = catalog.entries, ["entry", "technology_used"]
-    used = table[keys].dropna().astype({"entry": "int64", "technology_used": "str"})
+    used = table.loc[table["method"] == "coefficient", keys].astype({"entry": "int64", "technology_used": "str"})
     records = [
         (number, technology, *slip)
         for number, technology in used.drop_duplicates().itertuples(index=False)
@@ -132,9 +147,10 @@ def _from_other_rows(table: pd.DataFrame, lines: pd.DataFrame, catalog: Catalog)
 
 def _other_figures(entry: Entry, technology: str, entries: list[Entry]) -> Iterator[tuple[str, str, float, float]]:
     """Cause, detail, coefficient and efficiency. NaN leaves the line's own."""
+    kind = entry.industries, entry.pollutant
     for sister in entries:
-        if sister is not entry and (sister.industries, sister.pollutant) == (entry.industries, entry.pollutant):
-            value = sister.coefficient.constant
+        value = sister.coefficient.constant  # NaN where the rows state their own
+        if sister is not entry and value >= 0 and (sister.industries, sister.pollutant) == kind:
             efficiencies = [item.efficiency or 0 for item in sister.technologies if item.name == technology]
             for efficiency in (np.nan, *efficiencies):
                 yield "sister-coefficient", f"{sister.combination}: {show(value)}", value, efficiency

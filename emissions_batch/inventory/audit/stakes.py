@@ -100,11 +100,17 @@ def expected_lines(
     rows: DataFrame[Rows],
     is_confirmed: IsConfirmed,
     catalog: Catalog,
+    usual: pd.DataFrame,
 ) -> pd.DataFrame:
-    """The columns of Stakes for each line that emits a mass, with those of its stage and its k that say why."""
+    """The columns of Stakes for each line that emits a mass, with those of its stage and its k that say why.
+
+    `usual` has the coefficient or the efficiency that is expected of each line that states an odd one.
+    """
     found = lines.loc[_emits_mass(lines), _OF_LINE + _OF_TREATMENT].assign(
         is_counted=status["counted"], held=status["held"]
     )
+    found["states_odd"] = found.index.isin(usual.index)
+    found.update(usual)
     of_stage = stages[["row", "basis", "expected_activity", "is_far", "is_wide"]]
     found = found.merge(of_stage, "left", ["row", "basis"], validate="many_to_one")
     found = found.join(rows[["site", "region_code", *PERIOD]], on="row", validate="many_to_one")
@@ -117,10 +123,11 @@ def expected_lines(
     best = map_distinct(lambda entry: best_for(entry, catalog).efficiency, found["entry"], returns=float)
     is_idle = (found["technology"] != "") & (found["efficiency"] * found["k"].fillna(0) == 0)
     is_unsure = found["is_far"] | ~found["is_counted"]
+    expected_activity = found["expected_activity"].fillna(found["activity"].where(found["k_is_odd"]))
     counted = found["emitted"].where(found["is_counted"], 0)
     return found.assign(
         counted=counted,
-        expected=emission(found["expected_activity"].fillna(found["activity"].where(found["k_is_odd"]))),
+        expected=emission(expected_activity.mask(found["states_odd"] & ~is_unsure, found["activity"])),
         likely=emission(found["expected_activity"].where(is_unsure).fillna(found["activity"])),
         removable=(counted * best).where(is_idle, 0),
     )

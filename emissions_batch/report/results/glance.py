@@ -15,6 +15,7 @@ from emissions_batch.inventory.summaries import at_every_level, sum_by, with_reg
 from emissions_batch.report.labels import HEADERS, NO, TONNES, WORDS, pollutant_label, shown
 from emissions_batch.report.results.checks import alert
 from emissions_batch.report.results.summaries import Summaries
+from emissions_batch.report.soundness import not_covered_line
 from emissions_batch.sheets.writing.book import PALE, RED, Book, Label
 from emissions_batch.sheets.writing.table import Table
 from emissions_batch.sheets.writing.texts import texts
@@ -25,8 +26,8 @@ _COMMON = Text(
     "In tonnes. A blank is not reported, not 0. Solid waste has a generated amount only; volumes are left out.",
 )
 _ENTERPRISE_NOTE = Text(
-    "{common}“数据完整”为“否”的企业有行未能核算，数值偏小。点击企业名称，转到它在台账（按序号排列时）中的各行。",
-    "{common} An enterprise that is not complete has rows held back, so its figures are too low."
+    "{common}“数据完整”为“否”的企业有行未能核算，或有行业未覆盖，数值偏小。点击企业名称，转到它在台账（按序号排列时）中的各行。",
+    "{common} An enterprise that is not complete has rows held back or not covered, so its figures are too low."
     " A name leads to its lines, while the ledger is in its own order.",
 )
 _REGION_NOTE = Text(
@@ -41,12 +42,12 @@ _MOST_COLUMNS = 18
 def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summaries) -> None:
     enterprises, keys = inventory.enterprises.assign(first_line=tables.first_lines), ["site", "year"]
     names = ["enterprise_id", "enterprise_name", "region_name", "year", "complete"]
+    names += ["not_covered"] if (enterprises["not_covered"] != "").any() else []
     rows = enterprises[[*names, "site"]].assign(first_line=enterprises.groupby(keys)["first_line"].transform("max"))
     rows = rows.drop_duplicates(keys)
     totals = rows.groupby("year", as_index=False)["complete"].all().assign(site=-1, first_line=-1)
-    rows = concat_keeping_categories(
-        [rows, _worded(totals, enterprise_id="", enterprise_name=_TOTAL.get(book.lang), region_name="")]
-    )
+    totals = _worded(totals, enterprise_id="", enterprise_name=_TOTAL.get(book.lang), region_name="", not_covered="")
+    rows = concat_keeping_categories([rows, totals[rows.columns]])
     title = Text("企业一览", "Enterprises at a glance")
     for table in _tables(book, inventory, tables, title, _ENTERPRISE_NOTE, rows, names, keys):
         table.links["enterprise_name"] = tables.ledger.cells("enterprise_name", rows["first_line"].to_numpy())
@@ -71,7 +72,10 @@ def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summarie
         Text("地区一览", "Regions at a glance"),
         {level: f'{{level}}="{name.get(book.lang)}"' for level, name in WORDS["level"].items()},
     )
-    for table in _tables(book, inventory, tables, title, _REGION_NOTE, rows, names, ["level", "region_code", "year"]):
+    note = Text("{note}{lacking}", "{note} {lacking}").format(
+        note=_REGION_NOTE, lacking=not_covered_line(inventory) or ""
+    )
+    for table in _tables(book, inventory, tables, title, note, rows, names, ["level", "region_code", "year"]):
         table.highlights += [
             ("incomplete", "{incomplete}>0", {"bg_color": RED}),
             ("region_name", level_is["county"], {"num_format": '"　"@'}),

@@ -7,11 +7,12 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from emissions_batch.core.language import Text
+from emissions_batch.core.schemas.lines import STATED
 from emissions_batch.inventory.ledger import coefficients_used
 from emissions_batch.inventory.model import Inventory
-from emissions_batch.report.labels import shown
+from emissions_batch.report.labels import shown, word
 from emissions_batch.sheets.grid import Array
-from emissions_batch.sheets.writing.book import Book
+from emissions_batch.sheets.writing.book import AMBER, Book
 from emissions_batch.sheets.writing.table import Table
 
 LEDGER = Text("核算台账", "Ledger")
@@ -27,6 +28,10 @@ _LEDGER_NOTE = Text(
     "One line for each stage and pollutant. Change a blue number, and the totals follow. The coefficient and η come"
     " from Coefficients used: click the Coefficient No. {sorting}"
     " Gas and water volumes are for reference only; solid waste has a generated amount only.",
+)
+_WITH_STATED = Text(
+    "{note}黄底的产污系数取自企业报表，未经系数手册核对。",
+    "{note} A coefficient on yellow is the form's own, and unchecked against any handbook.",
 )
 _SORTABLE = Text(
     "可以筛选、排序。要加一行，请整行复制同一企业、统计期和污染物的行并插入。",
@@ -61,6 +66,7 @@ def ledger_tables(book: Book, inventory: Inventory, keys: dict[str, Array], is_s
     used, numbers = coefficients_used(inventory.ledger, inventory.catalog.entries)
     sources = _sources(book, used)
     note = _LEDGER_NOTE.format(sorting=_SORTABLE if is_sortable else _TOO_LONG)
+    note = _WITH_STATED.format(note=note) if inventory.catalog.stated else note
     return _ledger(book, inventory.ledger.assign(used=numbers), keys, sources, note), sources
 
 
@@ -155,6 +161,10 @@ def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array], sources: Ta
     columns |= {"used_key": lines["used"]} | {f"first_{name}": columns[name] for name in IDENTITY}
     table = Table(book, LEDGER, note, columns)
     table.inputs, table.links = LIMITS, {"used": None}
+    if (lines["method"] == STATED).any():
+        table.highlights.append(
+            ("coefficient", f'{{method}}="{word("method", STATED, book.lang)}"', {"bg_color": AMBER})
+        )
     refers = np.full(len(lines), len(sources.names) == 1)  # MATCH cannot search several sheets
     table.formulas = {
         "coefficient": [_only(refers), _looked_up(sources, "coefficient")],

@@ -29,9 +29,10 @@ from emissions_batch.sheets.writing.texts import texts
 SORTABLE_LINES = 30_000
 """Up to this size a sorted ledger is searched whole. That time grows with the square: see docs/performance.md."""
 _ENTERPRISE_NOTE = Text(
-    "各量是对台账的公式。“数据完整”为“否”的企业有行因错误未核算，其数值偏小；空白表示没有可核算的数据，不是 0。",
-    "Formulas over the ledger. An enterprise that is not complete has rows held back, so its totals are too low."
-    " A blank is not reported, not 0.",
+    "各量是对台账的公式。“数据完整”为“否”的企业有行因错误未核算，或有行业未覆盖，其数值偏小；"
+    "空白表示没有可核算的数据，不是 0。",
+    "Formulas over the ledger. An enterprise that is not complete has rows held back or not covered,"
+    " so its totals are too low. A blank is not reported, not 0.",
 )
 _REGION_NOTE = Text(
     "各量是对企业汇总的公式。省、地市、区县三级各自的合计相同，请勿跨级相加。",

@@ -7,7 +7,7 @@ from emissions_batch.coefficients.loading import SHIPPED
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.regions import LEVELS
 from emissions_batch.inventory.model import Inventory
-from emissions_batch.report.export import CORRECTIONS, audit_with_lines
+from emissions_batch.report.export import CORRECTIONS
 from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, LABELS, NO, YES, shown
 from emissions_batch.report.results import charts
 from emissions_batch.report.results.checks import write_checks
@@ -24,9 +24,11 @@ from emissions_batch.survey.settings import ITEMS
 
 _AUDIT_NOTE = Text(
     "不一致的在前，按差额从大到小。容差为申报值末位的一半加 0.1%。"
-    "“可能的原因”是能重现申报值的常见差错，是线索而非结论。",
+    "“可能的原因”是能重现申报值的常见差错，是线索而非结论。"
+    "只填了系数的行，申报值是按它算出的量；没有工段的行是企业的总量。",
     "Mismatches first, largest first. The tolerance is half the last declared digit plus 0.1%."
-    " The likely cause is a usual slip that reproduces the declared figure: a lead, not a verdict.",
+    " The likely cause is a usual slip that reproduces the declared figure: a lead, not a verdict."
+    " A row that only states a coefficient declares what that gives. One without a stage is an enterprise's total.",
 )
 _POTENTIAL_NOTE = Text(
     "单位：千克。“k=1”指现有设施满负荷运行；“最佳技术”指改用本企业系数表中效率最高的技术且 k=1，已包含前者。"
@@ -43,6 +45,7 @@ _ROLES = {
     "review": Text("核实表", "review"),
     "settings": Text("设置", "settings"),
     "roster": Text("企业名录", "roster"),
+    "totals": Text("申报总量", "declared totals"),
     "input": Text("输入", "input"),
 }
 _RETIRED = Text("{id} 的这份报表已被取代（{place}）", "This form of {id} is superseded ({place})")
@@ -101,9 +104,10 @@ def _write_corrections(book: Book, inventory: Inventory) -> None:
 def _write_audit(book: Book, inventory: Inventory) -> None:
     if not len(inventory.audit):
         return
-    audit = audit_with_lines(inventory)
+    audit = inventory.audit
     audit = audit.assign(
-        line=audit["line"] + 1, relative=audit["difference"] / audit["computed"].where(audit["computed"] > 0)
+        line=audit["line"].astype("float64") + 1,
+        relative=audit["difference"] / audit["computed"].where(audit["computed"] > 0),
     )
     names = [
         "enterprise_id",
@@ -145,6 +149,7 @@ def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
         ("--period", str(request.period or "/")),
         ("--assume-k", "/" if request.options.assume_k is None else f"{request.options.assume_k:g}"),
         ("--own-efficiency", YES if request.options.own_efficiency else NO),
+        ("--stated-coefficients", YES if request.options.stated_coefficients else NO),
         ("--coefficients", _added_tables(inventory)),
         ("--strict", YES if strict else NO),
         ("--lang", book.lang),

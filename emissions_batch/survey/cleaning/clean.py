@@ -31,6 +31,7 @@ from emissions_batch.survey.cleaning.measures import (
     stated_months,
     text,
 )
+from emissions_batch.survey.cleaning.statements import read_statements, with_pollutant_units
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.forms.columns import (
     DECLARED,
@@ -95,8 +96,10 @@ def clean(
     metered = _metered_months(cells, months)
     amounts, in_amounts = _amounts(cells, answers, months, metered)
     treatments, in_treatments = _treatments(cells, answers, metered, amounts["production_hours"])
-    declarations, in_declarations = _declarations(cells, answers, months)
-    faults, others = _sorted_out(in_texts + in_amounts + in_treatments)
+    declarations, in_declarations = _declarations(with_pollutant_units(cells), answers, months)
+    statements, in_statements = read_statements(cells)
+    faults, others = _sorted_out(in_texts + in_amounts + in_treatments + in_statements)
+    faults = Faults.validate(faults, inplace=True)
 
     everything = texts | amounts
     everything |= {
@@ -115,7 +118,7 @@ def clean(
         return schema.validate(columns[is_usable].reset_index(drop=True), inplace=True)
 
     stages, materials, shares = table("stage", Stages), table("material", Materials), table("estimate", Shares)
-    survey = Survey(rows, stages, treatments, declarations, materials, shares, Faults.validate(faults, inplace=True))
+    survey = Survey(rows, stages, treatments, declarations, statements, materials, shares, faults)
     return survey, in_rows + in_industry + in_borrowed + others + in_declarations
 
 

@@ -154,7 +154,8 @@ def industry_codes(typed: pd.Series, field: str, rules: Rules, answers: Answers)
     def code(value: str) -> _Read:
         codes = industries_in(value, rules.industries)
         question = Question("industry", EVERYWHERE, codes[0] if len(codes) == 1 else value)
-        if answer := answers.find(question):
+        is_class = len(codes) == 1 and len(codes[0]) == 4  # an answer may lend it a table, but not rename it
+        if not is_class and (answer := answers.find(question)):
             return _Read(codes[0] if answer.meaning == ASSUMED else str(answer.meaning), [answer.remark(field)])
         if len(codes) > 1:
             return _Read(codes[0], [Remark("industry-several", field, {"used": codes[0]}, question)])

@@ -239,6 +239,31 @@ DECLARED = [
         "排放量 declaredemission declaredemissions", _KG,
     ),
 ]
+STATED = [
+    _column(
+        "coefficient", "产污系数", "Stated coefficient", "number",
+        "企业所用的系数。有系数表时只用于核对；没有时，加 --stated-coefficients 才参与核算。",
+        "The enterprise's figure. It is audited against our table; without one it counts, with --stated-coefficients.",
+        "污染物产污系数 产污系数及计量单位 污染物产污系数及计量单位 产生系数 产污系数取值 coefficient",
+    ),
+    _column(
+        "coefficient_unit", "系数单位", "Coefficient unit", "text",
+        "如 千克/吨-原料。也可写在产污系数的单元格或表头中。",
+        "Such as 千克/吨-原料. It may stand in the coefficient's cell or header instead.", "系数计量单位",
+    ),
+    _column(
+        "stated_efficiency", "去除效率", "Stated efficiency", "percent",
+        "企业所用的去除效率，与产污系数一同采用。", "The enterprise's η. It counts where its coefficient does.",
+        "污染物去除效率 污染物去除效率/排污系数 去除效率/排污系数 平均去除效率 末端治理技术平均去除效率"
+        " 末端治理技术去除效率 治理技术去除效率", _PERCENT,
+    ),
+    _column(
+        "medium", "污染物类别", "Medium", "text",
+        "废气、废水或固废。只有程序不认识的污染物才需要。",
+        "废气, 废水 or 固废. Needed only for a pollutant that we do not know.",
+    ),
+]
+"""What a one-pollutant row says of its own coefficient. The template has none of these."""
 MATERIAL = [
     *ENTERPRISE,
     REGION,
@@ -340,7 +365,11 @@ _PRESUMED_EVERYWHERE = {
     "province": "所在省 所属省 省份 所在省份 所属省份 省 省份名称 省名称",
 }
 PRESUMED = {
-    "stage": _PRESUMED_EVERYWHERE | {"reuse_rate": "中水回用率 水回用率 污水回用率 废水回用比例 回用比例 回用水比例"},
+    "stage": _PRESUMED_EVERYWHERE
+    | {
+        "reuse_rate": "中水回用率 水回用率 污水回用率 废水回用比例 回用比例 回用水比例",
+        "pollutant_unit": "污染物计量单位",
+    },
     "material": _PRESUMED_EVERYWHERE | {"status": STATUSES},
     "estimate": _PRESUMED_EVERYWHERE,
 }

@@ -7,6 +7,7 @@ import numpy as np
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.values.text import is_blank
 from emissions_batch.sheets.grid import Array, Grid
+from emissions_batch.survey.forms.columns import STATED
 from emissions_batch.survey.forms.harmless import is_serial, rejects_rows
 from emissions_batch.survey.forms.headers import IGNORED, column_question, is_bare_unit
 from emissions_batch.survey.forms.layout import Section
@@ -15,6 +16,8 @@ from emissions_batch.survey.forms.model import AMOUNTS, BESIDE, IDENTIFYING
 _SUSPECT = re.compile("治理|处理|k值|运行率|回用|耗电|功率|申报|统计|污染物|参照", re.IGNORECASE)
 _MAY_STAND_TWICE = (*IDENTIFYING, *BESIDE, "outlet")
 """A code and a name, say. The better known header is used."""
+_MOSTLY_UNUSED = [column.field for column in STATED]
+"""A second column for one of these does not hold its table back."""
 
 
 def choose_columns(grid: Grid, section: Section, codes: Array, place: Place) -> tuple[dict[str, int], list[Problem]]:
@@ -46,7 +49,7 @@ def choose_columns(grid: Grid, section: Section, codes: Array, place: Place) -> 
         is_same = (codes[:, used] == codes[:, column]).all() and first.unit == heading.unit
         if is_same or heading.field == "remark":
             continue
-        is_spare = heading.field in _MAY_STAND_TWICE and rank > first.rank
+        is_spare = (heading.field in _MAY_STAND_TWICE and rank > first.rank) or heading.field in _MOSTLY_UNUSED
         here, other = (grid.address(section.header_row, number) for number in (column, used))
         code = "column-unread/spare" if is_spare else "column-twice"
         problems.append(Problem(code, place._replace(cell=here), section.header_texts[column], {"other": other}))

@@ -20,7 +20,7 @@ _HEADERS = [
     # The review, and what questionnaire services add.
     r"[审复]核(人员?|时间|日期|意见|状态|结果)|(填报|提交|上报|数据)?状态|是否作废|所用时间|(数据)?来源|来源详情|来自ip|附件|照片",
     # What form G106-1 and its exports give beside the inputs: we look these up or compute them ourselves.
-    r"(污染物)?(产污系数|去除效率(/排污系数)?|排污系数|去除量)(及计量单位|的?计量单位|单位)?|污染物类别|对应的普查表号|核算方法|排放口.*",
+    r"(污染物)?(去除效率(/排污系数)?|排污系数|去除量)(及计量单位|的?计量单位|单位)?|对应的普查表号|核算方法|排放口.*",
     r"排污许可证执行报告排放量.*|.{0,4}设施编号",
 ]
 _BESIDE_THE_POINT = re.compile(

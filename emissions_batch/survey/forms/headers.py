@@ -68,13 +68,15 @@ class Vocabulary:
         self._grouped = _names([*declared.TREATMENT, declared.DOWNTIME, *declared.OWN_EFFICIENCY, *declared.DECLARED])
         self._plain = {kind: _names([*columns, *declared.OPTIONAL]) for kind, columns in declared.KINDS.items()}
         self._plain["stage"] |= _names([declared.POLLUTANT])
+        self._plain["stage"] |= {
+            name: heading._replace(rank=_INCIDENTAL + heading.rank) for name, heading in _names(declared.STATED).items()
+        }
         self._grouped |= _incidental({"status": declared.STATUSES}, is_presumed=True)
         for kind, names in self._plain.items():
             names |= _incidental(declared.INCIDENTAL[kind]) | _incidental(declared.PRESUMED[kind], is_presumed=True)
         self._numeric = {c.field for columns in declared.KINDS.values() for c in columns if c.type == "number"}
-        self._numeric |= {
-            c.field for c in (*declared.TREATMENT, declared.DOWNTIME, *declared.DECLARED) if c.type == "number"
-        }
+        others = (*declared.TREATMENT, declared.DOWNTIME, *declared.DECLARED, *declared.STATED)
+        self._numeric |= {column.field for column in others if column.type == "number"}
         self.heading = lru_cache(maxsize=8192)(self._heading)
         self.read = lru_cache(maxsize=512)(self._read)
 

@@ -1,12 +1,13 @@
 """For each topic: the valid answers to a question, best first, and how a person's answer is read."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.matching.guide import read_material
 from emissions_batch.coefficients.matching.qualifiers import alternatives_among, choice_question
+from emissions_batch.coefficients.matching.tables import has_table
 from emissions_batch.core.answers import ALL, ASSUMED, EVERYWHERE, IGNORE, WAIVED, Meaning, identity
 from emissions_batch.core.findings.codes import Question, UnreadableError
 from emissions_batch.core.values import regions
@@ -115,9 +116,22 @@ def industry_choices(question: Question, catalog: Catalog, batch: Batch) -> Choi
     codes = industries_in(question.typed, names)
     if len(codes) > 1:
         return Choices([*codes, ASSUMED], codes[0], read)
+    if codes and len(codes[0]) == 4 and not has_table(catalog, codes[0]):
+        return _tables_to_borrow(codes[0], names, catalog)
     ranked = sorted(names, key=lambda code: -score(code))
     offered = [f"{code} {names[code]}".strip() for code in ranked]
     return Choices(offered, offered[0] if score(ranked[0]) > 0.3 else "", read, read(question.typed))
+
+
+def _tables_to_borrow(industry: str, names: Mapping[str, str], catalog: Catalog) -> Choices:
+    """The nearest codes first. Whether a table is near enough is for an expert to say, so none is suggested."""
+
+    def read(text: str) -> str | None:
+        codes = industries_in(text, names)
+        return codes[0] if len(codes) == 1 and has_table(catalog, codes[0]) else None
+
+    ranked = sorted(filter(read, names), key=lambda code: abs(int(code) - int(industry)))
+    return Choices([WAIVED, *(f"{code} {names[code]}".strip() for code in ranked)], read=read)
 
 
 def region_choices(question: Question, catalog: Catalog, batch: Batch) -> Choices | None:
@@ -172,7 +186,7 @@ def column_choices(question: Question, catalog: Catalog, batch: Batch) -> Choice
         return Choices([], read=same, known=IGNORE if field == IGNORED else question.typed)
     scores = {column.header.zh: score(column) for column in (*columns.KINDS[kind], *columns.OPTIONAL)}
     if kind == "stage":
-        scores[columns.POLLUTANT.header.zh] = score(columns.POLLUTANT)
+        scores |= {column.header.zh: score(column) for column in (columns.POLLUTANT, *columns.STATED)}
         groups = [*columns.TEMPLATE_GROUPS, "废气", *catalog.pollutants]
         named = [g for g in groups if likeness(question.typed, words_for("pollutant", g, "", rules)) >= SURE][:1]
         for group in dict.fromkeys([*named, "", *columns.TEMPLATE_GROUPS]):

@@ -1,24 +1,29 @@
 """The valid answers to questions about combinations and technologies, which come from the loaded tables."""
 
+from collections.abc import Container
+
+from rapidfuzz import fuzz, process
+
 from emissions_batch.coefficients.catalog import Catalog
-from emissions_batch.coefficients.matching.combination_answers import options, parse_question
+from emissions_batch.coefficients.matching.combination_answers import all_options, options, parse_question
 from emissions_batch.coefficients.matching.guide import facility_members
 from emissions_batch.coefficients.matching.stage import UNMATCHED
 from emissions_batch.coefficients.matching.tables import match
 from emissions_batch.coefficients.matching.technology import is_untreated, resolve, stop_word
 from emissions_batch.coefficients.matching.technology_answers import is_unread, scopes
-from emissions_batch.coefficients.model import Entry
+from emissions_batch.coefficients.model import Combination, Entry
 from emissions_batch.coefficients.rules import Figure
 from emissions_batch.core.answers import ASSUMED, UNTREATED, WAIVED, Meaning
 from emissions_batch.core.findings.codes import Question
 from emissions_batch.core.values.text import key, split
 from emissions_batch.survey.questions.choices import Batch, Choices
-from emissions_batch.survey.questions.likeness import SURE, combination_likeness, is_other_coating, likeness, words_for
+from emissions_batch.survey.questions.likeness import SURE, combination_likeness, is_contrary, likeness, words_for
 
 _SISTER_PENALTY = 1.5
 """Another class's table must fit clearly better than the enterprise's own."""
 _LEAST_LIKENESS = 0.3
 """Below this nothing is suggested: 包装 is like no stage."""
+_MOST_FROM_ELSEWHERE = 60
 
 
 def combination_choices(question: Question, catalog: Catalog, batch: Batch) -> Choices | None:
@@ -29,8 +34,9 @@ def combination_choices(question: Question, catalog: Catalog, batch: Batch) -> C
     assumed = [label for label, o in offered.items() if (o.table, o.combination) == (found.industry, found.combination)]
 
     def read(text: str) -> str | None:
-        """The label without its industry code will do, if only one has those words."""
-        labels = [label for label in offered if key(label.partition(" ")[2]) == key(text)]
+        """Any loaded table's label; or a near table's without its industry code, if only one has those words."""
+        labels = [label for label in offered if key(text) in (key(label), key(label.partition(" ")[2]))]
+        labels = labels or [label for label in all_options(catalog) if key(label) == key(text) and not found.fitting]
         return labels[0] if len(labels) == 1 else None
 
     if found.combination and not found.remarks and not any(catalog.rules.of_kind("basis", found.industry)):
@@ -46,12 +52,19 @@ def combination_choices(question: Question, catalog: Catalog, batch: Batch) -> C
         for label, option in offered.items()
     }
     ranked = sorted(scores, key=lambda label: -scores[label])
-    if found.combination:
-        return Choices([*ranked, ASSUMED, WAIVED], ranked[0] if assumed else ASSUMED, read)
     best = ranked[0] if ranked and (found.fitting or scores[ranked[0]] >= _LEAST_LIKENESS) else ""
-    if best and is_other_coating(asked, offered[best].words, catalog.rules):
+    if best and is_contrary(asked, offered[best].words, catalog.rules):
         best = ""
+    ranked += [] if found.fitting else _alike_elsewhere(asked, offered, catalog)
+    if found.combination:
+        return Choices([*ranked, ASSUMED, WAIVED], best if assumed else ASSUMED, read)
     return Choices([*ranked, WAIVED], best, read)
+
+
+def _alike_elsewhere(asked: Combination, offered: Container[str], catalog: Catalog) -> list[str]:
+    """The likest combinations of other industries' tables. Borrowing is an expert's choice, so none is suggested."""
+    words = {label: str(option.words) for label, option in all_options(catalog).items() if label not in offered}
+    return [label for _, _, label in process.extract(str(asked), words, scorer=fuzz.ratio, limit=_MOST_FROM_ELSEWHERE)]
 
 
 def technology_choices(question: Question, catalog: Catalog, batch: Batch) -> Choices | None:

@@ -17,6 +17,7 @@ from emissions_batch.sheets.files import display_name, real, total_size
 from emissions_batch.survey import intake
 from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS
 from emissions_batch.survey.bureau.workbooks import rows_in_file
+from emissions_batch.survey.settings import Options
 from emissions_batch.ui.terminal import Terminal
 
 if TYPE_CHECKING:
@@ -32,10 +33,8 @@ class Job:
     terminal: Terminal
     lang: Lang
     inputs: list[Path]
-    coefficients: list[Path]
     period: str | None
-    assume_k: float | None
-    own_efficiency: bool | None
+    options: Options
     output: Path | None = None
     export: Path | None = None
     mark: Path | None = None
@@ -48,6 +47,13 @@ class Job:
         return {role: path for role, path in (("answers", self.ask), ("review", self.review)) if path}
 
     def compute(self) -> "Inventory":
+        read = self.read()
+        with self.terminal.progress(Text("核算", "Accounting")):
+            from emissions_batch.pipeline import compute
+
+            return compute(read)
+
+    def read(self) -> intake.Intake:
         """Whatever would keep an output from being written is told before the long work."""
         outputs = [workbook_path(self.output)] if self.output else []
         outputs += export_paths(self.export).values() if self.export else []
@@ -60,14 +66,11 @@ class Job:
                 background.submit(import_module, "emissions_batch.ui.commands.surveys")
             read = intake.read(request, parallel=True, advance=advance)
         check_outputs(outputs, read.protected, vetted=outputs)
-        with self.terminal.progress(Text("核算", "Accounting")):
-            from emissions_batch.pipeline import compute
-
-            return compute(replace(read, problems=read.problems + unused))
+        return replace(read, problems=read.problems + unused)
 
     def _request(self) -> intake.Request:
         """A search of a folder passes over our own marked copies, unless they are asked for."""
-        request = intake.prepare(self.inputs, self.coefficients, self.period, self.assume_k, self.own_efficiency)
+        request = intake.prepare(self.inputs, self.period, self.options)
         copies = real(self.mark) if self.mark else None
         if not copies or any(real(path).is_relative_to(copies) for path in self.inputs):
             return request

@@ -1,28 +1,35 @@
-"""What run, check and explain write and print, once their job has given an inventory."""
+"""What the commands that take surveys write and print, once their job has read them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from emissions_batch.core.findings.codes import public_code
+from emissions_batch.core.findings.codes import InputError, public_code
 from emissions_batch.core.language import Text
+from emissions_batch.inventory.audit.consensus import find_consensus
 from emissions_batch.inventory.causes import by_cause
 from emissions_batch.inventory.model import Inventory
-from emissions_batch.pipeline import open_questions
+from emissions_batch.pipeline import account, open_questions
 from emissions_batch.report import working
 from emissions_batch.report.calculation import write_calculation
 from emissions_batch.report.export import export_writers
 from emissions_batch.report.labels import HEADERS, pollutant_label, word
+from emissions_batch.report.look_up import find_entries
 from emissions_batch.report.marks import mark_writers
 from emissions_batch.report.output import Writer, write_outputs
 from emissions_batch.report.results.overview import counts_line, own_efficiency_line
 from emissions_batch.report.results.workbook import write_results
 from emissions_batch.report.review import review_writer
 from emissions_batch.report.soundness import tonnes_lines
+from emissions_batch.report.stated_tables import stated_tables
+from emissions_batch.report.tables import write_tables
 from emissions_batch.report.working import finding_step
 from emissions_batch.sheets.files import real
+from emissions_batch.survey.cleaning.locating import locate
+from emissions_batch.survey.forms.columns import STATED
+from emissions_batch.survey.intake import Intake
 from emissions_batch.survey.questions.workbook import stored_rows, write_questions
 from emissions_batch.ui.commands.job import Job
 from emissions_batch.ui.terminal import COLOURS, WROTE, Terminal, amount
@@ -62,6 +69,17 @@ _MARKED = Text("已在 {path} 写入 {count} 份标注副本", "Wrote {count} ma
 _KEPT = Text(
     "{path} 已有人改过，保持原样。用它替换原表，或把它移走后再标注。",
     "{path} has been edited, and was left as it is. Put it in the original's place, or move it away and mark again.",
+)
+_NONE_STATED = Text(
+    "这些报表没有填报现有系数表之外的系数。每行应有污染物指标、产污系数及其单位。",
+    "These forms state no coefficient that the loaded tables lack."
+    " A row needs a pollutant, a coefficient and its unit.",
+)
+_TABLES_WRITTEN = Text(
+    "已把 {industries} 个行业的 {count:,} 个系数写入 {path}，其中 {doubts} 处各报表不一致，已标黄。"
+    "核对后用 --coefficients 载入。",
+    "Wrote {count:,} coefficients of {industries} industries to {path}; the forms disagree on {doubts} figures,"
+    " which are marked. Check them, and load the file with --coefficients.",
 )
 _NONE_ASKED = Text("已写入 {path}，没有待回答的问题。", "Wrote {path}; no question is open.")
 
@@ -131,13 +149,34 @@ def explain(job: Job, inventory: Inventory, enterprise: str) -> int:
     return int(not shown.complete or bool(len(unread)))
 
 
+def tables_from_forms(job: Job, read: Intake, words: Sequence[str]) -> int:
+    """A row needs no period or region for this. Returns 1 if a stated coefficient could not be used."""
+    lines, accounted = account(read)
+    survey, catalog = accounted.survey, accounted.catalog
+    tables = stated_tables(find_consensus(lines, survey, catalog), catalog)
+    entries = find_entries(tables.entries, words, catalog)
+    findings = locate(accounted.findings, read.problems, accounted.reviewed.cells, survey.rows)
+    is_about_figures = findings["field"].isin([column.field for column in STATED]) | (findings["row"] < 0)
+    findings = findings[is_about_figures & (findings["severity"] == "error")]
+    _print_causes(job.terminal, by_cause(findings), _SHOWN_BY_RUN)
+    if not entries or not job.output:
+        raise InputError(_NONE_STATED)
+    writer = partial(write_tables, entries, tables.disagreements, tables.support, job.lang)
+    write_outputs({job.output: writer}, read.protected)
+    counts = {"industries": len({entry.industries for entry in entries}), "doubts": len(tables.disagreements)}
+    job.terminal.say(_TABLES_WRITTEN.format(path=job.output, count=len(entries), **counts))
+    return int(bool(len(findings)))
+
+
 def _write(job: Job, inventory: Inventory, writers: dict[Path, Writer], vetted: Iterable[Path] = ()) -> list[Text]:
     """Write the outputs, and the questions and the review sheet if asked to. Returns what to say of these."""
     said, writers = [], dict(writers)
     with job.terminal.progress(Text("写入结果", "Writing")):
         if job.ask:
             questions = open_questions(inventory)
-            writers[job.ask] = partial(write_questions, questions, stored_rows(job.ask), inventory.catalog, job.lang)
+            writers[job.ask] = partial(
+                write_questions, questions, stored_rows(job.ask), inventory.request.catalog, job.lang
+            )
             said.append((_ASKED if len(questions) else _NONE_ASKED).format(count=len(questions), path=job.ask))
         if job.review:
             writers[job.review] = review_writer(inventory, job.lang, job.review)

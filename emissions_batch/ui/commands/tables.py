@@ -118,7 +118,7 @@ def look_up(
     entries = catalog.added if coefficients and not words else catalog.entries
     found = find_entries(entries, words, catalog)
     if output and found:
-        write_outputs({output: partial(write_tables, found, catalog.problems, lang)})
+        write_outputs({output: partial(write_tables, found, catalog.problems, {}, lang)})
         terminal.say(WROTE.format(path=output))
     for (_, citation), group in groupby([] if output else found, lambda entry: (entry.industries, entry.citation)):
         terminal.say(citation, "bold")

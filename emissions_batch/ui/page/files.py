@@ -106,7 +106,8 @@ def run() -> Response:
     if assume_k is not None and not 0 <= assume_k <= 1:
         raise InputError(_BAD_K.format(k=typed))
     shared, period = state(), request.form.get("period", "").strip()
-    keep_options(shared.folder, assume_k, "own_efficiency" in request.form, shared.lang)
+    switches = {name: name in request.form for name in ("own_efficiency", "stated_coefficients")}
+    keep_options(shared.folder, assume_k, switches, shared.lang)
     keep_tables(shared.folder, shared.lang)
     shared.runner.start(shared.folder, Dating(period, shared.lang) if period else None)
     return go("files.progress")

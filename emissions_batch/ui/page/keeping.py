@@ -1,5 +1,6 @@
 """What is chosen on the page is kept in the folder, where the commands find it too, and a restart changes nothing."""
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
@@ -24,13 +25,12 @@ def kept_options(folder: Folder) -> Options:
     return read_settings(rows, {row.place.file: folder.path for row in rows})[0]
 
 
-def keep_options(folder: Folder, assume_k: float | None, own_efficiency: bool, lang: Lang) -> None:
+def keep_options(folder: Folder, assume_k: float | None, switches: Mapping[str, bool], lang: Lang) -> None:
     """The settings are written only if they change."""
     kept, values = kept_options(folder), dict[str, object]()
     if assume_k != kept.assume_k:
         values["assume_k"] = "" if assume_k is None else plain(assume_k)
-    if own_efficiency != bool(kept.own_efficiency):
-        values["own_efficiency"] = YES if own_efficiency else NO
+    values |= {name: YES if is_on else NO for name, is_on in switches.items() if is_on != bool(getattr(kept, name))}
     if values:
         _write(folder.settings, partial(write_settings, values, _settings_rows(folder), lang))
 

@@ -74,7 +74,7 @@ def add_handbook() -> Response:
                 continue
             kept = path.with_suffix(".xlsx") if is_document else path
             if is_document:
-                write_tables(catalog.added, catalog.problems, shared.lang, kept)
+                write_tables(catalog.added, catalog.problems, {}, shared.lang, kept)
             kept, _ = folder.keep(kept, folder.tables)
             keep_tables(folder, shared.lang)
             shared.say(_ADDED.format(name=folder.name_of(kept), count=len(catalog.added)))

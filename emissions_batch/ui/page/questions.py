@@ -87,7 +87,8 @@ def _save(run: Run, given: dict[Question, str]) -> Response:
     rows = [row._replace(cells=row.cells | {"answer": row.answer}) for row in rows]
     path = run.folder.answers
     write_outputs(
-        {path: partial(write_questions, run.questions, rows, run.inventory.catalog, state().lang)}, vetted=[path]
+        {path: partial(write_questions, run.questions, rows, run.inventory.request.catalog, state().lang)},
+        vetted=[path],
     )
     state().say(_SAVED.format(count=len(given)))
     state().runner.start(run.folder)

@@ -15,6 +15,7 @@ from emissions_batch.inventory.model import Inventory
 from emissions_batch.pipeline import compute, open_questions
 from emissions_batch.survey import intake
 from emissions_batch.survey.memory import Memory
+from emissions_batch.survey.settings import Options
 from emissions_batch.ui.page.folder import Fingerprint, Folder
 from emissions_batch.ui.page.keeping import keep_periods, kept_options
 
@@ -123,7 +124,7 @@ def _run(folder: Folder, dating: Dating | None, progress: Progress, memory: Memo
 def _compute(folder: Folder, period: str | None, progress: Progress, memory: Memory) -> tuple[Fingerprint, Inventory]:
     progress.advance(step=_READING)
     fingerprint = folder.fingerprint()
-    request = intake.prepare([folder.path], [], period, None)
+    request = intake.prepare([folder.path], period, Options())
     folder.require_inside(*(source.path for source in request.sources), *kept_options(folder).coefficients or ())
     progress.done, progress.total = 0, len(request.sources)
     read = intake.read(replace(request, reader=memory), parallel=True, advance=progress.advance)

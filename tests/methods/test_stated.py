@@ -1,0 +1,108 @@
+"""Rows that state their own coefficient. All figures of unshipped tables are made up."""
+
+from functools import partial
+
+import pytest
+
+import emissions_batch
+from tests import steps
+from tests.helpers import COD, PM, VOCS, cutting, finding, line, outcome, sheet_rows, welding, write_csv
+
+on_rows = partial(steps.on_rows, stated_coefficients=True)
+
+
+def test_they_count_only_on_request():
+    assert line(on_rows(welding()), PM)[["emitted", "method"]].tolist() == [pytest.approx(21.6), "stated"]
+    refused = steps.on_rows(welding())
+    assert outcome(refused, PM) == (0, ["industry-unknown"])
+    assert "--stated-coefficients" in finding(refused, "industry-unknown")["message"]
+
+
+@pytest.mark.parametrize(
+    ("more", "kg", "warnings"),
+    [
+        ({"产污系数": "9千克/吨-原料", "系数单位": ""}, 21.6, []),
+        ({"产污系数": "9（kg/t-原料）", "系数单位": ""}, 21.6, []),
+        ({"产污系数": "9.00×10³", "系数单位": "克/吨焊丝"}, 21.6, []),
+        ({"产污系数": "", "系数单位": "", "污染物产污系数（克/千克-原料）": 9}, 21.6, []),
+        ({"系数单位": "", "污染物计量单位": "千克/吨-原料"}, 21.6, []),
+        ({"系数单位": "千克/吨"}, 21.6, []),
+        ({"产污系数": "18S", "参数取值": "S=0.5"}, 21.6, []),
+        ({"系数单位": "千克/吨-产品", "产品产量": 20, "产品单位": "吨"}, 43.2, []),
+        ({"k值": "", "设施运行时间": 800, "正常生产时间": 1000}, 21.6, []),
+        ({"治理技术": ""}, 21.6, []),
+        ({"治理技术": "直排", "去除效率": 0}, 90, []),
+        ({"去除效率": 0.95}, 21.6, ["percent-fraction"]),
+        ({"去除效率": ""}, 90, ["stated-efficiency"]),
+        ({"治理技术": "直排"}, 90, ["stated-efficiency"]),
+        ({"治理技术": "烟尘净化器（已停用）"}, 90, ["technology-stopped"]),
+        ({"k值": ""}, 90, ["k-missing"]),
+        ({"系数单位": "千克/吨", "产品产量": 20, "产品单位": "吨"}, 0, ["stated-unit"]),
+        ({"系数单位": ""}, 0, ["stated-unit"]),
+        ({"系数单位": "千克"}, 0, ["stated-unit"]),
+        ({"系数单位": "立方米/吨-原料"}, 0, ["stated-unit"]),
+        ({"产污系数": "9克/吨-原料"}, 0, ["unit-conflict"]),
+        ({"系数单位": "千克/立方米-原料"}, 0, ["unit-dimension"]),
+        ({"产污系数": "9.0×103"}, 0, ["number-unreadable"]),
+        ({"产污系数": "18S"}, 0, ["parameter-missing"]),
+        ({"去除效率": 950}, 0, ["percent-range"]),
+        ({"产污系数": "/"}, 0, ["industry-unknown"]),
+        ({"污染物名称": ""}, 0, ["industry-unknown"]),
+    ],
+)
+def test_ways_of_stating(more, kg, warnings):
+    assert outcome(on_rows(welding(**more)), PM) == (kg, warnings)
+
+
+def test_wastewater_is_reused_and_waste_is_only_generated():
+    results = on_rows(welding(污染物名称="COD", 废水回用率=50), welding(污染物名称="危险废物"))
+    assert outcome(results, COD) == (10.8, [])
+    assert line(results, "危险废物")["generated"] == 90
+
+
+def test_a_pollutant_that_we_do_not_know():
+    assert outcome(on_rows(welding(污染物名称="汞")), "汞") == (21.6, ["stated-pollutant"])
+    results = on_rows(
+        welding(污染物名称="汞", 污染物类别="废气"), welding(污染物名称="汞", 污染物类别="废水", 原料用量=20)
+    )
+    assert [outcome(results, name) for name in ("汞", "汞（废水）")] == [(21.6, []), (43.2, [])]
+
+
+STATES = {"污染物名称": PM, "产污系数": 1, "系数单位": "千克/立方米-原料"}
+
+
+@pytest.mark.parametrize(
+    ("more", "pollutant", "kg", "warnings"),
+    [
+        ({}, PM, 275, []),
+        ({"产污系数": "不详"}, PM, 275, []),
+        ({"工段名称": "锅炉", "工艺名称": "层燃炉"}, PM, 1000, []),
+        ({"工艺名称": "喷漆"}, PM, 1000, ["stated-near-table"]),
+        ({"污染物名称": VOCS}, VOCS, 1000, []),
+        ({"污染物名称": "棵粒物"}, PM, 0, ["pollutant-not-listed"]),
+    ],
+)
+def test_the_table_wins_where_it_has_the_row(more, pollutant, kg, warnings):
+    assert outcome(on_rows(cutting(**STATES) | more), pollutant) == (kg, warnings)
+
+
+def test_every_output_keeps_them_apart(tmp_path, cli):
+    path = write_csv(tmp_path / "s.csv", [welding(), cutting(企业编号="B")])
+    results = emissions_batch.run(path, stated_coefficients=True, lang="en")
+    county = results.regions.query("level == 'county' and pollutant == @PM").iloc[0]
+    assert county[["emitted", "emitted_stated"]].tolist() == pytest.approx([296.6, 21.6])
+    assert results.enterprises.query("pollutant == @PM")["emitted_stated"].tolist() == pytest.approx([21.6, 0])
+
+    said = cli("run", path, "--stated-coefficients", "--lang", "en").output
+    assert "unchecked against any handbook: 颗粒物 0.0216 t" in " ".join(said.split())
+    own = sheet_rows(tmp_path / "results.xlsx", "Ledger", formulas=True)[0]
+    assert own["Method"] == "stated coefficient (unchecked)"
+    assert own["Coefficient"].startswith("=INDEX(")
+    assert "stated coefficient (unchecked)" in cli("explain", "A", path, "--stated-coefficients").output
+
+
+def test_the_setting_and_the_flag_that_beats_it(tmp_path):
+    write_csv(tmp_path / "s.csv", [welding()])
+    write_csv(tmp_path / "设置.csv", [["设置项", "取值"], ["采用填报系数", "是"]])
+    assert outcome(emissions_batch.run(tmp_path), PM) == (21.6, [])
+    assert not emissions_batch.run(tmp_path, stated_coefficients=False).complete
