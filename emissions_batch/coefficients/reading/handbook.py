@@ -15,6 +15,7 @@ from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.text import is_blank, key
 from emissions_batch.core.values.units import Unit
 from emissions_batch.sheets.grid import Grid
+from emissions_batch.sheets.reading.symbol_fonts import UNKNOWN
 
 T = TypeVar("T")
 _INHERITED = (*FIELDS, "category", "pollutant", "unit", "technology", "k_formula")
@@ -121,6 +122,8 @@ class _Builder:
                 self._fail(entry, "table-cell-empty", row, field)
             elif field in (*FIELDS, "pollutant") and text.count("(") != text.count(")"):
                 self._fail(entry, "table-name-broken", row, field)
+            elif field in (*FIELDS, "category", "pollutant", "unit") and UNKNOWN in text:
+                self._fail(entry, "table-row-unread", row, field)
         if is_blank(pollutant) and not re.search("固|危", category):
             self._fail(entry, "table-cell-empty", row, "pollutant")
         if found := self._read(entry, row, "coefficient", lambda: read_coefficient(figure)):
@@ -141,6 +144,8 @@ class _Builder:
             if efficiency:
                 self._fail(entry, "table-cell-empty", row, "technology")
             return
+        if UNKNOWN in name:
+            self._fail(entry, "table-row-unread", row, "technology")
         place = row.place("efficiency")
         formula, page = read_k_formula(printed.get("k_formula", "")), place.sheet * (place.sheet != entry.place.sheet)
         if formula.kind == "other" and efficiency and formula.text not in self._formulas:

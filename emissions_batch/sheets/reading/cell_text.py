@@ -10,7 +10,10 @@ UNCOMPUTED = "#UNCOMPUTED!"
 """Stands for a formula that was saved without its value."""
 UNSEEN_ZERO = "（存储值 0）"
 """Stands for a typed 0 that is shown blank. A formula's is simply blank: that is how a link to an empty cell looks."""
-RAISED = str.maketrans("0123456789-+−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁻")
+_DASHES = "-\u2010\u2011\u2012–—―−﹣－"
+RAISED = str.maketrans("0123456789０１２３４５６７８９+＋" + _DASHES, "⁰¹²³⁴⁵⁶⁷⁸⁹" * 2 + "⁺⁺" + "⁻" * len(_DASHES))
+SIDE_BY_SIDE = " | "
+"""Between the texts of several cells that are read as one, so that 2 and 5 do not become 25."""
 STRUCK, UNSTRUCK = "\ufdd0", "\ufdd1"
 """The readers put these where strikethrough starts and ends. Unicode reserves them for such use."""
 
