@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import chain, count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,15 @@ Area = tuple[int, int, int, int]
 """First row, first column, last row and last column, counted from 0."""
 SHEET_WIDTH = 2**20
 """More columns than any file has."""
+
+
+class Caption(NamedTuple):
+    """A paragraph of a Word file, or a line of a PDF, outside its tables."""
+
+    text: str
+    page: str = ""
+    is_loose: bool = False
+    """It is set out like a row of the table before it."""
 
 
 @dataclass
@@ -45,8 +54,10 @@ class Grid:
     """The cells that are struck out whole, by their place on the sheet. In `codes` they are empty."""
     widths: Array | None = None
     """Delimited text only: the number of fields on each line of the file."""
-    captions: list[str] | None = None
+    captions: list[Caption] | None = None
     """Word and PDF tables only: the paragraphs between this table and the one before."""
+    loose: dict[int, str] = field(default_factory=dict)
+    """PDF tables only: figures that are level with a row but in no cell, by the row's place on the sheet."""
 
     def texts(self, row: int) -> list[str]:
         return [self.values[code] for code in self.codes[row].tolist()]

@@ -14,7 +14,7 @@ from emissions_batch.coefficients.reading.titles import industries_of
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.language import listing
 from emissions_batch.core.values.text import key
-from emissions_batch.sheets.grid import Grid, column_letter
+from emissions_batch.sheets.grid import Caption, Grid, column_letter
 
 _FOOTNOTE = re.compile(r"\s*(注|备注|说明|\\?\*|[①-⑳¹²³⁴-⁹]|<sup>|[\d０-９]{1,2}\s*[:：.、)）]|[-—\s]*\d{1,3}[-—\s]*$)")
 _MARKED_NOTE = re.compile(
@@ -23,6 +23,8 @@ _MARKED_NOTE = re.compile(
 _SOURCE = re.compile(r"\s*(来源|版本|出处)\s*[:：]\s*")
 _NUMBER = re.compile(r"[\d.]+%?|/")
 _UNIT = re.compile(r"[克吨米]\s*/[^/]{1,8}-\s*(产\s*品|原\s*料)\s*$")
+_UNIT_AND_FIGURE = re.compile(r"[克吨米]\s*/[^/]{1,8}-\s*(产\s*品|原\s*料)\s+\d")
+_PROSE_OR_TITLE = re.compile(r"^\s*(注|备注|说明|[*①-⑳])|[。，]|系数表|续表|行业|手册")
 _WIDEST = 64
 
 
@@ -68,11 +70,12 @@ def read_rows(file: str, grids: Sequence[Grid], problems: list[Problem]) -> list
     for ((above, _), (below, _)), grid in zip(pairwise(pages), grids[1:], strict=True):
         if above and below and grid.captions is not None and is_cut_header(above[-1], below[0]):
             below[0] = [start + end for start, end in zip(above.pop(), below[0], strict=True)]
-    return [
+    items = [
         item
         for grid, page in zip(grids, pages, strict=True)
         for item in reader.read(Place(file, grid.name), grid, *page)
     ]
+    return items if any(isinstance(item, Row) for item in items) else []
 
 
 class _Reader:
@@ -94,9 +97,13 @@ class _Reader:
         self._is_new_sheet = not is_document
         if not is_document:
             self._lines, self._edition = [], ""
-        for line in grid.captions or ():
-            yield from self._note(line)
+        for caption in grid.captions or ():
+            if self._is_lost_row(caption):
+                yield Unread(Problem("table-row-unread", origin._replace(sheet=caption.page), caption.text))
+            else:
+                yield from self._note(caption.text)
         self._lines = self._lines[-3:]
+        efficiency_before = self._columns.get("efficiency") if is_document else None
         if rows and not (self._columns and not self._lines and self._runs_on(rows[:4], is_document)):
             self._columns = {}
         starts_page = True
@@ -105,7 +112,7 @@ class _Reader:
             here = origin._replace(cell=f"{column_letter(texts.index(distinct[0]))}{number}")
             if columns := header_of(texts):
                 self._start(here, columns, texts, is_document)
-                starts_page = True
+                starts_page, efficiency_before = True, None
             elif self._is_prose(texts, distinct, starts_page):
                 yield from self._note("".join(distinct), here)
             elif self._columns:
@@ -120,8 +127,16 @@ class _Reader:
                     addresses = {"coefficient": here.cell} | addresses
                     yield Row(self._table, self._title, cells, origin, addresses, starts_page, self._marks)
                 starts_page, self._footnote, self._lines, self._is_new_sheet = False, None, [], False
-            elif self._table and any(map(_UNIT.search, texts)):  # a coefficient under no header that we know
+            elif self._table and _has_figures(texts, efficiency_before):  # under no header that we know
                 yield Unread(Problem("table-row-unread", here, " ".join("".join(text.split()) for text in distinct)))
+            if self._columns:
+                end = grid.rows[row + 1] if row + 1 < len(grid.rows) else np.inf
+                loose = (text for place, text in grid.loose.items() if grid.rows[row] <= place < end)
+                yield from (Unread(Problem("table-row-unread", here, text)) for text in loose)
+
+    def _is_lost_row(self, caption: Caption) -> bool:
+        is_like_row = (caption.is_loose and self._columns) or _UNIT_AND_FIGURE.search(caption.text)
+        return bool(is_like_row) and not _PROSE_OR_TITLE.search(caption.text)
 
     def _runs_on(self, rows: list[list[str]], is_document: bool) -> bool:
         """Whether a page with no header goes on with the table before it."""
@@ -207,6 +222,12 @@ class _Reader:
             self._problems.append(Problem("table-cells-slipped", place, texts[filled[0]]))
             return dict(zip(("technology", "efficiency", "k_formula"), filled, strict=False))
         return self._columns
+
+
+def _has_figures(texts: list[str], efficiency: int | None) -> bool:
+    """A coefficient's unit, or a name and a number where the table before had its technologies and efficiencies."""
+    is_technology = efficiency and _NUMBER.fullmatch(texts[efficiency]) and not texts[0] and texts[efficiency - 1]
+    return bool(is_technology) or any(map(_UNIT.search, texts))
 
 
 def _spread(grid: Grid) -> tuple[list[list[str]], dict[tuple[int, int], str]]:

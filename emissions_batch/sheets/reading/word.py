@@ -7,7 +7,7 @@ from typing import Any
 import docx
 from docx.oxml.ns import qn
 
-from emissions_batch.sheets.grid import Area, Grid, from_cells
+from emissions_batch.sheets.grid import Area, Caption, Grid, from_cells
 from emissions_batch.sheets.reading.cell_text import SIDE_BY_SIDE, cell_text
 from emissions_batch.sheets.reading.symbol_fonts import UNKNOWN
 from emissions_batch.sheets.reading.word_text import TextReader, parts
@@ -21,14 +21,14 @@ def read_docx(data: bytes) -> list[Grid]:
     document = docx.Document(BytesIO(data))
     reader = TextReader(document.styles.element)
     grids: list[Grid] = []
-    captions: list[str] = []
+    captions: list[Caption] = []
     for block in _blocks(document.element.body):
         if block.tag == _TABLE:
             grid = _table(block, reader)
             grid.name, grid.captions, captions = f"表{len(grids) + 1}", captions, []
             grids.append(grid)
         elif (text := cell_text(reader.text(block))).strip(UNKNOWN):  # a picture is no caption
-            captions.append(text.replace("\n", " "))
+            captions.append(Caption(text.replace("\n", " ")))
     rest = from_cells({})
     rest.captions = captions
     return [*grids, rest]

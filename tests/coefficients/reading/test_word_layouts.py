@@ -143,3 +143,8 @@ def test_a_wrapped_table(read, body):
 def test_each_table_in_a_frame_has_its_own_title(read):
     second = with_cell(7, 3).replace("9901", "9902")
     assert figures(read(table([HANDBOOK + second]))) == [(("9901",), 0.8), (("9902",), 3)]
+
+
+def test_a_row_typed_below_its_table_is_reported(read):
+    catalog = read(HANDBOOK + paragraph("二氧化硫 千克/吨-产品 3 双碱法 80"))
+    assert [problem.code for problem in catalog.problems] == ["table-row-unread"]
