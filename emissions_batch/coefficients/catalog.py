@@ -6,7 +6,7 @@ from functools import cached_property
 
 from emissions_batch.coefficients.model import Combination, Entry, Pollutant, covers
 from emissions_batch.coefficients.rules import Rules
-from emissions_batch.core.findings.codes import InputError, Problem
+from emissions_batch.core.findings.codes import InputError, Problem, public_code
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import key
 
@@ -76,7 +76,7 @@ class Catalog:
         """The stem of every technology and facility that some table or rule knows."""
         rules = self.rules
         names = {part for entry in self.entries for item in entry.technologies for part in item.name.split("+")}
-        names |= {part for name in rules.guide.facilities for part in name.split("/")}
+        names |= {part for name in rules.guide.facilities for part in (name, *name.split("/"))}
         return frozenset(rules.stem("technology", name) for name in (*names, *rules.treatment_words["auxiliary"]))
 
     @property
@@ -92,7 +92,7 @@ class Catalog:
     def unplaced_fault(self, industry: str) -> Problem | None:
         """A fault in the very names of an added block, which may therefore be any of the industry's."""
         faults = (entry.fault for block in self.blocks(industry).values() for entry in block.values() if entry.fault)
-        return next((fault for fault in faults if fault.code in _IN_NAMES), None)
+        return next((fault for fault in faults if public_code(fault.code) in _IN_NAMES), None)
 
 
 def _closeness(entry: Entry, industry: str) -> int:

@@ -66,5 +66,10 @@ def _amounts(found: pd.DataFrame, column: str, with_year: bool) -> Text:
     amounts = []
     for year, pollutant, kg in found[["year", "pollutant", column]].itertuples(index=False):
         name = f"{year} {pollutant}" if with_year and year else pollutant
-        amounts.append(Text("{name} {t} 吨", "{name} {t} t").format(name=name, t=show(float(f"{kg / 1000:.4g}"))))
+        amounts.append(Text("{name} {t} 吨", "{name} {t} t").format(name=name, t=tonnes(kg)))
     return listing(amounts, 24)
+
+
+def tonnes(kg: float) -> str:
+    """To the kilogram, and a small amount to four digits."""
+    return show(round(kg / 1000, 3) if abs(kg) >= 1000 else float(f"{kg / 1000:.4g}"))

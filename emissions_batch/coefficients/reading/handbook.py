@@ -123,7 +123,7 @@ class _Builder:
             elif field in (*FIELDS, "pollutant") and text.count("(") != text.count(")"):
                 self._fail(entry, "table-name-broken", row, field)
             elif field in (*FIELDS, "category", "pollutant", "unit") and UNKNOWN in text:
-                self._fail(entry, "table-row-unread", row, field)
+                self._fail(entry, "table-row-unread/sign", row, field)
         if is_blank(pollutant) and not re.search("固|危", category):
             self._fail(entry, "table-cell-empty", row, "pollutant")
         if found := self._read(entry, row, "coefficient", lambda: read_coefficient(figure)):
@@ -145,7 +145,7 @@ class _Builder:
                 self._fail(entry, "table-cell-empty", row, "technology")
             return
         if UNKNOWN in name:
-            self._fail(entry, "table-row-unread", row, "technology")
+            self._fail(entry, "table-row-unread/sign", row, "technology")
         place = row.place("efficiency")
         formula, page = read_k_formula(printed.get("k_formula", "")), place.sheet * (place.sheet != entry.place.sheet)
         if formula.kind == "other" and efficiency and formula.text not in self._formulas:

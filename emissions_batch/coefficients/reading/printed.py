@@ -99,7 +99,7 @@ class _Reader:
             self._lines, self._edition = [], ""
         for caption in grid.captions or ():
             if self._is_lost_row(caption):
-                yield Unread(Problem("table-row-unread", origin._replace(sheet=caption.page), caption.text))
+                yield Unread(Problem("table-row-unread/loose", origin._replace(sheet=caption.page), caption.text))
             else:
                 yield from self._note(caption.text)
         self._lines = self._lines[-3:]
@@ -132,7 +132,7 @@ class _Reader:
             if self._columns:
                 end = grid.rows[row + 1] if row + 1 < len(grid.rows) else np.inf
                 loose = (text for place, text in grid.loose.items() if grid.rows[row] <= place < end)
-                yield from (Unread(Problem("table-row-unread", here, text)) for text in loose)
+                yield from (Unread(Problem("table-row-unread/loose", here, text)) for text in loose)
 
     def _is_lost_row(self, caption: Caption) -> bool:
         is_like_row = (caption.is_loose and self._columns) or _UNIT_AND_FIGURE.search(caption.text)

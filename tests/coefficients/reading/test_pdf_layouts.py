@@ -173,7 +173,11 @@ def test_other_digits_do_not_join_a_coefficient(canvas, read, x, y, text):
 
 
 def unread(catalog):
-    return [(problem.place.sheet, problem.value) for problem in catalog.problems if problem.code == "table-row-unread"]
+    return [
+        (problem.place.sheet, problem.value)
+        for problem in catalog.problems
+        if problem.code.startswith("table-row-unread")
+    ]
 
 
 @pytest.mark.parametrize("row", [FIRING, WET, [*[""] * 8, "直排", "0"], [*[""] * 7, "1.6"]])
@@ -185,7 +189,7 @@ def test_a_row_outside_the_rules_is_reported_with_its_page(canvas, read, row, pa
     write_row(canvas, 2 if page == 1 else 0, row)
     catalog = read()
     assert unread(catalog) == [(f"第{page}页", " ".join(filter(None, row)))]
-    assert catalog.added[0].fault.code == "table-row-unread"
+    assert catalog.added[0].fault.code.startswith("table-row-unread")
 
 
 def test_a_figure_beside_a_row_sets_that_block_aside(canvas, read):
