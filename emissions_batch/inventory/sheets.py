@@ -20,17 +20,17 @@ _SHEET = ["source_file", "site", "year", "source_sheet"]
 _SUMS = ["generated", "emitted", "count"]
 
 
-class Summaries(NamedTuple):
+class SummarySheets(NamedTuple):
     lines: pd.Index
     """Those of the sheets that are surely summaries."""
     findings: Findings
 
 
-def find_summaries(lines: DataFrame[Lines], rows: DataFrame[Rows]) -> Summaries:
+def find_summaries(lines: DataFrame[Lines], rows: DataFrame[Rows]) -> SummarySheets:
     """A sheet is a summary if its name says so and it adds up to the file's other sheets. One sign is a doubt."""
     rows = rows[rows.groupby(["source_file", "kind"])["source_sheet"].transform("nunique") > 1]
     if rows.empty:
-        return Summaries(lines.index[:0], [])
+        return SummarySheets(lines.index[:0], [])
     lines = lines.loc[lines["row"].isin(rows["row"]), ["row", "method", "basis", "pollutant", "generated", "emitted"]]
     lines = lines.join(rows[[*_SHEET, *MONTHS]], on="row", validate="many_to_one")
     sheets = _beside_the_other_sheets(lines)
@@ -46,7 +46,7 @@ def find_summaries(lines: DataFrame[Lines], rows: DataFrame[Rows]) -> Summaries:
     lines = lines.join(verdicts, on=_SHEET, validate="many_to_one")
     sure, doubted = lines[lines["is_sure"]], lines[lines["is_doubted"] & ~lines["is_sure"]].drop_duplicates("row")
     findings = flag("rows-skipped/summary", sure.drop_duplicates(["source_file", "source_sheet"])["row"], "id")
-    return Summaries(sure.index, findings + flag("row-doubted/summary", doubted["row"], amount_field(doubted)))
+    return SummarySheets(sure.index, findings + flag("row-doubted/summary", doubted["row"], amount_field(doubted)))
 
 
 def _beside_the_other_sheets(lines: pd.DataFrame) -> pd.DataFrame:

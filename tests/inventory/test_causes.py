@@ -22,7 +22,7 @@ def test_each_cause_stands_once_and_the_full_list_follows(cli):
         ["technology-unlisted", 3, "s.csv L2", "可能影响"],
         ["field-disagrees", 1, "s.csv G7", "不影响"],
     ]
-    assert ["--ask" in row["处理办法"] for row in causes] == [False, False, False, True, False]
+    assert ["--ask" in row["处理办法"] for row in causes] == [False, True, True, True, False]
     assert len(sheet_rows("results.xlsx", "问题清单")) == len(pd.read_csv("findings.csv")) == 8
 
 

@@ -23,7 +23,7 @@ _SAME = 0.001
 _OF_STAGE = ["parameters", "product_amount", "product_unit", "material_amount", "material_unit"]
 
 
-class _Reading(NamedTuple):
+class _Multiplier(NamedTuple):
     """How a stated coefficient becomes an amount of pollutant."""
 
     basis: str
@@ -72,18 +72,18 @@ def differing_statements(
 def _per_coefficient(lines: pd.DataFrame, own: pd.DataFrame, entries: list[Entry]) -> pd.Series:
     """What a stated coefficient of 1 would generate. One without a unit is taken to have the table's."""
 
-    def reading(unit: str, number: int, result_unit: str, factor: float, *units: str) -> _Reading:
+    def reading(unit: str, number: int, result_unit: str, factor: float, *units: str) -> _Multiplier:
         if not unit:
-            return _Reading("", factor)
+            return _Multiplier("", factor)
         entry, (amount, per, noun) = entries[number], split_unit(unit)
         basis = basis_of(noun, entry.combination)
         basis = "" if basis == entry.unit.basis else basis
         given = {"": entry.unit.per.name, "product": units[0], "material": units[1]}[basis]
-        return _Reading(basis, conversion(given, per.name) * (result_factor(amount, result_unit) or math.nan))
+        return _Multiplier(basis, conversion(given, per.name) * (result_factor(amount, result_unit) or math.nan))
 
     units = own["product_unit"], own["material_unit"]
     found = tabulate_distinct(
-        reading, own["unit"], lines["entry"], lines["unit"], lines["factor"], *units, returns=_Reading
+        reading, own["unit"], lines["entry"], lines["unit"], lines["factor"], *units, returns=_Multiplier
     )
     amount = lines["activity"]
     for basis in ("product", "material"):

@@ -34,7 +34,7 @@ from emissions_batch.survey.forms.model import TIMES, Named
 _SUBJECT = ["source_file", "source_sheet", "source_row", "pollutant"]
 
 
-class _Figure(NamedTuple):
+class _DeclaredFigure(NamedTuple):
     number: int
     """Its position among the totals."""
     source_file: str
@@ -65,7 +65,7 @@ def audit_totals(
     if not totals:
         return Audit.empty(), []
     read, problems = _read(totals, names, default, catalog)
-    figures = pd.DataFrame(read, columns=list(_Figure._fields)).astype(_Figure.__annotations__)
+    figures = pd.DataFrame(read, columns=list(_DeclaredFigure._fields)).astype(_DeclaredFigure.__annotations__)
     table = figures.drop_duplicates(_SUBJECT).drop(columns=["number", "kind", "declared", "tolerance"])
     for kind in KINDS:
         own = figures[figures["kind"] == kind].drop_duplicates(_SUBJECT).rename(columns={"number": "field"})
@@ -89,7 +89,7 @@ def audit_totals(
 
 def _read(
     totals: Sequence[DeclaredTotal], names: DataFrame[Names], default: Period | None, catalog: Catalog
-) -> tuple[list[_Figure], list[Problem]]:
+) -> tuple[list[_DeclaredFigure], list[Problem]]:
     """The figures of the enterprises and pollutants that we have. An id decides; else a name that only one has."""
     ids = {key(own): own for own in names["enterprise_id"]}
     named = names.assign(name=names["name"].map(name_key)).drop_duplicates().drop_duplicates("name", keep=False)
@@ -115,7 +115,7 @@ def _read(
             continue
         whose = (*total.place[:2], total.row, own, _region(who["region"]), str(period), *period)
         tolerance = step / 2 + RELATIVE_TOLERANCE * declared
-        figures.append(_Figure(number, *whose, pollutant.name, pollutant.unit, total.kind, declared, tolerance))
+        figures.append(_DeclaredFigure(number, *whose, pollutant.name, pollutant.unit, total.kind, declared, tolerance))
     return figures, problems
 
 
@@ -192,10 +192,13 @@ def _not_audited(totals: Sequence[DeclaredTotal], audited: Set[Place]) -> list[P
     problems = []
     for sheet, own in cells[cells["is_audited"] | (cells["is_some"] != "")].groupby("sheet", sort=False):
         is_known = own.groupby("who")["is_audited"].transform("any")
-        lacking = {"enterprises": own["who"][~is_known], "pollutants": own["pollutant"][is_known & ~own["is_audited"]]}
+        lacking = {
+            "declared-not-audited/enterprises": own["who"][~is_known],
+            "declared-not-audited/pollutants": own["pollutant"][is_known & ~own["is_audited"]],
+        }
         problems += [
-            Problem(f"declared-not-audited/{what}", Place(*sheet), details={"listed": listing(found.unique())})
-            for what, found in lacking.items()
+            Problem(code, Place(*sheet), details={"listed": listing(found.unique())})
+            for code, found in lacking.items()
             if len(found)
         ]
     return problems

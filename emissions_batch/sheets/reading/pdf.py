@@ -29,7 +29,7 @@ _CELL_MARGINS = 12
 
 def read_pdf(data: bytes) -> list[Grid]:
     """Each grid is named after its page. The last has no cells, only the text after the last table."""
-    reader = _Reader()
+    reader = _PageReader()
     try:
         document = pdfplumber.open(BytesIO(data))
     except Exception as error:
@@ -48,7 +48,7 @@ def read_pdf(data: bytes) -> list[Grid]:
     return [*reader.grids, rest]
 
 
-class _Reader:
+class _PageReader:
     def __init__(self) -> None:
         self.grids: list[Grid] = []
         self.captions: list[Caption] = []

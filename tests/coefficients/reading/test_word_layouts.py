@@ -147,4 +147,4 @@ def test_each_table_in_a_frame_has_its_own_title(read):
 
 def test_a_row_typed_below_its_table_is_reported(read):
     catalog = read(HANDBOOK + paragraph("二氧化硫 千克/吨-产品 3 双碱法 80"))
-    assert [problem.code for problem in catalog.problems] == ["table-row-unread/sign"]
+    assert [problem.code for problem in catalog.problems] == ["table-row-unread/loose"]
