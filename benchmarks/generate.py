@@ -6,6 +6,7 @@ from itertools import count, islice
 from pathlib import Path
 from random import Random
 
+import openpyxl
 import xlsxwriter
 from stdnum.cn import uscc
 
@@ -65,6 +66,16 @@ def write_templates(folder: Path, files: int) -> None:
     folder.mkdir()
     for number, rows in enumerate(islice(enterprises(months=3), files)):
         write_template(CATALOG, "zh", {"stage": rows}, folder / f"{number:05}.xlsx")
+
+
+def fill_in(folder: Path) -> None:
+    """Type each last figure again, into forms that were sent out."""
+    for path in folder.rglob("*.xlsx"):
+        workbook = openpyxl.load_workbook(path)
+        for header in (cell for cell in workbook.active[8] if cell.value == "上期参考"):
+            for row in range(1, workbook.active.max_row - 7):
+                header.offset(row, -1).value = header.offset(row).value
+        workbook.save(path)
 
 
 def write_doubts(folder: Path, sites: int) -> None:

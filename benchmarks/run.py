@@ -118,6 +118,16 @@ def page(work: Path, repeat: int) -> None:
         subprocess.run([sys.executable, HERE / "page.py", source], check=True)
 
 
+def sending(work: Path, repeat: int) -> None:
+    """The forms are filled in with their last figures, and so saved by openpyxl."""
+    source, forms = generated(work / "2000-templates", "write_templates", 2000), work / "sent"
+    shutil.rmtree(forms, ignore_errors=True)
+    written = timed(*OURS, "template", "--from", source, "--period", "2026-04", "-o", forms)
+    print(f"2,000 forms written: {median([written])[1]}")
+    in_child(f"import generate, pathlib; generate.fill_in(pathlib.Path({str(forms)!r}))")
+    print(f"and read back: {median([timed(*OURS, 'check', forms) for _ in range(repeat)])[1]}")
+
+
 def doubts(work: Path, repeat: int) -> None:
     small, large = (
         [
@@ -188,7 +198,7 @@ def libreoffice(work: Path, repeat: int) -> None:
 
 BENCHMARKS: dict[str, Callable[[Path, int], None]] = {
     f.__name__: f
-    for f in (example, limit, compare, stated, page, doubts, review, workbook, folder, million, libreoffice)
+    for f in (example, limit, compare, stated, sending, page, doubts, review, workbook, folder, million, libreoffice)
 }
 
 if __name__ == "__main__":

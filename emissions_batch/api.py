@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from emissions_batch import pipeline
-from emissions_batch.comparison.changes import compare_results
+from emissions_batch.comparison.results import compare_results
 from emissions_batch.comparison.stored import read_results
 from emissions_batch.comparison.workbook import changes_table
 from emissions_batch.core.findings.codes import InputError
@@ -54,6 +54,11 @@ class Results:
     @property
     def monthly(self) -> pd.DataFrame:
         return self._table("monthly")
+
+    @property
+    def report(self) -> pd.DataFrame:
+        """The figures of the `month` that is being reported; empty without one."""
+        return self._table("report")
 
     @property
     def estimates(self) -> pd.DataFrame:
@@ -120,6 +125,7 @@ def run(
     lang: Lang = "zh",
     own_efficiency: bool | None = None,
     stated_coefficients: bool | None = None,
+    month: str | None = None,
 ) -> Results:
     """Account for survey files and folders. Nothing is written. Raises InputError if nothing can be done.
 
@@ -128,7 +134,7 @@ def run(
     if lang not in ("zh", "en"):
         raise ValueError(f"lang must be 'zh' or 'en', not {lang!r}")
     options = Options(_paths(coefficients), assume_k, own_efficiency, stated_coefficients)
-    request = intake.prepare(_paths(inputs), period, options)
+    request = intake.prepare(_paths(inputs), period, options, month)
     return Results(pipeline.compute(intake.read(request)), lang)
 
 

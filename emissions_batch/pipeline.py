@@ -26,6 +26,7 @@ from emissions_batch.inventory.audit.unlikely import unlikely_figures
 from emissions_batch.inventory.citations import cite_answers
 from emissions_batch.inventory.corrections import cite_corrections, record_corrections, still_not_counted
 from emissions_batch.inventory.counts import count_rows, row_outcomes
+from emissions_batch.inventory.earlier import with_the_month_first
 from emissions_batch.inventory.gaps import Gaps, find_gaps
 from emissions_batch.inventory.ledger import make_ledger
 from emissions_batch.inventory.misdating import (
@@ -108,6 +109,8 @@ def compute(intake: Intake) -> Inventory:
         *in_totals,
         *problems_of_run(status["entry"].dropna().unique(), standing["industry_code"].unique(), catalog),
     ]
+    located = locate(findings, problems, reviewed.cells, rows)
+    located, current = with_the_month_first(located, rows, gaps.missing, intake.request.month)
     return Inventory(
         intake=intake,
         catalog=catalog,
@@ -120,8 +123,10 @@ def compute(intake: Intake) -> Inventory:
         names=names,
         retired=retired_forms(accounted.rivals, rows),
         audit=in_audit_order(audit, totals),
-        findings=locate(findings, problems, reviewed.cells, rows),
-        rows=rows,
+        findings=located,
+        current=current,
+        survey=survey,
+        outcomes=outcomes,
         stakes=stakes,
         reviewed=reviewed,
         corrections=corrections,
@@ -210,7 +215,12 @@ def _check_periods(
     suspects = pd.concat([strays, repeats], join="inner", ignore_index=True)
     suspects = suspects[~accounted.reviewed.is_confirmed(suspects["row"], pd.Series("period", suspects.index))]
     gaps, in_gaps = find_gaps(
-        standing, intake.roster, strays["row"], presumed_months(suspects, rows), calendar.first_year
+        standing,
+        intake.roster,
+        strays["row"],
+        presumed_months(suspects, rows),
+        calendar.first_year,
+        intake.request.month,
     )
     in_stages = missing_stages(ledger, rows[outcomes["held"]], accounted.catalog.entries)
     return gaps, misdating_findings(strays, repeats, rows) + in_gaps + in_stages

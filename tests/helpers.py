@@ -176,6 +176,19 @@ def sheet_rows(path, name, header_row=3, formulas=False):
     return [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
 
 
+def fill_in(path, amounts=None, idle=False):
+    """Type into a form that we sent out: `amounts` by header in its first row, or else each last figure again."""
+    workbook = openpyxl.load_workbook(path)
+    for sheet in (sheet for sheet in workbook if sheet.sheet_state == "visible"):
+        sheet["B7"] = "是" if idle else "否"
+        for header in sheet[8]:
+            if header.value in (amounts or {}):
+                header.offset(1).value = amounts[header.value]
+            for row in range(1, sheet.max_row - 7) if amounts is None and header.value == "上期参考" else ():
+                header.offset(row, -1).value = header.offset(row).value
+    workbook.save(path)
+
+
 def dump_workbook(path):
     lines = []
     for sheet in openpyxl.load_workbook(path):

@@ -3,7 +3,7 @@
 import re
 
 from emissions_batch.coefficients.loading import load_catalog
-from emissions_batch.core.findings.codes import codes, public_code
+from emissions_batch.core.findings.codes import codes, message, public_code
 from emissions_batch.report.template.example import example_records
 from emissions_batch.report.template.workbook import write_template
 from emissions_batch.sheets.limits import LIMITS
@@ -25,11 +25,11 @@ def _columns(declared):
 
 
 def _findings(severity):
-    def wording(code, lang):
-        return re.sub(r"\{\w+\}", "…", f"{code.cause.get(lang)} {code.cure.get(lang)}")
+    def wording(name, lang):
+        return re.sub(r"\{\w+\}", "…", message(name, codes()[name].cause.get(lang), lang))
 
     rows = [
-        [f"`{public_code(name)}`", wording(code, "en"), wording(code, "zh")]
+        [f"`{public_code(name)}`", wording(name, "en"), wording(name, "zh")]
         for name, code in codes().items()
         if code.severity == severity
     ]

@@ -15,7 +15,7 @@ import openpyxl
 import pytest
 
 import emissions_batch
-from tests.helpers import PM, codes, emitted, write_csv, write_xlsx
+from tests.helpers import PM, codes, emitted, fill_in, loud, sheet_rows, write_csv, write_xlsx
 
 ROSTER = [
     ["企业编号", "企业名称", "曾用名", "行政区划代码", "乡镇", "行业代码", "报送频次"],
@@ -72,3 +72,40 @@ def test_twelve_months(cli):
     assert september["emitted"] == pytest.approx(275 + 82.5 + 825 * 30 / 92 + 2200 * 30 / 365)
     assert (september["due"], september["filed"]) == (4, 4)
     assert cli("run", "2026", "--strict").exit_code == 0
+
+
+def test_sending_reviewing_and_reporting_each_month(cli):
+    """The same county, on the forms that we send. M1 cuts 100 m³ more each month, and in May is out by 1,000.
+
+    M2 stands idle in February, and returns its April form untouched until May.
+    """
+    Path("2026").mkdir()
+    write_xlsx(Path("2026/企业名录.xlsx"), ROSTER)
+    for month in range(1, 13):
+        period, own = f"2026-{month:02}", 900 + 100 * month
+        assert cli("template", "--from", "2026", "--period", period, "-o", f"2026/{month}月").exit_code == 0
+        forms = {path.name[2]: path for path in Path(f"2026/{month}月").rglob("*.xlsx")}
+        assert len(forms) == 2 + (month % 3 == 0) + (month == 12)
+        amounts = {"甲": own * (1000 if month == 5 else 1), "乙": 2000, "丙": 3000, "丁": 8000}
+        for who, path in forms.items():
+            typed = {"原料用量": amounts[who]} | ({"颗粒物k值": 1} if who == "乙" else {})
+            if sheet_rows(path, "工段核算", 8)[0]["工段名称"] is None:  # its first form
+                typed |= {"工段名称": "下料", "原料单位": "立方米"} | (FILTER if who == "乙" else {})
+            is_idle = (who, month) == ("乙", 2)
+            if (who, month) != ("乙", 4):
+                fill_in(path, {} if is_idle else typed, is_idle)
+        if month == 5:
+            fill_in(next(Path("2026/4月").rglob("示例乙*")), {"原料用量": 2000, "颗粒物k值": 1})
+            cli("check", "2026", "--month", period, "--review", "2026/核实表.xlsx")
+            review = openpyxl.load_workbook("2026/核实表.xlsx")
+            review.active["G2"] = review.active["F2"].value
+            review.save("2026/核实表.xlsx")
+
+        results = emissions_batch.run("2026", month=period)
+        assert loud(results) == (["form-not-filled", "month-missing"] if month == 4 else [])
+        quarter = {3: 31 / 90, 6: 30 / 91, 9: 30 / 92, 12: 31 / 92}.get(month, 0) * 825
+        expected = 0.275 * own + (55 if month not in (2, 4) else 0) + quarter + (2200 * 31 / 365 if month == 12 else 0)
+        report = results.report.set_index("pollutant").loc[PM]
+        assert report["emitted"] == pytest.approx(expected)
+        assert report["estimated_missing"] == pytest.approx(55 * 1300 / 1200 if month == 4 else 0)
+    assert report["year_to_date"] == pytest.approx(0.275 * 18_600 + 11 * 55 + 3300 + 2200)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emissions_batch.comparison.changes import Stored
 from emissions_batch.comparison.excerpts import DistinctCells, top_rows
 from emissions_batch.comparison.reasons import OPTIONS
+from emissions_batch.comparison.results import Stored
 from emissions_batch.core.categoricals import choose_text, concat_keeping_categories, take_texts
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import SEVERITIES, InputError, Place, UnreadableError

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from emissions_batch.comparison.changes import PARTS, Comparison
 from emissions_batch.core.language import Lang, Text, listing
 from emissions_batch.core.values.numbers import show
+from emissions_batch.inventory.changes import PARTS, Comparison
 from emissions_batch.report.labels import HEADERS, LABELS, WORDS, shown, word
 from emissions_batch.sheets.writing.book import AMBER, PALE, SERIES, Book
 from emissions_batch.sheets.writing.table import Table

@@ -1,4 +1,4 @@
-"""Why two results differ: each change split into activity, coefficient, treatment, reuse and coverage."""
+"""Why two ledgers differ: each change split into activity, coefficient, treatment, reuse and coverage."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.comparison.reasons import differing_corrections, reasons_of
 from emissions_batch.core.categoricals import choose_text, concat_keeping_categories, in_alphabetical_order
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import UnreadableError
@@ -44,41 +43,6 @@ class Comparison(NamedTuple):
     """The corrections and the changed options that may explain a change."""
 
 
-class Stored(NamedTuple):
-    """What a results workbook gives back."""
-
-    lines: DataFrame[StoredLines]
-    incomplete: set[tuple[str, str]]
-    """The id and region of each enterprise that has rows held back."""
-    unread: int
-    """Errors that belong to no enterprise, such as a file that could not be read."""
-    corrections: pd.DataFrame
-    """Those that change a number: enterprise_id, source_sheet, source_row and their `words`."""
-    options: dict[str, str]
-
-
-def compare_results(old: Stored, new: Stored) -> Comparison:
-    """Each enterprise also says on which side errors `held_back` some of its rows: old, new, both or neither."""
-    found = compare_ledgers(old.lines, new.lines)
-
-    def side(*site: str) -> str:
-        if site in old.incomplete:
-            return "both" if site in new.incomplete else "old"
-        return "new" if site in new.incomplete else ""
-
-    table, corrections = found.enterprises, differing_corrections(old.corrections, new.corrections)
-    named = map_distinct(lambda enterprise: corrections.get(enterprise, ""), table["enterprise_id"])
-    table = table.assign(
-        held_back=map_distinct(side, table["enterprise_id"], table["region_code"]),
-        corrections=choose_text(table[PARTS].any(axis=1), named, ""),
-    )
-    return found._replace(
-        enterprises=EnterpriseChanges.validate(table, inplace=True),
-        unread=(old.unread, new.unread),
-        reasons=reasons_of(table, old.options, new.options),
-    )
-
-
 def compare_ledgers(old: DataFrame[StoredLines], new: DataFrame[StoredLines]) -> Comparison:
     """Pair each old line with a new one, split each pair's change into its causes, and sum these."""
     lines = _factored(concat_keeping_categories([old.assign(is_new=False), new.assign(is_new=True)]))
@@ -93,7 +57,8 @@ def _on_common_periods(lines: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
     """Ledgers that share a period are a revision, and pair period by period. Others pair stage by stage.
 
     So do two months beside the same yearly reports or a few late forms: there, most enterprises that are on both
-    sides share no period. Returns the lines with their `years`, and whether it is a revision.
+    sides share no period. A late form for another month is then paired with none of them, and shows as coverage.
+    Returns the lines with their `years`, and whether it is a revision.
     """
     old, new = (set(lines.loc[lines["is_new"] == is_new, "period"].unique()) for is_new in (False, True))
     shared, only_old, only_new = old & new, old - new, new - old
@@ -106,12 +71,17 @@ def _on_common_periods(lines: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
     on_both_sides = reports[reports.groupby(site)["is_new"].transform("nunique") == 2]
     shorter = on_both_sides[map_distinct(_length, on_both_sides["period"], returns=int) < 12]
     has_moved_on = shorter.groupby(site)["is_shared"].any().mean() < 0.5
-    is_revision = bool(shared) and not is_next and not has_moved_on
+    main = _main_periods(reports)
+    is_revision = bool(shared) and not is_next and not has_moved_on and not main
     by_stage = pd.Series(False, lines.index)
     if not is_revision:
         by_stage = lines.groupby([*site, "period"])["is_new"].transform("nunique") == 1
-
     moved = on_both_sides[~on_both_sides["is_shared"]] if len(on_both_sides) else reports
+    if main:
+        is_as_long = map_distinct(_length, lines["period"], returns=int) == _length(main[True])
+        by_stage = by_stage.mask(is_as_long, lines["period"].astype("str") == lines["is_new"].map(main))
+        moved = reports[reports["period"].astype("str") == reports["is_new"].map(main)]
+
     old_years, new_years = (
         {period[:4] for period in moved["period"][moved["is_new"] == side]} for side in (False, True)
     )
@@ -121,6 +91,24 @@ def _on_common_periods(lines: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
     if by_stage.any():
         lines = concat_keeping_categories([lines[~by_stage], _without_periods(lines[by_stage].reset_index(drop=True))])
     return lines, is_revision
+
+
+def _main_periods(reports: pd.DataFrame) -> dict[bool, str]:
+    """By `is_new`, the month or quarter that each side is about, if they differ. Else nothing.
+
+    A side is about the period that at least twice as many of its sites report as any other of that length.
+    """
+    main = {}
+    for is_new, own in reports.groupby("is_new"):
+        sites = own["period"].astype("str").value_counts()
+        top = sites.index[0]
+        alike = sites[[_length(period) == _length(top) for period in sites.index]]
+        if _length(top) < 12 and (alike.iloc[1:] <= alike.iloc[0] / 2).all():
+            main[bool(is_new)] = top
+    if len(set(main.values())) < 2 or _length(main[False]) != _length(main[True]):
+        return {}
+    is_kept = reports.loc[~reports["is_new"] & (reports["period"] == main[False]), "is_shared"]
+    return {} if is_kept.mean() > 0.5 else main
 
 
 def _by_enterprise(lines: pd.DataFrame) -> pd.DataFrame:

@@ -50,3 +50,8 @@ def still_not_counted(reviewed: Reviewed, is_accounted: pd.Series) -> list[Probl
     uses = [use for use in reviewed.matches.uses if use.entry.action == "counted" and use.reach == "cell"]
     failed = {use.entry.place: use.entry for use in uses if not is_accounted[use.target.row]}
     return [entry.problem("review-not-counted") for entry in failed.values()]
+
+
+def changed_rows(corrections: DataFrame[Corrections]) -> pd.Series:
+    """Those whose emissions rest on the review sheet."""
+    return corrections.loc[corrections["action"].isin(["corrected", "counted"]), "row"]

@@ -16,7 +16,7 @@ from emissions_batch.core.language import Lang
 from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.findings import Located
 from emissions_batch.core.schemas.lines import STATED, Ledger
-from emissions_batch.core.schemas.review import Corrections, Doubts, Soundness, Stakes
+from emissions_batch.core.schemas.review import Doubts, Soundness, Stakes
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.inventory.audit.expectation import PERIOD
@@ -127,14 +127,11 @@ def _one_for_each_place(found: pd.DataFrame) -> pd.DataFrame:
     return first.assign(severity=found.sort_values("severity").groupby("place")["severity"].first())
 
 
-def soundness(
-    effects: pd.DataFrame, ledger: DataFrame[Ledger], corrections: DataFrame[Corrections]
-) -> DataFrame[Soundness]:
-    """Several doubts about one row count once in each direction."""
+def soundness(effects: pd.DataFrame, ledger: DataFrame[Ledger], changed: pd.Series) -> DataFrame[Soundness]:
+    """`changed` are the corrected rows. Several doubts about one row count once in each direction."""
     keys = ["year", "pollutant"]
     rows = effects.assign(too_high=effects["effect"].clip(lower=0), too_low=(-effects["effect"]).clip(lower=0))
     rows = rows.groupby([*keys, "row"], as_index=False)[["too_high", "too_low"]].max()
-    changed = corrections.loc[corrections["action"].isin(["corrected", "counted"]), "row"]
     parts = [rows.astype({"pollutant": ledger["pollutant"].dtype})]
     for name, is_such in (("corrected", ledger["row"].isin(changed)), ("stated", ledger["method"] == STATED)):
         lines = ledger.loc[is_such & (ledger["unit"] == "kg"), [*keys, "emitted"]]

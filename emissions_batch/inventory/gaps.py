@@ -10,10 +10,10 @@ from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import Problem
 from emissions_batch.core.findings.flags import Findings, flag
 from emissions_batch.core.schemas.base import only_columns_of
-from emissions_batch.core.schemas.summaries import Coverage, MissingReports
+from emissions_batch.core.schemas.summaries import Coverage, KnownSites, MissingReports, SiteMonths
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period
-from emissions_batch.inventory.sites import WHO, who_by_site
+from emissions_batch.inventory.sites import CONTACT, WHO, known_sites
 from emissions_batch.inventory.summaries import at_every_level
 from emissions_batch.survey.cleaning.periods import MONTHS, each_month
 from emissions_batch.survey.roster.sites import Site
@@ -26,26 +26,42 @@ class Gaps(NamedTuple):
     missing: DataFrame[MissingReports]
     coverage: DataFrame[Coverage]
     problems: list[Problem]
+    sites: DataFrame[KnownSites]
+    months: DataFrame[SiteMonths]
 
 
 def find_gaps(
-    rows: DataFrame[Rows], roster: Sequence[Site], strays: pd.Series, presumed: pd.DataFrame, first_year: int
+    rows: DataFrame[Rows],
+    roster: Sequence[Site],
+    strays: pd.Series,
+    presumed: pd.DataFrame,
+    first_year: int,
+    month: Period | None,
 ) -> tuple[Gaps, Findings]:
     """`rows` are those that stand. One that is held back has still been filed.
 
     The rows that are `strays` make nothing due. Before the `first_year`, the roster makes nothing due.
     The `presumed` months of sites have probably come under a wrong date, and are not listed as missing.
+    The `month` that is being reported is due, even if nobody has filed it.
     """
-    rows = rows.loc[rows["enterprise_id"] != "", ["row", *_SITE_YEAR, *MONTHS, *WHO, "listed"]]
-    reports, known = _reports(rows[~rows["row"].isin(strays)]), _known_sites(rows, roster)
+    rows = rows.loc[rows["enterprise_id"] != "", ["row", *_SITE_YEAR, *MONTHS, *WHO, *CONTACT, "listed"]]
+    reports, known = _reports(rows[~rows["row"].isin(strays)]), known_sites(rows, roster)
     filed = each_month(reports)[_SITE_MONTH].drop_duplicates()
-    absent = each_month(_due(reports, known, first_year)).merge(filed, "left_anti", _SITE_MONTH, validate="many_to_one")
+    due = each_month(_due(reports, known, first_year, month))
+    absent = due.merge(filed, "left_anti", _SITE_MONTH, validate="many_to_one")
     unexplained = absent.merge(presumed, "left_anti", _SITE_MONTH, validate="many_to_one")
-    missing = _by_site_and_year(unexplained, reports, known)
+    missing = _in_order_of_chasing(_by_site_and_year(unexplained, reports, known), unexplained, month)
 
     late, silent = missing[missing["has_filed"]], missing[~missing["has_filed"]]
-    listed = MissingReports.validate(only_columns_of(missing, MissingReports), inplace=True)
-    gaps = Gaps(listed, _coverage(filed, absent, known), _never_filed(silent, roster))
+    months = pd.concat([filed.assign(filed=True), absent[_SITE_MONTH].assign(filed=False)], ignore_index=True)
+    gaps = Gaps(
+        missing=MissingReports.validate(only_columns_of(missing, MissingReports), inplace=True),
+        coverage=_coverage(months, known),
+        problems=_never_filed(silent[silent["listed"].notna()], roster),
+        sites=known,
+        months=SiteMonths.validate(months, inplace=True),
+    )
+    late = pd.concat([late, _last_seen(silent[silent["listed"].isna()], reports)], ignore_index=True)
     return gaps, flag("month-missing", late["row"].astype("int64"), "period", months=late["missing_months"])
 
 
@@ -56,50 +72,33 @@ def _reports(rows: pd.DataFrame) -> pd.DataFrame:
     return reports.assign(length=reports["last_month"] - reports["first_month"] + 1)
 
 
-def _known_sites(rows: pd.DataFrame, roster: Sequence[Site]) -> pd.DataFrame:
-    """By site: who it is, where it is `listed`, and the `length` that the roster gives its reports.
-
-    `opens` and `closes` are its first and last month, each as 12 × year + month.
-    The sites of the roster that have filed nothing are numbered after those that have.
-    """
-    filers = who_by_site(rows).assign(listed=rows.groupby("site")["listed"].first())
-    filed = set(filers["listed"].dropna())
-    silent = pd.DataFrame(
-        [(s.id or s.name, s.name, s.region, s.town, number) for number, s in enumerate(roster) if number not in filed],
-        columns=[*WHO, "listed"],
-    )
-    silent.index += max(filers.index, default=0) + 1
-    types = dict.fromkeys(WHO, "str") | {"listed": "Int64"}
-    known = pd.concat([filers.astype(types), silent.astype(types)])
-    sites = list(enumerate(roster))
-    return known.assign(
-        length=known["listed"].map({n: site.months for n, site in sites if site.months}),
-        opens=known["listed"]
-        .map({n: 12 * site.opens.year + site.opens.first for n, site in sites if site.opens})
-        .astype("float64"),
-        closes=known["listed"]
-        .map({n: 12 * site.closes.year + site.closes.last for n, site in sites if site.closes})
-        .astype("float64"),
-    )
-
-
-def _due(reports: pd.DataFrame, known: pd.DataFrame, first_year: int) -> pd.DataFrame:
+def _due(reports: pd.DataFrame, known: pd.DataFrame, first_year: int, month: Period | None) -> pd.DataFrame:
     """The periods that each site owes."""
-    due = _report_lengths(reports, known, first_year).merge(pd.DataFrame({"last_month": range(1, 13)}), how="cross")
+    spans = reports[["year", *MONTHS, "length"]].drop_duplicates()
+    if month:
+        spans = pd.concat([spans, pd.DataFrame([(*month, 1)], columns=spans.columns)])
+    lengths = _report_lengths(reports, known, spans.loc[spans["year"] >= first_year, "year"], month)
+    due = lengths.merge(pd.DataFrame({"last_month": range(1, 13)}), how="cross")
     due = due[due["last_month"] % due["length"] == 0]
     due["first_month"] = due["last_month"] - due["length"] + 1
     is_before = 12 * due["year"] + due["last_month"] < due["site"].map(known["opens"])
     is_after = 12 * due["year"] + due["first_month"] > due["site"].map(known["closes"])
-    return due[_has_come_due(due, reports) & ~is_before & ~is_after]
+    return due[_has_come_due(due, spans) & ~is_before & ~is_after]
 
 
-def _report_lengths(reports: pd.DataFrame, known: pd.DataFrame, first_year: int) -> pd.DataFrame:
-    """How long a site's reports are in each year: as the roster says, or else as its shortest month or quarter."""
-    habits = reports.groupby(_SITE_YEAR, as_index=False)["length"].min()
+def _report_lengths(reports: pd.DataFrame, known: pd.DataFrame, years: pd.Series, month: Period | None) -> pd.DataFrame:
+    """How long a site's reports are in each year: as the roster says, or else as its shortest month or quarter.
+
+    A site that filed in the last quarter of the year before the reported month is taken to go on.
+    """
+    habits = reports.groupby(_SITE_YEAR, as_index=False).agg({"length": "min", "last_month": "max"})
+    if month:
+        going_on = habits[(habits["year"] == month.year - 1) & (habits["last_month"] > 9)].assign(year=month.year)
+        habits = pd.concat([habits, going_on]).drop_duplicates(_SITE_YEAR)
     unlisted = habits[habits["length"].isin([1, 3]) & habits["site"].map(known["length"]).isna()]
     listed = known["length"].dropna().astype("int64").rename_axis("site").reset_index()
-    years = reports.loc[reports["year"] >= first_year, ["year"]].drop_duplicates()
-    return pd.concat([unlisted, listed.merge(years, how="cross")])
+    every_year = listed.merge(years.drop_duplicates().to_frame(), how="cross")
+    return pd.concat([unlisted.drop(columns="last_month"), every_year])
 
 
 def _has_come_due(periods: pd.DataFrame, reports: pd.DataFrame) -> pd.Series:
@@ -123,10 +122,25 @@ def _by_site_and_year(absent: pd.DataFrame, reports: pd.DataFrame, known: pd.Dat
     names = map_distinct(lambda *period: str(Period(*period)), periods["year"], *(periods[name] for name in MONTHS))
     periods["missing_months"] = names.astype("str")
     missing = periods.groupby(_SITE_YEAR, as_index=False)["missing_months"].agg(", ".join)
-    missing = missing.join(known[[*WHO, "listed"]], on="site", validate="many_to_one")
+    missing = missing.join(known[[*WHO, *CONTACT, "listed"]], on="site", validate="many_to_one")
     last_rows = reports[["row", *_SITE_YEAR]].drop_duplicates(_SITE_YEAR, keep="last")
     missing = missing.merge(last_rows, "left", _SITE_YEAR, validate="one_to_one")
     return missing.assign(has_filed=missing["row"].notna())
+
+
+def _in_order_of_chasing(missing: pd.DataFrame, absent: pd.DataFrame, month: Period | None) -> pd.DataFrame:
+    """Those that owe the reported month come first, and then each town's stand together."""
+    now = absent[(absent["year"] == month.year) & (absent["month"] == month.first)] if month else absent[:0]
+    is_now = missing["site"].isin(now["site"]) & missing["year"].isin(now["year"])
+    order = missing.assign(owes_month=is_now, has_no_town=missing["town"] == "")
+    keys = ["owes_month", "region_code", "has_no_town", "town"]
+    return order.sort_values(keys, ascending=[False, True, True, True], kind="stable", ignore_index=True)
+
+
+def _last_seen(silent: pd.DataFrame, reports: pd.DataFrame) -> pd.DataFrame:
+    """A site off the roster that has filed nothing this year is pointed to by its last `row` of the year before."""
+    last = reports.sort_values(["year", "last_month"]).drop_duplicates("site", keep="last").set_index("site")["row"]
+    return silent.assign(row=silent["site"].map(last))
 
 
 def _never_filed(silent: pd.DataFrame, roster: Sequence[Site]) -> list[Problem]:
@@ -143,8 +157,8 @@ def _never_filed(silent: pd.DataFrame, roster: Sequence[Site]) -> list[Problem]:
     ]
 
 
-def _coverage(filed: pd.DataFrame, absent: pd.DataFrame, known: pd.DataFrame) -> DataFrame[Coverage]:
-    months = pd.concat([filed.assign(due=1, filed=1), absent[_SITE_MONTH].assign(due=1, filed=0)])
+def _coverage(months: pd.DataFrame, known: pd.DataFrame) -> DataFrame[Coverage]:
+    months = months.assign(due=1).astype({"filed": "int64"})
     months = months.join(known["region_code"].astype("category"), on="site", validate="many_to_one")
     keys = ["region_code", "year", "month"]
     counties = months.groupby(keys, as_index=False)[["due", "filed"]].sum()

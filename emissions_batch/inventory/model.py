@@ -26,11 +26,15 @@ from emissions_batch.core.schemas.summaries import (
 )
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory import monthly, summaries
+from emissions_batch.inventory.area import Area, area_of
 from emissions_batch.inventory.audit.potential import reduction_potential
 from emissions_batch.inventory.causes import by_cause
+from emissions_batch.inventory.corrections import changed_rows
 from emissions_batch.inventory.counts import RowCounts
 from emissions_batch.inventory.doubts import effects_of, open_doubts, soundness
 from emissions_batch.inventory.gaps import Gaps
+from emissions_batch.inventory.month_report import MonthReport, month_report
+from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.intake import Intake, Request
 from emissions_batch.survey.review.applying import Reviewed
 
@@ -50,7 +54,11 @@ class Inventory:
     retired: DataFrame[RetiredForms]
     audit: DataFrame[Audit]
     findings: DataFrame[Located]
-    rows: DataFrame[Rows]
+    current: int
+    """So many of the findings, the first, are not about earlier months than the one that is being reported."""
+    survey: Survey
+    outcomes: pd.DataFrame
+    """Whether each row is accounted, held or skipped."""
     stakes: DataFrame[Stakes]
     reviewed: Reviewed
     corrections: DataFrame[Corrections]
@@ -58,6 +66,22 @@ class Inventory:
     @property
     def request(self) -> Request:
         return self.intake.request
+
+    @property
+    def rows(self) -> DataFrame[Rows]:
+        return self.survey.rows
+
+    @cached_property
+    def area(self) -> Area:
+        return area_of(self.gaps.sites["region_code"])
+
+    @cached_property
+    def month_report(self) -> MonthReport | None:
+        if not self.request.month:
+            return None
+        held, corrected = self.rows[self.outcomes["held"]], changed_rows(self.corrections)
+        effects = self._effects[self._effects["finding"].map(self.findings["code"]) != "month-missing"]
+        return month_report(self.request.month, self.ledger, self.gaps.months, held, corrected, effects)
 
     @cached_property
     def regions(self) -> DataFrame[Regions]:
@@ -89,16 +113,16 @@ class Inventory:
 
     @cached_property
     def causes(self) -> DataFrame[Causes]:
-        return by_cause(self.findings)
+        return by_cause(self.findings[: self.current])
 
     @cached_property
     def doubts(self) -> DataFrame[Doubts]:
         forms = [file.name for file in self.intake.files if file.role == "input"]
-        return open_doubts(self.findings, self._effects, self.rows, forms)
+        return open_doubts(self.findings[: self.current], self._effects, self.rows, forms)
 
     @cached_property
     def soundness(self) -> DataFrame[Soundness]:
-        return soundness(self._effects, self.ledger, self.corrections)
+        return soundness(self._effects, self.ledger, changed_rows(self.corrections))
 
     @cached_property
     def _effects(self) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import message, public_code
 from emissions_batch.core.language import Lang, localise
 from emissions_batch.core.schemas.lines import AMOUNTS
+from emissions_batch.core.schemas.summaries import MonthFigures
 from emissions_batch.inventory.model import Inventory
 from emissions_batch.report.output import Writer, export_paths
 from emissions_batch.report.review import open_lines
@@ -147,6 +148,16 @@ def _corrections(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     return _pick(table.assign(source_row=table["source_row"].astype("Int64").replace(0, pd.NA)), CORRECTIONS)
 
 
+def _report(inventory: Inventory, lang: Lang) -> pd.DataFrame:
+    """Empty unless a month is being reported."""
+    report = inventory.month_report
+    figures = report.figures if report else MonthFigures.empty()
+    names = ["pollutant", "unit", "emitted", "previous_month", "same_month_last_year", "year_to_date", "like_for_like"]
+    names += ["estimated_missing", "like_for_like_last_year", "generated", "allocated", "stated", "corrected"]
+    names += ["too_high", "too_low", "region_code", "month", "reference_only"]
+    return _pick(figures.assign(region_code=inventory.area.code, month=str(inventory.request.month)), names)
+
+
 def review_table(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     """The open doubts, as the review sheet lists them."""
     names = {"file": "source_file", "sheet": "source_sheet", "row": "source_row", "enterprise": "enterprise_name"}
@@ -188,6 +199,7 @@ TABLES: dict[str, Callable[[Inventory, Lang], pd.DataFrame]] = {
     "audit": _audit,
     "findings": _findings,
     "corrections": _corrections,
+    "report": _report,
 }
 
 
@@ -229,7 +241,7 @@ def export_writers(folder: Path, inventory: Inventory, lang: Lang) -> dict[Path,
     def write(name: str, path: Path) -> None:
         write_csv(TABLES[name](inventory, lang), path)
 
-    return {path: partial(write, name) for name, path in export_paths(folder).items()}
+    return {path: partial(write, name) for name, path in export_paths(folder, bool(inventory.request.month)).items()}
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -27,6 +27,14 @@ region_name | 地区 | Region
 town | 乡镇 | Town
 working | 累计数差分 | Running total differenced | source
 has_filed | 本年报过 | Filed this year
+owes_month | 本月未报 | Owes this month
+contact | 联系人 | Contact
+phone | 联系电话 | Telephone
+period_key | 时段键 | Period key | key
+site_key | 厂区键 | Site key | key
+part_key | 分区键 | Part key | key
+with_month_before | 上月可比 | Also the month before | key
+with_year_before | 上年可比 | Also a year before | key
 held_back | 有行因错误暂缓 | Rows held back
 not_covered | 未覆盖的行业 | Industries not covered
 town_key | 乡镇键 | Town key | key
@@ -166,6 +174,7 @@ WORDS: dict[str, Mapping[Any, Text]] = {
     "action": {"corrected": Text("更正", "corrected")} | VERDICTS,
     "complete": {True: YES, False: NO},
     "has_filed": {True: YES, False: NO},
+    "owes_month": {True: YES, False: NO},
     "town": {"": Text("（未分乡镇）", "(not assigned)")},
     "held_back": {
         "old": Text("原结果", "in the old"),
@@ -177,7 +186,12 @@ WORDS: dict[str, Mapping[Any, Text]] = {
     "year": {0: UNKNOWN},
     "region_code": {"unknown": UNKNOWN},
     "region_name": {"unknown": UNKNOWN},
-    "level": {"province": Text("省", "province"), "city": Text("地市", "city"), "county": Text("区县", "county")},
+    "level": {
+        "province": Text("省", "province"),
+        "city": Text("地市", "city"),
+        "county": Text("区县", "county"),
+        "town": Text("乡镇", "town"),
+    },
     "basis": {
         "product": Text("产品", "product"),
         "material": Text("原料", "material"),

@@ -17,6 +17,7 @@ from xlsxwriter.exceptions import OverlappingRange
 
 from emissions_batch.core.language import Lang, localise
 from emissions_batch.inventory.model import Inventory
+from emissions_batch.report.naming import file_name, site_paths
 from emissions_batch.report.output import Writer
 from emissions_batch.report.working import finding_step
 from emissions_batch.sheets.files import Source, display_name, exists, real
@@ -25,31 +26,40 @@ from emissions_batch.sheets.reading.formats import read_file
 from emissions_batch.sheets.writing.annotating import Mark, annotated
 from emissions_batch.sheets.writing.book import AMBER, RED, write_text
 
-_UNFIT_FOR_NAMES = re.compile(r'[<>:"\\|?*\x00-\x1f]|^\.+$')
-
 
 def mark_writers(
     folder: Path, inputs: Sequence[Path], inventory: Inventory, lang: Lang
 ) -> tuple[dict[Path, Writer], list[Path]]:
     """The copies to write, and those that someone has edited and that therefore stay as they are."""
-    findings = inventory.findings
-    faults = findings[(findings["severity"] != "notice") & (findings["cell"] != "")]
+    findings = inventory.findings[: inventory.current]
+    # A report that is missing is no fault of the form at which its finding stands.
+    faults = findings[
+        (findings["severity"] != "notice") & (findings["cell"] != "") & (findings["code"] != "month-missing")
+    ]
     faults = faults[~faults["source_file"].isin([file.name for file in inventory.intake.files if file.role != "input"])]
     sources = {source.name: source for source in inventory.request.sources}
     originals, top = {real(source.path) for source in sources.values()}, _common_folder(inputs)
     writers: dict[Path, Writer] = {}
-    taken, kept = set[str](), []
+    taken, kept, whose = set[str](), [], _folders_by_site(inventory) if inventory.request.month else {}
     for name, found in sorted(faults.groupby("source_file"), key=lambda item: (not item[0].endswith("xlsx"), item[0])):
         path = PurePosixPath(name)
         source = next((sources[str(outer)] for outer in (path, *path.parents) if str(outer) in sources), None)
         if not source:  # it is a coefficient table
             continue
-        copy = folder / _unused(_copy_name(source, name, top), taken)
+        own = _copy_name(source, name, top)
+        copy = folder / _unused(whose[name] / own.name if name in whose else own, taken)
         if exists(copy) and real(copy) not in originals and not _is_as_written(copy):
             kept.append(copy)
         else:
             writers[copy] = partial(_write_copy, source, name, found, lang)
     return writers, kept
+
+
+def _folders_by_site(inventory: Inventory) -> dict[str, PurePosixPath]:
+    """For each file that is one site's: a folder named after the site, within that of its town."""
+    files = inventory.rows[["source_file", "site"]].drop_duplicates().drop_duplicates("source_file", keep=False)
+    paths = site_paths(inventory.gaps.sites, inventory.area)
+    return {file: paths[site] for file, site in files.itertuples(index=False) if site in paths}
 
 
 def _common_folder(inputs: Sequence[Path]) -> Path | None:
@@ -68,7 +78,7 @@ def _copy_name(source: Source, name: str, top: Path | None) -> PurePosixPath:
     """The file's path below the inputs. An archive becomes a folder."""
     path = _absolute(source.path)
     within = display_name(path.relative_to(top or path.anchor)) + name.removeprefix(source.name)
-    *folders, file = (_UNFIT_FOR_NAMES.sub("_", part) for part in within.split("/") if part)
+    *folders, file = (file_name(part) for part in within.split("/") if part)
     suffix = ".xlsm" if file.lower().endswith(".xlsm") else ".xlsx"
     stem = PurePosixPath(file).stem.encode()[:230].decode(errors="ignore")
     return PurePosixPath(*(re.sub(r"(?i)\.zip$", "", part) or "_" for part in folders), stem + suffix)
@@ -99,7 +109,7 @@ def _write_copy(source: Source, name: str, findings: pd.DataFrame, lang: Lang, p
     document = next(document for document in read_file(source.path, source.name) if document.name == name)
     marks: dict[str, dict[str, Mark]] = {}
     for (sheet, address), found in findings.groupby(["source_sheet", "cell"]):
-        steps = (finding_step(item, lang, for_enterprise=True) for item in found.itertuples())
+        steps = (finding_step(item, lang, is_plain=True) for item in found.itertuples())
         text = "\n".join(f"{localise(step.label, lang)}: {step.working}" for step in steps)
         marks.setdefault(sheet, {})[address] = Mark(RED if (found["severity"] == "error").any() else AMBER, text)
     if document.xlsx:

@@ -15,6 +15,10 @@ from emissions_batch.survey.review.matching import version_of
 from emissions_batch.survey.review.workbook import write_review
 
 _APPLIED = Text("已采用。", "Applied.")
+_EARLIER = Text(
+    "本表只列 {month} 的疑点。以往月份还有 {count:,} 项未解决，不指定月份即可全部列出。",
+    "Only the doubts of {month} are listed. {count:,} are still open from earlier months: name no month to list all.",
+)
 
 
 def open_lines(inventory: Inventory, lang: Lang) -> list[dict[str, Any]]:
@@ -26,7 +30,12 @@ def review_writer(inventory: Inventory, lang: Lang, path: Path, added: Sequence[
     stored = _as_the_run_found_them(rows_in_file(REVIEW, path), inventory, lang)
     paths = inventory.intake.paths
     doubts = [line | {"file": paths.written(line["file"], path.parent)} for line in open_lines(inventory, lang)]
-    return lambda temporary: write_review(doubts, [*stored, *added], lang, temporary)
+    return lambda temporary: write_review(doubts, [*stored, *added], _earlier(inventory), lang, temporary)
+
+
+def _earlier(inventory: Inventory) -> Text | None:
+    count = (inventory.findings["severity"][inventory.current :] != "notice").sum()
+    return _EARLIER.format(month=inventory.request.month, count=count) if count else None
 
 
 def _as_the_run_found_them(stored: Sequence[BureauRow], inventory: Inventory, lang: Lang) -> list[BureauRow]:

@@ -72,4 +72,4 @@ def _amounts(found: pd.DataFrame, column: str, with_year: bool) -> Text:
 
 def tonnes(kg: float) -> str:
     """To the kilogram, and a small amount to four digits."""
-    return show(round(kg / 1000, 3) if abs(kg) >= 1000 else float(f"{kg / 1000:.4g}"))
+    return show(round(kg / 1000, 3) if abs(kg) >= 100 else float(f"{kg / 1000:.4g}"))

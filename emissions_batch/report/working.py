@@ -8,7 +8,7 @@ import pandas as pd
 from rapidfuzz import process
 
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.findings.codes import InputError, Place, message
+from emissions_batch.core.findings.codes import InputError, Place, message, plain_message
 from emissions_batch.core.findings.flags import row_name
 from emissions_batch.core.language import Lang, Text, listing
 from emissions_batch.core.schemas.lines import STATED
@@ -134,9 +134,10 @@ def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang) -> Itera
         )
 
 
-def finding_step(found: Any, lang: Lang, for_enterprise: bool = False) -> Step:
-    """An enterprise is not told of --ask, which is the bureau's way to mend a finding."""
-    text = message(found.code, getattr(found, f"cause_{lang}"), lang, bool(found.topic) and not for_enterprise)
+def finding_step(found: Any, lang: Lang, is_plain: bool = False) -> Step:
+    """A plain one names no flag or command."""
+    cause = getattr(found, f"cause_{lang}")
+    text = plain_message(found.code, cause, lang) if is_plain else message(found.code, cause, lang, bool(found.topic))
     return Step(WORDS["severity"][found.severity], text, str(Place(found.source_file, found.source_sheet, found.cell)))
 
 

@@ -30,6 +30,9 @@ if TYPE_CHECKING:
 
 _BAD_K = Text("--assume-k 应在 0 到 1 之间，而不是 {k}。", "--assume-k must be from 0 to 1, not {k}.")
 _BAD_PERIOD = Text("无法使用所给的统计期：", "The period cannot be used:")
+_NO_MONTH = Text(
+    "--month 应是一个月，如 2026-03，而不是 {month}。", "--month must be one month, such as 2026-03, not {month}."
+)
 _NAMED_LIKE_SETTINGS = re.compile("设置|settings", re.IGNORECASE)
 _NOTHING = Text("没有找到可核算的调查数据。", "No survey rows were found.")
 
@@ -42,6 +45,8 @@ class Request:
     sources: list[Source]
     options: Options = field(default_factory=Options)
     period: Period | None = None
+    month: Period | None = None
+    """The one that is being reported. It changes no emission."""
     tables: list[Path] = field(default_factory=list)
     """The files of the added coefficient tables."""
     started: dt.datetime = field(default_factory=lambda: dt.datetime.now().astimezone())
@@ -84,17 +89,23 @@ class Intake:
     """Inputs and added tables: no output may replace one."""
 
 
-def prepare(inputs: Sequence[Path], period: str | None, options: Options) -> Request:
+def prepare(inputs: Sequence[Path], period: str | None, options: Options, month: str | None = None) -> Request:
     """All that is quick, and can stop a run before the long work starts."""
     if options.assume_k is not None and not 0 <= options.assume_k <= 1:
         raise InputError(_BAD_K.format(k=options.assume_k))
-    try:
-        default = parse_period(period) if period else None
-    except UnreadableError as error:
-        raise InputError(_BAD_PERIOD, [Problem(error.code, Place("--period"), period or "")]) from None
+    default, reported = period_option(period, "--period"), period_option(month, "--month")
+    if reported and reported.length > 1:
+        raise InputError(_NO_MONTH.format(month=month))
     options = options._replace(coefficients=tuple(options.coefficients or ()) or None)
     sources, catalog = find_files(inputs), load_catalog(options.coefficients or ()).require_sound()
-    return _without_tables(Request(catalog, sources, options, default))
+    return _without_tables(Request(catalog, sources, options, default, reported))
+
+
+def period_option(text: str | None, flag: str) -> Period | None:
+    try:
+        return parse_period(text) if text else None
+    except UnreadableError as error:
+        raise InputError(_BAD_PERIOD, [Problem(error.code, Place(flag), text or "")]) from None
 
 
 def _without_tables(request: Request) -> Request:
@@ -109,8 +120,12 @@ def read(
     parallel: bool = False,
     advance: Callable[[int], None] = lambda files: None,
     trial: Sequence[Answer] = (),
+    may_be_empty: bool = False,
 ) -> Intake:
-    """`trial` are suggestions to be taken as answers, for a look at the questions that would follow."""
+    """`trial` are suggestions to be taken as answers, for a look at the questions that would follow.
+
+    Where it `may_be_empty`, a roster without any survey will do.
+    """
     request, contents, in_settings = _read_under_settings(request, parallel, advance)
     catalog, paths = request.catalog, FormPaths(request.sources, [content.name for content in contents])
     given, in_answers = check_answers([as_answer(row) for row in _bureau_rows(contents, "answers")], catalog)
@@ -125,7 +140,7 @@ def read(
     sheets = [sheet for content in contents for sheet in content.sheets]
     problems = in_settings + in_answers + in_review + in_roster
     problems += [problem for content in contents for problem in _problems_of(content)]
-    if not any(sheet.blocks for sheet in sheets):
+    if not any(sheet.blocks for sheet in sheets) and not (may_be_empty and roster):
         raise InputError(_NOTHING, problems)
     from emissions_batch.survey.cleaning.cells import Cells  # only now is pandas needed
 
@@ -223,7 +238,10 @@ def _versions_of(content: FileContent) -> dict[Place, str]:
 
 
 def _problems_of(content: FileContent) -> list[Problem]:
-    return [*content.problems, *(problem for sheet in content.sheets for problem in sheet.problems)]
+    """A form of several sheets that is not filled in at all is said so once."""
+    problems = [*content.problems, *(problem for sheet in content.sheets for problem in sheet.problems)]
+    blank = [problem for problem in problems if problem.code == "form-not-filled" and not content.has_rows]
+    return [problem for problem in problems if problem not in blank[1:]]
 
 
 def _roles_of(content: FileContent) -> list[FileRead]:

@@ -55,7 +55,12 @@ class FileContent:
 
     @property
     def is_void(self) -> bool:
-        return any(problem.code == "rows-skipped/void" for sheet in self.sheets for problem in sheet.problems)
+        """It has rows, but they are withdrawn or not filled in."""
+        return any(
+            problem.code in ("rows-skipped/void", "form-not-filled")
+            for sheet in self.sheets
+            for problem in sheet.problems
+        )
 
     @property
     def has_rows(self) -> bool:

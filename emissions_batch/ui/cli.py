@@ -85,6 +85,17 @@ StatedCoefficients = Annotated[
         ),
     ),
 ]
+Month = Annotated[
+    str | None,
+    typer.Option(
+        "--month",
+        metavar="M",
+        help=_help(
+            "正在上报的月份，如 2026-03。不改变排放量。",
+            "The month being reported, such as 2026-03. It changes no emission.",
+        ),
+    ),
+]
 Ask = Annotated[
     Path | None,
     typer.Option(
@@ -173,6 +184,7 @@ def run(
     stated_coefficients: StatedCoefficients = None,
     ask: Ask = None,
     review: Review = None,
+    month: Month = None,
     strict: Strict = False,
     lang: LanguageOption = None,
 ) -> None:
@@ -182,7 +194,7 @@ def run(
 
         workbook = None if no_workbook else output
         options = Options(coefficients, assume_k, own_efficiency, stated_coefficients)
-        job = Job(*session, inputs, period, options, output=workbook, export=export, ask=ask, review=review)
+        job = Job(*session, inputs, period, options, month, output=workbook, export=export, ask=ask, review=review)
         inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 
@@ -211,12 +223,32 @@ def template(
             "--industry", metavar="CODE", help=_help("只列出这个行业，可多次给出。", "Only this industry. Repeatable.")
         ),
     ] = None,
+    forms: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from",
+            metavar="INPUT",
+            help=_help(
+                "按这些已有的报表，为每家应报企业写一份填好的表，放入 -o 指定的文件夹。",
+                "From these earlier forms, write a filled-in form for each site that is due, into the folder after -o.",
+            ),
+        ),
+    ] = None,
+    period: Annotated[
+        str | None,
+        typer.Option("--period", metavar="P", help=_help("这些表的统计期。", "The period that those forms are for.")),
+    ] = None,
     coefficients: Tables = None,
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
         from emissions_batch.ui.commands import tables
 
+        if forms or period:
+            from emissions_batch.ui.commands.sending import send
+
+            is_alone = not (example or roster or settings or industry)
+            raise typer.Exit(send(*session, forms or [], period, coefficients, output, is_alone))
         if settings:
             return tables.settings(*session, output or Path("设置.xlsx"), is_alone=not (example or roster))
         output = output or Path("企业名录.xlsx" if roster else "survey.xlsx")
@@ -278,6 +310,7 @@ def check(
     stated_coefficients: StatedCoefficients = None,
     ask: Ask = None,
     review: Review = None,
+    month: Month = None,
     strict: Strict = False,
     lang: LanguageOption = None,
 ) -> None:
@@ -286,7 +319,7 @@ def check(
         from emissions_batch.ui.commands.job import Job
 
         options = Options(coefficients, assume_k, own_efficiency, stated_coefficients)
-        job = Job(*session, inputs, period, options, mark=mark, ask=ask, review=review)
+        job = Job(*session, inputs, period, options, month, mark=mark, ask=ask, review=review)
         inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 

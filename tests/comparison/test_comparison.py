@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import emissions_batch
-from emissions_batch.comparison.changes import compare_ledgers
+from emissions_batch.inventory.changes import compare_ledgers
 from tests.helpers import COD, DATA, PM, VOCS, cutting, emitted, printing, spraying, washing
 from tests.steps import on_rows
 from tests.test_properties import surveys

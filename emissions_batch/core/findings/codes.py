@@ -24,6 +24,8 @@ class Code(NamedTuple):
     severity: str
     cause: Text
     cure: Text
+    bureau_cure: Text
+    """What the bureau can do besides, with its flags and its own sheets. It may be empty."""
     one_cause: bool
     changes_numbers: bool
     stake: str
@@ -38,6 +40,7 @@ def codes() -> dict[str, Code]:
             entry["severity"],
             Text(entry["zh"][0], entry["en"][0]),
             Text(entry["zh"][1], entry["en"][1]),
+            Text("".join(entry["zh"][2:]), "".join(entry["en"][2:])),
             entry.get("one_cause", False),
             entry.get("changes_numbers", entry["severity"] != "notice"),
             entry.get("stake", "held" if entry["severity"] == "error" else "distance"),
@@ -53,13 +56,19 @@ def public_code(name: str) -> str:
 
 
 def cure(code: str, lang: Lang, is_question: bool = False) -> str:
-    own = codes()[code].cure
-    return Text("{own}{ask}", "{own} {ask}").format(own=own, ask=_ASK).get(lang) if is_question else own.get(lang)
+    """All that can be done, as the terminal and the results say it."""
+    ways = [codes()[code].cure, codes()[code].bureau_cure, *([_ASK] if is_question else [])]
+    return ("" if lang == "zh" else " ").join(filter(None, (way.get(lang) for way in ways)))
 
 
 def message(code: str, cause: str, lang: Lang, is_question: bool = False) -> str:
     """A finding's cause, followed by its cure."""
     return f"{cause} {cure(code, lang, is_question)}"
+
+
+def plain_message(code: str, cause: str, lang: Lang) -> str:
+    """The same for a reader who has no command line: no flags and no commands."""
+    return f"{cause} {codes()[code].cure.get(lang)}"
 
 
 class Question(NamedTuple):

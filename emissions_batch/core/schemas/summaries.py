@@ -88,6 +88,33 @@ class MissingReports(Schema):
     year: int
     missing_months: str  # the periods, as a list in words
     has_filed: bool  # anything in that year
+    owes_month: bool  # the one that is being reported
+    contact: str
+    phone: str
+
+
+class KnownSites(Schema):
+    """Every site that has filed or is on the roster. Its index is the site."""
+
+    enterprise_id: str
+    enterprise_name: str
+    region_code: str
+    town: str
+    contact: str
+    phone: str
+    listed: pd.Int64Dtype = pa.Field(nullable=True)  # its position in the roster, which gives the rest
+    length: float = amount()  # of its reports, in months
+    opens: float = amount()  # its first and its last month, each as 12 × year + month
+    closes: float = amount()
+
+
+class SiteMonths(Schema):
+    """Each month for which a site's report has come or is due."""
+
+    site: int
+    year: int
+    month: int
+    filed: bool
 
 
 class Coverage(Schema):
@@ -118,6 +145,27 @@ class Trend(Schema):
     emitted: float = amount()
     allocated: float = amount()
     reported: float  # the rest of emitted, which was reported by month
+
+
+class MonthFigures(Schema):
+    """One pollutant in the month that is reported. Longer periods count by their days."""
+
+    pollutant: Category
+    unit: Category
+    generated: float = amount()
+    emitted: float = amount()
+    previous_month: float = amount()
+    same_month_last_year: float = amount()
+    year_to_date: float = amount()
+    like_for_like: float = pa.Field(nullable=True)  # the change on the month before, among sites accounted in both
+    like_for_like_last_year: float = pa.Field(nullable=True)
+    estimated_missing: float = amount()  # for sites that are due, but absent or held back; no part of emitted
+    allocated: float = amount()  # the parts of emitted that were spread from longer periods,
+    stated: float = amount()  # that rest on stated coefficients,
+    corrected: float = amount()  # and on corrections
+    too_high: float = amount()  # by how much open doubts may make it too high or too low
+    too_low: float = amount()
+    sites: int  # that emitted any
 
 
 class Potential(Schema):

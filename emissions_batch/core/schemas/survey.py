@@ -34,6 +34,8 @@ class Rows(Schema):
     workshop: Category  # the sheet's name, if that is a workshop's. Like the next two, it tells like rows apart
     day: Category  # as typed in a daily ledger
     submitted: Category  # when a questionnaire was sent, as typed
+    contact: Category  # whom to ring, as the form says
+    phone: Category
     held: bool  # an error in these columns, or in the sheet's layout, holds the whole row back
 
 

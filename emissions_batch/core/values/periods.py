@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 from emissions_batch.core.findings.codes import UnreadableError
+from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import key
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
@@ -60,6 +61,18 @@ class Period(NamedTuple):
     @property
     def days(self) -> int:
         return sum(calendar.monthrange(self.year, m)[1] for m in self.months) if self.year else 0
+
+    def shifted(self, months: int) -> "Period":
+        """The month so many after this period's last."""
+        year, month = divmod(12 * self.year + self.last - 1 + months, 12)
+        return Period(year, month + 1, month + 1)
+
+    def in_words(self) -> Text:
+        if self.length == 1:
+            return Text(f"{self.year}年{self.first}月", f"{_MONTH_NAMES.split()[self.first - 1].title()} {self.year}")
+        if "Q" in str(self):
+            return Text(f"{self.year}年第{self.last // 3}季度", str(self))
+        return Text(f"{self.year}年" + ("" if self.length == 12 else f"{self.first}-{self.last}月"), str(self))
 
     def share_in(self, other: "Period") -> float:
         """The part of this period's days that lies in the other."""

@@ -18,13 +18,16 @@ from emissions_batch.sheets.writing.table import Table
 
 _DATA = Text("图表数据", "Chart data")
 _NOTE = Text(
-    "总览各图的数据：排放量，单位为吨。区县、行业和企业的数值随台账重算；名次和各月的数值是运行时的。",
-    "The overview's charts show these emissions, in tonnes. Those of counties, industries and enterprises follow the"
+    "总览各图的数据：排放量，单位为吨。地区、行业和企业的数值随台账重算；名次和各月的数值是运行时的。",
+    "The overview's charts show these emissions, in tonnes. Those of places, industries and enterprises follow the"
     " ledger; the ranking and the months are the run's.",
 )
 _HEADING = Text("{pollutant}排放量（{year}，吨）", "{pollutant} emitted ({year}, t)")
 _TITLES = {
+    "province": Text("排放最多的省份", "Largest provinces"),
+    "city": Text("排放最多的地市", "Largest cities"),
     "county": Text("排放最多的区县", "Largest counties"),
+    "town": Text("排放最多的乡镇", "Largest towns"),
     "industry": Text("排放最多的行业", "Largest industries"),
     "enterprise": Text("排放最多的企业", "Largest enterprises"),
     "month": Text("各月排放（季报、年报按天分摊）", "By month (longer periods spread by days)"),
@@ -73,7 +76,7 @@ def largest(table: pd.DataFrame, year: int, count: int = _LARGEST) -> pd.DataFra
 
 
 def _leaders(book: Book, inventory: Inventory, tables: Summaries, year: int) -> dict[str, list[Bars]]:
-    """For each pollutant: its largest counties and industries, where it has several, and its largest enterprises."""
+    """For each pollutant: the largest places and industries, where it has several, and the largest enterprises."""
     figures: dict[str, list[Bars]] = defaultdict(list)
 
     def add(kind: str, rows: pd.DataFrame, names: Any, source: Table, fewest: int) -> None:
@@ -87,8 +90,13 @@ def _leaders(book: Book, inventory: Inventory, tables: Summaries, year: int) -> 
             if len(figure.names) >= fewest:
                 figures[pollutant].append(figure)
 
-    rows = largest(inventory.regions[inventory.regions["level"] == "county"], year)
-    add("county", rows, shown(rows, ["region_name"], book.lang)["region_name"], tables.regions, fewest=2)
+    level = inventory.area.part_level
+    if level != "town":
+        rows = largest(inventory.regions[inventory.regions["level"] == level], year)
+        add(level, rows, shown(rows, ["region_name"], book.lang)["region_name"], tables.regions, fewest=2)
+    elif tables.towns:
+        rows = largest(inventory.towns, year)
+        add(level, rows, shown(rows, ["town"], book.lang)["town"], tables.towns, fewest=2)
     rows = largest(inventory.industries, year)
     names = map_distinct("{} {}".format, rows["industry_code"], rows["industry_name"])
     add("industry", rows, names, tables.industries, fewest=2)

@@ -1,6 +1,7 @@
 """The two tables to hand in: enterprises and regions down, pollutants across, in tonnes."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,15 @@ _MOST_COLUMNS = 18
 """Of amounts, on one sheet. More could not be read on an A3 page."""
 
 
+class _Supply(NamedTuple):
+    """The summary from which some rows take their amounts."""
+
+    serves: pd.Series
+    summary: pd.DataFrame
+    sheet: Table
+    keys: list[str]
+
+
 def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summaries) -> None:
     enterprises, keys = inventory.enterprises.assign(first_line=tables.first_lines), ["site", "year"]
     names = ["enterprise_id", "enterprise_name", "region_name", "year", "complete"]
@@ -49,7 +59,8 @@ def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summ
     totals = _worded(totals, enterprise_id="", enterprise_name=_TOTAL.get(book.lang), region_name="", not_covered="")
     rows = concat_keeping_categories([rows, totals[rows.columns]])
     title = Text("企业一览", "Enterprises at a glance")
-    for table in _tables(book, inventory, tables, title, _ENTERPRISE_NOTE, rows, names, keys):
+    source = _Supply(rows["site"] >= 0, inventory.enterprises, tables.enterprises, keys)
+    for table in _tables(book, inventory, tables, title, _ENTERPRISE_NOTE, rows, names, [source]):
         table.links["enterprise_name"] = tables.ledger.cells("enterprise_name", rows["first_line"].to_numpy())
         table.highlights.append(("", '{enterprise_id}=""', {"bold": True, "bg_color": PALE}))
         table.highlights.insert(0, ("complete", f'{{complete}}="{NO.get(book.lang)}"', {"bg_color": RED}))
@@ -57,30 +68,41 @@ def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summ
 
 
 def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summaries) -> None:
-    enterprises, counts = inventory.enterprises, ["enterprises", "incomplete"]
-    sites = enterprises.drop_duplicates(["site", "year"])[["region_code", "year", "complete"]]
+    """From the area's own level down. A county has its towns."""
+    counts, area = ["enterprises", "incomplete"], inventory.area
+    sites = inventory.enterprises.drop_duplicates(["site", "year"])[["region_code", "town", "year", "complete"]]
     sites = sites.assign(enterprises=1, incomplete=~sites["complete"])
     places = with_region_name(sum_by(at_every_level(sites), ["level", "region_code", "year"], counts))
-    places = places[(places["region_code"] != regions.UNKNOWN) | (places["level"] == "province")]
-    path = in_alphabetical_order(map_distinct(_path, places["region_code"], places["level"]))
-    totals = _worded(sum_by(sites, ["year"], counts), region_name=_TOTAL.get(book.lang), region_code="", level="")
-    rows = concat_keeping_categories(
-        [places.assign(path=path).sort_values(["year", "path"]).drop(columns="path"), totals]
+    is_once = (places["region_code"] != regions.UNKNOWN) | (places["level"] == area.levels[0])
+    places = places[is_once & places["level"].isin(area.levels)]
+    parts = [_worded(places, town="").assign(path=map_distinct(_path, places["region_code"], places["level"]))]
+    if area.part_level == "town" and tables.towns:
+        towns = _worded(
+            sum_by(sites[sites["region_code"] == area.code], ["region_code", "town", "year"], counts), level="town"
+        )
+        path = map_distinct(lambda town: f"{_path(area.code, 'county')} {int(not town)}{town}", towns["town"])
+        parts.append(towns.assign(region_name=shown(towns, ["town"], book.lang)["town"], path=path))
+    rows = concat_keeping_categories([part[list(parts[0])] for part in parts])
+    rows = rows.assign(path=in_alphabetical_order(rows["path"])).sort_values(["year", "path"]).drop(columns="path")
+    totals = _worded(
+        sum_by(sites, ["year"], counts), region_name=_TOTAL.get(book.lang), region_code="", level="", town=""
     )
+    rows = concat_keeping_categories([rows, totals])
+
+    sources = [
+        _Supply(rows["level"].isin(regions.LEVELS), inventory.regions, tables.regions, ["level", "region_code", "year"])
+    ]
+    if tables.towns and (rows["level"] == "town").any():
+        sources.append(_Supply(rows["level"] == "town", inventory.towns, tables.towns, ["region_code", "town", "year"]))
     names = ["region_code", "region_name", "level", "year", "enterprises", "incomplete"]
-    title, level_is = (
-        Text("地区一览", "Regions at a glance"),
-        {level: f'{{level}}="{name.get(book.lang)}"' for level, name in WORDS["level"].items()},
-    )
-    note = Text("{note}{lacking}", "{note} {lacking}").format(
-        note=_REGION_NOTE, lacking=not_covered_line(inventory) or ""
-    )
-    for table in _tables(book, inventory, tables, title, note, rows, names, ["level", "region_code", "year"]):
+    level_is = {level: f'{{level}}="{name.get(book.lang)}"' for level, name in WORDS["level"].items()}
+    note = Text("{note}{more}", "{note} {more}").format(note=_REGION_NOTE, more=not_covered_line(inventory) or "")
+    for table in _tables(book, inventory, tables, Text("地区一览", "Regions at a glance"), note, rows, names, sources):
         table.highlights += [
             ("incomplete", "{incomplete}>0", {"bg_color": RED}),
-            ("region_name", level_is["county"], {"num_format": '"　"@'}),
+            ("", f'OR({level_is[area.levels[0]]},{{level}}="")', {"bold": True, "bg_color": "#BDD7EE"}),
+            ("region_name", level_is["town" if area.level == "county" else "county"], {"num_format": '"　"@'}),
             ("", level_is["city"], {"bg_color": PALE}),
-            ("", f'OR({level_is["province"]},{{level}}="")', {"bold": True, "bg_color": "#BDD7EE"}),
         ]
         table.write(frozen=2)
 
@@ -102,27 +124,28 @@ def _tables(
     note: Text,
     rows: pd.DataFrame,
     names: list[str],
-    keys: list[str],
+    sources: list[_Supply],
 ) -> Iterator[Table]:
-    """`rows` end with one total for each year. The others take their amounts from the summary that has `keys`."""
-    summary, source = (
-        (inventory.enterprises, tables.enterprises) if "site" in keys else (inventory.regions, tables.regions)
-    )
+    """`rows` end with one total for each year. Each of the others is served by one of the sources."""
     is_total = rows.index >= len(rows) - rows["year"].nunique()
-    in_summary, in_totals = _positions(rows[keys], summary), _positions(rows[["year"]], inventory.totals)
+    positions = [_positions(rows[source.keys], source.summary) for source in sources]
+    in_totals = _positions(rows[["year"]], inventory.totals)
     groups, note = _column_groups(inventory.totals), note.format(common=_COMMON)
     for number, group in enumerate(groups, 1):
         columns, formulas = shown(rows, names, book.lang), {}
         headers: dict[str, Label] = {}
         for pollutant, name in group:
-            own, total = in_summary[pollutant].to_numpy(), in_totals[pollutant].to_numpy()
-            key = f"amount_{len(headers)}"
-            columns[key] = np.where(is_total, inventory.totals[name].reindex(total), summary[name].reindex(own)) / 1000
+            total, key = in_totals[pollutant].to_numpy(), f"amount_{len(headers)}"
+            amounts = inventory.totals[name].reindex(total).to_numpy()
+            formula = tables.enterprises.sum_where("total_key", texts(total + 1), name)
+            for source, found in zip(sources, positions, strict=True):
+                own, serves = found[pollutant].to_numpy(), source.serves.to_numpy()
+                amounts = np.where(serves, source.summary[name].reindex(own), amounts)
+                formula = pc.if_else(serves, source.sheet.value_at(own, name), formula)
+            columns[key], formulas[key] = amounts / 1000, ["(", formula, ")/1000"]
             label = pollutant_label(pollutant, inventory.catalog.pollutants, book.lang)
             header = Text("{label}\n{name}({unit})", "{label}\n{name} ({unit})")
             headers[key] = Label(header.format(label=label, name=HEADERS[name], unit=TONNES), "tonnes")
-            of_total = tables.enterprises.sum_where("total_key", texts(total + 1), name)
-            formulas[key] = ["(", pc.if_else(is_total, of_total, source.value_at(own, name)), ")/1000"]
         name_of_sheet = Text(*(f"{text} {number}" for text in title)) if number > 1 else title
         table = Table(
             book, name_of_sheet, _MORE.format(note=note, count=len(groups)) if groups[1:] else note, columns, headers

@@ -22,9 +22,9 @@ _TREND_NOTE = Text(
     "All regions together. Where a month looks low, first see whether a form is missing.",
 )
 _MISSING_NOTE = Text(
-    "这些企业应报而未报，所列各期的总量因此偏小。应报的各期以企业名录为准；不在名录中的，按它本年的报法。",
-    "These reports are due and have not come, so those periods' totals are too low. The roster says how often a site"
-    " reports; off the roster, its own reports of the year do.",
+    "这些企业应报而未报（按乡镇排列），所列各期的总量因此偏小。应报的各期以企业名录为准；不在名录中的，按它本年的报法。",
+    "By town, the reports that are due and have not come, so those periods' totals are too low. The roster says how"
+    " often a site reports; off the roster, its own reports of the year do.",
 )
 _REPORTED = Text("按月填报", "reported by month")
 _CHARTED = 6
@@ -33,7 +33,8 @@ _CHARTED = 6
 def write_months(book: Book, inventory: Inventory) -> None:
     if not len(inventory.monthly):
         return
-    wide, lang = month_table(inventory.monthly, inventory.ledger, inventory.gaps.coverage), book.lang
+    monthly = inventory.monthly[inventory.monthly["level"].isin(inventory.area.levels)]
+    wide, lang = month_table(monthly, inventory.ledger, inventory.gaps.coverage), book.lang
     names = [
         "pollutant",
         "unit",
@@ -62,7 +63,8 @@ def write_months(book: Book, inventory: Inventory) -> None:
 def write_missing(book: Book, inventory: Inventory) -> None:
     if len(missing := inventory.gaps.missing):
         names = ["enterprise_id", "enterprise_name", "region_code", "year", "missing_months", "has_filed"]
-        columns = shown(missing, [*names, "town"] if any(missing["town"]) else names, book.lang)
+        names += [name for name in ("owes_month", "town", "contact", "phone") if any(missing[name])]
+        columns = shown(missing, names, book.lang)
         Table(book, Text("缺报企业", "Missing reports"), _MISSING_NOTE, columns).write()
 
 

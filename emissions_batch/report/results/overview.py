@@ -27,10 +27,15 @@ _COUNTS = Text(
     "Rows read {read:,} = accounted {accounted:,} + held back {held:,} + skipped {skipped:,}."
     " Errors {errors:,}, warnings {warnings:,}, notices {notices:,}.",
 )
+_EARLIER = Text(
+    "其中以往月份尚未解决的错误 {errors:,} 项、警告 {warnings:,} 项，只列在“问题清单”的末尾。",
+    "Of these, {errors:,} errors and {warnings:,} warnings are still open from earlier months."
+    " They are listed only at the end of Findings.",
+)
 _SCOPE = Text(
-    "{files:,} 个文件，{enterprises:,} 家企业。各年份分别统计；固体废物只有产生量；区域估算不计入总量。",
-    "Files: {files:,}; enterprises: {enterprises:,}. Years are kept apart; solid waste has a generated amount only;"
-    " regional estimates are not in the totals.",
+    "{area}{files:,} 个文件，{enterprises:,} 家企业。各年份分别统计；固体废物只有产生量；区域估算不计入总量。",
+    "{area}Files: {files:,}; enterprises: {enterprises:,}. Years are kept apart; solid waste has a generated amount"
+    " only; regional estimates are not in the totals.",
 )
 _COMPILED = Text("编制单位：{compiler}。{scope}", "Compiled by {compiler}. {scope}")
 _OWN = Text(
@@ -56,17 +61,27 @@ def counts_line(inventory: Inventory) -> Text:
     return _COUNTS.format(read=sum(inventory.counts), **inventory.counts._asdict(), **found)
 
 
+def earlier_line(inventory: Inventory) -> Text | None:
+    severities = inventory.findings["severity"][inventory.current :]
+    errors, warnings = ((severities == severity).sum() for severity in ("error", "warning"))
+    return _EARLIER.format(errors=errors, warnings=warnings) if errors or warnings else None
+
+
 def own_efficiency_line(inventory: Inventory) -> Text:
     return _OWN.format(own=inventory.ledger["capture"].count(), lines=len(inventory.ledger))
 
 
 def caveats(inventory: Inventory) -> list[Text]:
     """What the totals rest on besides the forms and the final handbooks, and what of them is in doubt."""
+    return tonnes_lines(inventory) + method_caveats(inventory)
+
+
+def method_caveats(inventory: Inventory) -> list[Text]:
     lines = [
         own_efficiency_line(inventory) if inventory.request.options.own_efficiency else None,
         _draft_line(inventory),
     ]
-    return [*tonnes_lines(inventory), *filter(None, lines)]
+    return list(filter(None, lines))
 
 
 def _draft_line(inventory: Inventory) -> Text | None:
@@ -91,12 +106,13 @@ def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted:
     sheet = book.sheet(Text("总览", "Overview").get(lang), _WIDTHS, landscape=False)
     book.title(sheet, Text("污染物产排量核算结果", "Pollutant accounting results"))
     files = sum(file.role == "input" and file.rows > 0 for file in inventory.intake.files)
-    scope = _SCOPE.format(files=files, enterprises=inventory.enterprises["site"].nunique())
+    area = Text("{name}：", "{name}. ").format(name=inventory.area.name) if inventory.area.name else ""
+    scope = _SCOPE.format(area=area, files=files, enterprises=inventory.enterprises["site"].nunique())
     if compiler := inventory.request.options.compiler:
         scope = _COMPILED.format(compiler=compiler, scope=scope)
     book.paragraph(sheet, 1, scope, _WIDTHS)
     status = counts_line(inventory).get(lang)
-    if caution := direction(inventory):
+    for caution in filter(None, (earlier_line(inventory), direction(inventory))):
         status += "\n" + caution.get(lang)
     colour = RED if inventory.count("error") else AMBER if inventory.count("warning") else GREEN
     book.paragraph(sheet, 2, status, _WIDTHS, "prose", bg_color=colour, bold=True)

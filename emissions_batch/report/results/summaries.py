@@ -65,16 +65,16 @@ def row_in_summary(table: pd.DataFrame, summary: pd.DataFrame, keys: list[str]) 
     return pd.MultiIndex.from_frame(summary[keys]).get_indexer(pd.MultiIndex.from_frame(table[keys]))
 
 
-def summaries(book: Book, inventory: Inventory) -> Summaries:
+def summaries(book: Book, inventory: Inventory, more_keys: dict[str, Array]) -> Summaries:
+    """`more_keys` are further hidden columns for the ledger."""
     lines, lang, pollutants = inventory.ledger, book.lang, inventory.catalog.pollutants
     enterprises, regions, industries = inventory.enterprises, inventory.regions, inventory.industries
 
     enterprise_of = row_in_summary(lines, enterprises, ["site", "year", "pollutant"])
     industry_of = row_in_summary(lines, industries, ["industry_code", "year", "pollutant"])
     is_sortable = len(lines) <= SORTABLE_LINES
-    ledger, used = ledger_tables(
-        book, inventory, {"key": enterprise_of + 1, "industry_key": industry_of + 1}, is_sortable
-    )
+    line_keys = {"key": enterprise_of + 1, "industry_key": industry_of + 1} | more_keys
+    ledger, used = ledger_tables(book, inventory, line_keys, is_sortable)
 
     places = at_every_level(enterprises[["region_code", "year", "pollutant"]])
     region_of = dict(zip(LEVELS, np.split(row_in_summary(places, regions, list(places)), len(LEVELS)), strict=True))
@@ -145,6 +145,7 @@ def _towns(book: Book, inventory: Inventory, by_enterprise: Table, town_of: Arra
     towns = inventory.towns
     names = ["region_code", "region_name", "town", "year", "pollutant", "unit", *AMOUNTS, "enterprises", "incomplete"]
     columns = shown(towns, names, book.lang, inventory.catalog.pollutants) | {"in_order": np.ones(len(towns))}
+    columns["key"] = towns.index + 1
     table = Table(book, Text("乡镇汇总", "Towns"), _TOWN_NOTE, columns)
     table.formulas = _place_formulas(
         by_enterprise, inventory.enterprises, [("town", np.arange(len(towns)), town_of)], len(towns)

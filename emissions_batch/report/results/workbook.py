@@ -9,6 +9,8 @@ from emissions_batch.core.values.regions import LEVELS
 from emissions_batch.inventory.model import Inventory
 from emissions_batch.report.export import CORRECTIONS
 from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, LABELS, NO, YES, shown
+from emissions_batch.report.month.live import LiveSums, month_keys
+from emissions_batch.report.month.sheet import write_month_report
 from emissions_batch.report.results import charts
 from emissions_batch.report.results.checks import write_checks
 from emissions_batch.report.results.estimates import write_estimates
@@ -53,7 +55,11 @@ _RETIRED = Text("{id} 的这份报表已被取代（{place}）", "This form of {
 
 def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path) -> None:
     book = Book(lang, "results", LABELS)
-    tables = summaries(book, inventory)
+    report = inventory.month_report
+    keys = month_keys(inventory, report) if report else {}
+    tables = summaries(book, inventory, keys)
+    if report:
+        write_month_report(book, inventory, report, LiveSums(inventory.ledger, keys, tables.ledger))
     charted = charts.sections(book, inventory, tables)
     write_overview(book, inventory, tables, charted)
     write_enterprises_at_a_glance(book, inventory, tables)
@@ -146,6 +152,7 @@ def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
         (FORMAT_LABEL, str(FORMAT_VERSION)),
         (Text("程序版本", "Program version"), f"emissions-batch {__version__}"),
         (Text("运行时间", "Run at"), request.started.isoformat(" ", "seconds")),
+        ("--month", str(request.month or "/")),
         ("--period", str(request.period or "/")),
         ("--assume-k", "/" if request.options.assume_k is None else f"{request.options.assume_k:g}"),
         ("--own-efficiency", YES if request.options.own_efficiency else NO),

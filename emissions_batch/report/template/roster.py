@@ -18,6 +18,8 @@ _WIDTHS = {
     "frequency": 14,
     "opens": 14,
     "closes": 14,
+    "contact": 12,
+    "phone": 16,
 }
 _CHECKED_ROWS = 100_000
 _STEPS = [

@@ -7,7 +7,7 @@ from typing import Any
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.report.template.choices import choices, entries_of, treatment_groups
-from emissions_batch.sheets.grid import column_letter
+from emissions_batch.report.template.validation import LISTS, Validations, write_lists
 from emissions_batch.sheets.reading.formats import TEMPLATE_MARK
 from emissions_batch.sheets.writing.book import GREY, NAVY, Book, row_height
 from emissions_batch.survey.forms import columns as declared
@@ -18,31 +18,8 @@ Records = Mapping[str, Sequence[Mapping[str, object]]]
 
 FORMAT_VERSION = 1
 _HINTED_ROWS, _CHECKED_ROWS = 100, 100_000
-_LISTS = "Lists"
 _GROUP_COLOURS = ("#7F6000", "#375623", "#2E75B6")
 _DECLARED_GROUPS = {"颗粒物": "Particulate matter", "挥发性有机物": "VOCs", "化学需氧量": "COD"}
-_FIXED_LISTS = {
-    "product_unit": ["吨", "千克", "立方米", "万立方米", "平方米", "万平方米", "万吨"],
-    "material_unit": ["吨", "千克", "立方米", "万立方米", "平方米", "万平方米", "万吨", "克"],
-    "unit": ["吨", "千克"],
-    "coating": ["油性", "水性/UV"],
-    "category": ["涂料类型", "治理设施"],
-}
-_RANGES = {
-    "number": ({"criteria": ">=", "value": 0}, Text("请填写不小于 0 的数。", "Type a number, 0 or more.")),
-    "percent": (
-        {"criteria": "between", "minimum": 0, "maximum": 100},
-        Text("请填写 0 到 100 之间的数。", "Type a number from 0 to 100."),
-    ),
-    "ratio": (
-        {"criteria": "between", "minimum": 0, "maximum": 1},
-        Text("请填写 0 到 1 之间的数。", "Type a number from 0 to 1."),
-    ),
-}
-_NOT_LISTED = Text(
-    "列表中没有这一项，核算时可能报错。仍要这样填吗？",
-    "This is not in the list, and may be refused in the run. Keep it?",
-)
 _STEPS = [
     Text(
         "在“工段核算”表中，每家企业的每个生产工段、每个统计期填一行。",
@@ -77,19 +54,9 @@ def write_template(catalog: Catalog, lang: Lang, records: Records, path: Path, i
     """With `industries`, it has only their lists and their pollutants' columns."""
     book, lists = Book(lang), choices(catalog, lang, industries)
     _write_instructions(book)
-    facilities = [part for name in catalog.rules.guide.facilities for part in name.split("/")]
-    in_series = [f"{facilities[0]}+{name}" for name in facilities[2:]]
-    fixed = _FIXED_LISTS | {"facilities": ["无", *facilities, *in_series], "faulty": facilities}
-    fixed["share"] = [*fixed["coating"], "无治理设施", *facilities, *in_series]
     for kind, columns in (declared.KINDS | {"stage": stage_columns(catalog, industries)}).items():
-        _SurveySheet(book, kind, columns, lists, fixed).write(records.get(kind, ()))
-    sheet = book.sheet(_LISTS)
-    book.put(sheet, 0, 0, f"{TEMPLATE_MARK} lists", "note")
-    for row, (name, options) in enumerate(lists.items(), 1):
-        sheet.write_row(row, 0, [name, len(options)])
-        for column, option in enumerate(options, 2):
-            sheet.write_string(row, column, option)
-    sheet.hide()
+        _SurveySheet(book, kind, columns, lists, catalog).write(records.get(kind, ()))
+    write_lists(book, lists)
     book.save(path)
 
 
@@ -135,11 +102,11 @@ def _write_instructions(book: Book) -> None:
 
 class _SurveySheet:
     def __init__(
-        self, book: Book, kind: str, columns: list[Column], lists: dict[str, list[str]], fixed: dict[str, list[str]]
+        self, book: Book, kind: str, columns: list[Column], lists: dict[str, list[str]], catalog: Catalog
     ) -> None:
-        self._book, self._kind, self._columns, self._lists, self._fixed = book, kind, columns, lists, fixed
+        self._book, self._kind, self._columns, self._lists = book, kind, columns, lists
         self._sheet = book.sheet(declared.SHEET_NAMES[kind].get(book.lang))
-        self._letters = {column.field: column_letter(number) for number, column in enumerate(columns)}
+        self._validations = Validations(kind, columns, lists, catalog)
 
     def write(self, records: Sequence[Mapping[str, object]]) -> None:
         book, sheet = self._book, self._sheet
@@ -157,7 +124,7 @@ class _SurveySheet:
             book.put(sheet, 0, number, column.title, "header", bg_color=colour)
             sheet.set_column(number, number, column.width + 1, styles[number])
             if column.field != "hint":
-                sheet.data_validation(1, number, _CHECKED_ROWS, number, self._validation(column))
+                sheet.data_validation(1, number, _CHECKED_ROWS, number, self._validations.of(column, 2, book.lang))
         for row, record in enumerate(records, 1):
             for number, column in enumerate(self._columns):
                 if (value := record.get(column.field)) is not None:
@@ -173,42 +140,13 @@ class _SurveySheet:
         sheet.repeat_rows(0)
         sheet.freeze_panes(1, 2)
 
-    def _key(self, field: str, row: int) -> str:
-        """The formula for a row's key in the lists. A reference industry, where filled, comes first."""
-        borrowed, industry, stage = (f"${self._letters[name]}{row}" for name in ("borrowed", "industry", "stage"))
-        return f'"{field}|"&TRIM(LEFT({borrowed}&{industry},4))' + ("" if field == "stage" else f'&"|"&{stage}')
-
     def _write_hints(self, records: Sequence[Mapping[str, Any]]) -> None:
         column, style = (
-            list(self._letters).index("hint"),
+            [column.field for column in self._columns].index("hint"),
             self._book.style("", font_color=GREY, bg_color="#F2F2F2", font_size=9),
         )
         for row in range(1, max(_HINTED_ROWS, len(records)) + 1):
             record = records[row - 1] if row <= len(records) else {}
             hint = self._lists.get(f"hint|{record.get('industry', '')[:4]}|{record.get('stage', '')}", [""])[0]
-            self._sheet.write_formula(
-                row, column, f'IFERROR(VLOOKUP({self._key("hint", row + 1)},{_LISTS}!$A:$C,3,0),"")', style, hint
-            )
-
-    def _validation(self, column: Column) -> dict[str, Any]:
-        lang, (group, _, name) = self._book.lang, column.field.rpartition(":")
-        prompt = {"input_message": column.help.get(lang)}
-        if column.type in _RANGES:
-            bounds, message = _RANGES[column.type]
-            return prompt | bounds | {"validate": "decimal", "error_message": message.get(lang)}
-        source: object = self._fixed.get(name)
-        if self._kind == "stage" and name in ("industry", "borrowed"):
-            source = f"={_LISTS}!$C$2:${column_letter(1 + len(self._lists['industry']))}$2"
-        elif self._kind == "stage" and name in ("stage", "product", "material", "process", "scale", "technology"):
-            key = self._key(group or name, 2)
-            source = f"=OFFSET({_LISTS}!$C$1,MATCH({key},{_LISTS}!$A:$A,0)-1,0,1,VLOOKUP({key},{_LISTS}!$A:$B,2,0))"
-        if not source:
-            return prompt | {"validate": "any"}
-        is_free = name in ("product", "scale", "facilities", "faulty", "share")
-        return prompt | {
-            "validate": "list",
-            "source": source,
-            "show_error": not is_free,
-            "error_type": "warning",
-            "error_message": _NOT_LISTED.get(lang),
-        }
+            key = self._validations.key("hint", row + 1)
+            self._sheet.write_formula(row, column, f'IFERROR(VLOOKUP({key},{LISTS}!$A:$C,3,0),"")', style, hint)

@@ -74,6 +74,17 @@ class Cells:
         first[own] = own
         return pd.Series(first)
 
+    def contact(self, field: str) -> pd.Series:
+        """Each row's `contact` or `phone`."""
+        found = self.of_block([block.contacts.get(field, [""])[0] for block in self.blocks])
+        own = {
+            start + position: text
+            for start, block in zip(self.starts.tolist(), self.blocks, strict=False)
+            for position, text in enumerate(block.contacts.get(field, ()))
+            if position
+        }
+        return _replaced(found, own) if own else found
+
     def forced_rows(self) -> set[int]:
         """Those that were lifted only because they were wanted."""
         return {int(start) + at for start, block in zip(self.starts, self.blocks, strict=False) for at in block.forced}

@@ -85,6 +85,8 @@ def identify(
         industry_code=choose_text(kind == "stage", industry, guide_industry),
         remark=cells["remark"],
         day=cells["day"],
+        contact=cells.contact("contact"),
+        phone=cells.contact("phone"),
         submitted=cells["submitted"],
         workshop=cells.of_block([_workshop(block.place.sheet) for block in cells.blocks]),
         working=pd.Series("", row.index, "category"),

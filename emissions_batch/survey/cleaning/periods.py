@@ -2,6 +2,9 @@
 
 import pandas as pd
 
+from emissions_batch.core.distinct import map_distinct
+from emissions_batch.core.values.periods import Period
+
 MONTHS = ["first_month", "last_month"]
 
 
@@ -11,6 +14,12 @@ def each_month(table: pd.DataFrame) -> pd.DataFrame:
     numbered = table.reset_index(drop=True)
     repeated = numbered.take(numbered.index.repeat(lengths))
     return repeated.assign(month=repeated["first_month"] + repeated.groupby(level=0).cumcount()).reset_index(drop=True)
+
+
+def share_in(table: pd.DataFrame, period: Period) -> pd.Series:
+    """The part of each row's days that lies in a period. The rows have a `year` too."""
+    when = table["year"], table["first_month"], table["last_month"]
+    return map_distinct(lambda *own: Period(*own).share_in(period), *when, returns=float)
 
 
 def shares_a_month(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> pd.Series:

@@ -358,7 +358,11 @@ INCIDENTAL = {
 STATUSES = (
     "治理设施状态 治理设施运行状态 治理设施运行情况 设施状态 设施运行状态 设施运行情况 运行状态 运行情况 是否正常运行"
 )
+IDLE = Text("本期是否全部停产", "Idle throughout?")
+"""A detail of the forms that we send out, by which they are known too."""
+REFERENCE = Text("上期参考", "Last time")
 _PRESUMED_EVERYWHERE = {
+    "idle": " ".join(label.replace(" ", "") for label in IDLE),
     "day": "日期 使用日期 领用日期 领料日期 出库日期 记录日期 date",
     "submitted": "提交答卷时间 提交时间 结束答题时间 答题时间 填写时间",
     "city": "所在市 所属市 地市 所在地市 所属地市 城市 所在城市 所属城市 市 地级市 地市名称 城市名称 市名称",

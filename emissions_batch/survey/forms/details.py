@@ -18,7 +18,7 @@ UNITS = "units"
 """The name of the detail 单位：吨."""
 TITLE = "title"
 """The name of the lines that speak of a period without a label."""
-_FIELDS = ("id", "name", "region", "town", "city", "province", "industry", *TIMES)
+_FIELDS = ("id", "name", "region", "town", "city", "province", "industry", "idle", *TIMES)
 _LABELLED = re.compile(r"(?:^|(?<=[\s;；,，(（]))([^\s:：;；,，(（]+(?:[(（][^:：(（]*[)）])?)\s*[:：]")
 _UNIT_LINE = re.compile(
     r"单\s*位\s*[:：为]\s*((?:[^\s()（）;；。:：]+(?:\s+|$|(?=[()（）;；。])))+)|[(（]([^()（）:：]+)[)）]$"

@@ -1,5 +1,7 @@
 """Write out what a form leaves to be understood: dittos, the enterprise of the row above, details above the table."""
 
+import re
+
 import numpy as np
 
 from emissions_batch.core import markers
@@ -102,6 +104,21 @@ def write_out_idleness(block: Block, content: SheetContent) -> None:
         for amount in amounts:
             block.column(amount)[is_idle] = column[is_idle]
         column[is_idle & (name != "remark")] = 0
+
+
+def write_out_standstill(block: Block, content: SheetContent) -> None:
+    """Where a form says that the whole site stood idle, its blank amounts are 0, and any other is in doubt."""
+    said = [code for code in set(block.column("idle").tolist()) if says_idle(content.values[code])]
+    for name in (name for name in AMOUNTS if name in block.fields and said):
+        is_idle, column = np.isin(block.column("idle"), said), block.column(name)
+        some = [code for code in set(column.tolist()) if re.search("[1-9]", content.values[code])]
+        block.faults.append(("row-doubted/idle", name, np.flatnonzero(is_idle & np.isin(column, some))))
+        column[is_idle & (column == 0)] = len(content.values)
+        content.values.append("停产")
+
+
+def says_idle(text: str) -> bool:
+    return markers.YES.fits(text) or markers.IDLE.fits(text)
 
 
 def add_statuses(block: Block, content: SheetContent) -> None:

@@ -7,8 +7,8 @@ from emissions_batch.core.values.text import key
 
 _SERIAL = r"序号|行号|no\.?|index|unnamed:\d+"
 _HEADERS = [
-    # Numbering, and the template's own hint.
-    _SERIAL + "|填写提示|hint",
+    # Numbering, and our forms' hints.
+    _SERIAL + "|填写提示|hint|上期参考|lasttime",
     # Comparisons.
     r"[同环]比(增长|增减|变化)?率?%?|增[长减]率%?",
     # Who to ask, and where.

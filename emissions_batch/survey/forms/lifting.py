@@ -10,6 +10,7 @@ from emissions_batch.core.language import row_numbers
 from emissions_batch.sheets.grid import Array, Grid, column_letter
 from emissions_batch.survey.forms import filling
 from emissions_batch.survey.forms.columns import KINDS
+from emissions_batch.survey.forms.contacts import contacts_of
 from emissions_batch.survey.forms.fields import choose_columns, label_columns, unread_columns
 from emissions_batch.survey.forms.headers import IGNORED
 from emissions_batch.survey.forms.layout import Section
@@ -68,6 +69,10 @@ class Lifter:
         if not len(rows) and not grid.struck:
             return
         columns, problems = choose_columns(grid, section, self.codes[rows], self.place)
+        if _is_untouched(section, self.codes[rows], columns):
+            content.report("form-not-filled", self.place)
+            content.skipped += int(self.codes[rows].any(axis=1).sum())
+            return
         strikes, asides = find_strikes(grid, run, columns), rows if self.sample == ASIDE else under_asides(grid, rows)
         rows = rows[grid.codes[rows][:, list(columns.values())].any(axis=1)]
         if strikes.withdrawn:
@@ -93,6 +98,7 @@ class Lifter:
         block.faults += stale_cells(grid, rows, columns)
         content.problems += hidden_columns(grid, block, rows, columns)
         block.faults = [fault for fault in block.faults if len(fault[2])]
+        block.contacts = contacts_of(block, grid, section, self.codes[rows])
         block.forced = np.flatnonzero(np.isin(rows, forced)).tolist() if forced else []
         block.held = any(problem.severity == "error" for problem in problems)
         self._note_missing_columns(block, section, missing)
@@ -151,6 +157,7 @@ class Lifter:
         filling.write_out_idleness(block, self.content)
         filling.note_dittoed_amounts(block, dittoed)
         filling.add_details(block, section.details, self.content)
+        filling.write_out_standstill(block, self.content)
         filling.spread_over_lines(block, adjacent, self.content)
         filling.add_statuses(block, self.content)
 
@@ -218,6 +225,12 @@ class Lifter:
         header = self.grid.widths[self.grid.rows[section.header_row : section.header_row + section.header_rows]].max()
         beyond = self.grid.codes[rows][:, self.grid.columns >= header].any(axis=1)
         return np.flatnonzero((widths > header) & (beyond | (widths > widths.min())))
+
+
+def _is_untouched(section: Section, codes: Array, columns: dict[str, int]) -> bool:
+    """Whether one of the forms that we send out has come back without any amount."""
+    idle, amounts = section.details.get("idle"), [columns[name] for name in AMOUNTS if name in columns]
+    return idle is not None and not filling.says_idle(idle.text) and bool(amounts) and not codes[:, amounts].any()
 
 
 def _at_their_amounts(block: Block, code: str, positions: Array) -> list[tuple[str, str, Array]]:

@@ -13,7 +13,7 @@ from emissions_batch.sheets.grid import Array, cell_name
 AMOUNTS = ("product_amount", "material_amount", "amount", "value", "pieces")
 DESCRIPTIVE = ("stage", "product", "material", "process", "share")
 TIMES = ("period", "year", "quarter", "month")
-BESIDE = ("day", "submitted", "city", "province")
+BESIDE = ("day", "submitted", "city", "province", "idle")
 """These only help to place a row, and alone make none."""
 IDENTIFYING = ("id", "name", "region", "town", "industry", *TIMES, "line")
 
@@ -61,6 +61,8 @@ class Block:
     """The positions of the rows that were lifted only because they were wanted."""
     answered: list[Question] = field(default_factory=list)
     """The headers whose meaning came from an answer."""
+    contacts: dict[str, list[str]] = field(default_factory=dict)
+    """The `contact` and the `phone`, if it gives them: one for each row, or one for all."""
 
     def column(self, name: str) -> Array:
         """A field's codes, to read or to change. All empty if the table lacks it."""

@@ -67,7 +67,10 @@ _STEPS = [
 ]
 
 
-def write_review(doubts: Sequence[dict[str, Any]], stored: Sequence[BureauRow], lang: Lang, path: Path) -> None:
+def write_review(
+    doubts: Sequence[dict[str, Any]], stored: Sequence[BureauRow], note: Text | None, lang: Lang, path: Path
+) -> None:
+    """The `note` stands before the instructions."""
     book, lines = Book(lang), _lines(doubts, stored)
     sheet = add_sheet(book, REVIEW, _LOOKS, lines)
     sheet.freeze_panes(1, 1)
@@ -75,7 +78,8 @@ def write_review(doubts: Sequence[dict[str, Any]], stored: Sequence[BureauRow], 
     sheet.data_validation(
         1, column, len(lines) + 1000, column, {"validate": "list", "source": verdicts, "show_error": False}
     )
-    book.instructions(f"{TEMPLATE_MARK} review 1", Text("核实表 填写说明", "How to review"), _STEPS, [50.0, 50.0])
+    steps = [note, *_STEPS] if note else _STEPS
+    book.instructions(f"{TEMPLATE_MARK} review 1", Text("核实表 填写说明", "How to review"), steps, [50.0, 50.0])
     book.save(path)
 
 

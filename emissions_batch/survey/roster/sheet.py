@@ -6,6 +6,7 @@ from emissions_batch.core.findings.codes import Place
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import is_blank, key
 from emissions_batch.sheets.grid import Grid
+from emissions_batch.survey.forms.contacts import contact_field
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.forms.model import AMOUNTS
 
@@ -19,6 +20,8 @@ HEADERS = {
     "frequency": Text("报送频次", "Reporting frequency"),
     "opens": Text("开始报送", "First period due"),
     "closes": Text("停止报送", "Last period due"),
+    "contact": Text("联系人", "Contact"),
+    "phone": Text("联系电话", "Telephone"),
 }
 _OWN = {
     **dict.fromkeys(("曾用名", "曾用名称", "原名称", "原名", "formernames", "formername"), "former"),
@@ -48,7 +51,7 @@ def read_roster(file: str, grid: Grid, vocabulary: Vocabulary) -> list[RosterRow
 
 
 def _field(header: str, vocabulary: Vocabulary) -> tuple[str, int]:
-    if own := _OWN.get(key(header).strip("*").partition("(")[0]):
+    if own := _OWN.get(key(header).strip("*").partition("(")[0]) or contact_field(header):
         return own, 0
     heading = vocabulary.heading("stage", header)
     return (heading.field, heading.rank) if heading else ("", 0)

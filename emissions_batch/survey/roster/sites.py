@@ -31,6 +31,8 @@ class Site(NamedTuple):
     opens: Period | None
     closes: Period | None
     """The first and the last period for which it must report."""
+    contact: str
+    phone: str
     place: Place
 
     @property
@@ -77,6 +79,8 @@ def _site(row: RosterRow, industries: Mapping[str, str]) -> tuple[Site, list[str
         months=months,
         opens=_period(texts["opens"]),
         closes=_period(texts["closes"]),
+        contact=texts["contact"],
+        phone=texts["phone"],
         place=row.places["id" if texts["id"] else "name"],
     )
     values = read | {"frequency": months, "opens": site.opens, "closes": site.closes}

@@ -35,11 +35,14 @@ class Job:
     inputs: list[Path]
     period: str | None
     options: Options
+    month: str | None = None
     output: Path | None = None
     export: Path | None = None
     mark: Path | None = None
     ask: Path | None = None
     review: Path | None = None
+    may_be_empty: bool = False
+    """A roster without any survey will do."""
 
     @property
     def rewritten(self) -> dict[str, Path]:
@@ -56,7 +59,7 @@ class Job:
     def read(self) -> intake.Intake:
         """Whatever would keep an output from being written is told before the long work."""
         outputs = [workbook_path(self.output)] if self.output else []
-        outputs += export_paths(self.export).values() if self.export else []
+        outputs += export_paths(self.export, bool(self.month)).values() if self.export else []
         request = self._request()
         check_outputs(outputs, [*request.tables, *(source.path for source in request.sources if source.named)])
         unused = self._check_rewritten(outputs, request)
@@ -64,13 +67,13 @@ class Job:
         with reading as advance, ThreadPoolExecutor(1) as background:
             if total_size(request.sources) > _QUICKLY_READ:
                 background.submit(import_module, "emissions_batch.ui.commands.surveys")
-            read = intake.read(request, parallel=True, advance=advance)
+            read = intake.read(request, parallel=True, advance=advance, may_be_empty=self.may_be_empty)
         check_outputs(outputs, read.protected, vetted=outputs)
         return replace(read, problems=read.problems + unused)
 
     def _request(self) -> intake.Request:
         """A search of a folder passes over our own marked copies, unless they are asked for."""
-        request = intake.prepare(self.inputs, self.period, self.options)
+        request = intake.prepare(self.inputs, self.period, self.options, self.month)
         copies = real(self.mark) if self.mark else None
         if not copies or any(real(path).is_relative_to(copies) for path in self.inputs):
             return request

@@ -4,10 +4,11 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from emissions_batch.comparison.changes import PARTS, compare_results
+from emissions_batch.comparison.results import compare_results
 from emissions_batch.comparison.stored import read_results
 from emissions_batch.comparison.workbook import cautions_of, changes_table, write_changes
 from emissions_batch.core.language import Lang, Text
+from emissions_batch.inventory.changes import PARTS
 from emissions_batch.report.export import write_csv
 from emissions_batch.report.labels import HEADERS, word
 from emissions_batch.report.output import Writer, check_outputs, workbook_path, write_outputs

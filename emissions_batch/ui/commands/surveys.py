@@ -18,8 +18,9 @@ from emissions_batch.report.export import export_writers
 from emissions_batch.report.labels import HEADERS, pollutant_label, word
 from emissions_batch.report.look_up import find_entries
 from emissions_batch.report.marks import mark_writers
+from emissions_batch.report.month.sentences import headlines
 from emissions_batch.report.output import Writer, write_outputs
-from emissions_batch.report.results.overview import counts_line, own_efficiency_line
+from emissions_batch.report.results.overview import counts_line, earlier_line, own_efficiency_line
 from emissions_batch.report.results.workbook import write_results
 from emissions_batch.report.review import review_writer
 from emissions_batch.report.soundness import tonnes_lines
@@ -109,6 +110,9 @@ def run(job: Job, inventory: Inventory, strict: bool) -> int:
             "Regional estimate (not in the totals): {region} {period} {kg} kg",
         )
         job.terminal.say(line.format(region=estimate.region_name, period=estimate.period, kg=amount(estimate.emitted)))
+    if inventory.month_report:
+        job.terminal.say()
+        job.terminal.say("\n".join(headlines(inventory, inventory.month_report, lang)))
     status = _report(job, inventory, _SHOWN_BY_RUN, strict)
     for path in filter(None, (job.output, job.export)):
         job.terminal.say(WROTE.format(path=path))
@@ -193,6 +197,8 @@ def _report(job: Job, inventory: Inventory, limit: int, strict: bool) -> int:
 
     terminal.say()
     terminal.say(counts_line(inventory), "bold")
+    if earlier := earlier_line(inventory):
+        terminal.say(earlier)
     if inventory.request.options.own_efficiency:
         terminal.say(own_efficiency_line(inventory))
     for line in tonnes_lines(inventory):

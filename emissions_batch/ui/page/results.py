@@ -7,10 +7,11 @@ from pathlib import Path
 from flask import Blueprint, abort, render_template, request, send_file
 from werkzeug import Response
 
-from emissions_batch.comparison.changes import PARTS, compare_results
+from emissions_batch.comparison.results import compare_results
 from emissions_batch.comparison.stored import read_results
 from emissions_batch.comparison.workbook import cautions_of, write_changes
 from emissions_batch.core.language import Text
+from emissions_batch.inventory.changes import PARTS
 from emissions_batch.report.results.workbook import write_results
 from emissions_batch.ui.page.state import current_run, download, state
 

@@ -1,6 +1,8 @@
+import re
+
 import pandas as pd
 
-from emissions_batch.core.findings.codes import Remark
+from emissions_batch.core.findings.codes import Remark, codes
 from emissions_batch.core.findings.flags import as_table, flag, require, unneeded
 
 ROWS = pd.Series([10, 11, 12], index=[5, 6, 7])
@@ -27,3 +29,12 @@ def test_an_unreadable_cell_is_an_error_only_where_some_step_requires_it():
     _, second = require(FAULTS, ROWS, pd.Series(["b", "a", "b"], ROWS.index))
     for findings in (first + second, second + first):
         assert listed(unneeded(FAULTS, findings)) == [(10, "cell-not-needed", "a")]
+
+
+def test_a_factory_or_the_page_is_told_of_no_flag_or_command():
+    plain = [
+        f"{text} {code.cure.get(lang)}"
+        for code in codes().values()
+        for lang, text in zip(("zh", "en"), code.cause, strict=True)
+    ]
+    assert [text for text in plain if re.search("--[a-z]|`|命令(?!行)", text)] == []

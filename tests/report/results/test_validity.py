@@ -19,6 +19,7 @@ COMMANDS = {
     "reviewed": ["run", *(DATA / "format-1" / name for name in ("reviewed.csv", "review.xlsx", "settings.xlsx"))],
     "results": ["run", EXAMPLE],
     "english": ["run", OWN_WORDS, "town.csv", "--lang", "en", "--own-efficiency", "--ask", "questions.xlsx"],
+    "month": ["run", EXAMPLE, "--month", "2026-03"],
     "working": ["explain", "H201", EXAMPLE],
     "changes": ["compare", "results.xlsx", "english.xlsx"],
     "tables": ["coefficients", "--coefficients", "handbook.docx"],
@@ -34,8 +35,9 @@ def test_all_that_we_write_is_valid(cli, tmp_path):
     for name, command in COMMANDS.items():
         assert cli(*command, "-o", f"{name}.xlsx").exit_code in (0, 1), name
     cli("check", "example.xlsx", OWN_WORDS, "--mark", "marked", "--review", "review.xlsx")
+    cli("template", "--from", "town.csv", "--period", "2027", "-o", "forms")
     workbooks = sorted(tmp_path.rglob("*.xlsx"))
-    assert len(workbooks) == len(COMMANDS) + 4  # the questions, the review sheet and two marked copies
+    assert len(workbooks) == len(COMMANDS) + 5  # the questions, the review sheet, two marked copies and a form
     for path in workbooks:
         report = subprocess.run([validator, path], capture_output=True, timeout=120).stdout
         assert json.loads(report)["errors"] == [], path.name

@@ -86,7 +86,7 @@ def test_the_overview_says_which_way_the_doubts_point(county, cli):
         return " ".join(str(cell) for row in openpyxl.load_workbook("results.xlsx").active.values for cell in row)
 
     text = overview()
-    assert ("too low" in text, "too high" in text, "perhaps too much: 颗粒物 274.7 t" in text) == (False, True, True)
+    assert ("too low" in text, "too high" in text, "perhaps too much: 颗粒物 274.725 t" in text) == (False, True, True)
     county()
     fill_in(2, 改为=1000)
     text = overview()

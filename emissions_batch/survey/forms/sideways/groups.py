@@ -30,6 +30,8 @@ def from_column_groups(grid: Grid, sections: list[Section], vocabulary: Vocabula
         is_data = bool(sections) and row >= sections[0].start and any(text.isdecimal() for text in texts)
         if is_data or not _may_have_groups(texts, vocabulary):
             continue
+        if {"period", "industry"} <= details_in(grid, row, vocabulary).keys():  # 2026 and 2013 are no two years
+            continue
         turner = Turner(grid)
         has_band = row > 0 and grid.rows[row - 1] + 1 == grid.rows[row] and np.count_nonzero(grid.codes[row - 1]) > 1
         has_band = has_band and not details_in(grid, row - 1, vocabulary).keys() - {TITLE}

@@ -1,0 +1,1 @@
+"""The monthly report (月报): two pages to sign."""

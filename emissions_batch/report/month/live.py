@@ -1,0 +1,70 @@
+"""Any month's emission as a formula over the ledger, which has hidden keys for this."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from emissions_batch.core.values.periods import Period
+from emissions_batch.inventory.model import Inventory
+from emissions_batch.inventory.month_report import MonthReport
+from emissions_batch.sheets.grid import Array
+from emissions_batch.sheets.writing.table import Table
+from emissions_batch.survey.cleaning.periods import MONTHS, share_in
+
+
+class Live(NamedTuple):
+    """A number, and the formula that gives it. NaN has none."""
+
+    value: float
+    formula: str = ""
+
+    def change_on(self, before: "Live") -> "Live":
+        if not before.value > 0 or math.isnan(self.value):
+            return Live(math.nan)
+        return Live(self.value / before.value - 1, f'IFERROR(({self.formula})/({before.formula})-1,"")')
+
+    def at(self, cell: str) -> "Live":
+        """The same, as a reference to the cell that holds it."""
+        return Live(self.value, cell)
+
+
+def part_keys(inventory: Inventory) -> pd.Series:
+    """By site, a number for its part of the area."""
+    return pd.Series(pd.factorize(inventory.area.parts_of(inventory.gaps.sites))[0] + 1, inventory.gaps.sites.index)
+
+
+def month_keys(inventory: Inventory, report: MonthReport) -> dict[str, Array]:
+    ledger = inventory.ledger
+    keys = {
+        "period_key": ledger.groupby(["pollutant", "year", *MONTHS]).ngroup() + 1,
+        "site_key": ledger["site"] + 1,
+        "part_key": ledger["site"].map(part_keys(inventory)),
+        "with_month_before": ledger["site"].isin(report.alike(1)),
+        "with_year_before": ledger["site"].isin(report.alike(12)),
+    }
+    return {name: values.to_numpy(float) for name, values in keys.items()}
+
+
+class LiveSums:
+    def __init__(self, ledger: pd.DataFrame, keys: dict[str, Array], sheet: Table) -> None:
+        self._lines, self._sheet = ledger[["generated", "emitted"]].assign(**keys), sheet
+        periods = ledger[["pollutant", "year", *MONTHS]].assign(period_key=keys["period_key"])
+        self._periods = periods.drop_duplicates("period_key")
+
+    def tonnes(self, pollutant: str, window: Period, kind: str = "emitted", **keys: int) -> Live:
+        """The sum of the lines that have these keys. Each period counts by the share of its days in the window."""
+        periods = self._periods[self._periods["pollutant"] == pollutant]
+        shares = share_in(periods, window).set_axis(periods["period_key"])
+        lines = self._lines[self._lines["period_key"].isin(shares.index[shares > 0])]
+        for name, key in keys.items():
+            lines = lines[lines[name] == key]
+        sums = lines.groupby("period_key")[kind].sum()
+        if sums.empty:
+            return Live(np.nan)
+        criteria, terms = "".join(f",{{{name}}},{key}" for name, key in keys.items()), []
+        for key, share in shares[sums.index].items():
+            total = self._sheet.whole(f"SUMIFS({{{kind}}},{{period_key}},{key:.0f}{criteria})")
+            terms.append(total if share == 1 else f"({total})*{share:.15g}")
+        return Live((sums * shares[sums.index]).sum() / 1000, f"({'+'.join(terms)})/1000")

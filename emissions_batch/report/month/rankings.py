@@ -1,0 +1,149 @@
+"""Where the month's emissions arise: the parts of the area, the largest emitters and the largest movers."""
+
+import math
+
+import pandas as pd
+
+from emissions_batch.core.language import Text
+from emissions_batch.inventory.changes import PARTS
+from emissions_batch.inventory.model import Inventory
+from emissions_batch.inventory.month_report import MonthReport, movers
+from emissions_batch.report.labels import HEADERS, WORDS
+from emissions_batch.report.month.live import Live, LiveSums, part_keys
+from emissions_batch.report.month.page import CHANGE, ReportSheet
+from emissions_batch.report.month.sentences import main_pollutants
+from emissions_batch.sheets.writing.book import PALE
+from emissions_batch.survey.cleaning.periods import MONTHS, share_in
+
+_MOST_PARTS, _LISTED = 22, 10
+_PARTS = {
+    "province": Text("各省排放量（吨）", "By province (t)"),
+    "city": Text("各地市排放量（吨）", "By city (t)"),
+    "county": Text("各区县排放量（吨）", "By county (t)"),
+    "town": Text("各乡镇排放量（吨）", "By town (t)"),
+}
+_NO_PART, _OTHERS = Text("（未注明）", "(not known)"), Text("其余 {count} 个", "{count} others")
+_THIS, _BEFORE, _ALIKE = Text("本月", "This month"), Text("上月", "Month before"), Text("可比环比", "Like for like")
+_CAUSES = {
+    "from_activity": (Text("产量或用量减少", "less activity"), Text("产量或用量增加", "more activity")),
+    "from_coefficient": (Text("原料或工艺改变", "another material or process"),) * 2,
+    "from_treatment": (Text("治理效果提高", "better treatment"), Text("治理效果下降", "worse treatment")),
+    "from_reuse": (Text("废水回用增加", "more reuse"), Text("废水回用减少", "less reuse")),
+    "from_coverage": (
+        Text("工段减少或停产", "a stage went, or stood idle"),
+        Text("工段增加或复产", "a stage came, or resumed"),
+    ),
+}
+"""For a fall, and for a rise."""
+
+
+def write_parts(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
+    """The largest first, by the first main pollutant. Those past a page's worth are summed."""
+    main, sites = main_pollutants(report)["pollutant"].tolist(), inventory.gaps.sites
+    sites = sites.assign(name=inventory.area.parts_of(sites).astype("str"), key=part_keys(inventory))
+    sites = sites.assign(
+        due=sites.index.isin(report.states.loc[report.states["at"] == report.at, "site"]),
+        missing=sites.index.isin(report.sites("missing")),
+        emitted=_by_site(inventory, report, main[0]) if main else 0,
+    )
+    parts = sites[sites["due"]].groupby(["key", "name"], as_index=False)[["due", "missing", "emitted"]].sum()
+    if not main or (parts["name"] == "").all():
+        return
+    parts = parts.assign(is_rest=parts["name"] == "").sort_values(["is_rest", "emitted"], ascending=[True, False])
+    level, month = inventory.area.part_level, report.month
+    page.heading(_PARTS[level])
+    page.header(["", *main], [3, *[2] * len(main)])
+    page.header([WORDS["level"][level], Text("应报", "Due"), Text("已报", "Filed"), *[_THIS, _ALIKE] * len(main)])
+
+    def write(name: Text | str, own: pd.DataFrame, keys: dict[str, int], **look: object) -> list[Live]:
+        page.text(0, name, "text", 1, **look)
+        page.number(1, Live(own["due"].sum()), "count", **look)
+        page.number(2, Live(own["due"].sum() - own["missing"].sum()), "count", **look)
+        cells = []
+        for column, pollutant in zip(range(3, 9, 2), main, strict=False):
+            cells.append(page.number(column, sums.tonnes(pollutant, month, "emitted", **keys), "tonnes", **look))
+            now, before = (
+                sums.tonnes(pollutant, when, "emitted", with_month_before=1, **keys)
+                for when in (month, month.shifted(-1))
+            )
+            page.number(column + 1, now.change_on(before), "percent", **CHANGE, **look)
+        page.row += 1
+        return cells
+
+    totals = write(Text("合计", "Total"), parts, {}, bold=True, bg_color=PALE)
+    shown = parts if len(parts) <= _MOST_PARTS else parts.head(_MOST_PARTS - 1)
+    rows = [
+        write(own["name"].iloc[0] or _NO_PART, own, {"part_key": key}) for key, own in shown.groupby("key", sort=False)
+    ]
+    if len(others := parts.drop(shown.index)):
+        page.text(0, _OTHERS.format(count=len(others)))
+        page.number(1, Live(others["due"].sum()), "count")
+        page.number(2, Live(others["due"].sum() - others["missing"].sum()), "count")
+        for column, total, *listed in zip(range(3, 9, 2), totals, *rows, strict=False):
+            rest = total.value - sum(cell.value for cell in listed if not math.isnan(cell.value))
+            page.number(
+                column, Live(max(rest, 0), f"MAX({total.formula}-SUM({listed[0].formula}:{listed[-1].formula}),0)")
+            )
+            page.text(column + 1, "")
+        page.row += 1
+
+
+def write_largest(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
+    main = main_pollutants(report)["pollutant"].tolist()
+    if not main:
+        return
+    page.heading(Text("排放最多的企业（吨）", "The largest emitters (t)"))
+    level = WORDS["level"][inventory.area.part_level]
+    page.header(
+        [HEADERS["enterprise_name"], level, HEADERS["pollutant"], _THIS, Text("占比", "Share"), Text("环比", "Change")],
+        [3, 1, 2, 1, 1, 1],
+    )
+    for pollutant in main:
+        emitted, total = _by_site(inventory, report, pollutant), sums.tonnes(pollutant, report.month)
+        for site in emitted[emitted > 0].nlargest(_LISTED // len(main)).index:
+            own = inventory.gaps.sites.loc[[site]]
+            page.text(0, _name(inventory, site), span=3)
+            page.text(3, inventory.area.parts_of(own).iloc[0])
+            page.text(4, pollutant, span=2)
+            now = page.number(6, sums.tonnes(pollutant, report.month, site_key=site + 1))
+            page.number(7, Live(now.value / total.value, f'IFERROR({now.formula}/({total.formula}),"")'), "percent")
+            before = sums.tonnes(pollutant, report.month.shifted(-1), site_key=site + 1, with_month_before=1)
+            page.number(8, now.change_on(before), "percent", **CHANGE)
+            page.row += 1
+
+
+def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
+    """The cause is the part of `compare`'s split that goes furthest in the direction of the change."""
+    main = main_pollutants(report)["pollutant"].tolist()
+    changes = movers(report, inventory.ledger) if main else pd.DataFrame()
+    if changes.empty:
+        return
+    changes = changes[changes["pollutant"].isin(main) & (changes["change"].abs() > 1e-9 * changes["old"].fillna(0))]
+    changes = changes.sort_values("change", key=abs, ascending=False).groupby("pollutant").head(_LISTED // len(main))
+    if changes.empty:
+        return
+    page.heading(Text("比上月变化最大的企业（吨）", "The largest movers on the month before (t)"))
+    names = [HEADERS["enterprise_name"], HEADERS["pollutant"], _BEFORE, _THIS, HEADERS["change"]]
+    page.header([*names, Text("主要原因", "Main cause")], [2, 2, 1, 1, 1, 2])
+    for own in changes.sort_values("pollutant", kind="stable").itertuples():
+        page.text(0, _name(inventory, own.site), span=2)
+        page.text(2, own.pollutant, span=2)
+        amounts = (
+            sums.tonnes(own.pollutant, when, site_key=own.site + 1) for when in (report.month.shifted(-1), report.month)
+        )
+        before, now = (page.number(column, amount) for column, amount in enumerate(amounts, 4))
+        change = Live(own.change / 1000, f"N({now.formula})-N({before.formula})")
+        page.number(6, change, num_format="+#,##0.000;-#,##0.000" if abs(own.change) >= 10 else "+0.000000;-0.000000")
+        cause = max(PARTS, key=lambda part: getattr(own, part) / own.change)
+        page.text(7, _CAUSES[cause][bool(own.change > 0)], span=2)
+        page.row += 1
+
+
+def _by_site(inventory: Inventory, report: MonthReport, pollutant: str) -> pd.Series:
+    lines = inventory.ledger.loc[inventory.ledger["pollutant"] == pollutant, ["site", "emitted", "year", *MONTHS]]
+    return (lines["emitted"] * share_in(lines, report.month)).groupby(lines["site"]).sum()
+
+
+def _name(inventory: Inventory, site: int) -> str:
+    own = inventory.gaps.sites.loc[site]
+    return str(own["enterprise_name"] or own["enterprise_id"])

@@ -1,0 +1,117 @@
+"""The month in a few plain sentences, ready to paste into a memo."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from emissions_batch.core.language import Lang, Text, listing
+from emissions_batch.inventory.model import Inventory
+from emissions_batch.inventory.month_report import MonthReport
+from emissions_batch.report.soundness import not_covered_line, tonnes
+
+_MAIN, _NAMED = 3, 12
+_FILED = Text(
+    "{month}，{area}应报企业 {due:,} 家，已报 {filed:,} 家。",
+    "In {month}, {filed:,} of the {due:,} enterprises that were due{area} filed.",
+)
+_EMITTED = Text("{pollutant}排放 {t} 吨", "{pollutant}: {t} t emitted")
+_ON_MONTH = Text("比上月{change}", "{change} on the month before")
+_ALIKE = Text("{raw}（可比口径{change}）", "{raw} ({change} like for like)")
+_ON_YEAR = Text("比上年同月{change}", "{change} on a year before")
+_TO_DATE = Text("年初至今 {t} 吨", "{t} t in the year to date")
+_NOTHING = Text("本月没有可核算的排放量。", "No emission could be accounted for the month.")
+_LACKING = Text(
+    "以上不含 {count:,} 家企业未报或暂缓的部分{estimate}。",
+    "This leaves out what {count:,} enterprises have not filed or have held back{estimate}.",
+)
+_ESTIMATE = Text("，估计约有{amounts}", ", estimated at {amounts}")
+_MISSING = Text("未报 {count:,} 家：{names}。", "Not filed ({count:,}): {names}.")
+_HELD = Text("有数据因错误暂缓 {count:,} 家：{names}。", "Held back by errors, in whole or part ({count:,}): {names}.")
+_ALL_IN = Text("应报企业都已报送并核算。", "Every enterprise that is due has filed, and is accounted.")
+_UNESTIMATED = Text(
+    "其中 {count:,} 家没有往月数据，不在估算之中。", "{count:,} of them have no earlier month, and are not estimated."
+)
+_NOT_YET = Text(
+    "{count:,} 家季报或年报企业本月尚未到报送期，不在本月数中。",
+    "{count:,} quarterly or yearly reporters are not yet due for the month, and are not in its figures.",
+)
+_UNPLACED = Text(
+    "另有 {count:,} 项错误涉及读不出的文件或统计期不明的行，可能属于本月。",
+    "{count:,} more errors concern unread files or rows of unknown period, which may be the month's.",
+)
+_EARLIER = Text(
+    "以往月份还有 {count:,} 项错误或警告未解决，可能影响比较和累计数。",
+    "{count:,} errors and warnings are still open from earlier months, and may bear on the comparisons.",
+)
+
+
+def masses(report: MonthReport) -> pd.DataFrame:
+    return report.figures[report.figures["unit"] == "kg"]
+
+
+def main_pollutants(report: MonthReport) -> pd.DataFrame:
+    """The figures of those that most sites emit."""
+    emitted = masses(report).query("emitted > 0")
+    return emitted.sort_values("sites", ascending=False, kind="stable").head(_MAIN).sort_index()
+
+
+def headlines(inventory: Inventory, report: MonthReport, lang: Lang) -> list[str]:
+    missing, held = len(report.sites("missing")), len(report.sites("held"))
+    due, main = missing + held + len(report.sites("accounted")), main_pollutants(report)
+    area = Text(inventory.area.name, f" in {inventory.area.name}" if inventory.area.name else "")
+    lines = [_FILED.format(month=report.month.in_words(), area=area, due=due, filed=due - missing)]
+    lines += [_of_pollutant(own, report) for own in main.itertuples()] or [_NOTHING]
+    if missing + held:
+        amount = Text("{name} {t} 吨", "{t} t of {name}")
+        estimated = main[main["estimated_missing"] > 0].itertuples()
+        amounts = [amount.format(name=own.pollutant, t=tonnes(own.estimated_missing)) for own in estimated]
+        estimate = _ESTIMATE.format(amounts=_joined(amounts, "、")) if amounts else ""
+        lines.append(_LACKING.format(count=missing + held, estimate=estimate))
+    return [line.get(lang) for line in lines]
+
+
+def _of_pollutant(own: Any, report: MonthReport) -> Text:
+    clauses = [_EMITTED.format(pollutant=own.pollutant, t=tonnes(own.emitted))]
+    comparisons = [(_ON_MONTH, own.previous_month, own.like_for_like)]
+    comparisons += [(_ON_YEAR, own.same_month_last_year, own.like_for_like_last_year)]
+    for wording, before, like_for_like in (comparison for comparison in comparisons if comparison[1] > 0):
+        raw = _change(own.emitted / before - 1)
+        clause = wording.format(change=raw)
+        is_worth_saying = not math.isnan(like_for_like) and _change(like_for_like) != raw
+        clauses.append(_ALIKE.format(raw=clause, change=_change(like_for_like)) if is_worth_saying else clause)
+    if own.year_to_date > own.emitted:
+        clauses.append(_TO_DATE.format(t=tonnes(own.year_to_date)))
+    return Text("{clauses}。", "{clauses}.").format(clauses=_joined(clauses, "，"))
+
+
+def _change(fraction: float) -> Text:
+    if round(fraction, 3) == 0:
+        return Text("持平", "level")
+    words = Text("上升 {p}", "up {p}") if fraction > 0 else Text("下降 {p}", "down {p}")
+    return words.format(p=f"{abs(fraction):.1%}")
+
+
+def _joined(texts: list[Text], mark: str) -> Text:
+    return Text(mark.join(text.zh for text in texts), ", ".join(text.en for text in texts))
+
+
+def whose_data_is_lacking(inventory: Inventory, report: MonthReport, lang: Lang) -> list[str]:
+    sites = inventory.gaps.sites
+    names = sites["enterprise_name"].mask(sites["enterprise_name"] == "", sites["enterprise_id"])
+    lines = [
+        wording.format(count=len(own), names=listing(names[own.sort_values()], _NAMED))
+        for wording, own in ((_MISSING, report.sites("missing")), (_HELD, report.sites("held")))
+        if len(own)
+    ]
+    lines = lines or ([_ALL_IN] if len(report.sites("accounted")) else [])
+    found = inventory.findings[: inventory.current]
+    is_unplaced = (found["severity"] == "error") & ~(found["row"].map(inventory.rows["year"]) > 0)
+    counts = {
+        _UNESTIMATED: report.unestimated,
+        _NOT_YET: report.not_yet_due,
+        _UNPLACED: is_unplaced.sum(),
+        _EARLIER: (inventory.findings["severity"][inventory.current :] != "notice").sum(),
+    }
+    lines += [wording.format(count=count) for wording, count in counts.items() if count]
+    return [line.get(lang) for line in filter(None, [*lines, not_covered_line(inventory)])]

@@ -1,0 +1,210 @@
+"""What a site's next form holds: the rows of its last report, in the tables' own words."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.coefficients.matching.guide import facility_members
+from emissions_batch.coefficients.matching.stage import Reading, StageReader, Words
+from emissions_batch.coefficients.matching.technology import JOINERS
+from emissions_batch.coefficients.model import ANY, FIELDS, MEDIA, Combination, names_in
+from emissions_batch.coefficients.rules import Figure
+from emissions_batch.core import markers
+from emissions_batch.core.answers import Answers
+from emissions_batch.core.values.numbers import plain
+from emissions_batch.core.values.periods import Period
+from emissions_batch.core.values.text import key, split
+from emissions_batch.core.values.units import NO_UNIT
+from emissions_batch.inventory.audit.consensus import printed
+from emissions_batch.inventory.model import Inventory
+from emissions_batch.survey.cleaning.periods import MONTHS
+from emissions_batch.survey.forms.columns import grouped
+
+_CATEGORIES = {medium: name for name, medium in MEDIA.items()}
+
+
+class FormRow(NamedTuple):
+    kind: str
+    period: Period
+    """That of the figures under `last`."""
+    given: dict[str, str | float]
+    """By field, what is filled in."""
+    last: dict[str, float]
+    """By field, what is left to type, with its last figure. That may be NaN."""
+
+
+def last_reports(inventory: Inventory, sites: Collection[int], before: Period) -> dict[int, list[FormRow]]:
+    """A site with no rows is left out."""
+    rows, survey = _last_rows(inventory, sites, before), inventory.survey
+    content = _Content(inventory, rows["row"])
+    found = [
+        *(content.of_stage(stage) for stage in survey.stages[survey.stages["row"].isin(rows["row"])].itertuples()),
+        *(content.of_material(own) for own in survey.materials[survey.materials["row"].isin(rows["row"])].itertuples()),
+    ]
+    by_row, reports = dict(found), defaultdict[int, dict[object, FormRow]](dict)
+    turns: defaultdict[object, int] = defaultdict(int)
+    for row in rows.itertuples():
+        given, last = by_row[row.row]
+        line = next((text for text in (row.workshop, row.remark) if markers.WORKSHOP.fits(text) and len(text) < 12), "")
+        given = {name: value for name, value in (given | {"line": given["line"] or line}).items() if value != ""}
+        words = tuple(given.items())
+        # Like rows of one form are two lines, unless they are days of a ledger. A rival form's are the same rows again.
+        turns[row.site, row.source_file, words] += not row.day
+        own = FormRow(row.kind, Period(row.year, row.first_month, row.last_month), given, last)
+        first = reports[row.site].setdefault((words, turns[row.site, row.source_file, words]), own)
+        for name in last if row.day and first is not own else ():
+            first.last[name] = first.last.get(name, 0) + last[name] if not name.endswith(":k") else last[name]
+    return {site: list(report.values()) for site, report in reports.items()}
+
+
+def _last_rows(inventory: Inventory, sites: Collection[int], before: Period) -> pd.DataFrame:
+    """Those of each site's latest report. One with emissions comes before an idle or a held one, and before a later."""
+    findings, survey, ledger = inventory.findings, inventory.survey, inventory.ledger
+    not_covered = findings.loc[findings["code"] == "industry-not-covered", "row"]
+    rows = inventory.rows[~inventory.outcomes["skipped"] | inventory.rows["row"].isin(not_covered)]
+    rows = rows[rows["site"].isin(sites) & rows["row"].isin(pd.concat([survey.stages["row"], survey.materials["row"]]))]
+    report = ["site", "year", *MONTHS]
+    reports = rows.assign(emits=rows["row"].isin(ledger.loc[ledger["quantity"] > 0, "row"]))
+    reports = reports.groupby(report, as_index=False)["emits"].any()
+    reports["is_before"] = 12 * reports["year"] + reports["last_month"] < 12 * before.year + before.last
+    latest = reports.sort_values(["emits", "is_before", "year", *MONTHS[::-1]]).drop_duplicates("site", keep="last")
+    return rows.merge(latest[report], on=report, validate="many_to_one")
+
+
+class _Content:
+    """Words that are still in doubt stay as they were typed: putting ours in their place would hide the doubt."""
+
+    def __init__(self, inventory: Inventory, rows: pd.Series) -> None:
+        def by_row(table: pd.DataFrame) -> dict[int, list[Any]]:
+            found = defaultdict(list)
+            for own in table[table["row"].isin(rows)].itertuples():
+                found[own.row].append(own)
+            return found
+
+        used = [
+            "row",
+            "method",
+            "basis",
+            "quantity_unit",
+            "process",
+            "technology",
+            "technology_used",
+            "pollutant",
+            "label",
+        ]
+        self._lines, self._catalog = by_row(inventory.ledger[used]), inventory.request.catalog
+        self._treatments, self._statements = by_row(inventory.survey.treatments), by_row(inventory.survey.statements)
+        found = inventory.findings[inventory.findings["severity"] != "notice"]
+        self._doubted = {(row, field) for row, field in zip(found["row"], found["field"], strict=True)}
+        self._words = cache(partial(_table_words, self._catalog, StageReader(self._catalog, inventory.intake.answers)))
+
+    def of_stage(self, stage: Any) -> tuple[int, tuple[dict[str, str | float], dict[str, float]]]:
+        row, lines = stage.row, self._lines[stage.row]
+        units = {basis: getattr(stage, f"{basis}_unit") for basis in ("product", "material", "carbon")}
+        asked = Combination(*(getattr(stage, name) for name in FIELDS))
+        words = Words(stage.industry, stage.borrowed, asked, stage.pollutant, stage.stroked, stage.parameters)
+        is_listed = bool(lines) and lines[0].method == "coefficient"
+        if is_listed and not any((row, name) in self._doubted for name in FIELDS):
+            words = self._words(words, tuple(units.items()))
+        given: dict[str, str | float] = {name: getattr(stage, name) for name in ("line", "outlet", "parameters")}
+        given |= {"industry": words.industry, "borrowed": words.borrowed, "reuse_rate": _percent(stage.reuse_rate)}
+        given |= {name: cell or "/" * (name in words.stroked) for name, cell in zip(FIELDS, words.asked, strict=True)}
+        given["scale"] = "" if names_in(words.asked.scale) == ANY else words.asked.scale
+        given["pollutant"] = stage.pollutant and (
+            lines[0].label or lines[0].pollutant if len(lines) == 1 else stage.pollutant
+        )
+        given |= {} if is_listed or not self._statements[row] else _stated(self._statements[row][0])
+
+        bases = {line.basis: line.quantity_unit for line in lines} or {
+            basis: unit for basis, unit in units.items() if unit
+        }
+        bases = bases or {"product": "", "material": ""}
+        last = {f"{basis}_amount": getattr(stage, f"{basis}_amount") for basis in bases}
+        given |= {f"{basis}_unit": unit.replace(NO_UNIT, "") for basis, unit in bases.items() if basis != "carbon"}
+        last |= _known({"production_hours": stage.production_hours})
+        for own in self._treatments[row]:
+            field = partial(grouped, own.group)
+            given |= {field("technology"): self._technology(own, lines), **_known({field("power"): own.power})}
+            given |= {field("capture"): _percent(own.capture), field("removal"): _percent(own.removal)}
+            figures = _known({field(name): getattr(own, name) for name in ("k", "electricity", "hours")})
+            removes = any(line.technology == own.technology and line.technology_used for line in lines)
+            last |= figures or (
+                {field("k"): math.nan} if own.has_k or (removes and not _is_metered(self._treatments[row])) else {}
+            )
+        return row, (given, last)
+
+    def _technology(self, own: Any, lines: list[Any]) -> str:
+        """The table's name, unless that would drop a member of a combination, or its tables name it in two ways."""
+        used = {line.technology_used for line in lines if line.technology == own.technology} - {""}
+        if len(used) != 1 or (own.row, grouped(own.group, "technology")) in self._doubted:
+            return str(own.technology)
+        name = used.pop()
+        return str(name if len(split(name, JOINERS)) >= len(split(key(own.technology), JOINERS)) else own.technology)
+
+    def of_material(self, own: Any) -> tuple[int, tuple[dict[str, str | float], dict[str, float]]]:
+        lines = self._lines[own.row]
+        members = facility_members(own.facilities, self._catalog.rules)
+        names = [member.name for member in members if isinstance(member, Figure)]
+        is_sure = bool(names) and len(names) == len(members) and (own.row, "facilities") not in self._doubted
+        given = {
+            "line": own.line,
+            "material": own.material,
+            "coating": lines[0].process.removesuffix("涂料")
+            if lines and (own.row, "material") not in self._doubted
+            else own.coating,
+            "unit": lines[0].quantity_unit if lines else own.quantity_unit.replace(NO_UNIT, ""),
+            "facilities": "+".join(names) if is_sure else own.facilities or ("" if own.facilities_empty else "无"),
+            "faulty": own.faulty or ("" if own.faulty_empty else "无"),
+            "efficiency": _percent(own.efficiency),
+        }
+        return own.row, (given, {"amount": own.quantity})
+
+
+def _table_words(catalog: Catalog, reader: StageReader, words: Words, units: tuple[tuple[str, str], ...]) -> Words:
+    """The first wording that gives the same coefficients without any answer or doubt; else the typed one."""
+
+    def terms(found: Reading) -> list[object]:
+        return [(term.entry, term.basis, term.scale) for term in found.terms]
+
+    meant = reader.read(words, dict(units))
+    if not meant.combination:
+        return words
+    cells = zip(words.asked, meant.combination, strict=True)
+    own = Combination(*(_table_word(typed, cell) for typed, cell in cells))
+    plain_reader = StageReader(catalog, Answers())
+    for borrowed in dict.fromkeys([words.borrowed, meant.industry]):
+        for asked in (own._replace(stage=own.stage or words.asked.stage), own, own._replace(stage=words.asked.stage)):
+            tried = words._replace(borrowed=borrowed, asked=asked)
+            found = plain_reader.read(tried, dict(units))
+            if terms(found) == terms(meant) and all(remark.severity == "notice" for remark in found.remarks):
+                return tried
+    return words
+
+
+def _table_word(typed: str, cell: str) -> str:
+    """A name that is one of the cell's alternatives is the table's own already."""
+    names = names_in(cell)
+    return typed if names == ANY or key(typed) in names else cell if names else ""
+
+
+def _stated(own: Any) -> dict[str, str | float]:
+    coefficient = "" if math.isnan(own.constant) else printed(own.constant, own.slope, own.parameter)
+    medium, efficiency = _CATEGORIES.get(own.medium, ""), _percent(own.efficiency)
+    return {"coefficient": coefficient, "coefficient_unit": own.unit, "stated_efficiency": efficiency, "medium": medium}
+
+
+def _is_metered(treatments: list[Any]) -> bool:
+    return any(own.has_meters or own.has_k for own in treatments if own.group == "" and not own.technology)
+
+
+def _known(figures: dict[str, float]) -> dict[str, float]:
+    return {name: figure for name, figure in figures.items() if not math.isnan(figure)}
+
+
+def _percent(fraction: float) -> str:
+    return "" if math.isnan(fraction) else f"{plain(100 * fraction)}%"
