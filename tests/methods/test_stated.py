@@ -27,6 +27,11 @@ def test_they_count_only_on_request():
         ({"产污系数": "", "系数单位": "", "污染物产污系数（克/千克-原料）": 9}, 21.6, []),
         ({"系数单位": "", "污染物计量单位": "千克/吨-原料"}, 21.6, []),
         ({"系数单位": "千克/吨"}, 21.6, []),
+        ({"系数单位": "kg/(t-原料)"}, 21.6, []),
+        ({"系数单位": "", "污染物计量单位": "千克每吨原料"}, 21.6, []),
+        ({"系数单位": "千克/万块标砖-产品", "产品产量": 10, "产品单位": "万块标砖"}, 21.6, []),
+        ({"去除效率": "", "去除率(%)": 95}, 21.6, []),
+        ({"去除效率": "", "污染物去除效率/排污系数及计量单位": 95}, 21.6, []),
         ({"产污系数": "18S", "参数取值": "S=0.5"}, 21.6, []),
         ({"系数单位": "千克/吨-产品", "产品产量": 20, "产品单位": "吨"}, 43.2, []),
         ({"k值": "", "设施运行时间": 800, "正常生产时间": 1000}, 21.6, []),
@@ -106,3 +111,15 @@ def test_the_setting_and_the_flag_that_beats_it(tmp_path):
     write_csv(tmp_path / "设置.csv", [["设置项", "取值"], ["采用填报系数", "是"]])
     assert outcome(emissions_batch.run(tmp_path), PM) == (21.6, [])
     assert not emissions_batch.run(tmp_path, stated_coefficients=False).complete
+
+
+@pytest.mark.parametrize("pollutant", ["总铬", "六价铬", "总镍", "氰化物"])
+def test_names_that_only_wastewater_has_are_reused_with_it(pollutant):
+    assert outcome(on_rows(welding(污染物名称=pollutant, 废水回用率=50)), pollutant) == (10.8, [])
+
+
+@pytest.mark.parametrize(("pollutant", "unit"), [("一般工业固废", "千克/吨-原料"), ("工业废水量", "吨/吨-原料")])
+def test_a_batch_that_emits_no_mass_at_all(account, pollutant, unit):
+    row = welding(污染物名称=pollutant, 系数单位=unit, 治理技术="", 去除效率="", k值="")
+    results = account(row, stated_coefficients=True)
+    assert (results.lines["generated"].tolist(), results.review.empty) == ([90], True)

@@ -1,6 +1,7 @@
 """Where no table has a row's coefficient and the row states one, an entry is made from the row's own words."""
 
 import math
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from emissions_batch.core.values.units import conversion, result_factor
 SOURCE = "取自企业报表，未经系数手册核对"
 _NO_TABLE = {"industry-unknown", "industry-not-covered", "combination-unknown", "reference-missing"}
 _NO_TABLE |= {"coefficient-absent", "pollutant-not-listed"}
+_IN_WATER = re.compile("总[铬镍铜锌铅镉汞砷银锰铁锑铊]|六价铬|总?氰化物")
+"""Names that only wastewater has. In gas a metal is 铅及其化合物, and cyanide 氰化氢."""
 _NOUNS = {"product": "产品", "material": "原料"}
 _CATEGORIES = {medium: name for name, medium in MEDIA.items()}
 
@@ -85,6 +88,7 @@ class StatedEntries:
         known = self._catalog.pollutant(typed)
         name, qualifier = (known, "") if known else split_label(name_of(typed), medium, self._names)
         name = self._names.setdefault(key(name), name)
+        medium = medium or ("water" if _IN_WATER.fullmatch(name) else "")
         usual = self._known.get(name) or self._new.setdefault(name, Pollutant(name, name, medium or "gas", "kg"))
         if medium and medium != usual.medium:
             name = f"{name}（{_CATEGORIES[medium]}）"

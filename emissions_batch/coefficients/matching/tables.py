@@ -12,10 +12,13 @@ from emissions_batch.core.values.text import alternatives, key
 def match(catalog: Catalog, industry: str, borrowed: str, asked: Combination, stroked: str = "") -> Match:
     """`borrowed` is the industry whose table an expert chose instead. `stroked` names the fields typed as `/`."""
     found = _in_own_tables(catalog, industry, borrowed, asked, stroked)
-    is_lacking = any(remark.code in ("industry-unknown", "combination-unknown") for remark in found.remarks)
-    for rule in catalog.rules.of_kind("shared", industry) if is_lacking and industry.isdigit() else ():
-        if rule.subject != (borrowed or industry) and (general := _in_general_table(catalog, rule, asked)):
+    codes, home = {remark.code.partition("/")[0] for remark in found.remarks}, borrowed or industry
+    is_unsure = not codes.isdisjoint(("industry-unknown", "combination-unknown", "field-disagrees"))
+    for rule in catalog.rules.of_kind("shared", industry) if is_unsure and industry.isdigit() else ():
+        if rule.subject != home and (general := _in_general_table(catalog, rule, asked)):
             return general
+        if rule.subject != home and found.combination and _anchors_named(rule, asked, catalog.rules):
+            return Search(catalog, home, asked).unknown()  # a table for all stages of an industry has no boiler
     return found
 
 
@@ -24,11 +27,15 @@ def has_table(catalog: Catalog, industry: str) -> bool:
     return is_code and bool(catalog.blocks(industry) or catalog.rules.referring(industry))
 
 
+def _anchors_named(rule: Rule, asked: Combination, rules: Rules) -> list[str]:
+    return [name for name in ANCHORS if is_among(name, getattr(asked, name), rule.words, rules)]
+
+
 def _in_general_table(catalog: Catalog, rule: Rule, asked: Combination) -> Match | None:
     """The row must name the rule's stage (锅炉) or one of the table's processes. Fuel and process may not disagree."""
     if not catalog.blocks(rule.subject):
         return None
-    named = [name for name in ANCHORS if is_among(name, getattr(asked, name), rule.words, catalog.rules)]
+    named = _anchors_named(rule, asked, catalog.rules)
     search = Search(catalog, rule.subject, asked)
     unknown = [name for name in named if all(name in wrong for wrong in search.disagreements.values())]
     if unknown:

@@ -55,7 +55,8 @@ def read_unit(text: str, combination: Combination) -> CoefficientUnit:
 
 def split_unit(text: str) -> tuple[Unit, Unit, str]:
     """克/公斤-涂料 as 克, 公斤 and 涂料."""
-    numerator, _, denominator = key(name_of(text)).partition("/")
+    numerator, _, denominator = key(name_of(text)).replace("每", "/").partition("/")
+    denominator = denominator.removeprefix("(")
     amount = find_unit(numerator)
     for end in range(len(denominator), 0, -1):
         if amount and (per := find_unit(denominator[:end])):

@@ -38,7 +38,8 @@ _SPELLINGS: list[tuple[str, float, str]] = [
     ("time", 1 / 60, "分钟 min"),
     ("money", 1e-4, "元 yuan"),
     ("件", 1, "件 pieces pcs"),
-    *((noun, 1, noun) for noun in "头只羽台套个双张辆支条片块箱瓶副把"),
+    ("块", 1, "块 块标砖"),
+    *((noun, 1, noun) for noun in "头只羽台套个双张辆支条片箱瓶副把"),
     *((noun, 1, noun) for noun in ("标张", "标块", "重量箱")),
 ]
 _UNITS = {

@@ -64,7 +64,8 @@ def _voted(lines: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """
     lines = lines.assign(group=lines.groupby(keys, sort=False).ngroup())
     lines["vote"] = 1 / lines.groupby(["group", "site"])["row"].transform("size")
-    lines["votes"] = lines.groupby(["group", "measure", "figure"])["vote"].transform("sum").round(9)
+    figure = map_distinct("{:.9g}".format, lines["figure"])  # 9,000 g is 9 kg, whatever the conversion's rounding
+    lines["votes"] = lines.groupby(["group", "measure", figure])["vote"].transform("sum").round(9)
     winners = lines.sort_values("votes", ascending=False, kind="stable").drop_duplicates("group")
     usual = winners.set_index("group")[["figure", "measure", "votes"]].add_prefix("usual_")
     lines = lines.join(usual, on="group", validate="many_to_one")

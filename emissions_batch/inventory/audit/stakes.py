@@ -34,9 +34,7 @@ def expected_stages(
 
     Like rows of one report are judged together. If their sum is too high, the largest is taken for the cause.
     """
-    stages = (
-        lines.loc[_emits_mass(lines), _OF_STAGE].assign(counted=status["counted"]).drop_duplicates(["row", "basis"])
-    )
+    stages = lines.loc[_emits_mass(lines), _OF_STAGE].drop_duplicates(["row", "basis"]).join(status["counted"])
     stages = stages.join(rows[["site", "industry_code", *PERIOD]], on="row", validate="many_to_one")
     stages = stages.pipe(_with_comparable_groups).assign(field=map_distinct(_field, stages["method"], stages["basis"]))
     stages["confirmed"] = is_confirmed(stages["row"], stages["field"])
@@ -64,8 +62,9 @@ def _field(method: str, basis: str) -> str:
 
 
 def _days(table: pd.DataFrame) -> pd.Series:
-    """A row of unknown period is taken for a year's."""
-    return map_distinct(lambda *period: Period(*period).days or 365, *(table[name] for name in PERIOD), returns=int)
+    """A row of unknown period is taken to cover as many as most do, and else a year."""
+    days = map_distinct(lambda *period: Period(*period).days, *(table[name] for name in PERIOD), returns=int)
+    return days.where(days > 0, days[days > 0].median() if days.any() else 365)
 
 
 def _with_comparable_groups(stages: pd.DataFrame) -> pd.DataFrame:
@@ -106,9 +105,8 @@ def expected_lines(
 
     `usual` has the coefficient or the efficiency that is expected of each line that states an odd one.
     """
-    found = lines.loc[_emits_mass(lines), _OF_LINE + _OF_TREATMENT].assign(
-        is_counted=status["counted"], held=status["held"]
-    )
+    found = lines.loc[_emits_mass(lines), _OF_LINE + _OF_TREATMENT].join(status[["counted", "held"]])
+    found = found.rename(columns={"counted": "is_counted"})
     found["states_odd"] = found.index.isin(usual.index)
     found.update(usual)
     of_stage = stages[["row", "basis", "expected_activity", "is_far", "is_wide"]]

@@ -129,7 +129,11 @@ def overlap_warnings(rivals: Rivals, rows: DataFrame[Rows], copied: pd.Series, m
     Nor is one where one form is for gas and the other for water. `media` has that for each row of these sites.
     """
     pairs = rivals.open_pairs
-    forms = rows.loc[media.index, ["site"]].assign(form=rivals.forms, medium=media.astype("str")).drop_duplicates()
+    forms = (
+        rows.loc[media.index, ["site"]]
+        .assign(form=rivals.forms[media.index], medium=media.astype("str"))
+        .drop_duplicates()
+    )
     forms = forms.drop_duplicates(["site", "form"], keep=False).set_index(["site", "form"])
     one, other = (
         pairs.join(forms, on=["site", side], validate="many_to_one")["medium"] for side in ("form", "form_other")

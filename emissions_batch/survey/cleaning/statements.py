@@ -78,7 +78,7 @@ def _coefficient(text: str, beside: str, header: str, of_pollutant: str) -> _Sta
         return _Stated()
     figure, inline = _apart_from_its_unit(text)
     units = [unit for unit in (inline, beside, header) if not is_blank(unit)]
-    units = units or ([of_pollutant] if "/" in key(of_pollutant).strip("/") else [])
+    units = units or ([of_pollutant] if "/" in key(of_pollutant).replace("每", "/").strip("/") else [])
     try:
         coefficient, is_flattened = read_coefficient(figure)
     except UnreadableError:

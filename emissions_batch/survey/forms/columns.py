@@ -255,7 +255,7 @@ STATED = [
         "stated_efficiency", "去除效率", "Stated efficiency", "percent",
         "企业所用的去除效率，与产污系数一同采用。", "The enterprise's η. It counts where its coefficient does.",
         "污染物去除效率 污染物去除效率/排污系数 去除效率/排污系数 平均去除效率 末端治理技术平均去除效率"
-        " 末端治理技术去除效率 治理技术去除效率", _PERCENT,
+        " 末端治理技术去除效率 治理技术去除效率 去除率 污染物去除率 污染物去除效率/排污系数及计量单位", _PERCENT,
     ),
     _column(
         "medium", "污染物类别", "Medium", "text",

@@ -25,7 +25,7 @@ def table(tmp_path):
     [
         *(
             (code, ("锅炉", "层燃炉", "生物质燃料", "蒸汽"), 300, [])
-            for code in ("2011", "2120", "1941", "2452", "3031")
+            for code in ("2011", "2120", "1941", "1942", "2452", "3031")
         ),
         ("2921", ("生物质锅炉", "", "生物质燃料"), 300, []),
         ("2011", ("", "层燃炉", "生物质燃料"), 300, []),
@@ -40,6 +40,10 @@ def test_a_boiler_in_any_industry(table, industry, words, kg, warnings):
     results = on_rows(stage(industry, *words, **TONNES), coefficients=table("4430", BOILER))
     assert outcome(results, PM) == (kg, warnings)
     assert set(results.lines["industry_code"]) <= {industry}
+
+
+def test_a_table_for_all_stages_takes_no_boiler():
+    assert outcome(on_rows(stage("1942", "锅炉", "层燃炉", "生物质燃料", **TONNES)), PM) == (0, ["combination-unknown"])
 
 
 def test_an_answer_may_name_any_loaded_table(tmp_path, table):

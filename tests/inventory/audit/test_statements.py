@@ -64,6 +64,11 @@ def test_the_odd_one_goes_on_the_review_sheet(account, last, suggestion, tonnes)
     assert found == [["E", "stated-odd", suggestion, pytest.approx(tonnes, abs=1e-5)]]
 
 
+def test_one_figure_in_two_units_has_two_votes(account):
+    rows = welding("A", 产污系数=90), welding("B"), welding("C", 产污系数=9000, 系数单位="克/吨-原料")
+    assert account(*rows, stated_coefficients=True).review["enterprise_id"].tolist() == ["A"]
+
+
 def test_each_site_has_one_vote_and_a_tie_doubts_all(account):
     months = [welding("A", 统计期=f"2026-0{month}") for month in (1, 2, 3)]
     results = account(*months, welding("B", 统计期="2026Q1", 原料用量=30, 产污系数=8), stated_coefficients=True)
