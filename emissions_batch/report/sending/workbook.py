@@ -24,10 +24,10 @@ _HEADER_ROW = 7
 _TO_TYPE = "#FFF2CC"
 _TITLE = Text("{period}产排污报表", "Emissions return, {period}")
 _NOTE = Text(
-    "只需填写黄色的格子，灰字是上次的数，供对照。已填好的内容有变化的，请直接改正；新增的工段或材料，填在下方的空行。"
+    "只需填写黄色的格子，灰字是{last}的数，供对照。已填好的内容有变化的，请直接改正；新增的工段或材料，填在下方的空行。"
     "某一行没有生产的，数量填 0。",
-    "Type only in the yellow cells; the grey figures are the last ones, for comparison. Correct whatever has changed,"
-    " and add a new stage or material in a spare row. For a row that was idle, type 0.",
+    "Type only in the yellow cells; the grey figures are those of {last}, for comparison. Correct whatever has"
+    " changed, and add a new stage or material in a spare row. For a row that was idle, type 0.",
 )
 _SURE = Text(
     "这个数与上期的 {last} 相差 5 倍以上。请核对单位和小数点。确定要这样填吗？",
@@ -62,7 +62,8 @@ def write_form(form: SentForm, catalog: Catalog, lang: Lang, path: Path) -> None
         rows = [row._replace(given=_without(row.given, "industry", form.industry)) for row in rows]
         columns = _stage_columns(rows, form, catalog, industries) if kind == "stage" else _material_columns(rows)
         sheet = book.sheet(declared.SHEET_NAMES[kind].get(lang), [column.width for column in columns])
-        _write_head(book, sheet, form, kind, [column.width for column in columns])
+        own = form if kind == "stage" else form._replace(industry=catalog.rules.guide.industry)
+        _write_head(book, sheet, own, kind, [column.width for column in columns])
         _write_rows(book, sheet, form, rows, columns, Validations(kind, columns, lists, catalog, form.industry))
     if lists:
         write_lists(book, lists)
@@ -124,7 +125,8 @@ def _with_references(columns: list[Column], rows: Sequence[FormRow]) -> list[Col
 def _write_head(book: Book, sheet: Any, form: SentForm, kind: str, widths: list[int]) -> None:
     who, shown = form.who, [float(width) for width in widths[:8]]
     book.title(sheet, _TITLE.format(period=form.period.in_words()))
-    book.paragraph(sheet, 1, _NOTE, shown)
+    last = next((row.period.in_words() for row in form.rows if row.period.year), Text("上次", "the last report"))
+    book.paragraph(sheet, 1, _NOTE.format(last=last), shown)
     region = "" if who.region_code == regions.UNKNOWN else who.region_code
     values = {
         "name": who.enterprise_name,

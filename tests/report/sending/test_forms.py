@@ -107,6 +107,14 @@ def test_guangdong_ledgers_and_stated_coefficients(send):
     assert (outcome(results, PM), outcome(results, VOCS)) == ((21.6, []), (2000 * 0.65 * 0.85, []))
 
 
+def test_a_site_with_both_kinds_of_sheet_and_a_yearly_history(send):
+    write_csv(Path("in/paint.csv"), [material("PU底漆", 治理设施="水帘柜", 统计期="2025")])
+    (form,) = send(cutting(统计期="2025"), period="2026")
+    assert "灰字是2025年的数" in openpyxl.load_workbook(form).active["A2"].value
+    fill_in(form)
+    assert outcome(emissions_batch.run("out"), PM) == (275, [])
+
+
 def test_an_untouched_form_is_not_filed_and_an_idle_one_is(send):
     write_csv(Path("in/paint.csv"), [material("PU底漆", **MARCH)])
     untouched, idle, both = send(*(cutting(企业编号=who, **MARCH, **FILTER) for who in "ABC"))[::-1]
