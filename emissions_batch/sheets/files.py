@@ -10,6 +10,8 @@ from typing import NamedTuple
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
 
+SET_ASIDE = ".已移出"
+"""Where the page puts the files that a clerk takes out. Runs pass over every name that starts with a dot."""
 _MISSING = Text("找不到文件或文件夹：{paths}", "No such file or folder: {paths}")
 
 
@@ -31,14 +33,12 @@ def find_files(inputs: Sequence[Path]) -> list[Source]:
     paths = [match for path in inputs for match in _expanded(path)]
     if missing := [path for path in paths if not exists(path)]:
         raise InputError(_MISSING.format(paths=listing(map(display_name, missing))))
-    found: dict[Path, Source] = {}
+    found: dict[str, Source] = {}
     for path in paths:
-        for file in _walk(path, set()) if path.is_dir() else [path]:
-            source = found.setdefault(
-                target := real(file),
-                Source(file, display_name(file), named=file is path, depth=len(file.parts) - len(path.parts)),
-            )
-            if file is path or file.parent == path:
+        for file, target in _walk(path, set()) if path.is_dir() else [(path, os.path.realpath(path))]:
+            depth = len(file.parts) - len(path.parts)
+            source = found.setdefault(target, Source(file, display_name(file), file is path, depth <= 1, depth))
+            if depth <= 1 and not source.direct:
                 found[target] = source._replace(direct=True)
     return sorted(found.values(), key=lambda source: source.name)
 
@@ -87,21 +87,24 @@ def _expanded(path: Path) -> Iterable[Path]:
     return sorted(match for match in path.parent.glob(path.name) if not is_clutter(match.name)) or [path]
 
 
-def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
-    visited.add(real(folder))
+def _walk(folder: Path, visited: set[Path]) -> Iterator[tuple[Path, str]]:
+    """Each file, and where it really is. The page does this for every screen, so only links are resolved."""
+    visited.add(really := real(folder))
     try:
-        entries = sorted(folder.iterdir())
+        with os.scandir(folder) as listed:
+            entries = sorted((entry for entry in listed if not is_clutter(entry.name)), key=lambda entry: entry.name)
     except OSError:
-        yield folder  # reading it will fail too, and that failure is reported
+        yield folder, str(really)  # reading it will fail too, and that failure is reported
         return
     for entry in entries:
+        path = folder / entry.name
         try:
-            if is_clutter(entry.name) or getattr(entry.lstat(), "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN:
+            if getattr(entry.stat(follow_symlinks=False), "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN:
                 continue
-            mode = entry.stat().st_mode
+            mode, is_link = entry.stat().st_mode, entry.is_symlink()
         except OSError:  # too long, or a broken link: that is reported in the same way
-            mode = stat.S_IFREG
+            mode, is_link = stat.S_IFREG, True
         if stat.S_ISREG(mode):
-            yield entry
-        elif stat.S_ISDIR(mode) and real(entry) not in visited:
-            yield from _walk(entry, visited)
+            yield path, os.path.realpath(path) if is_link else f"{really}{os.sep}{entry.name}"
+        elif stat.S_ISDIR(mode) and real(path) not in visited:
+            yield from _walk(path, visited)
