@@ -16,6 +16,7 @@ from emissions_batch.core.schemas.findings import OpenQuestions
 from emissions_batch.core.schemas.lines import Ledger, Lines, LineStatus, NotAsked
 from emissions_batch.core.schemas.review import Stakes
 from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory import summaries
 from emissions_batch.inventory.audit.consensus import check_statements
 from emissions_batch.inventory.audit.declared import audit_declared, in_audit_order
@@ -27,7 +28,7 @@ from emissions_batch.inventory.citations import cite_answers
 from emissions_batch.inventory.corrections import cite_corrections, record_corrections, still_not_counted
 from emissions_batch.inventory.counts import count_rows, row_outcomes
 from emissions_batch.inventory.earlier import with_the_month_first
-from emissions_batch.inventory.gaps import Gaps, find_gaps
+from emissions_batch.inventory.gaps import Gaps, find_gaps, latest_month
 from emissions_batch.inventory.ledger import make_ledger
 from emissions_batch.inventory.misdating import (
     Calendar,
@@ -95,7 +96,8 @@ def compute(intake: Intake) -> Inventory:
     ledger = Ledger.validate(ledger, inplace=True)
     del lines  # from here on the ledger and the status serve, and the largest table need not be held twice
 
-    gaps, in_periods = _check_periods(ledger, outcomes, accounted, intake)
+    gaps, month, in_periods = _check_periods(ledger, outcomes, accounted, intake)
+    intake = replace(intake, request=replace(intake.request, month=month))
     enterprises = summaries.by_enterprise(
         ledger, status[status["held"]], standing, outcomes["held"][standing.index], accounted.not_covered
     )
@@ -206,24 +208,25 @@ def _check_rival_forms(lines: DataFrame[Lines], outcomes: pd.DataFrame, accounte
 
 def _check_periods(
     ledger: DataFrame[Ledger], outcomes: pd.DataFrame, accounted: Accounted, intake: Intake
-) -> tuple[Gaps, Findings]:
-    """Which forms are misdated, and then which reports and stages are missing."""
+) -> tuple[Gaps, Period | None, Findings]:
+    """Which forms are misdated, which month is reported, and then which reports and stages are missing."""
     rows, standing = accounted.survey.rows, accounted.standing
     calendar = Calendar(standing)
     strays = stray_rows(standing, calendar)
     repeats = repeated_dates(accounted.rivals, rows, accounted.reviewed.cells, calendar)
     suspects = pd.concat([strays, repeats], join="inner", ignore_index=True)
     suspects = suspects[~accounted.reviewed.is_confirmed(suspects["row"], pd.Series("period", suspects.index))]
+    month = intake.request.month or (latest_month(standing.drop(strays["row"])) if intake.request.finds_month else None)
     gaps, in_gaps = find_gaps(
         standing,
         intake.roster,
         strays["row"],
         presumed_months(suspects, rows),
         calendar.first_year,
-        intake.request.month,
+        month,
     )
     in_stages = missing_stages(ledger, rows[outcomes["held"]], accounted.catalog.entries)
-    return gaps, misdating_findings(strays, repeats, rows) + in_gaps + in_stages
+    return gaps, month, misdating_findings(strays, repeats, rows) + in_gaps + in_stages
 
 
 def open_questions(inventory: Inventory) -> DataFrame[OpenQuestions]:

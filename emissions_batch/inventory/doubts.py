@@ -11,7 +11,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
-from emissions_batch.core.findings.codes import codes, message, public_code
+from emissions_batch.core.findings.codes import Question, codes, plain_message, public_code
 from emissions_batch.core.language import Lang
 from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.findings import Located
@@ -53,8 +53,16 @@ def effects_of(findings: DataFrame[Located], stakes: DataFrame[Stakes]) -> pd.Da
     effects = (
         lines.dropna(subset="effect").groupby(["finding", "row", "pollutant", *PERIOD], as_index=False)["effect"].sum()
     )
-    total = expected_totals(effects, stakes)["total"]
+    total = expected_totals(_undated_as_latest(effects, stakes), stakes)["total"]
     return effects.assign(share=effects["effect"] / total.where(total > 0))
+
+
+def _undated_as_latest(effects: pd.DataFrame, stakes: DataFrame[Stakes]) -> pd.DataFrame:
+    """A form without a period is weighed against the latest one. Among the undated alone it could be 100%."""
+    if effects.empty:
+        return effects
+    latest = stakes[PERIOD].drop_duplicates().sort_values(["year", "last_month", "first_month"]).iloc[-1]
+    return effects.assign(**{name: effects[name].where(effects["year"] > 0, latest[name]) for name in PERIOD})
 
 
 def _whole_reports(lines: pd.DataFrame, stakes: DataFrame[Stakes]) -> pd.DataFrame:
@@ -96,7 +104,7 @@ def _with_cures(found: pd.DataFrame) -> pd.DataFrame:
     """Where there is nothing to suggest, the cause goes on to say what can be done."""
 
     def worded(lang: Lang, code: str, cause: str, is_bare: bool) -> str:
-        return message(code, cause, lang) if is_bare else cause
+        return plain_message(code, cause, lang) if is_bare else cause
 
     zh, en = (
         map_distinct(partial(worded, lang), found["code"], found[f"cause_{lang}"], found["is_bare"])
@@ -116,13 +124,13 @@ def _row_that_names(doubts: pd.DataFrame, rows: DataFrame[Rows]) -> pd.Series:
 def _one_for_each_place(found: pd.DataFrame) -> pd.DataFrame:
     """The weightiest finding at each place, with the words of all of them."""
     separators = {"codes": " ", "cause_zh": "\n", "cause_en": "\n"}
-    found = found.astype(dict.fromkeys([*separators, "expected", "suggestion"], "str"))
+    found = found.astype(dict.fromkeys([*separators, "expected", "suggestion", *Question._fields], "str"))
     found["place"] = found.groupby(_PLACE, sort=False).ngroup()
     first = found.drop_duplicates("place").set_index("place")
     shared = found[found["place"].duplicated(keep=False)].groupby("place")
     for name, separator in separators.items():
         first[name] = shared[name].agg(separator.join).astype("str").reindex(first.index).fillna(first[name])
-    for name in ("expected", "suggestion"):
+    for name in ("expected", "suggestion", *Question._fields):
         first[name] = found[name].replace("", None).groupby(found["place"]).first().fillna("").astype("str")
     return first.assign(severity=found.sort_values("severity").groupby("place")["severity"].first())
 

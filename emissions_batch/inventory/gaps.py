@@ -65,6 +65,16 @@ def find_gaps(
     return gaps, flag("month-missing", late["row"].astype("int64"), "period", months=late["missing_months"])
 
 
+def latest_month(rows: DataFrame[Rows]) -> Period | None:
+    """The latest that has a monthly report, or else with which a quarter's ends."""
+    length = rows["last_month"] - rows["first_month"] + 1
+    for own in (rows[(rows["year"] > 0) & (length <= longest)] for longest in (1, 11)):
+        if len(own):
+            year, month = own[["year", "last_month"]].sort_values(["year", "last_month"]).iloc[-1].tolist()
+            return Period(year, month, month)
+    return None
+
+
 def _reports(rows: pd.DataFrame) -> pd.DataFrame:
     """Each period that a site has reported, with its last `row` and its `length` in months."""
     dated = rows.loc[rows["year"] > 0, ["row", *_SITE_YEAR, *MONTHS]]

@@ -34,6 +34,7 @@ from emissions_batch.inventory.counts import RowCounts
 from emissions_batch.inventory.doubts import effects_of, open_doubts, soundness
 from emissions_batch.inventory.gaps import Gaps
 from emissions_batch.inventory.month_report import MonthReport, month_report
+from emissions_batch.inventory.site_months import site_amounts, site_states
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.intake import Intake, Request
 from emissions_batch.survey.review.applying import Reviewed
@@ -76,12 +77,20 @@ class Inventory:
         return area_of(self.gaps.sites["region_code"])
 
     @cached_property
+    def site_states(self) -> pd.DataFrame:
+        return site_states(self.gaps.months, self.rows[self.outcomes["held"]])
+
+    @cached_property
+    def site_amounts(self) -> pd.DataFrame:
+        return site_amounts(self.ledger)
+
+    @cached_property
     def month_report(self) -> MonthReport | None:
         if not self.request.month:
             return None
-        held, corrected = self.rows[self.outcomes["held"]], changed_rows(self.corrections)
+        corrected = changed_rows(self.corrections)
         effects = self._effects[self._effects["finding"].map(self.findings["code"]) != "month-missing"]
-        return month_report(self.request.month, self.ledger, self.gaps.months, held, corrected, effects)
+        return month_report(self.request.month, self.ledger, self.site_states, self.site_amounts, corrected, effects)
 
     @cached_property
     def regions(self) -> DataFrame[Regions]:
@@ -117,8 +126,11 @@ class Inventory:
 
     @cached_property
     def doubts(self) -> DataFrame[Doubts]:
+        return self.doubts_among(self.findings[: self.current])
+
+    def doubts_among(self, findings: DataFrame[Located]) -> DataFrame[Doubts]:
         forms = [file.name for file in self.intake.files if file.role == "input"]
-        return open_doubts(self.findings[: self.current], self._effects, self.rows, forms)
+        return open_doubts(findings, self._effects, self.rows, forms)
 
     @cached_property
     def soundness(self) -> DataFrame[Soundness]:

@@ -9,21 +9,17 @@ from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.changes import StoredLines
 from emissions_batch.core.schemas.lines import STATED, Ledger
-from emissions_batch.core.schemas.summaries import MonthFigures, SiteMonths
-from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.schemas.summaries import MonthFigures
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.changes import compare_ledgers
-from emissions_batch.inventory.summaries import sum_by
-from emissions_batch.survey.cleaning.periods import MONTHS, each_month, share_in
-
-_SITE_MONTH = ["site", "year", "month"]
+from emissions_batch.survey.cleaning.periods import share_in
 
 
 class MonthReport(NamedTuple):
     month: Period
     figures: DataFrame[MonthFigures]
     states: pd.DataFrame
-    """The `site`, and its `state` (accounted, held or missing) in each month. `at` is 12 × year + month."""
+    """Those of `site_states`."""
     not_yet_due: int
     """Sites that are in the month before only by a quarter or a year that has ended."""
     unestimated: int
@@ -44,13 +40,13 @@ class MonthReport(NamedTuple):
 def month_report(
     month: Period,
     ledger: DataFrame[Ledger],
-    months: DataFrame[SiteMonths],
-    held_rows: DataFrame[Rows],
+    states: pd.DataFrame,
+    amounts: pd.DataFrame,
     corrected_rows: pd.Series,
     effects: pd.DataFrame,
 ) -> MonthReport:
-    """`effects` are those of the open doubts."""
-    states, amounts, now = _states(months, held_rows), _by_site_and_month(ledger), _at(month)
+    """`states` and `amounts` are those of site_months.py, and `effects` those of the open doubts."""
+    now = _at(month)
 
     def total(at: int) -> pd.Series:
         return amounts[amounts["at"] == at].groupby("pollutant")["emitted"].sum(min_count=1)
@@ -85,13 +81,6 @@ def _at(month: Period) -> int:
     return 12 * month.year + month.first
 
 
-def _states(months: DataFrame[SiteMonths], held_rows: DataFrame[Rows]) -> pd.DataFrame:
-    held = each_month(held_rows[["site", "year", *MONTHS]].drop_duplicates())[_SITE_MONTH].drop_duplicates()
-    found = months.merge(held, "left", _SITE_MONTH, indicator=True, validate="one_to_one")
-    state = pd.Series("accounted", found.index).mask(found["_merge"] == "both", "held").where(found["filed"], "missing")
-    return found[["site"]].assign(at=12 * found["year"] + found["month"], state=state)
-
-
 def _sites(states: pd.DataFrame, state: str, at: int) -> pd.Series:
     return states.loc[(states["at"] == at) & (states["state"] == state), "site"]
 
@@ -99,19 +88,6 @@ def _sites(states: pd.DataFrame, state: str, at: int) -> pd.Series:
 def _alike(states: pd.DataFrame, one: int, other: int) -> pd.Series:
     sites = _sites(states, "accounted", one)
     return sites[sites.isin(_sites(states, "accounted", other))]
-
-
-def _by_site_and_month(ledger: DataFrame[Ledger]) -> pd.DataFrame:
-    """What each `site` generated and emitted of each pollutant in each month (`at`)."""
-    keys = ["site", "pollutant", "unit"]
-    months = each_month(sum_by(ledger[ledger["year"] > 0], [*keys, "year", *MONTHS], ["generated", "emitted"]))
-
-    def share(year: int, first: int, last: int, month: int) -> float:
-        return Period(year, first, last).share_in(Period(year, month, month))
-
-    shares = map_distinct(share, *(months[name] for name in ("year", *MONTHS, "month")), returns=float)
-    months[["generated", "emitted"]] = months[["generated", "emitted"]].mul(shares, axis=0)
-    return sum_by(months.assign(at=12 * months["year"] + months["month"]), [*keys, "at"], ["generated", "emitted"])
 
 
 def _move(amounts: pd.DataFrame, states: pd.DataFrame, start: int, end: int) -> pd.Series:
@@ -160,8 +136,12 @@ def _soundness(
 
 
 def movers(report: MonthReport, ledger: DataFrame[Ledger]) -> pd.DataFrame:
-    """Each `site`'s change on the month before, split as `compare` splits it, among the sites that have both months."""
+    """Each `site`'s change on the month before, split as `compare` splits it, among the sites that have both months.
+
+    A report that spans both is left out: its months differ only in their days.
+    """
     own = ledger[ledger["site"].isin(report.alike(1)) & (ledger["unit"] == "kg") & ledger["emitted"].notna()]
+    own = own[share_in(own, report.month) * share_in(own, report.month.shifted(-1)) == 0]
 
     def lines_of(month: Period) -> DataFrame[StoredLines]:
         share = share_in(own, month)

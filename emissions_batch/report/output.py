@@ -21,8 +21,8 @@ _NOT_OURS = Text(
     "{path} exists and holds no results of this program, so it will not be overwritten. Choose another output.",
 )
 _IS_OPEN = Text(
-    "{path} 正在 Excel 或 WPS 中打开，或是只读文件。请先关闭它，或换一个输出文件名。",
-    "{path} is open in Excel or WPS, or is read-only. Close it, or choose another name.",
+    "{path} 正在 Excel 或 WPS 中打开，或是只读文件。请先关闭它，再试一次。",
+    "{path} is open in Excel or WPS, or is read-only. Close it, and try again.",
 )
 _NOT_XLSX = Text("输出文件名应以 .xlsx 结尾：{path}", "The output's name must end in .xlsx: {path}")
 _NO_PLACE = Text(

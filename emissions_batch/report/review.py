@@ -1,6 +1,6 @@
 """A run's review workbook, as `--review`, the API and the page write it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,12 +25,14 @@ def open_lines(inventory: Inventory, lang: Lang) -> list[dict[str, Any]]:
     return review_lines(inventory.doubts, inventory.reviewed, inventory.intake.versions, lang)
 
 
-def review_writer(inventory: Inventory, lang: Lang, path: Path, added: Sequence[BureauRow] = ()) -> Writer:
+def review_writer(
+    inventory: Inventory, lang: Lang, path: Path, edit: Callable[[list[BureauRow]], list[BureauRow]] = list
+) -> Writer:
     """The file's present rows are read now, so that one that cannot be rewritten is refused before any is written."""
-    stored = _as_the_run_found_them(rows_in_file(REVIEW, path), inventory, lang)
+    stored = edit(_as_the_run_found_them(rows_in_file(REVIEW, path), inventory, lang))
     paths = inventory.intake.paths
     doubts = [line | {"file": paths.written(line["file"], path.parent)} for line in open_lines(inventory, lang)]
-    return lambda temporary: write_review(doubts, [*stored, *added], _earlier(inventory), lang, temporary)
+    return lambda temporary: write_review(doubts, stored, _earlier(inventory), lang, temporary)
 
 
 def _earlier(inventory: Inventory) -> Text | None:

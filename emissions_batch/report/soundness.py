@@ -66,6 +66,8 @@ def _amounts(found: pd.DataFrame, column: str, with_year: bool) -> Text:
     amounts = []
     for year, pollutant, kg in found[["year", "pollutant", column]].itertuples(index=False):
         name = f"{year} {pollutant}" if with_year and year else pollutant
+        if not year and found["year"].any():
+            name = Text("{name}（统计期不明）", "{name} (undated)").format(name=name)
         amounts.append(Text("{name} {t} 吨", "{name} {t} t").format(name=name, t=tonnes(kg)))
     return listing(amounts, 24)
 

@@ -57,8 +57,11 @@ class Working(NamedTuple):
     complete: bool
 
 
-def explain(inventory: Inventory, wanted: str, lang: Lang) -> Working:
-    """`wanted` is an enterprise's id or name, or the code or name of a region that has an estimate."""
+def explain(inventory: Inventory, wanted: str, lang: Lang, period: str | None = None) -> Working:
+    """`wanted` is an enterprise's id or name, or the code or name of a region that has an estimate.
+
+    With a `period`, only its lines are worked out.
+    """
     enterprises, estimates = inventory.enterprises, inventory.estimates
     found = enterprises[map_distinct(key, enterprises["enterprise_id"]) == key(wanted)]
     if found.empty:
@@ -70,7 +73,7 @@ def explain(inventory: Inventory, wanted: str, lang: Lang) -> Working:
         raise InputError(_SEVERAL.format(name=wanted, ids=listing(found["enterprise_id"].unique())))
     if len(found):
         title = " ".join(dict.fromkeys(filter(None, found.iloc[0][["enterprise_name", "enterprise_id"]])))
-        return Working(title, list(_enterprise(inventory, found, lang)), not found["has_error"].any())
+        return Working(title, list(_enterprise(inventory, found, lang, period)), not found["has_error"].any())
     missing = inventory.gaps.missing
     is_meant = map_distinct(name_key, missing["enterprise_id"]) == name_key(wanted)
     missing = missing[is_meant | (map_distinct(name_key, missing["enterprise_name"]) == name_key(wanted))]
@@ -88,11 +91,11 @@ def explain(inventory: Inventory, wanted: str, lang: Lang) -> Working:
     )
 
 
-def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang) -> Iterator[WorkingSection]:
+def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang, period: str | None) -> Iterator[WorkingSection]:
     ledger, pollutants = inventory.ledger, inventory.catalog.pollutants
     for (site, year), own in totals.groupby(["site", "year"]):
         lines = ledger[(ledger["site"] == site) & (ledger["year"] == year)]
-        for line in lines.itertuples():
+        for line in (lines if period is None else lines[lines["period"] == period]).itertuples():
             names = (
                 line.period,
                 line.stage.strip("/") or line.process,
@@ -130,7 +133,7 @@ def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang) -> Itera
     findings = inventory.findings[inventory.findings["enterprise_id"] == totals["enterprise_id"].iloc[0]]
     if len(findings):
         yield WorkingSection(
-            Text("相关问题", "Findings"), [finding_step(found, lang) for found in findings.itertuples()]
+            Text("相关问题", "Findings"), [finding_step(found, lang, is_plain=True) for found in findings.itertuples()]
         )
 
 

@@ -47,6 +47,8 @@ class Request:
     period: Period | None = None
     month: Period | None = None
     """The one that is being reported. It changes no emission."""
+    finds_month: bool = False
+    """Without a month, the latest that has been filed is reported."""
     tables: list[Path] = field(default_factory=list)
     """The files of the added coefficient tables."""
     started: dt.datetime = field(default_factory=lambda: dt.datetime.now().astimezone())

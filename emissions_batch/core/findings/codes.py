@@ -111,7 +111,9 @@ class Problem:
     def cause(self) -> Text:
         return codes()[self.code].cause.format(value=self.value, **self.details)
 
-    def describe(self, lang: Lang) -> str:
+    def describe(self, lang: Lang, is_plain: bool = False) -> str:
+        if is_plain:
+            return f"{self.place}: {plain_message(self.code, self.cause.get(lang), lang)}"
         return f"{self.place}: {message(self.code, self.cause.get(lang), lang)} ({public_code(self.code)})"
 
 
@@ -141,8 +143,8 @@ class InputError(Exception):
         super().__init__(text, problems)
         self._text, self._problems = text, problems
 
-    def describe(self, lang: Lang) -> str:
-        return "\n".join([self._text.get(lang), *(problem.describe(lang) for problem in self._problems)])
+    def describe(self, lang: Lang, is_plain: bool = False) -> str:
+        return "\n".join([self._text.get(lang), *(problem.describe(lang, is_plain) for problem in self._problems)])
 
     def __str__(self) -> str:
         return self.describe("en")

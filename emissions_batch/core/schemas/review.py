@@ -63,6 +63,10 @@ class Doubts(Schema):
     suggestion: str  # a valid 改为, a key of the verdicts, or ""
     cause_zh: str
     cause_en: str
+    code: Category  # of the weightiest finding, with its case
+    topic: str  # these three are a question that would settle it, or blank
+    scope: str
+    typed: str
     pollutant: Category  # the one whose total it affects most; "" if the effect is not known
     effect: float = pa.Field(nullable=True)  # by how much that total may be too high; negative if too low
     share: float = pa.Field(nullable=True)  # of the expected total of that pollutant and period

@@ -13,7 +13,6 @@ from emissions_batch.report.month.live import Live, LiveSums, part_keys
 from emissions_batch.report.month.page import CHANGE, ReportSheet
 from emissions_batch.report.month.sentences import main_pollutants
 from emissions_batch.sheets.writing.book import PALE
-from emissions_batch.survey.cleaning.periods import MONTHS, share_in
 
 _MOST_PARTS, _LISTED = 22, 10
 _PARTS = {
@@ -140,8 +139,8 @@ def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, s
 
 
 def _by_site(inventory: Inventory, report: MonthReport, pollutant: str) -> pd.Series:
-    lines = inventory.ledger.loc[inventory.ledger["pollutant"] == pollutant, ["site", "emitted", "year", *MONTHS]]
-    return (lines["emitted"] * share_in(lines, report.month)).groupby(lines["site"]).sum()
+    amounts = inventory.site_amounts
+    return amounts[(amounts["pollutant"] == pollutant) & (amounts["at"] == report.at)].set_index("site")["emitted"]
 
 
 def _name(inventory: Inventory, site: int) -> str:

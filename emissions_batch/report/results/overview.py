@@ -39,9 +39,9 @@ _SCOPE = Text(
 )
 _COMPILED = Text("编制单位：{compiler}。{scope}", "Compiled by {compiler}. {scope}")
 _OWN = Text(
-    "台账 {lines:,} 行中有 {own:,} 行按企业自己的收集效率和处理效率核算（--own-efficiency），未用手册的效率。",
-    "{own:,} of the ledger's {lines:,} lines rest on enterprises' own capture and removal efficiencies"
-    " (--own-efficiency), not on the handbooks'.",
+    "台账 {lines:,} 行中有 {own:,} 行按企业自己的收集效率和处理效率核算，未用手册的效率。",
+    "{own:,} of the ledger's {lines:,} lines rest on enterprises' own capture and removal efficiencies,"
+    " not on the handbooks'.",
 )
 _IS_DRAFT = re.compile("初稿|草案|征求意见|送审稿|报批稿|讨论稿|(?i:draft)")
 _EDITION = re.compile("《[^》]*》（[^）]*）")

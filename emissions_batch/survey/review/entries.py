@@ -10,7 +10,7 @@ from typing import NamedTuple
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import key
-from emissions_batch.sheets.files import Source, display_name, exists
+from emissions_batch.sheets.files import SET_ASIDE, Source, display_name, exists
 from emissions_batch.survey.bureau.sheets import BureauRow
 from emissions_batch.survey.forms.columns import KINDS
 from emissions_batch.survey.forms.headers import IGNORED, Heading, Vocabulary
@@ -104,9 +104,14 @@ def read_entries(
             problems.append(entry.problem(fault, item=cells["item"], row=cells["row"]))
         elif file:
             entries.append(entry)
-        elif not cells["file"] or not exists(folder / cells["file"].replace("\\", "/")):
+        elif not cells["file"] or not _is_still_there(Path(cells["file"].replace("\\", "/")), folder):
             problems.append(entry.problem("review-lapsed/file", file=cells["file"]))
     return entries, problems
+
+
+def _is_still_there(file: Path, folder: Path) -> bool:
+    """A file that is set aside, or whose archive is, may be brought back."""
+    return exists(folder / file) or any(os.path.isfile(folder / SET_ASIDE / path) for path in (file, *file.parents))  # noqa: PTH113
 
 
 def _headings(item: str, vocabulary: Vocabulary) -> dict[str, Heading]:

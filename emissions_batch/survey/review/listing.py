@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.core.findings.codes import Place, UnreadableError
+from emissions_batch.core.findings.codes import Place, Question, UnreadableError
 from emissions_batch.core.language import Lang, Text, localise
 from emissions_batch.core.schemas.review import Doubts
 from emissions_batch.core.values.numbers import parse_number
@@ -40,6 +40,8 @@ def review_lines(
             "severity": doubt.severity,
             "codes": doubt.codes,
             "enterprise_id": doubt.enterprise_id,
+            "code": doubt.code,
+            "question": Question(doubt.topic, doubt.scope, doubt.typed),
         }
         | (_at_row(doubt, reviewed, lang) if doubt.row >= 0 else _at_sheet(doubt, versions))
         for doubt in doubts.itertuples()
@@ -65,7 +67,7 @@ def _with_whole_sheets(doubts: DataFrame[Doubts], reviewed: Reviewed) -> pd.Data
 
 def _at_row(doubt: Any, reviewed: Reviewed, lang: Lang) -> dict[str, Any]:
     """A field that no header of the template names, such as a numbered parameter's, is listed by its row."""
-    item = _item(doubt.row, doubt.field, reviewed)
+    item = item_of(doubt.row, doubt.field, reviewed)
     place = {"item": localise(item, lang) or "", "typed": doubt.value}
     if doubt.is_whole and item:
         return place | {"row": "", "cell": "", "content": ""}
@@ -73,7 +75,7 @@ def _at_row(doubt: Any, reviewed: Reviewed, lang: Lang) -> dict[str, Any]:
     return place | {"row": number, "cell": doubt.cell, "content": reviewed.forms.content(doubt.row)}
 
 
-def _item(row: int, field: str, reviewed: Reviewed) -> Text | None:
+def item_of(row: int, field: str, reviewed: Reviewed) -> Text | None:
     """The template's header, with the form's own unit in place of the template's."""
     column = column_of(field, reviewed.forms.block(row).kind)
     if not column or not column.unit.zh:

@@ -47,6 +47,9 @@ class FormRows:
             self._texts[field] = self._cells[field].to_numpy(object)
         return self._texts[field][row]
 
+    def texts(self, field: str) -> pd.Series:
+        return self._cells[field]
+
     def block(self, row: int) -> Block:
         return self._cells.blocks[self._cells.block[row]]
 

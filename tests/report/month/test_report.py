@@ -68,6 +68,14 @@ def test_a_quarter_is_spread_and_then_is_not_yet_due(cli):
     assert "1 家季报或年报企业本月尚未到报送期" in str(report_rows())
 
 
+def test_a_spread_quarter_is_no_mover(cli):
+    file("Q", "2026Q1", 9000, 企业名称="季报厂")
+    cli("run", "in", "--month", "2026-03")
+    rows = report_rows()
+    start = next(number for number, row in enumerate(rows) if "变化最大" in str(row[0]))
+    assert ("季报厂" in str(rows[:start]), "季报厂" in str(rows[start:])) == (True, False)
+
+
 def test_january_is_due_from_those_who_filed_december():
     for who in CUT:
         file(who, "2026-12", 1000)
