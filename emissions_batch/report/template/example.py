@@ -8,7 +8,7 @@ from emissions_batch.core.values.periods import Period, parse_period
 Record = dict[str, object]
 PM, VOCS, WATER = "颗粒物", "挥发性有机物", "废水"
 _COUNTIES = ("440604", "440605", "440606", "440607", "440608")
-_BRANDS = "青禾 远帆 松岚 澄江 晴川 南枝 云岫 朗星 初霁 叠翠 望舒 栖霞 清晏 长汀 映川 知秋 沐阳 听澜 锦程 素问"
+BRANDS = "青禾 远帆 松岚 澄江 晴川 南枝 云岫 朗星 初霁 叠翠 望舒 栖霞 清晏 长汀 映川 知秋 沐阳 听澜 锦程 素问"
 _CYCLONE, _BAG, _CURTAIN = "单筒（多筒并联）旋风", "袋式除尘", "其他（水帘湿式喷雾净化）"
 _CONTACT_OXIDATION = "物理处理法+生物接触氧化法+物理处理法"
 
@@ -123,7 +123,7 @@ def example_records() -> dict[str, list[Record]]:
 
     for number, (case, name, rows) in enumerate(_handbook_cases()):
         add({"id": case, "name": name, "region": _COUNTIES[number % 5], "period": "2026"}, rows)
-    brands, trades = _BRANDS.split(), list(TRADES)
+    brands, trades = BRANDS.split(), list(TRADES)
     for number in range(35):
         trade, turn = trades[number % 5], number // 5
         periods = (

@@ -1,18 +1,19 @@
 """The folder that the page works on. Nothing outside it is read or written, and no upload replaces a file."""
 
 import filecmp
+import os
 import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO
 
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
-from emissions_batch.sheets.files import Source, display_name, find_files, is_clutter, real
+from emissions_batch.sheets.files import SET_ASIDE, Source, display_name, find_files, is_clutter, real
 from emissions_batch.sheets.limits import LIMITS, MIB
 
 Fingerprint = list[tuple[str, int, int]]
@@ -25,6 +26,7 @@ _OUTSIDE = Text(
 _BAD_NAME = Text(
     "“{name}”是临时文件或隐藏文件，未保存。", '"{name}" is a temporary or hidden file, and was not stored.'
 )
+_GONE = Text("找不到“{name}”，它可能已被移走。", '"{name}" is not there. It may have been moved.')
 _UNFIT = re.compile(r'[<>:"|?*\x00-\x1f]')
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
 
@@ -37,6 +39,7 @@ class Folder:
         self.settings = self.path / "设置.xlsx"
         self.tables = self.path / "系数表"
         self.results = self.path / "结果"
+        self.set_aside = self.path / SET_ASIDE
         self.scratch = self.path / ".emissions-batch"
         """Runs pass over it, as over every name that starts with a dot."""
 
@@ -53,7 +56,8 @@ class Folder:
 
     def inputs(self) -> list[Source]:
         """Everything but the saved results."""
-        return [source for source in find_files([self.path]) if source.path.parent != self.results]
+        results = f"{display_name(self.results)}/"
+        return [source for source in find_files([self.path]) if source.name.rpartition("/")[0] + "/" != results]
 
     def fingerprint(self) -> Fingerprint:
         found = ((source.name, source.path.lstat()) for source in self.inputs())
@@ -91,6 +95,18 @@ class Folder:
             if path.stat().st_size > LIMITS["file"][0] * MIB:
                 raise InputError(TOO_LARGE.format(limit=LIMITS["file"][0]))
             yield path
+
+    def move(self, name: str, source: Path, target: Path) -> Path:
+        """Move the file with this path below one folder to the same path below another. No file is replaced."""
+        file = next((path for path in self.files_in(source) if display_name(path.relative_to(source)) == name), None)
+        if not file:
+            raise InputError(_GONE.format(name=name))
+        destination = target / file.relative_to(source)
+        self.require_inside(destination)
+        others = (destination.with_stem(f"{destination.stem} ({number})") for number in count(2))
+        destination = next(path for path in chain([destination], others) if not os.path.lexists(path))
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        return file.rename(destination)
 
     def keep(self, file: Path, folder: Path) -> tuple[Path, bool]:
         """Move a file in, under a free name. Says where it is, and False if the very same file was there already."""

@@ -11,13 +11,17 @@ import pandas as pd
 
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.model import Inventory
+from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.pipeline import compute, open_questions
 from emissions_batch.survey import intake
 from emissions_batch.survey.memory import Memory
 from emissions_batch.survey.settings import Options
 from emissions_batch.ui.page.folder import Fingerprint, Folder
-from emissions_batch.ui.page.keeping import keep_periods, kept_options
+from emissions_batch.ui.page.keeping import dating_entries, keep_entries, kept_options
+from emissions_batch.ui.page.overview import SiteOverview, site_overview
+from emissions_batch.ui.page.tasks import Task, list_tasks
 
 FAILED = Text(
     "程序出错，没有完成。详情见启动本页面的窗口。",
@@ -44,13 +48,27 @@ class Run:
     fingerprint: Fingerprint
     inventory: Inventory
     questions: pd.DataFrame
+    overview: SiteOverview
+    report: MonthReport | None
     saved: dict[str, Path] = field(default_factory=dict)
     """Its results workbook, by language."""
+    settled: set[object] = field(default_factory=set)
+    """The tasks that a person has done since. The next run will know of them."""
+    tasks: dict[Lang, list[Task]] = field(default_factory=dict)
     id: str = field(default_factory=lambda: uuid4().hex)
 
     @property
     def is_stale(self) -> bool:
         return self.fingerprint != self.folder.fingerprint()
+
+    @property
+    def month(self) -> Period | None:
+        return self.inventory.request.month
+
+    def open_tasks(self, lang: Lang) -> list[Task]:
+        if lang not in self.tasks:
+            self.tasks[lang] = list_tasks(self.inventory, self.questions, self.folder.path, lang)
+        return [task for task in self.tasks[lang] if task.key not in self.settled]
 
 
 class _CancelledError(Exception):
@@ -76,14 +94,24 @@ class Runner:
         self.progress: Progress | None = None
         """None while nothing runs."""
         self.failure: InputError | None = None
+        self.month: Period | None = None
+        """The one that the clerk has chosen. Without one, the latest that has been filed is reported."""
+        self.tried: Fingerprint | None = None
+        """The files as the last run found them. If it failed or was cancelled, the page starts no other by itself."""
+        self._was_cancelled = False
         self._memory = Memory()
         self._turn, self._state = Lock(), Lock()
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether the last run was cancelled, so that the figures of the one before it are shown."""
+        return not self.progress and self.latest is not None and self._was_cancelled
 
     def start(self, folder: Folder, dating: Dating | None = None) -> None:
         """It takes the place of a run that is under way."""
         self.cancel()
         with self._state:
-            self.progress, self.failure = Progress(), None
+            self.progress, self.failure, self._was_cancelled = Progress(), None, False
             Thread(target=self._work, args=(folder, dating, self.progress), daemon=True).start()
 
     def cancel(self) -> None:
@@ -91,13 +119,19 @@ class Runner:
         with self._state:
             if self.progress:
                 self.progress.is_cancelled = True
-                self.progress, self.failure = None, InputError(_CANCELLED)
+                self.progress, self.failure, self._was_cancelled = None, InputError(_CANCELLED), True
+
+    def forget(self) -> None:
+        """As if the page had just been started."""
+        self.cancel()
+        self.latest, self.failure, self.month, self.tried = None, None, None, None
 
     def _work(self, folder: Folder, dating: Dating | None, progress: Progress) -> None:
         run, failure = None, None
         try:
             with self._turn:
-                run = _run(folder, dating, progress, self._memory)
+                self.tried = folder.fingerprint()
+                run = _run(folder, dating, self.month, progress, self._memory)
         except _CancelledError:
             return
         except InputError as error:
@@ -110,24 +144,30 @@ class Runner:
                 self.latest, self.failure, self.progress = run, failure, None
 
 
-def _run(folder: Folder, dating: Dating | None, progress: Progress, memory: Memory) -> Run:
+def _run(folder: Folder, dating: Dating | None, month: Period | None, progress: Progress, memory: Memory) -> Run:
     """What `run FOLDER` computes. Forms that get their period now are then read under their new review entries."""
-    fingerprint, inventory = _compute(folder, dating.period if dating else None, progress, memory)
+    fingerprint, inventory = _compute(folder, dating.period if dating else None, month, progress, memory)
     if dating:
         progress.advance()
-        keep_periods(folder, inventory, dating.lang)
-        fingerprint, inventory = _compute(folder, None, progress, memory)
+        rows = inventory.rows
+        if entries := dating_entries(folder, inventory, rows.loc[rows["period_is_default"], "period"], dating.lang):
+            keep_entries(folder, inventory, entries, dating.lang)
+        fingerprint, inventory = _compute(folder, None, month, progress, memory)
     progress.advance(step=_ASKING)
-    return Run(folder, fingerprint, inventory, open_questions(inventory))
+    return Run(
+        folder, fingerprint, inventory, open_questions(inventory), site_overview(inventory), inventory.month_report
+    )
 
 
-def _compute(folder: Folder, period: str | None, progress: Progress, memory: Memory) -> tuple[Fingerprint, Inventory]:
+def _compute(
+    folder: Folder, period: str | None, month: Period | None, progress: Progress, memory: Memory
+) -> tuple[Fingerprint, Inventory]:
     progress.advance(step=_READING)
     fingerprint = folder.fingerprint()
-    request = intake.prepare([folder.path], period, Options())
+    request = replace(intake.prepare([folder.path], period, Options()), reader=memory, month=month, finds_month=True)
     folder.require_inside(*(source.path for source in request.sources), *kept_options(folder).coefficients or ())
     progress.done, progress.total = 0, len(request.sources)
-    read = intake.read(replace(request, reader=memory), parallel=True, advance=progress.advance)
+    read = intake.read(request, parallel=True, advance=progress.advance, may_be_empty=True)
     folder.require_inside(*read.request.tables)
     progress.advance(step=_ACCOUNTING)
     return fingerprint, compute(read)

@@ -8,6 +8,7 @@ import webbrowser
 from contextlib import ExitStack
 from pathlib import Path
 from threading import Thread
+from typing import Any
 
 import waitress
 from filelock import FileLock, Timeout
@@ -15,7 +16,7 @@ from filelock import FileLock, Timeout
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.ui.page.folder import Folder
-from emissions_batch.ui.page.site import LARGEST_REQUEST, create_app
+from emissions_batch.ui.page.site import create_app, largest_drop
 from emissions_batch.ui.page.state import State
 from emissions_batch.ui.terminal import Terminal
 
@@ -31,6 +32,11 @@ _STARTED = Text(
     "文件夹：{path}\n请在浏览器中打开下面的地址。使用期间不要关闭本窗口；用完后关闭即可。",
     "Folder: {path}\nOpen the address below in a browser. Keep this window open, and close it when you are done.",
 )
+
+
+def create_server(state: State, listener: socket.socket) -> Any:
+    """waitress refuses a request in bare English, so its limit lies well beyond the one that the page explains."""
+    return waitress.create_server(create_app(state), sockets=[listener], max_request_body_size=4 * largest_drop())
 
 
 def serve(terminal: Terminal, lang: Lang, path: Path, port: int, opens_browser: bool) -> None:
@@ -51,7 +57,7 @@ def serve(terminal: Terminal, lang: Lang, path: Path, port: int, opens_browser: 
         tempfile.tempdir = str(folder.scratch)  # where the server buffers large uploads and downloads
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         state = State(folder, secrets.token_urlsafe(24), listener.getsockname()[1], lang)
-        server = waitress.create_server(create_app(state), sockets=[listener], max_request_body_size=LARGEST_REQUEST)
+        server = create_server(state, listener)
         address = f"http://127.0.0.1:{state.port}/?key={state.key}"
         terminal.say(_STARTED.format(path=folder.path))
         terminal.say(address, "bold")

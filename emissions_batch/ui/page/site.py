@@ -9,17 +9,42 @@ from flask import Flask, abort, render_template, request, url_for
 from werkzeug import Response
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from emissions_batch.core.findings.codes import InputError
+from emissions_batch.core.findings.codes import InputError, codes
 from emissions_batch.core.language import Text, localise
 from emissions_batch.report.labels import HEADERS, word
 from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.limits import LIMITS, MIB
-from emissions_batch.ui.page import files, findings, look_up, questions, results, totals
-from emissions_batch.ui.page.folder import TOO_LARGE
+from emissions_batch.survey.settings import ITEMS
 from emissions_batch.ui.page.running import FAILED
-from emissions_batch.ui.page.state import State, go, state
+from emissions_batch.ui.page.screens import (
+    enterprise,
+    files,
+    findings,
+    grid,
+    home,
+    look_up,
+    questions,
+    queue,
+    results,
+    running,
+    totals,
+)
+from emissions_batch.ui.page.state import State, go_back, state
 
-LARGEST_REQUEST = (LIMITS["file"][0] + 1) * MIB
+_FILES_PER_DROP = 8
+"""One upload may be as large as this many of the largest files."""
+_DROP_TOO_LARGE = Text(
+    "一次放入的文件合计超过 {limit:,} MiB，都未保存。请分几次放入。",
+    "These files are over {limit:,} MiB together, and none was stored. Put them in a few at a time.",
+)
+_AS_SETTINGS = {
+    "--assume-k": ITEMS["assume_k"],
+    "--own-efficiency": ITEMS["own_efficiency"],
+    "--stated-coefficients": ITEMS["stated_coefficients"],
+    "--coefficients": ITEMS["coefficients"],
+    "--period": Text("默认统计期", "the default period"),
+}
+"""The page's names for the options that a comparison or a finding speaks of."""
 _REFUSED = "请使用启动窗口中显示的完整地址。 Use the whole address that the program printed."
 _FILE_FAILED = Text(
     "无法读写文件（{reason}）。如果它正在 Excel 或 WPS 中打开，请先关闭。",
@@ -33,27 +58,38 @@ _HEADERS = {
 }
 
 
+def largest_drop() -> int:
+    """In bytes."""
+    return _FILES_PER_DROP * LIMITS["file"][0] * MIB
+
+
 def create_app(shared: State) -> Flask:
     for suffix, kind in ((".js", "text/javascript"), (".css", "text/css")):
         mimetypes.add_type(kind, suffix)  # Windows' registry often has others, which browsers refuse
     app = Flask(__name__)
     app.extensions["state"] = shared
-    app.config |= {"MAX_CONTENT_LENGTH": LARGEST_REQUEST, "MAX_FORM_PARTS": None}
-    for module in (files, totals, questions, findings, look_up, results):
+    app.config |= {"MAX_CONTENT_LENGTH": largest_drop(), "MAX_FORM_PARTS": None}
+    for module in (home, running, grid, enterprise, queue, files, totals, questions, findings, look_up, results):
         app.register_blueprint(module.views)
     app.before_request(_admit)
     app.after_request(_harden)
     app.url_defaults(lambda _, values: values.update(key=shared.key))
     app.register_error_handler(InputError, _tell)
     app.register_error_handler(OSError, lambda error: _tell(InputError(_FILE_FAILED.format(reason=error.strerror))))
-    app.register_error_handler(
-        RequestEntityTooLarge, lambda _: _tell(InputError(TOO_LARGE.format(limit=LIMITS["file"][0])), 413)
-    )
+    too_large = _DROP_TOO_LARGE.format(limit=largest_drop() // MIB)
+    app.register_error_handler(RequestEntityTooLarge, lambda _: _tell(InputError(too_large), 413))
     app.register_error_handler(500, lambda _: _tell(InputError(FAILED), 500))
     app.add_url_rule("/language", "language", _switch_language, methods=["POST"])
     app.jinja_env.finalize = lambda value: localise(value, shared.lang)
-    app.jinja_env.filters |= {"tonnes": _tonnes, "short": _short, "count": "{:,}".format}
+    app.jinja_env.filters |= {
+        "zip": zip,
+        "tonnes": _tonnes,
+        "percent": _percent,
+        "short": _short,
+        "count": "{:,}".format,
+    }
     app.jinja_env.globals.update(t=Text, headers=HEADERS, state=shared, here=_here, take_messages=_take_messages)
+    app.jinja_env.globals.update(codes=codes(), largest_drop=largest_drop(), drop_too_large=too_large)
     app.jinja_env.globals["word"] = lambda column, value: word(column, value, shared.lang)
     return app
 
@@ -76,31 +112,26 @@ def _harden(response: Response) -> Response:
 
 
 def _tell(error: InputError, status: int = 400) -> tuple[str, int]:
-    state().say(error.describe(state().lang), "error")
+    state().tell(error)
     return render_template("failed.html"), status
 
 
 def _switch_language() -> Response:
     state().lang = "en" if state().lang == "zh" else "zh"
-    back = request.form.get("back", "")
-    return go(
-        back
-        if back in ("totals.index", "questions.index", "findings.index", "look_up.index", "results.index")
-        else "files.index"
-    )
+    return go_back()
 
 
 def _here(**changes: Any) -> str:
     arguments: dict[str, Any] = {
         name: value for name, value in request.args.items() if not name.startswith("_") and name != "endpoint"
     }
-    return url_for(request.endpoint or "files.index", **arguments | changes)
+    return url_for(request.endpoint or "home.index", **arguments | changes)
 
 
 def _take_messages() -> list[tuple[str, Text | str]]:
     shared = state()
     if shared.runner.failure:
-        shared.say(shared.runner.failure.describe(shared.lang), "error")
+        shared.tell(shared.runner.failure)
     messages, shared.messages, shared.runner.failure = shared.messages, [], None
     return messages
 
@@ -113,6 +144,17 @@ def _tonnes(kilograms: float) -> str:
     return f"{tonnes:,.{min(max(3, 2 - math.floor(math.log10(abs(tonnes)))), 12)}f}" if tonnes else "0"
 
 
+def _percent(fraction: float, sign: str = "+") -> str:
+    return f"{fraction:{sign},.1%}" if math.isfinite(fraction) else "—"
+
+
 def _short(text: object) -> str:
-    """Files are named from the folder down."""
-    return str(localise(text, state().lang)).replace(f"{display_name(state().folder.path)}/", "")
+    """Files are named from the folder down, and options as the page names them."""
+    shared = state()
+    folders = [shared.runner.latest.folder, shared.folder] if shared.runner.latest else [shared.folder]
+    shown = str(localise(text, shared.lang))
+    for folder in folders:
+        shown = shown.replace(f"{display_name(folder.path)}/", "")
+    for flag, name in _AS_SETTINGS.items():
+        shown = shown.replace(flag, name.get(shared.lang))
+    return shown

@@ -1,25 +1,37 @@
 """What the page's views share."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import urlsplit
+from zipfile import ZipFile
 
 from flask import abort, current_app, redirect, request, send_file, url_for
 from werkzeug import Response
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.loading import load_catalog
-from emissions_batch.core.findings.codes import InputError
+from emissions_batch.core.findings.codes import InputError, UnreadableError
 from emissions_batch.core.language import Lang, Text
-from emissions_batch.report.output import Writer
+from emissions_batch.core.values.periods import Period, parse_period
+from emissions_batch.report.output import Writer, write_outputs
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.running import Run, Runner
 
-_STALE = Text("核算之后文件有变化，请先重新核算。", "Files have changed since the run. Run again first.")
-_RUN_FIRST = Text("请先核算。", "Run first.")
+_STALE = Text(
+    "文件有变化，正在重新核算。等右上角显示“已是最新”后再试。",
+    'Files have changed, and are being accounted again. Try once the corner says "Up to date".',
+)
+_RUN_FIRST = Text(
+    "还没有可核算的数据。请先放入报表或企业名录。", "There is nothing to account yet. Put in forms or a roster."
+)
+_BAD_PERIOD = Text(
+    "“{text}”不是统计期。请写成 2026-03、2026Q1 或 2026。", '"{text}" is no period. Write 2026-03, 2026Q1 or 2026.'
+)
 
 
 @dataclass
@@ -33,10 +45,15 @@ class State:
     runner: Runner = field(default_factory=Runner)
     messages: list[tuple[str, Text | str]] = field(default_factory=list)
     """To be shown once, each with its severity."""
+    uploaded: set[str] = field(default_factory=set)
+    """The files of the last upload, by their names in the folder."""
     _catalog: tuple[object, Catalog] | None = None
 
     def say(self, text: Text | str, severity: str = "notice") -> None:
         self.messages.append((severity, text))
+
+    def tell(self, error: InputError) -> None:
+        self.say(error.describe(self.lang, is_plain=True), "error")
 
     def catalog(self) -> Catalog:
         tables = [(path, path.stat().st_mtime_ns) for path in self.folder.files_in(self.folder.tables)]
@@ -53,23 +70,51 @@ def go(endpoint: str, **arguments: Any) -> Response:
     return redirect(url_for(endpoint, **arguments), 303)
 
 
+def run_if_any() -> Run | None:
+    """The latest run. If the folder has changed since the last was tried, another is started in the background."""
+    shared = state()
+    runner, run = shared.runner, shared.runner.latest
+    is_example = run is not None and run.folder is not shared.folder
+    if not runner.progress and not is_example and (files := shared.folder.fingerprint()) != runner.tried:
+        if run and files == run.fingerprint:
+            return run
+        if files or run:
+            runner.start(shared.folder)
+    return run
+
+
 def latest_run() -> Run:
-    """Without one, the request ends on the first page."""
-    runner = state().runner
-    if runner.progress:
-        abort(go("files.progress"))
-    if not runner.latest:
+    """While another is under way, the last one's figures are shown. Without any, the request ends on another page."""
+    run = run_if_any()
+    if not run and state().runner.progress:
+        abort(go("running.progress", then=request.blueprint))
+    if not run:
         state().say(_RUN_FIRST)
-        abort(go("files.index"))
-    return runner.latest
+        abort(go("home.index"))
+    return run
 
 
 def current_run() -> Run:
     """No file is made from a run that the folder has outdated."""
     run = latest_run()
-    if run.is_stale:
+    if state().runner.progress or run.is_stale:
         raise InputError(_STALE)
     return run
+
+
+def go_back() -> Response:
+    """To the screen from which a form was posted, with its choices; else home."""
+    address = urlsplit(request.referrer or "")
+    is_ours = address.netloc == request.host and re.fullmatch(r"/[a-z-]*", address.path) and "key=" in address.query
+    return redirect(f"{address.path}?{address.query}", 303) if is_ours else go("home.index")
+
+
+def period_given(name: str = "period") -> Period:
+    text = request.values.get(name, "")
+    try:
+        return parse_period(text)
+    except UnreadableError:
+        raise InputError(_BAD_PERIOD.format(text=text)) from None
 
 
 class Page(NamedTuple):
@@ -91,3 +136,16 @@ def download(name: str, write: Writer) -> Response:
     with state().folder.temporary() as folder:
         write(path := folder / f"download{Path(name).suffix}")
         return send_file(BytesIO(path.read_bytes()), as_attachment=True, download_name=name)
+
+
+def download_zip(name: str, writers_in: Callable[[Path], Mapping[Path, Writer]]) -> Response:
+    """`writers_in` says what to write below a folder. Kept among the surveys, such files would be read as forms."""
+
+    def write(path: Path) -> None:
+        folder = path.with_name("files")
+        write_outputs(writers := writers_in(folder))
+        with ZipFile(path, "w") as archive:
+            for file in writers:
+                archive.write(file, file.relative_to(folder))
+
+    return download(name, write)

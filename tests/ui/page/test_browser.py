@@ -5,23 +5,28 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
+from zipfile import ZipFile
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import emissions_batch
-from tests.helpers import PM, ROOT, cutting, emitted, sheet_rows, write_csv
+from tests.helpers import PM, ROOT, cutting, emitted, fill_in, write_csv
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
-@pytest.fixture
-def address(tmp_path):
-    command = [sys.executable, "-m", "emissions_batch", "app", tmp_path / "收 表", "--no-browser"]
+@contextmanager
+def serving(folder):
+    command = [sys.executable, "-m", "emissions_batch", "app", folder, "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=ROOT) as server:
-        yield next(line.decode().strip() for line in server.stdout if line.startswith(b"http"))
-        server.terminate()
+        try:
+            yield next(line.decode().strip() for line in server.stdout if line.startswith(b"http"))
+        finally:
+            server.terminate()
 
 
 @pytest.fixture
@@ -32,84 +37,147 @@ def page():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.set_default_timeout(120_000)
-        expect.set_options(timeout=120_000)
+        page.set_default_timeout(60_000)
+        expect.set_options(timeout=60_000)
+        requested, faults = [], []
+        page.on("request", lambda request: requested.append(request.url))
+        page.on("pageerror", faults.append)
         yield page
+        assert (faults, [url for url in requested if "://127.0.0.1:" not in url]) == ([], [])
 
 
-def test_from_an_empty_folder_to_the_results(page, address, tmp_path):
-    requested, faults = [], []
-    page.on("request", lambda request: requested.append(request.url))
-    page.on("pageerror", faults.append)
+def picture(page, name):
+    if folder := os.environ.get("PICTURES"):
+        page.screenshot(path=Path(folder, f"page-{name}.png"))
 
-    def picture(name):
-        if folder := os.environ.get("PICTURES"):
-            page.locator("#folder").evaluate_all("found => found.forEach(path => path.textContent = 'D:\\\\收表')")
-            page.screenshot(path=Path(folder, f"page-{name}.png"))
 
-    def click(name, role="button"):
-        page.get_by_role(role, name=name).first.click()
+def press(page, name):
+    page.get_by_role("button", name=name).first.click()
 
-    def save():
-        with page.expect_download() as download:
-            click("保存并下载结果")
-        download.value.save_as(tmp_path / "fetched.xlsx")
-        return sheet_rows(tmp_path / "fetched.xlsx", "企业一览")[-1][f"{PM}\n排放量(吨)"]
 
-    # Each generates 275 kg. Until it is answered, the unknown facility removes nothing; as a bag filter, 90%.
+def follow(page, name):
+    page.get_by_role("link", name=name).first.click()
+
+
+def drop(page, paths):
+    page.locator("input[type=file]").set_input_files(paths)
+    expect(page.get_by_text(f"已放入 {len(paths)} 个文件")).to_be_visible()
+    expect(page.get_by_text("已是最新")).to_be_visible()
+
+
+def fetch(page, button, folder):
+    with page.expect_download() as download:
+        press(page, button)
+    download.value.save_as(path := folder / download.value.suggested_filename)
+    return path
+
+
+def report_of(path):
+    """The title of the first sheet, and the tonnes of particulate in the month and in the month before."""
     rows = [
-        cutting(企业名称="示例甲竹业", 颗粒物治理技术="双桶布袋吸尘机", 颗粒物k值=1),
-        cutting(企业编号="B", 企业名称="示例乙家具", 颗粒物治理技术="袋式除尘", 颗粒物k值=1),
+        [cell for cell in row if cell is not None] for row in openpyxl.load_workbook(path, data_only=True).active.values
     ]
-    page.goto(address)
-    page.locator("input[type=file]").set_input_files(write_csv(tmp_path / "调查表.csv", rows))
-    expect(page.get_by_text("已放入 1 个文件")).to_be_visible()
-    picture("files")
-    click("开始核算")
-    picture("progress")
-    expect(page.locator("#totals")).to_contain_text("0.550")
-    assert save() == pytest.approx(0.3025)
+    return rows[0][0], next(row[1:3] for row in rows if row[:1] == [PM])
 
-    click("错误与警告", "link")
-    picture("findings")
-    click("待答问题", "link")
-    expect(page.locator("select")).to_have_value("袋式除尘")
-    picture("questions")
-    page.get_by_label("全选").check()
-    click("确认勾选的回答")
-    expect(page.locator("#totals")).to_contain_text("0.0550")
-    assert save() == pytest.approx(0.055)
-    click("已有的回答", "link")
-    picture("answered")
-    assert emitted(emissions_batch.run(tmp_path / "收 表"), PM) == pytest.approx(55)
 
-    click("结果与比较", "link")
-    picture("results")
-    click("比较")
-    expect(page.get_by_role("row", name=PM)).to_contain_text(re.compile(r"-0\.24[78]"))
-    picture("changes")
-    click("查询与手册", "link")
-    page.get_by_placeholder("2120 喷漆").fill("2120 下料")
-    click("查系数")
-    expect(page.get_by_role("row", name=PM)).to_contain_text("275")
-    picture("look-up")
-    page.get_by_placeholder("名称或编号").fill("甲竹")
-    click("查企业")
-    picture("enterprises")
-    page.get_by_role("link", name="A", exact=True).click()
-    expect(page.get_by_text("对照表.xlsx").first).to_be_visible()
-    picture("working")
+def test_a_county_through_two_months(page, tmp_path):
+    """Six factories cut 1,000 m³ a month behind a bag filter, which leaves 27.5 kg each."""
+    folder, names = tmp_path / "收 表", [f"示例{name}竹业" for name in "甲乙丙丁戊己"]
+    sites = [{"企业编号": f"E{n}", "企业名称": name, "行政区划代码": "440606"} for n, name in enumerate(names)]
+    roster = write_csv(tmp_path / "名录.csv", [site | {"乡镇": "东湖镇", "报送频次": "月"} for site in sites])
 
-    click("收表与核算", "link")
-    page.get_by_placeholder("0 到 1").fill("85")
-    click("开始核算")
-    expect(page.get_by_text("k 应是 0 到 1 之间的数")).to_be_visible()
-    picture("failed")
-    click("返回")
-    click("试用示例")
-    expect(page.get_by_text("这是虚构的示例")).to_be_visible()
-    picture("totals")
-    click("English")
-    expect(page.get_by_role("heading", name="Totals (t)")).to_be_visible()
-    picture("english")
-    assert (faults, [url for url in requested if not url.startswith(address.partition("?")[0])]) == ([], [])
+    def form(name, site, **more):
+        row = cutting(**site, 统计期="2026-01", 颗粒物治理技术="袋式除尘", 颗粒物k值=1)
+        return write_csv(tmp_path / f"{name}.csv", [row | more])
+
+    with serving(folder) as address:
+        page.goto(address)
+        follow(page, "设置")
+        page.get_by_label("编制单位").fill("示例分局")
+        press(page, "保存设置")
+        stranger = form("邻县的表", {"企业编号": "X", "企业名称": "邻县厂", "行政区划代码": "440605"})
+        january = [form(site["企业名称"], site) for site in sites[:-1]] + [form("无日期", sites[-1], 统计期="")]
+        drop(page, [roster, stranger, *january])
+        expect(page.get_by_role("row", name="名录.csv")).to_contain_text("企业名录")
+        page.get_by_role("row", name="邻县的表").get_by_role("button", name="移出").click()
+        page.get_by_label("勾选的表属于").fill("2026-01")
+        press(page, "记为这一期")
+        expect(page.get_by_role("row", name="无日期.csv")).to_contain_text("2026-01")
+        follow(page, "本月")
+        expect(page.get_by_text("已报 6 / 6 家")).to_be_visible()
+        title, figures = report_of(fetch(page, "保存并下载结果", tmp_path))
+        assert ("顺德区2026年1月" in title.replace(" ", ""), figures[0]) == (True, pytest.approx(0.165))
+        ZipFile(fetch(page, "下载2026年2月的表", tmp_path)).extractall(tmp_path / "sent")
+
+    # 甲 is a thousand times out, and 乙 sends January's form again with new figures and the old date.
+    february = [next((tmp_path / "sent").rglob(f"*{name}*")) for name in names]
+    for path, amount in zip(february, (900_000, 900, 900, 900, 900, 900), strict=True):
+        fill_in(path, {"原料用量": amount, "颗粒物k值": 1})
+    february[1] = form("乙竹业新表", sites[1], 原料用量=1100)
+
+    with serving(folder) as address:
+        page.goto(address)
+        drop(page, february)
+        follow(page, "待办")
+        expect(page.locator(".task")).to_have_count(2)
+        expect(page.locator(".task").first).to_contain_text(names[0])
+        page.keyboard.press("1")  # takes the suggested 900
+        expect(page.locator(".task")).to_have_count(1)
+        expect(page.locator(".task td.warning")).to_have_text(["1100", "1000"])
+        page.keyboard.press("2")  # the first of the two forms is for February
+        expect(page.get_by_text("没有待办事项")).to_be_visible()
+        expect(page.locator("#totals")).to_contain_text("0.154")
+
+        follow(page, "企业")
+        page.get_by_role("row", name=names[2]).get_by_role("link", name="0.024").click()
+        press(page, "原料用量")
+        page.get_by_label("改为").fill("1300")
+        page.get_by_label("原因").fill("电话核实")
+        press(page, "更正")
+        expect(page.get_by_role("row", name="电话核实 撤回")).to_contain_text("1300")
+
+        follow(page, "本月")
+        expect(page.get_by_text("已是最新")).to_be_visible()
+        results = fetch(page, "保存并下载结果", tmp_path)
+        assert results.name == "顺德区 2026-02 结果.xlsx"
+        assert report_of(results)[1] == pytest.approx([(4 * 900 + 1100 + 1300) * 0.0275 / 1000, 0.165])
+        assert "示例分局" in str(list(openpyxl.load_workbook(results).active.values))
+        follow(page, "结果")
+        expect(page.get_by_label("原来的")).to_have_value(re.compile("2026-01"))
+        press(page, "比较")
+        expect(page.get_by_role("row", name=PM).first).to_contain_text("0.165")
+
+    assert emitted(emissions_batch.run(folder), PM) == pytest.approx(330)
+    assert [path.name for path in folder.rglob("邻县*")] == ["邻县的表.csv"]
+
+
+def test_the_examples_slips_are_found_and_settled(page, tmp_path):
+    with serving(tmp_path) as address:
+        page.goto(address)
+        press(page, "试用示例")
+        expect(page.get_by_text("已报 16 / 20 家")).to_be_visible()
+        picture(page, "home")
+        follow(page, "企业")
+        picture(page, "grid")
+        follow(page, "示例青禾竹藤家具厂")
+        picture(page, "enterprise")
+        follow(page, "文件")
+        picture(page, "files")
+        page.get_by_label("勾选的表属于").fill("2026-03")
+        press(page, "记为这一期")
+        expect(page.get_by_text("已是最新")).to_be_visible()
+        follow(page, "待办")
+        picture(page, "queue")
+        for left in (4, 3, 2, 1):
+            expect(page.locator(".task")).to_have_count(left)
+            page.keyboard.press("1")
+        expect(page.get_by_text("没有待办事项")).to_be_visible()
+        expect(page.get_by_text("已是最新")).to_be_visible()
+        follow(page, "总量")
+        expect(page.get_by_text("缺报企业 (2)")).to_be_visible()
+        picture(page, "totals")
+        press(page, "English")
+        expect(page.get_by_role("heading", name="Totals (t)")).to_be_visible()
+        press(page, "Back to my folder")
+        expect(page.get_by_role("button", name="Try the example")).to_be_visible()
+    assert [path.name for path in tmp_path.iterdir()] == [".emissions-batch"]

@@ -3,7 +3,6 @@
 import socket
 import subprocess
 import sys
-import time
 from io import BytesIO
 from threading import Event
 from zipfile import ZipFile
@@ -22,44 +21,9 @@ from emissions_batch.ui.page.site import create_app
 from emissions_batch.ui.page.state import State
 from tests.coefficients.reading.test_added_tables import brick, write_docx
 from tests.helpers import DATA, PM, cutting, emitted, write_csv, write_xlsx
+from tests.ui.page.clerk import HOME
 
-HOME = "http://127.0.0.1:8123"
 UNKNOWN = {"颗粒物治理技术": "双桶布袋吸尘机", "颗粒物k值": 1}
-
-
-class Clerk:
-    def __init__(self, path):
-        path.mkdir()
-        self.path, self.state = path, State(Folder(path), "secret", 8123, "en")
-        self.app = create_app(self.state)
-        self.client = self.app.test_client()
-
-    def get(self, path, **query):
-        return self.client.get(HOME + path, query_string=query | {"key": "secret"}, follow_redirects=True)
-
-    def post(self, path, **form):
-        response = self.client.post(f"{HOME}{path}?key=secret", data=form)
-        while self.state.runner.progress:
-            time.sleep(0.02)
-        return self.client.get(HOME + response.location, follow_redirects=True) if response.location else response
-
-    def upload(self, name, data, path="/upload"):
-        return self.post(path, files=(BytesIO(data), name)).text
-
-    def run(self, *rows):
-        write_csv(self.path / "survey.csv", rows)
-        return self.post("/run").text
-
-    def emitted(self):
-        return self.state.runner.latest.inventory.totals.set_index("pollutant")["emitted"][PM]
-
-    def files(self):
-        return sorted(path.name for path in self.path.parent.rglob("*") if path.is_file())
-
-
-@pytest.fixture
-def clerk(tmp_path):
-    return Clerk(tmp_path / "folder")
 
 
 @pytest.mark.parametrize(
@@ -123,6 +87,7 @@ def test_users_text_stays_text(clerk):
     markup = "<img src=x>{{7*7}}"
     clerk.run(cutting(企业名称=markup, 颗粒物治理技术=markup, 颗粒物k值=1))
     pages = [clerk.get("/questions"), clerk.get("/findings", cause=0), clerk.get("/look-up", words=markup)]
+    pages += [clerk.get(screen) for screen in ("/", "/grid", "/queue", "/files", "/totals")]
     for page in [*pages, clerk.get("/enterprise", name="A"), clerk.get("/enterprise", name="img")]:
         assert "&lt;img src=x&gt;{{7*7}}" in page.text
         assert "<img" not in page.text
@@ -145,15 +110,16 @@ def test_an_answer_is_checked_kept_and_can_be_withdrawn(clerk):
     assert clerk.emitted() == 275
 
 
-def test_figures_are_marked_as_out_of_date_and_missing_forms_are_listed(clerk):
+def test_missing_forms_are_listed_and_a_change_in_the_folder_is_followed(clerk):
     page = clerk.run(
         *(cutting(企业编号=name, 统计期=f"2026-0{month}") for name, month in ("A1", "A2", "A3", "B1", "B3"))
     )
     assert "Not filed (1)" in page
-    assert "out of date" not in page
-    clerk.upload("more.csv", b"x")
-    assert "out of date" in clerk.get("/totals").text
-    assert "Run again first" in clerk.post("/save").text
+    assert not clerk.get("/status").json["busy"]
+    write_csv(clerk.path / "late.csv", [cutting(企业编号="B", 统计期="2026-02")])
+    assert "Files have changed" in clerk.post("/save").text
+    assert "Not filed (0)" in clerk.get("/totals").text
+    assert clerk.emitted() == 6 * 275
 
 
 def test_a_cancelled_run_leaves_no_figures(clerk, monkeypatch):
@@ -208,7 +174,7 @@ def test_options_stay_with_the_folder_and_the_commands_agree(clerk):
     clerk.post("/run", assume_k="0.5")
     assert clerk.emitted() == pytest.approx(151.25) == emitted(emissions_batch.run(clerk.path), PM)
     restarted = create_app(State(Folder(clerk.path), "secret", 8123, "en")).test_client()
-    assert 'name="assume_k" value="0.5"' in restarted.get(f"{HOME}/?key=secret").text
+    assert 'name="assume_k" value="0.5"' in restarted.get(f"{HOME}/settings?key=secret").text
     clerk.post("/run", assume_k="")
     assert clerk.emitted() == 275
 

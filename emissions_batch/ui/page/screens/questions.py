@@ -1,29 +1,24 @@
-"""The open questions. Answers go into the folder's answers workbook, where the commands find them too."""
-
-from functools import partial
+"""The open questions, to be answered many at once. Answers go into the folder's answers workbook."""
 
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
-from emissions_batch.core.answers import TOPICS, identity
-from emissions_batch.core.findings.codes import InputError, Place, Question
+from emissions_batch.core.answers import TOPICS
+from emissions_batch.core.findings.codes import InputError, Question
 from emissions_batch.core.language import Text
-from emissions_batch.report.output import write_outputs
-from emissions_batch.survey.bureau.sheets import ANSWERS
 from emissions_batch.survey.questions.checking import meaning_of
 from emissions_batch.survey.questions.sheet import StoredRow
-from emissions_batch.survey.questions.workbook import stored_rows, write_questions
+from emissions_batch.survey.questions.workbook import stored_rows
+from emissions_batch.ui.page.keeping import keep_answers
 from emissions_batch.ui.page.running import Run
+from emissions_batch.ui.page.screens.queue import INVALID
+from emissions_batch.ui.page.screens.totals import masses
 from emissions_batch.ui.page.state import go, latest_run, paged, state
-from emissions_batch.ui.page.totals import masses
 
 views = Blueprint("questions", __name__)
 _OUTDATED = Text(
     "这一页是上一次核算的，回答未保存。请重新作答。",
     "That page was of an earlier run. Nothing was saved: answer again.",
-)
-_INVALID = Text(
-    "“{answer}”不是“{typed}”的有效回答，都未保存。", '"{answer}" is no valid answer for "{typed}". Nothing was saved.'
 )
 _NONE_TICKED = Text("没有勾选任何已选好回答的问题。", "No ticked question has an answer.")
 _SAVED = Text("已写入对照表：{count} 项。", "Written to the answers workbook: {count}.")
@@ -61,7 +56,7 @@ def answer() -> Response:
     ].itertuples():
         if text := form.get(f"other-{asked.Index}", "").strip() or form.get(f"answer-{asked.Index}", ""):
             if not meaning_of(text, asked.choices):
-                raise InputError(_INVALID.format(answer=text, typed=asked.question.typed))
+                raise InputError(INVALID.format(answer=text, typed=asked.question.typed))
             given[asked.question] = text
     if not given:
         state().say(_NONE_TICKED, "warning")
@@ -75,21 +70,7 @@ def withdraw() -> Response:
 
 
 def _save(run: Run, given: dict[Question, str]) -> Response:
-    """Whatever else the workbook holds is kept. Then the run is repeated."""
-    rows, answers = _stored(run), {identity(question): text for question, text in given.items()}
-    known = {identity(row.question) for row in rows}
-    rows = [row._replace(answer=answers.get(identity(row.question), row.answer)) for row in rows]
-    rows += [
-        StoredRow(question, text, Place(""), dict.fromkeys(ANSWERS.headers, ""), {})
-        for question, text in given.items()
-        if identity(question) not in known
-    ]
-    rows = [row._replace(cells=row.cells | {"answer": row.answer}) for row in rows]
-    path = run.folder.answers
-    write_outputs(
-        {path: partial(write_questions, run.questions, rows, run.inventory.request.catalog, state().lang)},
-        vetted=[path],
-    )
+    keep_answers(run.folder, run.inventory, run.questions, given, state().lang)
     state().say(_SAVED.format(count=len(given)))
     state().runner.start(run.folder)
-    return go("files.progress", then="questions")
+    return go("running.progress", then="questions")

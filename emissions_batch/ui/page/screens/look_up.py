@@ -1,21 +1,15 @@
-"""An enterprise's working, a coefficient, and adding a handbook."""
-
-from functools import partial
+"""Looking up a coefficient, and adding a handbook."""
 
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
 from emissions_batch.coefficients.loading import load_catalog
-from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text
-from emissions_batch.core.values.ids import name_key
-from emissions_batch.report.calculation import write_calculation
 from emissions_batch.report.look_up import HEADERS, entry_row, find_entries, find_rules
 from emissions_batch.report.tables import write_tables
-from emissions_batch.report.working import explain
 from emissions_batch.sheets.files import display_name
 from emissions_batch.ui.page.keeping import keep_tables
-from emissions_batch.ui.page.state import download, go, latest_run, paged, state
+from emissions_batch.ui.page.state import go, paged, state
 
 views = Blueprint("look_up", __name__)
 _ADDED = Text(
@@ -41,24 +35,6 @@ def index() -> str:
     )
 
 
-@views.get("/enterprise")
-def enterprise() -> Response | str:
-    """Part of a name gives a list to choose from."""
-    run, wanted = latest_run(), request.args.get("name", "").strip()
-    try:
-        working = explain(run.inventory, wanted or "?", state().lang)
-    except InputError:
-        names = run.inventory.names.astype(str).drop_duplicates()
-        found = names[[name_key(wanted) in name_key(text) for text in names["enterprise_id"] + " " + names["name"]]]
-        if found.empty:
-            raise
-        return render_template("enterprises.html", run=run, found=paged(found))
-    if "workbook" in request.args:
-        name = Text("核算过程.xlsx", "calculation.xlsx").get(state().lang)
-        return download(name, partial(write_calculation, working, state().lang))
-    return render_template("working.html", run=run, working=working, sections=paged(working.sections, 20))
-
-
 @views.post("/handbook")
 def add_handbook() -> Response:
     """A PDF or a Word file is kept as the workbook that `coefficients -o` makes of it."""
@@ -67,7 +43,7 @@ def add_handbook() -> Response:
         with folder.received(file.filename or "", file.stream) as path:
             catalog, prefix = load_catalog([path]), f"{display_name(path.parent)}/"
             for problem in catalog.problems[:_SHOWN_PROBLEMS]:
-                shared.say(problem.describe(shared.lang).replace(prefix, ""), problem.severity)
+                shared.say(problem.describe(shared.lang, is_plain=True).replace(prefix, ""), problem.severity)
             is_document = path.suffix.lower() in (".pdf", ".docx")
             if catalog.fatal_problems or (is_document and not catalog.added):
                 shared.say(_NO_TABLE.format(name=path.name), "error")

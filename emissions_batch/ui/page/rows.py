@@ -1,0 +1,89 @@
+"""A form's rows as they were submitted, each cell with what a review entry about it must say."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import NamedTuple
+
+from emissions_batch.core.findings.codes import Place, plain_message
+from emissions_batch.core.language import Lang
+from emissions_batch.inventory.model import Inventory
+from emissions_batch.survey.forms.model import IDENTIFYING, Block
+from emissions_batch.survey.review.listing import item_of
+from emissions_batch.survey.review.places import Target
+
+
+class ShownCell(NamedTuple):
+    typed: str
+    corrected: str | None
+    severity: str
+    doubt: str
+    entry: dict[str, str]
+
+
+class ShownRow(NamedTuple):
+    number: int
+    cells: dict[str, ShownCell]
+    """By field."""
+    is_left_out: bool
+    entry: dict[str, str]
+
+
+class ShownTable(NamedTuple):
+    place: Place
+    headers: dict[str, str]
+    """By field."""
+    rows: list[ShownRow]
+    common: list[str]
+    """The fields that say who or when, and are the same throughout the sheet. One entry corrects all its rows."""
+
+
+def submitted_tables(inventory: Inventory, rows: Sequence[int], folder: Path, lang: Lang) -> Iterator[ShownTable]:
+    """One for each of the forms' tables. It has the columns that are filled, corrected or in doubt."""
+    reviewed, forms = inventory.reviewed, inventory.reviewed.forms
+    found = inventory.findings[inventory.findings["row"].isin(rows) & (inventory.findings["severity"] != "notice")]
+    found = found[found["code"] != "month-missing"]
+    doubts = {(own.row, own.field): own for own in found[::-1].itertuples()}
+    applied = inventory.corrections[inventory.corrections["row"].isin(rows)]
+    changes = {(own.row, own.field): own.corrected for own in applied[applied["action"] == "corrected"].itertuples()}
+    left_out = set(applied.loc[applied["action"] == "left_out", "row"])
+
+    def shown_row(row: int, block: Block, fields: Sequence[str], common: Sequence[str]) -> ShownRow:
+        number = int(reviewed.cells.source_row[row])
+        place = {"file": inventory.intake.paths.written(block.place.file, folder), "sheet": block.place.sheet}
+        place |= {"enterprise": forms.text(row, "name"), "period": inventory.rows["period"].iat[row]}
+        entry, cells = place | {"row": str(number), "content": forms.content(row)}, {}
+        for field in fields:
+            typed, doubt, item = forms.text(row, field), doubts.get((row, field)), item_of(row, field, reviewed)
+            own = place if field in common else entry | {"cell": forms.address(Target(row, field))}
+            cells[field] = ShownCell(
+                typed=typed,
+                corrected=changes.get((row, field)),
+                severity=doubt.severity if doubt else "",
+                doubt=plain_message(doubt.code, getattr(doubt, f"cause_{lang}"), lang) if doubt else "",
+                entry=own | {"item": item.get(lang) if item else "", "typed": typed},
+            )
+        return ShownRow(number, cells, row in left_out, entry)
+
+    for _, together in groupby(sorted(rows), lambda row: reviewed.cells.block[row]):
+        own = list(together)
+        block, marked = forms.block(own[0]), [field for row, field in (*doubts, *changes) if row in own]
+        fields = [field for field in block.fields if any(forms.text(row, field) for row in own)]
+        items = {field: item_of(own[0], field, reviewed) for field in dict.fromkeys([*fields, *marked]) if field}
+        headers = {field: _header(item.get(lang), block, field) for field, item in items.items() if item}
+        common = _common_fields(inventory, block.place, headers)
+        yield ShownTable(block.place, headers, [shown_row(row, block, list(headers), common) for row in own], common)
+
+
+def _common_fields(inventory: Inventory, sheet: Place, fields: Iterable[str]) -> list[str]:
+    rows, forms = inventory.rows, inventory.reviewed.forms
+    is_own = (rows["source_file"] == sheet.file) & (rows["source_sheet"] == sheet.sheet)
+    if rows.loc[is_own, "enterprise_id"].nunique() > 1:
+        return []
+    return [field for field in fields if field in IDENTIFYING and forms.texts(field)[is_own].nunique() == 1]
+
+
+def _header(item: str, block: Block, field: str) -> str:
+    """With the unit that the form's own header or its unit line gives."""
+    unit = block.units.get(field) or block.units_above.get(field)
+    return f"{item}({unit})" if unit and "(" not in item else item

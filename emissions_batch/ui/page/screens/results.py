@@ -1,0 +1,87 @@
+"""Saving the results workbook, and comparing two."""
+
+from functools import partial
+from pathlib import Path
+
+from flask import Blueprint, abort, render_template, request, send_file
+from werkzeug import Response
+
+from emissions_batch.comparison.results import Stored, compare_results
+from emissions_batch.comparison.stored import read_results
+from emissions_batch.comparison.workbook import cautions_of, write_changes
+from emissions_batch.core.language import Text
+from emissions_batch.core.values import regions
+from emissions_batch.inventory.changes import PARTS
+from emissions_batch.report.results.workbook import write_results
+from emissions_batch.ui.page.running import Run
+from emissions_batch.ui.page.state import current_run, download, run_if_any, state
+
+views = Blueprint("results", __name__)
+_NAME = Text("{example}{area} {period} 结果", "{example}{area} {period} results")
+_NOW = "now"
+"""Stands for the latest run among the saved results, whose names all start with their folder's."""
+
+
+def _saved() -> dict[str, Path]:
+    """The latest first."""
+    folder = state().folder
+    paths = sorted(folder.files_in(folder.results), key=lambda path: -path.stat().st_mtime_ns)
+    return {folder.name_of(path): path for path in paths}
+
+
+def _stem(run: Run) -> str:
+    area, years = run.inventory.area, sorted(set(run.inventory.ledger["year"]) - {0})
+    name = _NAME.format(
+        example="" if run.folder is state().folder else Text("示例 ", "example "),
+        area=regions.name(area.code, area.level) if area.code else "",
+        period=run.month or "-".join(map(str, dict.fromkeys([*years[:1], *years[-1:]]))),
+    )
+    return " ".join(name.get(state().lang).split())
+
+
+def saved_for(run: Run) -> list[str]:
+    """The results that have been saved for this area and month, the latest first."""
+    return [name for name, path in _saved().items() if path.stem.startswith(_stem(run))]
+
+
+@views.get("/results")
+def index() -> str:
+    """Comparing starts from the last results that were handed in before this run's own."""
+    run, saved = run_if_any(), _saved()
+    own = set(run.saved.values()) if run else set()
+    earlier = next((name for name, path in saved.items() if path not in own), None)
+    return render_template("results.html", run=run, saved=list(saved), earlier=earlier, now=_NOW)
+
+
+@views.post("/save")
+def save() -> Response:
+    """Results that are saved again get a new name, so the earlier ones, and what an auditor has done in them, stay."""
+    run, lang = current_run(), state().lang
+    if lang not in run.saved or not run.saved[lang].exists():
+        with run.folder.temporary() as folder:
+            write_results(run.inventory, lang, False, path := folder / f"{_stem(run)}.xlsx")
+            run.saved[lang], _ = run.folder.keep(path, run.folder.results)
+    return send_file(run.saved[lang], as_attachment=True)
+
+
+def _read(name: str) -> Stored:
+    if name != _NOW:
+        return read_results(_saved().get(name) or abort(404))
+    run = current_run()
+    with run.folder.temporary() as folder:
+        write_results(run.inventory, state().lang, False, path := folder / "now.xlsx")
+        return read_results(path)
+
+
+@views.get("/compare")
+def compare() -> Response | str:
+    names = [request.args.get(side, "") for side in ("old", "new")]
+    comparison = compare_results(*map(_read, names))
+    names = [Text("当前的数据", "the present figures").get(state().lang) if name == _NOW else name for name in names]
+    if "workbook" in request.args:
+        write = partial(write_changes, comparison, names[0], names[1], state().lang)
+        return download(Text("变化分析.xlsx", "changes.xlsx").get(state().lang), write)
+    totals, sites = (table[table["unit"] == "kg"] for table in (comparison.totals, comparison.enterprises))
+    sites = sites[sites["change"] != 0].sort_values("change", key=abs, ascending=False).head(15)
+    warnings = cautions_of(comparison)
+    return render_template("changes.html", totals=totals, sites=sites, causes=PARTS, warnings=warnings, names=names)

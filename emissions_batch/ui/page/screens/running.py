@@ -1,0 +1,98 @@
+"""Starting a run, the folder's settings, and how far a run has come."""
+
+import shutil
+
+from flask import Blueprint, jsonify, render_template, request
+from werkzeug import Response
+
+from emissions_batch.core.findings.codes import InputError
+from emissions_batch.core.language import Text
+from emissions_batch.core.values.text import narrow
+from emissions_batch.report.template.example_county import example_county
+from emissions_batch.survey.settings import Options
+from emissions_batch.ui.page.folder import Folder
+from emissions_batch.ui.page.keeping import keep_options, keep_tables, kept_options
+from emissions_batch.ui.page.running import Dating
+from emissions_batch.ui.page.state import go, period_given, run_if_any, state
+
+views = Blueprint("running", __name__)
+_BAD_K = Text("k 应是 0 到 1 之间的数，而不是“{k}”。", 'k must be a number from 0 to 1, not "{k}".')
+_SCREENS = ("home", "grid", "queue", "files", "totals", "questions", "findings", "results")
+
+
+@views.get("/settings")
+def settings() -> str:
+    try:
+        options = kept_options(state().folder)
+    except InputError as error:  # the screen must still open, for the setting to be mended
+        state().tell(error)
+        options = Options()
+    return render_template("settings.html", options=options)
+
+
+@views.post("/run")
+def run() -> Response:
+    """Keeps the options. A `period` is given to the forms that lack one now."""
+    typed = narrow(request.form.get("assume_k", "")).strip()
+    try:
+        assume_k = float(typed) if typed else None
+    except ValueError:
+        assume_k = -1
+    if assume_k is not None and not 0 <= assume_k <= 1:
+        raise InputError(_BAD_K.format(k=typed))
+    shared, period = state(), request.form.get("period", "").strip() and str(period_given())
+    options: dict[str, str | float | bool | None] = {"assume_k": assume_k}
+    options |= {name: name in request.form for name in ("own_efficiency", "stated_coefficients")}
+    options |= {"compiler": request.form["compiler"].strip()} if "compiler" in request.form else {}
+    keep_options(shared.folder, options, shared.lang)
+    keep_tables(shared.folder, shared.lang)
+    shared.runner.start(shared.folder, Dating(period, shared.lang) if period else None)
+    return go("running.progress", then=request.form.get("then"))
+
+
+@views.post("/refresh")
+def refresh() -> Response:
+    """Account for the folder as it is now. This also leaves the example."""
+    shared = state()
+    if shared.runner.latest and shared.runner.latest.folder is not shared.folder:
+        shared.runner.forget()
+    elif shared.folder.fingerprint():
+        shared.runner.start(shared.folder)
+    return go("home.index")
+
+
+@views.post("/example")
+def example() -> Response:
+    """It has a folder of its own, so that made-up figures never mix with real ones. Each try starts afresh."""
+    folder = Folder(state().folder.scratch / "example")
+    state().folder.require_inside(folder.path)
+    state().runner.forget()
+    shutil.rmtree(folder.path, ignore_errors=True)
+    for name, table in example_county(state().catalog()).items():
+        (folder.path / name).parent.mkdir(parents=True, exist_ok=True)
+        table.to_csv(folder.path / name, index=False, encoding="utf-8-sig", float_format="%.10g")
+    state().runner.start(folder)
+    return go("running.progress", then=request.form.get("then"))
+
+
+@views.get("/progress")
+def progress() -> Response | str:
+    runner, then = state().runner, request.args.get("then")
+    if running := runner.progress:
+        return render_template("progress.html", progress=running)
+    if runner.failure or not runner.latest:
+        return go("home.index")
+    return go(f"{then if then in _SCREENS else 'totals'}.index")
+
+
+@views.get("/status")
+def status() -> Response:
+    """Open screens ask for this, to learn when their figures are out of date and when there are new ones."""
+    run = run_if_any()
+    return jsonify(busy=bool(state().runner.progress), run=run.id if run else "")
+
+
+@views.post("/cancel")
+def cancel() -> Response:
+    state().runner.cancel()
+    return go("home.index")

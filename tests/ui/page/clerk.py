@@ -1,0 +1,48 @@
+"""Someone who uses the page through Flask's test client, and waits for each run."""
+
+import time
+from io import BytesIO
+
+from emissions_batch.ui.page.folder import Folder
+from emissions_batch.ui.page.site import create_app
+from emissions_batch.ui.page.state import State
+from tests.helpers import PM, write_csv
+
+HOME = "http://127.0.0.1:8123"
+
+
+class Clerk:
+    def __init__(self, path):
+        path.mkdir()
+        self.path, self.state = path, State(Folder(path), "secret", 8123, "en")
+        self.app = create_app(self.state)
+        self.client = self.app.test_client()
+
+    @property
+    def home(self):
+        return f"http://127.0.0.1:{self.state.port}"
+
+    def get(self, path, **query):
+        return self.client.get(self.home + path, query_string=query | {"key": "secret"}, follow_redirects=True)
+
+    def post(self, path, **form):
+        response = self.client.post(f"{HOME}{path}?key=secret", data=form)
+        while self.state.runner.progress:
+            time.sleep(0.02)
+        return self.client.get(HOME + response.location, follow_redirects=True) if response.location else response
+
+    def upload(self, name, data, path="/upload"):
+        return self.post(path, files=(BytesIO(data), name)).text
+
+    def run(self, *rows):
+        write_csv(self.path / "survey.csv", rows)
+        return self.post("/run").text
+
+    def tasks(self):
+        return self.state.runner.latest.open_tasks("en")
+
+    def emitted(self):
+        return self.state.runner.latest.inventory.totals.set_index("pollutant")["emitted"][PM]
+
+    def files(self):
+        return sorted(path.name for path in self.path.parent.rglob("*") if path.is_file())
