@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import count, groupby, islice
 from pathlib import Path
 from random import Random
 
@@ -66,6 +66,35 @@ def write_templates(folder: Path, files: int) -> None:
     folder.mkdir()
     for number, rows in enumerate(islice(enterprises(months=3), files)):
         write_template(CATALOG, "zh", {"stage": rows}, folder / f"{number:05}.xlsx")
+
+
+def write_saved_templates(folder: Path, files: int) -> None:
+    """The blank template with nine rows typed in, as openpyxl saves it: three stages for each of three months."""
+    folder.mkdir()
+    write_template(CATALOG, "zh", {}, blank := folder / "blank.xlsx")
+    workbook = openpyxl.load_workbook(blank)
+    blank.unlink()
+    sheet, fields = workbook["工段核算"], {column.title.zh: column.field for column in COLUMNS}
+    headers = next(row for row in sheet.iter_rows() if row[0].value in fields)
+    for number, rows in enumerate(islice((rows for rows in enterprises(months=3) if len(rows) >= 9), files)):
+        stages = len(rows) // 3
+        for offset, record in enumerate((row for n, row in enumerate(rows) if n % stages < 3), 1):
+            for header in (cell for cell in headers if cell.value in fields):
+                header.offset(offset).value = record.get(fields[header.value])
+        workbook.save(folder / f"{number:05}.xlsx")
+
+
+def write_city(folder: Path, sites: int) -> None:
+    """A year of monthly forms, each a plain sheet with the columns that it needs, as openpyxl saves it."""
+    for rows in islice(enterprises(months=12), sites):
+        columns = [column for column in COLUMNS if any(column.field in row for row in rows)]
+        for period, own in groupby(rows, lambda row: str(row["period"])):
+            workbook = openpyxl.Workbook()
+            workbook.active.append([column.title.zh for column in columns])
+            for row in own:
+                workbook.active.append([row.get(column.field) for column in columns])
+            (folder / period).mkdir(parents=True, exist_ok=True)
+            workbook.save(folder / period / f"{rows[0]['name']}.xlsx")
 
 
 def fill_in(folder: Path) -> None:

@@ -15,7 +15,6 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -95,6 +94,32 @@ def limit(work: Path, repeat: int) -> None:
     side_by_side("50,000 stages", [*OURS, "run", source, "-o", results], bare, repeat)
 
 
+def saved(work: Path, repeat: int) -> None:
+    source = generated(work / "2000-saved", "write_saved_templates", 2000)
+    only_read = (
+        "import pandas, pathlib, sys, python_calamine\n"
+        "for path in pathlib.Path(sys.argv[1]).iterdir():\n"
+        "    python_calamine.CalamineWorkbook.from_path(path).get_sheet_by_name('工段核算').to_python()"
+    )
+    side_by_side("2,000 saved templates", [*OURS, "check", source], [sys.executable, "-c", only_read, source], repeat)
+
+
+def city(work: Path, repeat: int) -> None:
+    small, large = (
+        [
+            *OURS,
+            "run",
+            generated(work / f"{sites}-city", "write_city", sites),
+            "--month",
+            "2026-12",
+            "-o",
+            work / "ours.xlsx",
+        ]
+        for sites in (100, 1000)
+    )
+    side_by_side("A year of 12,000 forms and of 1,200", large, small, repeat)
+
+
 def compare(work: Path, repeat: int) -> None:
     run = [*OURS, "run", generated(work / "50000.xlsx", "write_workbook", 50_000), "-o"]
     old, new = work / "old.xlsx", work / "ours.xlsx"
@@ -113,7 +138,7 @@ def stated(work: Path, repeat: int) -> None:
 def page(work: Path, repeat: int) -> None:
     (work / "one-workbook").mkdir(exist_ok=True)
     shutil.copy(generated(work / "50000.xlsx", "write_workbook", 50_000), work / "one-workbook")
-    for source in [generated(work / "2000-templates", "write_templates", 2000)] * repeat + [work / "one-workbook"]:
+    for source in [generated(work / "2000-saved", "write_saved_templates", 2000)] * repeat + [work / "one-workbook"]:
         print(source.name, flush=True)
         subprocess.run([sys.executable, HERE / "page.py", source], check=True)
 
@@ -196,10 +221,8 @@ def libreoffice(work: Path, repeat: int) -> None:
         )
 
 
-BENCHMARKS: dict[str, Callable[[Path, int], None]] = {
-    f.__name__: f
-    for f in (example, limit, compare, stated, sending, page, doubts, review, workbook, folder, million, libreoffice)
-}
+RATIOS = [example, saved, limit, compare, stated, page, city, doubts, review, workbook, folder]
+BENCHMARKS = {benchmark.__name__: benchmark for benchmark in [*RATIOS, sending, million, libreoffice]}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -9,6 +9,7 @@ coefficient workbook.
 """
 
 import re
+from functools import lru_cache
 
 from emissions_batch.core.values.text import key
 
@@ -18,8 +19,9 @@ class Marker:
 
     def __init__(self, pattern: str, *, takes: str, refuses: str) -> None:
         self.pattern, self.takes, self.refuses = re.compile(pattern), takes.split(), refuses.split()
+        self.fits = lru_cache(maxsize=1024)(self._fits)
 
-    def fits(self, text: str) -> bool:
+    def _fits(self, text: str) -> bool:
         return self.pattern.fullmatch(key(text)) is not None
 
 

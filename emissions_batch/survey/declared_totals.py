@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from emissions_batch.core import markers
@@ -39,18 +40,26 @@ class DeclaredTotal(NamedTuple):
 
 def read_totals(file: str, grid: Grid, vocabulary: Vocabulary, labels: Sequence[Label]) -> list[DeclaredTotal] | None:
     """None if the sheet is no such list. Its header may have two rows: a pollutant over 产生量 and 排放量."""
-    if not any("排放" in value or "产生" in value for value in grid.values[:400]):
-        return None
-    for top in range(min(len(grid.rows) - 1, _SEARCHED_ROWS)):
-        for headers, start in ((_joined(grid, top), top + 2), (grid.texts(top), top + 1)):
-            amounts = {column: found for column, text in enumerate(headers) if (found := _AMOUNT.fullmatch(key(text)))}
-            columns = _columns(headers, len(amounts), vocabulary) if amounts else None
+    rows = grid.codes[: _SEARCHED_ROWS + 1].tolist()
+    speaking = {code for code in set().union(*rows) if "排放" in grid.values[code] or "产生" in grid.values[code]}
+    for top in range(len(rows) - 1):
+        for start in (start for start in (top + 2, top + 1) if not speaking.isdisjoint(rows[start - 1])):
+            headers = _joined(grid, top) if start == top + 2 else grid.texts(top)
+            columns, amounts = _read_header(tuple(headers), vocabulary)
             if columns:
                 titles = [("title", text) for row in range(top) for text in grid.texts(row) if text]
                 names = [*titles, ("sheet", grid.name), *labels]
                 named = tuple(Named(source, mention) for source, name in names for mention in mentions_in(name))
                 return _totals(Place(file, grid.name), grid, start, columns, amounts, named)
     return None
+
+
+@lru_cache(maxsize=64)  # copies of one form have the same
+def _read_header(
+    headers: tuple[str, ...], vocabulary: Vocabulary
+) -> tuple[dict[str, int] | None, dict[int, re.Match[str]]]:
+    amounts = {column: found for column, text in enumerate(headers) if (found := _AMOUNT.fullmatch(key(text)))}
+    return _columns(headers, len(amounts), vocabulary) if amounts else None, amounts
 
 
 def _joined(grid: Grid, top: int) -> list[str]:

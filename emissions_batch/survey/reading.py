@@ -1,5 +1,6 @@
 """Read many files, in several processes where that pays. The workers need neither pandas nor the coefficients."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -89,7 +90,7 @@ def _in_processes(
     done = 0
     while done < len(tasks):
         # Spawn everywhere: it is all that Windows has, so it is what must be tested.
-        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _ignore_interrupts)
+        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _set_up_worker, gc.get_threshold())
         try:
             for contents in pool.map(read, tasks[done:]):
                 done += 1
@@ -105,7 +106,8 @@ def _in_processes(
             pool.shutdown(cancel_futures=True)
 
 
-def _ignore_interrupts() -> None:
+def _set_up_worker(*thresholds: int) -> None:
+    gc.set_threshold(*thresholds)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
 
 

@@ -74,5 +74,5 @@ def test_a_site_is_due_only_while_it_is_open(county, periods, opens, closes, fou
 
 def test_an_undated_form_is_weighed_against_the_latest_period(account):
     dated = [cutting(企业编号=name, 统计期="2026-03") for name in "ABCD"]
-    review = account(*dated, cutting(企业编号="E", 统计期="3月", 原料用量=400)).review
-    assert review["share"].tolist() == [pytest.approx(-10)]
+    review = account(*dated, cutting(企业编号="E", 统计期="3月")).review
+    assert review["share"].tolist() == [pytest.approx(-1 / 4)]

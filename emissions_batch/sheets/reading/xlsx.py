@@ -5,6 +5,7 @@ That package has no styles and no far cells, so nothing depends on how calamine 
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import IO
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -14,9 +15,18 @@ from python_calamine import CalamineWorkbook
 
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.sheets.grid import Grid, from_corrected_rows
+from emissions_batch.sheets.limits import MIB
 from emissions_batch.sheets.package import packed, part_names, part_of_kind, relationships
-from emissions_batch.sheets.reading.xlsx_scan import Scan, Zeros, scan
-from emissions_batch.sheets.reading.xlsx_text import HEAD, first_string, read_styles, strings_starting, with_marked_runs
+from emissions_batch.sheets.reading.xlsx_scan import Scan, Zeros, is_untouched, scan
+from emissions_batch.sheets.reading.xlsx_text import (
+    HEAD,
+    first_strings,
+    is_titled,
+    read_styles,
+    strings_needed,
+    strings_starting,
+    with_marked_runs,
+)
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -28,9 +38,12 @@ Excerpt = Callable[[str, IO[bytes]], bytes]
 def read_xlsx(
     package: ZipFile, workbook_part: str, skipped_title: str, is_ours: bool, excerpt: Excerpt | None = None
 ) -> list[Grid]:
-    """Sheets whose A1 starts with `skipped_title` may be left out, which saves parsing them."""
+    """Sheets whose A1 starts with `skipped_title` may be left out, which saves parsing them.
+
+    They mark a template, whose further sheets are left out too if nobody has typed in them.
+    """
     links = relationships(package, workbook_part)
-    workbook = ElementTree.fromstring(package.read(workbook_part))
+    workbook = _parsed(package.read(workbook_part))
     styles_part, strings_part = part_of_kind(links, "styles"), part_of_kind(links, "sharedStrings")
     styles = read_styles(package.read(styles_part)) if styles_part else ()
     has_struck_font = any(style.struck for style in styles)
@@ -40,18 +53,23 @@ def read_xlsx(
     def parts() -> Iterator[tuple[str, bytes]]:
         shared = package.read(strings_part) if strings_part else b""
         skipped = strings_starting(shared, skipped_title)
-        if shared:
-            yield "xl/sharedStrings.xml", with_marked_runs(shared, has_struck_font)
+        needed, is_template = 0, False
         for sheet, part in worksheets(workbook, links):
             with package.open(part) as file:
                 xml = excerpt(sheet.attrib["name"], file) if excerpt else file.read(HEAD)
-                if first_string(xml) in skipped:
+                if is_titled(xml, skipped_title, skipped):
+                    is_template = True
                     continue
                 xml += b"" if excerpt else file.read()
+            if is_template and sheets and is_untouched(xml):
+                continue
             if xml or not excerpt:
                 xml, found = scan(with_marked_runs(xml, has_struck_font), styles, zeros)
                 yield f"xl/{len(sheets)}.xml", xml
                 sheets.append((sheet, found))
+                needed = max(needed, strings_needed(xml) if skipped and len(xml) < MIB else len(shared))
+        if shared:
+            yield "xl/sharedStrings.xml", with_marked_runs(first_strings(shared, needed), has_struck_font)
         yield from _contents(len(sheets))
 
     plain, grids = packed(parts()), []
@@ -69,6 +87,11 @@ def read_xlsx(
         grid.hidden_columns, grid.hides_zeros, grid.stale = found.hidden_columns, found.hides_zeros, found.stale
         grids.append(grid)
     return grids
+
+
+@lru_cache(maxsize=16)  # copies of one form have the same
+def _parsed(xml: bytes) -> Element:
+    return ElementTree.fromstring(xml)
 
 
 def worksheets(workbook: Element, links: dict[str, tuple[str, str]]) -> Iterator[tuple[Element, str]]:

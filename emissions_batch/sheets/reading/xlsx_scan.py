@@ -17,7 +17,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from emissions_batch.sheets.grid import Area, Array, column_letter, column_number
-from emissions_batch.sheets.limits import LIMITS, enforce
+from emissions_batch.sheets.limits import LIMITS, MIB, enforce
 from emissions_batch.sheets.reading.cell_text import STRUCK, UNCOMPUTED
 from emissions_batch.sheets.reading.number_formats import Style, changes_meaning, hides_zero
 
@@ -33,6 +33,9 @@ _HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
 _COLUMNS = re.compile(rb"<(?:\w+:)?col [^>]*>")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 _FAR_RIGHT = re.compile(rb'<c r="(?:[A-Z]{3}|[E-Z][A-Z])\d+"[^>/]*>')
+_LAST_VALUE = re.compile(rb".*(?:<is|<v(?!></v>|/>))", re.DOTALL)
+_HINT = b"hint|"
+"""In the formulas of the template's column of hints."""
 _IRREGULAR = re.compile(rb'<(?:c(?! r=")[\s>/]|row(?! r=")[\s>/])')
 
 
@@ -71,27 +74,53 @@ def scan(xml: bytes, styles: tuple[Style, ...], zeros: Zeros) -> tuple[bytes, Sc
     found.hidden_columns = set(_hidden_columns(head))
     found.hides_zeros = re.search(rb"""showZeros=["'](?:0|false)""", head) is not None
     start, end = xml.find(b"<sheetData>"), xml.rfind(b"</sheetData>")
-    if start < 0 or _IRREGULAR.search(xml, start, end) or re.search(rb">\s+<[cfv]", xml[start : start + 4096]):
+    rows = _without_blank_end(xml[start + len(b"<sheetData>") : end])
+    if start < 0 or _IRREGULAR.search(rows) or re.search(rb">\s+<[cfv]", xml[start : start + 4096]):
         xml = b"".join(_regular(xml))
     else:
-        xml = xml[start + len(b"<sheetData>") : end]
+        xml = rows
     if b" hidden=" in xml:
         found.hidden_rows = {int(row) - 1 for row in _HIDDEN_ROW.findall(xml)}
-    if zeros == Zeros.PLACEHOLDERS and b"<f" in xml:
-        formulas = _FORMULA.findall(xml)
+    formulas = _FORMULA.findall(xml) if b"<f" in xml else []
+    if zeros == Zeros.PLACEHOLDERS:
         found.stale = {_place(letters, row) for letters, row, *_, value in formulas if value not in (b"", b"0", b"0.0")}
     if _is_sparse(xml):
         xml, found.places = _without_gaps(xml)
+        formulas = _FORMULA.findall(xml)
 
     styled = {_place(letters, row): style for letters, row, style in _styled(xml, styles)}
     found.corrections |= styled
     if found.hides_zeros or any(map(hides_zero, set(styled.values()))):
-        links = (_place(letters, row) for letters, row, *_, value in _FORMULA.findall(xml) if value in (b"0", b"0.0"))
+        links = (_place(letters, row) for letters, row, *_, value in formulas if value in (b"0", b"0.0"))
         found.corrections |= {at: "" for at in links if found.hides_zeros or hides_zero(styled.get(at, Style()))}
-    for letters, row, text in (*_errors(xml), *_uncomputed(xml, zeros)):
+    for letters, row, text in (*_errors(xml), *_uncomputed(formulas, zeros)):
         place = _place(letters, row)
         found.corrections[place] = STRUCK * styled.get(place, Style()).struck + text
     return b"<worksheet><sheetData>%s</sheetData></worksheet>" % xml, found
+
+
+def is_untouched(xml: bytes) -> bool:
+    """Whether a form's sheet has its drop-downs, texts in its first row, and nothing below."""
+    start, end = xml.find(b'<sheetData><row r="1"'), xml.rfind(b"</sheetData>")
+    if start < 0 or end - start > MIB or b"<dataValidation " not in xml[end:]:
+        return False
+    first, _, rest = _without_blank_end(xml[start:end]).partition(b"</row>")
+    return not rest and first.count(b"<v") == first.count(b't="s"')
+
+
+def _without_blank_end(rows: bytes) -> bytes:
+    """Below the last value a saved template has hundreds of rows of formats and of formulas that show nothing.
+
+    They go only if none of those formulas could have had a value: each is saved as an empty text, or is our own hint.
+    """
+    last_value = _LAST_VALUE.match(rows)
+    end = rows.find(b"</row>", last_value.end()) if last_value else -1
+    if end < 0:
+        return rows
+    rest = rows[end:]
+    shown_blank = min(rest.count(b't="str"><f'), rest.count(b"</f><v></v>") + rest.count(b"</f><v/>"))
+    is_blank = rest.count(b"<f") in (shown_blank, rest.count(_HINT)) and b't="e"' not in rest
+    return rows[: end + len(b"</row>")] if is_blank else rows
 
 
 def _hidden_columns(head: bytes) -> Iterator[int]:
@@ -133,8 +162,7 @@ def _errors(xml: bytes) -> Iterator[tuple[bytes, bytes, str]]:
             yield letters, row, boolean if kind == b"b" else value.decode() or "#VALUE!"
 
 
-def _uncomputed(xml: bytes, zeros: Zeros) -> Iterator[tuple[bytes, bytes, str]]:
-    formulas = _FORMULA.findall(xml) if b"<f" in xml else []
+def _uncomputed(formulas: list[tuple[bytes, ...]], zeros: Zeros) -> Iterator[tuple[bytes, bytes, str]]:
     if zeros == Zeros.DOUBTFUL and all(formula[4] in (b"", b"0", b"0.0") for formula in formulas):
         zeros = Zeros.PLACEHOLDERS
     for letters, row, attributes, value_tag, value in formulas:

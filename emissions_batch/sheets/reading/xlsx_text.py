@@ -1,6 +1,7 @@
 """The styles and the strings of an xlsx workbook."""
 
 import re
+import sys
 from functools import lru_cache
 from xml.etree import ElementTree
 
@@ -10,6 +11,7 @@ from emissions_batch.sheets.reading.number_formats import BUILT_IN, Style
 HEAD = 16_384
 """So many bytes into a sheet, its first cell has been seen."""
 _RUN = re.compile(r"(<(?:\w+:)?r>\s*(<(?:\w+:)?rPr[ />].*?)??<(?:\w+:)?t(?: [^>/]*)?>)([^<]*)", re.DOTALL)
+_FIRST_CELL = re.compile(rb'<c r="A1"[^>]* t="(?:s"[^>/]*><v>(\d+)|inlineStr"[^>/]*><is><t[^>]*>([^<]*))')
 _STRIKE = re.compile(r"""<(?:\w+:)?strike(?!\s+val=["'](?:0|false))""")
 
 
@@ -53,7 +55,21 @@ def strings_starting(shared: bytes, prefix: str) -> set[int]:
     return {shared.count(b"<si", 0, found.start()) for found in starts}
 
 
-def first_string(xml: bytes) -> int | None:
-    """The number of the shared string in A1."""
-    found = re.search(rb'<c r="A1"[^>]* t="s"[^>/]*><v>(\d+)', xml[:HEAD])
-    return int(found[1]) if found else None
+def is_titled(xml: bytes, prefix: str, shared: set[int]) -> bool:
+    """Whether A1 starts with a prefix: as one of these `shared` strings, or as text in the cell, as openpyxl has it."""
+    found = _FIRST_CELL.search(xml, 0, HEAD)
+    return found is not None and (int(found[1]) in shared if found[1] else found[2].startswith(prefix.encode()))
+
+
+def strings_needed(xml: bytes) -> int:
+    """How many of the shared strings a sheet needs, counted from the first."""
+    numbers = re.findall(rb't="s"[^>/]*><v>(\d+)<', xml)
+    is_sure = len(numbers) == xml.count(b'"s"') + xml.count(b"'s'")
+    return max(map(int, numbers), default=-1) + 1 if is_sure else sys.maxsize
+
+
+def first_strings(shared: bytes, count: int) -> bytes:
+    """The shared strings up to a number. LibreOffice puts a template's thousands of list items last."""
+    parts = shared.split(b"</si>", count) if count < len(shared) else []
+    is_cut = len(parts) > count > 0 and b"</si>" in parts[-1]
+    return shared[: -len(parts[-1])] + b"</sst>" if is_cut else shared

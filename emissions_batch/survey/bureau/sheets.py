@@ -88,7 +88,8 @@ class BureauRow(NamedTuple):
 
 def read_rows(kind: BureauSheet, file: str, grid: Grid) -> list[BureauRow] | None:
     """None if the sheet is not of this kind."""
-    if not any(header in value for value in grid.values[:200] for header in kind.headers[kind.filled_in]):
+    texts = "\n".join(grid.values[:200])
+    if not all(any(header in texts for header in kind.headers[name]) for name in (kind.known_by, kind.filled_in)):
         return None
     names = {key(header): name for name, wordings in kind.headers.items() for header in wordings}
     for top in range(min(len(grid.rows), _SEARCHED_ROWS)):

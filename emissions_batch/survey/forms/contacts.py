@@ -1,6 +1,7 @@
 """Whom to ring about a form: from its columns, or from a label above or below a single enterprise's table."""
 
 import re
+from functools import lru_cache
 
 from emissions_batch.core.values.text import is_blank, key
 from emissions_batch.sheets.grid import Array, Grid
@@ -21,6 +22,7 @@ _MOST_TEXTS = 2000
 """A sheet with more different texts is no single enterprise's."""
 
 
+@lru_cache(maxsize=1024)
 def contact_field(header: str) -> str:
     """contact, phone or ""."""
     return next((name for name, pattern in _HEADERS.items() if pattern.fullmatch(key(header))), "")

@@ -67,7 +67,8 @@ def _is_no_record(table: FormTable, is_spanning: Array) -> Array:
     """Strokes, samples, signatures, notes and headings."""
     filled = (table.plain & table.own)[:, table.read].sum(axis=1)
     skip = (filled == 0) | (table.remark_mark == SAMPLE)
-    skip |= (table.first_mark == SAMPLE) & ~np.isin(table.leading, table.read)
+    for row in np.flatnonzero(table.first_mark == SAMPLE).tolist():
+        skip[row] |= table.leading[row] not in table.read
     for row in np.flatnonzero(~skip & (table.first_mark == SIGNATURE)).tolist():
         skip[row] = _is_signature(table, row)
     for row in np.flatnonzero(~skip & (filled == 1)).tolist():

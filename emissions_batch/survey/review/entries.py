@@ -57,9 +57,7 @@ class FormPaths:
         files = {source.name: _absolute(source.path) for source in sources}
         self._absolute = {}
         for name in documents:
-            outer = next(
-                str(path) for path in (PurePosixPath(name), *PurePosixPath(name).parents) if str(path) in files
-            )
+            outer = name if name in files else next(str(p) for p in PurePosixPath(name).parents if str(p) in files)
             self._absolute[name] = files[outer] + name.removeprefix(outer)
         self._names = {path.casefold(): name for name, path in self._absolute.items()}
         self._names |= {path: name for name, path in self._absolute.items()}
