@@ -29,7 +29,7 @@ from emissions_batch.inventory.corrections import cite_corrections, record_corre
 from emissions_batch.inventory.counts import count_rows, row_outcomes
 from emissions_batch.inventory.earlier import with_the_month_first
 from emissions_batch.inventory.gaps import Gaps, find_gaps, latest_month
-from emissions_batch.inventory.ledger import make_ledger
+from emissions_batch.inventory.ledger import move_into_ledger
 from emissions_batch.inventory.misdating import (
     Calendar,
     misdating_findings,
@@ -90,11 +90,10 @@ def compute(intake: Intake) -> Inventory:
     names = all_names(standing, intake.roster)
     corrections = record_corrections(reviewed, rows, names)
 
-    ledger = make_ledger(lines, status["counted"], rows, list(catalog.pollutants))
+    ledger = move_into_ledger(lines, status["counted"], rows, list(catalog.pollutants))
     ledger["answers"] = cite_answers(ledger, applied_answers(accounted.findings), intake.answers)
     ledger["corrections"] = cite_corrections(ledger, corrections)
     ledger = Ledger.validate(ledger, inplace=True)
-    del lines  # from here on the ledger and the status serve, and the largest table need not be held twice
 
     gaps, month, in_periods = _check_periods(ledger, outcomes, accounted, intake)
     intake = replace(intake, request=replace(intake.request, month=month))
@@ -164,7 +163,7 @@ def account(intake: Intake) -> tuple[DataFrame[Lines], Accounted]:
     accounted = Accounted(
         reviewed=reviewed,
         survey=survey,
-        standing=survey.rows.drop(retired),
+        standing=survey.rows[~survey.rows["row"].isin(retired)],
         rivals=rivals,
         estimates=estimates,
         not_asked=stages.not_asked,

@@ -12,17 +12,20 @@ from emissions_batch.core.schemas.lines import Ledger, Lines
 from emissions_batch.core.schemas.survey import Rows
 
 
-def make_ledger(
+def move_into_ledger(
     lines: DataFrame[Lines], counted: pd.Series, rows: DataFrame[Rows], pollutants: Sequence[str]
 ) -> pd.DataFrame:
     """The counted lines with their columns of Rows. Each enterprise's year stands together, in order of time.
 
-    Pollutants sort in the order in which reports list them.
+    Pollutants sort in the order in which reports list them. `lines` is left without columns: they move one at a time,
+    so that the largest table of a run is never held twice.
     """
     when = ["site", "year", "first_month", "last_month"]
     order = lines.loc[counted, ["row"]].join(rows[when], on="row", validate="many_to_one")
-    ledger = lines.loc[order.sort_values([*when, "row"], kind="stable").index].reset_index(drop=True)
-    whose = [name for name in column_types(Ledger) if name in rows and name not in lines]
+    order = order.sort_values([*when, "row"], kind="stable").index
+    columns = {name: lines.pop(name).loc[order].reset_index(drop=True) for name in list(lines)}
+    ledger = pd.DataFrame(columns, copy=False)
+    whose = [name for name in column_types(Ledger) if name in rows and name not in ledger]
     ledger = ledger.join(rows[whose], on="row", validate="many_to_one")
     return ledger.assign(pollutant=ledger["pollutant"].cat.set_categories([*pollutants, ""]))
 

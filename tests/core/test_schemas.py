@@ -75,9 +75,9 @@ def test_a_check_method_is_not_passed_over():
 @pytest.mark.parametrize(
     ("step", "spoil", "named"),
     [
-        ("make_ledger", lambda ledger: ledger.assign(emitted=ledger["emitted"] + 1), "balanced"),
-        ("make_ledger", lambda ledger: ledger.assign(generated=math.nan), "generated"),
-        ("make_ledger", lambda ledger: ledger.assign(year=math.nan), "year"),
+        ("move_into_ledger", lambda ledger: ledger.assign(emitted=ledger["emitted"] + 1), "balanced"),
+        ("move_into_ledger", lambda ledger: ledger.assign(generated=math.nan), "generated"),
+        ("move_into_ledger", lambda ledger: ledger.assign(year=math.nan), "year"),
         ("unneeded", lambda findings: [pd.DataFrame({"row": [0.5], "remark": [Remark("k-missing", "id")]})], "row"),
     ],
 )
