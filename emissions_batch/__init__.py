@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from emissions_batch.api import InputError, Results, compare, run
 
-__version__ = "1.0.0"
+__version__ = "1.2.0"
 __all__ = ["InputError", "Results", "compare", "run"]
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import emissions_batch
 from tests.helpers import (
+    DATA,
     EXAMPLE,
     PM,
     VOCS,
@@ -175,3 +176,12 @@ def test_nothing_is_overwritten_and_who_has_filed_gets_none(send):
 )
 def test_the_three_options_go_together(cli, arguments):
     assert cli("template", *arguments).exit_code == 2
+
+
+def test_a_stored_form_and_stored_monthly_results_of_format_1(tmp_path):
+    """February has 1,000 m³ at k = 1, and March 1,200 m³ at k = 0.5: 330 × (1 − 0.9 × 0.5) = 181.5 kg."""
+    results = emissions_batch.run(DATA / "format-1" / "sent_form.xlsx")
+    assert (outcome(results, PM), set(results.lines["period"])) == ((181.5, []), {"2026-03"})
+    results.write_workbook(tmp_path / "now.xlsx")
+    changes = emissions_batch.compare(DATA / "format-1" / "results_month.xlsx", tmp_path / "now.xlsx")
+    assert changes.set_index("pollutant").loc[PM, ["old", "new"]].tolist() == pytest.approx([27.5 + 181.5, 181.5])
