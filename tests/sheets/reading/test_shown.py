@@ -106,7 +106,8 @@ def test_a_zero_beside_computed_formulas(tmp_path, saved_by, found):
 def test_a_far_cell_changes_no_other_cell(tmp_path, path):
     far = b'<row r="999999"><c r="EA999999"><v>1</v></c></row></sheetData>'
     wide = rewrite_zip(path, lambda name, data: data.replace(b"</sheetData>", far), tmp_path / "wide.xlsx")
-    for grid, other in zip(grids_of(path), grids_of(wide), strict=True):
+    others = {grid.name: grid for grid in grids_of(wide)}  # an untouched sheet of a template is parsed only here
+    for grid, other in ((grid, others[grid.name]) for grid in grids_of(path)):
         hints = {cell: text for cell, text in cells_of(other).items() if cell[0] == "L" and text == "#UNCOMPUTED!"}
         assert cells_of(grid) | hints | {"EA999999": "1"} == cells_of(other) | {"EA999999": "1"}
         assert (grid.merged, grid.hidden_rows) == (other.merged, other.hidden_rows)
