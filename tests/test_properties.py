@@ -1,5 +1,7 @@
 """What must hold for any survey."""
 
+from operator import itemgetter
+
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -21,8 +23,9 @@ def surveys(draw):
         st.sampled_from(["2024", "2026", "2026Q1", "2026-02", "2026-07"]),
         st.sampled_from([cutting, spraying, printing, washing]),
     )
+    but_for_region = itemgetter(0, 2, 3)  # a row without a region joins its enterprise's other rows
     rows = []
-    for enterprise, region, period, make in draw(st.lists(subject, min_size=2, max_size=10, unique=True)):
+    for enterprise, region, period, make in draw(st.lists(subject, min_size=2, max_size=10, unique_by=but_for_region)):
         row = make(企业编号=enterprise, 行政区划代码=region, 统计期=period)
         row["产品产量" if make is washing else "原料用量"] = draw(st.floats(0, 1e6).map(lambda value: round(value, 3)))
         row["废水回用率(%)"] = draw(st.sampled_from(["", 30, 100]))

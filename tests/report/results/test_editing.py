@@ -101,7 +101,7 @@ def test_totals_follow(folder):
             "industries": pytest.approx([total]),
             "overview": pytest.approx([total]),
             "glance": pytest.approx([first, second, total]),
-            "regions_glance": pytest.approx([total, total, first, second, total]),
+            "regions_glance": pytest.approx([total, first, second, total]),
         }, case
         assert verdicts(path) == ("The ledger, enterprises, regions and industries agree.", None), case
         changes = emissions_batch.compare(folder / "out.xlsx", path).query("pollutant == @PM")
