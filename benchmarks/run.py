@@ -82,14 +82,10 @@ def example(work: Path, repeat: int) -> None:
 
 
 def limit(work: Path, repeat: int) -> None:
-    source, results, ledger = (
-        generated(work / "50000.xlsx", "write_workbook", 50_000),
-        work / "ours.xlsx",
-        work / "ledger.parquet",
-    )
-    timed(*OURS, "run", source, "-o", results)
-    read = f"import pandas; t = pandas.read_excel({str(results)!r}, '核算台账', header=2, engine='calamine')"
-    in_child(f"{read}; t.loc[:, :'备注'].to_parquet({str(ledger)!r})")  # without the hidden keys
+    source = generated(work / "50000.xlsx", "write_workbook", 50_000)
+    results, lines, ledger = work / "ours.xlsx", work / "export" / "lines.csv", work / "ledger.parquet"
+    timed(*OURS, "run", source, "--no-workbook", "--export", lines.parent)
+    in_child(f"import pandas; pandas.read_csv({str(lines)!r}, usecols=range(29)).to_parquet({str(ledger)!r})")
     bare = [sys.executable, HERE / "bare.py", source, ledger, work / "bare.xlsx"]
     side_by_side("50,000 stages", [*OURS, "run", source, "-o", results], bare, repeat)
 
