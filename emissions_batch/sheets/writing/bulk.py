@@ -7,10 +7,11 @@ Arrow's string kernels build. A property test holds the cells equal to what Xlsx
 
 import re
 from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from io import BytesIO
-from itertools import groupby
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 from zipfile import ZIP64_LIMIT, ZIP_DEFLATED, ZipFile
@@ -26,12 +27,14 @@ from emissions_batch.sheets.writing.texts import as_text, joined, or_else, texts
 
 _STRINGS = "xl/sharedStrings.xml"
 _ROWS_AT_ONCE = 4096
-_CHUNKS_AHEAD = 3
+_BUILDERS, _CHUNKS_AHEAD = 2, 4
 _LONGEST_CELL = 250
 """Bytes of XML. No row of ours averages more."""
 _MOST_LINKS = 65_530
 _LONGEST_TEXT = 32_767
 _NEEDS_ESCAPING = re.compile("_x[0-9A-Fa-f]{4}_|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_Build = Callable[[], bytes | memoryview]
+"""Makes the next piece of a part's XML."""
 
 
 class RowNumber:
@@ -65,56 +68,58 @@ class BulkRows(NamedTuple):
 class _Chunk(NamedTuple):
     part: str
     is_huge: bool
-    data: Any
+    data: Future[Any]
 
 
 def write_with_rows(workbook: bytes, sheets: Sequence[BulkRows], path: Path) -> None:
-    with ZipFile(BytesIO(workbook)) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as target:
-        chunks = _parts(source, sheets)
-        if any(len(rows.span) > _ROWS_AT_ONCE for rows in sheets):
-            chunks = _built_ahead(chunks)
-        for (name, is_huge), own in groupby(chunks, key=lambda chunk: chunk[:2]):
+    """Other threads build the next few chunks while this one compresses. Both Arrow and ISA-L release the GIL."""
+    with (
+        ZipFile(BytesIO(workbook)) as source,
+        ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as target,
+        ThreadPoolExecutor(_BUILDERS) as builders,
+    ):
+        chunks = (_Chunk(name, is_huge, builders.submit(build)) for name, is_huge, build in _parts(source, sheets))
+        for (name, is_huge), own in groupby(_asked_ahead(chunks), key=lambda chunk: chunk[:2]):
             with target.open(name, "w", force_zip64=is_huge) as part:
                 # ISA-L deflates four times as fast as zlib. zipfile has no option for it, and without this uses zlib.
                 part._compressor = isal_zlib.compressobj(1, wbits=-15)  # type: ignore[attr-defined]
                 for chunk in own:
-                    part.write(chunk.data)
+                    part.write(chunk.data.result())
 
 
-def _parts(source: ZipFile, sheets: Sequence[BulkRows]) -> Iterator[_Chunk]:
+def _parts(source: ZipFile, sheets: Sequence[BulkRows]) -> Iterator[tuple[str, bool, _Build]]:
     by_part = {f"xl/worksheets/sheet{rows.sheet + 1}.xml": rows for rows in sheets}
     strings = _Strings(source.read(_STRINGS))
     for name in source.namelist():
         if name in by_part:
-            rows, xml = by_part[name], source.read(name)
+            rows = by_part[name]
+            builds = list(_sheet(source.read(name), rows, strings))
             # Zip64 must be chosen beforehand, and some programs refuse it: a part that may need it is measured.
             may_be_huge = len(rows.span) * len(rows.columns) * _LONGEST_CELL > ZIP64_LIMIT
-            is_huge = may_be_huge and sum(map(len, _sheet(xml, rows, strings))) > ZIP64_LIMIT
-            yield from (_Chunk(name, is_huge, data) for data in _sheet(xml, rows, strings))
+            is_huge = may_be_huge and sum(len(build()) for build in builds) > ZIP64_LIMIT
+            yield from ((name, is_huge, build) for build in builds)
         elif name != _STRINGS:
-            yield _Chunk(name, False, source.read(name))
-    yield _Chunk(_STRINGS, False, strings.xml())
+            yield name, False, partial(bytes, source.read(name))
+    yield _STRINGS, False, strings.xml
 
 
-def _built_ahead(chunks: Iterator[_Chunk]) -> Iterator[_Chunk]:
-    """Another thread builds the next few while this one compresses. Both Arrow and zlib release the GIL."""
-    with ThreadPoolExecutor(1) as builder:
-        coming = deque(builder.submit(next, chunks, None) for _ in range(_CHUNKS_AHEAD))
-        while chunk := coming.popleft().result():
-            coming.append(builder.submit(next, chunks, None))
-            yield chunk
+def _asked_ahead(chunks: Iterator[_Chunk]) -> Iterator[_Chunk]:
+    coming = deque(islice(chunks, _CHUNKS_AHEAD))
+    while coming:
+        coming.extend(islice(chunks, 1))
+        yield coming.popleft()
 
 
-def _sheet(xml: bytes, rows: BulkRows, strings: "_Strings") -> Iterator[Any]:
+def _sheet(xml: bytes, rows: BulkRows, strings: "_Strings") -> Iterator[_Build]:
     start, end = xml.index(b'<row r="%d"' % rows.first_row), xml.index(b"</sheetData>")
     styles = re.findall(r' s="(\d+)"', xml[start:end].decode().partition(">")[2])
     last = b"%d" % (rows.first_row + len(rows.span) - 1)
-    yield re.sub(rb'(<dimension ref="[A-Z]+\d+:[A-Z]+)\d+', rb"\g<1>" + last, xml[:start])
+    yield lambda: re.sub(rb'(<dimension ref="[A-Z]+\d+:[A-Z]+)\d+', rb"\g<1>" + last, xml[:start])
     columns = [
         _ColumnXml(column_letter(i), *pair, strings) for i, pair in enumerate(zip(styles, rows.columns, strict=True))
     ]
-    yield from _chunks(rows, columns)
-    yield re.sub(rb"(?=<printOptions|<pageMargins)", _links(rows), xml[end:], count=1)
+    yield from (partial(_rows_xml, rows, columns, first) for first in range(0, len(rows.span), _ROWS_AT_ONCE))
+    yield lambda: re.sub(rb"(?=<printOptions|<pageMargins)", _links(rows), xml[end:], count=1)
 
 
 def _links(rows: BulkRows) -> bytes:
@@ -129,17 +134,16 @@ def _links(rows: BulkRows) -> bytes:
     return f"<hyperlinks>{''.join(links[:_MOST_LINKS])}</hyperlinks>".encode() if links else b""
 
 
-def _chunks(rows: BulkRows, columns: list["_ColumnXml"]) -> Iterator[Any]:
-    for start in range(0, len(rows.span), _ROWS_AT_ONCE):
-        span = rows.span[start : start + _ROWS_AT_ONCE]
-        numbers = texts(np.arange(len(span)) + rows.first_row + start)
-        cells = [piece for column in columns for piece in column.pieces(slice(span.start, span.stop), numbers)]
-        start_tag = ['<row r="', numbers, '">']
-        if rows.heights is not None:
-            heights = as_text(pa.array(rows.heights[span.start : span.stop]))
-            start_tag[2:] = '" ht="', heights, '" customHeight="1">'
-        lines = joined(*start_tag, *cells, "</row>")
-        yield memoryview(lines.buffers()[2])[: pc.sum(pc.binary_length(lines)).as_py()]
+def _rows_xml(rows: BulkRows, columns: list["_ColumnXml"], start: int) -> memoryview:
+    span = rows.span[start : start + _ROWS_AT_ONCE]
+    numbers = texts(np.arange(len(span)) + rows.first_row + start)
+    cells = [piece for column in columns for piece in column.pieces(slice(span.start, span.stop), numbers)]
+    start_tag = ['<row r="', numbers, '">']
+    if rows.heights is not None:
+        heights = as_text(pa.array(rows.heights[span.start : span.stop]))
+        start_tag[2:] = '" ht="', heights, '" customHeight="1">'
+    lines = joined(*start_tag, *cells, "</row>")
+    return memoryview(lines.buffers()[2])[: pc.sum(pc.binary_length(lines)).as_py()]
 
 
 class _ColumnXml:
