@@ -22,8 +22,8 @@ def move_into_ledger(
     """
     when = ["site", "year", "first_month", "last_month"]
     order = lines.loc[counted, ["row"]].join(rows[when], on="row", validate="many_to_one")
-    order = order.sort_values([*when, "row"], kind="stable").index
-    columns = {name: lines.pop(name).loc[order].reset_index(drop=True) for name in list(lines)}
+    positions = lines.index.get_indexer(order.sort_values([*when, "row"], kind="stable").index)
+    columns = {name: lines.pop(name).take(positions).reset_index(drop=True) for name in list(lines)}
     ledger = pd.DataFrame(columns, copy=False)
     whose = [name for name in column_types(Ledger) if name in rows and name not in ledger]
     ledger = ledger.join(rows[whose], on="row", validate="many_to_one")
