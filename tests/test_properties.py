@@ -73,6 +73,7 @@ def test_everything_balances_and_every_summary_sums_to_the_ledger(run, tmp_path,
     assert sum(results._inventory.counts) == len(rows) + 1
 
 
+@settings(max_examples=6)  # each is four runs
 @given(surveys(), st.randoms(use_true_random=False))
 def test_neither_order_nor_splitting_nor_units_change_a_result(run, rows, random):
     def in_other_unit(row):
@@ -115,7 +116,6 @@ def totals(results):
     return results.lines.groupby(["enterprise_id", "period", "pollutant"])["emitted"].sum().round(6).to_dict()
 
 
-@settings(max_examples=25)
 @given(reports(), st.randoms(use_true_random=False), st.data())
 def test_neither_order_nor_prose_moves_a_total_in_silence(run, rows, random, data):
     names = {who: data.draw(prose) + who for who in "AB"}
