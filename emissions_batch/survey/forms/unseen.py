@@ -30,9 +30,9 @@ def hidden_columns(grid: Grid, block: Block, rows: Array, columns: dict[str, int
 
 def stale_cells(grid: Grid, rows: Array, columns: dict[str, int]) -> list[tuple[str, str, Array]]:
     """As faults of a block."""
-    stale = [row * SHEET_WIDTH + column for row, column in grid.stale]
-    return [
-        ("cell-stale", name, np.flatnonzero(np.isin(grid.cell_ids(rows, column), stale)))
-        for name, column in columns.items()
-        if stale and name not in _WITHOUT_EFFECT
-    ]
+    if not grid.stale:
+        return []
+    names = [name for name in columns if name not in _WITHOUT_EFFECT]
+    cells = grid.cell_ids(rows[:, None], np.array([columns[name] for name in names], np.int64))
+    is_stale = np.isin(cells, [row * SHEET_WIDTH + column for row, column in grid.stale])
+    return [("cell-stale", names[at], np.flatnonzero(is_stale[:, at])) for at in np.flatnonzero(is_stale.any(axis=0))]
