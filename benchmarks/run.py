@@ -94,7 +94,7 @@ def saved(work: Path, repeat: int) -> None:
     source = generated(work / "2000-saved", "write_saved_templates", 2000)
     only_read = (
         "import pandas, pathlib, sys, python_calamine\n"
-        "for path in pathlib.Path(sys.argv[1]).iterdir():\n"
+        "for path in pathlib.Path(sys.argv[1]).glob('*.xlsx'):\n"
         "    python_calamine.CalamineWorkbook.from_path(path).get_sheet_by_name('工段核算').to_python()"
     )
     side_by_side("2,000 saved templates", [*OURS, "check", source], [sys.executable, "-c", only_read, source], repeat)
