@@ -1,7 +1,10 @@
 """The amount that we would expect of each stage in each period, and how far the typed one is from it.
 
 A `level` is the logarithm of an amount per day, so a gap of 3 is a thousandfold. Medians are used wherever a slip could
-be among the figures. docs/auditing.md describes the method.
+be among the figures. The scatter σ is 1.4826 × the median absolute deviation.
+
+A figure is far from the site's other periods at 3.5 σ, held within 4 to 30 times, or at 6 times if too few figures
+give a σ. It is far from its peers at 4 σ, which is at least 25 times, or 250 times against a whole industry.
 """
 
 import numpy as np
