@@ -6,7 +6,7 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain, count
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO
@@ -103,8 +103,7 @@ class Folder:
             raise InputError(_GONE.format(name=name))
         destination = target / file.relative_to(source)
         self.require_inside(destination)
-        others = (destination.with_stem(f"{destination.stem} ({number})") for number in count(2))
-        destination = next(path for path in chain([destination], others) if not os.path.lexists(path))
+        destination = next(path for path in _names_to_try(destination) if not os.path.lexists(path))
         destination.parent.mkdir(parents=True, exist_ok=True)
         return file.rename(destination)
 
@@ -112,8 +111,7 @@ class Folder:
         """Move a file in, under a free name. Says where it is, and False if the very same file was there already."""
         self.require_inside(folder)
         folder.mkdir(exist_ok=True)
-        for number in count(1):
-            target = folder / (file.name if number == 1 else f"{file.stem} ({number}){file.suffix}")
+        for target in _names_to_try(folder / file.name):
             if target.is_symlink() or target.is_dir():
                 continue
             try:
@@ -125,3 +123,9 @@ class Folder:
                 file.replace(target)
                 break
         return target, True
+
+
+def _names_to_try(path: Path) -> Iterator[Path]:
+    """a.xlsx, a (2).xlsx, a (3).xlsx and so on."""
+    yield path
+    yield from (path.with_stem(f"{path.stem} ({number})") for number in count(2))
