@@ -130,8 +130,8 @@ class Runner:
         run, failure = None, None
         try:
             with self._turn:
-                self.tried = folder.fingerprint()
-                run = _run(folder, dating, self.month, progress, self._memory)
+                self.tried = fingerprint = folder.fingerprint()
+                run = _run(folder, fingerprint, dating, self.month, progress, self._memory)
         except _CancelledError:
             return
         except InputError as error:
@@ -144,30 +144,35 @@ class Runner:
                 self.latest, self.failure, self.progress = run, failure, None
 
 
-def _run(folder: Folder, dating: Dating | None, month: Period | None, progress: Progress, memory: Memory) -> Run:
+def _run(
+    folder: Folder,
+    fingerprint: Fingerprint,
+    dating: Dating | None,
+    month: Period | None,
+    progress: Progress,
+    memory: Memory,
+) -> Run:
     """What `run FOLDER` computes. Forms that get their period now are then read under their new review entries."""
-    fingerprint, inventory = _compute(folder, dating.period if dating else None, month, progress, memory)
+    inventory = _compute(folder, dating.period if dating else None, month, progress, memory)
     if dating:
         progress.advance()
         rows = inventory.rows
         if entries := dating_entries(folder, inventory, rows.loc[rows["period_is_default"], "period"], dating.lang):
             keep_entries(folder, inventory, entries, dating.lang)
-        fingerprint, inventory = _compute(folder, None, month, progress, memory)
+        fingerprint = folder.fingerprint()
+        inventory = _compute(folder, None, month, progress, memory)
     progress.advance(step=_ASKING)
     return Run(
         folder, fingerprint, inventory, open_questions(inventory), site_overview(inventory), inventory.month_report
     )
 
 
-def _compute(
-    folder: Folder, period: str | None, month: Period | None, progress: Progress, memory: Memory
-) -> tuple[Fingerprint, Inventory]:
+def _compute(folder: Folder, period: str | None, month: Period | None, progress: Progress, memory: Memory) -> Inventory:
     progress.advance(step=_READING)
-    fingerprint = folder.fingerprint()
     request = replace(intake.prepare([folder.path], period, Options()), reader=memory, month=month, finds_month=True)
     folder.require_inside(*(source.path for source in request.sources), *kept_options(folder).coefficients or ())
     progress.done, progress.total = 0, len(request.sources)
     read = intake.read(request, parallel=True, advance=progress.advance, may_be_empty=True)
     folder.require_inside(*read.request.tables)
     progress.advance(step=_ACCOUNTING)
-    return fingerprint, compute(read)
+    return compute(read)
