@@ -30,7 +30,7 @@ def _saved() -> dict[str, Path]:
 
 
 def _stem(run: Run) -> str:
-    area, years = run.inventory.area, sorted(set(run.inventory.ledger["year"]) - {0})
+    area, years = run.inventory.area, sorted(set(run.inventory.ledger["year"].unique()) - {0})
     name = _NAME.format(
         example="" if run.folder is state().folder else Text("示例 ", "example "),
         area=regions.name(area.code, area.level) if area.code else "",
@@ -41,7 +41,8 @@ def _stem(run: Run) -> str:
 
 def saved_for(run: Run) -> list[str]:
     """The results that have been saved for this area and month, the latest first."""
-    return [name for name, path in _saved().items() if path.stem.startswith(_stem(run))]
+    stem = _stem(run)
+    return [name for name, path in _saved().items() if path.stem.startswith(stem)]
 
 
 @views.get("/results")
