@@ -28,7 +28,7 @@ def index() -> str:
     years = sorted({*((states["at"] - 1) // 12), *([run.month.year] if run.month else [])})
     year = wanted.get("year", run.month.year if run.month else max(years, default=0), int)
     months = range(12 * year + 1, 12 * year + 13)
-    now = 12 * run.month.year + run.month.first if run.month else 0
+    now = run.report.at if run.report else 0
     states, pollutants = states[states["at"].isin(months)], emitted_pollutants(run)
     amounts = amounts[amounts["at"].isin(months) & (amounts["pollutant"] == chosen_pollutant(pollutants))]
 
