@@ -19,8 +19,8 @@ from emissions_batch.core.schemas.lines import STATED, Ledger
 from emissions_batch.core.schemas.review import Doubts, Soundness, Stakes
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period, parse_period
-from emissions_batch.inventory.audit.expectation import PERIOD
 from emissions_batch.inventory.audit.stakes import expected_totals
+from emissions_batch.survey.cleaning.periods import PERIOD
 
 _PLACE = ["source_file", "source_sheet", "row", "field", "cell"]
 _HEDGED_NUMBER = re.compile(r"(?:大?约为?|大概|估计?|[~～≈])\s*(\d[^~～\-至到]*)|(\d[\d.,]*\D*?)(?:左右|上下)")

@@ -10,6 +10,7 @@ from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import column_types
 from emissions_batch.core.schemas.lines import Ledger, Lines
 from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.survey.cleaning.periods import PERIOD
 
 
 def move_into_ledger(
@@ -20,7 +21,7 @@ def move_into_ledger(
     Pollutants sort in the order in which reports list them. `lines` is left without columns: they move one at a time,
     so that the largest table of a run is never held twice.
     """
-    when = ["site", "year", "first_month", "last_month"]
+    when = ["site", *PERIOD]
     order = lines.loc[counted, ["row"]].join(rows[when], on="row", validate="many_to_one")
     positions = lines.index.get_indexer(order.sort_values([*when, "row"], kind="stable").index)
     columns = {name: lines.pop(name).take(positions).reset_index(drop=True) for name in list(lines)}

@@ -1,17 +1,24 @@
 """Forms that are probably for another period than they say: a wrong year, or last month's date left standing."""
 
+from collections import Counter
+
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.core.distinct import map_distinct, tabulate_distinct
+from emissions_batch.core.distinct import tabulate_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.survey.cleaning.cells import Cells
-from emissions_batch.survey.cleaning.periods import each_month
+from emissions_batch.survey.cleaning.periods import (
+    PERIOD,
+    each_month,
+    lengths,
+    map_periods,
+    period_of,
+)
 from emissions_batch.survey.cleaning.rivals import Rivals, is_version
 
-_PERIOD = ["year", "first_month", "last_month"]
 _REPEATS = {"row": "int64", "meant": "str", "other": "int64"}
 _FEWEST_SITES, _THIN_SHARE = 3, 0.2
 """A month is thin if it has one report, or at most this share of the busiest month's, which must have so many."""
@@ -20,31 +27,33 @@ _LONGEST_STRAY_RUN = 3
 
 
 class Calendar:
-    """Who has filed for which months. A month is numbered as 12 × year + month, so that December adjoins January."""
+    """Who has filed for which months, and which months are well filed, that is, not thin."""
 
     def __init__(self, rows: DataFrame[Rows]) -> None:
-        dated = rows.loc[(rows["enterprise_id"] != "") & (rows["year"] > 0), ["site", *_PERIOD]]
+        dated = rows.loc[(rows["enterprise_id"] != "") & (rows["year"] > 0), ["site", *PERIOD]]
         self.reports = dated.drop_duplicates()
-        filed: dict[int, int] = {}
-        for period, count in self.reports.value_counts(_PERIOD).items():
-            filed |= {month: filed.get(month, 0) + count for month in _months(Period(*period))}
+        filed: Counter[Period] = Counter()
+        for period, count in self.reports.value_counts(PERIOD).items():
+            filed.update(dict.fromkeys(Period(*map(int, period)).each_month(), count))
         busiest = max(filed.values(), default=0)
         thin = max(1, _THIN_SHARE * busiest) if busiest >= _FEWEST_SITES else 0
         self.well_filed = {month for month, count in filed.items() if count > thin}
+        self.years = sorted({month.year for month in self.well_filed})
+        """Those with a well filed month."""
 
     def is_well_filed(self, period: Period) -> bool:
-        return not self.well_filed.isdisjoint(_months(period))
+        return not self.well_filed.isdisjoint(period.each_month())
 
     def periods_of(self, sites: pd.Series) -> dict[int, list[Period]]:
-        found: dict[int, list[Period]] = {}
-        for site, *period in self.reports[self.reports["site"].isin(sites)].sort_values(_PERIOD).to_numpy().tolist():
-            found.setdefault(site, []).append(Period(*period))
-        return found
+        periods: dict[int, list[Period]] = {}
+        for report in self.reports[self.reports["site"].isin(sites)].sort_values(PERIOD).itertuples():
+            periods.setdefault(report.site, []).append(period_of(report))
+        return periods
 
     @property
     def first_year(self) -> int:
         """Of those that are well filed. What a few sites send of earlier years makes nothing due from the others."""
-        return (min(self.well_filed, default=1) - 1) // 12
+        return min(self.years, default=0)
 
 
 def stray_rows(rows: DataFrame[Rows], calendar: Calendar) -> pd.DataFrame:
@@ -53,8 +62,8 @@ def stray_rows(rows: DataFrame[Rows], calendar: Calendar) -> pd.DataFrame:
     Their months are thin, and no unbroken run of the site's own reports ties them to the rest.
     """
     reports = calendar.reports
-    is_thin = ~map_distinct(lambda *p: calendar.is_well_filed(Period(*p)), *(reports[n] for n in _PERIOD), returns=bool)
-    usual_length = (reports["last_month"] - reports["first_month"] + 1).median()
+    is_thin = ~map_periods(calendar.is_well_filed, reports, returns=bool)
+    usual_length = lengths(reports).median()
     strays = [
         (site, *period, _meant_by_stray(period, own, calendar))
         for site, own in calendar.periods_of(reports.loc[is_thin, "site"]).items()
@@ -62,10 +71,10 @@ def stray_rows(rows: DataFrame[Rows], calendar: Calendar) -> pd.DataFrame:
         if _is_stray(run, calendar, usual_length)
         for period in run
     ]
-    types = dict.fromkeys(["site", *_PERIOD], "int64") | {"meant": "str"}
+    types = dict.fromkeys(["site", *PERIOD], "int64") | {"meant": "str"}
     found = pd.DataFrame(strays, columns=list(types)).astype(types)
-    own_rows = rows.loc[rows["site"].isin(found["site"]), ["row", "site", "period", *_PERIOD]]
-    return own_rows.merge(found, on=["site", *_PERIOD], validate="many_to_one")[["row", "period", "meant"]]
+    own_rows = rows.loc[rows["site"].isin(found["site"]), ["row", "site", "period", *PERIOD]]
+    return own_rows.merge(found, on=["site", *PERIOD], validate="many_to_one")[["row", "period", "meant"]]
 
 
 def misdating_findings(strays: pd.DataFrame, repeats: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
@@ -81,24 +90,18 @@ def misdating_findings(strays: pd.DataFrame, repeats: pd.DataFrame, rows: DataFr
 def presumed_months(suspects: pd.DataFrame, rows: DataFrame[Rows]) -> pd.DataFrame:
     """The `site`, `year` and `month` that each suspect row is meant for. Nobody need be chased for those."""
     suspects = suspects[suspects["meant"] != ""]
-    meant = tabulate_distinct(parse_period, suspects["meant"], returns=Period).set_axis(_PERIOD, axis=1)
+    meant = tabulate_distinct(parse_period, suspects["meant"], returns=Period).set_axis(PERIOD, axis=1)
     months = each_month(meant.assign(site=rows["site"].loc[suspects["row"]].to_numpy()))
     return months[["site", "year", "month"]].drop_duplicates()
 
 
-def _months(period: Period) -> range:
-    return range(12 * period.year + period.first, 12 * period.year + period.last + 1)
-
-
 def _runs(periods: list[Period]) -> list[list[Period]]:
     """Periods in order of time, split wherever a month lies between two."""
-    runs, end = [], 0
+    runs: list[list[Period]] = []
     for period in periods:
-        if _months(period).start > end:
-            runs.append([period])
-        else:
-            runs[-1].append(period)
-        end = max(end, _months(period).stop)
+        if not runs or all(earlier.ends_before(period.start.previous) for earlier in runs[-1]):
+            runs.append([])
+        runs[-1].append(period)
     return runs
 
 
@@ -106,22 +109,16 @@ def _is_stray(run: list[Period], calendar: Calendar, usual_length: float) -> boo
     """The first form for a new month is no stray, and neither is last year's yearly form among this year's months."""
     if len(run) > _LONGEST_STRAY_RUN or any(map(calendar.is_well_filed, run)):
         return False
-    is_early = run[0].length < 12 and _months(run[0]).start - 1 in calendar.well_filed
-    is_late = run[-1].length > usual_length and _months(run[-1]).stop in calendar.well_filed
+    is_early = run[0].length < 12 and run[0].start.previous in calendar.well_filed
+    is_late = run[-1].length > usual_length and run[-1].end.next in calendar.well_filed
     return not is_early and not is_late
 
 
 def _meant_by_stray(period: Period, own: list[Period], calendar: Calendar) -> str:
     """The same months in a year that is well filed, or else the next period, if the site lacks them."""
-    years = sorted({(month - 1) // 12 for month in calendar.well_filed}, key=lambda year: abs(year - period.year))
-    candidates = [*(period._replace(year=year) for year in years), _next(period)]
+    years = sorted(calendar.years, key=lambda year: abs(year - period.year))
+    candidates = [*(period._replace(year=year) for year in years), period.next]
     return next((str(p) for p in candidates if calendar.is_well_filed(p) and not any(map(p.overlaps, own))), "")
-
-
-def _next(period: Period) -> Period:
-    if period.last == 12:
-        return Period(period.year + 1, 1, period.length)
-    return Period(period.year, period.last + 1, min(period.last + period.length, 12))
 
 
 def repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar: Calendar) -> pd.DataFrame:
@@ -135,24 +132,24 @@ def repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar
     pairs = pairs[pairs["row"].map(rows["period"]).eq(pairs["row_other"].map(rows["period"])) & (pairs["year"] > 0)]
     periods, suspects = calendar.periods_of(pairs["site"]), []
     for pair in pairs.itertuples():
-        period = Period(pair.year, pair.first_month, pair.last_month)
+        period = period_of(pair)
         sides = [(pair.row, pair.form, pair.row_other), (pair.row_other, pair.form_other, pair.row)]
         if period.length == 12 or any(is_version(cells.blocks[cells.block[row]].place.file) for row, _, _ in sides):
             continue  # a correction is named as one
         guesses = [(side, named) for side in sides for named in _later_periods_named(side[0], period, cells)]
-        if not guesses and calendar.is_well_filed(_next(period)):
-            guesses = [(sides[0], _next(period))]
+        if not guesses and calendar.is_well_filed(period.next):
+            guesses = [(sides[0], period.next)]
         for (_, form, other), meant in guesses[:1]:
             if not any(map(meant.overlaps, periods[pair.site])):
                 suspects.append((pair.site, form, *period, str(meant), other))
-    types = dict.fromkeys(["site", "form", *_PERIOD], "int64") | {"meant": "str", "other": "int64"}
-    found = pd.DataFrame(suspects, columns=list(types)).astype(types).drop_duplicates(["site", "form", *_PERIOD])
-    own = rows[["row", "site", *_PERIOD]].assign(form=rivals.forms)
-    return own.merge(found, on=["site", "form", *_PERIOD], validate="many_to_one")[list(_REPEATS)]
+    types = dict.fromkeys(["site", "form", *PERIOD], "int64") | {"meant": "str", "other": "int64"}
+    found = pd.DataFrame(suspects, columns=list(types)).astype(types).drop_duplicates(["site", "form", *PERIOD])
+    own = rows[["row", "site", *PERIOD]].assign(form=rivals.forms)
+    return own.merge(found, on=["site", "form", *PERIOD], validate="many_to_one")[list(_REPEATS)]
 
 
 def _later_periods_named(row: int, period: Period, cells: Cells) -> list[Period]:
     """Those of the same length that a row's title, sheet, file or folder is named after."""
     named = [name.mention.period for name in cells.blocks[cells.block[row]].named]
-    dated = [own._replace(year=own.year or _next(period).year) for own in named if own.length == period.length]
+    dated = [own._replace(year=own.year or period.next.year) for own in named if own.length == period.length]
     return [own for own in dated if own > period]

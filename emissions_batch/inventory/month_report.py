@@ -141,7 +141,7 @@ def movers(report: MonthReport, ledger: DataFrame[Ledger]) -> pd.DataFrame:
     A report that spans both is left out: its months differ only in their days.
     """
     own = ledger[ledger["site"].isin(report.alike(1)) & (ledger["unit"] == "kg") & ledger["emitted"].notna()]
-    own = own[share_in(own, report.month) * share_in(own, report.month.shifted(-1)) == 0]
+    own = own[share_in(own, report.month) * share_in(own, report.month.previous) == 0]
 
     def lines_of(month: Period) -> DataFrame[StoredLines]:
         share = share_in(own, month)
@@ -153,5 +153,5 @@ def movers(report: MonthReport, ledger: DataFrame[Ledger]) -> pd.DataFrame:
 
     if own.empty:
         return pd.DataFrame()
-    changes = compare_ledgers(lines_of(report.month.shifted(-1)), lines_of(report.month)).enterprises
+    changes = compare_ledgers(lines_of(report.month.previous), lines_of(report.month)).enterprises
     return changes.assign(site=changes["enterprise_id"].astype("str").astype("int64"))

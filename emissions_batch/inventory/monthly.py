@@ -4,12 +4,10 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.categoricals import choose_text
-from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.summaries import Coverage, Monthly, Trend
-from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.summaries import at_every_level, sum_by, with_region_name
-from emissions_batch.survey.cleaning.periods import each_month
+from emissions_batch.survey.cleaning.periods import lengths, spread_by_days
 
 MONTHS = [f"month_{number}" for number in range(1, 13)]
 _NUMBERS = range(1, 13)
@@ -22,30 +20,15 @@ def by_month(ledger: DataFrame[Ledger], coverage: DataFrame[Coverage]) -> DataFr
     """Longer periods are spread over their months by days. Lines of unknown period belong to no month."""
     keys = ["region_code", "year", "pollutant", "unit", "first_month", "last_month"]
     totals = sum_by(ledger, keys, ["generated", "emitted"])
-    spread = _spread_by_days(totals[totals["year"] > 0])
+    spread = spread_by_days(totals, ["generated", "emitted"])
+    is_part = spread["share"] < 1
+    spread["allocated"] = spread["emitted"].where(is_part | spread["emitted"].isna(), 0)
+    spread["allocated_generated"] = spread["generated"].where(is_part, 0)
     amounts = ["generated", "emitted", "allocated", "allocated_generated"]
     table = sum_by(at_every_level(spread), [*_PLACE, "month", "pollutant", "unit"], amounts)
     table = with_region_name(table).merge(coverage, "left", [*_PLACE, "month"], validate="many_to_one")
     table = table.fillna({"due": 0, "filed": 0}).astype({"due": "int64", "filed": "int64", "region_code": "category"})
     return Monthly.validate(table, inplace=True)
-
-
-def _spread_by_days(totals: pd.DataFrame) -> pd.DataFrame:
-    """Each period once for each of its months, with that month's part. That is `allocated` unless it is the whole."""
-
-    def share_of_days(year: int, first: int, last: int, month: int) -> float:
-        return Period(year, first, last).share_in(Period(year, month, month))
-
-    months = each_month(totals)
-    when = months["year"], months["first_month"], months["last_month"], months["month"]
-    share = map_distinct(share_of_days, *when, returns=float)
-    generated, emitted = months["generated"] * share, months["emitted"] * share
-    return months.assign(
-        generated=generated,
-        emitted=emitted,
-        allocated=emitted.where((share < 1) | emitted.isna(), 0),
-        allocated_generated=generated.where(share < 1, 0),
-    )
 
 
 def month_table(monthly: DataFrame[Monthly], ledger: DataFrame[Ledger], coverage: DataFrame[Coverage]) -> pd.DataFrame:
@@ -93,7 +76,7 @@ def _month_before(amounts: pd.DataFrame, series: pd.DataFrame) -> pd.DataFrame:
 
 def _last_month_reported(years: pd.Series, ledger: DataFrame[Ledger]) -> pd.Series:
     """A year runs to the last month of any report that is shorter than a year."""
-    shorter = ledger.loc[ledger["last_month"] - ledger["first_month"] < 11, ["year", "last_month"]]
+    shorter = ledger.loc[lengths(ledger) < 12, ["year", "last_month"]]
     return years.map(shorter.groupby("year")["last_month"].max()).fillna(12).astype("int64")
 
 

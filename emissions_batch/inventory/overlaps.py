@@ -17,7 +17,7 @@ from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory.repeats import count_once
 from emissions_batch.inventory.sheets import find_summaries, left_to_the_other_form
 from emissions_batch.survey.cleaning.copies import across_sheets
-from emissions_batch.survey.cleaning.periods import MONTHS, overlap, shares_a_month
+from emissions_batch.survey.cleaning.periods import MONTHS, lengths, overlap, shares_a_month
 from emissions_batch.survey.cleaning.tables import Survey
 
 _SERIES = ["site", "year", "industry_code", "combination", "pollutant", "label"]
@@ -129,7 +129,7 @@ def _with_nested_periods(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tuple[pd
     standing = lines.loc[~lines["copied"], ["row", "series", "subject", *MONTHS]]
     periods = standing.drop_duplicates("subject", keep="last")
     periods = periods[periods["series"].duplicated(keep=False)]
-    periods["length"] = periods["last_month"] - periods["first_month"] + 1
+    periods["length"] = lengths(periods)
     pairs = periods[periods["length"] > 1].merge(periods, on="series", suffixes=("", "_other"), validate="many_to_many")
     is_within = (pairs["subject"] != pairs["subject_other"]) & (pairs["length_other"] <= pairs["length"])
     pairs = pairs[overlap(pairs) & is_within]

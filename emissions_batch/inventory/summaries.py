@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import pandas as pd
 from pandera.typing import DataFrame
@@ -13,8 +14,12 @@ from emissions_batch.core.schemas.lines import AMOUNTS, STATED, EstimateTotals, 
 from emissions_batch.core.schemas.summaries import Enterprises, Industries, Regions, SurveyedEstimates, Totals, Towns
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values import regions
-from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.sites import who_by_site
+from emissions_batch.survey.cleaning.periods import (
+    PERIOD,
+    period_of,
+    within,
+)
 
 _SITE_YEAR = ["site", "year"]
 _WITH_STATED = [*AMOUNTS, "emitted_stated"]
@@ -124,27 +129,17 @@ def surveyed_totals(
     estimates: DataFrame[EstimateTotals], ledger: DataFrame[Ledger], industry: str
 ) -> DataFrame[SurveyedEstimates]:
     """Beside each estimate, what the industry's surveyed makers in that region emitted in that period."""
-    period = ["year", "first_month", "last_month"]
     is_maker = (ledger["industry_code"] == industry) & (ledger["pollutant"] == VOCS)
-    makers = ledger.loc[is_maker, ["region_code", "site", *period, "emitted"]]
+    makers = ledger.loc[is_maker, ["region_code", "site", *PERIOD, "emitted"]]
     surveyed, enterprises = [], []
     for estimate in estimates.itertuples():
-        share = _share_inside(makers, estimate.region_code, Period(*(getattr(estimate, name) for name in period)))
-        surveyed.append((makers["emitted"] * share)[share > 0].sum(min_count=1))
-        enterprises.append(makers.loc[share > 0, "site"].nunique())
+        is_inside = map_distinct(partial(regions.contains, estimate.region_code), makers["region_code"], returns=bool)
+        inside = within(makers[is_inside], period_of(estimate), ["emitted"])
+        surveyed.append(inside["emitted"].sum(min_count=1))
+        enterprises.append(inside["site"].nunique())
     table = estimates.assign(
         region_name=map_distinct(regions.full_name, estimates["region_code"]),
         surveyed=pd.Series(surveyed, estimates.index, "float64"),
         enterprises=pd.Series(enterprises, estimates.index, "int64"),
     )
     return SurveyedEstimates.validate(table, inplace=True)
-
-
-def _share_inside(lines: pd.DataFrame, region: str, period: Period) -> pd.Series:
-    """The part of each line that falls in a region and a period, by days."""
-
-    def share(code: str, *own: int) -> float:
-        return Period(*own).share_in(period) if regions.contains(region, code) else 0
-
-    when = lines["year"], lines["first_month"], lines["last_month"]
-    return map_distinct(share, lines["region_code"], *when, returns=float)

@@ -31,10 +31,16 @@ _SINGLE = [
 
 
 class Period(NamedTuple):
+    """Whole months within one year. All month arithmetic is here; survey/cleaning/periods.py applies it to tables."""
+
     year: int
     first: int
     last: int
     """Months, counted from 1."""
+
+    @classmethod
+    def of_month(cls, year: int, month: int) -> "Period":
+        return cls(year, month, month)
 
     def __str__(self) -> str:
         if self.first == self.last:
@@ -62,10 +68,56 @@ class Period(NamedTuple):
     def days(self) -> int:
         return sum(calendar.monthrange(self.year, m)[1] for m in self.months) if self.year else 0
 
-    def shifted(self, months: int) -> "Period":
-        """The month so many after this period's last."""
-        year, month = divmod(12 * self.year + self.last - 1 + months, 12)
-        return Period(year, month + 1, month + 1)
+    @property
+    def start(self) -> "Period":
+        """Its first month."""
+        return Period.of_month(self.year, self.first)
+
+    @property
+    def end(self) -> "Period":
+        """Its last month."""
+        return Period.of_month(self.year, self.last)
+
+    @property
+    def serial(self) -> int:
+        """Its last month as one number, which rises by 1 from December to January as it does within a year."""
+        return 12 * self.year + self.last
+
+    @property
+    def previous(self) -> "Period":
+        """The period of the same length before it, or as much of that as one year holds."""
+        year, last = (self.year - 1, 12) if self.first == 1 else (self.year, self.first - 1)
+        return Period(year, max(last - self.length + 1, 1), last)
+
+    @property
+    def next(self) -> "Period":
+        """The period of the same length after it, or as much of that as one year holds."""
+        year, first = (self.year + 1, 1) if self.last == 12 else (self.year, self.last + 1)
+        return Period(year, first, min(first + self.length - 1, 12))
+
+    @property
+    def year_before(self) -> "Period":
+        return self._replace(year=self.year - 1)
+
+    @property
+    def year_to_date(self) -> "Period":
+        return self._replace(first=1)
+
+    def each_month(self) -> list["Period"]:
+        return [Period.of_month(self.year, month) for month in self.months]
+
+    def twelve_months(self) -> list["Period"]:
+        """Those that end with its last."""
+        return [*Period(self.year - 1, self.last + 1, 12).each_month(), *self.year_to_date.each_month()]
+
+    def widened_to(self, length: int) -> "Period":
+        """The month (1), quarter (3), half (6) or year (12) of the calendar in which this period ends."""
+        first = self.last - (self.last - 1) % length
+        return Period(self.year, first, first + length - 1)
+
+    def ends_before(self, other: "Period") -> bool:
+        """Whether it is over when the other begins."""
+        return self.serial < other.start.serial
 
     def in_words(self) -> Text:
         if self.length == 1:
@@ -160,7 +212,7 @@ def _from_to(first: str, last: str) -> Period | None:
         year, month, day = map(int, [*start.groups()[: max(3 - len(ends), 0)], *ends][:3])
         whole = Period(int(start[1]), int(start[2]), month)
         is_whole = year == whole.year and int(start[3]) == 1 and 1 <= month <= 12
-        return whole if is_whole and day == Period(year, month, month).days else None
+        return whole if is_whole and day == Period.of_month(year, month).days else None
     start_month, end_month = _single(first), _single(last)
     if start_month and end_month and start_month.year == end_month.year and not _DAY.fullmatch(last):
         return Period(start_month.year, start_month.first, end_month.last)

@@ -10,7 +10,8 @@ give a σ. It is far from its peers at 4 σ, which is at least 25 times, or 250 
 import numpy as np
 import pandas as pd
 
-PERIOD = ["year", "first_month", "last_month"]
+from emissions_batch.survey.cleaning.periods import PERIOD
+
 SERIES = ["site", "kind"]
 FEWEST_PEERS = 3
 _SITES_FOR_OWN_SEASON = 5

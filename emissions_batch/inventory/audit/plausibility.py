@@ -13,10 +13,9 @@ from emissions_batch.core.schemas.lines import LineStatus, NotAsked
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.ids import has_bad_check_digit, name_key
 from emissions_batch.core.values.numbers import show
-from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.text import key
 from emissions_batch.methods.facilities import field_of
-from emissions_batch.survey.cleaning.periods import MONTHS, shares_a_month
+from emissions_batch.survey.cleaning.periods import MONTHS, map_periods, shares_a_month
 from emissions_batch.survey.cleaning.tables import Survey
 
 RUNNING_SPREAD, RUNNING_SPREAD_OF_THREE = 2.5, 1.5
@@ -36,7 +35,7 @@ def check_plausibility(
     `stages` are those of `expected_stages`.
     """
     rows = survey.rows
-    days = map_distinct(_days_in, rows["year"], rows["first_month"], rows["last_month"], returns=int)
+    days = map_periods(lambda period: period.days or 366, rows, returns=int)
     days = days.mask(rows["to_date"], 31 * rows["last_month"])  # hours are not differenced
     return [
         *(found for rule in catalog.rules.of_kind("companion") for found in _companion(rule, lines, rows, catalog)),
@@ -47,10 +46,6 @@ def check_plausibility(
         *_two_names(standing),
         *_running_totals(stages, rows),
     ]
-
-
-def _days_in(year: int, first: int, last: int) -> int:
-    return Period(year, first, last).days or 366
 
 
 def _companion(rule: Rule, lines: DataFrame[LineStatus], rows: DataFrame[Rows], catalog: Catalog) -> Findings:

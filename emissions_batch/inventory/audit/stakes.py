@@ -13,11 +13,10 @@ from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.lines import Lines, LineStatus
 from emissions_batch.core.schemas.review import Stakes
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.units import find_unit
-from emissions_batch.inventory.audit.expectation import PERIOD, SERIES, expect
+from emissions_batch.inventory.audit.expectation import SERIES, expect
 from emissions_batch.inventory.audit.potential import best_for
-from emissions_batch.survey.cleaning.periods import each_month
+from emissions_batch.survey.cleaning.periods import PERIOD, each_month, lengths, map_periods
 
 IsConfirmed = Callable[[pd.Series, pd.Series], pd.Series]
 """Whether each cell, given by its row and its field, is confirmed."""
@@ -63,7 +62,7 @@ def _field(method: str, basis: str) -> str:
 
 def _days(table: pd.DataFrame) -> pd.Series:
     """A row of unknown period is taken to cover as many as most do, and else a year."""
-    days = map_distinct(lambda *period: Period(*period).days, *(table[name] for name in PERIOD), returns=int)
+    days = map_periods(lambda period: period.days, table, returns=int)
     return days.where(days > 0, days[days > 0].median() if days.any() else 365)
 
 
@@ -185,7 +184,7 @@ def expected_totals(wanted: pd.DataFrame, stakes: DataFrame[Stakes], within: Seq
     periods = own.groupby([*keys, "first_month", "last_month"], as_index=False).agg(
         total=("likely", "sum"), sites=("site", "nunique")
     )
-    periods["total"] /= periods["last_month"] - periods["first_month"] + 1
+    periods["total"] /= lengths(periods)
     months = each_month(periods).groupby([*keys, "month"], as_index=False)[["total", "sites"]].sum()
     asked = each_month(wanted[[*keys, "first_month", "last_month"]].reset_index(names="at"))
     found = asked.merge(months, "left", [*keys, "month"], validate="many_to_one")

@@ -27,7 +27,7 @@ from emissions_batch.core.values.units import find_unit, result_factor, without_
 from emissions_batch.inventory.audit.declared import RELATIVE_TOLERANCE, with_verdict
 from emissions_batch.inventory.audit.slips import CAUSES, KINDS
 from emissions_batch.survey.cleaning.dating import resolve_period
-from emissions_batch.survey.cleaning.periods import MONTHS, each_month
+from emissions_batch.survey.cleaning.periods import MONTHS, each_month, lengths
 from emissions_batch.survey.declared_totals import DeclaredTotal
 from emissions_batch.survey.forms.model import TIMES, Named
 
@@ -167,7 +167,7 @@ def _computed(table: pd.DataFrame, ledger: DataFrame[Ledger], enterprises: DataF
     months = each_month(pairs[["at", "start", "end", *MONTHS]])
     covered = months[months["month"].between(months["start"], months["end"])].groupby("at")["month"].nunique()
     by_row = pairs.groupby("at")
-    is_whole = by_row["complete"].all() & (covered == (table["last_month"] - table["first_month"] + 1)[covered.index])
+    is_whole = by_row["complete"].all() & (covered == lengths(table)[covered.index])
     return (
         by_row[list(KINDS)]
         .sum(min_count=1)

@@ -62,8 +62,7 @@ def write_parts(page: ReportSheet, inventory: Inventory, report: MonthReport, su
         for column, pollutant in zip(range(3, 9, 2), main, strict=False):
             cells.append(page.number(column, sums.tonnes(pollutant, month, "emitted", **keys), "tonnes", **look))
             now, before = (
-                sums.tonnes(pollutant, when, "emitted", with_month_before=1, **keys)
-                for when in (month, month.shifted(-1))
+                sums.tonnes(pollutant, when, "emitted", with_month_before=1, **keys) for when in (month, month.previous)
             )
             page.number(column + 1, now.change_on(before), "percent", **CHANGE, **look)
         page.row += 1
@@ -106,7 +105,7 @@ def write_largest(page: ReportSheet, inventory: Inventory, report: MonthReport, 
             page.text(4, pollutant, span=2)
             now = page.number(6, sums.tonnes(pollutant, report.month, site_key=site + 1))
             page.number(7, Live(now.value / total.value, f'IFERROR({now.formula}/({total.formula}),"")'), "percent")
-            before = sums.tonnes(pollutant, report.month.shifted(-1), site_key=site + 1, with_month_before=1)
+            before = sums.tonnes(pollutant, report.month.previous, site_key=site + 1, with_month_before=1)
             page.number(8, now.change_on(before), "percent", **CHANGE)
             page.row += 1
 
@@ -128,7 +127,7 @@ def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, s
         page.text(0, _name(inventory, own.site), span=2)
         page.text(2, own.pollutant, span=2)
         amounts = (
-            sums.tonnes(own.pollutant, when, site_key=own.site + 1) for when in (report.month.shifted(-1), report.month)
+            sums.tonnes(own.pollutant, when, site_key=own.site + 1) for when in (report.month.previous, report.month)
         )
         before, now = (page.number(column, amount) for column, amount in enumerate(amounts, 4))
         change = Live(own.change / 1000, f"N({now.formula})-N({before.formula})")

@@ -4,7 +4,6 @@ import math
 from itertools import dropwhile
 
 from emissions_batch.core.language import Text
-from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.report.labels import HEADERS
@@ -88,19 +87,18 @@ def _write_totals(page: ReportSheet, report: MonthReport, sums: LiveSums) -> Non
     page.heading(Text("排放量（吨）", "Emissions (t)"))
     page.header([HEADERS["pollutant"], *_TOTALS])
     shown = figures.sort_values("sites", ascending=False, kind="stable").head(_MOST_POLLUTANTS).sort_index()
+    comparisons = [(2, month.previous, "with_month_before"), (5, month.year_before, "with_year_before")]
     for own in shown.itertuples():
         is_waste = all(map(math.isnan, (own.year_to_date, own.previous_month, own.same_month_last_year)))
         name, kind = own.pollutant, "generated" if is_waste else "emitted"
         page.text(0, _WASTE.format(name=name) if is_waste else name)
         now = page.number(1, sums.tonnes(name, month, kind), bold=True)
-        for column, back, key in ((2, 1, "with_month_before"), (5, 12, "with_year_before")):
-            before = page.number(column, sums.tonnes(name, month.shifted(-back), kind))
+        for column, earlier, key in comparisons:
+            before = page.number(column, sums.tonnes(name, earlier, kind))
             page.number(column + 1, now.change_on(before), "percent", **CHANGE)
-            alike_now, alike_before = (
-                sums.tonnes(name, when, kind, **{key: 1}) for when in (month, month.shifted(-back))
-            )
+            alike_now, alike_before = (sums.tonnes(name, when, kind, **{key: 1}) for when in (month, earlier))
             page.number(column + 2, alike_now.change_on(alike_before), "percent", **CHANGE)
-        page.number(8, sums.tonnes(name, Period(month.year, 1, month.last), kind))
+        page.number(8, sums.tonnes(name, month.year_to_date, kind))
         page.row += 1
     more = _MORE.format(count=len(figures) - len(shown)) if len(shown) < len(figures) else ""
     page.paragraph(Text("{note}{more}", "{note}{more}").format(note=_TOTALS_NOTE, more=more), "note")
@@ -113,7 +111,7 @@ def _write_chart(page: ReportSheet, report: MonthReport, sums: LiveSums) -> None
     """
     main, book, left = main_pollutants(report), page.book, len(WIDTHS) + 1
     names = main.loc[main["emitted"] >= main["emitted"].max() / 20, "pollutant"].tolist()
-    months = [report.month.shifted(-back) for back in range(11, -1, -1)]
+    months = report.month.twelve_months()
     amounts = {month: [sums.tonnes(name, month) for name in names] for month in months}
     months = list(dropwhile(lambda month: all(math.isnan(amount.value) for amount in amounts[month]), months))
     if len(months) < 2:

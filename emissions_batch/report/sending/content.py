@@ -22,7 +22,7 @@ from emissions_batch.core.values.text import key, split
 from emissions_batch.core.values.units import NO_UNIT
 from emissions_batch.inventory.audit.consensus import printed
 from emissions_batch.inventory.model import Inventory
-from emissions_batch.survey.cleaning.periods import MONTHS
+from emissions_batch.survey.cleaning.periods import MONTHS, map_periods, period_of
 from emissions_batch.survey.forms.columns import grouped
 
 _CATEGORIES = {medium: name for name, medium in MEDIA.items()}
@@ -55,7 +55,7 @@ def last_reports(inventory: Inventory, sites: Collection[int], before: Period) -
         words = tuple(given.items())
         # Like rows of one form are two lines, unless they are days of a ledger. A rival form's are the same rows again.
         turns[row.site, row.source_file, words] += not row.day
-        own = FormRow(row.kind, Period(row.year, row.first_month, row.last_month), given, last)
+        own = FormRow(row.kind, period_of(row), given, last)
         first = reports[row.site].setdefault((words, turns[row.site, row.source_file, words]), own)
         for name in last if row.day and first is not own else ():
             first.last[name] = first.last.get(name, 0) + last[name] if not name.endswith(":k") else last[name]
@@ -71,7 +71,7 @@ def _last_rows(inventory: Inventory, sites: Collection[int], before: Period) -> 
     report = ["site", "year", *MONTHS]
     reports = rows.assign(emits=rows["row"].isin(ledger.loc[ledger["quantity"] > 0, "row"]))
     reports = reports.groupby(report, as_index=False)["emits"].any()
-    reports["is_before"] = 12 * reports["year"] + reports["last_month"] < 12 * before.year + before.last
+    reports["is_before"] = map_periods(lambda period: period.ends_before(before.end), reports, returns=bool)
     latest = reports.sort_values(["emits", "is_before", "year", *MONTHS[::-1]]).drop_duplicates("site", keep="last")
     return rows.merge(latest[report], on=report, validate="many_to_one")
 

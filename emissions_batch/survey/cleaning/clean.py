@@ -31,6 +31,7 @@ from emissions_batch.survey.cleaning.measures import (
     stated_months,
     text,
 )
+from emissions_batch.survey.cleaning.periods import lengths
 from emissions_batch.survey.cleaning.statements import read_statements, with_pollutant_units
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.forms.columns import (
@@ -92,7 +93,7 @@ def clean(
         cells, texts, _sorted_out(in_texts)[0], default_period, roster, rules.guide.industry, answers
     )
 
-    months = (rows["last_month"] - rows["first_month"] + 1).where(rows["year"] > 0, 0)
+    months = lengths(rows).where(rows["year"] > 0, 0)
     metered = _metered_months(cells, months)
     amounts, in_amounts = _amounts(cells, answers, months, metered)
     treatments, in_treatments = _treatments(cells, answers, metered, amounts["production_hours"])

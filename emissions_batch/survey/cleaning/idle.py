@@ -5,6 +5,7 @@ import pandas as pd
 from emissions_batch.core.findings.flags import Findings, flag
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.measures import is_filled
+from emissions_batch.survey.cleaning.periods import map_periods
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.forms.model import AMOUNTS
 
@@ -18,9 +19,10 @@ def months_to_come(survey: Survey, cells: Cells) -> tuple[pd.Series, Findings]:
     has_amount = pd.concat([is_filled(cells, field) for field in (*AMOUNTS, "carbon_amount")], axis=1).any(axis=1)
     if has_amount.all():
         return rows["row"][:0], []
-    last = (12 * rows["year"] + rows["last_month"]).where(has_amount & (rows["year"] > 0))
-    reached = last.groupby([rows["source_file"], rows["site"], rows["kind"]]).transform("max")
-    later = rows[~has_amount & (12 * rows["year"] + rows["first_month"] > reached)]
+    starts = map_periods(lambda period: period.start.serial, rows, returns=int)
+    ends = map_periods(lambda period: period.serial, rows, returns=int).where(has_amount & (rows["year"] > 0))
+    reached = ends.groupby([rows["source_file"], rows["site"], rows["kind"]]).transform("max")
+    later = rows[~has_amount & (starts > reached)]
     first = later.drop_duplicates(["source_file", "site"])
     return later["row"], flag("rows-skipped/to-come", first["row"], "period", period=first["period"])
 

@@ -174,7 +174,7 @@ def _overlapping(rows: pd.DataFrame, answers: Answers) -> pd.DataFrame:
 
     def verdict(enterprise_id: str, year: int, month: int, *places: str) -> _Verdict:
         names = _short_names(Place(*places[:2]), Place(*places[2:]))
-        if not (answer := given.find(enterprise_id, between(*names), Period(year, month, month))):
+        if not (answer := given.find(enterprise_id, between(*names), Period.of_month(year, month))):
             return _Verdict(between(*names), "", "")
         outcomes = {BOTH: "both", choosing(answer.question, names[0]): "own"}
         return _Verdict(between(*names), outcomes.get(answer.meaning, "other"), str(answer.place))

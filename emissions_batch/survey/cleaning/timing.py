@@ -15,6 +15,7 @@ from emissions_batch.core.values.period_names import Mention
 from emissions_batch.core.values.periods import Period
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.dating import When, resolve_period
+from emissions_batch.survey.cleaning.periods import lengths
 from emissions_batch.survey.forms.model import TIMES, Named
 
 _SOURCES = {
@@ -94,7 +95,7 @@ def _guesses(found: pd.DataFrame, cells: Cells) -> Findings:
 def _undated_among_dated(found: pd.DataFrame, cells: Cells, texts: Mapping[str, pd.Series]) -> Findings:
     """A row that states no period is given a whole year, while others of its table state months."""
     is_stated = (texts["period"] != "") | (texts["quarter"] != "") | (texts["month"] != "")
-    is_short = found["last_month"] - found["first_month"] < 11
+    is_short = lengths(found) < 12
     is_doubted = ~is_stated & ~is_short & (found["year"] > 0) & ~cells.is_held
     if not is_doubted.any():
         return []

@@ -9,9 +9,9 @@ from emissions_batch.core.categoricals import concat_keeping_categories, fill_bl
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, as_table, flag, with_field
 from emissions_batch.core.values.numbers import show
-from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.units import conversion
 from emissions_batch.survey.cleaning.pairing import rows_before
+from emissions_batch.survey.cleaning.periods import map_periods
 from emissions_batch.survey.cleaning.tables import Survey
 
 _STAGE_AMOUNTS = {f"{name}_amount": (f"{name}_amount", f"{name}_unit") for name in ("product", "material", "carbon")}
@@ -31,9 +31,7 @@ def into_months(survey: Survey) -> tuple[Survey, Findings]:
 
     rows = survey.rows.copy()
     rows.loc[before.index, "first_month"] = before.map(rows["last_month"]) + 1
-    rows["period"] = map_distinct(
-        lambda *period: str(Period(*period)), rows["year"], rows["first_month"], rows["last_month"]
-    )
+    rows["period"] = map_periods(str, rows)
     by_row = workings.groupby("row").agg(working=("working", "；".join), field=("field", "first")).reset_index()
     rows["working"] = fill_blank(by_row.set_index("row")["working"].astype("category").reindex(rows.index))
     findings = flag(

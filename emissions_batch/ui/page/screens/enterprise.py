@@ -12,7 +12,7 @@ from emissions_batch.core.values.ids import name_key
 from emissions_batch.core.values.periods import UNKNOWN, Period, parse_period
 from emissions_batch.report.calculation import write_calculation
 from emissions_batch.report.working import Working, explain
-from emissions_batch.survey.cleaning.periods import MONTHS
+from emissions_batch.survey.cleaning.periods import MONTHS, period_of
 from emissions_batch.ui.page.overview import STATES
 from emissions_batch.ui.page.rows import submitted_tables
 from emissions_batch.ui.page.running import Run
@@ -50,7 +50,7 @@ def _page(run: Run, enterprise: str) -> str:
         (inventory.rows["enterprise_id"] == enterprise) | inventory.rows["row"].isin(corrections["row"])
     ]
     reports = rows.drop_duplicates("period").sort_values(["year", *MONTHS[::-1]])
-    periods = {own.period: Period(own.year, own.first_month, own.last_month) for own in reports.itertuples()}
+    periods = {own.period: period_of(own) for own in reports.itertuples()}
     period = _chosen_period(periods, run.month)
     shown = paged(rows.loc[rows["period"] == period, "row"].tolist(), 40)
 
@@ -59,7 +59,7 @@ def _page(run: Run, enterprise: str) -> str:
     emitted = amounts[amounts["pollutant"] == chosen_pollutant(pollutants)].groupby("at")["emitted"].sum()
     states = run.overview.states[run.overview.states["site"].isin(sites.index)].drop_duplicates("at").set_index("at")
     months = [
-        (Period(0, 12, 12).shifted(at - 12), own, emitted.get(at, float("nan")))
+        (Period.of_month((at - 1) // 12, (at - 1) % 12 + 1), own, emitted.get(at, float("nan")))
         for at, own in states["state"].sort_index().tail(15).items()
     ]
     places = set(corrections["entry"])

@@ -29,7 +29,7 @@ _FORMS = Text("{period} 发给企业的表.zip", "forms for {period}.zip")
 @views.get("/")
 def index() -> str:
     run, today = run_if_any(), dt.date.today()
-    month = state().runner.month or (run and run.month) or Period(today.year, today.month, today.month).shifted(-1)
+    month = state().runner.month or (run and run.month) or Period.of_month(today.year, today.month).previous
     shown = {"run": run, "month": month, "industries": _industries()}
     if not run:
         return render_template("home.html", **shown)
@@ -38,7 +38,7 @@ def index() -> str:
     return render_template(
         "home.html",
         **shown,
-        to_send={period: len(due_sites(inventory, period)[0]) for period in (month, month.shifted(1))},
+        to_send={period: len(due_sites(inventory, period)[0]) for period in (month, month.next)},
         counts=states.loc[states["at"] == report.at, "state"].value_counts().to_dict() if report else {},
         undated=int((run.overview.files["undated"] > 0).sum()),
         tasks=tasks,
@@ -74,7 +74,7 @@ def roster() -> Response:
 @views.post("/month")
 def choose_month() -> Response:
     runner = state().runner
-    runner.month = period_given("month").shifted(0)
+    runner.month = period_given("month").end
     if runner.latest:
         runner.start(runner.latest.folder)
     return go_back()
