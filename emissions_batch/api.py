@@ -13,7 +13,7 @@ from emissions_batch.comparison.stored import read_results
 from emissions_batch.comparison.workbook import changes_table
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.report import export
 from emissions_batch.report.output import workbook_path, write_outputs
 from emissions_batch.report.results.workbook import write_results

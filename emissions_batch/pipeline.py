@@ -7,6 +7,14 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.checks.audit.declared import audit_declared, in_audit_order
+from emissions_batch.checks.audit.totals import audit_totals
+from emissions_batch.checks.consensus import check_statements
+from emissions_batch.checks.missing_stages import missing_stages
+from emissions_batch.checks.plausibility import check_plausibility
+from emissions_batch.checks.stakes import as_stakes, expected_lines, expected_stages
+from emissions_batch.checks.sums import possible_totals
+from emissions_batch.checks.unlikely import unlikely_figures
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.effect import problems_of_run
 from emissions_batch.core.answers import Answer, Answers
@@ -18,12 +26,6 @@ from emissions_batch.core.schemas.review import Stakes
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory import summaries
-from emissions_batch.inventory.audit.consensus import check_statements
-from emissions_batch.inventory.audit.declared import audit_declared, in_audit_order
-from emissions_batch.inventory.audit.plausibility import check_plausibility
-from emissions_batch.inventory.audit.stakes import as_stakes, expected_lines, expected_stages
-from emissions_batch.inventory.audit.totals import audit_totals
-from emissions_batch.inventory.audit.unlikely import unlikely_figures
 from emissions_batch.inventory.citations import cite_answers
 from emissions_batch.inventory.corrections import cite_corrections, record_corrections, still_not_counted
 from emissions_batch.inventory.counts import count_rows, row_outcomes
@@ -37,16 +39,14 @@ from emissions_batch.inventory.misdating import (
     repeated_dates,
     stray_rows,
 )
-from emissions_batch.inventory.missing_stages import missing_stages
-from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.overlaps import reconcile
 from emissions_batch.inventory.sheets import media_of, possible_samples
 from emissions_batch.inventory.sites import all_names
-from emissions_batch.inventory.sums import possible_totals
 from emissions_batch.methods.coefficient import account_stages
 from emissions_batch.methods.estimate import Estimates, estimate_regions
 from emissions_batch.methods.guangdong import account_materials
 from emissions_batch.methods.setting import Setting
+from emissions_batch.model import Inventory
 from emissions_batch.survey.cleaning.clean import clean, with_named_parameters
 from emissions_batch.survey.cleaning.idle import idle_rows, months_to_come
 from emissions_batch.survey.cleaning.locating import applied_answers, locate

@@ -1,1 +1,1 @@
-"""From accounted lines to an inventory: double counting, gaps, the ledger, its summaries and the audit."""
+"""From accounted lines to an inventory: what counts, who owes which period, the ledger and its summaries."""

@@ -15,7 +15,7 @@ from emissions_batch.core.findings.codes import message, public_code
 from emissions_batch.core.language import Lang, localise
 from emissions_batch.core.schemas.lines import AMOUNTS
 from emissions_batch.core.schemas.summaries import MonthFigures
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.report.output import Writer, export_paths
 from emissions_batch.report.review import open_lines
 

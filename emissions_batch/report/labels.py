@@ -9,12 +9,12 @@ from typing import Any
 
 import pandas as pd
 
+from emissions_batch.checks.audit.slips import CAUSES
 from emissions_batch.coefficients.model import Pollutant
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import SEVERITIES
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.units import RESULT_UNITS
-from emissions_batch.inventory.audit.slips import CAUSES
 from emissions_batch.sheets.writing.book import Label
 from emissions_batch.survey.review.entries import VERDICTS
 

@@ -16,7 +16,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import OverlappingRange
 
 from emissions_batch.core.language import Lang, localise
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.report.naming import file_name, site_paths
 from emissions_batch.report.output import Writer
 from emissions_batch.report.working import finding_step

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from emissions_batch.core.language import Lang, Text
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.report.output import Writer
 from emissions_batch.survey.bureau.sheets import REVIEW, BureauRow
 from emissions_batch.survey.bureau.workbooks import rows_in_file

@@ -4,7 +4,7 @@ import pandas as pd
 
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.numbers import show
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 
 _TOO_LOW = Text(
     "有数据因错误未计入，下列总量偏小；见“问题汇总”。",

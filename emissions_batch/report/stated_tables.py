@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from emissions_batch.checks.consensus import Consensus, coefficient_words, efficiency_words, printed
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import Coefficient, Entry, Technology
 from emissions_batch.coefficients.spelling import without_number
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.language import Text, listing
-from emissions_batch.inventory.audit.consensus import Consensus, coefficient_words, efficiency_words, printed
 
 _SUPPORT = Text("{figure} {agreeing}/{sites} 家", "{figure} {agreeing} of {sites}")
 _FIGURE = Text("{words}（{sites} 家）", "{words} ({sites})")

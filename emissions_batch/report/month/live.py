@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from emissions_batch.core.values.periods import Period
-from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.month_report import MonthReport
+from emissions_batch.model import Inventory
 from emissions_batch.sheets.grid import Array
 from emissions_batch.sheets.writing.table import Table
 from emissions_batch.survey.cleaning.periods import MONTHS, share_in

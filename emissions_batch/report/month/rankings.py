@@ -6,8 +6,8 @@ import pandas as pd
 
 from emissions_batch.core.language import Text
 from emissions_batch.inventory.changes import PARTS
-from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.month_report import MonthReport, movers
+from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS
 from emissions_batch.report.month.live import Live, LiveSums, part_keys
 from emissions_batch.report.month.page import CHANGE, ReportSheet

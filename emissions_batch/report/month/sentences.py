@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from emissions_batch.core.language import Lang, Text, listing
-from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.month_report import MonthReport
+from emissions_batch.model import Inventory
 from emissions_batch.report.soundness import not_covered_line, tonnes
 
 _MAIN, _NAMED = 3, 12

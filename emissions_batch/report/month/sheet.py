@@ -4,8 +4,8 @@ import math
 from itertools import dropwhile
 
 from emissions_batch.core.language import Text
-from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.month_report import MonthReport
+from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS
 from emissions_batch.report.month.live import Live, LiveSums
 from emissions_batch.report.month.page import CHANGE, WIDTHS, ReportSheet

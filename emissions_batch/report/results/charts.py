@@ -9,8 +9,8 @@ import pandas as pd
 
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Lang, Text
-from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.monthly import MONTHS, over_the_year
+from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, pollutant_label, shown, word
 from emissions_batch.report.results.summaries import Summaries
 from emissions_batch.sheets.writing.book import FONT, SERIES, Book

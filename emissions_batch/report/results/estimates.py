@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from emissions_batch.core.language import Text
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.sheets.writing.book import PALE, Book
 
 _WIDTHS: list[float] = [48, 18, 12, 18, 20]

@@ -5,7 +5,7 @@ import pandas as pd
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import SEVERITIES, Place, cure, public_code
 from emissions_batch.core.language import Text
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.report.labels import shown
 from emissions_batch.sheets.writing.book import AMBER, RED, Book
 from emissions_batch.sheets.writing.table import Table

@@ -11,8 +11,8 @@ from emissions_batch.core.categoricals import concat_keeping_categories, in_alph
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Text
 from emissions_batch.core.values import regions
-from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.summaries import at_every_level, sum_by, with_region_name
+from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, NO, TONNES, WORDS, pollutant_label, shown
 from emissions_batch.report.results.checks import alert
 from emissions_batch.report.results.summaries import Summaries

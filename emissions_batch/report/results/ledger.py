@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.lines import STATED
 from emissions_batch.inventory.ledger import coefficients_used
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.report.labels import shown, word
 from emissions_batch.sheets.grid import Array
 from emissions_batch.sheets.writing.book import AMBER, Book

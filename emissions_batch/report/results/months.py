@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from emissions_batch.core.language import Text
-from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.monthly import MONTHS, month_table, over_the_year
+from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, shown, word
 from emissions_batch.sheets.writing.book import GREY, PALE, SERIES, Book
 from emissions_batch.sheets.writing.table import Table

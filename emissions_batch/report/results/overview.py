@@ -9,7 +9,7 @@ import numpy as np
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.schemas.lines import AMOUNTS
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, TONNES, pollutant_label, word
 from emissions_batch.report.results import charts
 from emissions_batch.report.results.checks import AGREES, DISAGREES, verdict

@@ -16,8 +16,8 @@ from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.lines import AMOUNTS
 from emissions_batch.core.values.regions import LEVELS, parent
-from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.summaries import at_every_level
+from emissions_batch.model import Inventory
 from emissions_batch.report.labels import NO, WORDS, shown
 from emissions_batch.report.results.checks import alert, unchanged
 from emissions_batch.report.results.ledger import ledger_tables

@@ -6,7 +6,7 @@ from emissions_batch import __version__
 from emissions_batch.coefficients.loading import SHIPPED
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.regions import LEVELS
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.report.export import CORRECTIONS
 from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, LABELS, NO, YES, shown
 from emissions_batch.report.month.live import LiveSums, month_keys

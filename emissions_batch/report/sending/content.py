@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from emissions_batch.checks.consensus import printed
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.matching.guide import facility_members
 from emissions_batch.coefficients.matching.stage import Reading, StageReader, Words
@@ -20,8 +21,7 @@ from emissions_batch.core.values.numbers import plain
 from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.text import key, split
 from emissions_batch.core.values.units import NO_UNIT
-from emissions_batch.inventory.audit.consensus import printed
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.survey.cleaning.periods import MONTHS, map_periods, period_of
 from emissions_batch.survey.forms.columns import grouped
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from emissions_batch.core.values.periods import Period
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 
 
 def due_sites(inventory: Inventory, period: Period) -> tuple[dict[int, Period], int]:

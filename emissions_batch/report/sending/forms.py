@@ -4,7 +4,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from emissions_batch.core.values.periods import Period
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.report.naming import site_paths
 from emissions_batch.report.sending.content import last_reports
 from emissions_batch.report.sending.due import due_sites

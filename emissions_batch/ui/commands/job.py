@@ -21,7 +21,7 @@ from emissions_batch.survey.settings import Options
 from emissions_batch.ui.terminal import Terminal
 
 if TYPE_CHECKING:
-    from emissions_batch.inventory.model import Inventory
+    from emissions_batch.model import Inventory
 
 _QUICKLY_READ = 500_000
 """Bytes. Importing in another thread saves time only if there is more than this to read meanwhile."""

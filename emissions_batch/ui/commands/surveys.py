@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from emissions_batch.checks.consensus import find_consensus
 from emissions_batch.core.findings.codes import InputError, public_code
 from emissions_batch.core.language import Text
-from emissions_batch.inventory.audit.consensus import find_consensus
 from emissions_batch.inventory.causes import by_cause
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.pipeline import account, open_questions
 from emissions_batch.report import working
 from emissions_batch.report.calculation import write_calculation

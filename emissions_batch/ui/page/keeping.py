@@ -11,7 +11,7 @@ from emissions_batch.core.answers import identity
 from emissions_batch.core.findings.codes import InputError, Place, Question
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.numbers import plain
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.report.labels import NO, YES
 from emissions_batch.report.output import Writer, write_outputs
 from emissions_batch.report.review import review_writer

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from emissions_batch.core.language import Text
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.survey.cleaning.periods import MONTHS, each_month
 
 UNDATED = ("period-missing", "period-unreadable/year")

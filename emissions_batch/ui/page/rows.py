@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from emissions_batch.core.findings.codes import Place, plain_message
 from emissions_batch.core.language import Lang
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.survey.forms.model import IDENTIFYING, Block
 from emissions_batch.survey.review.listing import item_of
 from emissions_batch.survey.review.places import Target

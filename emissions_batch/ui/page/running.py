@@ -12,8 +12,8 @@ import pandas as pd
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.periods import Period
-from emissions_batch.inventory.model import Inventory
 from emissions_batch.inventory.month_report import MonthReport
+from emissions_batch.model import Inventory
 from emissions_batch.pipeline import compute, open_questions
 from emissions_batch.survey import intake
 from emissions_batch.survey.memory import Memory

@@ -11,7 +11,7 @@ import pandas as pd
 from emissions_batch.core.answers import identity
 from emissions_batch.core.findings.codes import Place, Question, public_code
 from emissions_batch.core.language import Lang
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.survey.questions.pairs import sides_of
 from emissions_batch.survey.review.entries import subject_of
 from emissions_batch.survey.review.listing import review_lines

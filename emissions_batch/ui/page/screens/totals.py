@@ -3,7 +3,7 @@
 import pandas as pd
 from flask import Blueprint, render_template, request
 
-from emissions_batch.inventory.model import Inventory
+from emissions_batch.model import Inventory
 from emissions_batch.report.labels import pollutant_label
 from emissions_batch.report.results.overview import caveats, counts_line
 from emissions_batch.report.soundness import direction

@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.checks.stakes import expected_totals
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag
 from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.review import Stakes
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.numbers import plain, show
-from emissions_batch.inventory.audit.stakes import expected_totals
 
 MATTERS = 0.005
 """A figure that is far from what we expect must move its county's total by this share."""

@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.checks.doubts import effects_of, open_doubts, soundness
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.schemas.findings import Causes, Located
 from emissions_batch.core.schemas.lines import EstimateSteps, Ledger
@@ -27,13 +28,12 @@ from emissions_batch.core.schemas.summaries import (
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory import monthly, summaries
 from emissions_batch.inventory.area import Area, area_of
-from emissions_batch.inventory.audit.potential import reduction_potential
 from emissions_batch.inventory.causes import by_cause
 from emissions_batch.inventory.corrections import changed_rows
 from emissions_batch.inventory.counts import RowCounts
-from emissions_batch.inventory.doubts import effects_of, open_doubts, soundness
 from emissions_batch.inventory.gaps import Gaps
 from emissions_batch.inventory.month_report import MonthReport, month_report
+from emissions_batch.inventory.potential import reduction_potential
 from emissions_batch.inventory.site_months import site_amounts, site_states
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.intake import Intake, Request

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.checks.expectation import SERIES, expect
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.categoricals import concat_keeping_categories
 from emissions_batch.core.distinct import map_distinct
@@ -14,8 +15,7 @@ from emissions_batch.core.schemas.lines import Lines, LineStatus
 from emissions_batch.core.schemas.review import Stakes
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.units import find_unit
-from emissions_batch.inventory.audit.expectation import SERIES, expect
-from emissions_batch.inventory.audit.potential import best_for
+from emissions_batch.inventory.potential import best_for
 from emissions_batch.survey.cleaning.periods import PERIOD, each_month, lengths, map_periods
 
 IsConfirmed = Callable[[pd.Series, pd.Series], pd.Series]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.checks.stakes import expected_totals
 from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import Question, codes, plain_message, public_code
@@ -19,7 +20,6 @@ from emissions_batch.core.schemas.lines import STATED, Ledger
 from emissions_batch.core.schemas.review import Doubts, Soundness, Stakes
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period, parse_period
-from emissions_batch.inventory.audit.stakes import expected_totals
 from emissions_batch.survey.cleaning.periods import PERIOD
 
 _PLACE = ["source_file", "source_sheet", "row", "field", "cell"]

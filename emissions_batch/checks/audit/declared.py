@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.checks.audit.slips import CAUSES, KINDS, likely_causes, misfit
+from emissions_batch.checks.audit.stated import differing_statements
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.categoricals import choose_text, fill_blank
 from emissions_batch.core.distinct import map_distinct
@@ -13,8 +15,6 @@ from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.summaries import Audit
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.units import find_unit, result_factor
-from emissions_batch.inventory.audit.slips import CAUSES, KINDS, likely_causes, misfit
-from emissions_batch.inventory.audit.stated import differing_statements
 from emissions_batch.methods.lines import balance
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.forms.columns import grouped

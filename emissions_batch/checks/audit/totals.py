@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.checks.audit.declared import RELATIVE_TOLERANCE, with_verdict
+from emissions_batch.checks.audit.slips import CAUSES, KINDS
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct
@@ -24,8 +26,6 @@ from emissions_batch.core.values.numbers import parse_number, show
 from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.text import key
 from emissions_batch.core.values.units import find_unit, result_factor, without_span
-from emissions_batch.inventory.audit.declared import RELATIVE_TOLERANCE, with_verdict
-from emissions_batch.inventory.audit.slips import CAUSES, KINDS
 from emissions_batch.survey.cleaning.dating import resolve_period
 from emissions_batch.survey.cleaning.periods import MONTHS, each_month, lengths
 from emissions_batch.survey.declared_totals import DeclaredTotal

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.checks.stakes import IsConfirmed
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.flags import Findings, flag
 from emissions_batch.core.schemas.lines import STATED, Lines
 from emissions_batch.core.values.numbers import plain
-from emissions_batch.inventory.audit.stakes import IsConfirmed
 from emissions_batch.survey.cleaning.tables import Survey
 
 ALIKE = 0.01

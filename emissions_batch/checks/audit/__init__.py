@@ -1,0 +1,1 @@
+"""What enterprises declared or stated, beside what we computed."""

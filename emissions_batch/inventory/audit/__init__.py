@@ -1,1 +1,0 @@
-"""Plausibility, declared against computed amounts, and what could be cut."""
