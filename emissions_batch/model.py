@@ -9,10 +9,12 @@ from pandera.typing import DataFrame
 from emissions_batch.checks.doubts import effects_of, open_doubts, soundness
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.schemas.findings import Causes, Located
-from emissions_batch.core.schemas.lines import EstimateSteps, Ledger
+from emissions_batch.core.schemas.lines import EstimateSteps, Ledger, Outcomes
 from emissions_batch.core.schemas.review import Corrections, Doubts, Soundness, Stakes
+from emissions_batch.core.schemas.schedule import ChaseList, KnownSites, Schedule
 from emissions_batch.core.schemas.summaries import (
     Audit,
+    Coverage,
     Enterprises,
     Industries,
     Monthly,
@@ -26,15 +28,17 @@ from emissions_batch.core.schemas.summaries import (
     Trend,
 )
 from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory import monthly, summaries
 from emissions_batch.inventory.area import Area, area_of
 from emissions_batch.inventory.causes import by_cause
 from emissions_batch.inventory.corrections import changed_rows
 from emissions_batch.inventory.counts import RowCounts
-from emissions_batch.inventory.gaps import Gaps
+from emissions_batch.inventory.filings import Filings
+from emissions_batch.inventory.history import History
 from emissions_batch.inventory.month_report import MonthReport, month_report
 from emissions_batch.inventory.potential import reduction_potential
-from emissions_batch.inventory.site_months import site_amounts, site_states
+from emissions_batch.inventory.schedule import ToSend, coverage, draw_up, to_send
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.intake import Intake, Request
 from emissions_batch.survey.review.applying import Reviewed
@@ -50,7 +54,11 @@ class Inventory:
     enterprises: DataFrame[Enterprises]
     estimates: DataFrame[SurveyedEstimates]
     estimate_steps: DataFrame[EstimateSteps]
-    gaps: Gaps
+    month: Period | None
+    """The one that is being reported: the request's, or the latest where it asks for that."""
+    filings: Filings
+    schedule: DataFrame[Schedule]
+    chase_list: DataFrame[ChaseList]
     names: DataFrame[Names]
     retired: DataFrame[RetiredForms]
     audit: DataFrame[Audit]
@@ -58,8 +66,7 @@ class Inventory:
     current: int
     """So many of the findings, the first, are not about earlier months than the one that is being reported."""
     survey: Survey
-    outcomes: pd.DataFrame
-    """Whether each row is accounted, held or skipped."""
+    outcomes: DataFrame[Outcomes]
     stakes: DataFrame[Stakes]
     reviewed: Reviewed
     corrections: DataFrame[Corrections]
@@ -72,25 +79,33 @@ class Inventory:
     def rows(self) -> DataFrame[Rows]:
         return self.survey.rows
 
+    @property
+    def sites(self) -> DataFrame[KnownSites]:
+        return self.filings.sites
+
+    def to_send(self, period: Period) -> ToSend:
+        """Who gets a form: just those who would be chased if this period were being reported."""
+        return to_send(self.schedule if period == self.month else draw_up(self.filings, period), period)
+
     @cached_property
     def area(self) -> Area:
-        return area_of(self.gaps.sites["region_code"])
+        return area_of(self.sites["region_code"])
 
     @cached_property
-    def site_states(self) -> pd.DataFrame:
-        return site_states(self.gaps.months, self.rows[self.outcomes["held"]])
+    def coverage(self) -> DataFrame[Coverage]:
+        return coverage(self.schedule, self.sites)
 
     @cached_property
-    def site_amounts(self) -> pd.DataFrame:
-        return site_amounts(self.ledger)
+    def history(self) -> History:
+        return History(self.schedule, self.ledger)
 
     @cached_property
     def month_report(self) -> MonthReport | None:
-        if not self.request.month:
+        if not self.month:
             return None
         corrected = changed_rows(self.corrections)
         effects = self._effects[self._effects["finding"].map(self.findings["code"]) != "month-missing"]
-        return month_report(self.request.month, self.ledger, self.site_states, self.site_amounts, corrected, effects)
+        return month_report(self.month, self.ledger, self.history, corrected, effects)
 
     @cached_property
     def regions(self) -> DataFrame[Regions]:
@@ -110,7 +125,7 @@ class Inventory:
 
     @cached_property
     def monthly(self) -> DataFrame[Monthly]:
-        return monthly.by_month(self.ledger, self.gaps.coverage)
+        return monthly.by_month(self.ledger, self.coverage)
 
     @cached_property
     def trend(self) -> DataFrame[Trend]:

@@ -11,6 +11,7 @@ from emissions_batch.checks.audit.declared import audit_declared, in_audit_order
 from emissions_batch.checks.audit.totals import audit_totals
 from emissions_batch.checks.consensus import check_statements
 from emissions_batch.checks.missing_stages import missing_stages
+from emissions_batch.checks.periods import misdated_forms, missing_reports
 from emissions_batch.checks.plausibility import check_plausibility
 from emissions_batch.checks.stakes import as_stakes, expected_lines, expected_stages
 from emissions_batch.checks.sums import possible_totals
@@ -24,24 +25,20 @@ from emissions_batch.core.schemas.findings import OpenQuestions
 from emissions_batch.core.schemas.lines import Ledger, Lines, LineStatus, NotAsked
 from emissions_batch.core.schemas.review import Stakes
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory import summaries
 from emissions_batch.inventory.citations import cite_answers
 from emissions_batch.inventory.corrections import cite_corrections, record_corrections, still_not_counted
 from emissions_batch.inventory.counts import count_rows, row_outcomes
 from emissions_batch.inventory.earlier import with_the_month_first
-from emissions_batch.inventory.gaps import Gaps, find_gaps, latest_month
+from emissions_batch.inventory.filings import Filings, filed_reports, latest_month
 from emissions_batch.inventory.ledger import move_into_ledger
 from emissions_batch.inventory.misdating import (
-    Calendar,
-    misdating_findings,
-    presumed_months,
-    repeated_dates,
-    stray_rows,
+    find_misdated,
 )
 from emissions_batch.inventory.overlaps import reconcile
+from emissions_batch.inventory.schedule import chase_list, draw_up, with_doubts
 from emissions_batch.inventory.sheets import media_of, possible_samples
-from emissions_batch.inventory.sites import all_names
+from emissions_batch.inventory.sites import all_names, known_sites
 from emissions_batch.methods.coefficient import account_stages
 from emissions_batch.methods.estimate import Estimates, estimate_regions
 from emissions_batch.methods.guangdong import account_materials
@@ -84,7 +81,7 @@ def compute(intake: Intake) -> Inventory:
     rows, standing = survey.rows, accounted.standing
 
     status, in_overlaps = reconcile(lines, survey, catalog.entries)
-    outcomes = row_outcomes(rows, status, estimates.steps["row"], accounted.left_out)
+    outcomes = row_outcomes(rows, status, estimates.steps["row"], accounted.left_out, accounted.not_covered)
     stakes, in_figures = _check_figures(lines, status, outcomes, accounted, catalog)
     in_overlaps += _check_rival_forms(lines, outcomes, accounted)
     names = all_names(standing, intake.roster)
@@ -95,8 +92,15 @@ def compute(intake: Intake) -> Inventory:
     ledger["corrections"] = cite_corrections(ledger, corrections)
     ledger = Ledger.validate(ledger, inplace=True)
 
-    gaps, month, in_periods = _check_periods(ledger, outcomes, accounted, intake)
-    intake = replace(intake, request=replace(intake.request, month=month))
+    misdated = find_misdated(standing, rows, accounted.rivals, reviewed)
+    filings = Filings(
+        known_sites(standing, intake.roster), filed_reports(standing, outcomes, misdated.strays["row"]), misdated
+    )
+    month = intake.request.month or (latest_month(filings) if intake.request.finds_month else None)
+    schedule = draw_up(filings, month)
+    arrears = chase_list(schedule, filings.sites, month)
+    late, silent = missing_reports(arrears, intake.roster)
+    in_periods = misdated_forms(misdated, rows) + late + missing_stages(ledger, rows[outcomes["held"]], catalog.entries)
     enterprises = summaries.by_enterprise(
         ledger, status[status["held"]], standing, outcomes["held"][standing.index], accounted.not_covered
     )
@@ -106,12 +110,13 @@ def compute(intake: Intake) -> Inventory:
     problems = [
         *still_open(reviewed.problems, rows, standing),
         *still_not_counted(reviewed, outcomes["accounted"]),
-        *gaps.problems,
+        *silent,
         *in_totals,
         *problems_of_run(status["entry"].dropna().unique(), standing["industry_code"].unique(), catalog),
     ]
     located = locate(findings, problems, reviewed.cells, rows)
-    located, current = with_the_month_first(located, rows, gaps.missing, intake.request.month)
+    located, current = with_the_month_first(located, rows, arrears, month)
+    doubted = located.loc[(located["severity"] == "warning") & (located["code"] != "month-missing"), "row"]
     return Inventory(
         intake=intake,
         catalog=catalog,
@@ -120,7 +125,10 @@ def compute(intake: Intake) -> Inventory:
         enterprises=enterprises,
         estimates=summaries.surveyed_totals(estimates.totals, ledger, catalog.rules.guide.industry),
         estimate_steps=estimates.steps,
-        gaps=gaps,
+        month=month,
+        filings=filings,
+        schedule=with_doubts(schedule, rows[rows["row"].isin(doubted)]),
+        chase_list=arrears,
         names=names,
         retired=retired_forms(accounted.rivals, rows),
         audit=in_audit_order(audit, totals),
@@ -203,29 +211,6 @@ def _check_rival_forms(lines: DataFrame[Lines], outcomes: pd.DataFrame, accounte
     own = accounted.standing[accounted.standing["site"].isin(rivals.open_pairs["site"])]
     media = choose_text(outcomes["held"][own.index], "", media_of(lines, own))
     return overlap_warnings(rivals, rows, outcomes["skipped"], media)
-
-
-def _check_periods(
-    ledger: DataFrame[Ledger], outcomes: pd.DataFrame, accounted: Accounted, intake: Intake
-) -> tuple[Gaps, Period | None, Findings]:
-    """Which forms are misdated, which month is reported, and then which reports and stages are missing."""
-    rows, standing = accounted.survey.rows, accounted.standing
-    calendar = Calendar(standing)
-    strays = stray_rows(standing, calendar)
-    repeats = repeated_dates(accounted.rivals, rows, accounted.reviewed.cells, calendar)
-    suspects = pd.concat([strays, repeats], join="inner", ignore_index=True)
-    suspects = suspects[~accounted.reviewed.is_confirmed(suspects["row"], pd.Series("period", suspects.index))]
-    month = intake.request.month or (latest_month(standing.drop(strays["row"])) if intake.request.finds_month else None)
-    gaps, in_gaps = find_gaps(
-        standing,
-        intake.roster,
-        strays["row"],
-        presumed_months(suspects, rows),
-        calendar.first_year,
-        month,
-    )
-    in_stages = missing_stages(ledger, rows[outcomes["held"]], accounted.catalog.entries)
-    return gaps, month, misdating_findings(strays, repeats, rows) + in_gaps + in_stages
 
 
 def open_questions(inventory: Inventory) -> DataFrame[OpenQuestions]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.core.schemas.lines import LineStatus
+from emissions_batch.core.schemas.lines import LineStatus, Outcomes
 from emissions_batch.core.schemas.survey import Rows
 
 
@@ -17,21 +17,25 @@ class RowCounts(NamedTuple):
 
 
 def row_outcomes(
-    rows: DataFrame[Rows], lines: DataFrame[LineStatus], counted: pd.Series, left_out: pd.Series
-) -> pd.DataFrame:
-    """Whether each row is `accounted`, `skipped` or `held`. It is held if any of its lines is.
-
-    `counted` and `left_out` are rows that have no lines.
-    """
+    rows: DataFrame[Rows], lines: DataFrame[LineStatus], counted: pd.Series, left_out: pd.Series, not_covered: pd.Series
+) -> DataFrame[Outcomes]:
+    """A row is held if any of its lines is. `counted`, `left_out` and `not_covered` are rows that have no lines."""
 
     def has_line(kind: pd.Series) -> pd.Series:
         return rows["row"].isin(lines.loc[kind, "row"])
 
     accounted = (has_line(lines["counted"]) | rows["row"].isin(counted)) & ~has_line(lines["held"])
     skipped = (has_line(lines["copied"]) | rows["row"].isin(left_out)) & ~has_line(~lines["copied"])
-    return pd.DataFrame({"accounted": accounted, "held": ~accounted & ~skipped, "skipped": skipped})
+    outcomes = {
+        "accounted": accounted,
+        "held": ~accounted & ~skipped,
+        "skipped": skipped,
+        "not_covered": rows["row"].isin(not_covered),
+        "generates": has_line(lines["counted"] & (lines["generated"] > 0)),
+    }
+    return Outcomes.validate(pd.DataFrame(outcomes), inplace=True)
 
 
-def count_rows(outcomes: pd.DataFrame, skipped_in_reading: int) -> RowCounts:
+def count_rows(outcomes: DataFrame[Outcomes], skipped_in_reading: int) -> RowCounts:
     accounted, held, skipped = (int(outcomes[name].sum()) for name in RowCounts._fields)
     return RowCounts(accounted, held, skipped + skipped_in_reading)

@@ -8,7 +8,7 @@ from pandera.typing import DataFrame
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import codes
 from emissions_batch.core.schemas.findings import Located
-from emissions_batch.core.schemas.summaries import MissingReports
+from emissions_batch.core.schemas.schedule import ChaseList
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.period_names import mention_in
 from emissions_batch.core.values.periods import Period
@@ -17,7 +17,7 @@ _ABOUT_GAPS = ("month-missing", "report-missing")
 
 
 def with_the_month_first(
-    findings: DataFrame[Located], rows: DataFrame[Rows], missing: DataFrame[MissingReports], month: Period | None
+    findings: DataFrame[Located], rows: DataFrame[Rows], missing: DataFrame[ChaseList], month: Period | None
 ) -> tuple[DataFrame[Located], int]:
     """The findings with the earlier ones last, and how many come before those.
 

@@ -1,29 +1,50 @@
 """Forms that are probably for another period than they say: a wrong year, or last month's date left standing."""
 
 from collections import Counter
+from typing import NamedTuple
 
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.core.distinct import tabulate_distinct
-from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.periods import (
     PERIOD,
-    each_month,
     lengths,
     map_periods,
     period_of,
 )
 from emissions_batch.survey.cleaning.rivals import Rivals, is_version
+from emissions_batch.survey.review.applying import Reviewed
 
+_STRAYS = ["row", "period", "meant"]
 _REPEATS = {"row": "int64", "meant": "str", "other": "int64"}
 _FEWEST_SITES, _THIN_SHARE = 3, 0.2
 """A month is thin if it has one report, or at most this share of the busiest month's, which must have so many."""
 _LONGEST_STRAY_RUN = 3
 """More reports than this, one after the other, are a site's history."""
+
+
+class Misdated(NamedTuple):
+    strays: pd.DataFrame
+    """Each `row` whose report stands alone in time, with its `period` and the one that is `meant`, or ""."""
+    repeats: pd.DataFrame
+    """Each `row` that seems to repeat the date of an `other` row's form, with the period that is `meant`."""
+    presumed_months: set[tuple[int, int, int]]
+    """The site, year and month that these are meant for, unless their date is confirmed. Nobody is chased for those."""
+    first_year: int
+    """Of those that are well filed. What a few sites send of earlier years makes nothing due from the others."""
+
+
+def find_misdated(standing: DataFrame[Rows], rows: DataFrame[Rows], rivals: Rivals, reviewed: Reviewed) -> Misdated:
+    calendar = Calendar(standing)
+    strays, repeats = _stray_rows(standing, calendar), _repeated_dates(rivals, rows, reviewed.cells, calendar)
+    presumed = set()
+    for suspects in (suspects for suspects in (strays, repeats) if len(suspects)):
+        is_confirmed = reviewed.is_confirmed(suspects["row"], pd.Series("period", suspects.index))
+        presumed |= _presumed_months(suspects[~is_confirmed], rows)
+    return Misdated(strays, repeats, presumed, min(calendar.years, default=0))
 
 
 class Calendar:
@@ -50,49 +71,31 @@ class Calendar:
             periods.setdefault(report.site, []).append(period_of(report))
         return periods
 
-    @property
-    def first_year(self) -> int:
-        """Of those that are well filed. What a few sites send of earlier years makes nothing due from the others."""
-        return min(self.years, default=0)
 
-
-def stray_rows(rows: DataFrame[Rows], calendar: Calendar) -> pd.DataFrame:
-    """The `row`s of reports that stand alone in time, each with the period that is `meant`, or "".
-
-    Their months are thin, and no unbroken run of the site's own reports ties them to the rest.
-    """
+def _stray_rows(rows: DataFrame[Rows], calendar: Calendar) -> pd.DataFrame:
+    """Their months are thin, and no unbroken run of the site's own reports ties them to the rest."""
     reports = calendar.reports
     is_thin = ~map_periods(calendar.is_well_filed, reports, returns=bool)
     usual_length = lengths(reports).median()
     strays = [
-        (site, *period, _meant_by_stray(period, own, calendar))
-        for site, own in calendar.periods_of(reports.loc[is_thin, "site"]).items()
-        for run in _runs(own)
+        (site, *period, _meant_by_stray(period, filed, calendar))
+        for site, filed in calendar.periods_of(reports.loc[is_thin, "site"]).items()
+        for run in _runs(filed)
         if _is_stray(run, calendar, usual_length)
         for period in run
     ]
-    types = dict.fromkeys(["site", *PERIOD], "int64") | {"meant": "str"}
-    found = pd.DataFrame(strays, columns=list(types)).astype(types)
-    own_rows = rows.loc[rows["site"].isin(found["site"]), ["row", "site", "period", *PERIOD]]
-    return own_rows.merge(found, on=["site", *PERIOD], validate="many_to_one")[["row", "period", "meant"]]
+    if not strays:
+        return pd.DataFrame(columns=_STRAYS)
+    stray_reports = pd.DataFrame(strays, columns=["site", *PERIOD, "meant"])
+    of_sites = rows.loc[rows["site"].isin(stray_reports["site"]), ["row", "site", "period", *PERIOD]]
+    return of_sites.merge(stray_reports, on=["site", *PERIOD], validate="many_to_one")[_STRAYS]
 
 
-def misdating_findings(strays: pd.DataFrame, repeats: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
-    def leads(found: pd.DataFrame) -> dict[str, pd.Series]:
-        return {"expected_value": found["meant"], "suggestion": found["meant"]}
-
-    return [
-        *flag("period-stray", strays["row"], "period", period=strays["period"], **leads(strays)),
-        *flag("period-repeated", repeats["row"], "period", other=describe(repeats["other"], rows), **leads(repeats)),
-    ]
-
-
-def presumed_months(suspects: pd.DataFrame, rows: DataFrame[Rows]) -> pd.DataFrame:
-    """The `site`, `year` and `month` that each suspect row is meant for. Nobody need be chased for those."""
+def _presumed_months(suspects: pd.DataFrame, rows: DataFrame[Rows]) -> set[tuple[int, int, int]]:
     suspects = suspects[suspects["meant"] != ""]
-    meant = tabulate_distinct(parse_period, suspects["meant"], returns=Period).set_axis(PERIOD, axis=1)
-    months = each_month(meant.assign(site=rows["site"].loc[suspects["row"]].to_numpy()))
-    return months[["site", "year", "month"]].drop_duplicates()
+    meant = map(parse_period, suspects["meant"])
+    sites = rows["site"].loc[suspects["row"]]
+    return {(site, period.year, month) for site, period in zip(sites, meant, strict=True) for month in period.months}
 
 
 def _runs(periods: list[Period]) -> list[list[Period]]:
@@ -114,14 +117,14 @@ def _is_stray(run: list[Period], calendar: Calendar, usual_length: float) -> boo
     return not is_early and not is_late
 
 
-def _meant_by_stray(period: Period, own: list[Period], calendar: Calendar) -> str:
+def _meant_by_stray(period: Period, filed: list[Period], calendar: Calendar) -> str:
     """The same months in a year that is well filed, or else the next period, if the site lacks them."""
     years = sorted(calendar.years, key=lambda year: abs(year - period.year))
     candidates = [*(period._replace(year=year) for year in years), period.next]
-    return next((str(p) for p in candidates if calendar.is_well_filed(p) and not any(map(p.overlaps, own))), "")
+    return next((str(p) for p in candidates if calendar.is_well_filed(p) and not any(map(p.overlaps, filed))), "")
 
 
-def repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar: Calendar) -> pd.DataFrame:
+def _repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar: Calendar) -> pd.DataFrame:
     """A site has two forms for one period, and none for a later one that is due: one of the two is probably that.
 
     Gives each `row` of that form, the period that is `meant`, and the `other` form's row.
@@ -143,13 +146,13 @@ def repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar
             if not any(map(meant.overlaps, periods[pair.site])):
                 suspects.append((pair.site, form, *period, str(meant), other))
     types = dict.fromkeys(["site", "form", *PERIOD], "int64") | {"meant": "str", "other": "int64"}
-    found = pd.DataFrame(suspects, columns=list(types)).astype(types).drop_duplicates(["site", "form", *PERIOD])
-    own = rows[["row", "site", *PERIOD]].assign(form=rivals.forms)
-    return own.merge(found, on=["site", "form", *PERIOD], validate="many_to_one")[list(_REPEATS)]
+    forms = pd.DataFrame(suspects, columns=list(types)).astype(types).drop_duplicates(["site", "form", *PERIOD])
+    rows_by_form = rows[["row", "site", *PERIOD]].assign(form=rivals.forms)
+    return rows_by_form.merge(forms, on=["site", "form", *PERIOD], validate="many_to_one")[list(_REPEATS)]
 
 
 def _later_periods_named(row: int, period: Period, cells: Cells) -> list[Period]:
     """Those of the same length that a row's title, sheet, file or folder is named after."""
     named = [name.mention.period for name in cells.blocks[cells.block[row]].named]
-    dated = [own._replace(year=own.year or period.next.year) for own in named if own.length == period.length]
-    return [own for own in dated if own > period]
+    dated = [other._replace(year=other.year or period.next.year) for other in named if other.length == period.length]
+    return [other for other in dated if other > period]

@@ -49,7 +49,19 @@ def reconcile(
 def _with_subjects(lines: DataFrame[Lines], rows: DataFrame[Rows]) -> pd.DataFrame:
     """Number each `series`, and each `subject`: a series in one period. A subject should have only one line."""
     lines = lines[
-        ["row", "method", "entry", "basis", "combination", "pollutant", "label", "unit", *_CONTENT, *_FIGURES]
+        [
+            "row",
+            "method",
+            "entry",
+            "basis",
+            "combination",
+            "pollutant",
+            "label",
+            "unit",
+            "generated",
+            *_CONTENT,
+            *_FIGURES,
+        ]
     ]
     lines = lines.join(rows[["site", "year", "period", "industry_code", *MONTHS]], on="row", validate="many_to_one")
     lines["series"] = lines.groupby(_SERIES, sort=False).ngroup()

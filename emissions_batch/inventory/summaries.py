@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import pandas as pd
 from pandera.typing import DataFrame
@@ -33,6 +34,14 @@ def sum_by(table: pd.DataFrame, keys: Sequence[str], amounts: Sequence[str] = tu
         if not math.isclose(totals[name].sum(), table[name].sum(), rel_tol=1e-9, abs_tol=1e-6):
             raise AssertionError(f"{name} is not conserved when summed by {keys}")
     return totals
+
+
+def by_pollutant(table: pd.DataFrame) -> Any:
+    """Groups for every pollutant of the run, with rows or without.
+
+    So all such results have one index. pandas cannot align an empty one with another that has over 127 categories.
+    """
+    return table.groupby("pollutant", observed=False)
 
 
 def by_enterprise(

@@ -40,7 +40,7 @@ def mark_writers(
     sources = {source.name: source for source in inventory.request.sources}
     originals, top = {real(source.path) for source in sources.values()}, _common_folder(inputs)
     writers: dict[Path, Writer] = {}
-    taken, kept, whose = set[str](), [], _folders_by_site(inventory) if inventory.request.month else {}
+    taken, kept, whose = set[str](), [], _folders_by_site(inventory) if inventory.month else {}
     for name, found in sorted(faults.groupby("source_file"), key=lambda item: (not item[0].endswith("xlsx"), item[0])):
         path = PurePosixPath(name)
         source = next((sources[str(outer)] for outer in (path, *path.parents) if str(outer) in sources), None)
@@ -58,7 +58,7 @@ def mark_writers(
 def _folders_by_site(inventory: Inventory) -> dict[str, PurePosixPath]:
     """For each file that is one site's: a folder named after the site, within that of its town."""
     files = inventory.rows[["source_file", "site"]].drop_duplicates().drop_duplicates("source_file", keep=False)
-    paths = site_paths(inventory.gaps.sites, inventory.area)
+    paths = site_paths(inventory.sites, inventory.area)
     return {file: paths[site] for file, site in files.itertuples(index=False) if site in paths}
 
 

@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 from pandera.typing import DataFrame
 
-from emissions_batch.core.schemas.summaries import KnownSites
+from emissions_batch.core.schemas.schedule import KnownSites
 from emissions_batch.core.values import regions
 from emissions_batch.inventory.area import Area
 

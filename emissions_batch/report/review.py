@@ -37,7 +37,7 @@ def review_writer(
 
 def _earlier(inventory: Inventory) -> Text | None:
     count = (inventory.findings["severity"][inventory.current :] != "notice").sum()
-    return _EARLIER.format(month=inventory.request.month, count=count) if count else None
+    return _EARLIER.format(month=inventory.month, count=count) if count else None
 
 
 def _as_the_run_found_them(stored: Sequence[BureauRow], inventory: Inventory, lang: Lang) -> list[BureauRow]:

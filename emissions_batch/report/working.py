@@ -74,7 +74,7 @@ def explain(inventory: Inventory, wanted: str, lang: Lang, period: str | None = 
     if len(found):
         title = " ".join(dict.fromkeys(filter(None, found.iloc[0][["enterprise_name", "enterprise_id"]])))
         return Working(title, list(_enterprise(inventory, found, lang, period)), not found["has_error"].any())
-    missing = inventory.gaps.missing
+    missing = inventory.chase_list
     is_meant = map_distinct(name_key, missing["enterprise_id"]) == name_key(wanted)
     missing = missing[is_meant | (map_distinct(name_key, missing["enterprise_name"]) == name_key(wanted))]
     if len(missing):

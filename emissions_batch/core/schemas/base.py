@@ -4,6 +4,7 @@ A step hands its table over with `Schema.validate(table, inplace=True)`. Nothing
 nothing and only spares a copy. A failure is our bug, never the user's: their mistakes have become findings by then.
 """
 
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -26,9 +27,20 @@ def rate() -> Any:
     return pa.Field(in_range={"min_value": 0, "max_value": 1}, nullable=True)
 
 
+@cache
 def column_types(schema: type[Schema]) -> dict[str, str]:
     """The schema's columns in their order, each with its type as `astype` takes it."""
     return {name: str(column.dtype) for name, column in schema.to_schema().columns.items()}
+
+
+def empty_table(schema: type[Schema]) -> pd.DataFrame:
+    """What a step returns when it has nothing to look at. It is made and validated once."""
+    return _empty_table(schema).copy(deep=False)
+
+
+@cache
+def _empty_table(schema: type[Schema]) -> pd.DataFrame:
+    return schema.empty()
 
 
 def only_columns_of(table: pd.DataFrame, schema: type[Schema]) -> pd.DataFrame:

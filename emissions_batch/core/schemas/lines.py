@@ -121,9 +121,20 @@ class LineStatus(Schema):
     pollutant: Category
     label: Category
     unit: Category
+    generated: float = amount()
     counted: bool  # exactly one of these three holds
     copied: bool  # another line says the same, and counts instead
     held: bool
+
+
+class Outcomes(Schema):
+    """What became of each row. It has the index of Rows."""
+
+    accounted: bool  # exactly one of these three holds
+    held: bool
+    skipped: bool
+    not_covered: bool  # it is skipped because its industry has no table, and is answered as not accounted
+    generates: bool  # it has a line that counts, with an amount above 0
 
 
 class Ledger(Lines):

@@ -78,43 +78,28 @@ class RetiredForms(Schema):
     rows: int
 
 
-class MissingReports(Schema):
-    """One site and year in which a report is due and has not come."""
-
-    enterprise_id: str
-    enterprise_name: str
-    region_code: str
-    town: str
-    year: int
-    missing_months: str  # the periods, as a list in words
-    has_filed: bool  # anything in that year
-    owes_month: bool  # the one that is being reported
-    contact: str
-    phone: str
-
-
-class KnownSites(Schema):
-    """Every site that has filed or is on the roster. Its index is the site."""
-
-    enterprise_id: str
-    enterprise_name: str
-    region_code: str
-    town: str
-    contact: str
-    phone: str
-    listed: pd.Int64Dtype = pa.Field(nullable=True)  # its position in the roster, which gives the rest
-    length: float = amount()  # of its reports, in months
-    opens: float = amount()  # its first and its last month, each as 12 × year + month
-    closes: float = amount()
-
-
-class SiteMonths(Schema):
-    """Each month for which a site's report has come or is due."""
+class SiteAmounts(Schema):
+    """One site's sums for the period of one report."""
 
     site: int
+    pollutant: Category
+    unit: Category
+    year: int
+    first_month: int
+    last_month: int
+    generated: float = amount()
+    emitted: float = amount()
+
+
+class Shortfalls(Schema):
+    """What one site probably emitted in one month beyond what is counted, where its report is lacking."""
+
+    site: int
+    pollutant: Category
+    unit: Category
     year: int
     month: int
-    filed: bool
+    estimate: float = pa.Field(ge=0)
 
 
 class Coverage(Schema):

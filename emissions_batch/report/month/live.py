@@ -32,17 +32,17 @@ class Live(NamedTuple):
 
 def part_keys(inventory: Inventory) -> pd.Series:
     """By site, a number for its part of the area."""
-    return pd.Series(pd.factorize(inventory.area.parts_of(inventory.gaps.sites))[0] + 1, inventory.gaps.sites.index)
+    return pd.Series(pd.factorize(inventory.area.parts_of(inventory.sites))[0] + 1, inventory.sites.index)
 
 
 def month_keys(inventory: Inventory, report: MonthReport) -> dict[str, Array]:
-    ledger = inventory.ledger
+    ledger, history, month = inventory.ledger, inventory.history, report.month
     keys = {
         "period_key": ledger.groupby(["pollutant", "year", *MONTHS]).ngroup() + 1,
         "site_key": ledger["site"] + 1,
         "part_key": ledger["site"].map(part_keys(inventory)),
-        "with_month_before": ledger["site"].isin(report.alike(1)),
-        "with_year_before": ledger["site"].isin(report.alike(12)),
+        "with_month_before": ledger["site"].isin(history.whole_in_both(month.previous, month)),
+        "with_year_before": ledger["site"].isin(history.whole_in_both(month.year_before, month)),
     }
     return {name: values.to_numpy(float) for name, values in keys.items()}
 

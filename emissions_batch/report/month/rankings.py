@@ -5,13 +5,11 @@ import math
 import pandas as pd
 
 from emissions_batch.core.language import Text
-from emissions_batch.inventory.changes import PARTS
 from emissions_batch.inventory.month_report import MonthReport, movers
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS
 from emissions_batch.report.month.live import Live, LiveSums, part_keys
 from emissions_batch.report.month.page import CHANGE, ReportSheet
-from emissions_batch.report.month.sentences import main_pollutants
 from emissions_batch.sheets.writing.book import PALE
 
 _MOST_PARTS, _LISTED = 22, 10
@@ -38,10 +36,10 @@ _CAUSES = {
 
 def write_parts(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
     """The largest first, by the first main pollutant. Those past a page's worth are summed."""
-    main, sites = main_pollutants(report)["pollutant"].tolist(), inventory.gaps.sites
+    main, sites = report.main_pollutants["pollutant"].tolist(), inventory.sites
     sites = sites.assign(name=inventory.area.parts_of(sites).astype("str"), key=part_keys(inventory))
     sites = sites.assign(
-        due=sites.index.isin(report.states.loc[report.states["at"] == report.at, "site"]),
+        due=sites.index.isin(report.states.index),
         missing=sites.index.isin(report.sites("missing")),
         emitted=_by_site(inventory, report, main[0]) if main else 0,
     )
@@ -87,7 +85,7 @@ def write_parts(page: ReportSheet, inventory: Inventory, report: MonthReport, su
 
 
 def write_largest(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
-    main = main_pollutants(report)["pollutant"].tolist()
+    main = report.main_pollutants["pollutant"].tolist()
     if not main:
         return
     page.heading(Text("排放最多的企业（吨）", "The largest emitters (t)"))
@@ -99,8 +97,8 @@ def write_largest(page: ReportSheet, inventory: Inventory, report: MonthReport, 
     for pollutant in main:
         emitted, total = _by_site(inventory, report, pollutant), sums.tonnes(pollutant, report.month)
         for site in emitted[emitted > 0].nlargest(_LISTED // len(main)).index:
-            own = inventory.gaps.sites.loc[[site]]
-            page.text(0, _name(inventory, site), span=3)
+            own = inventory.sites.loc[[site]]
+            page.text(0, inventory.sites.loc[site, "name"], span=3)
             page.text(3, inventory.area.parts_of(own).iloc[0])
             page.text(4, pollutant, span=2)
             now = page.number(6, sums.tonnes(pollutant, report.month, site_key=site + 1))
@@ -111,12 +109,11 @@ def write_largest(page: ReportSheet, inventory: Inventory, report: MonthReport, 
 
 
 def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
-    """The cause is the part of `compare`'s split that goes furthest in the direction of the change."""
-    main = main_pollutants(report)["pollutant"].tolist()
-    changes = movers(report, inventory.ledger) if main else pd.DataFrame()
+    main = report.main_pollutants["pollutant"].tolist()
+    changes = movers(report.month, inventory.ledger, inventory.history) if main else pd.DataFrame()
     if changes.empty:
         return
-    changes = changes[changes["pollutant"].isin(main) & (changes["change"].abs() > 1e-9 * changes["old"].fillna(0))]
+    changes = changes[changes["pollutant"].isin(main)]
     changes = changes.sort_values("change", key=abs, ascending=False).groupby("pollutant").head(_LISTED // len(main))
     if changes.empty:
         return
@@ -124,7 +121,7 @@ def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, s
     names = [HEADERS["enterprise_name"], HEADERS["pollutant"], _BEFORE, _THIS, HEADERS["change"]]
     page.header([*names, Text("主要原因", "Main cause")], [2, 2, 1, 1, 1, 2])
     for own in changes.sort_values("pollutant", kind="stable").itertuples():
-        page.text(0, _name(inventory, own.site), span=2)
+        page.text(0, inventory.sites.loc[own.site, "name"], span=2)
         page.text(2, own.pollutant, span=2)
         amounts = (
             sums.tonnes(own.pollutant, when, site_key=own.site + 1) for when in (report.month.previous, report.month)
@@ -132,16 +129,10 @@ def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, s
         before, now = (page.number(column, amount) for column, amount in enumerate(amounts, 4))
         change = Live(own.change / 1000, f"N({now.formula})-N({before.formula})")
         page.number(6, change, num_format="+#,##0.000;-#,##0.000" if abs(own.change) >= 10 else "+0.000000;-0.000000")
-        cause = max(PARTS, key=lambda part: getattr(own, part) / own.change)
-        page.text(7, _CAUSES[cause][bool(own.change > 0)], span=2)
+        page.text(7, _CAUSES[own.cause][bool(own.change > 0)], span=2)
         page.row += 1
 
 
 def _by_site(inventory: Inventory, report: MonthReport, pollutant: str) -> pd.Series:
-    amounts = inventory.site_amounts
-    return amounts[(amounts["pollutant"] == pollutant) & (amounts["at"] == report.at)].set_index("site")["emitted"]
-
-
-def _name(inventory: Inventory, site: int) -> str:
-    own = inventory.gaps.sites.loc[site]
-    return str(own["enterprise_name"] or own["enterprise_id"])
+    amounts = inventory.history.amounts_in(report.month)
+    return amounts[amounts["pollutant"] == pollutant].set_index("site")["emitted"]

@@ -3,14 +3,13 @@
 import math
 from typing import Any
 
-import pandas as pd
-
 from emissions_batch.core.language import Lang, Text, listing
+from emissions_batch.core.schemas.schedule import LACKING
 from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.model import Inventory
 from emissions_batch.report.soundness import not_covered_line, tonnes
 
-_MAIN, _NAMED = 3, 12
+_NAMED = 12
 _FILED = Text(
     "{month}，{area}应报企业 {due:,} 家，已报 {filed:,} 家。",
     "In {month}, {filed:,} of the {due:,} enterprises that were due{area} filed.",
@@ -26,8 +25,16 @@ _LACKING = Text(
     "This leaves out what {count:,} enterprises have not filed or have held back{estimate}.",
 )
 _ESTIMATE = Text("，估计约有{amounts}", ", estimated at {amounts}")
-_MISSING = Text("未报 {count:,} 家：{names}。", "Not filed ({count:,}): {names}.")
-_HELD = Text("有数据因错误暂缓 {count:,} 家：{names}。", "Held back by errors, in whole or part ({count:,}): {names}.")
+_WHO_LACKS = {
+    "missing": Text("未报 {count:,} 家：{names}。", "Not filed ({count:,}): {names}."),
+    "misdated": Text(
+        "报表疑似写错统计期而未计入本月 {count:,} 家：{names}。",
+        "Probably filed under another date, and not in the month ({count:,}): {names}.",
+    ),
+    "held": Text(
+        "有数据因错误暂缓 {count:,} 家：{names}。", "Held back by errors, in whole or part ({count:,}): {names}."
+    ),
+}
 _ALL_IN = Text("应报企业都已报送并核算。", "Every enterprise that is due has filed, and is accounted.")
 _UNESTIMATED = Text(
     "其中 {count:,} 家没有往月数据，不在估算之中。", "{count:,} of them have no earlier month, and are not estimated."
@@ -46,28 +53,18 @@ _EARLIER = Text(
 )
 
 
-def masses(report: MonthReport) -> pd.DataFrame:
-    return report.figures[report.figures["unit"] == "kg"]
-
-
-def main_pollutants(report: MonthReport) -> pd.DataFrame:
-    """The figures of those that most sites emit."""
-    emitted = masses(report).query("emitted > 0")
-    return emitted.sort_values("sites", ascending=False, kind="stable").head(_MAIN).sort_index()
-
-
 def headlines(inventory: Inventory, report: MonthReport, lang: Lang) -> list[str]:
-    missing, held = len(report.sites("missing")), len(report.sites("held"))
-    due, main = missing + held + len(report.sites("accounted")), main_pollutants(report)
+    due, missing, lacking = len(report.states), len(report.sites("missing")), len(report.sites(*LACKING))
+    main = report.main_pollutants
     area = Text(inventory.area.name, f" in {inventory.area.name}" if inventory.area.name else "")
     lines = [_FILED.format(month=report.month.in_words(), area=area, due=due, filed=due - missing)]
     lines += [_of_pollutant(own, report) for own in main.itertuples()] or [_NOTHING]
-    if missing + held:
+    if lacking:
         amount = Text("{name} {t} 吨", "{t} t of {name}")
         estimated = main[main["estimated_missing"] > 0].itertuples()
         amounts = [amount.format(name=own.pollutant, t=tonnes(own.estimated_missing)) for own in estimated]
         estimate = _ESTIMATE.format(amounts=_joined(amounts, "、")) if amounts else ""
-        lines.append(_LACKING.format(count=missing + held, estimate=estimate))
+        lines.append(_LACKING.format(count=lacking, estimate=estimate))
     return [line.get(lang) for line in lines]
 
 
@@ -97,14 +94,12 @@ def _joined(texts: list[Text], mark: str) -> Text:
 
 
 def whose_data_is_lacking(inventory: Inventory, report: MonthReport, lang: Lang) -> list[str]:
-    sites = inventory.gaps.sites
-    names = sites["enterprise_name"].mask(sites["enterprise_name"] == "", sites["enterprise_id"])
     lines = [
-        wording.format(count=len(own), names=listing(names[own.sort_values()], _NAMED))
-        for wording, own in ((_MISSING, report.sites("missing")), (_HELD, report.sites("held")))
-        if len(own)
+        wording.format(count=len(sites), names=listing(inventory.sites.loc[sites, "name"], _NAMED))
+        for state, wording in _WHO_LACKS.items()
+        if len(sites := report.sites(state))
     ]
-    lines = lines or ([_ALL_IN] if len(report.sites("accounted")) else [])
+    lines = lines or ([_ALL_IN] if len(report.states) else [])
     found = inventory.findings[: inventory.current]
     is_unplaced = (found["severity"] == "error") & ~(found["row"].map(inventory.rows["year"]) > 0)
     counts = {

@@ -10,7 +10,7 @@ from emissions_batch.report.labels import HEADERS
 from emissions_batch.report.month.live import Live, LiveSums
 from emissions_batch.report.month.page import CHANGE, WIDTHS, ReportSheet
 from emissions_batch.report.month.rankings import write_largest, write_movers, write_parts
-from emissions_batch.report.month.sentences import headlines, main_pollutants, masses, whose_data_is_lacking
+from emissions_batch.report.month.sentences import headlines, whose_data_is_lacking
 from emissions_batch.report.results.checks import alert
 from emissions_batch.report.results.overview import method_caveats
 from emissions_batch.sheets.writing.book import GREY, SERIES, Book, pixels
@@ -79,11 +79,11 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
     page.paragraph(_SIGNATURES, valign="bottom", align="center", indent=0)
     page.sheet.set_row(page.row - 1, 44)
     page.sheet.print_area(0, 0, page.row - 1, len(WIDTHS) - 1)
-    book.break_pages(page.sheet, [second_page] if len(main_pollutants(report)) else [], WIDTHS, landscape=False)
+    book.break_pages(page.sheet, [second_page] if len(report.main_pollutants) else [], WIDTHS, landscape=False)
 
 
 def _write_totals(page: ReportSheet, report: MonthReport, sums: LiveSums) -> None:
-    figures, month = masses(report), report.month
+    figures, month = report.masses, report.month
     page.heading(Text("排放量（吨）", "Emissions (t)"))
     page.header([HEADERS["pollutant"], *_TOTALS])
     shown = figures.sort_values("sites", ascending=False, kind="stable").head(_MOST_POLLUTANTS).sort_index()
@@ -109,7 +109,7 @@ def _write_chart(page: ReportSheet, report: MonthReport, sums: LiveSums) -> None
 
     A pollutant that is under a twentieth of the largest would not show beside it, and is left out.
     """
-    main, book, left = main_pollutants(report), page.book, len(WIDTHS) + 1
+    main, book, left = report.main_pollutants, page.book, len(WIDTHS) + 1
     names = main.loc[main["emitted"] >= main["emitted"].max() / 20, "pollutant"].tolist()
     months = report.month.twelve_months()
     amounts = {month: [sums.tonnes(name, month) for name in names] for month in months}
@@ -139,7 +139,7 @@ def _write_soundness(page: ReportSheet, inventory: Inventory, report: MonthRepor
     rests_on = [line.get(page.book.lang) for line in method_caveats(inventory)]
     if lines := whose_data_is_lacking(inventory, report, page.book.lang) + rests_on:
         page.paragraph("\n".join(lines))
-    main = main_pollutants(report)
+    main = report.main_pollutants
     if main.empty:
         return
     page.header([Text("占本月排放量的比例", "Share of the month"), *_SOUNDNESS.values(), _ESTIMATED], [1] * 6 + [3])

@@ -22,9 +22,9 @@ _TREND_NOTE = Text(
     "All regions together. Where a month looks low, first see whether a form is missing.",
 )
 _MISSING_NOTE = Text(
-    "这些企业应报而未报（按乡镇排列），所列各期的总量因此偏小。应报的各期以企业名录为准；不在名录中的，按它本年的报法。",
+    "这些企业应报而未报（按乡镇排列），所列各期的总量因此偏小。应报的各期以企业名录为准；名录没有写的，按它最近的报法。",
     "By town, the reports that are due and have not come, so those periods' totals are too low. The roster says how"
-    " often a site reports; off the roster, its own reports of the year do.",
+    " often a site reports; where it does not, the site's latest report does.",
 )
 _REPORTED = Text("按月填报", "reported by month")
 _CHARTED = 6
@@ -34,7 +34,7 @@ def write_months(book: Book, inventory: Inventory) -> None:
     if not len(inventory.monthly):
         return
     monthly = inventory.monthly[inventory.monthly["level"].isin(inventory.area.levels)]
-    wide, lang = month_table(monthly, inventory.ledger, inventory.gaps.coverage), book.lang
+    wide, lang = month_table(monthly, inventory.ledger, inventory.coverage), book.lang
     names = [
         "pollutant",
         "unit",
@@ -61,7 +61,7 @@ def write_months(book: Book, inventory: Inventory) -> None:
 
 
 def write_missing(book: Book, inventory: Inventory) -> None:
-    if len(missing := inventory.gaps.missing):
+    if len(missing := inventory.chase_list):
         names = ["enterprise_id", "enterprise_name", "region_code", "year", "missing_months", "has_filed"]
         names += [name for name in ("owes_month", "town", "contact", "phone") if any(missing[name])]
         columns = shown(missing, names, book.lang)

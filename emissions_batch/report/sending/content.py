@@ -64,9 +64,8 @@ def last_reports(inventory: Inventory, sites: Collection[int], before: Period) -
 
 def _last_rows(inventory: Inventory, sites: Collection[int], before: Period) -> pd.DataFrame:
     """Those of each site's latest report. One with emissions comes before an idle or a held one, and before a later."""
-    findings, survey, ledger = inventory.findings, inventory.survey, inventory.ledger
-    not_covered = findings.loc[findings["code"] == "industry-not-covered", "row"]
-    rows = inventory.rows[~inventory.outcomes["skipped"] | inventory.rows["row"].isin(not_covered)]
+    outcomes, survey, ledger = inventory.outcomes, inventory.survey, inventory.ledger
+    rows = inventory.rows[~outcomes["skipped"] | outcomes["not_covered"]]
     rows = rows[rows["site"].isin(sites) & rows["row"].isin(pd.concat([survey.stages["row"], survey.materials["row"]]))]
     report = ["site", "year", *MONTHS]
     reports = rows.assign(emits=rows["row"].isin(ledger.loc[ledger["quantity"] > 0, "row"]))

@@ -27,7 +27,7 @@ class Site(NamedTuple):
     town_code: str
     industry: str
     months: int
-    """How many each of its reports covers. 0 if it need not report."""
+    """How many each of its reports covers. 0 if the roster does not say."""
     opens: Period | None
     closes: Period | None
     """The first and the last period for which it must report."""
@@ -47,8 +47,6 @@ def read_sites(rows: Sequence[RosterRow], industries: Mapping[str, str]) -> tupl
     for row in rows:
         site, unread = _site(row, industries)
         problems += [Problem("roster-cell", row.places[name], row.texts[name]) for name in unread]
-        if not site.months and not row.texts["frequency"]:
-            problems.append(Problem("roster-cell/frequency", row.places["frequency"]))
         first = sites.setdefault((site.id, name_key(site.name), site.region, site.town), site)
         if first[:-1] != site[:-1]:
             problems.append(Problem("roster-twice", site.place, site.name or site.id, {"other": first.place}))

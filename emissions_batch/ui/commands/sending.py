@@ -19,6 +19,10 @@ _USAGE = Text(
 )
 _WROTE = Text("已在 {path} 写入 {count:,} 份填好的表。", "Wrote {count:,} filled-in forms to {path}.")
 _FILED = Text("{count:,} 家企业已经报过这一期，不必再发。", "{count:,} sites have filed this period, and need none.")
+_MORE_OFTEN = Text(
+    "另有 {count:,} 家企业按月或按季报送，这一期内还有未报的；请按它们所缺的各期分别发表。",
+    "{count:,} more sites report by shorter periods, and owe some of this one. Write their forms for each of those.",
+)
 _KEPT = Text("{count:,} 份已经存在，保持原样。", "{count:,} were there already, and are left as they are.")
 _AMONG_FORMS = Text(
     "这个文件夹在调查表的文件夹之内：以后核算时，其中没有填写的表都会得到警告。",
@@ -43,11 +47,12 @@ def send(
     if not (inputs and asked and folder and is_alone) or folder.suffix.lower() == ".xlsx":
         raise InputError(_USAGE)
     inventory = Job(terminal, lang, inputs, None, Options(coefficients), may_be_empty=True).compute()
-    from emissions_batch.report.sending.forms import mailing_for
+    from emissions_batch.report.sending.forms import forms_for
     from emissions_batch.report.sending.workbook import SentForm, write_form
 
-    mailing = mailing_for(inventory, asked)
-    new = {folder / path: form for path, form in mailing.forms.items() if not exists(folder / path)}
+    to_send = inventory.to_send(asked)
+    forms = forms_for(inventory, to_send, asked)
+    new = {folder / path: form for path, form in forms.items() if not exists(folder / path)}
     with terminal.progress(Text("写入报表", "Writing forms"), len(new)) as advance:
 
         def write(form: SentForm, path: Path) -> None:
@@ -57,7 +62,7 @@ def send(
         writers: dict[Path, Writer] = {path: partial(write, form) for path, form in new.items()}
         write_outputs(writers)
     terminal.say(_WROTE.format(path=folder, count=len(new)))
-    for line, count in ((_FILED, mailing.filed), (_KEPT, len(mailing.forms) - len(new))):
+    for line, count in ((_FILED, to_send.filed), (_MORE_OFTEN, to_send.more_often), (_KEPT, len(forms) - len(new))):
         if count:
             terminal.say(line.format(count=count))
     if new and any(real(folder).is_relative_to(real(path)) for path in inputs):

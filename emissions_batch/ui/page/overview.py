@@ -5,63 +5,40 @@ from typing import NamedTuple
 import pandas as pd
 
 from emissions_batch.core.language import Text
+from emissions_batch.inventory.schedule import states_by_month
 from emissions_batch.model import Inventory
-from emissions_batch.survey.cleaning.periods import MONTHS, each_month
+from emissions_batch.survey.cleaning.periods import spread_by_days
 
 UNDATED = ("period-missing", "period-unreadable/year")
-STATES = {
+STATE_NAMES = {
     "missing": Text("未报", "missing"),
+    "misdated": Text("日期存疑", "misdated"),
     "held": Text("暂缓", "held back"),
     "doubt": Text("存疑", "in doubt"),
     "uncovered": Text("未覆盖", "not covered"),
     "idle": Text("停产", "idle"),
     "filed": Text("已报", "filed"),
 }
-"""The first that holds of a site's month is shown."""
 
 
 class SiteOverview(NamedTuple):
     sites: pd.DataFrame
-    """KnownSites, with the `name` to show, the `part` of the area and the `industry`."""
-    states: pd.DataFrame
-    """The `site`, the month (`at`) and its `state`."""
+    """KnownSites in the order of the grid, each with its `part` of the area."""
     files: pd.DataFrame
     """By file: its `role`, its `rows`, and what is known of them."""
 
 
 def site_overview(inventory: Inventory) -> SiteOverview:
-    sites, rows, roster = inventory.gaps.sites, inventory.rows, inventory.intake.roster
-    typed = rows.drop_duplicates("site", keep="last").set_index("site")["industry_code"].astype("str")
-    listed = sites["listed"].map(dict(enumerate(site.industry for site in roster))).astype("str")
-    sites = sites.assign(
-        name=sites["enterprise_name"].mask(sites["enterprise_name"] == "", sites["enterprise_id"]),
-        part=inventory.area.parts_of(sites).astype("str"),
-        industry=typed.reindex(sites.index).fillna(listed).fillna(""),
-    )
-    return SiteOverview(sites.sort_values(["region_code", "part", "name"]), _states(inventory), _files(inventory))
+    sites = inventory.sites.assign(part=inventory.area.parts_of(inventory.sites).astype("str"))
+    return SiteOverview(sites.sort_values(["region_code", "part", "name"]), _files(inventory))
 
 
-def _states(inventory: Inventory) -> pd.DataFrame:
-    states, findings, amounts = inventory.site_states, inventory.findings, inventory.site_amounts
-    site_month = pd.MultiIndex.from_frame(states[["site", "at"]])
-
-    def has_one_of(rows: pd.Series) -> pd.Series:
-        months = each_month(inventory.rows.loc[rows[rows >= 0], ["site", "year", *MONTHS]].drop_duplicates())
-        own = pd.MultiIndex.from_arrays([months["site"], 12 * months["year"] + months["month"]])
-        return pd.Series(site_month.isin(own), states.index)
-
-    is_doubt = (findings["severity"] == "warning") & (findings["code"] != "month-missing")
-    active = pd.MultiIndex.from_frame(amounts.loc[amounts["generated"] > 0, ["site", "at"]])
-    state = states["state"].case_when(
-        [
-            (states["state"] != "accounted", states["state"]),
-            (has_one_of(findings.loc[is_doubt, "row"]), "doubt"),
-            (has_one_of(findings.loc[findings["code"] == "industry-not-covered", "row"]), "uncovered"),
-            (pd.Series(~site_month.isin(active), states.index), "idle"),
-            (states["state"] == "accounted", "filed"),
-        ]
-    )
-    return states.assign(state=state)
+def months_of(inventory: Inventory, sites: pd.Index, pollutant: str) -> pd.DataFrame:
+    """Each `site`, `year` and `month` that is filed or due, with its `state` and what was `emitted` of a pollutant."""
+    schedule, amounts, keys = inventory.schedule, inventory.history.amounts, ["site", "year", "month"]
+    amounts = amounts[amounts["site"].isin(sites) & (amounts["pollutant"] == pollutant)]
+    emitted = spread_by_days(amounts, ["emitted"]).groupby(keys)["emitted"].sum(min_count=1)
+    return states_by_month(schedule[schedule["site"].isin(sites)]).join(emitted, on=keys, validate="one_to_one")
 
 
 def _files(inventory: Inventory) -> pd.DataFrame:

@@ -63,7 +63,7 @@ class Run:
 
     @property
     def month(self) -> Period | None:
-        return self.inventory.request.month
+        return self.inventory.month
 
     def open_tasks(self, lang: Lang) -> list[Task]:
         if lang not in self.tasks:

@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 import emissions_batch
-from tests.helpers import PM, cutting, rows_of, sheet_rows, without_cached_values, write_csv
+from tests.helpers import PM, cutting, rows_of, sheet_rows, welding, without_cached_values, write_csv
 
 KG = 0.275
 MONTHS = ["2025-03", "2026-01", "2026-02", "2026-03"]
@@ -180,3 +180,13 @@ def test_compare_pairs_the_months_beside_a_late_form(cli):
     cli("run", "in/2026-03", "in/2026-01/C.csv", "-o", "new.xlsx")
     changes = emissions_batch.compare("old.xlsx", "new.xlsx").query("pollutant == @PM").set_index("enterprise_id")
     assert (changes.loc["C", ["from_activity", "from_coverage"]] / KG).tolist() == pytest.approx([100, 520])
+
+
+def test_a_report_with_130_pollutants(account):
+    """10 t at 9 kg/t, of each."""
+    rows = [
+        welding(统计期="2026-03", 污染物名称=f"物质{n}号", 污染物类别="废气", 治理技术="", 去除效率="")
+        for n in range(130)
+    ]
+    report = account(*rows, month="2026-03", stated_coefficients=True).report
+    assert report["emitted"].tolist() == [90] * 130

@@ -185,3 +185,9 @@ def test_a_stored_form_and_stored_monthly_results_of_format_1(tmp_path):
     results.write_workbook(tmp_path / "now.xlsx")
     changes = emissions_batch.compare(DATA / "format-1" / "results_month.xlsx", tmp_path / "now.xlsx")
     assert changes.set_index("pollutant").loc[PM, ["old", "new"]].tolist() == pytest.approx([27.5 + 181.5, 181.5])
+
+
+def test_monthly_reporters_get_no_form_for_a_quarter_and_that_is_said(cli):
+    write_csv(Path("in/名录.csv"), rows_of(*ROSTER))
+    said = cli("template", "--from", "in", "--period", "2026Q2", "-o", "out").output
+    assert "2 more sites report by shorter periods" in said

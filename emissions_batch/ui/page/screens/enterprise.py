@@ -13,7 +13,7 @@ from emissions_batch.core.values.periods import UNKNOWN, Period, parse_period
 from emissions_batch.report.calculation import write_calculation
 from emissions_batch.report.working import Working, explain
 from emissions_batch.survey.cleaning.periods import MONTHS, period_of
-from emissions_batch.ui.page.overview import STATES
+from emissions_batch.ui.page.overview import STATE_NAMES, months_of
 from emissions_batch.ui.page.rows import submitted_tables
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.screens.grid import chosen_pollutant
@@ -54,13 +54,12 @@ def _page(run: Run, enterprise: str) -> str:
     period = _chosen_period(periods, run.month)
     shown = paged(rows.loc[rows["period"] == period, "row"].tolist(), 40)
 
-    amounts = inventory.site_amounts[inventory.site_amounts["site"].isin(sites.index)].query("unit == 'kg'")
+    amounts = inventory.history.amounts[inventory.history.amounts["site"].isin(sites.index)].query("unit == 'kg'")
     pollutants = list(dict.fromkeys(amounts.dropna(subset="emitted")["pollutant"]))
-    emitted = amounts[amounts["pollutant"] == chosen_pollutant(pollutants)].groupby("at")["emitted"].sum()
-    states = run.overview.states[run.overview.states["site"].isin(sites.index)].drop_duplicates("at").set_index("at")
+    by_month = months_of(inventory, sites.index, chosen_pollutant(pollutants)).groupby(["year", "month"])
     months = [
-        (Period.of_month((at - 1) // 12, (at - 1) % 12 + 1), own, emitted.get(at, float("nan")))
-        for at, own in states["state"].sort_index().tail(15).items()
+        (Period.of_month(*month), its_state, emitted)
+        for month, its_state, emitted in by_month.agg({"state": "min", "emitted": "sum"}).tail(15).itertuples()
     ]
     places = set(corrections["entry"])
     return render_template(
@@ -73,7 +72,7 @@ def _page(run: Run, enterprise: str) -> str:
         shown=shown,
         tables=list(submitted_tables(inventory, shown.rows, run.folder.path, lang)),
         months=months,
-        state_names=STATES,
+        state_names=STATE_NAMES,
         pollutants=pollutants,
         pollutant=chosen_pollutant(pollutants),
         entries=[entry for entry in inventory.intake.review if str(entry.place) in places],

@@ -3,7 +3,10 @@
 from flask import Blueprint, render_template, request
 
 from emissions_batch.core.values.ids import name_key
-from emissions_batch.ui.page.overview import STATES
+from emissions_batch.core.values.periods import Period
+from emissions_batch.inventory.schedule import states_by_month
+from emissions_batch.survey.cleaning.periods import within
+from emissions_batch.ui.page.overview import STATE_NAMES, months_of
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.state import latest_run, paged
 
@@ -24,41 +27,36 @@ def chosen_pollutant(offered: list[str]) -> str:
 def index() -> str:
     """A `state` is looked for in the reported month, if the year has it, and else in any month of the year."""
     run, wanted = latest_run(), request.args
-    sites, states, amounts = run.overview.sites, run.overview.states, run.inventory.site_amounts
-    years = sorted({*((states["at"] - 1) // 12), *([run.month.year] if run.month else [])})
+    inventory, sites, pollutants = run.inventory, run.overview.sites, emitted_pollutants(run)
+    years = sorted({*inventory.schedule["year"].unique().tolist(), *([run.month.year] if run.month else [])})
     year = wanted.get("year", run.month.year if run.month else max(years, default=0), int)
-    months = range(12 * year + 1, 12 * year + 13)
-    now = run.report.at if run.report else 0
-    states, pollutants = states[states["at"].isin(months)], emitted_pollutants(run)
-    amounts = amounts[amounts["at"].isin(months) & (amounts["pollutant"] == chosen_pollutant(pollutants))]
+    period = run.month if run.month and run.month.year == year else Period(year, 1, 12)
 
-    found = sites
+    listed = sites
     for name in ("part", "industry"):
-        found = found[found[name] == wanted[name]] if wanted.get(name) else found
+        listed = listed[listed[name] == wanted[name]] if wanted.get(name) else listed
     if text := name_key(wanted.get("q", "")):
-        found = found[[text in name_key(own) for own in found["name"] + " " + found["enterprise_id"]]]
+        listed = listed[[text in name_key(words) for words in listed["name"] + " " + listed["enterprise_id"]]]
     if wanted.get("state"):
-        such = states[(states["state"] == wanted["state"]) & ((states["at"] == now) | (now not in months))]
-        found = found[found.index.isin(such["site"])]
+        months = states_by_month(within(inventory.schedule, period))
+        is_such = (months["state"] == wanted["state"]) & months["month"].isin(period.months)
+        listed = listed[listed.index.isin(months.loc[is_such, "site"])]
     if wanted.get("order") == "largest":
-        sums = (amounts[amounts["at"] == now] if now in months else amounts).groupby("site")["emitted"].sum()
-        found = found.loc[sums.reindex(found.index).sort_values(ascending=False, kind="stable").index]
+        amounts = inventory.history.amounts_in(period)
+        emitted = amounts[amounts["pollutant"] == chosen_pollutant(pollutants)].set_index("site")["emitted"]
+        listed = listed.loc[emitted.reindex(listed.index).sort_values(ascending=False, kind="stable").index]
 
-    page, names = paged(found), run.inventory.catalog.rules.industries
-    states, amounts = (
-        table[table["site"].isin(page.rows.index)].set_index(["site", "at"]) for table in (states, amounts)
-    )
+    page, names = paged(listed), inventory.catalog.rules.industries
+    cells = months_of(inventory, page.rows.index, chosen_pollutant(pollutants))
     return render_template(
         "grid.html",
         run=run,
         sites=page,
         year=year,
         years=years,
-        now=now,
-        months=months,
-        states=states["state"].to_dict(),
-        amounts=amounts["emitted"].to_dict(),
-        state_names=STATES,
+        months=Period(year, 1, 12).each_month(),
+        cells={(cell.site, Period.of_month(cell.year, cell.month)): cell for cell in cells.itertuples()},
+        state_names=STATE_NAMES,
         pollutants=pollutants,
         pollutant=chosen_pollutant(pollutants),
         places=sorted(set(sites["part"]) - {""}),

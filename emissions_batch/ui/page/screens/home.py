@@ -13,8 +13,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.core.values.periods import Period
 from emissions_batch.report.month.sentences import headlines
 from emissions_batch.report.output import Writer
-from emissions_batch.report.sending.due import due_sites
-from emissions_batch.report.sending.forms import mailing_for
+from emissions_batch.report.sending.forms import forms_for
 from emissions_batch.report.sending.workbook import write_form
 from emissions_batch.report.template.roster import write_roster
 from emissions_batch.report.template.workbook import write_template
@@ -33,13 +32,13 @@ def index() -> str:
     shown = {"run": run, "month": month, "industries": _industries()}
     if not run:
         return render_template("home.html", **shown)
-    inventory, report, states = run.inventory, run.report, run.overview.states
+    inventory, report = run.inventory, run.report
     tasks = [task for task in run.open_tasks(state().lang) if not task.is_earlier]
     return render_template(
         "home.html",
         **shown,
-        to_send={period: len(due_sites(inventory, period)[0]) for period in (month, month.next)},
-        counts=states.loc[states["at"] == report.at, "state"].value_counts().to_dict() if report else {},
+        to_send={period: len(inventory.to_send(period).periods) for period in (month, month.next)},
+        counts=report.states.value_counts().to_dict() if report else {},
         undated=int((run.overview.files["undated"] > 0).sum()),
         tasks=tasks,
         errors=sum(task.lines[0]["severity"] == "error" for task in tasks),
@@ -84,7 +83,7 @@ def choose_month() -> Response:
 def send() -> Response:
     """The filled-in forms of those who have not filed a period."""
     run, period, lang = current_run(), period_given(), state().lang
-    forms, catalog = mailing_for(run.inventory, period).forms, run.inventory.request.catalog
+    forms, catalog = forms_for(run.inventory, run.inventory.to_send(period), period), run.inventory.request.catalog
     if not forms:
         raise InputError(_NOBODY.format(period=period.in_words()))
 

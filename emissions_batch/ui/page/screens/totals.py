@@ -30,7 +30,7 @@ def index() -> str:
     pollutant = wanted if wanted in pollutants else chosen_pollutant(pollutants)
     year = report.month.year if report else totals["year"].max()
     if report:
-        amounts = inventory.site_amounts[inventory.site_amounts["at"] == report.at]
+        amounts = inventory.history.amounts_in(report.month)
     else:
         amounts = inventory.enterprises[inventory.enterprises["year"] == year]
     emitted = amounts[amounts["pollutant"] == pollutant].set_index("site")["emitted"]
@@ -49,5 +49,5 @@ def index() -> str:
         places=sites.groupby("part")["emitted"].sum().nlargest(_LARGEST),
         largest=sites.dropna(subset="emitted").head(_LARGEST),
         trend=trend,
-        missing=paged(inventory.gaps.missing, 20),
+        missing=paged(inventory.chase_list, 20),
     )

@@ -1,0 +1,81 @@
+"""Each site's amounts over time: how those that are whole have moved, and what the others therefore lack."""
+
+from functools import cache
+
+import pandas as pd
+from pandera.typing import DataFrame
+
+from emissions_batch.core.schemas.base import empty_table, only_columns_of
+from emissions_batch.core.schemas.lines import Ledger
+from emissions_batch.core.schemas.schedule import LACKING, Schedule
+from emissions_batch.core.schemas.summaries import Shortfalls, SiteAmounts
+from emissions_batch.core.values.periods import Period
+from emissions_batch.inventory.schedule import states_by_month, states_in
+from emissions_batch.inventory.summaries import by_pollutant, sum_by
+from emissions_batch.survey.cleaning.periods import PERIOD, each_month, within
+
+_AMOUNTS = ["generated", "emitted"]
+_SUBJECT = ["site", "pollutant", "unit"]
+
+
+class History:
+    """Longer periods count by their days. What is worked out for a period is kept, since many others refer to it."""
+
+    def __init__(self, schedule: DataFrame[Schedule], ledger: DataFrame[Ledger]) -> None:
+        self.schedule = schedule
+        amounts = sum_by(ledger[[*_SUBJECT, *PERIOD, *_AMOUNTS]], [*_SUBJECT, *PERIOD], _AMOUNTS)
+        self.amounts = SiteAmounts.validate(amounts, inplace=True)
+        self.amounts_in = cache(self._amounts_in)
+        self.whole_in = cache(self._whole_in)
+
+    def _amounts_in(self, period: Period) -> pd.DataFrame:
+        """What each `site` generated and emitted of each pollutant."""
+        return within(self.amounts, period, _AMOUNTS).groupby(_SUBJECT, as_index=False)[_AMOUNTS].sum(min_count=1)
+
+    def _whole_in(self, period: Period) -> pd.Index:
+        """The sites whose reports have all come, and count in full."""
+        states = states_in(self.schedule, period)
+        return states.index[~states.isin(LACKING)]
+
+    def whole_in_both(self, one: Period, other: Period) -> pd.Index:
+        return self.whole_in(one).intersection(self.whole_in(other))
+
+    def move(self, earlier: Period, later: Period) -> pd.Series:
+        """By pollutant, the later emission over the earlier, like for like: among the sites that are whole in both."""
+        sites = self.whole_in_both(earlier, later)
+        before, after = (
+            by_pollutant(amounts[amounts["site"].isin(sites)])["emitted"].sum()
+            for amounts in map(self.amounts_in, (earlier, later))
+        )
+        return after / before.where(before > 0)
+
+    def with_base_months(self, reports: DataFrame[Schedule]) -> pd.DataFrame:
+        """Each `site`, `year` and `month` of these reports, with the site's latest whole month before it.
+
+        That is `year_base` and `month_base`. A month that has none is left out.
+        """
+        wanted = each_month(reports)[["site", "year", "month"]].drop_duplicates()
+        months = states_by_month(self.schedule[self.schedule["site"].isin(wanted["site"])])
+        is_whole = ~months["state"].isin(LACKING)
+        bases = months[["year", "month"]].where(is_whole).groupby(months["site"]).ffill().add_suffix("_base")
+        months = months.drop(columns="state").join(bases, validate="one_to_one").dropna().astype("int64")
+        return wanted.merge(months, on=["site", "year", "month"], validate="one_to_one")
+
+    def shortfalls(self, months: pd.DataFrame) -> DataFrame[Shortfalls]:
+        """For the rows of `with_base_months`: the base month, moved as the other sites moved, less what is counted.
+
+        This is the one estimate of what is missing, for the report, the overview and the review sheet.
+        """
+        parts = []
+        for (year, month, *base), sites in months.groupby(["year", "month", "year_base", "month_base"])["site"]:
+            earlier, later = Period.of_month(*base), Period.of_month(year, month)
+            before = self.amounts_in(earlier).dropna(subset="emitted")
+            before = before[before["site"].isin(sites)]
+            move = before.join(self.move(earlier, later).rename("move"), on="pollutant", validate="many_to_one")
+            expected = before["emitted"] * move["move"].fillna(1)
+            now = before[_SUBJECT].merge(self.amounts_in(later), "left", _SUBJECT, validate="one_to_one")
+            counted = now["emitted"].fillna(0).to_numpy()
+            parts.append(before.assign(year=year, month=month, estimate=(expected - counted).clip(lower=0)))
+        if not parts:
+            return empty_table(Shortfalls).astype({"pollutant": self.amounts["pollutant"].dtype})
+        return Shortfalls.validate(only_columns_of(pd.concat(parts, ignore_index=True), Shortfalls), inplace=True)
