@@ -8,7 +8,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.checks.doubts import effects_of, open_doubts, soundness
 from emissions_batch.coefficients.catalog import Catalog
-from emissions_batch.core.schemas.findings import Causes, Located
+from emissions_batch.core.schemas.findings import Causes, RunFindings
 from emissions_batch.core.schemas.lines import EstimateSteps, Ledger, Outcomes
 from emissions_batch.core.schemas.review import Corrections, Doubts, Soundness, Stakes
 from emissions_batch.core.schemas.schedule import ChaseList, KnownSites, Schedule
@@ -62,9 +62,7 @@ class Inventory:
     names: DataFrame[Names]
     retired: DataFrame[RetiredForms]
     audit: DataFrame[Audit]
-    findings: DataFrame[Located]
-    current: int
-    """So many of the findings, the first, are not about earlier months than the one that is being reported."""
+    findings: DataFrame[RunFindings]
     survey: Survey
     outcomes: DataFrame[Outcomes]
     stakes: DataFrame[Stakes]
@@ -104,7 +102,7 @@ class Inventory:
         if not self.month:
             return None
         corrected = changed_rows(self.corrections)
-        effects = self._effects[self._effects["finding"].map(self.findings["code"]) != "month-missing"]
+        effects = self._effects[self._effects["finding"].map(self.findings["about"]) == "form"]
         return month_report(self.month, self.ledger, self.history, corrected, effects)
 
     @cached_property
@@ -137,15 +135,14 @@ class Inventory:
 
     @cached_property
     def causes(self) -> DataFrame[Causes]:
-        return by_cause(self.findings[: self.current])
+        return by_cause(self.findings[~self.findings["is_earlier"]])
 
     @cached_property
     def doubts(self) -> DataFrame[Doubts]:
-        return self.doubts_among(self.findings[: self.current])
+        return self.doubts_among(self.findings[~self.findings["is_earlier"]])
 
-    def doubts_among(self, findings: DataFrame[Located]) -> DataFrame[Doubts]:
-        forms = [file.name for file in self.intake.files if file.role == "input"]
-        return open_doubts(findings, self._effects, self.rows, forms)
+    def doubts_among(self, findings: DataFrame[RunFindings]) -> DataFrame[Doubts]:
+        return open_doubts(findings, self._effects, self.rows)
 
     @cached_property
     def soundness(self) -> DataFrame[Soundness]:
@@ -157,3 +154,13 @@ class Inventory:
 
     def count(self, severity: str) -> int:
         return int((self.findings["severity"] == severity).sum())
+
+    def count_earlier(self, *severities: str) -> int:
+        """Of those that bear only on periods before the reported one."""
+        return int((self.findings["severity"].isin(severities) & self.findings["is_earlier"]).sum())
+
+    @property
+    def unplaced_errors(self) -> int:
+        """Those of unread files and undated rows, which may be the reported period's."""
+        errors = self.findings[(self.findings["severity"] == "error") & ~self.findings["is_earlier"]]
+        return int((~(errors["row"].map(self.rows["year"]) > 0)).sum())

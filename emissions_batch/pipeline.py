@@ -29,7 +29,6 @@ from emissions_batch.inventory import summaries
 from emissions_batch.inventory.citations import cite_answers
 from emissions_batch.inventory.corrections import cite_corrections, record_corrections, still_not_counted
 from emissions_batch.inventory.counts import count_rows, row_outcomes
-from emissions_batch.inventory.earlier import with_the_month_first
 from emissions_batch.inventory.filings import Filings, filed_reports, latest_month
 from emissions_batch.inventory.ledger import move_into_ledger
 from emissions_batch.inventory.misdating import (
@@ -39,6 +38,7 @@ from emissions_batch.inventory.overlaps import reconcile
 from emissions_batch.inventory.schedule import chase_list, draw_up, with_doubts
 from emissions_batch.inventory.sheets import media_of, possible_samples
 from emissions_batch.inventory.sites import all_names, known_sites
+from emissions_batch.inventory.subjects import with_subjects
 from emissions_batch.methods.coefficient import account_stages
 from emissions_batch.methods.estimate import Estimates, estimate_regions
 from emissions_batch.methods.guangdong import account_materials
@@ -115,8 +115,8 @@ def compute(intake: Intake) -> Inventory:
         *problems_of_run(status["entry"].dropna().unique(), standing["industry_code"].unique(), catalog),
     ]
     located = locate(findings, problems, reviewed.cells, rows)
-    located, current = with_the_month_first(located, rows, arrears, month)
-    doubted = located.loc[(located["severity"] == "warning") & (located["code"] != "month-missing"), "row"]
+    located = with_subjects(located, rows, intake.forms, arrears, month)
+    doubted = located.loc[(located["severity"] == "warning") & (located["about"] == "form"), "row"]
     return Inventory(
         intake=intake,
         catalog=catalog,
@@ -133,7 +133,6 @@ def compute(intake: Intake) -> Inventory:
         retired=retired_forms(accounted.rivals, rows),
         audit=in_audit_order(audit, totals),
         findings=located,
-        current=current,
         survey=survey,
         outcomes=outcomes,
         stakes=stakes,

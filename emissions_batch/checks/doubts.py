@@ -1,7 +1,6 @@
 """The open errors and warnings of the forms, each weighed by what it could do to a total."""
 
 import re
-from collections.abc import Collection
 from functools import partial
 from typing import get_args
 
@@ -14,8 +13,8 @@ from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import Question, codes, plain_message, public_code
 from emissions_batch.core.language import Lang
-from emissions_batch.core.schemas.base import only_columns_of
-from emissions_batch.core.schemas.findings import Located
+from emissions_batch.core.schemas.base import empty_table, only_columns_of
+from emissions_batch.core.schemas.findings import Located, RunFindings
 from emissions_batch.core.schemas.lines import STATED, Ledger
 from emissions_batch.core.schemas.review import Doubts, Soundness, Stakes
 from emissions_batch.core.schemas.survey import Rows
@@ -72,11 +71,12 @@ def _whole_reports(lines: pd.DataFrame, stakes: DataFrame[Stakes]) -> pd.DataFra
     return own.drop_duplicates("finding").merge(stakes.drop(columns="row"), on=keys, validate="many_to_many")
 
 
-def open_doubts(
-    findings: DataFrame[Located], effects: pd.DataFrame, rows: DataFrame[Rows], forms: Collection[str]
-) -> DataFrame[Doubts]:
-    """One row for each place in one of the `forms`. Where the effect is not known, errors come before warnings."""
-    found = findings[(findings["severity"] != "notice") & findings["source_file"].isin(forms)]
+def open_doubts(findings: DataFrame[RunFindings], effects: pd.DataFrame, rows: DataFrame[Rows]) -> DataFrame[Doubts]:
+    """One row for each place in a form. Where the effect is not known, errors come before warnings."""
+    stands_in_a_form = (findings["about"] == "form") | (findings["row"] >= 0)
+    found = findings[(findings["severity"] != "notice") & stands_in_a_form]
+    if found.empty:
+        return empty_table(Doubts)
     greatest = effects.assign(weight=effects["share"].abs()).sort_values("weight", ascending=False, kind="stable")
     greatest = greatest.drop_duplicates("finding").set_index("finding")[["pollutant", "effect", "share", "weight"]]
     found = found.join(greatest, validate="one_to_one")

@@ -29,12 +29,14 @@ def missing_reports(arrears: DataFrame[ChaseList], roster: Sequence[Site]) -> tu
     """A finding stands at the site's last row, or at its row of the roster if it has filed nothing that year."""
     is_silent = ~arrears["has_filed"] & arrears["listed"].notna()
     late = arrears[~is_silent]
-    return flag("month-missing", late["last_row"], "period", months=late["missing_months"]), [
+    return flag(
+        "month-missing", late["last_row"], "period", months=late["missing_months"], arrear=late.index.to_series()
+    ), [
         Problem(
             "report-missing",
             roster[site.listed].place,
             site.enterprise_name or site.enterprise_id,
-            {"months": site.missing_months},
+            {"months": site.missing_months, "arrear": site.Index},
             enterprise_id=site.enterprise_id,
         )
         for site in arrears[is_silent].itertuples()

@@ -31,21 +31,14 @@ def mark_writers(
     folder: Path, inputs: Sequence[Path], inventory: Inventory, lang: Lang
 ) -> tuple[dict[Path, Writer], list[Path]]:
     """The copies to write, and those that someone has edited and that therefore stay as they are."""
-    findings = inventory.findings[: inventory.current]
-    # A report that is missing is no fault of the form at which its finding stands.
-    faults = findings[
-        (findings["severity"] != "notice") & (findings["cell"] != "") & (findings["code"] != "month-missing")
-    ]
-    faults = faults[~faults["source_file"].isin([file.name for file in inventory.intake.files if file.role != "input"])]
+    faults = inventory.findings.query("about == 'form' and not is_earlier and severity != 'notice' and cell != ''")
     sources = {source.name: source for source in inventory.request.sources}
     originals, top = {real(source.path) for source in sources.values()}, _common_folder(inputs)
     writers: dict[Path, Writer] = {}
     taken, kept, whose = set[str](), [], _folders_by_site(inventory) if inventory.month else {}
     for name, found in sorted(faults.groupby("source_file"), key=lambda item: (not item[0].endswith("xlsx"), item[0])):
         path = PurePosixPath(name)
-        source = next((sources[str(outer)] for outer in (path, *path.parents) if str(outer) in sources), None)
-        if not source:  # it is a coefficient table
-            continue
+        source = next(sources[str(outer)] for outer in (path, *path.parents) if str(outer) in sources)
         own = _copy_name(source, name, top)
         copy = folder / _unused(whose[name] / own.name if name in whose else own, taken)
         if exists(copy) and real(copy) not in originals and not _is_as_written(copy):

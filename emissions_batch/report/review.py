@@ -36,7 +36,7 @@ def review_writer(
 
 
 def _earlier(inventory: Inventory) -> Text | None:
-    count = (inventory.findings["severity"][inventory.current :] != "notice").sum()
+    count = inventory.count_earlier("error", "warning")
     return _EARLIER.format(month=inventory.month, count=count) if count else None
 
 

@@ -90,6 +90,11 @@ class Intake:
     protected: list[Path] = field(default_factory=list)
     """Inputs and added tables: no output may replace one."""
 
+    @property
+    def forms(self) -> list[str]:
+        """The names of the files that are surveys, or were meant to be."""
+        return [file.name for file in self.files if file.role == "input"]
+
 
 def prepare(inputs: Sequence[Path], period: str | None, options: Options, month: str | None = None) -> Request:
     """All that is quick, and can stop a run before the long work starts."""

@@ -33,13 +33,23 @@ class Located(Schema):
     field: Category  # the survey's; for a missing column its header; else blank
     expected: Category  # these two only where the check has them: what we expected, and a value for the cell
     suggestion: Category
+    arrear: int  # for a missing report, its row of the chase list; else -1
+
+
+class RunFindings(Located):
+    """Those of a whole run, with what each is about. Its index numbers them."""
+
+    # form: a survey file. missing: a report that has not come, which is no fault of the form or the roster at which
+    # the finding stands. other: a coefficient table, or one of the bureau's own sheets.
+    about: Category = pa.Field(isin=["form", "missing", "other"])
+    is_earlier: bool  # it bears only on periods before the one that is being reported. These come last
 
 
 class Causes(Located):
     """The first finding of each cause."""
 
     count: int = pa.Field(gt=0)
-    position: int  # among all the findings
+    position: int  # its number among the findings
     effect: Category  # on the numbers: held, possible or none
 
 

@@ -100,13 +100,11 @@ def whose_data_is_lacking(inventory: Inventory, report: MonthReport, lang: Lang)
         if len(sites := report.sites(state))
     ]
     lines = lines or ([_ALL_IN] if len(report.states) else [])
-    found = inventory.findings[: inventory.current]
-    is_unplaced = (found["severity"] == "error") & ~(found["row"].map(inventory.rows["year"]) > 0)
     counts = {
         _UNESTIMATED: report.unestimated,
         _NOT_YET: report.not_yet_due,
-        _UNPLACED: is_unplaced.sum(),
-        _EARLIER: (inventory.findings["severity"][inventory.current :] != "notice").sum(),
+        _UNPLACED: inventory.unplaced_errors,
+        _EARLIER: inventory.count_earlier("error", "warning"),
     }
     lines += [wording.format(count=count) for wording, count in counts.items() if count]
     return [line.get(lang) for line in filter(None, [*lines, not_covered_line(inventory)])]

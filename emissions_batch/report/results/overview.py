@@ -62,8 +62,7 @@ def counts_line(inventory: Inventory) -> Text:
 
 
 def earlier_line(inventory: Inventory) -> Text | None:
-    severities = inventory.findings["severity"][inventory.current :]
-    errors, warnings = ((severities == severity).sum() for severity in ("error", "warning"))
+    errors, warnings = inventory.count_earlier("error"), inventory.count_earlier("warning")
     return _EARLIER.format(errors=errors, warnings=warnings) if errors or warnings else None
 
 

@@ -1,7 +1,7 @@
 """Give the findings of all steps their file, sheet, cell, value and wording."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from pandera.typing import DataFrame
@@ -10,6 +10,7 @@ from emissions_batch.core.categoricals import concat_keeping_categories
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import ANSWERED, SEVERITIES, Problem, Question, Remark, codes
 from emissions_batch.core.findings.flags import Findings, as_table, with_field
+from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.findings import Flagged, Located
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.survey.cleaning.cells import Cells
@@ -29,18 +30,24 @@ class _Wording(NamedTuple):
     field: str
     expected: str
     suggestion: str
+    arrear: int
 
 
 def locate(findings: Findings, problems: Sequence[Problem], cells: Cells, rows: DataFrame[Rows]) -> DataFrame[Located]:
     """Errors first, then in the order of the files. `problems` are the findings that concern no single row."""
+    if not problems and all(table.empty for table in findings):
+        return empty_table(Located)
     flagged = Flagged.validate(as_table(findings), inplace=True)
     flagged = with_field(flagged[~_is_answered(flagged)])
-    in_fields = [_in_field(field, found, cells, rows) for field, found in flagged.groupby("field")]
-    found = concat_keeping_categories([_of_problems(problems), *in_fields]).sort_values("order", kind="stable")
-    found = found.drop_duplicates(["code", "row", *_PLACE, "cause_zh"]).drop(columns="order")
-    severity = map_distinct(lambda code: codes()[code].severity, found["code"])
-    found["severity"] = severity.cat.set_categories(list(SEVERITIES))
-    return Located.validate(found.sort_values(["severity", "row"], kind="stable", ignore_index=True), inplace=True)
+    in_fields = [_in_field(field, of_field, cells, rows) for field, of_field in flagged.groupby("field")]
+    located = concat_keeping_categories(
+        [_of_problems(problems), *in_fields] if problems or not in_fields else in_fields
+    )
+    located = located.sort_values("order", kind="stable")
+    located = located.drop_duplicates(["code", "row", *_PLACE, "cause_zh"]).drop(columns="order")
+    severity = map_distinct(lambda code: codes()[code].severity, located["code"])
+    located["severity"] = severity.cat.set_categories(list(SEVERITIES))
+    return Located.validate(located.sort_values(["severity", "row"], kind="stable", ignore_index=True), inplace=True)
 
 
 def applied_answers(findings: Findings) -> pd.DataFrame:
@@ -55,20 +62,21 @@ def _is_answered(flagged: DataFrame[Flagged]) -> pd.Series:
     return map_distinct(lambda remark: remark.code == ANSWERED, flagged["remark"], returns=bool)
 
 
-def _in_field(field: str, found: DataFrame[Flagged], cells: Cells, rows: DataFrame[Rows]) -> pd.DataFrame:
+def _in_field(field: str, flagged: DataFrame[Flagged], cells: Cells, rows: DataFrame[Rows]) -> pd.DataFrame:
     def wording(remark: Remark, value: str) -> _Wording:
         cause = codes()[remark.code].cause.format(value=value, **remark.details)
         return _Wording(remark.code, value, *cause, *(remark.question or _NO_QUESTION), field, *_leads(remark.details))
 
     whose = rows[["source_file", "source_sheet", "enterprise_id"]].assign(value=cells[field])
-    found = found.join(whose, on="row", validate="many_to_one")
-    worded = tabulate_distinct(wording, found["remark"], found["value"], returns=_Wording)
-    placed = found[["row", "source_file", "source_sheet", "enterprise_id"]]
-    return pd.concat([worded, placed], axis=1).assign(cell=cells.addresses(field, found["row"]), order=found.index)
+    flagged = flagged.join(whose, on="row", validate="many_to_one")
+    worded = tabulate_distinct(wording, flagged["remark"], flagged["value"], returns=_Wording)
+    placed = flagged[["row", "source_file", "source_sheet", "enterprise_id"]]
+    return pd.concat([worded, placed], axis=1).assign(cell=cells.addresses(field, flagged["row"]), order=flagged.index)
 
 
-def _leads(details: Mapping[str, object]) -> tuple[str, str]:
-    return str(details.get("expected_value", "")), str(details.get("suggestion", ""))
+def _leads(details: Mapping[str, Any]) -> tuple[str, str, int]:
+    """The details that are columns too."""
+    return str(details.get("expected_value", "")), str(details.get("suggestion", "")), details.get("arrear", -1)
 
 
 def _of_problems(problems: Sequence[Problem]) -> pd.DataFrame:
@@ -86,4 +94,4 @@ def _of_problems(problems: Sequence[Problem]) -> pd.DataFrame:
         for p in problems
     ]
     table = pd.DataFrame(records, columns=[*_Wording._fields, *_PLACE, "enterprise_id"], dtype="str")
-    return table.astype("category").assign(row=-1, order=0)
+    return table.astype(dict.fromkeys(table, "category") | {"arrear": "int64"}).assign(row=-1, order=0)

@@ -46,7 +46,7 @@ def _files(inventory: Inventory) -> pd.DataFrame:
     rows = inventory.rows[["source_file", "enterprise_id", "enterprise_name", "period"]].astype("str")
     named = rows[rows["enterprise_id"] != ""].groupby("source_file")
     own = rows[inventory.rows["year"] > 0].groupby("source_file")["period"]
-    findings = inventory.findings[inventory.findings["code"] != "month-missing"]
+    findings = inventory.findings[inventory.findings["about"] != "missing"]
     counts = findings.groupby([findings["source_file"].astype("str"), "severity"]).size().unstack()
     left_out = inventory.corrections.loc[inventory.corrections["action"] == "left_out", "source_file"]
     files = files.set_index("name").assign(

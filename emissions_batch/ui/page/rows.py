@@ -41,9 +41,8 @@ class ShownTable(NamedTuple):
 def submitted_tables(inventory: Inventory, rows: Sequence[int], folder: Path, lang: Lang) -> Iterator[ShownTable]:
     """One for each of the forms' tables. It has the columns that are filled, corrected or in doubt."""
     reviewed, forms = inventory.reviewed, inventory.reviewed.forms
-    found = inventory.findings[inventory.findings["row"].isin(rows) & (inventory.findings["severity"] != "notice")]
-    found = found[found["code"] != "month-missing"]
-    doubts = {(own.row, own.field): own for own in found[::-1].itertuples()}
+    faults = inventory.findings[inventory.findings["row"].isin(rows)].query("about == 'form' and severity != 'notice'")
+    doubts = {(fault.row, fault.field): fault for fault in faults[::-1].itertuples()}
     applied = inventory.corrections[inventory.corrections["row"].isin(rows)]
     changes = {(own.row, own.field): own.corrected for own in applied[applied["action"] == "corrected"].itertuples()}
     left_out = set(applied.loc[applied["action"] == "left_out", "row"])

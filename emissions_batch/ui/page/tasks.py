@@ -17,8 +17,8 @@ from emissions_batch.survey.review.entries import subject_of
 from emissions_batch.survey.review.listing import review_lines
 from emissions_batch.ui.page.overview import UNDATED
 
-_ELSEWHERE = ("month-missing", "form-not-filled", *UNDATED)
-"""Missing and undated forms are dealt with where the forms are received."""
+_ELSEWHERE = ("form-not-filled", *UNDATED)
+"""Blank and undated forms are dealt with where the forms are received, as missing ones are."""
 _OF_RIVALS = ("period-repeated", "rows-conflict")
 
 
@@ -75,9 +75,11 @@ def list_tasks(inventory: Inventory, questions: pd.DataFrame, folder: Path, lang
 
 def _lines(inventory: Inventory, lang: Lang) -> Iterator[tuple[dict[str, Any], bool]]:
     """The review sheet's rows, and then those that it would have for the earlier months."""
-    findings = inventory.findings[~inventory.findings["code"].isin(_ELSEWHERE)]
-    for is_earlier, own in findings.groupby(findings.index >= inventory.current):
-        for line in review_lines(inventory.doubts_among(own), inventory.reviewed, inventory.intake.versions, lang):
+    findings = inventory.findings[
+        (inventory.findings["about"] == "form") & ~inventory.findings["code"].isin(_ELSEWHERE)
+    ]
+    for is_earlier, some in findings.groupby("is_earlier"):
+        for line in review_lines(inventory.doubts_among(some), inventory.reviewed, inventory.intake.versions, lang):
             yield line, bool(is_earlier)
 
 

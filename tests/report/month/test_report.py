@@ -190,3 +190,18 @@ def test_a_report_with_130_pollutants(account):
     ]
     report = account(*rows, month="2026-03", stated_coefficients=True).report
     assert report["emitted"].tolist() == [90] * 130
+
+
+def test_findings_say_what_they_are_about():
+    """C owes last year's April as well as this March. Only the latter is this month's affair."""
+    for who in "AB":
+        file(who, "2025-04", 1000)
+    file("A", "2026-01", "约1000")
+    write_csv(Path("in/设置.csv"), rows_of("设置项|取值", "不知所云|是"))
+    findings = emissions_batch.run("in", month="2026-03")._inventory.findings
+    assert findings[["code", "about", "is_earlier"]].to_numpy().tolist() == [
+        ["setting-unknown", "other", False],
+        ["month-missing", "missing", False],
+        ["number-unreadable", "form", True],
+        ["month-missing", "missing", True],
+    ]
