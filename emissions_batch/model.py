@@ -6,11 +6,13 @@ from functools import cached_property
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.checks.doubts import effects_of, open_doubts, soundness
+from emissions_batch.checks.doubts import open_doubts
+from emissions_batch.checks.weighing import weigh
 from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.findings import Causes, RunFindings
 from emissions_batch.core.schemas.lines import EstimateSteps, Ledger, Outcomes
-from emissions_batch.core.schemas.review import Corrections, Doubts, Soundness, Stakes
+from emissions_batch.core.schemas.review import Corrections, Doubts, Effects, Soundness, Stakes
 from emissions_batch.core.schemas.schedule import ChaseList, KnownSites, Schedule
 from emissions_batch.core.schemas.summaries import (
     Audit,
@@ -22,6 +24,7 @@ from emissions_batch.core.schemas.summaries import (
     Potential,
     Regions,
     RetiredForms,
+    Shortfalls,
     SurveyedEstimates,
     Totals,
     Towns,
@@ -39,6 +42,7 @@ from emissions_batch.inventory.history import History
 from emissions_batch.inventory.month_report import MonthReport, month_report
 from emissions_batch.inventory.potential import reduction_potential
 from emissions_batch.inventory.schedule import ToSend, coverage, draw_up, to_send
+from emissions_batch.inventory.soundness import of_years, soundness
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.intake import Intake, Request
 from emissions_batch.survey.review.applying import Reviewed
@@ -99,11 +103,7 @@ class Inventory:
 
     @cached_property
     def month_report(self) -> MonthReport | None:
-        if not self.month:
-            return None
-        corrected = changed_rows(self.corrections)
-        effects = self._effects[self._effects["finding"].map(self.findings["about"]) == "form"]
-        return month_report(self.month, self.ledger, self.history, corrected, effects)
+        return month_report(self.month, self.history, self.soundness) if self.month else None
 
     @cached_property
     def regions(self) -> DataFrame[Regions]:
@@ -142,15 +142,27 @@ class Inventory:
         return self.doubts_among(self.findings[~self.findings["is_earlier"]])
 
     def doubts_among(self, findings: DataFrame[RunFindings]) -> DataFrame[Doubts]:
-        return open_doubts(findings, self._effects, self.rows)
+        return open_doubts(findings, self.effects, self.rows)
+
+    @cached_property
+    def effects(self) -> DataFrame[Effects]:
+        shortfalls = empty_table(Shortfalls)
+        if len(missing := self.schedule[self.schedule["state"] == "missing"]):
+            shortfalls = self.history.shortfalls(self.history.with_base_months(missing))
+        return weigh(self.findings, self.stakes, self.chase_list, shortfalls)
 
     @cached_property
     def soundness(self) -> DataFrame[Soundness]:
-        return soundness(self._effects, self.ledger, changed_rows(self.corrections))
+        return soundness(self.ledger, changed_rows(self.corrections), self.effects)
 
     @cached_property
-    def _effects(self) -> pd.DataFrame:
-        return effects_of(self.findings, self.stakes)
+    def yearly_soundness(self) -> pd.DataFrame:
+        return of_years(self.soundness)
+
+    @property
+    def may_be_too_high(self) -> bool:
+        """Whether, for some pollutant and year, the doubts that add outweigh all that is lacking."""
+        return bool((self.yearly_soundness["too_high"] > self.yearly_soundness["too_low"]).any())
 
     def count(self, severity: str) -> int:
         return int((self.findings["severity"] == severity).sum())

@@ -8,7 +8,8 @@ from pandera.typing import DataFrame
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.changes import StoredLines
-from emissions_batch.core.schemas.lines import STATED, Ledger
+from emissions_batch.core.schemas.lines import Ledger
+from emissions_batch.core.schemas.review import Soundness
 from emissions_batch.core.schemas.schedule import LACKING
 from emissions_batch.core.schemas.summaries import MonthFigures
 from emissions_batch.core.values.periods import Period
@@ -45,11 +46,7 @@ class MonthReport(NamedTuple):
         return emitted.sort_values("sites", ascending=False, kind="stable").head(_MAIN_POLLUTANTS).sort_index()
 
 
-def month_report(
-    month: Period, ledger: DataFrame[Ledger], history: History, corrected_rows: pd.Series, effects: pd.DataFrame
-) -> MonthReport:
-    """`effects` are those of the open doubts about forms."""
-
+def month_report(month: Period, history: History, soundness: DataFrame[Soundness]) -> MonthReport:
     def total(period: Period, amount: str = "emitted") -> pd.Series:
         return by_pollutant(history.amounts_in(period))[amount].sum(min_count=1)
 
@@ -73,7 +70,7 @@ def month_report(
         like_for_like_last_year=history.move(month.year_before, month) - 1,
         estimated_missing=by_pollutant(shortfalls)["estimate"].sum().where(can_be_estimated),
         sites=by_pollutant(now[now["emitted"] > 0])["site"].nunique(),
-        **_soundness(ledger, corrected_rows, effects, month),
+        **_parts_of_the_total(month, history, soundness),
     )
     figures = figures[shown.size() > 0].reset_index()
 
@@ -82,24 +79,13 @@ def month_report(
     return MonthReport(month, MonthFigures.validate(figures, inplace=True), states, not_yet_due.nunique(), unestimated)
 
 
-def _soundness(
-    ledger: DataFrame[Ledger], corrected_rows: pd.Series, effects: pd.DataFrame, month: Period
-) -> pd.DataFrame:
-    """Several doubts about one row count once in each direction."""
-    share = share_in(ledger, month)
-    emitted = (ledger["emitted"] * share)[share > 0]
-    parts = {
-        "allocated": share < 1,
-        "stated": ledger["method"] == STATED,
-        "corrected": ledger["row"].isin(corrected_rows),
-    }
-    sums = pd.DataFrame({name: emitted.where(is_such, 0) for name, is_such in parts.items()})
-    effect = effects["effect"] * share_in(effects, month)
-    doubts = effects.assign(too_high=effect.clip(lower=0), too_low=(-effect).clip(lower=0))
-    doubts = doubts.groupby(["pollutant", "row"], as_index=False)[["too_high", "too_low"]].max()
-    doubts = by_pollutant(doubts.astype({"pollutant": ledger["pollutant"].dtype}))[["too_high", "too_low"]].sum()
-    sums = sums.assign(pollutant=ledger["pollutant"])
-    return by_pollutant(sums).sum().assign(**doubts).where(by_pollutant(sums).size() > 0, axis=0)
+def _parts_of_the_total(month: Period, history: History, soundness: DataFrame[Soundness]) -> pd.DataFrame:
+    """By pollutant. The missing reports are not among the doubts here, since their estimate stands beside them."""
+    parts = ["stated", "corrected", "too_high", "too_low"]
+    amounts = within(history.amounts, month, ["emitted"])
+    sums = by_pollutant(within(soundness, month, parts))[parts].sum()
+    sums["allocated"] = by_pollutant(amounts[share_in(amounts, month) < 1])["emitted"].sum()
+    return sums.where(by_pollutant(amounts).size() > 0, axis=0)
 
 
 def movers(month: Period, ledger: DataFrame[Ledger], history: History) -> pd.DataFrame:

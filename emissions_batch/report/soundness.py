@@ -36,12 +36,9 @@ _IN_DOUBT = {
 
 
 def direction(inventory: Inventory) -> Text | None:
-    """Totals are called too low only if, for every pollutant, the open doubts do not outweigh what is held back."""
-    found = inventory.soundness
-    may_be_too_high = (found["too_high"] > found["too_low"]).any()
     if inventory.count("error"):
-        return _EITHER_WAY if may_be_too_high else _TOO_LOW
-    return _TOO_HIGH if may_be_too_high else None
+        return _EITHER_WAY if inventory.may_be_too_high else _TOO_LOW
+    return _TOO_HIGH if inventory.may_be_too_high else None
 
 
 def not_covered_line(inventory: Inventory) -> Text | None:
@@ -53,20 +50,20 @@ def not_covered_line(inventory: Inventory) -> Text | None:
 
 def tonnes_lines(inventory: Inventory) -> list[Text]:
     """What is not covered, how many tonnes rest on stated coefficients or corrections, and how many are in doubt."""
-    found, has_several_years = inventory.soundness, inventory.ledger["year"].nunique() > 1
+    years, has_several_years = inventory.yearly_soundness, inventory.ledger["year"].nunique() > 1
     lines = [
-        line.format(amounts=_amounts(found[found[column] > 0], column, has_several_years))
+        line.format(amounts=_amounts(years[years[column] > 0], column, has_several_years))
         for column, line in ({"stated": _STATED, "corrected": _CORRECTED} | _IN_DOUBT).items()
-        if found[column].any()
+        if years[column].any()
     ]
     return [*filter(None, [not_covered_line(inventory)]), *lines]
 
 
-def _amounts(found: pd.DataFrame, column: str, with_year: bool) -> Text:
+def _amounts(years: pd.DataFrame, column: str, with_year: bool) -> Text:
     amounts = []
-    for year, pollutant, kg in found[["year", "pollutant", column]].itertuples(index=False):
+    for year, pollutant, kg in years[["year", "pollutant", column]].itertuples(index=False):
         name = f"{year} {pollutant}" if with_year and year else pollutant
-        if not year and found["year"].any():
+        if not year and years["year"].any():
             name = Text("{name}（统计期不明）", "{name} (undated)").format(name=name)
         amounts.append(Text("{name} {t} 吨", "{name} {t} t").format(name=name, t=tonnes(kg)))
     return listing(amounts, 24)

@@ -45,6 +45,20 @@ class Stakes(Schema):
     held: bool
 
 
+class Effects(Schema):
+    """What one open finding could do to one pollutant's total, in the period that it bears on."""
+
+    finding: int  # its number in RunFindings
+    row: int
+    is_missing_report: bool
+    pollutant: str
+    year: int
+    first_month: int
+    last_month: int
+    effect: float  # by how much the total may be too high; negative if too low
+    share: float = pa.Field(nullable=True)  # of the expected total of that pollutant and period
+
+
 class Doubts(Schema):
     """One place in a form with open errors or warnings, greatest effect first."""
 
@@ -73,11 +87,15 @@ class Doubts(Schema):
 
 
 class Soundness(Schema):
-    """How much of a pollutant's yearly total rests on stated coefficients or on corrections, or is in doubt."""
+    """How much of a pollutant's emission in one period rests on stated coefficients or corrections, or is in doubt."""
 
     year: int
+    first_month: int
+    last_month: int
     pollutant: Category
+    unit: Category
     stated: float = pa.Field(ge=0)
     corrected: float = pa.Field(ge=0)
-    too_high: float = pa.Field(ge=0)
+    too_high: float = pa.Field(ge=0)  # by the open doubts about forms
     too_low: float = pa.Field(ge=0)
+    missing: float = pa.Field(ge=0)  # the estimate for reports that have not come

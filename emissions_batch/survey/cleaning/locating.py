@@ -65,7 +65,8 @@ def _is_answered(flagged: DataFrame[Flagged]) -> pd.Series:
 def _in_field(field: str, flagged: DataFrame[Flagged], cells: Cells, rows: DataFrame[Rows]) -> pd.DataFrame:
     def wording(remark: Remark, value: str) -> _Wording:
         cause = codes()[remark.code].cause.format(value=value, **remark.details)
-        return _Wording(remark.code, value, *cause, *(remark.question or _NO_QUESTION), field, *_leads(remark.details))
+        question = remark.question or _NO_QUESTION
+        return _Wording(remark.code, value, cause.zh, cause.en, *question, field, *_leads(remark.details))
 
     whose = rows[["source_file", "source_sheet", "enterprise_id"]].assign(value=cells[field])
     flagged = flagged.join(whose, on="row", validate="many_to_one")

@@ -203,7 +203,7 @@ def _report(job: Job, inventory: Inventory, limit: int, strict: bool) -> int:
         terminal.say(own_efficiency_line(inventory))
     for line in tonnes_lines(inventory):
         terminal.say(line)
-    if not job.review and inventory.soundness[["too_high", "too_low"]].any(axis=None):
+    if not job.review and inventory.yearly_soundness[["too_high", "too_low"]].any(axis=None):
         terminal.say(_TRY_REVIEW)
     _print_causes(terminal, inventory.causes, limit)
     return int(bool(inventory.count("error") or (strict and inventory.count("warning"))))

@@ -1,0 +1,77 @@
+"""What each open finding could do to a total. Every output that speaks of tonnes in doubt sums these effects."""
+
+import numpy as np
+import pandas as pd
+from pandera.typing import DataFrame
+
+from emissions_batch.checks.stakes import expected_totals
+from emissions_batch.core.distinct import map_distinct, tabulate_distinct
+from emissions_batch.core.findings.codes import codes
+from emissions_batch.core.schemas.base import empty_table, only_columns_of
+from emissions_batch.core.schemas.findings import RunFindings
+from emissions_batch.core.schemas.review import Effects, Stakes
+from emissions_batch.core.schemas.schedule import ChaseList
+from emissions_batch.core.schemas.summaries import Shortfalls
+from emissions_batch.core.values.periods import Period, parse_period
+from emissions_batch.survey.cleaning.periods import PERIOD
+
+
+def weigh(
+    findings: DataFrame[RunFindings],
+    stakes: DataFrame[Stakes],
+    arrears: DataFrame[ChaseList],
+    shortfalls: DataFrame[Shortfalls],
+) -> DataFrame[Effects]:
+    """`shortfalls` are those of the missing reports."""
+    doubts = findings[findings["severity"] != "notice"].reset_index(names="finding")
+    of_rows, of_missing = doubts[(doubts["about"] == "form") & (doubts["row"] >= 0)], doubts[doubts["arrear"] >= 0]
+    parts = [_of_rows(of_rows, stakes)] if len(of_rows) else []
+    parts += [_of_missing_reports(of_missing, arrears, shortfalls)] if len(of_missing) else []
+    if not any(map(len, parts)):
+        return empty_table(Effects)
+    effects = pd.concat(parts, ignore_index=True).astype({"pollutant": "str"})
+    total = expected_totals(_undated_as_latest(effects, stakes), stakes)["total"]
+    effects["share"] = effects["effect"] / total.where(total > 0)
+    return Effects.validate(only_columns_of(effects, Effects), inplace=True)
+
+
+def _of_rows(doubts: pd.DataFrame, stakes: DataFrame[Stakes]) -> pd.DataFrame:
+    """What is at stake depends on the code: see codes.toml. A misdated row is lacking in the period that is meant."""
+    doubts = doubts[["finding", "row", "suggestion"]].assign(
+        stake=map_distinct(lambda code: codes()[code].stake, doubts["code"])
+    )
+    lines = doubts.merge(stakes, on="row", validate="many_to_many")
+    by_stake = {
+        "held": -lines["likely"].where(lines["held"], 0),
+        "distance": lines["counted"] - lines["expected"].mask(lines["counted"] == 0, 0),
+        "twice": lines["counted"],
+        "treatment": lines["removable"],
+        "missing": -lines["likely"],
+        "misdated": -lines["likely"],
+    }
+    lines["effect"] = np.select([lines["stake"] == stake for stake in by_stake], list(by_stake.values()), 0.0)
+    is_redated = (lines["stake"] == "misdated") & (lines["suggestion"] != "")
+    meant = tabulate_distinct(parse_period, lines.loc[is_redated, "suggestion"], returns=Period)
+    lines.loc[is_redated, PERIOD] = meant.to_numpy()
+    effects = lines.dropna(subset="effect").groupby(["finding", "row", "pollutant", *PERIOD], as_index=False)
+    return effects["effect"].sum().assign(is_missing_report=False)
+
+
+def _of_missing_reports(
+    doubts: pd.DataFrame, arrears: DataFrame[ChaseList], shortfalls: DataFrame[Shortfalls]
+) -> pd.DataFrame:
+    """The estimates of all the months that a site owes in a year, as the report of each month would give them."""
+    doubts = doubts[["finding", "row", "arrear"]].join(arrears[["site", "year"]], on="arrear", validate="one_to_one")
+    months = doubts.merge(shortfalls[shortfalls["unit"] == "kg"], on=["site", "year"], validate="one_to_many")
+    effects = months.groupby(["finding", "row", "pollutant", "year"], as_index=False).agg(
+        first_month=("month", "min"), last_month=("month", "max"), estimate=("estimate", "sum")
+    )
+    return effects.assign(effect=-effects["estimate"], is_missing_report=True)
+
+
+def _undated_as_latest(effects: pd.DataFrame, stakes: DataFrame[Stakes]) -> pd.DataFrame:
+    """A form without a period is weighed against the latest one. Among the undated alone it could be 100%."""
+    if (effects["year"] > 0).all():
+        return effects
+    latest = stakes[PERIOD].drop_duplicates().sort_values(["year", "last_month", "first_month"]).iloc[-1]
+    return effects.assign(**{name: effects[name].where(effects["year"] > 0, latest[name]) for name in PERIOD})

@@ -1,0 +1,39 @@
+"""How much of each total rests on stated coefficients or on corrections, or is in doubt."""
+
+import pandas as pd
+from pandera.typing import DataFrame
+
+from emissions_batch.core.schemas.base import empty_table
+from emissions_batch.core.schemas.lines import STATED, Ledger
+from emissions_batch.core.schemas.review import Effects, Soundness
+from emissions_batch.survey.cleaning.periods import PERIOD
+
+PARTS = ["stated", "corrected", "too_high", "too_low", "missing"]
+_KEYS = [*PERIOD, "pollutant", "unit"]
+
+
+def soundness(
+    ledger: DataFrame[Ledger], corrected_rows: pd.Series, effects: DataFrame[Effects]
+) -> DataFrame[Soundness]:
+    """Several doubts about one row count once in each direction. The overview and the report both sum this table."""
+    is_stated, is_corrected = ledger["method"] == STATED, ledger["row"].isin(corrected_rows)
+    if effects.empty and not (is_stated | is_corrected).any():
+        return empty_table(Soundness).astype({"pollutant": ledger["pollutant"].dtype})
+    effects = effects.assign(
+        unit="kg", too_high=effects["effect"].clip(lower=0), too_low=-effects["effect"].clip(upper=0)
+    )
+    is_missing = effects["is_missing_report"]
+    parts = [
+        ledger.loc[is_stated, [*_KEYS, "emitted"]].rename(columns={"emitted": "stated"}),
+        ledger.loc[is_corrected, [*_KEYS, "emitted"]].rename(columns={"emitted": "corrected"}),
+        effects[~is_missing].groupby([*_KEYS, "row"], as_index=False)[["too_high", "too_low"]].max(),
+        effects.loc[is_missing, [*_KEYS, "too_low"]].rename(columns={"too_low": "missing"}),
+    ]
+    table = pd.concat(parts).astype({"pollutant": ledger["pollutant"].dtype, "unit": "category"})
+    return Soundness.validate(table.groupby(_KEYS, as_index=False)[PARTS].sum(), inplace=True)
+
+
+def of_years(table: DataFrame[Soundness]) -> pd.DataFrame:
+    """The masses by `year` and `pollutant`. A year's total is `too_low` by its missing reports as well."""
+    years = table[table["unit"] == "kg"].groupby(["year", "pollutant"], as_index=False)[PARTS].sum()
+    return years.assign(too_low=years["too_low"] + years["missing"])

@@ -1,0 +1,31 @@
+"""A missing month is worth the same everywhere. Cutting makes 0.275 kg of particulate per m³."""
+
+import pytest
+
+from tests.helpers import PM, cutting, sheet_rows
+
+
+def overview(results, tmp_path):
+    results.write_workbook(tmp_path / "out.xlsx")
+    return str(sheet_rows(tmp_path / "out.xlsx", "Overview", 1))
+
+
+def test_a_missing_month_has_one_weight(account, tmp_path):
+    """A falls to a third, so B's 1,000 m³ of February are estimated at 333: 91.67 kg."""
+    cut = {("A", "2026-02"): 900, ("A", "2026-03"): 300, ("B", "2026-02"): 1000}
+    rows = (cutting(企业编号=who, 统计期=period, 原料用量=amount) for (who, period), amount in cut.items())
+    results = account(*rows, month="2026-03")
+    report = results.report.set_index("pollutant").loc[PM]
+    assert (report["estimated_missing"], report["too_low"]) == (pytest.approx(275 / 3), 0)
+    assert results.review["tonnes"].tolist() == [pytest.approx(-0.275 / 3)]
+    assert "perhaps lacking: 颗粒物 0.09167 t." in overview(results, tmp_path)
+
+
+def test_missing_months_add_up_beside_a_doubt_about_the_last_form(account, tmp_path):
+    """B's January is 275 kg, and A doubles in February and trebles in March: 550 + 825 kg are lacking."""
+    rows = [cutting(统计期=f"2026-0{month}", 原料用量=400 * month) for month in (1, 2, 3)]
+    rows += [cutting(企业编号="B", 统计期="2026-01", 颗粒物治理技术="袋式除尘")]
+    reports = [account(*rows, month=month).report.set_index("pollutant").loc[PM] for month in ("2026-02", "2026-03")]
+    assert [report["estimated_missing"] for report in reports] == pytest.approx([550, 825])
+    said = overview(account(*rows), tmp_path)
+    assert ("perhaps lacking: 颗粒物 1.375 t." in said, "perhaps too much: 颗粒物" in said) == (True, True)
