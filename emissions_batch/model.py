@@ -10,9 +10,10 @@ from emissions_batch.checks.doubts import open_doubts
 from emissions_batch.checks.weighing import weigh
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.schemas.base import empty_table
+from emissions_batch.core.schemas.expected import Stakes
 from emissions_batch.core.schemas.findings import Causes, RunFindings
-from emissions_batch.core.schemas.lines import EstimateSteps, Ledger, Outcomes
-from emissions_batch.core.schemas.review import Corrections, Doubts, Effects, Soundness, Stakes
+from emissions_batch.core.schemas.lines import Ledger, Outcomes
+from emissions_batch.core.schemas.review import Corrections, Doubts, Effects, Soundness
 from emissions_batch.core.schemas.schedule import ChaseList, KnownSites, Schedule
 from emissions_batch.core.schemas.summaries import (
     Audit,
@@ -36,50 +37,65 @@ from emissions_batch.inventory import monthly, summaries
 from emissions_batch.inventory.area import Area, area_of
 from emissions_batch.inventory.causes import by_cause
 from emissions_batch.inventory.corrections import changed_rows
-from emissions_batch.inventory.counts import RowCounts
+from emissions_batch.inventory.counts import RowCounts, count_rows
 from emissions_batch.inventory.filings import Filings
 from emissions_batch.inventory.history import History
 from emissions_batch.inventory.month_report import MonthReport, month_report
 from emissions_batch.inventory.potential import reduction_potential
 from emissions_batch.inventory.schedule import ToSend, coverage, draw_up, to_send
 from emissions_batch.inventory.soundness import of_years, soundness
+from emissions_batch.methods.estimate import Estimates
+from emissions_batch.survey.cleaning.rivals import retired_forms
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.intake import Intake, Request
+from emissions_batch.survey.preparation import Prepared
 from emissions_batch.survey.review.applying import Reviewed
 
 
 @dataclass(frozen=True)
 class Inventory:
     intake: Intake
+    prepared: Prepared
     catalog: Catalog
     """The request's, with the entries for the coefficients that rows state."""
-    counts: RowCounts
-    ledger: DataFrame[Ledger]
-    enterprises: DataFrame[Enterprises]
-    estimates: DataFrame[SurveyedEstimates]
-    estimate_steps: DataFrame[EstimateSteps]
+    regional: Estimates
+    outcomes: DataFrame[Outcomes]
+    filings: Filings
     month: Period | None
     """The one that is being reported: the request's, or the latest where it asks for that."""
-    filings: Filings
     schedule: DataFrame[Schedule]
     chase_list: DataFrame[ChaseList]
+    stakes: DataFrame[Stakes]
     names: DataFrame[Names]
-    retired: DataFrame[RetiredForms]
+    corrections: DataFrame[Corrections]
+    ledger: DataFrame[Ledger]
+    enterprises: DataFrame[Enterprises]
     audit: DataFrame[Audit]
     findings: DataFrame[RunFindings]
-    survey: Survey
-    outcomes: DataFrame[Outcomes]
-    stakes: DataFrame[Stakes]
-    reviewed: Reviewed
-    corrections: DataFrame[Corrections]
 
     @property
     def request(self) -> Request:
         return self.intake.request
 
     @property
+    def reviewed(self) -> Reviewed:
+        return self.prepared.reviewed
+
+    @property
+    def survey(self) -> Survey:
+        return self.prepared.survey
+
+    @property
     def rows(self) -> DataFrame[Rows]:
         return self.survey.rows
+
+    @property
+    def counts(self) -> RowCounts:
+        return count_rows(self.outcomes, self.intake.skipped_rows)
+
+    @property
+    def retired(self) -> DataFrame[RetiredForms]:
+        return retired_forms(self.prepared.rivals, self.rows)
 
     @property
     def sites(self) -> DataFrame[KnownSites]:
@@ -104,6 +120,10 @@ class Inventory:
     @cached_property
     def month_report(self) -> MonthReport | None:
         return month_report(self.month, self.history, self.soundness) if self.month else None
+
+    @cached_property
+    def estimates(self) -> DataFrame[SurveyedEstimates]:
+        return summaries.surveyed_totals(self.regional.totals, self.ledger, self.catalog.rules.guide.industry)
 
     @cached_property
     def regions(self) -> DataFrame[Regions]:

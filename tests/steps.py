@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from emissions_batch import pipeline
 from emissions_batch.coefficients.loading import load_catalog
 from emissions_batch.core.answers import Answers
 from emissions_batch.core.findings.codes import message, public_code
+from emissions_batch.inventory.accounting import account
 from emissions_batch.report.export import as_plain
 from emissions_batch.sheets.files import find_files
 from emissions_batch.sheets.grid import from_rows
@@ -17,6 +17,7 @@ from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.locating import locate
 from emissions_batch.survey.forms.blocks import read_sheet
 from emissions_batch.survey.forms.headers import Vocabulary
+from emissions_batch.survey.preparation import correct_and_clean
 from emissions_batch.survey.settings import Options
 from tests.helpers import as_table
 
@@ -47,10 +48,11 @@ def on_file(path):
 
 
 def _account(read):
-    lines, accounted = pipeline.account(read)
-    rows = accounted.survey.rows
+    prepared = correct_and_clean(read)
+    accounted = account(prepared, read)
+    lines, rows = accounted.lines, prepared.survey.rows
     lines = lines[~lines["held"]].join(rows.drop(columns=["row", "held"]), on="row")
-    found = locate(accounted.findings, read.problems, accounted.reviewed.cells, rows)
+    found = locate(accounted.findings, read.problems, prepared.reviewed.cells, rows)
     messages = [message(f.code, f.cause_en, "en", bool(f.topic)) for f in found.itertuples()]
     found = as_plain(found).assign(message=messages, code=[public_code(code) for code in found["code"]])
     complete = not (found["severity"] == "error").any()

@@ -1,4 +1,4 @@
-"""What most enterprises state for one combination, and the lines that state something else."""
+"""What most enterprises state for one combination."""
 
 from typing import NamedTuple
 
@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.checks.stakes import IsConfirmed
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
-from emissions_batch.core.findings.flags import Findings, flag
 from emissions_batch.core.schemas.lines import STATED, Lines
 from emissions_batch.core.values.numbers import plain
 from emissions_batch.survey.cleaning.tables import Survey
+from emissions_batch.survey.review.applying import IsConfirmed
 
 ALIKE = 0.01
 """Figures within this share of each other are one figure, rounded in two ways."""
@@ -82,18 +81,9 @@ def _voted(lines: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     )
 
 
-def check_statements(
-    lines: DataFrame[Lines], is_counted: pd.Series, survey: Survey, is_confirmed: IsConfirmed, catalog: Catalog
-) -> tuple[pd.DataFrame, Findings]:
-    """The `coefficient` or `efficiency` that each odd line would have, had it stated what the others do; and warnings.
-
-    Where no figure has the most votes, all are in doubt.
-    """
-    if not catalog.stated:
-        return pd.DataFrame(), []
-    coefficients, efficiencies = find_consensus(lines[is_counted], survey, catalog)
-    findings = _odd(coefficients.assign(words=coefficient_words(coefficients)), "coefficient")
-    findings += _odd(efficiencies.assign(words=efficiency_words(efficiencies)), "stated_efficiency")
+def usual_figures(consensus: Consensus, is_confirmed: IsConfirmed) -> pd.DataFrame:
+    """The `coefficient` or `efficiency` that each odd line would have, had it stated what the others do."""
+    coefficients, efficiencies = consensus
 
     def doubted(table: pd.DataFrame, field: str) -> pd.DataFrame:
         return table[~table["agrees"] & ~is_confirmed(table["row"], pd.Series(field, table.index))]
@@ -101,7 +91,7 @@ def check_statements(
     odd = doubted(coefficients, "coefficient")
     scaled = (odd["coefficient"] * odd["usual"] / odd["figure"]).fillna(odd["usual"] / odd["size"])
     usual = {"coefficient": scaled, "efficiency": doubted(efficiencies, "stated_efficiency")["usual"]}
-    return pd.DataFrame(usual), findings
+    return pd.DataFrame(usual)
 
 
 def coefficient_words(lines: pd.DataFrame) -> pd.Series:
@@ -121,15 +111,3 @@ def printed(constant: float, slope: float, parameter: str) -> str:
     if not parameter:
         return plain(constant)
     return f"{plain(constant)}+{plain(slope)}{parameter}" if constant else f"{plain(slope)}{parameter}"
-
-
-def _odd(lines: pd.DataFrame, field: str) -> Findings:
-    usual = lines["group"].map(lines[lines["is_usual"]].set_index("group")["words"].astype("str"))
-    lines = lines.assign(expected=usual)
-    odd, tied = lines[~lines["agrees"] & ~lines["is_tied"]], lines[lines["is_tied"]]
-    figures = tied.drop_duplicates(["group", "words"]).astype({"words": "str"}).groupby("group")["words"].agg("、".join)
-    leads = {"expected_value": odd["expected"], "suggestion": odd["expected"]}
-    return [
-        *flag("stated-odd", odd["row"], field, agreeing=odd["agreeing"], sites=odd["sites"], **leads),
-        *flag("stated-odd/tied", tied["row"], field, figures=tied["group"].map(figures)),
-    ]

@@ -24,7 +24,7 @@ _LEAST_SCATTER = {"peers": 0.35, "industry": 0.6}
 
 
 def expect(figures: pd.DataFrame) -> pd.DataFrame:
-    """Add the `expected` level, its `basis` and `count` of figures, and whether the gap to it `is_far` or `is_wide`.
+    """Add the `expected` level, the `count` of figures that it is `judged_by`, and whether it `is_far` or `is_wide`.
 
     `figures` has a row for each `site`, `kind` of stage and PERIOD. Its `level` is missing if it was idle or is held
     back. `industry` numbers the groups whose amounts can be compared, once `to_base` is added to their levels.
@@ -124,8 +124,8 @@ def _with_expected(figures: pd.DataFrame) -> pd.DataFrame:
     is_wide_of_peers = figures["has_peers"] & (peer_gap >= np.log10(4)) & (peer_gap >= 1.5 * figures["peer_scatter"])
     return figures.assign(
         expected=figures["own_level"].where(by_own, figures["peer_level"]) + figures["season"],
-        basis=np.select([by_own, figures["has_peers"]], ["own", "peers"], "industry"),
-        count=figures["others"].where(by_own, figures["peers"]),
+        judged_by=np.select([by_own, figures["has_peers"]], ["own", "peers"], "industry"),
+        count=figures["others"].where(by_own, figures["peers"]).astype("float64"),
         is_far=is_far_from_own.where(by_own, is_far_from_peers) & ~figures["confirmed"],
         is_wide=is_wide_of_own.where(by_own, is_wide_of_peers) & ~figures["confirmed"],
     )

@@ -1,26 +1,21 @@
 """A stage that a monthly reporter leaves out of one month."""
 
-from collections.abc import Sequence
-
 import pandas as pd
-from pandera.typing import DataFrame
 
-from emissions_batch.coefficients.model import Entry
+from emissions_batch.checks.accounts import Accounts, Raised
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.findings.flags import Findings, flag
-from emissions_batch.core.schemas.lines import Ledger
-from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.survey.cleaning.periods import MONTHS, each_month
+from emissions_batch.core.findings.flags import flag
+from emissions_batch.survey.cleaning.periods import MONTHS, PERIOD, each_month
 
 _SITE_YEAR = ["site", "year"]
 _SITE_MONTH = ["site", "year", "month"]
 
 
-def missing_stages(ledger: DataFrame[Ledger], held_rows: DataFrame[Rows], entries: Sequence[Entry]) -> Findings:
+def missing_stages(accounts: Accounts) -> Raised:
     """A stage is the same with another material. A row that is held back may be the missing one."""
-    steps = _steps(ledger, entries)
-    if steps.empty:
+    if not accounts.filings.reports.duplicated(_SITE_YEAR).any() or (steps := _steps(accounts)).empty:
         return []
+    held_rows = accounts.rows[accounts.reconciled.outcomes["held"]]
     present = each_month(steps[[*_SITE_YEAR, "step", *MONTHS]].drop_duplicates())[[*_SITE_MONTH, "step"]]
     held = each_month(held_rows[[*_SITE_YEAR, *MONTHS]])[_SITE_MONTH]
     gaps = (
@@ -31,14 +26,16 @@ def missing_stages(ledger: DataFrame[Ledger], held_rows: DataFrame[Rows], entrie
     return flag("stage-missing", gaps["row"], "period", stage=gaps["step"])
 
 
-def _steps(ledger: DataFrame[Ledger], entries: Sequence[Entry]) -> pd.DataFrame:
+def _steps(accounts: Accounts) -> pd.DataFrame:
     """The rows of the sites that have three reports in a year, each with its `step`: its table's stage and process."""
+    entries = accounts.accounted.catalog.entries
 
     def step(entry: int, line: str) -> str:
         names = () if pd.isna(entry) else (entries[entry].combination.stage, entries[entry].combination.process)
         return " ".join(name for name in names if name.strip("/")) or line
 
-    rows = ledger[["row", *_SITE_YEAR, *MONTHS, "entry", "stage"]].drop_duplicates("row")
+    rows = accounts.lines.loc[accounts.reconciled.status["counted"], ["row", "entry", "stage"]].drop_duplicates("row")
+    rows = rows.join(accounts.rows[["site", *PERIOD]], on="row", validate="one_to_one").sort_values([*PERIOD, "row"])
     rows = rows[rows.groupby(_SITE_YEAR)["last_month"].transform("nunique") > 2]
     return rows.assign(step=map_distinct(step, rows["entry"], rows["stage"]))
 

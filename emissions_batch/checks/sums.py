@@ -1,44 +1,58 @@
 """Rows that may be no data, by one sign that shows only once they are computed. They count, with a warning."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.checks.accounts import Accounts, Raised
 from emissions_batch.coefficients.matching.guide import read_material
 from emissions_batch.coefficients.rules import Rules
 from emissions_batch.core import markers
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.findings.flags import Findings, flag
-from emissions_batch.core.schemas.lines import Lines, amount_field
+from emissions_batch.core.findings.flags import flag
+from emissions_batch.core.schemas.lines import GUIDE, Lines, amount_field
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.survey.cleaning.tables import Survey
 
 _SAME_FACTOR = ["entry", "coefficient"]
+_ON_SHEET = ["sheet", "period", *_SAME_FACTOR]
 _REPORT = ["sheet", "site", "period"]
 
 
-def possible_totals(lines: DataFrame[Lines], is_counted: pd.Series, survey: Survey, rules: Rules) -> Findings:
+def possible_totals(accounts: Accounts) -> Raised:
     """An amount is just the sum of the rows before or after it, and nothing shows that the row is an item of its own.
 
     A stage can only sum rows with its own coefficient: drying all that two lines have cut is no total.
     """
-    items = _items(lines, is_counted, survey.rows)
-    own = items[items.groupby(_REPORT)["row"].transform("size") > 2]
-    own = own.assign(may_be_total=~_names_its_line(own, survey))
-    paints = own[own["method"] == "guangdong"]
+    survey, rules = accounts.survey, accounts.accounted.catalog.rules
+    if not (survey.rows["sheet"].value_counts() > 2).any():
+        return []  # a total needs two rows beside it
+    items = _items(accounts.lines, accounts.reconciled.status["counted"], survey.rows)
+    totals = _within_reports(items, survey, rules) + _totals(_beside_places(items, survey.rows), _ON_SHEET)
+    if not totals:
+        return []
+    doubted = pd.concat(totals).drop_duplicates("row")
+    return flag("row-doubted", doubted["row"], amount_field(doubted), count=doubted["count"])
+
+
+def _within_reports(items: pd.DataFrame, survey: Survey, rules: Rules) -> list[pd.DataFrame]:
+    items = items[items.groupby(_REPORT)["row"].transform("size") > 2]
+    if items.empty:
+        return []
+    items = items.assign(may_be_total=~_names_its_line(items, survey))
+    totals, paints = (
+        _totals(items[items["method"] != GUIDE], [*_REPORT, *_SAME_FACTOR]),
+        items[items["method"] == GUIDE],
+    )
+    if paints.empty:
+        return totals
     is_auxiliary = map_distinct(lambda name: read_material(name, rules).auxiliary, paints["material"], returns=bool)
     paints = paints.assign(is_auxiliary=is_auxiliary)
-    coatings = paints.assign(may_be_total=~is_auxiliary)
-    found = pd.concat(
-        [
-            _totals(own[own["method"] != "guangdong"], [*_REPORT, *_SAME_FACTOR]),
-            *(_totals(coatings, [*_REPORT, *keys]) for keys in ([], ["stage"], _SAME_FACTOR)),
-            _totals(paints, [*_REPORT, "is_auxiliary"]),
-            _totals(_beside_places(items, survey.rows), ["sheet", "period", *_SAME_FACTOR]),
-        ]
-    )
-    found = found.drop_duplicates("row")
-    return flag("row-doubted", found["row"], amount_field(found), count=found["count"])
+    for keys in ([], ["stage"], _SAME_FACTOR):
+        totals += _totals(paints.assign(may_be_total=~is_auxiliary), [*_REPORT, *keys])
+    return totals + _totals(paints, [*_REPORT, "is_auxiliary"])
 
 
 def _items(lines: DataFrame[Lines], is_counted: pd.Series, rows: DataFrame[Rows]) -> pd.DataFrame:
@@ -72,26 +86,26 @@ def _beside_places(items: pd.DataFrame, rows: DataFrame[Rows]) -> pd.DataFrame:
     return items[items["sheet"].isin(items.loc[items["may_be_total"], "sheet"])]
 
 
-def _totals(items: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+def _totals(items: pd.DataFrame, keys: list[str]) -> list[pd.DataFrame]:
     """The totals within each group, under their rows or over them, with the `count` of those rows."""
+    if items.empty:
+        return []
     items = items.assign(group=items.groupby(keys, dropna=False).ngroup())
     items = items[items.groupby("group")["row"].transform("size") > 2]
-    return pd.concat([*_under_their_rows(items), *_under_their_rows(items.iloc[::-1])])
+    return [*_under_their_rows(items), *_under_their_rows(items.iloc[::-1])]
 
 
-def _under_their_rows(items: pd.DataFrame) -> list[pd.DataFrame]:
+def _under_their_rows(items: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """The first total of a group sums all the rows before it, and each further one those since the last."""
-    found: list[pd.DataFrame] = []
-    while not found or len(items):
+    while len(items):
         groups = items.groupby("group")["activity"]
         items = items.assign(count=groups.cumcount())
         is_sum = _is_rounded_from(items["activity"], groups.cumsum() - items["activity"])
         # As much paint as hardener and thinner together is a common mixture.
         is_sum &= items["is_auxiliary"] | (items.groupby("group")["is_auxiliary"].cumsum() < items["count"])
         totals = items[is_sum & (items["count"] > 1) & items["may_be_total"]].drop_duplicates("group")
-        found.append(totals[["row", "method", "basis", "count"]])
+        yield totals[["row", "method", "basis", "count"]]
         items = items[items["count"] > items["group"].map(totals.set_index("group")["count"])]
-    return found
 
 
 def _is_rounded_from(total: pd.Series, exact: pd.Series) -> pd.Series:

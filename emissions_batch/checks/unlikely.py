@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.checks.accounts import Accounts, Raised
 from emissions_batch.checks.stakes import expected_totals
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.findings.flags import Findings, flag
+from emissions_batch.core.findings.flags import flag
 from emissions_batch.core.language import Text
-from emissions_batch.core.schemas.review import Stakes
-from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.schemas.expected import Stakes, Suspects
 from emissions_batch.core.values.numbers import plain, show
 
 MATTERS = 0.005
@@ -31,15 +31,9 @@ _SLIPS = {
 }
 
 
-def unlikely_figures(
-    stages: pd.DataFrame, lines: pd.DataFrame, stakes: DataFrame[Stakes], rows: DataFrame[Rows]
-) -> Findings:
-    """`stages` and `lines` are those of `expected_stages` and `expected_lines`."""
-    suspects = lines[lines["is_far"] | lines["is_wide"] | lines["k_is_odd"]]
-    if suspects.empty:
-        return []
-    suspects = suspects.join(expected_totals(suspects, stakes, ["region_code"]), validate="one_to_one")
-    return _amounts(suspects, stages, rows) + _operating_rates(suspects[suspects["k_is_odd"]])
+def _with_county_totals(suspects: DataFrame[Suspects], stakes: DataFrame[Stakes]) -> pd.DataFrame:
+    """With the expected `total` of each line's county, pollutant and period, and its number of `sites`."""
+    return suspects.join(expected_totals(suspects, stakes, ["region_code"]), validate="one_to_one")
 
 
 def _weightiest(lines: pd.DataFrame, effect: pd.Series, keys: list[str]) -> pd.DataFrame:
@@ -48,49 +42,57 @@ def _weightiest(lines: pd.DataFrame, effect: pd.Series, keys: list[str]) -> pd.D
     return weighed.sort_values("share", ascending=False, kind="stable").drop_duplicates(keys).sort_index()
 
 
-def _amounts(lines: pd.DataFrame, stages: pd.DataFrame, rows: DataFrame[Rows]) -> Findings:
+def unlikely_amounts(accounts: Accounts) -> Raised:
+    expected, rows = accounts.expected, accounts.rows
+    if not (expected.suspects["is_far"] | expected.suspects["is_wide"]).any():
+        return []
+    lines = _with_county_totals(expected.suspects, expected.stakes)
     effect = lines["counted"] * (1 - lines["expected_activity"] / lines["activity"])
-    found = _weightiest(lines, effect, ["row", "basis"])
-    weighs = found["is_wide"] & (found["share"] >= WEIGHS) & (found["sites"] >= MANY_SITES)
-    found = found[(found["is_far"] & (found["share"] >= MATTERS)) | weighs]
-    of_stage = stages[["row", "basis", "field", "quantity", "quantity_unit", "judged_by", "count"]]
-    found = found.merge(of_stage, on=["row", "basis"], validate="one_to_one")
+    doubted = _weightiest(lines, effect, ["row", "basis"])
+    weighs = doubted["is_wide"] & (doubted["share"] >= WEIGHS) & (doubted["sites"] >= MANY_SITES)
+    doubted = doubted[(doubted["is_far"] & (doubted["share"] >= MATTERS)) | weighs]
+    of_stage = expected.amounts[["row", "basis", "field", "quantity", "quantity_unit", "judged_by", "count"]]
+    doubted = doubted.merge(of_stage, on=["row", "basis"], validate="one_to_one")
 
-    ratio = found["activity"] / found["expected_activity"]
+    ratio = doubted["activity"] / doubted["expected_activity"]
     # A differenced amount is not the one in the cell, so no value can be suggested for it.
-    suggestion = map_distinct(_without_slip, found["quantity"].mask(found["row"].map(rows["to_date"])), ratio)
+    suggestion = map_distinct(_without_slip, doubted["quantity"].mask(doubted["row"].map(rows["to_date"])), ratio)
     details: dict[str, Any] = {
         "ratio": map_distinct(_ratio_in_words, ratio),
-        "count": found["count"].astype("int64"),
-        "expected_value": map_distinct(_about, found["quantity"] / ratio, found["quantity_unit"]),
-        "slip": map_distinct(lambda own: _SLIPS.get(abs(_places_out(own)), ""), ratio, returns=object),
+        "count": doubted["count"].astype("int64"),
+        "expected_value": map_distinct(_about, doubted["quantity"] / ratio, doubted["quantity_unit"]),
+        "slip": map_distinct(lambda times: _SLIPS.get(abs(_places_out(times)), ""), ratio, returns=object),
         "suggestion": suggestion,
-        "pollutant": found["pollutant"],
-        "percent": map_distinct(_percent, found["share"]),
+        "pollutant": doubted["pollutant"],
+        "percent": map_distinct(_percent, doubted["share"]),
     }
     return [
         finding
         for basis, code in _CODES.items()
-        for finding in flag(code, found.loc[found["judged_by"] == basis, "row"], found["field"], **details)
+        for finding in flag(code, doubted.loc[doubted["judged_by"] == basis, "row"], doubted["field"], **details)
     ]
 
 
-def _operating_rates(lines: pd.DataFrame) -> Findings:
+def odd_operating_rates(accounts: Accounts) -> Raised:
+    suspects = accounts.expected.suspects
+    if not suspects["k_is_odd"].any():
+        return []
+    lines = _with_county_totals(suspects[suspects["k_is_odd"]], accounts.expected.stakes)
     with_usual_k = (1 - lines["efficiency"] * lines["expected_k"]) / (1 - lines["efficiency"] * lines["k"])
-    found = _weightiest(lines, lines["counted"] * (1 - with_usual_k), ["row", "k_field"])
-    found = found[found["share"] >= MATTERS]
-    is_typed = found["k_method"] == "typed"
-    tenfold = (10 * found["k"]).where(is_typed & found["k"].between(0.05, 0.1))
+    doubted = _weightiest(lines, lines["counted"] * (1 - with_usual_k), ["row", "k_field"])
+    doubted = doubted[doubted["share"] >= MATTERS]
+    is_typed = doubted["k_method"] == "typed"
+    tenfold = (10 * doubted["k"]).where(is_typed & doubted["k"].between(0.05, 0.1))
     details = {
-        "k": map_distinct(_about, found["k"]),
-        "expected_value": map_distinct(lambda k: f"k = {_about(k)}", found["expected_k"]),
+        "k": map_distinct(_about, doubted["k"]),
+        "expected_value": map_distinct(lambda k: f"k = {_about(k)}", doubted["expected_k"]),
         "suggestion": map_distinct(lambda k: "" if math.isnan(k) else plain(k), tenfold),
-        "pollutant": found["pollutant"],
-        "percent": map_distinct(_percent, found["share"]),
+        "pollutant": doubted["pollutant"],
+        "percent": map_distinct(_percent, doubted["share"]),
     }
     return [
-        *flag("k-near-zero", found.loc[is_typed, "row"], found["k_field"], **details),
-        *flag("k-near-zero/computed", found.loc[~is_typed, "row"], found["k_field"], **details),
+        *flag("k-near-zero", doubted.loc[is_typed, "row"], doubted["k_field"], **details),
+        *flag("k-near-zero/computed", doubted.loc[~is_typed, "row"], doubted["k_field"], **details),
     ]
 
 

@@ -8,8 +8,9 @@ from emissions_batch.checks.stakes import expected_totals
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import codes
 from emissions_batch.core.schemas.base import empty_table, only_columns_of
+from emissions_batch.core.schemas.expected import Stakes
 from emissions_batch.core.schemas.findings import RunFindings
-from emissions_batch.core.schemas.review import Effects, Stakes
+from emissions_batch.core.schemas.review import Effects
 from emissions_batch.core.schemas.schedule import ChaseList
 from emissions_batch.core.schemas.summaries import Shortfalls
 from emissions_batch.core.values.periods import Period, parse_period

@@ -6,13 +6,15 @@ from emissions_batch.core.answers import Answers
 from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import Question
+from emissions_batch.core.findings.flags import Findings
 from emissions_batch.core.language import localise
 from emissions_batch.core.values.text import key
+from emissions_batch.survey.cleaning.locating import applied_answers
 
 
-def cite_answers(ledger: pd.DataFrame, applied: pd.DataFrame, answers: Answers) -> pd.Series:
+def cite_answers(ledger: pd.DataFrame, findings: Findings, answers: Answers) -> pd.Series:
     """`typed words → answer（its cell）`, one to a line of text. A technology's answer is cited where it treats."""
-    if applied.empty:
+    if not answers or (applied := applied_answers(findings)).empty:
         return pd.Series("", ledger.index, "category")
 
     def citation(*question: str) -> str:
@@ -26,8 +28,8 @@ def cite_answers(ledger: pd.DataFrame, applied: pd.DataFrame, answers: Answers) 
 
     words = ["technology", "pollutant", "medium", "method"]
     applied = applied.assign(citation=map_distinct(citation, *(applied[name] for name in Question._fields)))
-    found = ledger[["row", *words]].reset_index(names="line").merge(applied, on="row", validate="many_to_many")
-    found = found[map_distinct(concerns, *(found[name] for name in (*Question._fields, *words)), returns=bool)]
-    found = found.drop_duplicates(["line", "citation"])
-    joined = (found["citation"].astype(object) + "\n").groupby(found["line"]).sum().astype("str").str.rstrip("\n")
+    cited = ledger[["row", *words]].reset_index(names="line").merge(applied, on="row", validate="many_to_many")
+    cited = cited[map_distinct(concerns, *(cited[name] for name in (*Question._fields, *words)), returns=bool)]
+    cited = cited.drop_duplicates(["line", "citation"])
+    joined = (cited["citation"].astype(object) + "\n").groupby(cited["line"]).sum().astype("str").str.rstrip("\n")
     return fill_blank(joined.astype("category").reindex(ledger.index))

@@ -7,6 +7,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.lines import LineStatus, Outcomes
 from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.inventory.accounting import Accounted
 
 
 class RowCounts(NamedTuple):
@@ -16,21 +17,21 @@ class RowCounts(NamedTuple):
     """Totals, signatures and notes, copies of rows in other files, and rows that an answer leaves out."""
 
 
-def row_outcomes(
-    rows: DataFrame[Rows], lines: DataFrame[LineStatus], counted: pd.Series, left_out: pd.Series, not_covered: pd.Series
-) -> DataFrame[Outcomes]:
-    """A row is held if any of its lines is. `counted`, `left_out` and `not_covered` are rows that have no lines."""
+def row_outcomes(rows: DataFrame[Rows], lines: DataFrame[LineStatus], accounted: Accounted) -> DataFrame[Outcomes]:
+    """A row is held if any of its lines is. A share of a regional estimate is accounted without a line."""
 
     def has_line(kind: pd.Series) -> pd.Series:
         return rows["row"].isin(lines.loc[kind, "row"])
 
-    accounted = (has_line(lines["counted"]) | rows["row"].isin(counted)) & ~has_line(lines["held"])
-    skipped = (has_line(lines["copied"]) | rows["row"].isin(left_out)) & ~has_line(~lines["copied"])
+    is_accounted = (has_line(lines["counted"]) | rows["row"].isin(accounted.estimates.steps["row"])) & ~has_line(
+        lines["held"]
+    )
+    is_skipped = (has_line(lines["copied"]) | rows["row"].isin(accounted.left_out)) & ~has_line(~lines["copied"])
     outcomes = {
-        "accounted": accounted,
-        "held": ~accounted & ~skipped,
-        "skipped": skipped,
-        "not_covered": rows["row"].isin(not_covered),
+        "accounted": is_accounted,
+        "held": ~is_accounted & ~is_skipped,
+        "skipped": is_skipped,
+        "not_covered": rows["row"].isin(accounted.not_covered),
         "generates": has_line(lines["counted"] & (lines["generated"] > 0)),
     }
     return Outcomes.validate(pd.DataFrame(outcomes), inplace=True)

@@ -1,5 +1,6 @@
 """The reports that have come. What is due follows from these and the roster, never from today's date."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -10,8 +11,12 @@ from emissions_batch.core.schemas.lines import Outcomes
 from emissions_batch.core.schemas.schedule import STATE, KnownSites, Schedule
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period
-from emissions_batch.inventory.misdating import Misdated
+from emissions_batch.inventory.misdating import Misdated, find_misdated
+from emissions_batch.inventory.sites import known_sites
 from emissions_batch.survey.cleaning.periods import PERIOD, lengths, map_periods
+from emissions_batch.survey.intake import Request
+from emissions_batch.survey.preparation import Prepared
+from emissions_batch.survey.roster.sites import Site
 
 
 class Filings(NamedTuple):
@@ -23,7 +28,13 @@ class Filings(NamedTuple):
     misdated: Misdated
 
 
-def filed_reports(rows: DataFrame[Rows], outcomes: DataFrame[Outcomes], strays: pd.Series) -> DataFrame[Schedule]:
+def gather_filings(prepared: Prepared, outcomes: DataFrame[Outcomes], roster: Sequence[Site]) -> Filings:
+    misdated = find_misdated(prepared)
+    reports = _filed_reports(prepared.standing, outcomes, misdated.strays["row"])
+    return Filings(known_sites(prepared.standing, roster), reports, misdated)
+
+
+def _filed_reports(rows: DataFrame[Rows], outcomes: DataFrame[Outcomes], strays: pd.Series) -> DataFrame[Schedule]:
     """A site's standing rows for one period are one report. One that is held back has still been filed."""
     dated = rows.loc[(rows["enterprise_id"] != "") & (rows["year"] > 0), ["row", "site", *PERIOD]]
     dated = dated.join(outcomes[["held", "not_covered", "generates"]], validate="one_to_one")
@@ -35,8 +46,10 @@ def filed_reports(rows: DataFrame[Rows], outcomes: DataFrame[Outcomes], strays: 
     return only_columns_of(reports.assign(frequency=lengths(reports), state=state.astype(STATE)), Schedule)
 
 
-def latest_month(filings: Filings) -> Period | None:
-    """The latest that has a monthly report, or else with which a quarter's ends."""
+def reported_month(request: Request, filings: Filings) -> Period | None:
+    """The one that the request names. If it asks for the latest: that of a monthly report, or else a quarter's last."""
+    if request.month or not request.finds_month:
+        return request.month
     reports = filings.reports[~filings.reports["is_stray"]]
     for longest in (1, 11):
         if len(short := reports[lengths(reports) <= longest]):

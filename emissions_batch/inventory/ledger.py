@@ -6,26 +6,39 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.model import Entry
+from emissions_batch.core.answers import Answers
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import column_types
 from emissions_batch.core.schemas.lines import Ledger, Lines
+from emissions_batch.core.schemas.review import Corrections
 from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.inventory.accounting import Accounted
+from emissions_batch.inventory.citations import cite_answers
+from emissions_batch.inventory.corrections import cite_corrections
 from emissions_batch.survey.cleaning.periods import PERIOD
 
 
-def move_into_ledger(
+def build_ledger(
+    accounted: Accounted,
+    counted: pd.Series,
+    rows: DataFrame[Rows],
+    answers: Answers,
+    corrections: DataFrame[Corrections],
+) -> DataFrame[Ledger]:
+    """The `counted` lines, each with its columns of Rows and the answers and corrections that it rests on."""
+    ledger = _in_order(accounted.lines, counted, rows, list(accounted.catalog.pollutants))
+    ledger["answers"] = cite_answers(ledger, accounted.findings, answers)
+    ledger["corrections"] = cite_corrections(ledger, corrections)
+    return Ledger.validate(ledger, inplace=True)
+
+
+def _in_order(
     lines: DataFrame[Lines], counted: pd.Series, rows: DataFrame[Rows], pollutants: Sequence[str]
 ) -> pd.DataFrame:
-    """The counted lines with their columns of Rows. Each enterprise's year stands together, in order of time.
-
-    Pollutants sort in the order in which reports list them. `lines` is left without columns: they move one at a time,
-    so that the largest table of a run is never held twice.
-    """
+    """Each enterprise's year stands together, in order of time. Pollutants sort as reports list them."""
     when = ["site", *PERIOD]
     order = lines.loc[counted, ["row"]].join(rows[when], on="row", validate="many_to_one")
-    positions = lines.index.get_indexer(order.sort_values([*when, "row"], kind="stable").index)
-    columns = {name: lines.pop(name).take(positions).reset_index(drop=True) for name in list(lines)}
-    ledger = pd.DataFrame(columns, copy=False)
+    ledger = lines.loc[order.sort_values([*when, "row"], kind="stable").index].reset_index(drop=True)
     whose = [name for name in column_types(Ledger) if name in rows and name not in ledger]
     ledger = ledger.join(rows[whose], on="row", validate="many_to_one")
     return ledger.assign(pollutant=ledger["pollutant"].cat.set_categories([*pollutants, ""]))

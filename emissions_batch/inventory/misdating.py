@@ -16,7 +16,7 @@ from emissions_batch.survey.cleaning.periods import (
     period_of,
 )
 from emissions_batch.survey.cleaning.rivals import Rivals, is_version
-from emissions_batch.survey.review.applying import Reviewed
+from emissions_batch.survey.preparation import Prepared
 
 _STRAYS = ["row", "period", "meant"]
 _REPEATS = {"row": "int64", "meant": "str", "other": "int64"}
@@ -37,7 +37,8 @@ class Misdated(NamedTuple):
     """Of those that are well filed. What a few sites send of earlier years makes nothing due from the others."""
 
 
-def find_misdated(standing: DataFrame[Rows], rows: DataFrame[Rows], rivals: Rivals, reviewed: Reviewed) -> Misdated:
+def find_misdated(prepared: Prepared) -> Misdated:
+    standing, rows, rivals, reviewed = prepared.standing, prepared.survey.rows, prepared.rivals, prepared.reviewed
     calendar = Calendar(standing)
     strays, repeats = _stray_rows(standing, calendar), _repeated_dates(rivals, rows, reviewed.cells, calendar)
     presumed = set()

@@ -1,6 +1,7 @@
 """No double counting: copies, conflicting files, and periods within periods."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,10 @@ from emissions_batch.core import markers
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.schemas.base import only_columns_of
-from emissions_batch.core.schemas.lines import Lines, LineStatus, amount_field
+from emissions_batch.core.schemas.lines import Lines, LineStatus, Outcomes, amount_field
 from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.inventory.accounting import Accounted
+from emissions_batch.inventory.counts import row_outcomes
 from emissions_batch.inventory.repeats import count_once
 from emissions_batch.inventory.sheets import find_summaries, left_to_the_other_form
 from emissions_batch.survey.cleaning.copies import across_sheets
@@ -26,10 +29,22 @@ _CONTENT = ["product", "material", "activity"]
 _FIGURES = ["coefficient", "efficiency", "k", "reuse_rate", "held"]
 
 
-def reconcile(
+class Reconciled(NamedTuple):
+    status: DataFrame[LineStatus]
+    outcomes: DataFrame[Outcomes]
+    findings: Findings
+
+
+def reconcile(accounted: Accounted, survey: Survey) -> Reconciled:
+    """Decide which lines count, and so what becomes of each row."""
+    status, findings = _status_of_lines(accounted.lines, survey, accounted.catalog.entries)
+    return Reconciled(status, row_outcomes(survey.rows, status, accounted), findings)
+
+
+def _status_of_lines(
     lines: DataFrame[Lines], survey: Survey, entries: Sequence[Entry]
 ) -> tuple[DataFrame[LineStatus], Findings]:
-    """Decide which lines count. If one line of a row overlaps, all are held."""
+    """If one line of a row overlaps, all are held."""
     rows = survey.rows
     summaries, in_summaries = find_summaries(lines, rows)
     said_elsewhere = lines.index.isin(summaries.union(left_to_the_other_form(lines, rows)))

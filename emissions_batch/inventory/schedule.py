@@ -6,6 +6,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.base import empty_table, only_columns_of
+from emissions_batch.core.schemas.findings import RunFindings
 from emissions_batch.core.schemas.schedule import STATE, ChaseList, KnownSites, Schedule
 from emissions_batch.core.schemas.summaries import Coverage
 from emissions_batch.core.schemas.survey import Rows
@@ -34,10 +35,14 @@ def draw_up(filings: Filings, reported: Period | None) -> DataFrame[Schedule]:
     return Schedule.validate(schedule.sort_values(_REPORT, ignore_index=True), inplace=True)
 
 
-def with_doubts(schedule: DataFrame[Schedule], doubted_rows: DataFrame[Rows]) -> DataFrame[Schedule]:
-    """The reports of these rows are in doubt, unless their state is graver."""
-    if doubted_rows.empty:
+def with_doubts(
+    schedule: DataFrame[Schedule], findings: DataFrame[RunFindings], rows: DataFrame[Rows]
+) -> DataFrame[Schedule]:
+    """A report with an open warning about one of its rows is in doubt, unless its state is graver."""
+    warnings = findings.loc[(findings["severity"] == "warning") & (findings["about"] == "form"), "row"]
+    if warnings.empty:
         return schedule
+    doubted_rows = rows[rows["row"].isin(warnings)]
     is_doubted = pd.MultiIndex.from_frame(schedule[_REPORT]).isin(pd.MultiIndex.from_frame(doubted_rows[_REPORT]))
     state = schedule["state"].mask(is_doubted & (schedule["state"] > "doubt"), "doubt")
     return Schedule.validate(schedule.assign(state=state), inplace=True)

@@ -1,4 +1,4 @@
-"""Sheets and forms that are not what they seem: summaries, samples, and one report split into gas and water."""
+"""Sheets and forms that are not what they seem: summaries, and one report split into gas and water."""
 
 import posixpath
 from typing import NamedTuple
@@ -58,16 +58,6 @@ def _beside_the_other_sheets(lines: pd.DataFrame) -> pd.DataFrame:
     pairs = pairs.merge(sheets[~sheets["is_named"]], on=_SUBJECT, suffixes=("_own", ""), validate="many_to_many")
     others = pairs[pairs["source_sheet"] != pairs["source_sheet_own"]].groupby("at").agg(how)
     return sheets.join(others.add_suffix("_other"), validate="one_to_one")
-
-
-def possible_samples(lines: DataFrame[Lines], rows: DataFrame[Rows]) -> Findings:
-    """A row is named like a sample, or its sheet like one or like a list of purchases, and another row is not."""
-    by_name = map_distinct(markers.LIKE_A_SAMPLE.fits, rows["typed_name"], returns=bool)
-    is_like = by_name | map_distinct(markers.NOT_THE_REPORT.fits, rows["source_sheet"], returns=bool)
-    is_doubted = is_like & rows["source_file"].isin(rows.loc[~is_like, "source_file"])
-    found = lines.loc[lines["row"].isin(rows["row"][is_doubted]), ["row", "method", "basis"]].drop_duplicates("row")
-    name = found["row"].map(choose_text(by_name, rows["typed_name"], rows["source_sheet"]))
-    return flag("row-doubted/sample", found["row"], amount_field(found), name=name)
 
 
 def left_to_the_other_form(lines: DataFrame[Lines], rows: DataFrame[Rows]) -> pd.Index:

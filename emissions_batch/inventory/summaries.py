@@ -11,7 +11,7 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.core.categoricals import in_alphabetical_order
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.schemas.lines import AMOUNTS, STATED, EstimateTotals, Ledger, LineStatus
+from emissions_batch.core.schemas.lines import AMOUNTS, STATED, EstimateTotals, Ledger, LineStatus, Outcomes
 from emissions_batch.core.schemas.summaries import Enterprises, Industries, Regions, SurveyedEstimates, Totals, Towns
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values import regions
@@ -45,20 +45,13 @@ def by_pollutant(table: pd.DataFrame) -> Any:
 
 
 def by_enterprise(
-    ledger: DataFrame[Ledger],
-    held_lines: DataFrame[LineStatus],
-    rows: DataFrame[Rows],
-    held: pd.Series,
-    not_covered: pd.Series,
+    ledger: DataFrame[Ledger], status: DataFrame[LineStatus], outcomes: DataFrame[Outcomes], rows: DataFrame[Rows]
 ) -> DataFrame[Enterprises]:
-    """An enterprise with no line that counts is still listed, with blank amounts.
-
-    `held` has a truth value for each row, and `not_covered` lists rows.
-    """
-    keys = [*_SITE_YEAR, "pollutant", "unit"]
-    faulty = rows.loc[held & (rows["enterprise_id"] != ""), _SITE_YEAR].drop_duplicates()
-    uncovered = rows.loc[rows["row"].isin(not_covered), [*_SITE_YEAR, "industry_code"]].drop_duplicates()
-    held_lines = held_lines.join(rows[_SITE_YEAR], on="row", validate="many_to_one")[keys]
+    """`rows` are those that stand. An enterprise with no line that counts is still listed, with blank amounts."""
+    keys, outcomes = [*_SITE_YEAR, "pollutant", "unit"], outcomes.loc[rows.index]
+    faulty = rows.loc[outcomes["held"] & (rows["enterprise_id"] != ""), _SITE_YEAR].drop_duplicates()
+    uncovered = rows.loc[outcomes["not_covered"], [*_SITE_YEAR, "industry_code"]].drop_duplicates()
+    held_lines = status[status["held"]].join(rows[_SITE_YEAR], on="row", validate="many_to_one")[keys]
     lines = ledger[[*keys, *AMOUNTS]].assign(emitted_stated=ledger["emitted"] * (ledger["method"] == STATED))
     listed = pd.concat([sum_by(lines, keys, _WITH_STATED), held_lines])
     lacking = pd.concat([faulty, uncovered[_SITE_YEAR]]).drop_duplicates()

@@ -236,7 +236,7 @@ def _k(line: Any) -> Text:
 
 
 def _estimate(inventory: Inventory, estimate: Any) -> WorkingSection:
-    parts = inventory.estimate_steps[inventory.estimate_steps["estimate"] == estimate.estimate]
+    parts = inventory.regional.steps[inventory.regional.steps["estimate"] == estimate.estimate]
     source, per = inventory.catalog.rules.guide.factors["pieces", "any"].source, PER[estimate.basis].zh
     steps = [Step(ACTIVITY[estimate.basis], show(estimate.activity))]
     steps += [

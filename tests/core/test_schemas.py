@@ -7,10 +7,10 @@ import pandera.pandas as pa
 import pytest
 from pandera.errors import SchemaError, SchemaErrors
 
-from emissions_batch import pipeline
 from emissions_batch.core.findings.codes import Remark
 from emissions_batch.core.schemas.base import rate
 from emissions_batch.core.schemas.lines import Amounts
+from emissions_batch.inventory import accounting, ledger
 from tests.helpers import cutting
 
 
@@ -73,16 +73,21 @@ def test_a_check_method_is_not_passed_over():
 
 
 @pytest.mark.parametrize(
-    ("step", "spoil", "named"),
+    ("module", "step", "spoil", "named"),
     [
-        ("move_into_ledger", lambda ledger: ledger.assign(emitted=ledger["emitted"] + 1), "balanced"),
-        ("move_into_ledger", lambda ledger: ledger.assign(generated=math.nan), "generated"),
-        ("move_into_ledger", lambda ledger: ledger.assign(year=math.nan), "year"),
-        ("unneeded", lambda findings: [pd.DataFrame({"row": [0.5], "remark": [Remark("k-missing", "id")]})], "row"),
+        (ledger, "_in_order", lambda table: table.assign(emitted=table["emitted"] + 1), "balanced"),
+        (ledger, "_in_order", lambda table: table.assign(generated=math.nan), "generated"),
+        (ledger, "_in_order", lambda table: table.assign(year=math.nan), "year"),
+        (
+            accounting,
+            "unneeded",
+            lambda findings: [pd.DataFrame({"row": [0.5], "remark": [Remark("k-missing", "id")]})],
+            "row",
+        ),
     ],
 )
-def test_a_run_validates_its_ledger_and_its_findings(account, monkeypatch, step, spoil, named):
-    sound_step = getattr(pipeline, step)
-    monkeypatch.setattr(pipeline, step, lambda *arguments: spoil(sound_step(*arguments)))
+def test_a_run_validates_its_ledger_and_its_findings(account, monkeypatch, module, step, spoil, named):
+    sound_step = getattr(module, step)
+    monkeypatch.setattr(module, step, lambda *arguments: spoil(sound_step(*arguments)))
     with pytest.raises(SchemaError, match=named):
         account(cutting())

@@ -10,7 +10,7 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.categoricals import choose_text, fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag
-from emissions_batch.core.schemas.base import column_types, only_columns_of
+from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.summaries import Audit
 from emissions_batch.core.values.numbers import show
@@ -49,14 +49,6 @@ def audit_declared(
     table = pd.concat([table, _implied(stated.drop(table.index, errors="ignore"), ledger)], join="inner")
     table = table.join(ledger[_WHOSE], validate="one_to_one").assign(line=table.index)
     return only_columns_of(table, Audit), findings
-
-
-def in_audit_order(*tables: pd.DataFrame) -> DataFrame[Audit]:
-    """One table, with the mismatches first, and of those the largest."""
-    table = pd.concat([table for table in tables if len(table)] or tables[:1]).astype(column_types(Audit))
-    order = table.assign(is_volume=table["unit"] != "kg", size=table["difference"].abs())
-    audit = order.sort_values(["agrees", "is_volume", "size"], ascending=[True, True, False], ignore_index=True)
-    return Audit.validate(only_columns_of(audit, Audit), inplace=True)
 
 
 def _implied(stated: pd.DataFrame, ledger: DataFrame[Ledger]) -> pd.DataFrame:

@@ -9,6 +9,8 @@ from emissions_batch.core.schemas.base import Category, Schema, amount, rate
 AMOUNTS = ["generated", "removed", "reused", "emitted"]
 STATED = "stated"
 """The method of a line whose row gives its own coefficient."""
+GUIDE = "guangdong"
+"""That of a line by the Guangdong guide."""
 
 
 class Amounts(Schema):
@@ -193,6 +195,4 @@ class EstimateTotals(Schema):
 
 def amount_field(lines: pd.DataFrame) -> pd.Series:
     """The survey field of the amount that each line multiplies. The lines have a `method` and a `basis`."""
-    return map_distinct(
-        lambda m, basis: "amount" if m == "guangdong" else f"{basis}_amount", lines["method"], lines["basis"]
-    )
+    return map_distinct(lambda m, basis: "amount" if m == GUIDE else f"{basis}_amount", lines["method"], lines["basis"])

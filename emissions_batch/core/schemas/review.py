@@ -1,8 +1,8 @@
-"""What the review sheet has done, what we expect of each line, and what is still in doubt. Amounts are in kg."""
+"""What the review sheet has done, and what is still in doubt. Amounts are in kg."""
 
 import pandera.pandas as pa
 
-from emissions_batch.core.schemas.base import Category, Schema, amount
+from emissions_batch.core.schemas.base import Category, Schema
 
 
 class Applied(Schema):
@@ -26,23 +26,6 @@ class Corrections(Applied):
     enterprise_id: Category
     period: Category
     source_row: int  # 0 where there is no row
-
-
-class Stakes(Schema):
-    """What one row emits of one pollutant, and what we would have expected."""
-
-    row: int
-    site: int
-    region_code: Category
-    year: int
-    first_month: int
-    last_month: int
-    pollutant: Category
-    counted: float = pa.Field(ge=0)  # what is in the totals: 0 for a line that is held back or copied
-    expected: float = amount()  # NaN where there is nothing to go by
-    likely: float = amount()  # the typed figure's emission where that is plausible, and else the expected one
-    removable: float = pa.Field(ge=0)  # what a facility that now removes nothing could remove at best
-    held: bool
 
 
 class Effects(Schema):

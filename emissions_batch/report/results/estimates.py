@@ -28,7 +28,7 @@ def write_estimates(book: Book, inventory: Inventory) -> None:
     book.paragraph(
         sheet, 1, _NOTE.format(source=inventory.catalog.rules.guide.factors["pieces", "any"].source), _WIDTHS
     )
-    row, steps = 3, inventory.estimate_steps.groupby("estimate")
+    row, steps = 3, inventory.regional.steps.groupby("estimate")
     for estimate in inventory.estimates.itertuples():
         row = _write_estimate(book, sheet, row, estimate, steps.get_group(estimate.estimate)) + 1
 

@@ -1,7 +1,7 @@
 """Apply the review sheet to the cells of a run. The forms themselves are never changed."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -21,6 +21,8 @@ from emissions_batch.survey.review.entries import ReviewEntry
 from emissions_batch.survey.review.matching import EntryUse, Matches, match_entries
 from emissions_batch.survey.review.places import FormRows
 
+IsConfirmed = Callable[[pd.Series, pd.Series], pd.Series]
+"""`Reviewed.is_confirmed`, for the steps that need nothing else of it."""
 _WHETHER_IT_COUNTS = ("row-total", "row-part", "row-void-unclear", "row-doubted", "cell-struck/row")
 """计入 settles the findings whose codes start with one of these."""
 _PERIOD_FROM_ELSEWHERE = ("period-disagrees", "period-from-name")
@@ -40,6 +42,8 @@ class Reviewed:
 
     def is_confirmed(self, rows: pd.Series, fields: pd.Series) -> pd.Series:
         """Whether each of these cells is confirmed, by itself or with its whole row."""
+        if self.applied.empty:
+            return pd.Series(False, rows.index)
         confirmed = self.applied.loc[self.applied["action"] == "confirmed", ["row", "field"]]
         cells = set(confirmed.itertuples(index=False, name=None))
         is_named = rows.isin(confirmed["row"])

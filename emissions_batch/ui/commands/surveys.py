@@ -9,9 +9,10 @@ import pandas as pd
 from emissions_batch.checks.consensus import find_consensus
 from emissions_batch.core.findings.codes import InputError, public_code
 from emissions_batch.core.language import Text
+from emissions_batch.inventory.accounting import account
 from emissions_batch.inventory.causes import by_cause
 from emissions_batch.model import Inventory
-from emissions_batch.pipeline import account, open_questions
+from emissions_batch.pipeline import open_questions
 from emissions_batch.report import working
 from emissions_batch.report.calculation import write_calculation
 from emissions_batch.report.export import export_writers
@@ -31,6 +32,7 @@ from emissions_batch.sheets.files import real
 from emissions_batch.survey.cleaning.locating import locate
 from emissions_batch.survey.forms.columns import STATED
 from emissions_batch.survey.intake import Intake
+from emissions_batch.survey.preparation import correct_and_clean
 from emissions_batch.survey.questions.workbook import stored_rows, write_questions
 from emissions_batch.ui.commands.job import Job
 from emissions_batch.ui.terminal import COLOURS, WROTE, Terminal, amount
@@ -155,11 +157,12 @@ def explain(job: Job, inventory: Inventory, enterprise: str) -> int:
 
 def tables_from_forms(job: Job, read: Intake, words: Sequence[str]) -> int:
     """A row needs no period or region for this. Returns 1 if a stated coefficient could not be used."""
-    lines, accounted = account(read)
-    survey, catalog = accounted.survey, accounted.catalog
-    tables = stated_tables(find_consensus(lines, survey, catalog), catalog)
+    prepared = correct_and_clean(read)
+    accounted = account(prepared, read)
+    survey, catalog = prepared.survey, accounted.catalog
+    tables = stated_tables(find_consensus(accounted.lines, survey, catalog), catalog)
     entries = find_entries(tables.entries, words, catalog)
-    findings = locate(accounted.findings, read.problems, accounted.reviewed.cells, survey.rows)
+    findings = locate(accounted.findings, read.problems, prepared.reviewed.cells, survey.rows)
     is_about_figures = findings["field"].isin([column.field for column in STATED]) | (findings["row"] < 0)
     findings = findings[is_about_figures & (findings["severity"] == "error")]
     _print_causes(job.terminal, by_cause(findings), _SHOWN_BY_RUN)

@@ -1,0 +1,30 @@
+"""The findings of all stages as one table, without those that the review sheet or an answer has settled."""
+
+from pandera.typing import DataFrame
+
+from emissions_batch.checks.accounts import Accounts, Raised
+from emissions_batch.coefficients.effect import problems_of_run
+from emissions_batch.core.findings.codes import Problem
+from emissions_batch.core.schemas.findings import RunFindings
+from emissions_batch.core.values.periods import Period
+from emissions_batch.inventory.subjects import with_subjects
+from emissions_batch.survey.cleaning.locating import locate
+from emissions_batch.survey.cleaning.rivals import still_open
+
+
+def gather_findings(accounts: Accounts, raised: Raised, reported: Period | None) -> DataFrame[RunFindings]:
+    """`raised` are those of the checks and the audits."""
+    reviewed, standing, rows = accounts.prepared.reviewed, accounts.prepared.standing, accounts.rows
+    entries_used = accounts.reconciled.status["entry"].dropna().unique()
+    at_rows = [
+        *accounts.accounted.findings,
+        *accounts.reconciled.findings,
+        *(finding for finding in raised if not isinstance(finding, Problem)),
+    ]
+    elsewhere = [
+        *still_open(reviewed.problems, rows, standing),
+        *(finding for finding in raised if isinstance(finding, Problem)),
+        *problems_of_run(entries_used, standing["industry_code"].unique(), accounts.accounted.catalog),
+    ]
+    located = locate(reviewed.unsettled(at_rows), elsewhere, reviewed.cells, rows)
+    return with_subjects(located, rows, accounts.intake.forms, accounts.chase_list, reported)

@@ -1,0 +1,66 @@
+"""What we would expect of each amount and each line. Emissions are in kg."""
+
+import pandera.pandas as pa
+
+from emissions_batch.core.schemas.base import Category, Schema, amount, rate
+
+
+class ExpectedAmounts(Schema):
+    """One amount of one row that gives an emission, beside what its site's other periods or its peers suggest."""
+
+    row: int
+    basis: Category
+    field: Category  # the survey's, in which it stands
+    site: int
+    kind: int  # numbers the kinds of stage, each of which has one coefficient
+    year: int
+    first_month: int
+    last_month: int
+    quantity: float = amount()  # as reported
+    quantity_unit: Category
+    typed: float = amount()  # its activity; 0 if its line does not count
+    expected_activity: float = amount()  # NaN where there is nothing to go by
+    judged_by: str = pa.Field(isin=["own", "peers", "industry"])
+    count: float = amount()  # of the figures that it is judged by
+    is_far: bool  # farther from them than a sound figure is
+    is_wide: bool  # as far as a sound figure sometimes is
+
+
+class Suspects(Schema):
+    """One line whose amount is far or wide of the expected one, or whose k is oddly low."""
+
+    row: int
+    basis: Category
+    region_code: Category
+    year: int
+    first_month: int
+    last_month: int
+    pollutant: Category
+    counted: float = pa.Field(ge=0)
+    activity: float = amount()
+    expected_activity: float = amount()
+    is_far: bool
+    is_wide: bool
+    efficiency: float = rate()
+    k: float = rate()
+    k_method: Category
+    k_field: Category
+    expected_k: float = rate()
+    k_is_odd: bool
+
+
+class Stakes(Schema):
+    """What one row emits of one pollutant, and what we would have expected."""
+
+    row: int
+    site: int
+    region_code: Category
+    year: int
+    first_month: int
+    last_month: int
+    pollutant: Category
+    counted: float = pa.Field(ge=0)  # what is in the totals: 0 for a line that is held back or copied
+    expected: float = amount()  # NaN where there is nothing to go by
+    likely: float = amount()  # the typed figure's emission where that is plausible, and else the expected one
+    removable: float = pa.Field(ge=0)  # what a facility that now removes nothing could remove at best
+    held: bool

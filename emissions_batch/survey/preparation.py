@@ -1,0 +1,49 @@
+"""From the cells that were read to the methods' tables: correct, clean, and set aside what does not stand."""
+
+from typing import NamedTuple
+
+import pandas as pd
+from pandera.typing import DataFrame
+
+from emissions_batch.core.findings.flags import Findings
+from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.survey.cleaning.clean import clean, with_named_parameters
+from emissions_batch.survey.cleaning.idle import idle_rows, months_to_come
+from emissions_batch.survey.cleaning.rivals import Rivals, settle_rivals
+from emissions_batch.survey.cleaning.tables import Survey
+from emissions_batch.survey.cleaning.to_date import into_months
+from emissions_batch.survey.intake import Intake
+from emissions_batch.survey.review.applying import Reviewed, apply_review
+
+
+class Prepared(NamedTuple):
+    reviewed: Reviewed
+    survey: Survey
+    standing: DataFrame[Rows]
+    """The rows that are not retired by an answer, left out by the review sheet, or for a month still to come."""
+    rivals: Rivals
+    left_out: pd.Series
+    """The numbers of the rows that do not stand, or are idle. Only `survey.rows` still has them."""
+    findings: Findings
+
+
+def correct_and_clean(intake: Intake) -> Prepared:
+    request, answers = intake.request, intake.answers
+    cells, in_parameters = with_named_parameters(intake.cells)
+    reviewed = apply_review(cells, intake.review, intake.problems, intake.versions)
+    survey, in_cells = clean(reviewed.cells, request.period, intake.roster, request.catalog.rules, answers)
+    to_come, in_to_come = months_to_come(survey, reviewed.cells)
+    survey, rivals = settle_rivals(survey.without(to_come), answers, absent=to_come)
+    idle = idle_rows(survey)
+    survey, in_months = into_months(survey.without(idle))
+
+    set_aside = pd.concat([rivals.retired["row"], reviewed.left_out, to_come])
+    in_cells = [flagged[~flagged["row"].isin(set_aside)] for flagged in in_cells if len(flagged)]
+    return Prepared(
+        reviewed=reviewed,
+        survey=survey,
+        standing=survey.rows[~survey.rows["row"].isin(set_aside)],
+        rivals=rivals,
+        left_out=pd.concat([idle, set_aside]),
+        findings=in_parameters + in_cells + in_to_come + rivals.findings + in_months,
+    )
