@@ -6,9 +6,9 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 import emissions_batch
+from emissions_batch.coefficients.loading import load_catalog
 from emissions_batch.ui.cli import app
 from tests.helpers import EXAMPLE, libreoffice, write_csv
-from tests.steps import shipped_catalog
 
 gc.set_threshold(100_000)  # runs make many objects and hardly any cycles
 settings.register_profile(
@@ -52,4 +52,4 @@ def resave(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def catalog():
-    return shipped_catalog()
+    return load_catalog()

@@ -1,6 +1,5 @@
 """Cleaning and the methods alone, on small tables: no reconciliation, summaries, audit or workbook."""
 
-from functools import cache
 from typing import NamedTuple
 
 import pandas as pd
@@ -21,8 +20,6 @@ from emissions_batch.survey.preparation import correct_and_clean
 from emissions_batch.survey.settings import Options
 from tests.helpers import as_table
 
-shipped_catalog = cache(load_catalog)
-
 
 class Outcome(NamedTuple):
     lines: pd.DataFrame
@@ -34,7 +31,7 @@ class Outcome(NamedTuple):
 
 def on_rows(*rows, coefficients=None, **options):
     """Rows as dicts, or as lists under a header."""
-    catalog = load_catalog([coefficients]).require_sound() if coefficients else shipped_catalog()
+    catalog = load_catalog([coefficients]).require_sound() if coefficients else load_catalog()
     grid = from_rows([list(map(str, row)) for row in (as_table(rows) if isinstance(rows[0], dict) else rows)])
     sheet = read_sheet("survey.csv", grid, Vocabulary(catalog.pollutant_names()), Answers())
     sheet.settle_missing_columns(set())
@@ -44,7 +41,7 @@ def on_rows(*rows, coefficients=None, **options):
 
 
 def on_file(path):
-    return _account(intake.read(intake.Request(shipped_catalog(), find_files([path]))))
+    return _account(intake.read(intake.Request(load_catalog(), find_files([path]))))
 
 
 def _account(read):

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 from emissions_batch.coefficients.catalog import Catalog
@@ -28,7 +29,17 @@ def shipped_path() -> Path:
 
 
 def load_catalog(added: Sequence[Path] = ()) -> Catalog:
-    """Read every table. Faults are collected in `problems`, not raised."""
+    """The shipped tables with the added ones. Faults are collected in `problems`, not raised."""
+    return _read_catalog(added) if added else _shipped_catalog()
+
+
+@cache
+def _shipped_catalog() -> Catalog:
+    """It is read once in a process and shared, so no run may change it."""
+    return _read_catalog(())
+
+
+def _read_catalog(added: Sequence[Path]) -> Catalog:
     catalog = Catalog()
     catalog.shipped = _read(Source(shipped_path(), SHIPPED, named=True), catalog)
     shipped_aliases = {alias[:4] for alias in catalog.rules.aliases}

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.helpers import COD, PM, VOCS
+from emissions_batch.coefficients.loading import load_catalog
+from tests.helpers import COD, PM, VOCS, welding
 
 
 @pytest.mark.parametrize(
@@ -15,3 +16,11 @@ from tests.helpers import COD, PM, VOCS
 )
 def test_pollutant_names(catalog, pollutant, spellings):
     assert {catalog.pollutant(text) for text in spellings.split()} == {pollutant}
+
+
+def test_the_shipped_tables_are_read_once_and_no_run_changes_them(account):
+    catalog = load_catalog()
+    before = len(catalog.entries), list(catalog.pollutants), list(catalog.problems)
+    assert len(account(welding(污染物名称="氯化氢", 污染物类别="废气"), stated_coefficients=True).lines) == 1
+    assert load_catalog() is catalog
+    assert (len(catalog.entries), list(catalog.pollutants), catalog.problems) == before
