@@ -30,6 +30,8 @@ def expect(figures: pd.DataFrame) -> pd.DataFrame:
     back. `industry` numbers the groups whose amounts can be compared, once `to_base` is added to their levels.
     `confirmed` figures are known to be right.
     """
+    if figures["site"].nunique() <= FEWEST_PEERS and not figures.duplicated(SERIES).any():  # nothing to go by
+        return figures.assign(expected=np.nan, judged_by="industry", count=np.nan, is_far=False, is_wide=False)
     figures = figures.sort_values([*SERIES, *PERIOD])
     figures = figures.assign(series=figures.groupby(SERIES, sort=False).ngroup())
     return figures.pipe(_with_season).pipe(_with_peers).pipe(_with_anchor).pipe(_with_own).pipe(_with_expected)
@@ -37,6 +39,8 @@ def expect(figures: pd.DataFrame) -> pd.DataFrame:
 
 def _with_season(figures: pd.DataFrame) -> pd.DataFrame:
     """How far sites stand from their usual level in a period: February halves everyone. `steady` is without that."""
+    if figures["site"].nunique() <= FEWEST_PEERS or figures["series"].is_unique:
+        return figures.assign(season=0.0, steady=figures["level"])
     levels = figures.groupby("series")["level"]
     moves = figures[[*SERIES, *PERIOD]].assign(move=figures["level"] - levels.transform("median"))
     moves = moves[levels.transform("count") > 1].dropna()
@@ -53,6 +57,8 @@ def _median_move(figures: pd.DataFrame, moves: pd.DataFrame, keys: list[str], fe
 
 def _with_peers(figures: pd.DataFrame) -> pd.DataFrame:
     """The median of the sites that have the same kind of stage, or else of those in the same industry."""
+    if figures["site"].nunique() <= FEWEST_PEERS:
+        return figures.assign(peer_level=np.nan, peer_scatter=np.nan, peers=np.nan, has_peers=False)
     of_kind = _among_sites(figures, "kind", figures["steady"], "peers")
     of_industry = _among_sites(figures, "industry", figures["steady"] + figures["to_base"], "industry")
     of_industry["peer_level"] -= figures["to_base"]

@@ -142,7 +142,8 @@ def _with_parts(lines: pd.DataFrame) -> pd.DataFrame:
     pairs = _pairs(lines)
     old, new = (lines.loc[pairs[side], FACTORS].set_axis(pairs["new"]) for side in ("old", "new"))
     is_paired = lines.index.isin(pairs["old"]) | lines.index.isin(pairs["new"])
-    return lines.join(shapley(old, new).add_prefix("from_").reindex(lines.index, fill_value=0)).assign(
+    parts = shapley(old, new).add_prefix("from_").reindex(lines.index, fill_value=0)
+    return lines.join(parts, validate="one_to_one").assign(
         from_coverage=lines["amount"].where(lines["is_new"], -lines["amount"]).mask(is_paired, 0),
         old=lines["amount"].mask(lines["is_new"]),
         new=lines["amount"].where(lines["is_new"]),

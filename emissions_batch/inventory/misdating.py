@@ -77,6 +77,8 @@ def _stray_rows(rows: DataFrame[Rows], calendar: Calendar) -> pd.DataFrame:
     """Their months are thin, and no unbroken run of the site's own reports ties them to the rest."""
     reports = calendar.reports
     is_thin = ~map_periods(calendar.is_well_filed, reports, returns=bool)
+    if not is_thin.any():
+        return pd.DataFrame(columns=_STRAYS)
     usual_length = lengths(reports).median()
     strays = [
         (site, *period, _meant_by_stray(period, filed, calendar))

@@ -13,7 +13,7 @@ from emissions_batch.core import markers
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.schemas.base import only_columns_of
-from emissions_batch.core.schemas.lines import Lines, LineStatus, Outcomes, amount_field
+from emissions_batch.core.schemas.lines import GUIDE, Lines, LineStatus, Outcomes, amount_field
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory.accounting import Accounted
 from emissions_batch.inventory.counts import row_outcomes
@@ -52,7 +52,9 @@ def _status_of_lines(
     lines, in_sheets = _with_copies_across_sheets(lines, rows)
     lines, in_forms = _with_repeats_within_forms(lines, survey, entries)
     side_by_side = lines[lines["figures"].notna() & ~lines["copied"] & ~lines["overlaps"] & ~lines["held"]]
-    twins = _twins(side_by_side, survey) + _corrected(side_by_side, rows) + _resubmitted(side_by_side, survey)
+    twins = []
+    if len(side_by_side):
+        twins = _twins(side_by_side, survey) + _corrected(side_by_side, rows) + _resubmitted(side_by_side, survey)
     lines, in_periods = _with_nested_periods(lines, rows)
 
     held = (lines["held"] | lines["row"].isin(lines.loc[lines["overlaps"], "row"])) & ~lines["copied"]
@@ -90,6 +92,8 @@ def _with_copies_across_sheets(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tu
     same figure, to 11 significant digits.
     """
     repeated = lines[lines["subject"].duplicated(keep=False) & ~lines["copied"]]
+    if repeated.empty:
+        return lines.assign(figures=np.nan, overlaps=False), []
     mantissa, exponent = np.frexp(repeated["activity"])
     rounded = repeated.assign(mantissa=mantissa.round(11), exponent=exponent)
     repeated["figures"] = rounded.groupby(["mantissa", "exponent", *_FIGURES], dropna=False).ngroup()
@@ -111,8 +115,6 @@ def _with_repeats_within_forms(
 
 def _twins(lines: pd.DataFrame, survey: Survey) -> Findings:
     """Like rows on one sheet are two production lines, unless someone pasted one twice: then all their lines agree."""
-    if lines.empty:
-        return []
     lines = lines.assign(content=lines.groupby(["subject", "figures", "product", "material"]).ngroup())
     contents = lines.pivot(index="row", columns=["pollutant", "label"], values="content")
     found = contents.groupby(list(contents), dropna=False).ngroup().reset_index(name="contents")
@@ -157,6 +159,8 @@ def _with_nested_periods(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tuple[pd
     periods = standing.drop_duplicates("subject", keep="last")
     periods = periods[periods["series"].duplicated(keep=False)]
     periods["length"] = lengths(periods)
+    if not (periods["length"] > 1).any():
+        return lines, []
     pairs = periods[periods["length"] > 1].merge(periods, on="series", suffixes=("", "_other"), validate="many_to_many")
     is_within = (pairs["subject"] != pairs["subject_other"]) & (pairs["length_other"] <= pairs["length"])
     pairs = pairs[overlap(pairs) & is_within]
@@ -171,9 +175,11 @@ def _with_nested_periods(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tuple[pd
 
 def _both_methods(lines: pd.DataFrame) -> Findings:
     """A site's VOCs are accounted by the Guangdong guide and by a handbook in the same month, perhaps twice."""
+    if not (lines["method"] == GUIDE).any():
+        return []
     counts = (lines["pollutant"] == VOCS) & ~lines["copied"] & ~lines["overlaps"] & ~lines["held"]
     vocs = lines.loc[counts, ["row", "method", "site", "year", *MONTHS]]
-    by_guide = vocs[vocs["method"] == "guangdong"]
-    by_table = vocs[(vocs["method"] != "guangdong") & vocs["site"].isin(by_guide["site"])]
+    by_guide = vocs[vocs["method"] == GUIDE]
+    by_table = vocs[(vocs["method"] != GUIDE) & vocs["site"].isin(by_guide["site"])]
     both = by_guide[shares_a_month(by_guide, by_table, ["site", "year"])]
     return flag("both-methods", both.drop_duplicates(["site", "year", *MONTHS])["row"], "id")

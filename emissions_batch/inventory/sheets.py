@@ -66,11 +66,11 @@ def left_to_the_other_form(lines: DataFrame[Lines], rows: DataFrame[Rows]) -> pd
     That takes two signs: the names of the forms, and the same amount on both. Wastes go with the gas form.
     """
     named = _named_media(rows)
+    if (named == "").all():
+        return lines.index[:0]
     found = lines.loc[
         lines["row"].isin(rows["row"][named != ""]), ["row", "entry", "medium", "activity", "emitted", "generated"]
     ]
-    if found.empty:
-        return found.index
     found = found.join(rows[["site", "period"]], on="row", validate="many_to_one")
     is_at_home = (found["medium"] == "water") == (found["row"].map(named) == "water")
     is_untreated = ~(found["emitted"] < found["generated"])

@@ -72,7 +72,8 @@ def _with_roster(filers: pd.DataFrame, roster: Sequence[Site]) -> pd.DataFrame:
 
 def all_names(rows: DataFrame[Rows], roster: Sequence[Site]) -> DataFrame[Names]:
     typed = rows[["enterprise_id", "typed_name", "listed"]].drop_duplicates().rename(columns={"typed_name": "name"})
-    listed = typed.dropna().drop_duplicates(["enterprise_id", "listed"])
-    listed["name"] = [[roster[number].name, *roster[number].former_names] for number in listed["listed"]]
-    names = [table[["enterprise_id", "name"]].astype("str") for table in (typed, listed.explode("name"))]
-    return Names.validate(pd.concat(names, ignore_index=True), inplace=True)
+    names = typed[["enterprise_id", "name"]].astype("str")
+    if len(listed := typed.dropna().drop_duplicates(["enterprise_id", "listed"])):
+        listed["name"] = [[roster[number].name, *roster[number].former_names] for number in listed["listed"]]
+        names = pd.concat([names, listed.explode("name")[list(names)].astype("str")])
+    return Names.validate(names.reset_index(drop=True), inplace=True)

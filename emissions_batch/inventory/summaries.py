@@ -49,25 +49,37 @@ def by_enterprise(
 ) -> DataFrame[Enterprises]:
     """`rows` are those that stand. An enterprise with no line that counts is still listed, with blank amounts."""
     keys, outcomes = [*_SITE_YEAR, "pollutant", "unit"], outcomes.loc[rows.index]
-    faulty = rows.loc[outcomes["held"] & (rows["enterprise_id"] != ""), _SITE_YEAR].drop_duplicates()
-    uncovered = rows.loc[outcomes["not_covered"], [*_SITE_YEAR, "industry_code"]].drop_duplicates()
-    held_lines = status[status["held"]].join(rows[_SITE_YEAR], on="row", validate="many_to_one")[keys]
     lines = ledger[[*keys, *AMOUNTS]].assign(emitted_stated=ledger["emitted"] * (ledger["method"] == STATED))
-    listed = pd.concat([sum_by(lines, keys, _WITH_STATED), held_lines])
-    lacking = pd.concat([faulty, uncovered[_SITE_YEAR]]).drop_duplicates()
-    absent = lacking.merge(listed[_SITE_YEAR].drop_duplicates(), "left_anti", _SITE_YEAR, validate="one_to_one")
-    table = pd.concat([listed, absent.assign(pollutant="", unit="")])
-    table = sum_by(table.astype({"pollutant": ledger["pollutant"].dtype, "unit": "category"}), keys, _WITH_STATED)
-
-    table = _with_completeness(table, faulty, uncovered).join(who_by_site(rows), on="site", validate="many_to_one")
+    table = sum_by(lines, keys, _WITH_STATED)
+    if (outcomes["held"] | outcomes["not_covered"]).any():
+        table = _with_what_is_lacking(table, status, outcomes, rows)
+    else:
+        table = table.assign(has_error=False, not_covered=pd.Series("", table.index, "category"), complete=True)
+    table = table.join(who_by_site(rows), on="site", validate="many_to_one")
     table["region_name"] = map_distinct(regions.name, table["region_code"])
     return Enterprises.validate(table[table["enterprise_id"] != ""].reset_index(drop=True), inplace=True)
 
 
+def _with_what_is_lacking(
+    totals: pd.DataFrame, status: DataFrame[LineStatus], outcomes: DataFrame[Outcomes], rows: DataFrame[Rows]
+) -> pd.DataFrame:
+    """Blank amounts for each pollutant that is wholly held back, and for each site that has nothing else."""
+    keys = [*_SITE_YEAR, "pollutant", "unit"]
+    faulty = rows.loc[outcomes["held"] & (rows["enterprise_id"] != ""), _SITE_YEAR].drop_duplicates()
+    uncovered = rows.loc[outcomes["not_covered"], [*_SITE_YEAR, "industry_code"]].drop_duplicates()
+    held_lines = status[status["held"]].join(rows[_SITE_YEAR], on="row", validate="many_to_one")[keys]
+    listed = pd.concat([totals, held_lines])
+    lacking = pd.concat([faulty, uncovered[_SITE_YEAR]]).drop_duplicates()
+    absent = lacking.merge(listed[_SITE_YEAR].drop_duplicates(), "left_anti", _SITE_YEAR, validate="one_to_one")
+    table = pd.concat([listed, absent.assign(pollutant="", unit="")])
+    table = sum_by(table.astype({"pollutant": totals["pollutant"].dtype, "unit": "category"}), keys, _WITH_STATED)
+    return _with_completeness(table, faulty, uncovered)
+
+
 def _with_completeness(table: pd.DataFrame, faulty: pd.DataFrame, uncovered: pd.DataFrame) -> pd.DataFrame:
     """A site's year is complete unless a row is held or not covered. A held one of unknown period may be any year's."""
-    found = table.merge(faulty, "left", _SITE_YEAR, indicator=True, validate="many_to_one")
-    has_error = (found["_merge"] == "both") | table["site"].isin(faulty.loc[faulty["year"] == 0, "site"])
+    merged = table.merge(faulty, "left", _SITE_YEAR, indicator=True, validate="many_to_one")
+    has_error = (merged["_merge"] == "both") | table["site"].isin(faulty.loc[faulty["year"] == 0, "site"])
     codes = uncovered.astype({"industry_code": "str"}).groupby(_SITE_YEAR)["industry_code"].agg("、".join)
     not_covered = table[_SITE_YEAR].join(codes, on=_SITE_YEAR, validate="many_to_one")["industry_code"].fillna("")
     return table.assign(

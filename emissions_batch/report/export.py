@@ -13,6 +13,7 @@ import pyarrow.csv
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import message, public_code
 from emissions_batch.core.language import Lang, localise
+from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.lines import AMOUNTS
 from emissions_batch.core.schemas.summaries import MonthFigures
 from emissions_batch.model import Inventory
@@ -151,7 +152,7 @@ def _corrections(inventory: Inventory, lang: Lang) -> pd.DataFrame:
 def _report(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     """Empty unless a month is being reported."""
     report = inventory.month_report
-    figures = report.figures if report else MonthFigures.empty()
+    figures = report.figures if report else empty_table(MonthFigures)
     names = ["pollutant", "unit", "emitted", "previous_month", "same_month_last_year", "year_to_date", "like_for_like"]
     names += ["estimated_missing", "like_for_like_last_year", "generated", "allocated", "stated", "corrected"]
     names += ["too_high", "too_low", "region_code", "month", "reference_only"]

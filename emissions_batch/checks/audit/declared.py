@@ -10,7 +10,7 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.categoricals import choose_text, fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, flag
-from emissions_batch.core.schemas.base import only_columns_of
+from emissions_batch.core.schemas.base import empty_table, only_columns_of
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.summaries import Audit
 from emissions_batch.core.values.numbers import show
@@ -38,7 +38,7 @@ def audit_declared(
     `accounted` is by row.
     """
     if survey.declarations.empty and survey.statements.empty:
-        return Audit.empty(), []
+        return empty_table(Audit), []
     stated, findings = differing_statements(survey, ledger, catalog.entries)
     figures, unmatched = _beside_their_lines(survey, ledger, accounted)
     table = _with_declared(ledger.loc[ledger.index.isin(figures["line"]), _NEEDED], figures).pipe(with_verdict)

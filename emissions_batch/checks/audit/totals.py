@@ -17,7 +17,7 @@ from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
 from emissions_batch.core.language import listing
-from emissions_batch.core.schemas.base import only_columns_of
+from emissions_batch.core.schemas.base import empty_table, only_columns_of
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.summaries import Audit, Enterprises, Names
 from emissions_batch.core.values import regions
@@ -63,7 +63,7 @@ def audit_totals(
 ) -> tuple[pd.DataFrame, list[Problem]]:
     """The columns of Audit for each enterprise, period and pollutant that is declared and that we have computed."""
     if not totals:
-        return Audit.empty(), []
+        return empty_table(Audit), []
     read, problems = _read(totals, names, default, catalog)
     figures = pd.DataFrame(read, columns=list(_DeclaredFigure._fields)).astype(_DeclaredFigure.__annotations__)
     table = figures.drop_duplicates(_SUBJECT).drop(columns=["number", "kind", "declared", "tolerance"])

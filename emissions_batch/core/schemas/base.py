@@ -40,7 +40,10 @@ def empty_table(schema: type[Schema]) -> pd.DataFrame:
 
 @cache
 def _empty_table(schema: type[Schema]) -> pd.DataFrame:
-    return schema.empty()
+    types = column_types(schema)
+    no_texts = pd.CategoricalDtype(pd.Index([], dtype="str"))
+    columns = {name: pd.Series(dtype=no_texts if dtype == "category" else dtype) for name, dtype in types.items()}
+    return schema.validate(pd.DataFrame(columns), inplace=True)
 
 
 def only_columns_of(table: pd.DataFrame, schema: type[Schema]) -> pd.DataFrame:

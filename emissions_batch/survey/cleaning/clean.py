@@ -14,7 +14,7 @@ from emissions_batch.core.answers import Answers
 from emissions_batch.core.categoricals import choose_text, concat_keeping_categories
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, as_table, flag, is_error, with_field
-from emissions_batch.core.schemas.base import Schema, column_types
+from emissions_batch.core.schemas.base import Schema, column_types, empty_table
 from emissions_batch.core.schemas.findings import Faults
 from emissions_batch.core.schemas.survey import Declarations, Materials, Shares, Stages, Treatments
 from emissions_batch.core.values.periods import Period
@@ -100,7 +100,6 @@ def clean(
     declarations, in_declarations = _declarations(with_pollutant_units(cells), answers, months)
     statements, in_statements = read_statements(cells)
     faults, others = _sorted_out(in_texts + in_amounts + in_treatments + in_statements)
-    faults = Faults.validate(faults, inplace=True)
 
     everything = texts | amounts
     everything |= {
@@ -115,6 +114,8 @@ def clean(
     def table(kind: str, schema: type[Schema]) -> Any:
         # A sheet that lacks a column has one error, not one for each row.
         is_usable = (rows["kind"] == kind) & ~cells.is_held
+        if not is_usable.any():
+            return empty_table(schema)
         columns = pd.DataFrame({name: everything[name] for name in column_types(schema)}, copy=False)
         return schema.validate(columns[is_usable].reset_index(drop=True), inplace=True)
 
@@ -134,14 +135,18 @@ def _gathered(read: Mapping[str, Measured | Quantity]) -> tuple[dict[str, Any], 
 
 def _sorted_out(findings: Findings) -> tuple[DataFrame[Faults], Findings]:
     """The errors among the findings about single cells, and the rest."""
+    if not findings:
+        return empty_table(Faults), []
     table = as_table(findings)
     errors = is_error(table)
-    return with_field(table[errors].reset_index(drop=True)), [table[~errors]]
+    return Faults.validate(with_field(table[errors].reset_index(drop=True)), inplace=True), [table[~errors]]
 
 
 def _metered_months(cells: Cells, months: pd.Series) -> pd.Series:
     """The length of time that the inputs of k must speak of: the period, unless they all name one other length."""
     fields = [f for f in cells.fields if f.rpartition(":")[2] in ("electricity", "hours", "production_hours")]
+    if not fields:
+        return months
     spans = pd.DataFrame({field: stated_months(cells, field) for field in filter(cells.is_used, fields)}, months.index)
     longest, shortest = spans.max(axis=1), spans.min(axis=1)
     return months.mask((longest > 0) & (longest == shortest), longest).astype("int64")
@@ -175,9 +180,10 @@ def _amounts(cells: Cells, answers: Answers, months: pd.Series, metered: pd.Seri
 
 
 def _groups(cells: Cells, fields: list[str]) -> list[str]:
-    """The prefixes under which any of the fields stands."""
-    found = (field.rpartition(":") for field in cells.fields)
-    return list(dict.fromkeys(group for group, colon, name in found if colon and name in fields)) or [""]
+    """The prefixes under which any of the fields stands, and has anything in it."""
+    parts = [field.rpartition(":") for field in cells.fields]
+    groups = dict.fromkeys(group for group, colon, name in parts if colon and name in fields)
+    return [group for group in groups if any(cells.is_used(grouped(group, name)) for name in fields)]
 
 
 def _treatments(
@@ -189,6 +195,8 @@ def _treatments(
         has_figures = table[["has_k", "has_capture", "has_removal", "has_meters"]].any(axis=1)
         parts.append(table[(table["technology"] != "") | has_figures])
         findings += found
+    if not parts:
+        return empty_table(Treatments), []
     return Treatments.validate(concat_keeping_categories(parts), inplace=True), findings
 
 
@@ -241,6 +249,8 @@ def _declarations(cells: Cells, answers: Answers, months: pd.Series) -> tuple[Da
             }
             parts.append(pd.DataFrame(table, copy=False).dropna(subset="declared"))
             findings += found.findings
+    if not parts:
+        return empty_table(Declarations), []
     faults, others = _sorted_out(findings)
     declarations = Declarations.validate(concat_keeping_categories(parts), inplace=True)
     return declarations, others + flag("declared-unreadable", faults["row"], faults["field"])

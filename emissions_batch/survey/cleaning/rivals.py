@@ -54,7 +54,7 @@ def settle_rivals(survey: Survey, answers: Answers, absent: pd.Series) -> tuple[
     rows, part = survey.rows, _parts(survey)
     rows = rows.assign(part=part, form=rows.groupby([rows["source_file"], part], sort=False).ngroup())
     retired = [pd.DataFrame({"row": pd.Series(dtype="int64"), "place": pd.Series(dtype="str")})]
-    if rows["form"].nunique() < 2:
+    if not _may_have_rivals(rows):
         return survey, Rivals(pd.DataFrame(), rows["form"], retired[0], [])
     standing = _with_new_months(rows[(rows["enterprise_id"] != "") & ~rows["row"].isin(absent)])
     while True:  # once a form is retired, those that it overlapped are set beside each other
@@ -75,6 +75,15 @@ def settle_rivals(survey: Survey, answers: Answers, absent: pd.Series) -> tuple[
     return survey, Rivals(_with_questions(pairs[pairs["outcome"] == ""]), rows["form"], gone, findings)
 
 
+def _may_have_rivals(rows: pd.DataFrame) -> bool:
+    """Whether two forms give some site the same month."""
+    reports = rows[[*_WHOSE, "form", *MONTHS]].drop_duplicates()
+    reports = reports[reports.duplicated(_WHOSE, keep=False)]
+    if reports.empty:
+        return False
+    return bool(each_month(reports).drop_duplicates([*_WHOSE, "form", "month"]).duplicated([*_WHOSE, "month"]).any())
+
+
 def _parts(survey: Survey) -> pd.Series:
     """The sheets of a file are one form. A sheet that is a form of its own has its name here, and any other "".
 
@@ -82,12 +91,16 @@ def _parts(survey: Survey) -> pd.Series:
     """
     rows = survey.rows
     is_apart = map_distinct(is_version, rows["source_sheet"], returns=bool)
+    if rows["source_sheet"].nunique() < 2:
+        return choose_text(is_apart, rows["source_sheet"], "")
     others = rows[~is_apart & ~map_distinct(markers.SUMMARY.fits, rows["source_sheet"], returns=bool)]
     others = others[others.groupby(["source_file", "kind"])["sheet"].transform("nunique") > 1]
     for table, words in (
         ((survey.stages, _STAGE_WORDS), (survey.materials, ["line", "material"])) if len(others) else ()
     ):
-        found = table[["row", *words]].join(others[["source_file", "site", "period", "sheet"]], on="row", how="inner")
+        found = table[["row", *words]].join(
+            others[["source_file", "site", "period", "sheet"]], on="row", how="inner", validate="one_to_one"
+        )
         first = found.groupby(["source_file", "site", "period", *words])["sheet"].transform("first")
         repeats = found["sheet"].isin(found["sheet"][found["sheet"] != first])
         has_one_other = found["sheet"].mask(repeats).groupby(found["source_file"]).transform("nunique") == 1
@@ -168,7 +181,7 @@ def _overlapping(rows: pd.DataFrame, answers: Answers) -> pd.DataFrame:
     reports = reports[reports.groupby(_WHOSE)["form"].transform("nunique") > 1]
     months = each_month(reports.sort_values(["first_month", "last_month"], ascending=[True, False], kind="stable"))
     first = months.groupby([*_WHOSE, "month"])[["form", "row"]].transform("first")
-    pairs = months.join(first.add_suffix("_other"))
+    pairs = months.join(first.add_suffix("_other"), validate="one_to_one")
     pairs = pairs[pairs["form"] != pairs["form_other"]].drop_duplicates([*_WHOSE, "form", "form_other", "month"])
     given = FormAnswers(answers)
 
@@ -184,7 +197,7 @@ def _overlapping(rows: pd.DataFrame, answers: Answers) -> pd.DataFrame:
     verdicts = tabulate_distinct(
         verdict, own["enterprise_id"], pairs["year"], pairs["month"], *places, returns=_Verdict
     )
-    return pairs.join(verdicts).assign(enterprise_id=own["enterprise_id"])
+    return pairs.join(verdicts, validate="one_to_one").assign(enterprise_id=own["enterprise_id"])
 
 
 def _with_questions(pairs: pd.DataFrame) -> pd.DataFrame:

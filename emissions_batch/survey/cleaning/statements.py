@@ -10,6 +10,7 @@ from emissions_batch.coefficients.reading.cells import read_coefficient, split_u
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.core.findings.flags import Findings, as_table, flag, is_error
+from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.survey import Statements
 from emissions_batch.core.values.text import is_blank, key
 from emissions_batch.core.values.units import find_unit
@@ -39,7 +40,7 @@ class _Stated(NamedTuple):
 def read_statements(cells: Cells) -> tuple[DataFrame[Statements], Findings]:
     """The findings are errors about single cells. They count only where a figure is used."""
     if not (cells.is_used("coefficient") or cells.is_used("stated_efficiency")):
-        return Statements.empty(), []
+        return empty_table(Statements), []
     has_coefficient = is_filled(cells, "coefficient")
     states = is_filled(cells, "pollutant") & (has_coefficient | is_filled(cells, "stated_efficiency"))
     units = cells["coefficient_unit"], cells.header_unit("coefficient"), cells["pollutant_unit"]

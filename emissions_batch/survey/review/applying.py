@@ -10,7 +10,7 @@ from pandera.typing import DataFrame
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
 from emissions_batch.core.findings.flags import Findings, as_table, with_field
-from emissions_batch.core.schemas.base import column_types
+from emissions_batch.core.schemas.base import column_types, empty_table
 from emissions_batch.core.schemas.review import Applied
 from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.core.values.units import find_unit
@@ -142,5 +142,7 @@ def _record(matches: Matches, forms: FormRows) -> DataFrame[Applied]:
         }
         for entry, row, field, form in places
     ]
+    if not records:
+        return empty_table(Applied)
     types = column_types(Applied)
     return Applied.validate(pd.DataFrame(records, columns=list(types)).astype(types), inplace=True)

@@ -155,7 +155,7 @@ def test_the_examples_slips_are_found_and_settled(page, tmp_path):
     with serving(tmp_path) as address:
         page.goto(address)
         press(page, "试用示例")
-        expect(page.get_by_text("已报 16 / 20 家")).to_be_visible()
+        expect(page.get_by_text("已报 17 / 20 家")).to_be_visible()
         picture(page, "home")
         follow(page, "企业")
         picture(page, "grid")
