@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 import emissions_batch
 from emissions_batch.coefficients.loading import load_catalog
 from emissions_batch.ui.cli import app
+from tests import cases
 from tests.helpers import EXAMPLE, libreoffice, write_csv
 
 gc.set_threshold(100_000)  # runs make many objects and hardly any cycles
@@ -23,6 +24,18 @@ def account(tmp_path):
     return lambda *rows, **options: emissions_batch.run(
         write_csv(tmp_path / "survey.csv", rows), **{"lang": "en"} | options
     )
+
+
+@pytest.fixture
+def on_each(request):
+    """`on_rows` for all the cases of a parametrized test at once. See cases.py."""
+    return partial(cases.share_of_case, request, cases.steps)
+
+
+@pytest.fixture
+def run_each(request):
+    """Likewise `account`."""
+    return partial(cases.share_of_case, request, cases.whole_run)
 
 
 @pytest.fixture

@@ -37,14 +37,18 @@ def on_rows(*rows, coefficients=None, **options):
     sheet.settle_missing_columns(set())
     problems = [*catalog.problems, *sheet.problems]
     request = intake.Request(catalog, [], Options(**options))
-    return _account(intake.Intake(request, Cells([sheet]), problems))
+    return up_to_the_methods(intake.Intake(request, Cells([sheet]), problems))
+
+
+def read_only(path):
+    return intake.read(intake.Request(load_catalog(), find_files([path])))
 
 
 def on_file(path):
-    return _account(intake.read(intake.Request(load_catalog(), find_files([path]))))
+    return up_to_the_methods(read_only(path))
 
 
-def _account(read):
+def up_to_the_methods(read):
     prepared = correct_and_clean(read)
     accounted = account(prepared, read)
     lines, rows = accounted.lines, prepared.survey.rows

@@ -24,8 +24,9 @@ def doubted(results):
         ({"PU底漆": 7, "PU面漆": 2, "PU色漆": 3, "硝基漆": 5, "PE漆": 1}, []),
     ],
 )
-def test_a_material_that_is_the_sum_of_its_neighbours(account, amounts, rows):
-    assert doubted(account(*(material(name, 用量=amount) for name, amount in amounts.items()))) == rows
+def test_a_material_that_is_the_sum_of_its_neighbours(run_each, amounts, rows):
+    results = run_each(lambda amounts: [material(name, 用量=amount) for name, amount in amounts.items()])
+    assert doubted(results) == rows
 
 
 @pytest.mark.parametrize(

@@ -5,16 +5,15 @@ from hypothesis import given, settings
 import emissions_batch
 from emissions_batch.inventory.changes import compare_ledgers
 from tests.helpers import COD, DATA, PM, VOCS, cutting, emitted, printing, spraying, washing
-from tests.steps import on_rows
 from tests.test_properties import surveys
 
 PARTS = ["from_activity", "from_coefficient", "from_treatment", "from_reuse", "from_coverage"]
 BAG = {"颗粒物治理技术": "袋式除尘", "颗粒物k值": 1}
 
 
-def ledger(rows):
+def ledger(results):
     """As it would be read back from a results workbook."""
-    lines = on_rows(*rows).lines.dropna(subset="emitted").fillna({"k": 0})
+    lines = results.lines.dropna(subset="emitted").fillna({"k": 0})
     lines = lines.assign(amount=lines["emitted"], amount_kind="emitted").astype({"amount_kind": "str"})
     return lines.astype(dict.fromkeys(lines.select_dtypes("str"), "category"))
 
@@ -52,8 +51,8 @@ def compare(account, tmp_path):
         ),
     ],
 )
-def test_each_cause_lands_in_its_part(old, new, pollutant, parts):
-    changes = compare_ledgers(ledger(old), ledger(new)).enterprises
+def test_each_cause_lands_in_its_part(on_each, old, new, pollutant, parts):
+    changes = compare_ledgers(ledger(on_each(lambda old: old)), ledger(on_each(lambda new: new))).enterprises
     assert changes.loc[changes["pollutant"] == pollutant, PARTS].to_numpy().tolist() == [pytest.approx(parts)]
 
 

@@ -110,8 +110,8 @@ def test_different_figures_in_two_files_hold_back_both(tmp_path, change):
     ("change", "total", "found"),
     [({}, 550, ["rows-identical"]), ({"备注": "二线"}, 550, []), ({"原料用量": 2000}, 825, [])],
 )
-def test_like_rows_on_one_sheet_are_two_production_lines(account, change, total, found):
-    results = account(cutting(), cutting(**change))
+def test_like_rows_on_one_sheet_are_two_production_lines(run_each, change, total, found):
+    results = run_each(lambda change: [cutting(), cutting(**change)])
     assert (emitted(results, PM), codes(results)) == (total, found)
 
 

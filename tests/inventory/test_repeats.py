@@ -60,8 +60,8 @@ def test_a_merged_amount_may_serve_two_stages(merged, account):
         ({"生产线": "一线"}, {"生产线": "二线"} | BAG, []),
     ],
 )
-def test_one_stage_for_each_outlet(account, first, second, found):
-    results = account(cutting(**first), cutting(**second))
+def test_one_stage_for_each_outlet(run_each, first, second, found):
+    results = run_each(lambda first, second: [cutting(**first), cutting(**second)])
     assert codes(results) == codes(results, "warning") == found
 
 

@@ -20,9 +20,13 @@ PAINTS = [material("PU底漆", 用量=2), material("PU面漆", 用量=3)]
         ("汇总", material("油性涂料", 用量=5, 统计期="2025"), 6500, []),
     ],
 )
-def test_a_summary_beside_its_details(tmp_path, name, row, kg, warnings):
-    path = write_sheets(tmp_path / "s.xlsx", 明细=PAINTS, **{name: [row]})
-    assert outcome(emissions_batch.run(path), VOCS) == (kg, warnings)
+def test_a_summary_beside_its_details(run_each, name, row, kg, warnings):
+    def survey(tmp_path, name, row):
+        path = write_sheets(tmp_path / "s.xlsx", 明细=PAINTS, **{name: [row]})
+        return path
+
+    results = run_each(survey)
+    assert outcome(results, VOCS) == (kg, warnings)
 
 
 def test_a_years_summary_beside_its_months(tmp_path):
@@ -81,6 +85,6 @@ def test_two_forms_that_share_no_medium(tmp_path):
         (("2026/4/1 9:00:00", "2026/4/1 9:00:00"), []),
     ],
 )
-def test_a_questionnaire_that_was_sent_twice(account, times, cells):
-    results = account(cutting(提交答卷时间=times[0]), cutting(原料用量=1200, 提交答卷时间=times[1]))
+def test_a_questionnaire_that_was_sent_twice(run_each, times, cells):
+    results = run_each(lambda times: [cutting(提交答卷时间=times[0]), cutting(原料用量=1200, 提交答卷时间=times[1])])
     assert results.findings.query("code == 'row-doubted'")["cell"].tolist() == cells

@@ -25,8 +25,9 @@ PRODUCTION = {"正常生产时间(小时)": 400}
         ("0.1万", "千克"),
     ],
 )
-def test_units_convert_within_a_dimension(amount, unit):
-    assert line(on_rows(printing(原料用量=amount, 原料单位=unit)), VOCS)["generated"] == pytest.approx(563)
+def test_units_convert_within_a_dimension(on_each, amount, unit):
+    results = on_each(lambda amount, unit: [printing(原料用量=amount, 原料单位=unit)])
+    assert line(results, VOCS)["generated"] == pytest.approx(563)
 
 
 @pytest.mark.parametrize(
@@ -44,8 +45,8 @@ def test_units_convert_within_a_dimension(amount, unit):
         ({"原料用量": "1.20×105"}, "number-unreadable"),
     ],
 )
-def test_an_unusable_amount_is_an_error_at_its_cell(cells, code):
-    results = on_rows(cutting(**cells))
+def test_an_unusable_amount_is_an_error_at_its_cell(on_each, cells, code):
+    results = on_each(lambda cells: [cutting(**cells)])
     assert results.findings[["severity", "code", "cell"]].to_numpy().tolist() == [["error", code, "J2"]]
     assert results.lines.empty
 
@@ -75,8 +76,8 @@ def test_result_units_and_solid_waste(account):
         ("吸附", 0, ["technology-unlisted"]),
     ],
 )
-def test_technologies(technology, efficiency, found):
-    results = on_rows(printing(挥发性有机物治理技术=technology, 挥发性有机物k值=1))
+def test_technologies(on_each, technology, efficiency, found):
+    results = on_each(lambda technology: [printing(挥发性有机物治理技术=technology, 挥发性有机物k值=1)])
     assert line(results, VOCS)["emitted"] == pytest.approx(563 * (1 - efficiency))
     assert codes(results) == found
 
@@ -89,8 +90,8 @@ def test_technologies(technology, efficiency, found):
         ("活性炭吸附/脱附催化燃烧法", 0.02, "efficiency-doubtful"),
     ],
 )
-def test_the_flaws_of_the_2120_table(technology, efficiency, code):
-    results = on_rows(spraying(VOCs治理技术=technology, VOCsk值=1))
+def test_the_flaws_of_the_2120_table(on_each, technology, efficiency, code):
+    results = on_each(lambda technology: [spraying(VOCs治理技术=technology, VOCsk值=1)])
     assert line(results, VOCS)["efficiency"] == efficiency
     assert finding(results, code)["severity"] == "warning"
 
@@ -138,8 +139,8 @@ def test_treatment_of_a_pollutant_that_the_stage_lacks_is_noted():
         (cutting, HOURS | {"颗粒物设施耗电量(万千瓦时)": 0.06, "颗粒物设施额定功率(W)": 10000}, 0.6, []),
     ],
 )
-def test_ways_to_k(row, cells, k, found):
-    results = on_rows(row(颗粒物治理技术="布袋除尘", **cells))
+def test_ways_to_k(on_each, row, cells, k, found):
+    results = on_each(lambda row, cells: [row(颗粒物治理技术="布袋除尘", **cells)])
     result = line(results, PM)
     assert result["k"] == pytest.approx(k, nan_ok=True)
     assert result["removed"] == pytest.approx(0 if math.isnan(k) else result["generated"] * result["efficiency"] * k)
@@ -157,8 +158,8 @@ def test_assumed_k_serves_only_where_there_is_no_other():
 @pytest.mark.parametrize(
     ("k", "code"), [(1.2, "k-range"), (85, "k-range"), (-0.1, "number-negative"), ("正常", "number-unreadable")]
 )
-def test_a_bad_k_holds_back_only_its_own_line(account, k, code):
-    results = account(spraying(挥发性有机物治理技术="光解", 挥发性有机物k值=k))
+def test_a_bad_k_holds_back_only_its_own_line(run_each, k, code):
+    results = run_each(lambda k: [spraying(挥发性有机物治理技术="光解", 挥发性有机物k值=k)])
     assert finding(results, code)[["severity", "cell"]].tolist() == ["error", "M2"]
     assert results.lines["pollutant"].tolist() == [PM, "工业废气量"]
     assert not results.enterprises["complete"].any()
@@ -182,8 +183,8 @@ def test_an_unreadable_input_of_k_does_not_fall_through_to_the_other_formula():
         (0, 0, []),
     ],
 )
-def test_reuse_applies_to_water_only(typed, rate, found):
-    results = on_rows(washing(**{"废水回用率(%)": typed}, 废水治理技术=SEWAGE, 废水k值=1))
+def test_reuse_applies_to_water_only(on_each, typed, rate, found):
+    results = on_each(lambda typed: [washing(**{"废水回用率(%)": typed}, 废水治理技术=SEWAGE, 废水k值=1)])
     assert line(results, COD)["reused"] == pytest.approx(312.598 * 0.07 * rate)
     assert line(results, "工业废水量")["emitted"] == pytest.approx(497 * (1 - rate))
     assert (line(results, PM)["emitted"], codes(results)) == (12.43, found)

@@ -9,8 +9,9 @@ from tests.steps import on_rows
     ("name", "factor"),
     [("PU面漆", 0.65), ("硝基漆", 0.65), ("水性PU面漆", 0.14), ("UV光固化涂料", 0.14), ("水性乳胶漆", 0.14)],
 )
-def test_coating_type_is_read_from_the_name(name, factor):
-    assert line(on_rows(material(name)), VOCS)[["coefficient", "industry_code", "method"]].tolist() == [
+def test_coating_type_is_read_from_the_name(on_each, name, factor):
+    results = on_each(lambda name: [material(name)])
+    assert line(results, VOCS)[["coefficient", "industry_code", "method"]].tolist() == [
         factor,
         "2110",
         "guangdong",
@@ -38,8 +39,8 @@ def test_a_stated_type_beats_the_name_and_the_line():
 
 
 @pytest.mark.parametrize("names", [["面漆"], ["天那水"], ["PU底漆", "水性面漆", "稀释剂"], ["油性UV漆"], ["PEARL面漆"]])
-def test_an_unclear_type_is_an_error(names):
-    results = on_rows(*map(material, names))
+def test_an_unclear_type_is_an_error(on_each, names):
+    results = on_each(lambda names: list(map(material, names)))
     assert codes(results) == ["coating-unclear"]
     assert len(results.lines) == len(names) - 1
 
@@ -55,8 +56,8 @@ def test_an_unclear_type_is_an_error(names):
         ({"行政区划代码": "330523"}, 0, ["outside-guangdong"]),
     ],
 )
-def test_facilities(cells, efficiency, found):
-    results = on_rows(material("PU面漆", **cells))
+def test_facilities(on_each, cells, efficiency, found):
+    results = on_each(lambda cells: [material("PU面漆", **cells)])
     assert (line(results, VOCS)["emitted"], codes(results)) == (pytest.approx(650 * (1 - efficiency)), found)
 
 
@@ -68,8 +69,8 @@ def test_facilities(cells, efficiency, found):
         ({"用量": ""}, "amount-missing"),
     ],
 )
-def test_errors(cells, code):
-    results = on_rows(material("PU面漆", **cells))
+def test_errors(on_each, cells, code):
+    results = on_each(lambda cells: [material("PU面漆", **cells)])
     assert (codes(results), len(results.lines)) == ([code], 0)
 
 
@@ -127,8 +128,8 @@ def test_a_copied_estimate_counts_once(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["胶合板", "PE包装膜", "塑胶", "油漆桶", "PU海绵", "UV灯管", "PE", "水性漆渣"])
-def test_a_name_must_show_that_it_is_a_coating(name):
-    results = on_rows(material("PU底漆"), material("稀释剂"), material(name, 用量=100))
+def test_a_name_must_show_that_it_is_a_coating(on_each, name):
+    results = on_each(lambda name: [material("PU底漆"), material("稀释剂"), material(name, 用量=100)])
     assert outcome(results, VOCS) == (1300, ["coating-unclear"])
 
 
@@ -158,5 +159,6 @@ def test_a_vague_name_is_asked_of_each_enterprise(tmp_path, answers, kg, errors)
 @pytest.mark.parametrize(
     ("status", "kg", "found"), [("正常", 325, []), ("", 325, []), ("停用", 650, ["technology-stopped"])]
 )
-def test_a_facilitys_status(status, kg, found):
-    assert outcome(on_rows(material("PU面漆", 治理设施="活性炭", 运行状态=status)), VOCS) == (kg, found)
+def test_a_facilitys_status(on_each, status, kg, found):
+    results = on_each(lambda status: [material("PU面漆", 治理设施="活性炭", 运行状态=status)])
+    assert outcome(results, VOCS) == (kg, found)

@@ -23,8 +23,8 @@ from tests.steps import on_rows
         (cutting(行业代码="2120 竹、藤家具制造", 规模等级="40万平方米"), PM, 275),
     ],
 )
-def test_one_combination_agrees(row, pollutant, coefficient):
-    results = on_rows(row)
+def test_one_combination_agrees(on_each, row, pollutant, coefficient):
+    results = on_each(lambda row: [row])
     assert line(results, pollutant)["coefficient"] == coefficient
     assert set(codes(results)) <= {"companion-missing"}
 
@@ -47,8 +47,8 @@ def test_one_combination_agrees(row, pollutant, coefficient):
         (cutting(污染物指标="COD"), "pollutant-not-listed", PM),
     ],
 )
-def test_anything_else_is_an_error_and_other_rows_go_on(account, row, code, mentioned):
-    results = account(row, printing(企业编号="B"))
+def test_anything_else_is_an_error_and_other_rows_go_on(run_each, row, code, mentioned):
+    results = run_each(lambda row: [row, printing(企业编号="B")])
     assert mentioned in finding(results, code)["message"]
     assert finding(results, code)["severity"] == "error"
     assert set(results.lines["enterprise_id"]) == {"B"}
@@ -111,5 +111,6 @@ def test_spent_carbon_is_hazardous_waste_for_toys_only():
 @pytest.mark.parametrize(
     ("name", "table"), [("喷漆", "2433"), ("胶粘", "2437"), ("烧制", "3074"), ("木制精加工", "2039")]
 )
-def test_a_missing_referenced_table_is_named(name, table):
-    assert table in finding(on_rows(printing(工段名称=name, 工艺名称="")), "reference-missing")["message"]
+def test_a_missing_referenced_table_is_named(on_each, name, table):
+    results = on_each(lambda name: [printing(工段名称=name, 工艺名称="")])
+    assert table in finding(results, "reference-missing")["message"]

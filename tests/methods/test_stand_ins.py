@@ -19,8 +19,8 @@ MADE, USED = {"产品产量": 100, "产品单位": "吨"}, {"原料用量": 6, "
         (FILM | {"企业编号": "B"}, 265, []),
     ],
 )
-def test_resin_stands_in_only_where_the_site_gives_no_product(second, kg, errors):
-    results = on_rows(FILM | MADE, second | USED)
+def test_resin_stands_in_only_where_the_site_gives_no_product(on_each, second, kg, errors):
+    results = on_each(lambda second: [FILM | MADE, second | USED])
     assert (outcome(results, VOCS), "amount-substituted" in codes(results)) == ((kg, errors), kg > 250)
 
 

@@ -55,8 +55,9 @@ def test_they_count_only_on_request():
         ({"污染物名称": ""}, 0, ["industry-unknown"]),
     ],
 )
-def test_ways_of_stating(more, kg, warnings):
-    assert outcome(on_rows(welding(**more)), PM) == (kg, warnings)
+def test_ways_of_stating(on_each, more, kg, warnings):
+    results = on_each(lambda more: [welding(**more)], stated_coefficients=True)
+    assert outcome(results, PM) == (kg, warnings)
 
 
 def test_wastewater_is_reused_and_waste_is_only_generated():
@@ -87,8 +88,9 @@ STATES = {"污染物名称": PM, "产污系数": 1, "系数单位": "千克/立�
         ({"污染物名称": "棵粒物"}, PM, 0, ["pollutant-not-listed"]),
     ],
 )
-def test_the_table_wins_where_it_has_the_row(more, pollutant, kg, warnings):
-    assert outcome(on_rows(cutting(**STATES) | more), pollutant) == (kg, warnings)
+def test_the_table_wins_where_it_has_the_row(on_each, more, pollutant, kg, warnings):
+    results = on_each(lambda more: [cutting(**STATES) | more], stated_coefficients=True)
+    assert outcome(results, pollutant) == (kg, warnings)
 
 
 def test_every_output_keeps_them_apart(tmp_path, cli):
@@ -114,8 +116,9 @@ def test_the_setting_and_the_flag_that_beats_it(tmp_path):
 
 
 @pytest.mark.parametrize("pollutant", ["总铬", "六价铬", "总镍", "氰化物"])
-def test_names_that_only_wastewater_has_are_reused_with_it(pollutant):
-    assert outcome(on_rows(welding(污染物名称=pollutant, 废水回用率=50)), pollutant) == (10.8, [])
+def test_names_that_only_wastewater_has_are_reused_with_it(on_each, pollutant):
+    results = on_each(lambda pollutant: [welding(污染物名称=pollutant, 废水回用率=50)], stated_coefficients=True)
+    assert outcome(results, pollutant) == (10.8, [])
 
 
 @pytest.mark.parametrize(("pollutant", "unit"), [("一般工业固废", "千克/吨-原料"), ("工业废水量", "吨/吨-原料")])

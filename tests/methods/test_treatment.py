@@ -25,8 +25,8 @@ OWN = {"VOCs治理技术": "活性炭吸附", "VOCs收集效率(%)": 90, "VOCs�
         (spraying(**TIMED, 颗粒物治理技术="水帘", 颗粒物设施运行时间=600, 废气治理技术="光解", 废气k值=0.5), PM, 0.25),
     ],
 )
-def test_a_typed_k_beats_a_computed_one_unless_it_is_another_facilitys(row, pollutant, k):
-    results = on_rows(row)
+def test_a_typed_k_beats_a_computed_one_unless_it_is_another_facilitys(on_each, row, pollutant, k):
+    results = on_each(lambda row: [row])
     assert line(results, pollutant)["k"] == k
     assert set(codes(results)) <= {"companion-missing"}
 
@@ -76,8 +76,8 @@ def test_own_figures_change_nothing_by_default():
         ({"VOCs处理效率(%)": ""}, math.nan, 0.21 * 0.5, ["k-assumed"]),
     ],
 )
-def test_own_efficiency(cells, capture, removed, found):
-    results = on_rows(printing(**OWN | cells), own_efficiency=True, assume_k=0.5)
+def test_own_efficiency(on_each, cells, capture, removed, found):
+    results = on_each(lambda cells: [printing(**OWN | cells)], own_efficiency=True, assume_k=0.5)
     emitted, fugitive = 563 * (1 - removed), 563 * (1 - capture)
     assert line(results, VOCS)[["capture", "emitted", "emitted_fugitive", "emitted_stack"]].tolist() == pytest.approx(
         [capture, emitted, fugitive, emitted - fugitive], nan_ok=True

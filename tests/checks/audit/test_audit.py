@@ -55,12 +55,20 @@ def test_planted_slips_are_named_and_right_rows_left_alone(account):
         ("吨", 0, False),
     ],
 )
-def test_the_tolerance_follows_the_declared_digits(account, header, declared, agrees):
+def test_the_tolerance_follows_the_declared_digits(run_each, header, declared, agrees):
     """The 194 example prints 128 for 127.496."""
-    row = washing(
-        产品产量=1500, 废水治理技术=SEWAGE, 废水k值=1, **{"废水回用率(%)": 85, f"氨氮申报排放量({header})": declared}
-    )
-    assert account(row).audit["agrees"].item() == agrees
+
+    def survey(header, declared):
+        row = washing(
+            产品产量=1500,
+            废水治理技术=SEWAGE,
+            废水k值=1,
+            **{"废水回用率(%)": 85, f"氨氮申报排放量({header})": declared},
+        )
+        return [row]
+
+    results = run_each(survey)
+    assert results.audit["agrees"].item() == agrees
 
 
 def test_a_wrong_generated_amount_is_shown_when_the_emitted_one_agrees(account):
@@ -78,8 +86,9 @@ def test_a_wrong_generated_amount_is_shown_when_the_emitted_one_agrees(account):
         ({f"{VOCS}申报排放量": 5}, "declared-unreadable"),
     ],
 )
-def test_a_declaration_that_cannot_be_audited_is_not_dropped_silently(account, cells, code):
-    assert codes(account(spraying(**cells))) == ["companion-missing", code]
+def test_a_declaration_that_cannot_be_audited_is_not_dropped_silently(run_each, cells, code):
+    results = run_each(lambda cells: [spraying(**cells)])
+    assert codes(results) == ["companion-missing", code]
 
 
 @pytest.mark.parametrize(
@@ -90,16 +99,18 @@ def test_a_declaration_that_cannot_be_audited_is_not_dropped_silently(account, c
         ("浸涂", {"工艺名称": "浸涂流平", "原料名称": "水性漆"}, "70%"),
     ],
 )
-def test_coating_needs_its_own_drying_stage(account, process, drying, share):
-    messages = account(spraying(工艺名称=process), spraying(**drying)).findings["message"]
+def test_coating_needs_its_own_drying_stage(run_each, process, drying, share):
+    results = run_each(lambda process, drying: [spraying(工艺名称=process), spraying(**drying)])
+    messages = results.findings["message"]
     assert [share in message for message in messages] == [True] * bool(share)
 
 
 @pytest.mark.parametrize(
     ("period", "hours", "found"), [("2026-02", 672, []), ("2026-02", 673, ["hours-exceed-period"]), ("2024", 8784, [])]
 )
-def test_hours_within_the_period(account, period, hours, found):
-    assert codes(account(cutting(统计期=period, **{"正常生产时间(小时)": hours}))) == found
+def test_hours_within_the_period(run_each, period, hours, found):
+    results = run_each(lambda period, hours: [cutting(统计期=period, **{"正常生产时间(小时)": hours})])
+    assert codes(results) == found
 
 
 @pytest.mark.parametrize(("last", "found"), [("3", []), ("4", ["credit-code-wrong"])])

@@ -31,8 +31,8 @@ STATES = {
         ({"申报排放量(千克)": 27500}, 27500, "unit"),
     ],
 )
-def test_a_figure_that_is_not_the_tables_is_named(account, more, declared, cause):
-    results = account(cutting(**STATES | more))
+def test_a_figure_that_is_not_the_tables_is_named(run_each, more, declared, cause):
+    results = run_each(lambda more: [cutting(**STATES | more)])
     assert outcome(results, PM) == (27.5, [])
     found = results.audit[["declared", "agrees", "likely_cause"]].to_numpy().tolist()
     assert found == [[pytest.approx(declared), False, cause]]

@@ -36,8 +36,8 @@ def table(tmp_path):
         ("3031", ("焙烧", "隧道窑", "生物质燃料"), 0, ["industry-unknown"]),
     ],
 )
-def test_a_boiler_in_any_industry(table, industry, words, kg, warnings):
-    results = on_rows(stage(industry, *words, **TONNES), coefficients=table("4430", BOILER))
+def test_a_boiler_in_any_industry(on_each, table, industry, words, kg, warnings):
+    results = on_each(lambda industry, words: [stage(industry, *words, **TONNES)], coefficients=table("4430", BOILER))
     assert outcome(results, PM) == (kg, warnings)
     assert set(results.lines["industry_code"]) <= {industry}
 
@@ -88,8 +88,9 @@ def test_what_is_not_covered_is_no_error_but_is_said(tmp_path, cli):
     "technology",
     ["P01|袋式除尘", "P01｜袋式除尘", "P01袋式除尘", "P01|袋式除尘P10|喷淋塔/冲击水浴", "P11|旋风除尘,P01|袋式除尘"],
 )
-def test_the_national_systems_codes(technology):
-    assert outcome(on_rows(cutting(颗粒物治理技术=technology, 颗粒物k值=1)), PM) == (27.5, [])
+def test_the_national_systems_codes(on_each, technology):
+    results = on_each(lambda technology: [cutting(颗粒物治理技术=technology, 颗粒物k值=1)])
+    assert outcome(results, PM) == (27.5, [])
 
 
 def test_a_shared_prefix_holds_for_each_name(table):

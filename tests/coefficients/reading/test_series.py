@@ -67,12 +67,12 @@ METERS = {"颗粒物耗电量": 600, "颗粒物额定功率": 10, "颗粒物运�
         ("甲法", {"颗粒物故障时间": 40, "正常生产时间": 400}, 0.9, []),
     ],
 )
-def test_each_technology_has_its_own_formula(table, technology, cells, k, found):
+def test_each_technology_has_its_own_formula(on_each, table, technology, cells, k, found):
     formulas = [K, "k=耗电量/(功率×运行时间)", "k=耗电量/(功率×生产时间)", "k=0.9", "k=耗电量/设计耗电量"]
     path = table(
         *(block(PM, 2, f"{name}法", 50, formula) for name, formula in zip("甲乙丙丁戊", formulas, strict=True))
     )
-    results = on_rows(bare(颗粒物治理技术=technology, **cells), coefficients=path)
+    results = on_each(lambda technology, cells: [bare(颗粒物治理技术=technology, **cells)], coefficients=path)
     assert (line(results, PM)["k"], [code for code in codes(results) if code[:2] == "k-"]) == (pytest.approx(k), found)
 
 
@@ -183,8 +183,11 @@ def test_scale_labels(label, inside, outside):
         ("Sar=9; Aar=10", None, ["efficiency-out-of-range"]),
     ],
 )
-def test_an_efficiency_with_parameters(table, parameters, efficiency, found):
-    results = on_rows(brick(参数取值=parameters), coefficients=table(block(PM, 2, "袋式除尘", "0.3Sar+0.01Aar+98")))
+def test_an_efficiency_with_parameters(on_each, table, parameters, efficiency, found):
+    results = on_each(
+        lambda parameters: [brick(参数取值=parameters)],
+        coefficients=table(block(PM, 2, "袋式除尘", "0.3Sar+0.01Aar+98")),
+    )
     assert ((100 * results.lines["efficiency"]).tolist(), codes(results)) == (
         pytest.approx([efficiency] * bool(efficiency) if efficiency else []),
         found,

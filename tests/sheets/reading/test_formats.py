@@ -11,6 +11,7 @@ import pytest
 import xlsxwriter
 
 import emissions_batch
+from emissions_batch.core.findings.codes import codes as finding_codes
 from emissions_batch.sheets import limits
 from emissions_batch.survey.settings import Options
 from tests.helpers import (
@@ -29,17 +30,21 @@ from tests.helpers import (
     write_xlsx,
 )
 from tests.sheets.reading.xlsb import write_xlsb
-from tests.steps import on_file
+from tests.steps import on_file, read_only
 
 ROWS = [cutting(), cutting(企业编号="B", 企业名称="镕𠮷厂, 二分厂", 原料用量=2000)]
 SHEET = "xl/worksheets/sheet1.xml"
 
 
 def is_read_whole(path):
-    results = on_file(path)
-    lines = results.lines.query("pollutant == @PM")
-    found = lines[["enterprise_name", "emitted"]].to_numpy().tolist()
-    return results.complete and found == [["甲厂", 275], ["镕𠮷厂, 二分厂", 550]]
+    """Whether the cells of ROWS have come through, with no error."""
+    read = read_only(path)
+    fields = ("name", "material_amount", "material_unit", "industry", "stage", "process", "material")
+    texts = [[read.cells[field][row] for field in fields] for row in range(len(read.cells))]
+    errors = [problem for problem in read.problems if problem.severity == "error"]
+    errors += [code for code, _, rows in read.cells.faults if len(rows) and finding_codes()[code].severity == "error"]
+    stage = ["立方米", "2120", "下料", "机加工", "竹材、藤条"]
+    return not errors and texts == [["甲厂", "1000", *stage], ["镕𠮷厂, 二分厂", "2000", *stage]]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "gb18030", "utf-16", "utf-16-le", "utf-16-be"])
@@ -119,9 +124,12 @@ def test_the_example_as_xlsb(tmp_path, example):
 @pytest.mark.parametrize(
     ("value", "code"), [("#REF!", "cell-error"), ("=500*2", "cell-uncomputed"), (True, "number-unreadable")]
 )
-def test_cells_that_calamine_misreads_are_errors_at_the_right_address(tmp_path, value, code):
-    rows = [[], *(["", *row] for row in as_table([cutting(原料用量=value), cutting(企业编号="B", 原料用量=1)]))]
-    results = on_file(write_xlsx(tmp_path / "s.xlsx", rows))
+def test_cells_that_calamine_misreads_are_errors_at_the_right_address(on_each, value, code):
+    def survey(tmp_path, value):
+        rows = [[], *(["", *row] for row in as_table([cutting(原料用量=value), cutting(企业编号="B", 原料用量=1)]))]
+        return write_xlsx(tmp_path / "s.xlsx", rows)
+
+    results = on_each(survey)
     assert finding(results, code)[["severity", "cell"]].tolist() == ["error", "K3"]
     assert emitted(results, PM) == 0.275
 
@@ -165,10 +173,14 @@ def test_a_far_stray_cell_or_a_panic_does_not_stop_the_file(tmp_path, edit, capf
         lambda xml: re.sub(rb' r="\w+"', b"", xml),
     ],
 )
-def test_error_cells_are_found_however_the_xml_is_written(tmp_path, rewrite):
-    path = write_xlsx(tmp_path / "s.xlsx", [cutting(产品名称="/", 原料用量="#DIV/0!")])
-    rewrite_zip(path, lambda name, data: rewrite(data) if name == SHEET else data)
-    assert finding(on_file(path), "cell-error")[["cell", "value"]].tolist() == ["J2", "#DIV/0!"]
+def test_error_cells_are_found_however_the_xml_is_written(on_each, rewrite):
+    def survey(tmp_path, rewrite):
+        path = write_xlsx(tmp_path / "s.xlsx", [cutting(产品名称="/", 原料用量="#DIV/0!")])
+        rewrite_zip(path, lambda name, data: rewrite(data) if name == SHEET else data)
+        return path
+
+    results = on_each(survey)
+    assert finding(results, "cell-error")[["cell", "value"]].tolist() == ["J2", "#DIV/0!"]
 
 
 def test_a_zip_with_gbk_names(tmp_path):

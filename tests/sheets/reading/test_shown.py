@@ -174,10 +174,16 @@ def test_a_bare_stream_of_xls_records(tmp_path, encoding):
     "cell",
     ["{}\t", "\t{}", '"{}"\t', '\t"{}"', '"{}\t"', '"`{}"', '`"{}"', '"{}_x000D_"', '"\u200c{}\u00ad"', '"{}"\0\0'],
 )
-def test_exporters_marks_round_values(tmp_path, cell):
-    rows = [[cell.format(value).replace(",", "," if '"' in cell else "，") for value in row] for row in as_table(ROWS)]
-    (tmp_path / "s.csv").write_text("\r\n".join(map(",".join, rows)), "utf-8")
-    lines = on_file(tmp_path / "s.csv").lines.query("pollutant == @PM")
+def test_exporters_marks_round_values(on_each, cell):
+    def survey(tmp_path, cell):
+        rows = [
+            [cell.format(value).replace(",", "," if '"' in cell else "，") for value in row] for row in as_table(ROWS)
+        ]
+        (tmp_path / "s.csv").write_text("\r\n".join(map(",".join, rows)), "utf-8")
+        return tmp_path / "s.csv"
+
+    results = on_each(survey)
+    lines = results.lines.query("pollutant == @PM")
     assert lines[["enterprise_id", "emitted"]].to_numpy().tolist() == [["A", 275], ["B", 550]]
 
 

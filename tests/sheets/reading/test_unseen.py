@@ -87,22 +87,26 @@ def test_a_hidden_column_in_ods_and_xml(tmp_path, resave):
         (2, False, (650, [])),
     ],
 )
-def test_an_xls_formula_that_asks_to_be_calculated(tmp_path, saved, is_pending, expected):
-    def record(kind, body=b""):
-        return struct.pack("<HH", kind, len(body)) + body
+def test_an_xls_formula_that_asks_to_be_calculated(on_each, saved, is_pending, expected):
+    def survey(tmp_path, saved, is_pending):
+        def record(kind, body=b""):
+            return struct.pack("<HH", kind, len(body)) + body
 
-    def start(kind):
-        return record(0x809, struct.pack("<4H2I", 0x600, kind, 0, 1997, 0, 6))
+        def start(kind):
+            return record(0x809, struct.pack("<4H2I", 0x600, kind, 0, 1997, 0, 6))
 
-    sheet = start(0x10) + record(0x5E, bytes(2)) * is_pending
-    for row, cells in enumerate(as_table([PAINT])):
-        for column, text in enumerate(map(str, cells)):
-            label = record(0x204, struct.pack("<4HB", row, column, 0, len(text), 1) + text.encode("utf-16-le"))
-            formula = record(6, struct.pack("<3HdHIHBH", row, column, 0, saved, 2, 0, 3, 0x1E, 1))
-            sheet += formula if (row, column) == (1, 6) else label
-    head = start(5) + record(0x85, struct.pack("<IHBB", len(start(5)) + 17, 0, 1, 0) + b"S") + record(10)
-    (tmp_path / "s.xls").write_bytes(head + sheet + record(10))
-    assert outcome(on_file(tmp_path / "s.xls"), VOCS) == expected
+        sheet = start(0x10) + record(0x5E, bytes(2)) * is_pending
+        for row, cells in enumerate(as_table([PAINT])):
+            for column, text in enumerate(map(str, cells)):
+                label = record(0x204, struct.pack("<4HB", row, column, 0, len(text), 1) + text.encode("utf-16-le"))
+                formula = record(6, struct.pack("<3HdHIHBH", row, column, 0, saved, 2, 0, 3, 0x1E, 1))
+                sheet += formula if (row, column) == (1, 6) else label
+        head = start(5) + record(0x85, struct.pack("<IHBB", len(start(5)) + 17, 0, 1, 0) + b"S") + record(10)
+        (tmp_path / "s.xls").write_bytes(head + sheet + record(10))
+        return tmp_path / "s.xls"
+
+    results = on_each(survey)
+    assert outcome(results, VOCS) == expected
 
 
 def test_a_table_over_whole_rows(tmp_path):
@@ -156,10 +160,14 @@ def frameset(path):
         ("甲.xlsx", lambda path: path.write_bytes(random.Random(1).randbytes(9000)), "encryption"),
     ],
 )
-def test_a_form_that_we_cannot_get_at_is_an_error(tmp_path, name, write, words):
-    write_csv(tmp_path / "乙.csv", [PAINT])
-    write(tmp_path / name)
-    (found,) = emissions_batch.run(tmp_path, lang="en").findings.itertuples()
+def test_a_form_that_we_cannot_get_at_is_an_error(run_each, name, write, words):
+    def survey(tmp_path, name, write):
+        write_csv(tmp_path / "乙.csv", [PAINT])
+        write(tmp_path / name)
+        return tmp_path
+
+    results = run_each(survey)
+    (found,) = results.findings.itertuples()
     assert (found.severity, words in found.message) == ("error", True)
 
 

@@ -163,8 +163,8 @@ def test_towns_add_up_to_their_county(account, tmp_path):
         ("三元区", "350404", []),
     ],
 )
-def test_gaps_in_the_table_of_regions(account, typed, code, found):
-    results = account(cutting(行政区划代码=typed))
+def test_gaps_in_the_table_of_regions(run_each, typed, code, found):
+    results = run_each(lambda typed: [cutting(行政区划代码=typed)])
     assert (set(results.lines["region_code"]), codes(results)) == ({code}, found)
 
 

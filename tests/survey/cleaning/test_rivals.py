@@ -86,16 +86,19 @@ def test_sheets_of_one_file_are_one_form_unless_named_as_versions(tmp_path, titl
         *(({"备注": text}, 825, ["row-void-unclear"]) for text in ("上一行作废", "3日报送的数据作废", "次品，作废")),
     ],
 )
-def test_void_rows(account, mark, total, warnings):
-    results = account(cutting(**mark), cutting(原料用量=2000))
+def test_void_rows(run_each, mark, total, warnings):
+    results = run_each(lambda mark: [cutting(**mark), cutting(原料用量=2000)])
     assert (emitted(results, PM), codes(results, "warning")) == (total, warnings)
 
 
 @pytest.mark.parametrize("name", ["甲（作废）.csv", "甲_作废.csv", "作废/甲.csv"])
-def test_a_void_file_or_folder(tmp_path, name):
-    write_csv(tmp_path / name, [cutting()])
-    write_csv(tmp_path / "甲.csv", [cutting(原料用量=2000)])
-    results = emissions_batch.run(tmp_path)
+def test_a_void_file_or_folder(run_each, name):
+    def survey(tmp_path, name):
+        write_csv(tmp_path / name, [cutting()])
+        write_csv(tmp_path / "甲.csv", [cutting(原料用量=2000)])
+        return tmp_path
+
+    results = run_each(survey)
     assert (emitted(results, PM), codes(results)) == (550, ["rows-skipped"])
 
 

@@ -120,11 +120,14 @@ def test_the_period_in_a_name(name, period):
         ("", "本表为3月的数字，请核对。", "Sheet", "2026/s", None, "2026", ["period-doubted"]),
     ],
 )
-def test_the_nearest_period_wins(tmp_path, cell, title, sheet, path, option, period, warnings):
-    file = tmp_path / "in" / f"{path}.xlsx"
-    file.parent.mkdir(parents=True)
-    write_xlsx(file, [[title], *as_table([cutting(统计期=cell)])], title=sheet)
-    results = emissions_batch.run(tmp_path / "in", period=option)
+def test_the_nearest_period_wins(on_each, cell, title, sheet, path, option, period, warnings):
+    def folder(tmp_path, cell, title, sheet, path):
+        file = tmp_path / "in" / f"{path}.xlsx"
+        file.parent.mkdir(parents=True)
+        write_xlsx(file, [[title], *as_table([cutting(统计期=cell)])], title=sheet)
+        return tmp_path / "in"
+
+    results = on_each(folder, period=option)
     assert (set(results.lines["period"]), codes(results, "warning"), results.complete) == ({period}, warnings, True)
 
 
@@ -147,8 +150,8 @@ def test_a_notice_says_where_it_came_from_and_a_month_needs_its_year(tmp_path):
         ({"统计期": "2025-03", "年份": 2026}, None),
     ],
 )
-def test_a_period_in_several_columns(cells, period):
-    results = on_rows(cutting(**{"统计期": ""} | cells))
+def test_a_period_in_several_columns(on_each, cells, period):
+    results = on_each(lambda cells: [cutting(**{"统计期": ""} | cells)])
     assert (list(by_period(results)), codes(results)) == (([period], []) if period else ([], ["period-unreadable"]))
 
 
@@ -203,8 +206,8 @@ ACROSS = {
 
 
 @pytest.mark.parametrize("layout", ACROSS)
-def test_months_across_columns_and_totals_so_far(layout):
-    results = on_rows(*ACROSS[layout])
+def test_months_across_columns_and_totals_so_far(on_each, layout):
+    results = on_each(lambda layout: ACROSS[layout])
     assert by_period(results) == {"2026-01": 10, "2026-02": 20, "2026-03": 30}
     assert set(codes(results)) <= {"to-date-differenced"}
 
@@ -282,8 +285,8 @@ def test_an_idle_month_needs_no_unit_and_no_k():
         (["调查表", "填报单位：甲厂        2026年3月"], "2026-03"),
     ],
 )
-def test_only_the_title_and_a_bare_period_date_a_form(lines, period):
-    results = on_rows(*rows_of(*lines), *as_table([cutting(统计期="")]))
+def test_only_the_title_and_a_bare_period_date_a_form(on_each, lines, period):
+    results = on_each(lambda lines: [*rows_of(*lines), *as_table([cutting(统计期="")])])
     assert (by_period(results), loud(results)) == ({period: 1000}, [])
 
 
@@ -330,8 +333,8 @@ LEDGER = ["2026年涂料使用台账", "企业名称：甲厂|行政区划代码
         ["原辅材料名称|1月|2月|3月|4月", "PU漆|300千克|130千克"],
     ],
 )
-def test_a_factorys_ledger(account, rows):
-    results = account(*rows_of(*LEDGER, *rows))
+def test_a_factorys_ledger(run_each, rows):
+    results = run_each(lambda rows: rows_of(*LEDGER, *rows))
     assert (by_period(results, VOCS), loud(results)) == ({"2026-01": 300, "2026-02": 130}, [])
 
 
@@ -358,8 +361,8 @@ def test_one_date_may_be_when_the_form_was_filled_in():
         ["指标|2025年|2026年", "工段名称|下料|下料", "原料用量(立方米)|10|20"],
     ],
 )
-def test_a_column_for_each_year(form):
-    results = on_rows(*rows_of("企业名称：甲厂|行政区划代码：440606|行业代码：2120", *form))
+def test_a_column_for_each_year(on_each, form):
+    results = on_each(lambda form: rows_of("企业名称：甲厂|行政区划代码：440606|行业代码：2120", *form))
     assert (by_period(results), loud(results)) == ({"2025": 10, "2026": 20}, [])
 
 

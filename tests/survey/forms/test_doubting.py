@@ -41,8 +41,9 @@ CUTTING = ["序号|工段名称|工艺名称|原料用量(立方米)|备注", "1
         ("（二）|下料|机加工|2000", 825, []),
     ],
 )
-def test_one_sign_is_a_doubt_and_two_settle_it(row, kg, warnings):
-    assert outcome(on_rows(*rows_of(WHO, *CUTTING, row)), PM) == (kg, warnings)
+def test_one_sign_is_a_doubt_and_two_settle_it(on_each, row, kg, warnings):
+    results = on_each(lambda row: rows_of(WHO, *CUTTING, row))
+    assert outcome(results, PM) == (kg, warnings)
 
 
 @pytest.mark.parametrize(("heading", "warnings"), [("附：上年同期情况", ["row-doubted"]), ("二、二车间", [])])
@@ -51,10 +52,13 @@ def test_a_heading_speaks_of_the_rows_under_it(heading, warnings):
 
 
 @pytest.mark.parametrize(("sheet", "title"), [("参考填法", "调查表"), ("采购", "调查表"), ("Sheet2", "调查表（样表）")])
-def test_a_sheet_beside_the_report(tmp_path, sheet, title):
-    other = rows_of(title, WHO.replace("甲", "乙"), *CUTTING)
-    path = write_sheets(tmp_path / "a.xlsx", **{"Sheet1": rows_of(WHO, *CUTTING), sheet: other})
-    results = emissions_batch.run(path)
+def test_a_sheet_beside_the_report(run_each, sheet, title):
+    def survey(tmp_path, sheet, title):
+        other = rows_of(title, WHO.replace("甲", "乙"), *CUTTING)
+        path = write_sheets(tmp_path / "a.xlsx", **{"Sheet1": rows_of(WHO, *CUTTING), sheet: other})
+        return path
+
+    results = run_each(survey)
     assert outcome(results, PM) == (550, ["row-doubted"])
     assert finding(results, "row-doubted")["source_sheet"] == sheet
 
@@ -70,9 +74,13 @@ def test_a_sheet_beside_the_report(tmp_path, sheet, title):
         ("未生产||0", 650, []),
     ],
 )
-def test_a_name_beside_a_coating(row, kg, warnings):
-    form = rows_of(WHO.replace("2120", "2110"), "原辅材料名称|涂料类型|用量(吨)", "PU底漆|油性|1", row)
-    assert outcome(on_rows(*form), VOCS) == (kg, warnings)
+def test_a_name_beside_a_coating(on_each, row, kg, warnings):
+    def survey(row):
+        form = rows_of(WHO.replace("2120", "2110"), "原辅材料名称|涂料类型|用量(吨)", "PU底漆|油性|1", row)
+        return form
+
+    results = on_each(survey)
+    assert outcome(results, VOCS) == (kg, warnings)
 
 
 def test_a_running_total_alone_is_data():
@@ -88,8 +96,9 @@ def test_a_running_total_alone_is_data():
         (["一、PU底漆||2", "二、PU面漆||3", "三、PU色漆||5"], 6500),
     ],
 )
-def test_totals_and_headings_in_other_words(rows, kg):
-    assert outcome(on_rows(*rows_of(WHO.replace("2120", "2110"), "原辅材料名称|涂料类型|用量(吨)", *rows)), VOCS) == (
+def test_totals_and_headings_in_other_words(on_each, rows, kg):
+    results = on_each(lambda rows: rows_of(WHO.replace("2120", "2110"), "原辅材料名称|涂料类型|用量(吨)", *rows))
+    assert outcome(results, VOCS) == (
         kg,
         [],
     )
@@ -107,9 +116,13 @@ def test_totals_and_headings_in_other_words(rows, kg):
         ("核算环节1|核算环节2", 825, []),
     ],
 )
-def test_the_columns_of_a_sideways_form(heads, kg, warnings):
-    form = rows_of(WHO, f"指标名称|计量单位|{heads}", "工艺名称||机加工|机加工", "原料用量|立方米|1000|2000")
-    assert outcome(on_rows(*form), PM) == (kg, warnings)
+def test_the_columns_of_a_sideways_form(on_each, heads, kg, warnings):
+    def survey(heads):
+        form = rows_of(WHO, f"指标名称|计量单位|{heads}", "工艺名称||机加工|机加工", "原料用量|立方米|1000|2000")
+        return form
+
+    results = on_each(survey)
+    assert outcome(results, PM) == (kg, warnings)
 
 
 def test_a_total_row_under_months_across():
@@ -126,10 +139,16 @@ def test_a_total_row_under_months_across():
 @pytest.mark.parametrize(
     ("second", "warnings"), [({}, ["row-doubted"]), ({"统计期": "2025"}, []), ({"生产线": "二线"}, [])]
 )
-def test_a_row_that_leaves_all_to_merged_cells(tmp_path, second, warnings):
-    rows = [cutting(生产线="一线"), {"原料用量": 2000, "原料单位": "立方米"} | second]
-    path = write_xlsx(tmp_path / "s.xlsx", rows, lambda sheet: [sheet.merge_cells(f"{c}2:{c}3") for c in "ABCEFGHI"])
-    assert outcome(on_file(path), PM) == (825, warnings)
+def test_a_row_that_leaves_all_to_merged_cells(on_each, second, warnings):
+    def survey(tmp_path, second):
+        rows = [cutting(生产线="一线"), {"原料用量": 2000, "原料单位": "立方米"} | second]
+        path = write_xlsx(
+            tmp_path / "s.xlsx", rows, lambda sheet: [sheet.merge_cells(f"{c}2:{c}3") for c in "ABCEFGHI"]
+        )
+        return path
+
+    results = on_each(survey)
+    assert outcome(results, PM) == (825, warnings)
 
 
 def test_a_remark_sums_no_other_enterprises():
@@ -138,9 +157,12 @@ def test_a_remark_sums_no_other_enterprises():
 
 
 @pytest.mark.parametrize("heading", ["一、龙江镇", "龙江镇（2家）", "竹家具行业", "（该企业5月起停产）"])
-def test_headings_and_notes_between_rows(heading):
-    header, first, second = as_table([cutting(), cutting(企业编号="B")])
-    results = on_rows(header, [heading], first, [heading], second)
+def test_headings_and_notes_between_rows(on_each, heading):
+    def survey(heading):
+        header, first, second = as_table([cutting(), cutting(企业编号="B")])
+        return [header, [heading], first, [heading], second]
+
+    results = on_each(survey)
     assert (outcome(results, PM), set(results.lines["period"])) == ((550, []), {"2026"})
 
 
@@ -185,20 +207,27 @@ def test_a_pivot_table_is_no_survey(tmp_path):
     ("title", "kg", "warnings"),
     [("（涂改作废）", 550, []), ("作废", 275, []), ("3日前的作废", 550, ["row-void-unclear"])],
 )
-def test_void_beside_a_title(tmp_path, title, kg, warnings):
-    write_xlsx(tmp_path / "a.xlsx", [["调查表", title], *as_table([cutting()])])
-    write_xlsx(tmp_path / "b.xlsx", [cutting(企业编号="B")])
-    assert outcome(emissions_batch.run(tmp_path), PM) == (kg, warnings)
+def test_void_beside_a_title(run_each, title, kg, warnings):
+    def survey(tmp_path, title):
+        write_xlsx(tmp_path / "a.xlsx", [["调查表", title], *as_table([cutting()])])
+        write_xlsx(tmp_path / "b.xlsx", [cutting(企业编号="B")])
+        return tmp_path
+
+    results = run_each(survey)
+    assert outcome(results, PM) == (kg, warnings)
 
 
 @pytest.mark.parametrize("withdrawn", [{"备注": "作废"}, {"企业名称": "乙厂（作废）"}, {}])
-def test_a_ditto_repeats_the_withdrawn_row_above_it(tmp_path, withdrawn):
-    def strike(sheet):
-        for cell in () if withdrawn else sheet[3]:
-            cell.font = Font(strike=True)
+def test_a_ditto_repeats_the_withdrawn_row_above_it(on_each, withdrawn):
+    def survey(tmp_path, withdrawn):
+        def strike(sheet):
+            for cell in () if withdrawn else sheet[3]:
+                cell.font = Font(strike=True)
 
-    rows = [cutting(企业编号="", 企业名称=name) for name in ("甲厂", "乙厂", "同上")]
-    results = on_file(write_xlsx(tmp_path / "s.xlsx", [rows[0], rows[1] | withdrawn, rows[2]], strike))
+        rows = [cutting(企业编号="", 企业名称=name) for name in ("甲厂", "乙厂", "同上")]
+        return write_xlsx(tmp_path / "s.xlsx", [rows[0], rows[1] | withdrawn, rows[2]], strike)
+
+    results = on_each(survey)
     assert results.lines.query("pollutant == @PM")["enterprise_id"].tolist() == ["甲厂", "乙厂"]
 
 

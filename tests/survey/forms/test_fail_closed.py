@@ -44,8 +44,9 @@ def test_an_unknown_column_is_a_warning_and_one_question(tmp_path):
         "生产线",
     ],
 )
-def test_harmless_columns_are_quiet(header):
-    assert codes(on_rows(cutting(**{header: "已审核" if "状态" in header else "某1"}))) == []
+def test_harmless_columns_are_quiet(on_each, header):
+    results = on_each(lambda header: [cutting(**{header: "已审核" if "状态" in header else "某1"})])
+    assert codes(results) == []
 
 
 def test_a_column_without_a_header_is_a_warning_unless_it_numbers_the_rows():
@@ -67,8 +68,8 @@ def test_a_review_column_that_rejects_a_row_is_not_harmless():
         {"产污环节": "下料", "单位": "立方米", "产量": 1000, "计量单位": "吨", "用量": 5, "除尘器": "袋式除尘", "k": 1},
     ],
 )
-def test_usual_headers(row):
-    results = on_rows(WHO | {"行业代码": "2011"} | row)
+def test_usual_headers(on_each, row):
+    results = on_each(lambda row: [WHO | {"行业代码": "2011"} | row])
     assert (emitted(results, PM), codes(results)) == (pytest.approx(243 * 0.1), [])
 
 
@@ -142,8 +143,9 @@ def test_archives_word_files_and_scans(tmp_path):
         cutting(企业编号="", 企业名称="联系木业"),
     ],
 )
-def test_a_stage_with_an_amount_is_no_signature(row):
-    assert emitted(on_rows(row), PM) == 275
+def test_a_stage_with_an_amount_is_no_signature(on_each, row):
+    results = on_each(lambda row: [row])
+    assert emitted(results, PM) == 275
 
 
 def test_a_reviewed_row_with_a_bad_amount_is_an_error_and_not_skipped():
@@ -158,9 +160,13 @@ def test_a_reviewed_row_with_a_bad_amount_is_an_error_and_not_skipped():
         ["qybh", "qymc", "xzqh", "tjq", "hydm", "gdmc", "cpmc", "ylmc", "gymc", "ylyl", "yldw"],
     ],
 )
-def test_a_row_of_column_codes(second):
-    header, row = as_table([cutting()])
-    assert (emitted(on_rows(header, second, row), PM), codes(on_rows(header, second, row))) == (275, [])
+def test_a_row_of_column_codes(on_each, second):
+    def survey(second):
+        header, row = as_table([cutting()])
+        return [header, second, row]
+
+    results = on_each(survey)
+    assert (emitted(results, PM), codes(results)) == (275, [])
 
 
 def test_a_sample_row_does_not_count():

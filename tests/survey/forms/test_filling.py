@@ -19,8 +19,9 @@ PAINT = [["企业名称", "行政区划代码", "统计期", "原辅材料名称
         ["单位：", "吨"],
     ],
 )
-def test_a_unit_above_the_table(above):
-    assert (emitted(on_rows(above, *PAINT), VOCS), codes(on_rows(above, *PAINT))) == (6500, [])
+def test_a_unit_above_the_table(on_each, above):
+    results = on_each(lambda above: [above, *PAINT])
+    assert (emitted(results, VOCS), codes(results)) == (6500, [])
 
 
 def test_each_table_has_its_own_unit_line_and_a_row_its_own_unit():
@@ -54,8 +55,8 @@ def test_a_unit_in_a_parameters_name():
         ({"k值": 0.5, "年运行时间": 100, "耗电量": 600}, 0.5),
     ],
 )
-def test_yearly_meters_on_a_monthly_row_must_all_be_yearly(meters, k):
-    results = on_rows(cutting(统计期="2026-03", 治理技术="袋式除尘", **meters))
+def test_yearly_meters_on_a_monthly_row_must_all_be_yearly(on_each, meters, k):
+    results = on_each(lambda meters: [cutting(统计期="2026-03", 治理技术="袋式除尘", **meters)])
     assert codes(results, "error") == ([] if k else ["unit-span"])
     assert results.lines.query("pollutant == @PM")["k"].tolist() == ([k] if k else [])
 
@@ -81,14 +82,15 @@ def test_details_serve_both_kinds_of_table():
         ({"治理设施": "水帘+活性炭", "实测治理效率": 80}, {"生产线": ""}, 0.2),
     ],
 )
-def test_a_lines_first_row_speaks_for_the_line(first, second, passing):
-    results = on_rows(material("PU底漆", **first), material("天那水", **second))
+def test_a_lines_first_row_speaks_for_the_line(on_each, first, second, passing):
+    results = on_each(lambda first, second: [material("PU底漆", **first), material("天那水", **second)])
     assert (emitted(results, VOCS), codes(results)) == (pytest.approx(1300 * passing), ["rows-inherited"])
 
 
 @pytest.mark.parametrize("second", [{"生产线": "二线"}, {"企业编号": "B", "生产线": ""}, {"治理设施": "无"}])
-def test_it_does_not_speak_for_others(second):
-    assert emitted(on_rows(material("PU底漆", 治理设施="活性炭"), material("PU面漆", **second)), VOCS) == 325 + 650
+def test_it_does_not_speak_for_others(on_each, second):
+    results = on_each(lambda second: [material("PU底漆", 治理设施="活性炭"), material("PU面漆", **second)])
+    assert emitted(results, VOCS) == 325 + 650
 
 
 @pytest.mark.parametrize("stated", [{"不正常运行设施": "活性炭"}, {"实测治理效率": 80}])
@@ -98,8 +100,9 @@ def test_a_fault_on_a_later_row_alone_is_a_warning(stated):
 
 
 @pytest.mark.parametrize(("industry", "found"), [("2120", ["industry-not-furniture"]), ("C2110", []), ("211", [])])
-def test_another_industry_on_a_guangdong_sheet(industry, found):
-    assert codes(on_rows(material("PU面漆", 行业代码=industry))) == found
+def test_another_industry_on_a_guangdong_sheet(on_each, industry, found):
+    results = on_each(lambda industry: [material("PU面漆", 行业代码=industry)])
+    assert codes(results) == found
 
 
 @pytest.mark.parametrize(
@@ -110,6 +113,6 @@ def test_another_industry_on_a_guangdong_sheet(industry, found):
         ["填报单位（盖章）：甲厂  2026年4月8日"],
     ],
 )
-def test_the_enterprise_is_not_its_filer_nor_a_date(labels):
-    results = on_rows(*rows_of(*labels, "单位：吨"), *(row[1:] for row in PAINT))
+def test_the_enterprise_is_not_its_filer_nor_a_date(on_each, labels):
+    results = on_each(lambda labels: [*rows_of(*labels, "单位：吨"), *(row[1:] for row in PAINT)])
     assert results.lines["enterprise_id"].tolist() == ["甲厂"]

@@ -56,8 +56,8 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("write", [write_csv, write_xlsx])
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_layouts(tmp_path, layout, write):
-    results = on_file(write(tmp_path / "survey.xlsx", LAYOUTS[layout]))
+def test_layouts(on_each, layout, write):
+    results = on_each(lambda tmp_path, layout, write: write(tmp_path / "survey.xlsx", LAYOUTS[layout]))
     assert particulate(results) == CLEAN
     assert set(codes(results)) <= {"rows-inherited"}
 

@@ -22,9 +22,12 @@ def numbered(number, row):
         {},
     ],
 )
-def test_a_total_does_not_count(total):
-    items = [numbered(1, material("PU底漆", 用量=6)), numbered(2, material("PU面漆", 用量=4))]
-    results = on_rows(*items, total | {"用量": 10})
+def test_a_total_does_not_count(on_each, total):
+    def survey(total):
+        items = [numbered(1, material("PU底漆", 用量=6)), numbered(2, material("PU面漆", 用量=4))]
+        return [*items, total | {"用量": 10}]
+
+    results = on_each(survey)
     assert (emitted(results, VOCS), codes(results)) == (6500, ["rows-skipped"])
 
 
@@ -53,8 +56,8 @@ def test_a_total_that_does_not_add_up_is_held_back():
         ({"合计": 10, "其中：PU底漆": 6, "其中 PU面漆": 4}, 10, []),
     ],
 )
-def test_of_which_rows(rows, tonnes, warnings):
-    results = on_rows(*(material(name, 用量=amount) for name, amount in rows.items()))
+def test_of_which_rows(on_each, rows, tonnes, warnings):
+    results = on_each(lambda rows: [material(name, 用量=amount) for name, amount in rows.items()])
     assert (emitted(results, VOCS), codes(results, "warning")) == (650 * tonnes, warnings)
     assert results.complete
 

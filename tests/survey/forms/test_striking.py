@@ -4,7 +4,6 @@ import pytest
 from openpyxl.styles import Font
 
 from tests.helpers import PM, cutting, emitted, write_xlsx
-from tests.steps import on_file
 
 UNNAMED = dict.fromkeys(("企业编号", "企业名称", "行政区划代码", "统计期", "行业代码"), "")
 TREATED = {"颗粒物治理技术": "袋式除尘", "颗粒物k值": 1}
@@ -21,14 +20,17 @@ TREATED = {"颗粒物治理技术": "袋式除尘", "颗粒物k值": 1}
         (cutting(**TREATED), "L3:M3", 825, [["notice", "cell-struck", "L3"]]),
     ],
 )
-def test_what_is_struck_does_not_count(tmp_path, second, struck, kilograms, found):
-    def strike(sheet):
-        for cell in sheet[struck][0]:
-            cell.font = Font(strike=True)
+def test_what_is_struck_does_not_count(on_each, second, struck, kilograms, found):
+    def form(tmp_path, second, struck):
+        def strike(sheet):
+            for cell in sheet[struck][0]:
+                cell.font = Font(strike=True)
 
-    # The last row continues the enterprise, unless the struck row named one: that one may be withdrawn whole.
-    third = cutting(**UNNAMED) if second["企业编号"] != "A" or struck == "F3:K3" else cutting()
-    results = on_file(write_xlsx(tmp_path / "s.xlsx", [cutting(), second, third], strike))
+        # The last row continues the enterprise, unless the struck row named one: that one may be withdrawn whole.
+        third = cutting(**UNNAMED) if second["企业编号"] != "A" or struck == "F3:K3" else cutting()
+        return write_xlsx(tmp_path / "s.xlsx", [cutting(), second, third], strike)
+
+    results = on_each(form)
     listed = results.findings[["severity", "code", "cell"]].to_numpy().tolist()
     assert emitted(results, PM) == kilograms
     assert [item for item in found if item not in listed] == []
