@@ -5,7 +5,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.base import column_types, only_columns_of
-from emissions_batch.core.schemas.lines import Lines
+from emissions_batch.core.schemas.lines import OPTIONAL_IN_LINES, Lines
 
 
 def balance(lines: pd.DataFrame) -> pd.DataFrame:
@@ -18,17 +18,18 @@ def balance(lines: pd.DataFrame) -> pd.DataFrame:
 
 def with_amounts(lines: pd.DataFrame) -> DataFrame[Lines]:
     """Complete a method's columns to a Lines table."""
-    return lines.pipe(_with_blanks).pipe(_with_generated).pipe(_with_balance).pipe(_with_stack_and_fugitive)
+    lines = lines.pipe(_with_blanks).pipe(_with_generated).pipe(_with_balance).pipe(_with_stack_and_fugitive)
+    return only_columns_of(lines, Lines)
 
 
 def _with_blanks(lines: pd.DataFrame) -> pd.DataFrame:
-    """Exactly the columns of Lines. Those that the method has no use for are blank."""
+    """The optional columns that the method has no use for are blank."""
     blanks = {
         name: pd.Series("" if dtype == "category" else np.nan, lines.index, dtype)
         for name, dtype in column_types(Lines).items()
-        if name not in lines
+        if name in OPTIONAL_IN_LINES and name not in lines
     }
-    return only_columns_of(lines.assign(**blanks), Lines)
+    return lines.assign(**blanks)
 
 
 def _with_generated(lines: pd.DataFrame) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from emissions_batch.core.schemas.summaries import MonthFigures
 from emissions_batch.model import Inventory
 from emissions_batch.report.output import Writer, export_paths
 from emissions_batch.report.review import open_lines
+from emissions_batch.survey.forms.columns import carried_to
 
 CORRECTIONS = ["enterprise_id", "period", "action", "item", "typed", "corrected", "reason", "entry"]
 CORRECTIONS += ["source_file", "source_sheet", "source_row"]
@@ -36,7 +37,7 @@ def _pick(table: pd.DataFrame, names: list[str]) -> pd.DataFrame:
 
 def _lines(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     return _pick(
-        inventory.ledger,
+        inventory.survey.with_carried(inventory.ledger, "export"),
         [
             "enterprise_id",
             "enterprise_name",
@@ -72,6 +73,7 @@ def _lines(inventory: Inventory, lang: Lang) -> pd.DataFrame:
             "label",
             "footnote",
             "corrections",
+            *carried_to("export"),
         ],
     )
 

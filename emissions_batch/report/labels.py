@@ -16,6 +16,7 @@ from emissions_batch.core.findings.codes import SEVERITIES
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.units import RESULT_UNITS
 from emissions_batch.sheets.writing.book import Label
+from emissions_batch.survey.forms.columns import PLAIN, carried_to
 from emissions_batch.survey.review.entries import VERDICTS
 
 _COLUMNS = """
@@ -94,7 +95,6 @@ entry | 核实表中的位置 | Entry in the review sheet | source
 source_file | 来源文件 | Source file
 source_sheet | 来源工作表 | Source sheet
 source_row | 来源行 | Source row | number
-remark | 备注 | Remark
 complete | 数据完整 | Complete
 enterprises | 企业数 | Enterprises | count
 incomplete | 不完整企业数 | Incomplete enterprises | count
@@ -156,6 +156,7 @@ _ROWS = [line.split(" | ") for line in _COLUMNS.strip().splitlines()]
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 HEADERS = {row[0]: Text(row[1], row[2]) for row in _ROWS}
 HEADERS |= {f"month_{number}": Text(f"{number}月", name) for number, name in enumerate(_MONTHS, 1)}
+HEADERS |= {field: PLAIN[field].title for field in carried_to("ledger")}
 _STYLES = {row[0]: row[3] for row in _ROWS if len(row) > 3} | {f"month_{n}": "signed" for n in range(1, 13)}
 LABELS = {name: Label(header, _STYLES.get(name, "")) for name, header in HEADERS.items()}
 FORMAT_VERSION = 1

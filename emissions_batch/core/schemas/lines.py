@@ -114,6 +114,13 @@ class Lines(Amounts):
     held: bool
 
 
+OPTIONAL_IN_LINES = [
+    *("entry", "label", "product", "rule", "footnote", "efficiency_cell", "in_series", "k_field"),
+    *("electricity", "power", "hours", "production_hours", "own_capture", "own_removal", "capture"),
+]
+"""The columns of Lines that a method may leave out. Any other that is absent or misspelt is an error."""
+
+
 class LineStatus(Schema):
     """What became of each line once it was set beside the others. It has the index of Lines."""
 
@@ -155,7 +162,6 @@ class Ledger(Lines):
     source_file: Category
     source_sheet: Category
     source_row: int
-    remark: Category
     working: Category
     answers: Category  # typed words → answer (its cell), one to a line of text
     corrections: Category  # likewise the review sheet's entries about its row

@@ -14,6 +14,7 @@ from emissions_batch.report.labels import shown, word
 from emissions_batch.sheets.grid import Array
 from emissions_batch.sheets.writing.book import AMBER, Book
 from emissions_batch.sheets.writing.table import Table
+from emissions_batch.survey.forms.columns import carried_to
 
 LEDGER = Text("核算台账", "Ledger")
 LIMITS = {"quantity": np.inf, "coefficient": np.inf} | dict.fromkeys(
@@ -67,7 +68,8 @@ def ledger_tables(book: Book, inventory: Inventory, keys: dict[str, Array], is_s
     sources = _sources(book, used)
     note = _LEDGER_NOTE.format(sorting=_SORTABLE if is_sortable else _TOO_LONG)
     note = _WITH_STATED.format(note=note) if inventory.catalog.stated else note
-    return _ledger(book, inventory.ledger.assign(used=numbers), keys, sources, note), sources
+    lines = inventory.survey.with_carried(inventory.ledger, "ledger").assign(used=numbers)
+    return _ledger(book, lines, keys, sources, note), sources
 
 
 def _sources(book: Book, used: pd.DataFrame) -> Table:
@@ -139,7 +141,7 @@ def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array], sources: Ta
         "source_file",
         "source_sheet",
         "source_row",
-        "remark",
+        *carried_to("ledger"),
     ]
     is_own = lines["capture"].notna()
     if is_own.any():

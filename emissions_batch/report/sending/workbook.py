@@ -33,11 +33,6 @@ _SURE = Text(
     "这个数与上期的 {last} 相差 5 倍以上。请核对单位和小数点。确定要这样填吗？",
     "This is over five times more or less than the last figure, {last}. Check the unit and the point. Are you sure?",
 )
-_ASIDE = [
-    Column("line", Text("生产线", "Production line"), "text", Text("", "")),
-    Column("outlet", Text("排放口编号", "排放口编号"), "text", Text("", "")),
-]
-_BY_FIELD = {column.field: column for column in (*declared.STAGE, *declared.OPTIONAL)}
 
 
 class SentForm(NamedTuple):
@@ -101,7 +96,7 @@ def _stage_columns(
         for group in groups
         for column in (*declared.TREATMENT, *declared.OWN_EFFICIENCY)
     ]
-    offered = [*_ASIDE, *declared.STAGE[:-1], declared.POLLUTANT, *declared.STATED, *treatments]
+    offered = [declared.LINE, declared.OUTLET, *declared.STAGE[:-1], declared.POLLUTANT, *declared.STATED, *treatments]
     return _with_references([column for column in offered if column.field in used], rows)
 
 
@@ -136,7 +131,7 @@ def _write_head(book: Book, sheet: Any, form: SentForm, kind: str, widths: list[
         "period": str(form.period),
         "industry": form.industry,
     }
-    details = [(_BY_FIELD[name].header, value) for name, value in values.items()]
+    details = [(declared.PLAIN[name].header, value) for name, value in values.items()]
     details += [(HEADERS["contact"], who.contact), (HEADERS["phone"], who.phone), (declared.IDLE, NO.get(book.lang))]
     for number, (label, value) in enumerate(details):
         row, left = 2 + number // 2, 4 * (number % 2)

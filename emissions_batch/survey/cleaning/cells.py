@@ -9,6 +9,7 @@ import pandas as pd
 
 from emissions_batch.core.categoricals import choose_text, take_texts
 from emissions_batch.sheets.grid import Array
+from emissions_batch.survey.forms.columns import is_declared
 from emissions_batch.survey.forms.model import Block, SheetContent
 
 
@@ -41,11 +42,14 @@ class Cells:
         return len(self.block)
 
     def __getitem__(self, field: str) -> pd.Series:
+        """Blank if no survey has the column. A field that none could have is a slip in our code."""
+        if field not in self._columns and not is_declared(field):
+            raise KeyError(f"{field!r} is not declared in survey/forms/columns.py")
         return self._columns.get(field, self._blank)
 
     def is_used(self, field: str) -> bool:
         """Whether any survey has the column, and anything in it."""
-        return field in self._columns and any(self._columns[field].cat.categories)
+        return self[field] is not self._blank and any(self[field].cat.categories)
 
     @property
     def fields(self) -> list[str]:

@@ -7,6 +7,7 @@ from itertools import compress
 from typing import Any
 
 import pandas as pd
+import pandera.pandas as pa
 from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.rules import Rules
@@ -39,19 +40,21 @@ from emissions_batch.survey.forms.columns import (
     DOWNTIME,
     OWN_EFFICIENCY,
     PARAMETERS,
+    PLAIN,
     TREATMENT,
     grouped,
     unit_field,
 )
 from emissions_batch.survey.forms.headers import unit_in
-from emissions_batch.survey.forms.model import TIMES
 from emissions_batch.survey.roster.sites import Site
 
 _TEXTS = [
-    *("id", "name", "region", "town", *TIMES, "industry", "borrowed"),
-    *("stage", "product", "material", "process", "scale", "pollutant", "parameters"),
-    *("line", "outlet", "coating", "facilities", "faulty", "category", "share"),
+    field for field, column in PLAIN.items() if column.type == "text" and not (column.goes_to or field.endswith("unit"))
 ]
+"""Those that a method or a check may read. A unit is read with its amount."""
+_CARRIED = pa.DataFrameSchema(
+    {field: pa.Column("category") for field, column in PLAIN.items() if column.goes_to}, strict=True
+)
 _COMBINATION = ("stage", "product", "material", "process")
 _MAIN_AMOUNTS = ("product_amount", "material_amount", "amount")
 _PARAMETER_NAMES = {
@@ -120,7 +123,8 @@ def clean(
         return schema.validate(columns[is_usable].reset_index(drop=True), inplace=True)
 
     stages, materials, shares = table("stage", Stages), table("material", Materials), table("estimate", Shares)
-    survey = Survey(rows, stages, treatments, declarations, statements, materials, shares, faults)
+    carried = _CARRIED.validate(pd.DataFrame({field: cells[field] for field in _CARRIED.columns}), inplace=True)
+    survey = Survey(rows, carried, stages, treatments, declarations, statements, materials, shares, faults)
     return survey, in_rows + in_industry + in_borrowed + others + in_declarations
 
 

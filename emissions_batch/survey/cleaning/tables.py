@@ -7,11 +7,14 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.findings import Faults
 from emissions_batch.core.schemas.survey import Declarations, Materials, Rows, Shares, Stages, Statements, Treatments
+from emissions_batch.survey.forms.columns import carried_to
 
 
 @dataclass(frozen=True)
 class Survey:
     rows: DataFrame[Rows]
+    carried: pd.DataFrame
+    """By row, the text of each column that is declared with a `goes_to`."""
     stages: DataFrame[Stages]
     treatments: DataFrame[Treatments]
     declarations: DataFrame[Declarations]
@@ -19,6 +22,10 @@ class Survey:
     materials: DataFrame[Materials]
     shares: DataFrame[Shares]
     faults: DataFrame[Faults]
+
+    def with_carried(self, lines: pd.DataFrame, output: str) -> pd.DataFrame:
+        """A table that has a `row`, with the columns that go to this output."""
+        return lines.join(self.carried[carried_to(output)], on="row", validate="many_to_one")
 
     def without(self, rows: pd.Series) -> "Survey":
         """These rows stay in `rows`, and leave all the other tables."""

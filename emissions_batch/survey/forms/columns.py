@@ -17,6 +17,8 @@ class Column(NamedTuple):
     unit: Text = Text("", "")
     """The unit that the template's header names, and that a header without one is taken to mean."""
     width: int = 12
+    goes_to: tuple[str, ...] = ()
+    """The outputs that get its text as it was typed: "ledger" (the sheet) and "export" (lines.csv and the API)."""
 
     @property
     def title(self) -> Text:
@@ -38,8 +40,9 @@ def _column(
     synonyms: str = "",
     unit: Text | None = None,
     width: int = 12,
+    goes_to: tuple[str, ...] = (),
 ) -> Column:
-    return Column(field, Text(zh, en), type, Text(help_zh, help_en), synonyms, unit or Text("", ""), width)
+    return Column(field, Text(zh, en), type, Text(help_zh, help_en), synonyms, unit or Text("", ""), width, goes_to)
 
 
 _HOURS, _PERCENT, _KG = Text("小时", "h"), Text("%", "%"), Text("千克", "kg")
@@ -90,8 +93,13 @@ OPTIONAL = [
 """Any kind of sheet may have these. The template has none of them."""
 REMARK = _column(
     "remark", "备注", "Remark", "text",
-    "不参与计算。", "Not used in the accounting.", "说明 note notes remarks", width=24,
+    "不参与计算。", "Not used in the accounting.", "说明 note notes remarks", width=24, goes_to=("ledger",),
 )
+LINE = _column(
+    "line", "生产线", "Production line", "text",
+    "同一条线上的各行填同一名称。", "The same name on all rows of one line.", "生产线名称 line",
+)
+OUTLET = _column("outlet", "排放口编号", "排放口编号", "text", "区分相同的各行。", "It tells like rows apart.")
 
 STAGE = [
     *ENTERPRISE,
@@ -268,10 +276,7 @@ MATERIAL = [
     *ENTERPRISE,
     REGION,
     PERIOD,
-    _column(
-        "line", "生产线", "Production line", "text",
-        "同一条线上的各行填同一名称。", "The same name on all rows of one line.", "生产线名称 line",
-    ),
+    LINE,
     _column(
         "material", "原辅材料名称", "Material name", "text",
         "每种涂料、稀释剂、固化剂、清洗剂、胶粘剂各一行。",
@@ -388,6 +393,28 @@ HINT = Text("填写提示", "Hint")
 MEDIUM_GROUPS = {"water": "废水", "gas": "废气"}
 PARAMETERS = ("一", "二", "三")
 """Form G106-1 gives the inputs of k as three numbered parameters."""
+
+
+PLAIN = {column.field: column for column in (*STAGE, *MATERIAL, *ESTIMATE, *OPTIONAL, POLLUTANT, OUTLET)}
+"""By field, the columns that have no prefix and state no coefficient."""
+_FIELDS = {
+    "",  # a row as a whole
+    *PLAIN,
+    *(column.field for column in (*TREATMENT, DOWNTIME, *OWN_EFFICIENCY, *DECLARED, *STATED)),
+    *(field for fields in PRESUMED.values() for field in fields),
+    *(f"parameter{number}{part}" for number in PARAMETERS for part in ("", "_name")),
+}
+
+
+def is_declared(field: str) -> bool:
+    """Whether a survey can have this field, with any prefix, or as the unit of one."""
+    name = field.rpartition(":")[2]
+    return name in _FIELDS or (name.endswith("_unit") and is_declared(name.removesuffix("_unit")))
+
+
+def carried_to(output: str) -> list[str]:
+    """The fields whose `goes_to` names this output."""
+    return [field for field, column in PLAIN.items() if output in column.goes_to]
 
 
 def grouped(group: str, field: str) -> str:
