@@ -8,6 +8,7 @@ from typing import NamedTuple
 from emissions_batch.coefficients.model import Entry, Pollutant, covers
 from emissions_batch.coefficients.spelling import Spelling
 from emissions_batch.core.findings.codes import Place
+from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import key
 from emissions_batch.core.values.units import Unit
 
@@ -66,6 +67,7 @@ class Rule(NamedTuple):
     figure: float | None
     source: str
     file: str
+    note: Text = Text("", "")
 
 
 class Figure(NamedTuple):
@@ -141,6 +143,10 @@ class Rules:
 
     def referring(self, industry: str) -> list[Reference]:
         return [item for item in self.references.values() if covers(item.industries, industry)]
+
+    def formula_source(self, step: str) -> str:
+        """Where a handbook gives the formula for a step of a working, which the rule names as its subject."""
+        return next((rule.source for rule in self.of_kind("formula") if rule.subject == step), "")
 
     def of_kind(self, kind: str, industry: str | None = None) -> Iterator[Rule]:
         return (r for r in self.others if r.kind == kind and (industry is None or covers(r.industries, industry)))

@@ -14,6 +14,7 @@ from emissions_batch.coefficients.model import Pollutant
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import SEVERITIES
 from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.schemas.lines import METHODS
 from emissions_batch.core.values.units import RESULT_UNITS
 from emissions_batch.sheets.writing.book import Label
 from emissions_batch.survey.forms.columns import PLAIN, carried_to
@@ -198,11 +199,7 @@ WORDS: dict[str, Mapping[Any, Text]] = {
         "material": Text("原料", "material"),
         "carbon": Text("活性炭", "carbon"),
     },
-    "method": {
-        "coefficient": Text("系数法", "coefficient method"),
-        "stated": Text("填报系数（未核对）", "stated coefficient (unchecked)"),
-        "guangdong": Text("广东指南", "Guangdong guide"),
-    },
+    "method": METHODS,
     "amount_kind": {name: HEADERS[name] for name in ("generated", "emitted")},
     "item": {
         "emitted": HEADERS["emitted"],

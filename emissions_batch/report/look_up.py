@@ -74,7 +74,7 @@ def entry_row(entry: Entry, catalog: Catalog, lang: Lang) -> list[object]:
 
 
 def find_rules(catalog: Catalog, words: Sequence[str]) -> list[str]:
-    """The references and the Guangdong figures that have all the words."""
+    """The references and the guide's figures that have all the words."""
     guide = catalog.rules.guide
     lines = [
         (r.industries, f"{'、'.join(r.industries)} {r.case} → {r.target} ({r.source})")

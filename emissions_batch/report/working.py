@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 from rapidfuzz import process
 
+from emissions_batch.coefficients.rules import Rules
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import InputError, Place, message, plain_message
 from emissions_batch.core.findings.flags import row_name
 from emissions_batch.core.language import Lang, Text, listing
-from emissions_batch.core.schemas.lines import STATED
+from emissions_batch.core.schemas.lines import GUIDE, STATED
 from emissions_batch.core.values.ids import name_key
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.regions import full_name
@@ -102,7 +103,7 @@ def _enterprise(inventory: Inventory, totals: pd.DataFrame, lang: Lang, period: 
                 line.material,
                 line.label or pollutant_label(line.pollutant, pollutants, lang),
             )
-            yield WorkingSection(" · ".join(filter(None, names)), list(_line(line)))
+            yield WorkingSection(" · ".join(filter(None, names)), list(_line(line, inventory.catalog.rules)))
         steps = []
         for total in own.dropna(subset="generated").itertuples():
             kind = "generated" if math.isnan(total.emitted) else "emitted"
@@ -144,8 +145,8 @@ def finding_step(found: Any, lang: Lang, is_plain: bool = False) -> Step:
     return Step(WORDS["severity"][found.severity], text, str(Place(found.source_file, found.source_sheet, found.cell)))
 
 
-def _line(line: Any) -> Iterator[Step]:
-    unit, by_guide = WORDS["unit"][line.unit], line.method == "guangdong"
+def _line(line: Any, rules: Rules) -> Iterator[Step]:
+    unit, by_guide = WORDS["unit"][line.unit], line.method == GUIDE
     survey = row_name(line.source_file, line.source_sheet, line.source_row)
 
     def amount(working: str, value: float) -> Text:
@@ -188,7 +189,7 @@ def _line(line: Any) -> Iterator[Step]:
         in_table = line.efficiency_cell
         if in_table.isalnum():  # a bare address is on the coefficient's sheet
             in_table = f"{line.coefficient_cell.rpartition(' ')[0]} {in_table}"
-        from_guide = Text("指南表 4.3-1、公式 4.3-2", "the guide's table 4.3-1 and formula 4.3-2")
+        from_guide = rules.formula_source("治理效率")
         source = from_guide if by_guide and line.technology_used != "实测" else in_table or survey
         if math.isnan(line.capture):
             yield Step(HEADERS["efficiency"], f"{names}: {efficiency}", source)
@@ -256,5 +257,5 @@ def _estimate(inventory: Inventory, estimate: Any) -> WorkingSection:
     product = (
         f"{show(estimate.activity)} × {show(estimate.factor)} × {show(estimate.passing)} = {show(estimate.emitted)} kg"
     )
-    steps.append(Step(HEADERS["emitted"], product, Text("指南公式 4.4-1", "the guide's formula 4.4-1")))
+    steps.append(Step(HEADERS["emitted"], product, inventory.catalog.rules.formula_source("区域估算")))
     return WorkingSection(f"{estimate.period} · {estimate.region_name}", steps)

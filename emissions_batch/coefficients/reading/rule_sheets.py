@@ -7,6 +7,7 @@ from emissions_batch.coefficients.model import MEDIA, CoefficientUnit, Combinati
 from emissions_batch.coefficients.reading.cells import read_coefficient, read_efficiency
 from emissions_batch.coefficients.rules import Alias, Conversion, Extra, Figure, Reference, Rule, Rules
 from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
+from emissions_batch.core.language import Text
 from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.core.values.text import is_blank, key, split
 from emissions_batch.core.values.units import find_unit
@@ -22,7 +23,7 @@ _ALIAS_FIELDS |= {
 _BASES = {"产品产量": "product", "原料用量": "material", "活性炭使用量": "carbon"}
 _KINDS = {"仅用通用行": "general", "无系数": "absent", "未列技术": "fallback", "存疑": "doubt", "配套工段": "companion"}
 _KINDS |= {"系数折算": "variant", "按原料估算": "estimate", "计量对象": "basis", "部分系数表": "partial"}
-_KINDS |= {"通用表": "shared"}
+_KINDS |= {"通用表": "shared", "效率说明": "caution", "公式": "formula"}
 _COATINGS = {"油性涂料": "oil", "水性/UV涂料": "water", "所有": "any"}
 _ROLES = {"油性": "oil", "水性/UV": "water", "油性树脂": "resin", "涂料": "coating", "辅料": "auxiliary"}
 _ROLES |= {"否定": "negation", "涂料简称": "short coating", "辅料简称": "short auxiliary", "修饰": "qualifier"}
@@ -138,8 +139,10 @@ def _conversion(row: _Record, rules: Rules) -> None:
 def _other(row: _Record, rules: Rules) -> None:
     kind, figure = _KINDS[row.text("规则")], read_efficiency(row.text("数值(%)") or "/")[0]
     names = row.words("原料名称"), row.text("污染物"), row.text("对象")
+    zh, en = (row.text(header) if row.has(header) else "" for header in ("说明", "英文说明"))
+    source, note = row.text("出处"), Text(zh, en or zh)
     rules.others.append(
-        Rule(row.industries(), kind, row.words("工段或工艺"), *names, figure, row.text("出处"), row.place.file)
+        Rule(row.industries(), kind, row.words("工段或工艺"), *names, figure, source, row.place.file, note)
     )
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 from emissions_batch.core.distinct import map_distinct
+from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.base import Category, Schema, amount, rate
 
 AMOUNTS = ["generated", "removed", "reused", "emitted"]
@@ -11,6 +12,12 @@ STATED = "stated"
 """The method of a line whose row gives its own coefficient."""
 GUIDE = "guangdong"
 """That of a line by the Guangdong guide."""
+METHODS = {
+    "coefficient": Text("系数法", "coefficient method"),
+    STATED: Text("填报系数（未核对）", "stated coefficient (unchecked)"),
+    GUIDE: Text("广东指南", "Guangdong guide"),
+}
+"""Each `method` that a line can have, with the name that reports give it."""
 
 
 class Amounts(Schema):
@@ -72,7 +79,7 @@ class Lines(Amounts):
     """One pollutant of one survey row. Columns that are not explained here are as in Uses and Treatments."""
 
     row: int
-    method: Category  # coefficient, stated or guangdong
+    method: Category = pa.Field(isin=list(METHODS))
     entry: pd.Int64Dtype = pa.Field(nullable=True)  # missing for the Guangdong guide
     label: Category
     medium: Category

@@ -1,14 +1,13 @@
 """The first sheet of the results: what was read, the totals in tonnes, and the charts."""
 
 import math
-import re
 from typing import Any
 
 import numpy as np
 
-from emissions_batch.coefficients.catalog import VOCS
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.schemas.lines import AMOUNTS
+from emissions_batch.inventory.drafts import draft_use
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, TONNES, pollutant_label, word
 from emissions_batch.report.results import charts
@@ -43,16 +42,9 @@ _OWN = Text(
     "{own:,} of the ledger's {lines:,} lines rest on enterprises' own capture and removal efficiencies,"
     " not on the handbooks'.",
 )
-_IS_DRAFT = re.compile("初稿|草案|征求意见|送审稿|报批稿|讨论稿|(?i:draft)")
-_EDITION = re.compile("《[^》]*》（[^）]*）")
 _DRAFT = Text(
     "台账中 {lines:,} 行（行业 {industries}）依据的是手册的草稿，不是正式版：{editions}。{more}",
     "{lines:,} ledger lines (industry {industries}) rest on a draft edition of their handbook: {editions}.{more}",
-)
-_DRAFT_201 = Text(
-    "其中 201 的挥发性有机物去除效率出自 2019 年初稿；212 手册的同类数值后来降到约三分之一，所以这些排放量可能偏小。",
-    " The VOCs efficiencies of 201 are the 2019 draft's. Like figures of 212 were later cut to about a third,"
-    " so these emissions may be too low.",
 )
 
 
@@ -84,20 +76,12 @@ def method_caveats(inventory: Inventory) -> list[Text]:
 
 
 def _draft_line(inventory: Inventory) -> Text | None:
-    ledger = inventory.ledger
-    needed = ["citation", "industry_code", "pollutant", "efficiency", "capture"]
-    lines = ledger.loc[ledger["citation"].str.contains(_IS_DRAFT), needed]
-    if not len(lines):
+    drafts = draft_use(inventory.ledger, inventory.catalog.rules)
+    if not drafts:
         return None
-    is_201 = lines["citation"].str.contains("《201 木材加工行业系数手册》", regex=False)
-    is_doubtful = (is_201 & (lines["pollutant"] == VOCS) & (lines["efficiency"] > 0) & lines["capture"].isna()).any()
-    industries = listing(sorted(set(lines["industry_code"])))
-    editions = dict.fromkeys(
-        found[0] if (found := _EDITION.search(text)) else text for text in lines["citation"].unique()
-    )
-    return _DRAFT.format(
-        lines=len(lines), industries=industries, editions=listing(editions, 3), more=_DRAFT_201 if is_doubtful else ""
-    )
+    more = Text("".join(text.zh for text in drafts.cautions), "".join(f" {text.en}" for text in drafts.cautions))
+    industries, editions = listing(drafts.industries), listing(drafts.editions, 3)
+    return _DRAFT.format(lines=drafts.lines, industries=industries, editions=editions, more=more)
 
 
 def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted: list[charts.PollutantCharts]) -> None:
