@@ -1,15 +1,16 @@
 """The Python API: the tables of `--export`, as DataFrames."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from emissions_batch import pipeline
 from emissions_batch.comparison.results import compare_results
-from emissions_batch.comparison.stored import read_results
+from emissions_batch.comparison.stored import read_ledger, read_results
 from emissions_batch.comparison.workbook import changes_table
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang
@@ -18,22 +19,36 @@ from emissions_batch.report import export
 from emissions_batch.report.output import workbook_path, write_outputs
 from emissions_batch.report.results.workbook import write_results
 from emissions_batch.report.review import review_writer
+from emissions_batch.sheets.files import Source
+from emissions_batch.sheets.frames import as_source, labels_by_row
 from emissions_batch.survey import intake
 from emissions_batch.survey.questions.workbook import stored_rows, write_questions
+from emissions_batch.survey.review.places import row_of
 from emissions_batch.survey.settings import Options
 
 __all__ = ["InputError", "Results", "compare", "run"]
 StrPath = str | PathLike[str]
+Input: TypeAlias = StrPath | pd.DataFrame
 
 
 class Results:
-    """What `run` returns. Each table is a fresh DataFrame with the columns of the export of the same name."""
+    """What `run` returns. Each table is a fresh DataFrame with the columns of the export of the same name.
 
-    def __init__(self, inventory: Inventory, lang: Lang) -> None:
-        self._inventory, self._lang = inventory, lang
+    If DataFrames were given, a table that names a row or a cell also has `source_index`: its label in that DataFrame.
+    """
+
+    def __init__(self, inventory: Inventory, lang: Lang, labels: Mapping[str, Mapping[int, Any]] | None = None) -> None:
+        self._inventory, self._lang, self._labels = inventory, lang, labels
 
     def _table(self, name: str) -> pd.DataFrame:
-        return export.as_plain(export.TABLES[name](self._inventory, self._lang))
+        return self._with_labels(export.as_plain(export.TABLES[name](self._inventory, self._lang)))
+
+    def _with_labels(self, table: pd.DataFrame) -> pd.DataFrame:
+        if not self._labels or "source_file" not in table:
+            return table
+        rows = table["source_row"] if "source_row" in table else [row_of(cell) or 0 for cell in table["cell"]]
+        labels = [self._labels.get(file, {}).get(row) for file, row in zip(table["source_file"], rows, strict=True)]
+        return table.assign(source_index=pd.Series(labels, table.index, object))
 
     @property
     def lines(self) -> pd.DataFrame:
@@ -75,12 +90,12 @@ class Results:
     @property
     def questions(self) -> pd.DataFrame:
         """What is in doubt and has no answer yet, most rows affected first."""
-        return export.questions_table(self._questions, self._lang)
+        return self._with_labels(export.questions_table(self._questions, self._lang))
 
     @property
     def review(self) -> pd.DataFrame:
         """The open errors and warnings of the forms, by place, greatest effect first."""
-        return export.review_table(self._inventory, self._lang)
+        return self._with_labels(export.review_table(self._inventory, self._lang))
 
     @property
     def corrections(self) -> pd.DataFrame:
@@ -117,9 +132,9 @@ class Results:
 
 
 def run(
-    inputs: StrPath | Iterable[StrPath],
+    inputs: Input | Iterable[Input],
     *,
-    coefficients: StrPath | Iterable[StrPath] = (),
+    coefficients: Input | Iterable[Input] = (),
     period: str | None = None,
     assume_k: float | None = None,
     lang: Lang = "zh",
@@ -127,21 +142,34 @@ def run(
     stated_coefficients: bool | None = None,
     month: str | None = None,
 ) -> Results:
-    """Account for survey files and folders. Nothing is written. Raises InputError if nothing can be done.
+    """Account for survey files, folders and DataFrames. Nothing is written. Raises InputError if nothing can be done.
 
     An option that is not given is taken from the folder's settings.
     """
     if lang not in ("zh", "en"):
         raise ValueError(f"lang must be 'zh' or 'en', not {lang!r}")
-    options = Options(_paths(coefficients), assume_k, own_efficiency, stated_coefficients)
-    request = intake.prepare(_paths(inputs), period, options, month)
-    return Results(pipeline.compute(intake.read(request)), lang)
+    surveys, labels = _sources(inputs, "DataFrame")
+    tables, labels_in_tables = _sources(coefficients, "coefficients")
+    request = intake.prepare(surveys, period, Options(tables, assume_k, own_efficiency, stated_coefficients), month)
+    return Results(pipeline.compute(intake.read(request)), lang, labels | labels_in_tables)
 
 
-def compare(old: StrPath, new: StrPath) -> pd.DataFrame:
-    """The table of changes.csv for two results workbooks."""
-    return export.as_plain(changes_table(compare_results(read_results(Path(old)), read_results(Path(new)))))
+def compare(old: Input, new: Input) -> pd.DataFrame:
+    """The table of changes.csv for two results workbooks. A DataFrame stands for one by its ledger sheet."""
+    sources, _ = _sources([old, new], "DataFrame")
+    stored = (read_results(source) if isinstance(source, Path) else read_ledger(source) for source in sources)
+    return export.as_plain(changes_table(compare_results(*stored)))
 
 
-def _paths(given: StrPath | Iterable[StrPath]) -> list[Path]:
-    return [Path(given)] if isinstance(given, str | PathLike) else [Path(path) for path in given]
+def _sources(given: Input | Iterable[Input], kind: str) -> tuple[list[Path | Source], dict[str, dict[int, Any]]]:
+    """The paths and the DataFrames as inputs, and each DataFrame's labels. They are named <kind 1>, <kind 2>, …"""
+    sources: list[Path | Source] = []
+    labels: dict[str, dict[int, Any]] = {}
+    for item in [given] if isinstance(given, str | PathLike | pd.DataFrame) else given:
+        if isinstance(item, pd.DataFrame):
+            name = f"<{kind} {len(labels) + 1}>"
+            sources.append(as_source(item, name))
+            labels[name] = labels_by_row(item)
+        else:
+            sources.append(Path(item))
+    return sources, labels

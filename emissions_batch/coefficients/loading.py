@@ -17,7 +17,7 @@ from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.values.text import key
 from emissions_batch.core.values.units import result_factor
 from emissions_batch.sheets.files import Source, find_files
-from emissions_batch.sheets.reading.formats import read_file
+from emissions_batch.sheets.reading.formats import read_source
 
 SHIPPED = "coefficient_tables.xlsx"
 
@@ -28,7 +28,7 @@ def shipped_path() -> Path:
     return package / SHIPPED if (package / SHIPPED).exists() else package.parent / SHIPPED
 
 
-def load_catalog(added: Sequence[Path] = ()) -> Catalog:
+def load_catalog(added: Sequence[Path | Source] = ()) -> Catalog:
     """The shipped tables with the added ones. Faults are collected in `problems`, not raised."""
     return _read_catalog(added) if added else _shipped_catalog()
 
@@ -39,7 +39,7 @@ def _shipped_catalog() -> Catalog:
     return _read_catalog(())
 
 
-def _read_catalog(added: Sequence[Path]) -> Catalog:
+def _read_catalog(added: Sequence[Path | Source]) -> Catalog:
     catalog = Catalog()
     catalog.shipped = _read(Source(shipped_path(), SHIPPED, named=True), catalog)
     shipped_aliases = {alias[:4] for alias in catalog.rules.aliases}
@@ -59,7 +59,7 @@ def _read_catalog(added: Sequence[Path]) -> Catalog:
 def _read(source: Source, catalog: Catalog) -> list[Entry]:
     entries: list[Entry] = []
     problems = catalog.problems
-    for document in read_file(source.path, source.name, documents=True):
+    for document in read_source(source, documents=True):
         catalog.files.append((document.name, document.sha256))
         before = len(problems)
         if document.problem and document.problem.code == "file-not-spreadsheet" and not source.named:

@@ -21,10 +21,10 @@ from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.methods.lines import balance
 from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, HEADERS, NO, WORDS, YES
 from emissions_batch.report.results.ledger import LIMITS
-from emissions_batch.sheets.files import display_name
+from emissions_batch.sheets.files import Source, display_name
 from emissions_batch.sheets.grid import Grid, column_letter
 from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
-from emissions_batch.sheets.reading.formats import read_file
+from emissions_batch.sheets.reading.formats import read_file, read_source
 from emissions_batch.sheets.reading.xlsx import Excerpt
 
 _TEXTS = [
@@ -51,6 +51,9 @@ _UNREADABLE = Text("无法读取结果工作簿：", "A results workbook cannot 
 _NOT_RESULTS = Text(
     "{file} 不是 run 命令生成的结果工作簿，或其台账、运行记录已被删改。",
     "{file} is not a results workbook of `run`, or has lost its ledger or run record.",
+)
+_NO_LEDGER = Text(
+    "{file} 不是结果工作簿中的“核算台账”表。", "{file} is not the Ledger sheet (核算台账) of a results workbook."
 )
 _TOO_NEW = Text(
     "{file} 的格式版本为 {version}，请升级 emissions-batch。",
@@ -91,6 +94,17 @@ def read_results(path: Path) -> Stored:
     return Stored(
         lines, {tuple(site) for page in incomplete for site in page.to_numpy()}, unread, _corrections(grids), options
     )
+
+
+def read_ledger(source: Source) -> Stored:
+    """The ledger's sheet alone. It does not say who was held back, nor under which options."""
+    documents = list(read_source(source))
+    if problems := [document.problem for document in documents if document.problem]:
+        raise InputError(_UNREADABLE, problems)
+    lines = _page(source.name, documents[0].grids[0], None)
+    if lines is None:
+        raise InputError(_NO_LEDGER.format(file=source.name))
+    return Stored(StoredLines.validate(lines, inplace=True), set(), 0, _corrections([]), {})
 
 
 def _run_record(tops: Sequence[Grid]) -> tuple[str, dict[str, str]]:

@@ -26,11 +26,13 @@ class Source(NamedTuple):
     """How many of its folders are the named one or lie within it."""
     wanted: frozenset[tuple[str, str, int | None]] = frozenset()
     """Document, sheet and number of the rows that are to be read whatever they look like. None is the whole sheet."""
+    texts: Sequence[Sequence[str]] | None = None
+    """The cells of a sheet that is in memory, row by row. Its path is then only its name."""
 
 
-def find_files(inputs: Sequence[Path]) -> list[Source]:
-    """Every file once, in a stable order."""
-    paths = [match for path in inputs for match in _expanded(path)]
+def find_files(inputs: Sequence[Path | Source]) -> list[Source]:
+    """Every file once, in a stable order; and after them the sheets in memory, in the order given."""
+    paths = [match for path in inputs if isinstance(path, Path) for match in _expanded(path)]
     if missing := [path for path in paths if not exists(path)]:
         raise InputError(_MISSING.format(paths=listing(map(display_name, missing))))
     found: dict[str, Source] = {}
@@ -40,7 +42,8 @@ def find_files(inputs: Sequence[Path]) -> list[Source]:
             source = found.setdefault(target, Source(file, display_name(file), file is path, depth <= 1, depth))
             if depth <= 1 and not source.direct:
                 found[target] = source._replace(direct=True)
-    return sorted(found.values(), key=lambda source: source.name)
+    in_memory = [source for source in inputs if isinstance(source, Source)]
+    return sorted(found.values(), key=lambda source: source.name) + in_memory
 
 
 def exists(path: Path) -> bool:

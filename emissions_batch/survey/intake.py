@@ -96,7 +96,7 @@ class Intake:
         return [file.name for file in self.files if file.role == "input"]
 
 
-def prepare(inputs: Sequence[Path], period: str | None, options: Options, month: str | None = None) -> Request:
+def prepare(inputs: Sequence[Path | Source], period: str | None, options: Options, month: str | None = None) -> Request:
     """All that is quick, and can stop a run before the long work starts."""
     if options.assume_k is not None and not 0 <= options.assume_k <= 1:
         raise InputError(_BAD_K.format(k=options.assume_k))

@@ -25,7 +25,7 @@ from emissions_batch.sheets.reading.formats import (
     Document,
     looks_like_spreadsheet,
     may_hold_data,
-    read_file,
+    read_source,
     word_tables,
 )
 from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow, read_rows
@@ -117,11 +117,7 @@ _vocabularies: dict[frozenset[tuple[str, str]], Vocabulary] = {}
 def _read_task(pollutants: Mapping[str, str], answers: Answers, sources: Sequence[Source]) -> list[FileContent]:
     names = frozenset(pollutants.items())
     vocabulary = _vocabularies.get(names) or _vocabularies.setdefault(names, Vocabulary(pollutants))
-    return [
-        _content(document, source, vocabulary, answers)
-        for source in sources
-        for document in read_file(source.path, source.name)
-    ]
+    return [_content(document, source, vocabulary, answers) for source in sources for document in read_source(source)]
 
 
 def _content(document: Document, source: Source, vocabulary: Vocabulary, answers: Answers) -> FileContent:
@@ -196,6 +192,8 @@ def _bureau_sheet(file: str, grid: Grid) -> tuple[str, list[BureauRow]] | None:
 
 def _labels(document: Document, source: Source) -> list[Label]:
     """The file's name and its folders'. Above the input folder they count only while each names a period."""
+    if source.texts is not None:
+        return []  # its name is ours, and says nothing
     path = PurePosixPath(document.name)
     folders = list(reversed(path.parts[:-1]))
     within = source.depth + len(path.parts) - len(PurePosixPath(source.name).parts)

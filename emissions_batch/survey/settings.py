@@ -8,7 +8,7 @@ from emissions_batch.core.findings.codes import InputError, Problem, UnreadableE
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.core.values.text import is_blank, key, split
-from emissions_batch.sheets.files import exists
+from emissions_batch.sheets.files import Source, exists
 from emissions_batch.sheets.writing.book import GREY, Book
 from emissions_batch.survey.bureau.sheets import SETTINGS, BureauRow
 from emissions_batch.survey.bureau.workbooks import BureauLine, Look, add_sheet
@@ -47,11 +47,16 @@ _UNUSABLE = Text("设置有误，没有核算：", "The settings cannot be used:
 class Options(NamedTuple):
     """As the flags or the settings give them. None is not given."""
 
-    coefficients: Sequence[Path] | None = None
+    coefficients: Sequence[Path | Source] | None = None
     assume_k: float | None = None
     own_efficiency: bool | None = None
     stated_coefficients: bool | None = None
     compiler: str | None = None
+
+    @property
+    def table_paths(self) -> list[Path]:
+        """The `coefficients` that are files or folders."""
+        return [path for path in self.coefficients or () if isinstance(path, Path)]
 
     def over(self, others: "Options") -> "Options":
         """These options, and the others where these are not given."""

@@ -2,17 +2,18 @@
 
 import errno
 import hashlib
+import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from io import BytesIO
 from pathlib import Path
 from zipfile import ZipFile, ZipInfo
 
 from emissions_batch.core.findings.codes import InputError, Place, Problem, UnreadableError
 from emissions_batch.core.language import Text
-from emissions_batch.sheets.files import is_clutter
-from emissions_batch.sheets.grid import Grid, as_shown
+from emissions_batch.sheets.files import Source, is_clutter
+from emissions_batch.sheets.grid import Grid, as_shown, from_rows
 from emissions_batch.sheets.limits import MIB, enforce
 from emissions_batch.sheets.package import part_names, part_of_kind, relationships
 from emissions_batch.sheets.reading.delimited import find_encoding, read_delimited, without_padding
@@ -79,6 +80,19 @@ def read_file(
         yield _failed(Document(name), error)
     else:
         yield from _read(Document(name, data, excerpt=excerpt), documents, outputs, depth=0)
+
+
+def read_source(source: Source, *, documents: bool = False) -> Iterator[Document]:
+    """Those of `read_file`, or the one sheet that is in memory."""
+    if source.texts is None:
+        yield from read_file(source.path, source.name, documents=documents)
+        return
+    document = Document(source.name, json.dumps(source.texts).encode())  # so that the run record has its SHA-256
+    try:
+        document.grids = [replace(from_rows(source.texts), widths=None)]
+    except UnreadableError as error:
+        _failed(document, error)
+    yield document
 
 
 def may_hold_data(grid: Grid) -> bool:

@@ -55,6 +55,7 @@ class FormPaths:
     def __init__(self, sources: Sequence[Source], documents: Sequence[str]) -> None:
         """`documents` are the names of all that was read. A member of an archive is named after the archive."""
         files = {source.name: _absolute(source.path) for source in sources}
+        self._in_memory = {source.name for source in sources if source.texts is not None}
         self._absolute = {}
         for name in documents:
             outer = name if name in files else next(str(p) for p in PurePosixPath(name).parents if str(p) in files)
@@ -63,12 +64,16 @@ class FormPaths:
         self._names |= {path: name for name, path in self._absolute.items()}
 
     def written(self, name: str, folder: Path) -> str:
+        if name in self._in_memory:
+            return name
         try:
             return Path(os.path.relpath(self._absolute[name], _absolute(folder))).as_posix()
         except ValueError:  # they are on different drives
             return self._absolute[name]
 
     def find(self, written: str, folder: Path) -> str | None:
+        if written in self._in_memory:
+            return written
         path = posixpath.normpath(_absolute(folder / written.replace("\\", "/")))
         return self._names.get(path) or self._names.get(path.casefold())
 

@@ -55,7 +55,7 @@ def keep_options(folder: Folder, options: Mapping[str, str | float | bool | None
 
 def keep_tables(folder: Folder, lang: Lang) -> None:
     """Once the folder of added tables has any, the settings name it."""
-    named = kept_options(folder).coefficients or ()
+    named = kept_options(folder).table_paths
     folder.require_inside(*named)
     if folder.coefficients() and folder.tables not in named:
         paths = [*(path for path in named if not path.is_relative_to(folder.tables)), folder.tables]
