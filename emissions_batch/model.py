@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.checks.doubts import open_doubts
@@ -13,7 +12,7 @@ from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.expected import Stakes
 from emissions_batch.core.schemas.findings import Causes, RunFindings
 from emissions_batch.core.schemas.lines import Ledger, Outcomes
-from emissions_batch.core.schemas.review import Corrections, Doubts, Effects, Soundness
+from emissions_batch.core.schemas.review import Corrections, Doubts, Effects, Soundness, YearlySoundness
 from emissions_batch.core.schemas.schedule import ChaseList, KnownSites, Schedule
 from emissions_batch.core.schemas.summaries import (
     Audit,
@@ -168,7 +167,7 @@ class Inventory:
     def effects(self) -> DataFrame[Effects]:
         shortfalls = empty_table(Shortfalls)
         if len(missing := self.schedule[self.schedule["state"] == "missing"]):
-            shortfalls = self.history.shortfalls(self.history.with_base_months(missing))
+            shortfalls, _ = self.history.shortfalls_of(missing)
         return weigh(self.findings, self.stakes, self.chase_list, shortfalls)
 
     @cached_property
@@ -176,7 +175,7 @@ class Inventory:
         return soundness(self.ledger, changed_rows(self.corrections), self.effects)
 
     @cached_property
-    def yearly_soundness(self) -> pd.DataFrame:
+    def yearly_soundness(self) -> DataFrame[YearlySoundness]:
         return of_years(self.soundness)
 
     @property

@@ -8,6 +8,8 @@ from pandera.typing import DataFrame
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
+from emissions_batch.core.schemas.base import empty_table, only_columns_of
+from emissions_batch.core.schemas.expected import Votes
 from emissions_batch.core.schemas.lines import STATED, Lines
 from emissions_batch.core.values.numbers import plain
 from emissions_batch.survey.cleaning.tables import Survey
@@ -18,10 +20,8 @@ ALIKE = 0.01
 
 
 class Consensus(NamedTuple):
-    """Both tables have the index of the lines, and the columns that `_voted` gives."""
-
-    coefficients: pd.DataFrame
-    efficiencies: pd.DataFrame
+    coefficients: DataFrame[Votes]
+    efficiencies: DataFrame[Votes]
 
 
 class _Subject(NamedTuple):
@@ -44,23 +44,23 @@ def find_consensus(lines: DataFrame[Lines], survey: Survey, catalog: Catalog) ->
         return _Subject("|".join([*entry.industries, *names, entry.name]), measure, unit.amount.size / unit.per.size)
 
     columns = ["row", "entry", "coefficient", "coefficient_unit", "technology_used", "efficiency", "capture"]
-    own = lines.loc[lines["method"] == STATED, columns].join(survey.rows["site"], on="row", validate="many_to_one")
+    stating = lines.loc[lines["method"] == STATED, columns].join(survey.rows["site"], on="row", validate="many_to_one")
     stated = survey.statements.set_index("row")[["constant", "slope", "parameter"]]
-    own = own.join(stated, on="row", validate="many_to_one")
-    own = own.join(tabulate_distinct(subject, own["entry"], own["parameter"], returns=_Subject), validate="one_to_one")
-    coefficients = own.assign(figure=(own["constant"] + own["slope"]) * own["size"])
-    treated = own[(own["technology_used"] != "") & own["capture"].isna()]
+    stating = stating.join(stated, on="row", validate="many_to_one")
+    stating = stating.join(
+        tabulate_distinct(subject, stating["entry"], stating["parameter"], returns=_Subject), validate="one_to_one"
+    )
+    coefficients = stating.assign(figure=(stating["constant"] + stating["slope"]) * stating["size"])
+    treated = stating[(stating["technology_used"] != "") & stating["capture"].isna()]
     technology = map_distinct(lambda name: rules.stem("technology", name), treated["technology_used"])
     efficiencies = treated.assign(figure=treated["efficiency"], measure="", technology=technology)
     return Consensus(_voted(coefficients, ["subject"]), _voted(efficiencies, ["subject", "technology"]))
 
 
-def _voted(lines: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Each site has one vote in a `group`, shared among its lines.
-
-    The lines get their group's `usual` figure, whether each `agrees` with it, how many sites are `agreeing` of all
-    its `sites`, and whether another figure has as many votes (`is_tied`). `is_usual` marks one line with that figure.
-    """
+def _voted(lines: pd.DataFrame, keys: list[str]) -> DataFrame[Votes]:
+    """Each site has one vote in a group, shared among its lines."""
+    if lines.empty:
+        return empty_table(Votes)
     lines = lines.assign(group=lines.groupby(keys, sort=False).ngroup())
     lines["vote"] = 1 / lines.groupby(["group", "site"])["row"].transform("size")
     figure = map_distinct("{:.9g}".format, lines["figure"])  # 9,000 g is 9 kg, whatever the conversion's rounding
@@ -71,7 +71,7 @@ def _voted(lines: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     is_comparable = lines["measure"] == lines["usual_measure"]
     agrees = is_comparable & np.isclose(lines["figure"], lines["usual_figure"], rtol=ALIKE, atol=0)
     support = lines["vote"].where(agrees, 0).groupby(lines["group"]).transform("sum").round(9)
-    return lines.assign(
+    lines = lines.assign(
         usual=lines["usual_figure"].where(is_comparable),
         agrees=agrees,
         agreeing=lines["site"].where(agrees).groupby(lines["group"]).transform("nunique"),
@@ -79,6 +79,7 @@ def _voted(lines: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         is_tied=(~agrees & (lines["votes"] >= support)).groupby(lines["group"]).transform("any"),
         is_usual=lines.index.isin(winners.index),
     )
+    return Votes.validate(only_columns_of(lines, Votes), inplace=True)
 
 
 def usual_figures(consensus: Consensus, is_confirmed: IsConfirmed) -> pd.DataFrame:

@@ -1,22 +1,28 @@
 """Forms that are probably for another period, and reports that are missing."""
 
 import pandas as pd
+from pandera.typing import DataFrame
 
 from emissions_batch.checks.accounts import Accounts, Raised
 from emissions_batch.core.findings.codes import Problem
-from emissions_batch.core.findings.flags import describe, flag
+from emissions_batch.core.findings.flags import Findings, describe, flag
+from emissions_batch.core.schemas.schedule import MisdatedRows
 
 
 def misdated_forms(accounts: Accounts) -> Raised:
-    def leads(suspects: pd.DataFrame) -> dict[str, pd.Series]:
-        return {"expected_value": suspects["meant"], "suggestion": suspects["meant"]}
-
-    strays, repeats = accounts.filings.misdated.strays, accounts.filings.misdated.repeats
-    findings = flag("period-stray", strays["row"], "period", period=strays["period"], **leads(strays))
+    strays, repeats, rows = accounts.filings.misdated.strays, accounts.filings.misdated.repeats, accounts.rows
+    findings = []
+    if len(strays):
+        findings += _flagged("period-stray", strays, period=strays["row"].map(rows["period"]))
     if len(repeats):
-        other = describe(repeats["other"], accounts.rows)
-        findings += flag("period-repeated", repeats["row"], "period", other=other, **leads(repeats))
+        findings += _flagged("period-repeated", repeats, other=describe(repeats["other"], rows))
     return findings
+
+
+def _flagged(code: str, suspects: DataFrame[MisdatedRows], **details: pd.Series) -> Findings:
+    return flag(
+        code, suspects["row"], "period", expected_value=suspects["meant"], suggestion=suspects["meant"], **details
+    )
 
 
 def missing_reports(accounts: Accounts) -> Raised:

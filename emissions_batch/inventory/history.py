@@ -8,7 +8,7 @@ from pandera.typing import DataFrame
 from emissions_batch.core.schemas.base import empty_table, only_columns_of
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.schedule import LACKING, Schedule
-from emissions_batch.core.schemas.summaries import Shortfalls, SiteAmounts
+from emissions_batch.core.schemas.summaries import ReportAmounts, Shortfalls, SiteAmounts
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.schedule import states_by_month, states_in
 from emissions_batch.inventory.summaries import by_pollutant, sum_by
@@ -24,13 +24,13 @@ class History:
     def __init__(self, schedule: DataFrame[Schedule], ledger: DataFrame[Ledger]) -> None:
         self.schedule = schedule
         amounts = sum_by(ledger[[*_SUBJECT, *PERIOD, *_AMOUNTS]], [*_SUBJECT, *PERIOD], _AMOUNTS)
-        self.amounts = SiteAmounts.validate(amounts, inplace=True)
+        self.amounts = ReportAmounts.validate(amounts, inplace=True)
         self.amounts_in = cache(self._amounts_in)
         self.whole_in = cache(self._whole_in)
 
-    def _amounts_in(self, period: Period) -> pd.DataFrame:
-        """What each `site` generated and emitted of each pollutant."""
-        return within(self.amounts, period, _AMOUNTS).groupby(_SUBJECT, as_index=False)[_AMOUNTS].sum(min_count=1)
+    def _amounts_in(self, period: Period) -> DataFrame[SiteAmounts]:
+        sums = within(self.amounts, period, _AMOUNTS).groupby(_SUBJECT, as_index=False)[_AMOUNTS].sum(min_count=1)
+        return SiteAmounts.validate(sums, inplace=True)
 
     def _whole_in(self, period: Period) -> pd.Index:
         """The sites whose reports have all come, and count in full."""
@@ -49,7 +49,19 @@ class History:
         )
         return after / before.where(before > 0)
 
-    def with_base_months(self, reports: DataFrame[Schedule]) -> pd.DataFrame:
+    def shortfalls_of(
+        self, reports: DataFrame[Schedule], period: Period | None = None
+    ) -> tuple[DataFrame[Shortfalls], int]:
+        """What these reports lack in each of their months, or in those of a period; and for how many sites we can say.
+
+        This is the one estimate of what is missing, for the report, the overview and the review sheet.
+        """
+        months = self._with_base_months(reports)
+        if period:
+            months = months[(months["year"] == period.year) & months["month"].isin(period.months)]
+        return self._shortfalls(months), months["site"].nunique()
+
+    def _with_base_months(self, reports: DataFrame[Schedule]) -> pd.DataFrame:
         """Each `site`, `year` and `month` of these reports, with the site's latest whole month before it.
 
         That is `year_base` and `month_base`. A month that has none is left out.
@@ -61,11 +73,8 @@ class History:
         months = months.drop(columns="state").join(bases, validate="one_to_one").dropna().astype("int64")
         return wanted.merge(months, on=["site", "year", "month"], validate="one_to_one")
 
-    def shortfalls(self, months: pd.DataFrame) -> DataFrame[Shortfalls]:
-        """For the rows of `with_base_months`: the base month, moved as the other sites moved, less what is counted.
-
-        This is the one estimate of what is missing, for the report, the overview and the review sheet.
-        """
+    def _shortfalls(self, months: pd.DataFrame) -> DataFrame[Shortfalls]:
+        """The base month, moved as the other sites moved, less what is counted."""
         parts = []
         for (year, month, *base), sites in months.groupby(["year", "month", "year_base", "month_base"])["site"]:
             earlier, later = Period.of_month(*base), Period.of_month(year, month)

@@ -8,8 +8,8 @@ from pandera.typing import DataFrame
 from emissions_batch.coefficients.model import Entry
 from emissions_batch.core.answers import Answers
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.schemas.base import column_types
-from emissions_batch.core.schemas.lines import Ledger, Lines
+from emissions_batch.core.schemas.base import column_types, only_columns_of
+from emissions_batch.core.schemas.lines import CoefficientsUsed, Ledger, Lines
 from emissions_batch.core.schemas.review import Corrections
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory.accounting import Accounted
@@ -44,11 +44,10 @@ def _in_order(
     return ledger.assign(pollutant=ledger["pollutant"].cat.set_categories([*pollutants, ""]))
 
 
-def coefficients_used(ledger: DataFrame[Ledger], entries: Sequence[Entry]) -> tuple[pd.DataFrame, pd.Series]:
-    """Each distinct coefficient with a table's efficiency, numbered from 1 as `used`; and that number for each line.
-
-    The table has the ledger's columns of the first such line, and how many `lines` there are.
-    """
+def coefficients_used(
+    ledger: DataFrame[Ledger], entries: Sequence[Entry]
+) -> tuple[DataFrame[CoefficientsUsed], pd.Series]:
+    """The table, and each line's number in it."""
 
     def combination(entry: int, coating: str) -> str:
         return coating if pd.isna(entry) else str(entries[entry].combination)
@@ -65,4 +64,5 @@ def coefficients_used(ledger: DataFrame[Ledger], entries: Sequence[Entry]) -> tu
         lines=used["kind"].map(lines["kind"].value_counts()),
         combination=map_distinct(combination, used["entry"], used["process"]),
     )
-    return used, lines["kind"].map(used.set_index("kind")["used"])
+    numbers = lines["kind"].map(used.set_index("kind")["used"])
+    return CoefficientsUsed.validate(only_columns_of(used, CoefficientsUsed), inplace=True), numbers

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.core.schemas.base import empty_table, only_columns_of
+from emissions_batch.core.schemas.schedule import MisdatedRows
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.survey.cleaning.cells import Cells
@@ -18,8 +20,6 @@ from emissions_batch.survey.cleaning.periods import (
 from emissions_batch.survey.cleaning.rivals import Rivals, is_version
 from emissions_batch.survey.preparation import Prepared
 
-_STRAYS = ["row", "period", "meant"]
-_REPEATS = {"row": "int64", "meant": "str", "other": "int64"}
 _FEWEST_SITES, _THIN_SHARE = 3, 0.2
 """A month is thin if it has one report, or at most this share of the busiest month's, which must have so many."""
 _LONGEST_STRAY_RUN = 3
@@ -27,10 +27,8 @@ _LONGEST_STRAY_RUN = 3
 
 
 class Misdated(NamedTuple):
-    strays: pd.DataFrame
-    """Each `row` whose report stands alone in time, with its `period` and the one that is `meant`, or ""."""
-    repeats: pd.DataFrame
-    """Each `row` that seems to repeat the date of an `other` row's form, with the period that is `meant`."""
+    strays: DataFrame[MisdatedRows]
+    repeats: DataFrame[MisdatedRows]
     presumed_months: set[tuple[int, int, int]]
     """The site, year and month that these are meant for, unless their date is confirmed. Nobody is chased for those."""
     first_year: int
@@ -73,12 +71,12 @@ class Calendar:
         return periods
 
 
-def _stray_rows(rows: DataFrame[Rows], calendar: Calendar) -> pd.DataFrame:
+def _stray_rows(rows: DataFrame[Rows], calendar: Calendar) -> DataFrame[MisdatedRows]:
     """Their months are thin, and no unbroken run of the site's own reports ties them to the rest."""
     reports = calendar.reports
     is_thin = ~map_periods(calendar.is_well_filed, reports, returns=bool)
     if not is_thin.any():
-        return pd.DataFrame(columns=_STRAYS)
+        return empty_table(MisdatedRows)
     usual_length = lengths(reports).median()
     strays = [
         (site, *period, _meant_by_stray(period, filed, calendar))
@@ -88,10 +86,11 @@ def _stray_rows(rows: DataFrame[Rows], calendar: Calendar) -> pd.DataFrame:
         for period in run
     ]
     if not strays:
-        return pd.DataFrame(columns=_STRAYS)
+        return empty_table(MisdatedRows)
     stray_reports = pd.DataFrame(strays, columns=["site", *PERIOD, "meant"])
-    of_sites = rows.loc[rows["site"].isin(stray_reports["site"]), ["row", "site", "period", *PERIOD]]
-    return of_sites.merge(stray_reports, on=["site", *PERIOD], validate="many_to_one")[_STRAYS]
+    of_sites = rows.loc[rows["site"].isin(stray_reports["site"]), ["row", "site", *PERIOD]]
+    stray_rows = of_sites.merge(stray_reports, on=["site", *PERIOD], validate="many_to_one").assign(other=-1)
+    return MisdatedRows.validate(only_columns_of(stray_rows, MisdatedRows), inplace=True)
 
 
 def _presumed_months(suspects: pd.DataFrame, rows: DataFrame[Rows]) -> set[tuple[int, int, int]]:
@@ -127,14 +126,11 @@ def _meant_by_stray(period: Period, filed: list[Period], calendar: Calendar) -> 
     return next((str(p) for p in candidates if calendar.is_well_filed(p) and not any(map(p.overlaps, filed))), "")
 
 
-def _repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar: Calendar) -> pd.DataFrame:
-    """A site has two forms for one period, and none for a later one that is due: one of the two is probably that.
-
-    Gives each `row` of that form, the period that is `meant`, and the `other` form's row.
-    """
+def _repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calendar: Calendar) -> DataFrame[MisdatedRows]:
+    """A site has two forms for one period, and none for a later one that is due: one of the two is probably that."""
     pairs = rivals.open_pairs
     if pairs.empty:
-        return pd.DataFrame(columns=list(_REPEATS)).astype(_REPEATS)
+        return empty_table(MisdatedRows)
     pairs = pairs[pairs["row"].map(rows["period"]).eq(pairs["row_other"].map(rows["period"])) & (pairs["year"] > 0)]
     periods, suspects = calendar.periods_of(pairs["site"]), []
     for pair in pairs.itertuples():
@@ -151,7 +147,8 @@ def _repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calenda
     types = dict.fromkeys(["site", "form", *PERIOD], "int64") | {"meant": "str", "other": "int64"}
     forms = pd.DataFrame(suspects, columns=list(types)).astype(types).drop_duplicates(["site", "form", *PERIOD])
     rows_by_form = rows[["row", "site", *PERIOD]].assign(form=rivals.forms)
-    return rows_by_form.merge(forms, on=["site", "form", *PERIOD], validate="many_to_one")[list(_REPEATS)]
+    repeats = rows_by_form.merge(forms, on=["site", "form", *PERIOD], validate="many_to_one")
+    return MisdatedRows.validate(only_columns_of(repeats, MisdatedRows), inplace=True)
 
 
 def _later_periods_named(row: int, period: Period, cells: Cells) -> list[Period]:

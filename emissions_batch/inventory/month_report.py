@@ -6,12 +6,12 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.schemas.base import only_columns_of
+from emissions_batch.core.schemas.base import empty_table, only_columns_of
 from emissions_batch.core.schemas.changes import StoredLines
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.review import Soundness
 from emissions_batch.core.schemas.schedule import LACKING
-from emissions_batch.core.schemas.summaries import MonthFigures
+from emissions_batch.core.schemas.summaries import MonthFigures, Movers
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.changes import PARTS, compare_ledgers
 from emissions_batch.inventory.history import History
@@ -52,10 +52,8 @@ def month_report(month: Period, history: History, soundness: DataFrame[Soundness
 
     schedule, now = history.schedule, history.amounts_in(month)
     states, reports = states_in(schedule, month), within(schedule, month)
-    lacking = history.with_base_months(reports[reports["state"].isin(LACKING)])
-    lacking = lacking[lacking["month"].isin(month.months)]
-    shortfalls = history.shortfalls(lacking)
-    unestimated = int(states.isin(LACKING).sum()) - lacking["site"].nunique()
+    shortfalls, estimated = history.shortfalls_of(reports[reports["state"].isin(LACKING)], month)
+    unestimated = int(states.isin(LACKING).sum()) - estimated
 
     shown = by_pollutant(pd.concat(map(history.amounts_in, (month.year_to_date, month.previous, month.year_before))))
     can_be_estimated = (shown["emitted"].count() > 0) & (len(shortfalls) > 0 or not unestimated)
@@ -88,12 +86,8 @@ def _parts_of_the_total(month: Period, history: History, soundness: DataFrame[So
     return sums.where(by_pollutant(amounts).size() > 0, axis=0)
 
 
-def movers(month: Period, ledger: DataFrame[Ledger], history: History) -> pd.DataFrame:
-    """Each `site`'s change on the month before, split as `compare` splits it, among the sites that have both months.
-
-    Its `cause` is the part that goes furthest in the direction of the change. A report that spans both months is left
-    out: they differ only in their days.
-    """
+def movers(month: Period, ledger: DataFrame[Ledger], history: History) -> DataFrame[Movers]:
+    """Among the sites that are whole in both months. A report that spans both is left out: only their days differ."""
     is_whole = ledger["site"].isin(history.whole_in_both(month.previous, month))
     lines = ledger[is_whole & (ledger["unit"] == "kg") & ledger["emitted"].notna()]
     lines = lines[share_in(lines, month) * share_in(lines, month.previous) == 0]
@@ -106,8 +100,9 @@ def movers(month: Period, ledger: DataFrame[Ledger], history: History) -> pd.Dat
         return only_columns_of(part.assign(amount=part["emitted"], k=part["k"].fillna(0)), StoredLines)
 
     if lines.empty:
-        return pd.DataFrame()
+        return empty_table(Movers)
     changes = compare_ledgers(lines_of(month.previous), lines_of(month)).enterprises
     changes = changes[changes["change"].abs() > 1e-9 * changes["old"].fillna(0)]
     cause = changes[PARTS].div(changes["change"], axis=0).idxmax(axis=1)
-    return changes.assign(site=changes["enterprise_id"].astype("str").astype("int64"), cause=cause)
+    changes = changes.assign(site=changes["enterprise_id"].astype("str").astype("int64"), cause=cause.astype("str"))
+    return Movers.validate(only_columns_of(changes, Movers), inplace=True)

@@ -5,7 +5,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.schemas.lines import Ledger
-from emissions_batch.core.schemas.summaries import Coverage, Monthly, Trend
+from emissions_batch.core.schemas.summaries import Coverage, Monthly, MonthTable, Trend
 from emissions_batch.inventory.summaries import at_every_level, sum_by, with_region_name
 from emissions_batch.survey.cleaning.periods import lengths, spread_by_days
 
@@ -31,8 +31,10 @@ def by_month(ledger: DataFrame[Ledger], coverage: DataFrame[Coverage]) -> DataFr
     return Monthly.validate(table, inplace=True)
 
 
-def month_table(monthly: DataFrame[Monthly], ledger: DataFrame[Ledger], coverage: DataFrame[Coverage]) -> pd.DataFrame:
-    """Months across. Each series has five rows, told by `item`: amounts, the part spread, changes, due and filed."""
+def month_table(
+    monthly: DataFrame[Monthly], ledger: DataFrame[Ledger], coverage: DataFrame[Coverage]
+) -> DataFrame[MonthTable]:
+    """Each series has its amounts, the part spread, the changes, and the sites that are due and that have filed."""
     monthly = monthly.assign(series=monthly.groupby(_SERIES, sort=False).ngroup())
     series = monthly.drop_duplicates("series").set_index("series")
     is_waste = monthly["emitted"].isna()  # it has a generated amount only
@@ -57,7 +59,8 @@ def month_table(monthly: DataFrame[Monthly], ledger: DataFrame[Ledger], coverage
     ]
     wide = pd.concat(items).rename(columns=dict(zip(_NUMBERS, MONTHS, strict=True))).reset_index(names="series")
     wide = wide.join(series[_SERIES], on="series", validate="many_to_one")
-    return wide.sort_values(["pollutant", "year", "series"], kind="stable", ignore_index=True)
+    wide = wide.sort_values(["pollutant", "year", "series"], kind="stable", ignore_index=True)
+    return MonthTable.validate(wide.drop(columns="series"), inplace=True)
 
 
 def _across(months: pd.DataFrame, values: pd.Series) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.base import empty_table, only_columns_of
 from emissions_batch.core.schemas.findings import RunFindings
-from emissions_batch.core.schemas.schedule import STATE, ChaseList, KnownSites, Schedule
+from emissions_batch.core.schemas.schedule import STATE, ChaseList, KnownSites, Schedule, SiteMonths
 from emissions_batch.core.schemas.summaries import Coverage
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period
@@ -53,9 +53,10 @@ def states_in(schedule: DataFrame[Schedule], period: Period) -> pd.Series:
     return within(schedule, period).groupby("site")["state"].min()
 
 
-def states_by_month(schedule: DataFrame[Schedule]) -> pd.DataFrame:
-    """The same `state` for each `site`, `year` and `month`."""
-    return each_month(schedule).groupby([*_SITE_YEAR, "month"], as_index=False)["state"].min()
+def states_by_month(schedule: DataFrame[Schedule]) -> DataFrame[SiteMonths]:
+    """The same for each month."""
+    months = each_month(schedule).groupby([*_SITE_YEAR, "month"], as_index=False)["state"].min()
+    return SiteMonths.validate(months, inplace=True)
 
 
 def to_send(schedule: DataFrame[Schedule], period: Period) -> ToSend:

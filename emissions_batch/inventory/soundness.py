@@ -5,10 +5,10 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.lines import STATED, Ledger
-from emissions_batch.core.schemas.review import Effects, Soundness
+from emissions_batch.core.schemas.review import Effects, Soundness, YearlySoundness
 from emissions_batch.survey.cleaning.periods import PERIOD
 
-PARTS = ["stated", "corrected", "too_high", "too_low", "missing"]
+_PARTS = ["stated", "corrected", "too_high", "too_low", "missing"]
 _KEYS = [*PERIOD, "pollutant", "unit"]
 
 
@@ -30,10 +30,13 @@ def soundness(
         effects.loc[is_missing, [*_KEYS, "too_low"]].rename(columns={"too_low": "missing"}),
     ]
     table = pd.concat(parts).astype({"pollutant": ledger["pollutant"].dtype, "unit": "category"})
-    return Soundness.validate(table.groupby(_KEYS, as_index=False)[PARTS].sum(), inplace=True)
+    return Soundness.validate(table.groupby(_KEYS, as_index=False)[_PARTS].sum(), inplace=True)
 
 
-def of_years(table: DataFrame[Soundness]) -> pd.DataFrame:
-    """The masses by `year` and `pollutant`. A year's total is `too_low` by its missing reports as well."""
-    years = table[table["unit"] == "kg"].groupby(["year", "pollutant"], as_index=False)[PARTS].sum()
-    return years.assign(too_low=years["too_low"] + years["missing"])
+def of_years(table: DataFrame[Soundness]) -> DataFrame[YearlySoundness]:
+    """The masses alone. A year's total is too low by its missing reports as well."""
+    if table.empty:
+        return empty_table(YearlySoundness)
+    years = table[table["unit"] == "kg"].groupby(["year", "pollutant"], as_index=False)[_PARTS].sum()
+    years["too_low"] += years.pop("missing")
+    return YearlySoundness.validate(years, inplace=True)

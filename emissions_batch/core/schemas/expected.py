@@ -1,5 +1,6 @@
 """What we would expect of each amount and each line. Emissions are in kg."""
 
+import pandas as pd
 import pandera.pandas as pa
 
 from emissions_batch.core.schemas.base import Category, Schema, amount, rate
@@ -64,3 +65,28 @@ class Stakes(Schema):
     likely: float = amount()  # the typed figure's emission where that is plausible, and else the expected one
     removable: float = pa.Field(ge=0)  # what a facility that now removes nothing could remove at best
     held: bool
+
+
+class Votes(Schema):
+    """One line that states a figure, beside what most sites state for the same thing. It has the index of Lines."""
+
+    row: int
+    site: int
+    entry: pd.Int64Dtype
+    subject: Category  # an industry's combination and pollutant
+    group: int  # numbers the subjects, or for efficiencies each subject's technologies
+    coefficient: float = amount()  # these seven are as in Lines and Statements
+    coefficient_unit: Category
+    constant: float = amount()
+    slope: float = amount()
+    parameter: Category
+    technology_used: Category
+    efficiency: float = rate()
+    size: float = amount()  # of the coefficient's unit, in base units
+    figure: float = amount()  # what is voted on: the coefficient in base units, or the efficiency
+    usual: float = amount()  # the figure with most votes; NaN if that is per something else
+    agrees: bool
+    agreeing: int  # sites of the group,
+    sites: int  # and all of them
+    is_tied: bool  # another figure has as many votes
+    is_usual: bool  # marks one line with the usual figure

@@ -174,6 +174,23 @@ class Ledger(Lines):
     corrections: Category  # likewise the review sheet's entries about its row
 
 
+class CoefficientsUsed(Schema):
+    """Each distinct coefficient with a table's efficiency. Its other columns are those of its first line."""
+
+    used: int  # numbers them from 1
+    lines: int  # of the ledger, that have it
+    entry: pd.Int64Dtype = pa.Field(nullable=True)
+    combination: Category
+    pollutant: Category
+    coefficient: float = amount()
+    coefficient_unit: Category
+    coefficient_cell: Category
+    technology_used: Category
+    efficiency: float = rate()
+    efficiency_cell: Category
+    citation: Category
+
+
 class EstimateSteps(Schema):
     """One share of a regional estimate."""
 

@@ -69,16 +69,21 @@ class Doubts(Schema):
     share: float = pa.Field(nullable=True)  # of the expected total of that pollutant and period
 
 
-class Soundness(Schema):
-    """How much of a pollutant's emission in one period rests on stated coefficients or corrections, or is in doubt."""
+class YearlySoundness(Schema):
+    """How much of a pollutant's emission in one year rests on stated coefficients or corrections, or is in doubt."""
 
     year: int
-    first_month: int
-    last_month: int
     pollutant: Category
-    unit: Category
     stated: float = pa.Field(ge=0)
     corrected: float = pa.Field(ge=0)
-    too_high: float = pa.Field(ge=0)  # by the open doubts about forms
+    too_high: float = pa.Field(ge=0)
     too_low: float = pa.Field(ge=0)
-    missing: float = pa.Field(ge=0)  # the estimate for reports that have not come
+
+
+class Soundness(YearlySoundness):
+    """The same for each period. Here the missing reports are no part of `too_low`, but stand beside it."""
+
+    first_month: int
+    last_month: int
+    unit: Category
+    missing: float = pa.Field(ge=0)

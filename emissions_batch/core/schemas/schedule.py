@@ -70,3 +70,20 @@ class ChaseList(Schema):
     phone: str
     last_row: int  # of that year, or else the site's last; -1 if it has none
     listed: pd.Int64Dtype = pa.Field(nullable=True)
+
+
+class SiteMonths(Schema):
+    """The schedule month by month."""
+
+    site: int
+    year: int
+    month: int
+    state: Category
+
+
+class MisdatedRows(Schema):
+    """Rows whose report is probably for another period than it says."""
+
+    row: int
+    meant: str  # that period, or ""
+    other: int  # a row of the form whose date it repeats; -1 if it stands alone in time

@@ -79,16 +79,21 @@ class RetiredForms(Schema):
 
 
 class SiteAmounts(Schema):
-    """One site's sums for the period of one report."""
+    """One site's sums in some period."""
 
     site: int
     pollutant: Category
     unit: Category
+    generated: float = amount()
+    emitted: float = amount()
+
+
+class ReportAmounts(SiteAmounts):
+    """The same for each of its reports."""
+
     year: int
     first_month: int
     last_month: int
-    generated: float = amount()
-    emitted: float = amount()
 
 
 class Shortfalls(Schema):
@@ -119,6 +124,32 @@ class Monthly(Coverage):
     emitted: float = amount()
     allocated: float = amount()  # the part of emitted that was spread from longer periods
     allocated_generated: float = amount()
+
+
+class MonthTable(Schema):
+    """Months across. One pollutant in one region and year has five rows, told by `item`."""
+
+    pollutant: Category
+    unit: Category
+    level: Category
+    region_code: Category
+    region_name: Category
+    year: int
+    item: str = pa.Field(isin=["emitted", "generated", "allocated", "change", "due", "filed"])
+    months: float = pa.Field(alias=r"month_\d+", regex=True, nullable=True)
+    to_month: float = amount()  # the last month that the year to date takes in
+    year_to_date: float = amount()
+    year_total: float = amount()
+    latest_change: float = pa.Field(nullable=True)  # in that month, on the one before
+
+
+class Movers(Schema):
+    """The change in one site's emission on the month before, in kg."""
+
+    site: int
+    pollutant: Category
+    change: float
+    cause: str  # the part of `compare`'s split that goes furthest in its direction
 
 
 class Trend(Schema):

@@ -139,3 +139,34 @@ class Shares(Schema):
     value: float = amount()  # of output, 万元
     pieces: float = amount()
     efficiency: float = rate()  # measured
+
+
+class RivalPairs(Schema):
+    """Two forms that give one site the same months, and that no answer has settled."""
+
+    site: int
+    kind: Category
+    year: int
+    first_month: int  # of the months that they share
+    last_month: int
+    form: int  # numbers the forms of the run
+    form_other: int
+    row: int  # at which each overlaps the other
+    row_other: int
+    question: object  # a Question
+
+
+class RetiredRows(Schema):
+    """The rows of the forms that an answer has replaced by their rivals."""
+
+    row: int
+    place: str  # of the answer
+
+
+class AppliedAnswers(Schema):
+    """The question of each answer that a row rests on."""
+
+    row: int
+    topic: Category
+    scope: Category
+    typed: Category

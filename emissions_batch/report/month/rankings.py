@@ -110,9 +110,9 @@ def write_largest(page: ReportSheet, inventory: Inventory, report: MonthReport, 
 
 def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
     main = report.main_pollutants["pollutant"].tolist()
-    changes = movers(report.month, inventory.ledger, inventory.history) if main else pd.DataFrame()
-    if changes.empty:
+    if not main:
         return
+    changes = movers(report.month, inventory.ledger, inventory.history)
     changes = changes[changes["pollutant"].isin(main)]
     changes = changes.sort_values("change", key=abs, ascending=False).groupby("pollutant").head(_LISTED // len(main))
     if changes.empty:

@@ -12,7 +12,7 @@ from emissions_batch.core.findings.codes import ANSWERED, SEVERITIES, Problem, Q
 from emissions_batch.core.findings.flags import Findings, as_table, with_field
 from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.findings import Flagged, Located
-from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.schemas.survey import AppliedAnswers, Rows
 from emissions_batch.survey.cleaning.cells import Cells
 
 _NO_QUESTION = Question("", "", "")
@@ -50,12 +50,11 @@ def locate(findings: Findings, problems: Sequence[Problem], cells: Cells, rows: 
     return Located.validate(located.sort_values(["severity", "row"], kind="stable", ignore_index=True), inplace=True)
 
 
-def applied_answers(findings: Findings) -> pd.DataFrame:
-    """The row and the question of each answer that was applied."""
+def applied_answers(findings: Findings) -> DataFrame[AppliedAnswers]:
     flagged = as_table(findings)
     applied = flagged[_is_answered(flagged)]
     questions = tabulate_distinct(lambda remark: remark.question, applied["remark"], returns=Question)
-    return questions.assign(row=applied["row"]).drop_duplicates()
+    return AppliedAnswers.validate(questions.assign(row=applied["row"]).drop_duplicates(), inplace=True)
 
 
 def _is_answered(flagged: DataFrame[Flagged]) -> pd.Series:

@@ -13,8 +13,9 @@ from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import Place, Problem, Question
 from emissions_batch.core.findings.flags import Findings, describe, flag
+from emissions_batch.core.schemas.base import empty_table, only_columns_of
 from emissions_batch.core.schemas.summaries import RetiredForms
-from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.schemas.survey import RetiredRows, RivalPairs, Rows
 from emissions_batch.core.values.periods import Period
 from emissions_batch.survey.cleaning.periods import MONTHS, each_month
 from emissions_batch.survey.cleaning.tables import Survey
@@ -25,12 +26,10 @@ _STAGE_WORDS = ["stage", "product", "material", "process", "pollutant"]
 
 
 class Rivals(NamedTuple):
-    open_pairs: pd.DataFrame
-    """The `row` and `row_other` at which two forms overlap, and their `question`."""
+    open_pairs: DataFrame[RivalPairs]
     forms: pd.Series
     """Numbers each row's form."""
-    retired: pd.DataFrame
-    """Each `row` that an answer retires, with that answer's `place`."""
+    retired: DataFrame[RetiredRows]
     findings: Findings
 
 
@@ -53,9 +52,9 @@ def settle_rivals(survey: Survey, answers: Answers, absent: pd.Series) -> tuple[
     """
     rows, part = survey.rows, _parts(survey)
     rows = rows.assign(part=part, form=rows.groupby([rows["source_file"], part], sort=False).ngroup())
-    retired = [pd.DataFrame({"row": pd.Series(dtype="int64"), "place": pd.Series(dtype="str")})]
+    retired = [empty_table(RetiredRows)]
     if not _may_have_rivals(rows):
-        return survey, Rivals(pd.DataFrame(), rows["form"], retired[0], [])
+        return survey, Rivals(empty_table(RivalPairs), rows["form"], retired[0], [])
     standing = _with_new_months(rows[(rows["enterprise_id"] != "") & ~rows["row"].isin(absent)])
     while True:  # once a form is retired, those that it overlapped are set beside each other
         pairs = _overlapping(standing, answers)
@@ -65,7 +64,7 @@ def settle_rivals(survey: Survey, answers: Answers, absent: pd.Series) -> tuple[
         retired.append(losing)
         standing = standing.drop(losing["row"])
 
-    gone = pd.concat(retired, ignore_index=True)
+    gone = RetiredRows.validate(pd.concat(retired, ignore_index=True), inplace=True)
     sheets = _joined_sheets(standing, pairs[pairs["outcome"] == "both"]).reindex(rows.index).fillna(rows["sheet"])
     survey = replace(survey.without(gone["row"]), rows=survey.rows.assign(sheet=sheets.astype("int64")))
     once = gone.join(rows[["form", "site"]], on="row", validate="many_to_one").drop_duplicates(["form", "site"])
@@ -200,17 +199,20 @@ def _overlapping(rows: pd.DataFrame, answers: Answers) -> pd.DataFrame:
     return pairs.join(verdicts, validate="one_to_one").assign(enterprise_id=own["enterprise_id"])
 
 
-def _with_questions(pairs: pd.DataFrame) -> pd.DataFrame:
+def _with_questions(pairs: pd.DataFrame) -> DataFrame[RivalPairs]:
     """One question for each two forms. Its scope is the months that are open, and the answer holds for no others."""
 
     def question(enterprise_id: str, typed: str, *period: int) -> Question:
         return form_question(enterprise_id, str(Period(*period)), typed)
 
+    if pairs.empty:
+        return empty_table(RivalPairs)
     months = pairs.groupby([*_WHOSE, "form", "form_other"])["month"]
     pairs = pairs.assign(first_month=months.transform("min"), last_month=months.transform("max"))
     pairs = pairs.drop_duplicates([*_WHOSE, "form", "form_other"])
     scope = (pairs[name] for name in ("enterprise_id", "typed", "year", *MONTHS))
-    return pairs.assign(question=map_distinct(question, *scope, returns=object))
+    pairs = pairs.assign(question=map_distinct(question, *scope, returns=object))
+    return RivalPairs.validate(only_columns_of(pairs, RivalPairs), inplace=True)
 
 
 def _short_names(*places: Place) -> list[str]:
