@@ -33,4 +33,6 @@ def draft_use(ledger: DataFrame[Ledger], rules: Rules) -> DraftUse | None:
         for rule in rules.of_kind("caution")
         if (treated["citation"].str.contains(rule.source, regex=False) & (treated["pollutant"] == rule.pollutant)).any()
     ]
-    return DraftUse(len(lines), sorted(set(lines["industry_code"])), list(dict.fromkeys(editions)), cautions)
+    return DraftUse(
+        len(lines), sorted(set(lines["industry_code"])), list(dict.fromkeys(editions)), list(dict.fromkeys(cautions))
+    )

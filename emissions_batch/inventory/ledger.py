@@ -61,7 +61,7 @@ def coefficients_used(
     )
     used = used.assign(
         used=used.index + 1,
-        lines=used["kind"].map(lines["kind"].value_counts()),
+        lines=used["kind"].map(lines["kind"].value_counts()).astype("int64"),
         combination=map_distinct(combination, used["entry"], used["process"]),
     )
     numbers = lines["kind"].map(used.set_index("kind")["used"])

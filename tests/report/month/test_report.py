@@ -205,3 +205,13 @@ def test_findings_say_what_they_are_about():
         ["number-unreadable", "form", True],
         ["month-missing", "missing", True],
     ]
+
+
+@pytest.mark.parametrize(
+    "row", [{"原料用量": "不详"}, {"工段名称": "停产", "工艺名称": "", "原料名称": "", "原料用量": 0}]
+)
+def test_a_month_without_any_line_is_still_reported(cli, row):
+    write_csv(Path("s.csv"), [cutting(统计期="2026-03", **row)])
+    cli("run", "s.csv", "--month", "2026-03", "--export", "out", "--lang", "en")
+    assert "1 of the 1 enterprises" in report_rows()[3][0]
+    assert "No emission could be accounted" in report_rows()[3][0]
