@@ -27,12 +27,11 @@ def weigh(
     doubts = findings[findings["severity"] != "notice"].reset_index(names="finding")
     of_rows, of_missing = doubts[(doubts["about"] == "form") & (doubts["row"] >= 0)], doubts[doubts["arrear"] >= 0]
     parts = [_of_rows(of_rows, stakes)] if len(of_rows) else []
-    parts += [_of_missing_reports(of_missing, arrears, shortfalls)] if len(of_missing) else []
+    parts += [_of_missing_reports(of_missing, arrears, shortfalls, stakes)] if len(of_missing) else []
     if not any(map(len, parts)):
         return empty_table(Effects)
     effects = pd.concat(parts, ignore_index=True).astype({"pollutant": "str"})
-    total = expected_totals(_undated_as_latest(effects, stakes), stakes)["total"]
-    effects["share"] = effects["effect"] / total.where(total > 0)
+    effects["share"] = effects["effect"] / effects["total"].where(effects["total"] > 0)
     return Effects.validate(only_columns_of(effects, Effects), inplace=True)
 
 
@@ -44,6 +43,7 @@ def _of_rows(doubts: pd.DataFrame, stakes: DataFrame[Stakes]) -> pd.DataFrame:
     lines = doubts.merge(stakes, on="row", validate="many_to_many")
     by_stake = {
         "held": -lines["likely"].where(lines["held"], 0),
+        # A line that adds nothing to the total, such as an idle or a copied one, is no distance from anything.
         "distance": lines["counted"] - lines["expected"].mask(lines["counted"] == 0, 0),
         "twice": lines["counted"],
         "treatment": lines["removable"],
@@ -55,17 +55,21 @@ def _of_rows(doubts: pd.DataFrame, stakes: DataFrame[Stakes]) -> pd.DataFrame:
     meant = tabulate_distinct(parse_period, lines.loc[is_redated, "suggestion"], returns=Period)
     lines.loc[is_redated, PERIOD] = meant.to_numpy()
     effects = lines.dropna(subset="effect").groupby(["finding", "row", "pollutant", *PERIOD], as_index=False)
-    return effects["effect"].sum().assign(is_missing_report=False)
+    effects = effects["effect"].sum()
+    total = expected_totals(_undated_as_latest(effects, stakes), stakes)["total"]
+    return effects.assign(total=total, is_missing_report=False)
 
 
 def _of_missing_reports(
-    doubts: pd.DataFrame, arrears: DataFrame[ChaseList], shortfalls: DataFrame[Shortfalls]
+    doubts: pd.DataFrame, arrears: DataFrame[ChaseList], shortfalls: DataFrame[Shortfalls], stakes: DataFrame[Stakes]
 ) -> pd.DataFrame:
     """The estimates of all the months that a site owes in a year, as the report of each month would give them."""
     doubts = doubts[["finding", "row", "arrear"]].join(arrears[["site", "year"]], on="arrear", validate="one_to_one")
     months = doubts.merge(shortfalls[shortfalls["unit"] == "kg"], on=["site", "year"], validate="one_to_many")
+    months = months.assign(first_month=months["month"], last_month=months["month"]).astype({"pollutant": "str"})
+    months["total"] = expected_totals(months, stakes)["total"]
     effects = months.groupby(["finding", "row", "pollutant", "year"], as_index=False).agg(
-        first_month=("month", "min"), last_month=("month", "max"), estimate=("estimate", "sum")
+        first_month=("month", "min"), last_month=("month", "max"), estimate=("estimate", "sum"), total=("total", "sum")
     )
     return effects.assign(effect=-effects["estimate"], is_missing_report=True)
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from emissions_batch.core.findings.codes import codes
 from tests.helpers import PM, cutting, sheet_rows
 
 
@@ -29,3 +30,15 @@ def test_missing_months_add_up_beside_a_doubt_about_the_last_form(account, tmp_p
     assert [report["estimated_missing"] for report in reports] == pytest.approx([550, 825])
     said = overview(account(*rows), tmp_path)
     assert ("perhaps lacking: 颗粒物 1.375 t." in said, "perhaps too much: 颗粒物" in said) == (True, True)
+
+
+def test_missing_months_are_a_share_of_those_months_alone(account):
+    """B lacks February and April, in each of which A emits as much as B would."""
+    rows = [cutting(统计期=f"2026-0{month}") for month in (1, 2, 3, 4)]
+    review = account(*rows, *(cutting(企业编号="B", 统计期=f"2026-0{month}") for month in (1, 3))).review
+    assert review[["tonnes", "share"]].to_numpy().tolist() == [pytest.approx([-0.55, -1])]
+
+
+def test_no_code_has_a_stake_that_would_weigh_nothing_by_mistake():
+    known = {"held", "distance", "twice", "treatment", "missing", "misdated", "report", "none"}
+    assert {code.stake for code in codes().values()} == known
