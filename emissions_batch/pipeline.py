@@ -32,7 +32,7 @@ def compute(intake: Intake) -> Inventory:
     # Correct, clean and account each row by itself; then reconcile, so that nothing counts twice.
     prepared = correct_and_clean(intake)
     accounted = account(prepared, intake)
-    reconciled = reconcile(accounted, prepared.survey)
+    reconciled = reconcile(accounted, prepared)
     rows, standing = prepared.survey.rows, prepared.standing
 
     # Schedule: who has filed, and who owes which period.
@@ -79,6 +79,7 @@ def open_questions(inventory: Inventory) -> DataFrame[OpenQuestions]:
     intake, tried = inventory.intake, 0
 
     def try_answers(trial: Sequence[Answer]) -> asking.Outcome:
+        """Each trial is the one before with further answers at its end."""
         nonlocal intake, tried
         if any(answer.question.topic == "column" for answer in trial[tried:]):  # these change how files are read
             intake = read(intake.request, trial=trial)

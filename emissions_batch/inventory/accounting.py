@@ -49,7 +49,7 @@ def account(prepared: Prepared, intake: Intake) -> Accounted:
         lines=Lines.validate(lines, inplace=True),
         estimates=estimates,
         not_asked=stages.not_asked,
-        left_out=pd.concat([estimates.copied_rows, stages.waived, materials.waived, prepared.left_out]),
+        left_out=pd.concat([estimates.copied_rows, stages.waived, materials.waived, prepared.idle, prepared.set_aside]),
         not_covered=stages.not_covered,
         catalog=stages.catalog,
         findings=findings + unneeded(survey.faults, findings),

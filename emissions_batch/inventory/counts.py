@@ -6,8 +6,8 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.lines import LineStatus, Outcomes
-from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory.accounting import Accounted
+from emissions_batch.survey.preparation import Prepared
 
 
 class RowCounts(NamedTuple):
@@ -17,8 +17,9 @@ class RowCounts(NamedTuple):
     """Totals, signatures and notes, copies of rows in other files, and rows that an answer leaves out."""
 
 
-def row_outcomes(rows: DataFrame[Rows], lines: DataFrame[LineStatus], accounted: Accounted) -> DataFrame[Outcomes]:
+def row_outcomes(prepared: Prepared, accounted: Accounted, lines: DataFrame[LineStatus]) -> DataFrame[Outcomes]:
     """A row is held if any of its lines is. A share of a regional estimate is accounted without a line."""
+    rows = prepared.survey.rows
 
     def has_line(kind: pd.Series) -> pd.Series:
         return rows["row"].isin(lines.loc[kind, "row"])
@@ -32,7 +33,8 @@ def row_outcomes(rows: DataFrame[Rows], lines: DataFrame[LineStatus], accounted:
         "held": ~is_accounted & ~is_skipped,
         "skipped": is_skipped,
         "not_covered": rows["row"].isin(accounted.not_covered),
-        "generates": has_line(lines["counted"] & (lines["generated"] > 0)),
+        "idle": (rows["row"].isin(prepared.idle) | has_line(lines["generated"] == 0))
+        & ~has_line(lines["generated"] != 0),
     }
     return Outcomes.validate(pd.DataFrame(outcomes), inplace=True)
 

@@ -37,11 +37,12 @@ def gather_filings(prepared: Prepared, outcomes: DataFrame[Outcomes], roster: Se
 def _filed_reports(rows: DataFrame[Rows], outcomes: DataFrame[Outcomes], strays: pd.Series) -> DataFrame[Schedule]:
     """A site's standing rows for one period are one report. One that is held back has still been filed."""
     dated = rows.loc[(rows["enterprise_id"] != "") & (rows["year"] > 0), ["row", "site", *PERIOD]]
-    dated = dated.join(outcomes[["held", "not_covered", "generates"]], validate="one_to_one")
+    dated = dated.join(outcomes[["held", "not_covered", "idle"]], validate="one_to_one")
     by_report = dated.assign(is_stray=dated["row"].isin(strays)).groupby(["site", *PERIOD], as_index=False)
-    reports = by_report.max().rename(columns={"row": "last_row"})  # the maximum of truth values is "any"
-    state = pd.Series("idle", reports.index).case_when(
-        [(reports["held"], "held"), (reports["not_covered"], "uncovered"), (reports["generates"], "filed")]
+    reports = by_report.agg({"row": "max", "held": "any", "not_covered": "any", "idle": "all", "is_stray": "any"})
+    reports = reports.rename(columns={"row": "last_row"})
+    state = pd.Series("filed", reports.index).case_when(
+        [(reports["held"], "held"), (reports["not_covered"], "uncovered"), (reports["idle"], "idle")]
     )
     return only_columns_of(reports.assign(frequency=lengths(reports), state=state.astype(STATE)), Schedule)
 

@@ -22,6 +22,7 @@ from emissions_batch.inventory.sheets import find_summaries, left_to_the_other_f
 from emissions_batch.survey.cleaning.copies import across_sheets
 from emissions_batch.survey.cleaning.periods import MONTHS, lengths, overlap, shares_a_month
 from emissions_batch.survey.cleaning.tables import Survey
+from emissions_batch.survey.preparation import Prepared
 
 _SERIES = ["site", "year", "industry_code", "combination", "pollutant", "label"]
 """The lines of one series are one stage's emission of one pollutant, in the periods of one year."""
@@ -35,10 +36,10 @@ class Reconciled(NamedTuple):
     findings: Findings
 
 
-def reconcile(accounted: Accounted, survey: Survey) -> Reconciled:
+def reconcile(accounted: Accounted, prepared: Prepared) -> Reconciled:
     """Decide which lines count, and so what becomes of each row."""
-    status, findings = _status_of_lines(accounted.lines, survey, accounted.catalog.entries)
-    return Reconciled(status, row_outcomes(survey.rows, status, accounted), findings)
+    status, findings = _status_of_lines(accounted.lines, prepared.survey, accounted.catalog.entries)
+    return Reconciled(status, row_outcomes(prepared, accounted, status), findings)
 
 
 def _status_of_lines(

@@ -7,7 +7,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.base import empty_table, only_columns_of
 from emissions_batch.core.schemas.findings import RunFindings
-from emissions_batch.core.schemas.schedule import STATE, ChaseList, KnownSites, Schedule, SiteMonths
+from emissions_batch.core.schemas.schedule import LACKING, STATE, ChaseList, KnownSites, Schedule, SiteMonths
 from emissions_batch.core.schemas.summaries import Coverage
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period
@@ -38,13 +38,13 @@ def draw_up(filings: Filings, reported: Period | None) -> DataFrame[Schedule]:
 def with_doubts(
     schedule: DataFrame[Schedule], findings: DataFrame[RunFindings], rows: DataFrame[Rows]
 ) -> DataFrame[Schedule]:
-    """A report with an open warning about one of its rows is in doubt, unless its state is graver."""
+    """A report with an open warning about one of its rows is in doubt, unless it is lacking anyway."""
     warnings = findings.loc[(findings["severity"] == "warning") & (findings["about"] == "form"), "row"]
     if warnings.empty:
         return schedule
     doubted_rows = rows[rows["row"].isin(warnings)]
     is_doubted = pd.MultiIndex.from_frame(schedule[_REPORT]).isin(pd.MultiIndex.from_frame(doubted_rows[_REPORT]))
-    state = schedule["state"].mask(is_doubted & (schedule["state"] > "doubt"), "doubt")
+    state = schedule["state"].mask(is_doubted & ~schedule["state"].isin(LACKING), "doubt")
     return Schedule.validate(schedule.assign(state=state), inplace=True)
 
 

@@ -22,8 +22,10 @@ class Prepared(NamedTuple):
     standing: DataFrame[Rows]
     """The rows that are not retired by an answer, left out by the review sheet, or for a month still to come."""
     rivals: Rivals
-    left_out: pd.Series
-    """The numbers of the rows that do not stand, or are idle. Only `survey.rows` still has them."""
+    set_aside: pd.Series
+    """The numbers of the rows that do not stand."""
+    idle: pd.Series
+    """Those of the rows that only say that nothing was made."""
     findings: Findings
 
 
@@ -44,6 +46,7 @@ def correct_and_clean(intake: Intake) -> Prepared:
         survey=survey,
         standing=survey.rows[~survey.rows["row"].isin(set_aside)],
         rivals=rivals,
-        left_out=pd.concat([idle, set_aside]),
+        set_aside=set_aside,
+        idle=idle,
         findings=in_parameters + in_cells + in_to_come + rivals.findings + in_months,
     )

@@ -150,7 +150,7 @@ class Outcomes(Schema):
     held: bool
     skipped: bool
     not_covered: bool  # it is skipped because its industry has no table, and is answered as not accounted
-    generates: bool  # it has a line that counts, with an amount above 0
+    idle: bool  # it says that nothing was made
 
 
 class Ledger(Lines):

@@ -9,7 +9,7 @@ STATES = {
     "missing": "it is due, and has not come",
     "misdated": "it has probably come, but under another date, so it does not count here",
     "held": "an error holds back some or all of it",
-    "doubt": "it counts, with an open warning",
+    "doubt": "it counts, with an open warning about one of its rows",
     "uncovered": "it has an industry that is answered as not accounted",
     "filed": "it counts",
     "idle": "it says that nothing was made",
