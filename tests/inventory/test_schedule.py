@@ -6,7 +6,7 @@ import emissions_batch
 from emissions_batch.core.values.periods import parse_period
 from emissions_batch.inventory.schedule import states_in
 from emissions_batch.survey.cleaning.periods import period_of
-from tests.helpers import PM, codes, cutting, sheet_rows, write_csv
+from tests.helpers import PM, answers, codes, cutting, material, sheet_rows, write_csv
 from tests.survey.cleaning.test_filers import site
 
 
@@ -89,10 +89,31 @@ def sent(results, period):
         # Monthly forms follow a yearly survey, but not that of the year before last.
         ({"A": "2025", "B": "2025"}, None, "2026-01", ["A 2026-01", "B 2026-01"]),
         ({"A": "2024"}, None, "2026-01", []),
+        ({"A": "2026Q1 2026Q2"}, None, "2026-07", []),
+        # A short gap at the turn of the year is one like any other, but last year's month for comparison opens none.
+        ({"A": "2025-11 2025-12 2026-02"}, None, "2026-02", ["A 2026-01"]),
+        ({"A": "2025-10 2025-11 2026-01"}, {"A": "月"}, "2026-01", ["A 2025-12"]),
+        ({"A": "2025Q2 2025Q3 2026Q1"}, {"A": "季"}, "2026-03", ["A 2025Q4"]),
+        ({"A": "2025-10 2026-01~2026-09 2026-10"}, None, "2026-10", []),
+        ({"A": "2025-11 2025-12 2026-12"}, None, "2026-12", []),
     ],
 )
 def test_what_is_due_by_the_reported_month(tmp_path, filed, roster, month, expected):
     assert reports(county(tmp_path, filed, roster, month=month)) == expected
+
+
+def test_a_site_owes_nothing_of_a_quarter_after_it_has_closed(tmp_path):
+    write_csv(tmp_path / "名录.csv", [site(报送频次="季", 停止报送="2026-04")])
+    results = county(tmp_path, {"A": "2026Q1"}, month="2026-06")
+    assert reports(results) == ["A 2026-04"]
+    assert results.report.set_index("pollutant").loc[PM, "estimated_missing"] == 0
+
+
+def test_a_report_that_an_answer_waives_is_not_idle(tmp_path):
+    write_csv(tmp_path / "s.csv", [material("白乳胶"), material("PU底漆", 企业编号="B", 用量=0)])
+    write_csv(tmp_path / "q.csv", answers("涂料类型|所有|白乳胶|不核算"))
+    results = emissions_batch.run(tmp_path)
+    assert (reports(results, "filed"), reports(results, "idle")) == (["A 2026"], ["B 2026"])
 
 
 def test_a_blank_frequency_is_quiet_and_makes_a_site_due(tmp_path):

@@ -23,6 +23,10 @@ _MORE_OFTEN = Text(
     "另有 {count:,} 家企业按月或按季报送，这一期内还有未报的；请按它们所缺的各期分别发表。",
     "{count:,} more sites report by shorter periods, and owe some of this one. Write their forms for each of those.",
 )
+_NOBODY = Text(
+    "这一期没有企业到期。要改变报送频次，请写在企业名录中。",
+    "No site is due for this period. To change how often sites report, say so in the roster.",
+)
 _KEPT = Text("{count:,} 份已经存在，保持原样。", "{count:,} were there already, and are left as they are.")
 _AMONG_FORMS = Text(
     "这个文件夹在调查表的文件夹之内：以后核算时，其中没有填写的表都会得到警告。",
@@ -65,6 +69,8 @@ def send(
     for line, count in ((_FILED, to_send.filed), (_MORE_OFTEN, to_send.more_often), (_KEPT, len(forms) - len(new))):
         if count:
             terminal.say(line.format(count=count))
+    if not (forms or to_send.filed or to_send.more_often):
+        terminal.say(_NOBODY)
     if new and any(real(folder).is_relative_to(real(path)) for path in inputs):
         terminal.say(_AMONG_FORMS, COLOURS["warning"])
     unread = inventory.findings.query("severity == 'error' and row < 0")
