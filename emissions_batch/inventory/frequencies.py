@@ -23,9 +23,7 @@ def frequencies_by_year(filings: Filings, reports: DataFrame[Schedule], reported
     unlisted = habits[~habits["site"].isin(listed.index)]
     roster_years = set(reports.loc[reports["year"] >= filings.misdated.first_year, "year"])
     if reported:
-        # Off the roster, a site that filed for the last quarter of a year is taken to go on.
-        going_on = unlisted[(unlisted["year"] == reported.year - 1) & (unlisted["filed_until"] >= _OCTOBER)]
-        unlisted = pd.concat([unlisted, going_on.assign(year=reported.year, filed_until=0)]).drop_duplicates(_SITE_YEAR)
+        unlisted = pd.concat([unlisted, _going_on(unlisted, reported.year)]).drop_duplicates(_SITE_YEAR)
         roster_years.add(reported.year)
     if listed.empty or not roster_years:
         return unlisted
@@ -44,6 +42,18 @@ def _habits(reports: pd.DataFrame) -> pd.DataFrame:
     return in_order.groupby(_SITE_YEAR, as_index=False).agg(
         frequency=("frequency", "last"), frequency_in_gaps=("frequency", "min"), filed_until=("last_month", "last")
     )
+
+
+def _going_on(habits: pd.DataFrame, year: int) -> pd.DataFrame:
+    """Off the roster, a site that filed for the last quarter of a year is taken to go on in the next, as it did.
+
+    But after a year of nothing but yearly forms, they go on as those of them do that have filed since.
+    """
+    before = habits[habits["year"] == year - 1]
+    since = habits.loc[(habits["year"] == year) & habits["site"].isin(before["site"]), "frequency"]
+    if len(since) and (before["frequency_in_gaps"] == 12).all():
+        before = before.assign(frequency=since.mode().min())
+    return before[before["filed_until"] >= _OCTOBER].assign(year=year, filed_until=0)
 
 
 def _usual_frequencies(

@@ -88,6 +88,10 @@ def sent(results, period):
         ({"A": "2026Q1", "B": "2026Q1"}, {"D": ""}, "2026-03", ["D 2026Q1"]),
         # Monthly forms follow a yearly survey, but not that of the year before last.
         ({"A": "2025", "B": "2025"}, None, "2026-01", ["A 2026-01", "B 2026-01"]),
+        ({"A": "2025 2026-01", "B": "2025"}, None, "2026-01", ["B 2026-01"]),
+        ({"A": "2025 2026-01", "B": "2025"}, None, "2026-02", ["A 2026-02", "B 2026-01", "B 2026-02"]),
+        ({"A": "2025 2026-01", "B": "2025"}, {"A": "月"}, "2026-01", []),
+        ({"A": "2026-01", "B": "2025"}, None, "2026-01", []),
         ({"A": "2024"}, None, "2026-01", []),
         ({"A": "2026Q1 2026Q2"}, None, "2026-07", []),
         # A short gap at the turn of the year is one like any other, but last year's month for comparison opens none.
