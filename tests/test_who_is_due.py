@@ -61,6 +61,7 @@ def owed(missing_months):
 @example({"A": MONTHS[12:19], "B": [*MONTHS[12:15], QUARTERS[5]]}, None, MONTHS[18])
 @example({"A": [MONTHS[5], MONTHS[12]], "B": [MONTHS[5]]}, None, MONTHS[12])
 @example({"A": [YEARS[0]], "B": MONTHS[9:12]}, None, QUARTERS[4])
+@example({"A": MONTHS[12:15], "B": [MONTHS[13]]}, {"B": ("季", "", "")}, QUARTERS[4])
 def test_all_select_the_same_sites(county, roster, period):
     sources = [as_source(pd.DataFrame(rows), f"<{number}>") for number, rows in enumerate(sheets(county, roster))]
     inventory = pipeline.compute(intake.read(replace(intake.prepare(sources, None, Options()), month=period)))
@@ -90,8 +91,9 @@ def test_all_select_the_same_sites(county, roster, period):
     to_send = sending.to_send(period)
     sent = {(form.who.enterprise_id, form.period) for form in forms_for(sending, to_send, period).values()}
     assert sent <= set(arrears)
-    assert (len(sent) + to_send.more_often, to_send.filed) == (len(chased), filed)
-    assert to_send.more_often == 0 or period.length > 1
+    unsent = {who for who, own in set(arrears) - sent if own.overlaps(period)}
+    assert (set(ids[list(to_send.owing_parts)]), to_send.filed) == (unsent, filed)
+    assert not unsent or period.length > 1
 
 
 @settings(max_examples=1)

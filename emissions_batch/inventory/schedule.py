@@ -25,7 +25,7 @@ class ToSend(NamedTuple):
     """By site, the report that its form is for."""
     filed: int
     """The sites that need none, since their report has come."""
-    more_often: int
+    owing_parts: set[int]
     """Those that owe shorter periods within this one, and get their forms for those."""
 
 
@@ -63,9 +63,12 @@ def to_send(schedule: DataFrame[Schedule], period: Period) -> ToSend:
     """The last month of a quarter or a year brings the forms for those too."""
     reports = within(schedule, period)
     missing = reports[reports["state"] == "missing"]
-    periods = {report.site: period_of(report) for report in missing[asks_for(missing, period)].itertuples()}
-    owing = missing["site"].nunique()
-    return ToSend(periods, filed=reports["site"].nunique() - owing, more_often=owing - len(periods))
+    is_asked = asks_for(missing, period)
+    return ToSend(
+        periods={report.site: period_of(report) for report in missing[is_asked].itertuples()},
+        filed=reports["site"].nunique() - missing["site"].nunique(),
+        owing_parts=set(missing.loc[~is_asked, "site"]),
+    )
 
 
 def chase_list(

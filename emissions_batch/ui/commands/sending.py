@@ -19,9 +19,9 @@ _USAGE = Text(
 )
 _WROTE = Text("已在 {path} 写入 {count:,} 份填好的表。", "Wrote {count:,} filled-in forms to {path}.")
 _FILED = Text("{count:,} 家企业已经报过这一期，不必再发。", "{count:,} sites have filed this period, and need none.")
-_MORE_OFTEN = Text(
-    "另有 {count:,} 家企业按月或按季报送，这一期内还有未报的；请按它们所缺的各期分别发表。",
-    "{count:,} more sites report by shorter periods, and owe some of this one. Write their forms for each of those.",
+_OWING_PARTS = Text(
+    "{count:,} 家企业还缺这一期之内较短的某几期，见“缺报企业”；请按所缺的各期分别发表。",
+    "{count:,} sites owe shorter periods within this one: see the missing reports. Write the forms for each of those.",
 )
 _NOBODY = Text(
     "这一期没有企业到期。要改变报送频次，请写在企业名录中。",
@@ -66,10 +66,11 @@ def send(
         writers: dict[Path, Writer] = {path: partial(write, form) for path, form in new.items()}
         write_outputs(writers)
     terminal.say(_WROTE.format(path=folder, count=len(new)))
-    for line, count in ((_FILED, to_send.filed), (_MORE_OFTEN, to_send.more_often), (_KEPT, len(forms) - len(new))):
+    counts = [(_FILED, to_send.filed), (_OWING_PARTS, len(to_send.owing_parts)), (_KEPT, len(forms) - len(new))]
+    for line, count in counts:
         if count:
             terminal.say(line.format(count=count))
-    if not (forms or to_send.filed or to_send.more_often):
+    if not (forms or to_send.filed or to_send.owing_parts):
         terminal.say(_NOBODY)
     if new and any(real(folder).is_relative_to(real(path)) for path in inputs):
         terminal.say(_AMONG_FORMS, COLOURS["warning"])

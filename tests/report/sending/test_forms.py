@@ -190,4 +190,4 @@ def test_a_stored_form_and_stored_monthly_results_of_format_1(tmp_path):
 def test_monthly_reporters_get_no_form_for_a_quarter_and_that_is_said(cli):
     write_csv(Path("in/名录.csv"), rows_of(*ROSTER))
     said = cli("template", "--from", "in", "--period", "2026Q2", "-o", "out").output
-    assert "2 more sites report by shorter periods" in said
+    assert "2 sites owe shorter periods" in said
