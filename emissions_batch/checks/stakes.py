@@ -62,7 +62,7 @@ def _expected_lines(
     `usual` has the coefficient or the efficiency that is expected of each line that states an odd one.
     """
     emitting = lines.loc[emits_mass(lines), _OF_LINE + _OF_TREATMENT].join(
-        status[["counted", "held"]], validate="one_to_one"
+        status[["counted", "held", "is_alternative"]], validate="one_to_one"
     )
     emitting = emitting.rename(columns={"counted": "is_counted"})
     emitting["states_odd"] = emitting.index.isin(usual.index)
@@ -132,7 +132,9 @@ def _as_stakes(lines: pd.DataFrame, rows: DataFrame[Rows], is_held: pd.Series) -
         [by_site, like(unknown[~unknown["row"].isin(by_site["row"])], "industry_code")], ignore_index=True
     )
     expected = guessed["daily"] * days_covered(guessed)
-    guessed = guessed.assign(counted=0.0, expected=expected, likely=expected, removable=0.0, held=True)
+    guessed = guessed.assign(
+        counted=0.0, expected=expected, likely=expected, removable=0.0, held=True, is_alternative=False
+    )
     known = stakes[~stakes["row"].isin(guessed["row"])]
     return Stakes.validate(concat_keeping_categories([known, only_columns_of(guessed, Stakes)]), inplace=True)
 

@@ -51,11 +51,12 @@ def _of_rows(doubts: pd.DataFrame, stakes: DataFrame[Stakes]) -> pd.DataFrame:
         "misdated": -lines["likely"],
     }
     lines["effect"] = np.select([lines["stake"] == stake for stake in by_stake], list(by_stake.values()), 0.0)
+    lines["is_alternative"] &= lines["stake"] == "held"
     is_redated = (lines["stake"] == "misdated") & (lines["suggestion"] != "")
     meant = tabulate_distinct(parse_period, lines.loc[is_redated, "suggestion"], returns=Period)
     lines.loc[is_redated, PERIOD] = meant.to_numpy()
     effects = lines.dropna(subset="effect").groupby(["finding", "row", "pollutant", *PERIOD], as_index=False)
-    effects = effects["effect"].sum()
+    effects = effects.agg({"effect": "sum", "is_alternative": "all"})
     total = expected_totals(_undated_as_latest(effects, stakes), stakes)["total"]
     return effects.assign(total=total, is_missing_report=False)
 
@@ -71,7 +72,7 @@ def _of_missing_reports(
     effects = months.groupby(["finding", "row", "pollutant", "year"], as_index=False).agg(
         first_month=("month", "min"), last_month=("month", "max"), estimate=("estimate", "sum"), total=("total", "sum")
     )
-    return effects.assign(effect=-effects["estimate"], is_missing_report=True)
+    return effects.assign(effect=-effects["estimate"], is_missing_report=True, is_alternative=False)
 
 
 def _undated_as_latest(effects: pd.DataFrame, stakes: DataFrame[Stakes]) -> pd.DataFrame:

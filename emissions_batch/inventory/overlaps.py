@@ -94,14 +94,17 @@ def _with_copies_across_sheets(lines: pd.DataFrame, rows: DataFrame[Rows]) -> tu
     """
     repeated = lines[lines["subject"].duplicated(keep=False) & ~lines["copied"]]
     if repeated.empty:
-        return lines.assign(figures=np.nan, overlaps=False), []
+        return lines.assign(figures=np.nan, overlaps=False, is_alternative=False), []
     mantissa, exponent = np.frexp(repeated["activity"])
     rounded = repeated.assign(mantissa=mantissa.round(11), exponent=exponent)
     repeated["figures"] = rounded.groupby(["mantissa", "exponent", *_FIGURES], dropna=False).ngroup()
     repeats, findings = across_sheets(repeated[["row", "subject", "figures"]], rows, "id")
     repeats = repeats.reindex(lines.index, fill_value=False)
     return lines.assign(
-        figures=repeated["figures"], copied=lines["copied"] | repeats["copied"], overlaps=repeats["conflict"]
+        figures=repeated["figures"],
+        copied=lines["copied"] | repeats["copied"],
+        overlaps=repeats["conflict"],
+        is_alternative=repeats["is_alternative"],
     ), findings
 
 

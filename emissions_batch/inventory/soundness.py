@@ -19,6 +19,7 @@ def soundness(
     is_stated, is_corrected = ledger["method"] == STATED, ledger["row"].isin(corrected_rows)
     if effects.empty and not (is_stated | is_corrected).any():
         return empty_table(Soundness).astype({"pollutant": ledger["pollutant"].dtype})
+    effects = effects[~effects["is_alternative"]]
     effects = effects.assign(
         unit="kg", too_high=effects["effect"].clip(lower=0), too_low=-effects["effect"].clip(upper=0)
     )

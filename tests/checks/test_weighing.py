@@ -2,8 +2,9 @@
 
 import pytest
 
+import emissions_batch
 from emissions_batch.core.findings.codes import codes
-from tests.helpers import PM, cutting, sheet_rows
+from tests.helpers import PM, cutting, sheet_rows, write_csv
 
 
 def overview(results, tmp_path):
@@ -37,6 +38,20 @@ def test_missing_months_are_a_share_of_those_months_alone(account):
     rows = [cutting(统计期=f"2026-0{month}") for month in (1, 2, 3, 4)]
     review = account(*rows, *(cutting(企业编号="B", 统计期=f"2026-0{month}") for month in (1, 3))).review
     assert review[["tonnes", "share"]].to_numpy().tolist() == [pytest.approx([-0.55, -1])]
+
+
+@pytest.mark.parametrize("copies", [2, 3])
+def test_forms_in_conflict_are_lacking_once(tmp_path, copies):
+    """Each form has two production lines, and the first gives 1,000 + 200 m³: 330 kg."""
+    write_csv(tmp_path / "sound.csv", [cutting(企业编号="B", 统计期="2026-02")])
+    for copy in range(copies):
+        write_csv(
+            tmp_path / f"{'abc'[copy]}.csv", [cutting(统计期="2026-02", 原料用量=m3 + copy) for m3 in (1000, 200)]
+        )
+    results = emissions_batch.run(tmp_path, month="2026-02")
+    assert results.report.set_index("pollutant").loc[PM, "too_low"] == pytest.approx(330)
+    of_each_form = [-0.275 * (1.2 + 0.002 * copy) for copy in range(copies)]
+    assert results.review["tonnes"].sum() == pytest.approx(sum(of_each_form))
 
 
 def test_no_code_has_a_stake_that_would_weigh_nothing_by_mistake():

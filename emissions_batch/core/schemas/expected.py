@@ -65,6 +65,7 @@ class Stakes(Schema):
     likely: float = amount()  # the typed figure's emission where that is plausible, and else the expected one
     removable: float = pa.Field(ge=0)  # what a facility that now removes nothing could remove at best
     held: bool
+    is_alternative: bool  # as in LineStatus
 
 
 class Votes(Schema):

@@ -141,6 +141,7 @@ class LineStatus(Schema):
     counted: bool  # exactly one of these three holds
     copied: bool  # another line says the same, and counts instead
     held: bool
+    is_alternative: bool  # it conflicts with an earlier sheet's line, and only one of the two will ever count
 
 
 class Outcomes(Schema):

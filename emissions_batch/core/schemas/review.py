@@ -34,6 +34,7 @@ class Effects(Schema):
     finding: int  # its number in RunFindings
     row: int
     is_missing_report: bool
+    is_alternative: bool  # to another finding's effect, so that a total lacks only that one
     pollutant: str
     year: int
     first_month: int

@@ -11,13 +11,14 @@ from emissions_batch.core.schemas.survey import Rows
 def across_sheets(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> tuple[pd.DataFrame, Findings]:
     """Whether each item is `copied` or in `conflict`. Items have a `row`, a `subject` and a number for their `figures`.
 
-    A sheet copies the first sheet on a subject if it gives the same figures, each as often, in any order.
+    A sheet copies the first sheet on a subject if it gives the same figures, each as often, in any order. An
+    item in conflict `is_alternative` unless it is on that first sheet.
     """
     items = items.join(rows["sheet"], on="row", validate="many_to_one")
     items["original"] = items.groupby("subject")["row"].transform("first")
     items["is_first"] = items["sheet"] == items["original"].map(rows["sheet"])
     if items["is_first"].all():
-        return pd.DataFrame({"copied": False, "conflict": False}, items.index), []
+        return pd.DataFrame({"copied": False, "conflict": False, "is_alternative": False}, items.index), []
 
     def counts_differ(*keys: str) -> pd.Series:
         on_this_sheet = items.groupby([*keys, "sheet"])["row"].transform("size")
@@ -27,8 +28,9 @@ def across_sheets(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> tup
     items["differs"] = items.groupby(["subject", "sheet"])["differs"].transform("any")
     items["conflict"] = items.groupby("subject")["differs"].transform("any")
     items["copied"] = ~items["is_first"] & ~items.groupby("row")["conflict"].transform("any")
+    items["is_alternative"] = items["conflict"] & ~items["is_first"]
     findings = _conflicts(items[items["conflict"]], rows, field) + _copies(items[items["copied"]], rows, field)
-    return items[["copied", "conflict"]], findings
+    return items[["copied", "conflict", "is_alternative"]], findings
 
 
 def _conflicts(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> Findings:
