@@ -37,7 +37,8 @@ _WHO_LACKS = {
 }
 _ALL_IN = Text("应报企业都已报送并核算。", "Every enterprise that is due has filed, and is accounted.")
 _UNESTIMATED = Text(
-    "其中 {count:,} 家没有往月数据，不在估算之中。", "{count:,} of them have no earlier month, and are not estimated."
+    "其中 {count:,} 家没有完整的往月数据，不在估算之中。",
+    "{count:,} of them have no whole earlier month, and are not estimated.",
 )
 _NOT_YET = Text(
     "{count:,} 家季报或年报企业本月尚未到报送期，不在本月数中。",
