@@ -22,11 +22,6 @@ def map_periods(function: Callable[[Period], Any], table: pd.DataFrame, returns:
     return map_distinct(lambda *parts: function(Period(*parts)), *(table[name] for name in PERIOD), returns=returns)
 
 
-def with_periods(table: pd.DataFrame, periods: pd.Series) -> pd.DataFrame:
-    """The table with each row's period replaced by the Period that stands beside it."""
-    return table.assign(**pd.DataFrame(periods.tolist(), periods.index, PERIOD, "int64"))
-
-
 def lengths(table: pd.DataFrame) -> pd.Series:
     """In months."""
     return table["last_month"] - table["first_month"] + 1
