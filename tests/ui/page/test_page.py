@@ -212,8 +212,13 @@ def test_a_folder_completed_by_powershell():
 
 
 def test_a_second_run_parses_only_what_has_changed(clerk, monkeypatch):
-    parsed, read_file = [], reading.read_file
-    monkeypatch.setattr(reading, "read_file", lambda path, name: (parsed.append(path.name), read_file(path, name))[1])
+    parsed, read_source = [], reading.read_source
+
+    def read_and_note(source):
+        parsed.append(source.path.name)
+        return read_source(source)
+
+    monkeypatch.setattr(reading, "read_source", read_and_note)
     with ZipFile(clerk.path / "forms.zip", "w") as archive:
         archive.write(write_csv(clerk.path.parent / "b.csv", [cutting(企业编号="B")]), "inner/b.csv")
     clerk.run(cutting(原料用量=1000))
