@@ -22,8 +22,7 @@ PAINTS = [material("PU底漆", 用量=2), material("PU面漆", 用量=3)]
 )
 def test_a_summary_beside_its_details(run_each, name, row, kg, warnings):
     def survey(tmp_path, name, row):
-        path = write_sheets(tmp_path / "s.xlsx", 明细=PAINTS, **{name: [row]})
-        return path
+        return write_sheets(tmp_path / "s.xlsx", 明细=PAINTS, **{name: [row]})
 
     results = run_each(survey)
     assert outcome(results, VOCS) == (kg, warnings)

@@ -55,8 +55,7 @@ def test_a_heading_speaks_of_the_rows_under_it(heading, warnings):
 def test_a_sheet_beside_the_report(run_each, sheet, title):
     def survey(tmp_path, sheet, title):
         other = rows_of(title, WHO.replace("甲", "乙"), *CUTTING)
-        path = write_sheets(tmp_path / "a.xlsx", **{"Sheet1": rows_of(WHO, *CUTTING), sheet: other})
-        return path
+        return write_sheets(tmp_path / "a.xlsx", **{"Sheet1": rows_of(WHO, *CUTTING), sheet: other})
 
     results = run_each(survey)
     assert outcome(results, PM) == (550, ["row-doubted"])
@@ -76,8 +75,7 @@ def test_a_sheet_beside_the_report(run_each, sheet, title):
 )
 def test_a_name_beside_a_coating(on_each, row, kg, warnings):
     def survey(row):
-        form = rows_of(WHO.replace("2120", "2110"), "原辅材料名称|涂料类型|用量(吨)", "PU底漆|油性|1", row)
-        return form
+        return rows_of(WHO.replace("2120", "2110"), "原辅材料名称|涂料类型|用量(吨)", "PU底漆|油性|1", row)
 
     results = on_each(survey)
     assert outcome(results, VOCS) == (kg, warnings)
@@ -118,8 +116,7 @@ def test_totals_and_headings_in_other_words(on_each, rows, kg):
 )
 def test_the_columns_of_a_sideways_form(on_each, heads, kg, warnings):
     def survey(heads):
-        form = rows_of(WHO, f"指标名称|计量单位|{heads}", "工艺名称||机加工|机加工", "原料用量|立方米|1000|2000")
-        return form
+        return rows_of(WHO, f"指标名称|计量单位|{heads}", "工艺名称||机加工|机加工", "原料用量|立方米|1000|2000")
 
     results = on_each(survey)
     assert outcome(results, PM) == (kg, warnings)
@@ -142,10 +139,9 @@ def test_a_total_row_under_months_across():
 def test_a_row_that_leaves_all_to_merged_cells(on_each, second, warnings):
     def survey(tmp_path, second):
         rows = [cutting(生产线="一线"), {"原料用量": 2000, "原料单位": "立方米"} | second]
-        path = write_xlsx(
+        return write_xlsx(
             tmp_path / "s.xlsx", rows, lambda sheet: [sheet.merge_cells(f"{c}2:{c}3") for c in "ABCEFGHI"]
         )
-        return path
 
     results = on_each(survey)
     assert outcome(results, PM) == (825, warnings)
