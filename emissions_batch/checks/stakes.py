@@ -42,10 +42,16 @@ def expect_figures(prepared: Prepared, accounted: Accounted, reconciled: Reconci
     consensus = find_consensus(lines[status["counted"]], prepared.survey, catalog) if catalog.stated else None
     usual = usual_figures(consensus, is_confirmed) if consensus else pd.DataFrame()
     expected = _expected_lines(lines, status, amounts, rows, is_confirmed, catalog, usual)
-    suspects = empty_table(Suspects)
-    if (is_suspect := expected["is_far"] | expected["is_wide"] | expected["k_is_odd"]).any():
-        suspects = Suspects.validate(only_columns_of(expected[is_suspect], Suspects), inplace=True)
-    return Expected(amounts, suspects, _as_stakes(expected, rows, reconciled.outcomes["held"]), consensus)
+    stakes = _as_stakes(expected, rows, reconciled.outcomes["held"])
+    return Expected(amounts, _suspects(expected, stakes), stakes, consensus)
+
+
+def _suspects(lines: pd.DataFrame, stakes: DataFrame[Stakes]) -> DataFrame[Suspects]:
+    suspects = lines[lines["is_far"] | lines["is_wide"] | lines["k_is_odd"]]
+    if suspects.empty:
+        return empty_table(Suspects)
+    totals = expected_totals(suspects, stakes, ["region_code"]).astype("float64")
+    return Suspects.validate(only_columns_of(suspects.join(totals, validate="one_to_one"), Suspects), inplace=True)
 
 
 def _expected_lines(

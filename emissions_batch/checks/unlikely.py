@@ -4,14 +4,11 @@ import math
 from typing import Any
 
 import pandas as pd
-from pandera.typing import DataFrame
 
 from emissions_batch.checks.accounts import Accounts, Raised
-from emissions_batch.checks.stakes import expected_totals
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import flag
 from emissions_batch.core.language import Text
-from emissions_batch.core.schemas.expected import Stakes, Suspects
 from emissions_batch.core.values.numbers import plain, show
 
 MATTERS = 0.005
@@ -31,11 +28,6 @@ _SLIPS = {
 }
 
 
-def _with_county_totals(suspects: DataFrame[Suspects], stakes: DataFrame[Stakes]) -> pd.DataFrame:
-    """With the expected `total` of each line's county, pollutant and period, and its number of `sites`."""
-    return suspects.join(expected_totals(suspects, stakes, ["region_code"]), validate="one_to_one")
-
-
 def _weightiest(lines: pd.DataFrame, effect: pd.Series, keys: list[str]) -> pd.DataFrame:
     """Of the lines that one cell bears on, that whose pollutant's total it moves most, with that `share`."""
     weighed = lines.assign(share=effect.abs() / lines["total"])
@@ -43,15 +35,14 @@ def _weightiest(lines: pd.DataFrame, effect: pd.Series, keys: list[str]) -> pd.D
 
 
 def unlikely_amounts(accounts: Accounts) -> Raised:
-    expected, rows = accounts.expected, accounts.rows
-    if not (expected.suspects["is_far"] | expected.suspects["is_wide"]).any():
+    lines, amounts, rows = accounts.expected.suspects, accounts.expected.amounts, accounts.rows
+    if not (lines["is_far"] | lines["is_wide"]).any():
         return []
-    lines = _with_county_totals(expected.suspects, expected.stakes)
     effect = lines["counted"] * (1 - lines["expected_activity"] / lines["activity"])
     doubted = _weightiest(lines, effect, ["row", "basis"])
     weighs = doubted["is_wide"] & (doubted["share"] >= WEIGHS) & (doubted["sites"] >= MANY_SITES)
     doubted = doubted[(doubted["is_far"] & (doubted["share"] >= MATTERS)) | weighs]
-    of_stage = expected.amounts[["row", "basis", "field", "quantity", "quantity_unit", "judged_by", "count"]]
+    of_stage = amounts[["row", "basis", "field", "quantity", "quantity_unit", "judged_by", "count"]]
     doubted = doubted.merge(of_stage, on=["row", "basis"], validate="one_to_one")
 
     ratio = doubted["activity"] / doubted["expected_activity"]
@@ -75,9 +66,9 @@ def unlikely_amounts(accounts: Accounts) -> Raised:
 
 def odd_operating_rates(accounts: Accounts) -> Raised:
     suspects = accounts.expected.suspects
-    if not suspects["k_is_odd"].any():
+    lines = suspects[suspects["k_is_odd"]]
+    if lines.empty:
         return []
-    lines = _with_county_totals(suspects[suspects["k_is_odd"]], accounts.expected.stakes)
     with_usual_k = (1 - lines["efficiency"] * lines["expected_k"]) / (1 - lines["efficiency"] * lines["k"])
     doubted = _weightiest(lines, lines["counted"] * (1 - with_usual_k), ["row", "k_field"])
     doubted = doubted[doubted["share"] >= MATTERS]

@@ -48,6 +48,8 @@ class Suspects(Schema):
     k_field: Category
     expected_k: float = rate()
     k_is_odd: bool
+    total: float = amount()  # that is expected of its county, pollutant and period,
+    sites: float = amount()  # and how many sites that has
 
 
 class Stakes(Schema):
