@@ -40,10 +40,7 @@ def locate(findings: Findings, problems: Sequence[Problem], cells: Cells, rows: 
     flagged = Flagged.validate(as_table(findings), inplace=True)
     flagged = with_field(flagged[~_is_answered(flagged)])
     in_fields = [_in_field(field, of_field, cells, rows) for field, of_field in flagged.groupby("field")]
-    located = concat_keeping_categories(
-        [_of_problems(problems), *in_fields] if problems or not in_fields else in_fields
-    )
-    located = located.sort_values("order", kind="stable")
+    located = concat_keeping_categories([_of_problems(problems), *in_fields]).sort_values("order", kind="stable")
     located = located.drop_duplicates(["code", "row", *_PLACE, "cause_zh"]).drop(columns="order")
     severity = map_distinct(lambda code: codes()[code].severity, located["code"])
     located["severity"] = severity.cat.set_categories(list(SEVERITIES))
