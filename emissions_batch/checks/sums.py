@@ -42,10 +42,8 @@ def _within_reports(items: pd.DataFrame, survey: Survey, rules: Rules) -> list[p
     if items.empty:
         return []
     items = items.assign(may_be_total=~_names_its_line(items, survey))
-    totals, paints = (
-        _totals(items[items["method"] != GUIDE], [*_REPORT, *_SAME_FACTOR]),
-        items[items["method"] == GUIDE],
-    )
+    totals = _totals(items[items["method"] != GUIDE], [*_REPORT, *_SAME_FACTOR])
+    paints = items[items["method"] == GUIDE]
     if paints.empty:
         return totals
     is_auxiliary = map_distinct(lambda name: read_material(name, rules).auxiliary, paints["material"], returns=bool)

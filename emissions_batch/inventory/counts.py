@@ -24,17 +24,16 @@ def row_outcomes(prepared: Prepared, accounted: Accounted, lines: DataFrame[Line
     def has_line(kind: pd.Series) -> pd.Series:
         return rows["row"].isin(lines.loc[kind, "row"])
 
-    is_accounted = (has_line(lines["counted"]) | rows["row"].isin(accounted.estimates.steps["row"])) & ~has_line(
-        lines["held"]
-    )
+    is_share = rows["row"].isin(accounted.estimates.steps["row"])
+    is_accounted = (has_line(lines["counted"]) | is_share) & ~has_line(lines["held"])
     is_skipped = (has_line(lines["copied"]) | rows["row"].isin(accounted.left_out)) & ~has_line(~lines["copied"])
+    is_idle = (rows["row"].isin(prepared.idle) | has_line(lines["generated"] == 0)) & ~has_line(lines["generated"] != 0)
     outcomes = {
         "accounted": is_accounted,
         "held": ~is_accounted & ~is_skipped,
         "skipped": is_skipped,
         "not_covered": rows["row"].isin(accounted.not_covered),
-        "idle": (rows["row"].isin(prepared.idle) | has_line(lines["generated"] == 0))
-        & ~has_line(lines["generated"] != 0),
+        "idle": is_idle,
     }
     return Outcomes.validate(pd.DataFrame(outcomes), inplace=True)
 

@@ -11,12 +11,7 @@ from emissions_batch.core.schemas.schedule import MisdatedRows
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.survey.cleaning.cells import Cells
-from emissions_batch.survey.cleaning.periods import (
-    PERIOD,
-    lengths,
-    map_periods,
-    period_of,
-)
+from emissions_batch.survey.cleaning.periods import PERIOD, lengths, map_periods, period_of
 from emissions_batch.survey.cleaning.rivals import Rivals, is_version
 from emissions_batch.survey.preparation import Prepared
 

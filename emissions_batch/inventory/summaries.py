@@ -16,11 +16,7 @@ from emissions_batch.core.schemas.summaries import Enterprises, Industries, Regi
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values import regions
 from emissions_batch.inventory.sites import who_by_site
-from emissions_batch.survey.cleaning.periods import (
-    PERIOD,
-    period_of,
-    within,
-)
+from emissions_batch.survey.cleaning.periods import PERIOD, period_of, within
 
 _SITE_YEAR = ["site", "year"]
 _WITH_STATED = [*AMOUNTS, "emitted_stated"]
