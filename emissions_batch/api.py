@@ -16,13 +16,14 @@ from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang
 from emissions_batch.model import Inventory
 from emissions_batch.report import export
+from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.output import workbook_path, write_outputs
 from emissions_batch.report.results.workbook import write_results
-from emissions_batch.report.review import review_writer
+from emissions_batch.report.review import review_revision
 from emissions_batch.sheets.files import Source
 from emissions_batch.sheets.frames import as_source, labels_by_row
 from emissions_batch.survey import intake
-from emissions_batch.survey.questions.workbook import stored_rows, write_questions
+from emissions_batch.survey.questions.workbook import questions_revision
 from emissions_batch.survey.review.places import row_of
 from emissions_batch.survey.settings import Options
 
@@ -116,14 +117,12 @@ class Results:
 
     def write_questions(self, path: StrPath) -> None:
         """Write the questions as `--ask` does. The answers and remarks that the file already holds are kept."""
-        stored = stored_rows(workbook_path(Path(path)))
-        writer = partial(write_questions, self._questions, stored, self._inventory.request.catalog, self._lang)
-        write_outputs({Path(path): writer}, vetted=[Path(path)])
+        revision = questions_revision(self._questions, self._inventory.request.catalog, self._lang)
+        write_sheets({workbook_path(Path(path)): revision})
 
     def write_review(self, path: StrPath) -> None:
         """Write the review sheet as `--review` does. The entries that the file already holds are kept."""
-        path = workbook_path(Path(path))
-        write_outputs({path: review_writer(self._inventory, self._lang, path)}, vetted=[path])
+        write_sheets({workbook_path(Path(path)): review_revision(self._inventory, self._lang, Path(path).parent)})
 
     def export(self, folder: StrPath) -> None:
         write_outputs(

@@ -6,13 +6,12 @@ from typing import Any
 
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.model import Inventory
-from emissions_batch.report.output import Writer
-from emissions_batch.survey.bureau.sheets import REVIEW, BureauRow
-from emissions_batch.survey.bureau.workbooks import rows_in_file
+from emissions_batch.survey.bureau.sheets import BureauRow
+from emissions_batch.survey.bureau.workbooks import BureauLine, Revision
 from emissions_batch.survey.review.entries import subject_of
 from emissions_batch.survey.review.listing import review_lines
 from emissions_batch.survey.review.matching import version_of
-from emissions_batch.survey.review.workbook import write_review
+from emissions_batch.survey.review.workbook import revision, with_doubts
 
 _APPLIED = Text("已采用。", "Applied.")
 _EARLIER = Text(
@@ -25,14 +24,17 @@ def open_lines(inventory: Inventory, lang: Lang) -> list[dict[str, Any]]:
     return review_lines(inventory.doubts, inventory.reviewed, inventory.intake.versions, lang)
 
 
-def review_writer(
-    inventory: Inventory, lang: Lang, path: Path, edit: Callable[[list[BureauRow]], list[BureauRow]] = list
-) -> Writer:
-    """The file's present rows are read now, so that one that cannot be rewritten is refused before any is written."""
-    stored = edit(_as_the_run_found_them(rows_in_file(REVIEW, path), inventory, lang))
+def review_revision(
+    inventory: Inventory, lang: Lang, folder: Path, edit: Callable[[list[BureauLine]], list[BureauLine]] = list
+) -> Revision:
+    """`folder` is where the sheet lies."""
     paths = inventory.intake.paths
-    doubts = [line | {"file": paths.written(line["file"], path.parent)} for line in open_lines(inventory, lang)]
-    return lambda temporary: write_review(doubts, stored, _earlier(inventory), lang, temporary)
+    doubts = [line | {"file": paths.written(line["file"], folder)} for line in open_lines(inventory, lang)]
+
+    def lines(stored: Sequence[BureauRow]) -> list[BureauLine]:
+        return with_doubts(doubts, edit(_as_the_run_found_them(stored, inventory, lang)))
+
+    return revision(lines, _earlier(inventory), lang)
 
 
 def _earlier(inventory: Inventory) -> Text | None:
@@ -40,7 +42,7 @@ def _earlier(inventory: Inventory) -> Text | None:
     return _EARLIER.format(month=inventory.month, count=count) if count else None
 
 
-def _as_the_run_found_them(stored: Sequence[BureauRow], inventory: Inventory, lang: Lang) -> list[BureauRow]:
+def _as_the_run_found_them(stored: Sequence[BureauRow], inventory: Inventory, lang: Lang) -> list[BureauLine]:
     """Each entry says whether it was applied. One that a person added gets the content of its place, to be held to."""
     matches, forms = inventory.reviewed.matches, inventory.reviewed.forms
     applied = {entry.place: (entry, -1) for entry, _ in matches.settled}
@@ -53,7 +55,7 @@ def _as_the_run_found_them(stored: Sequence[BureauRow], inventory: Inventory, la
     entries = {entry.place: entry for entry in inventory.intake.review}
     for problem in (problem for problem in matches.problems if problem.place in entries):
         changes[_identity(entries[problem.place].cells)] = {"cause": problem.cause.get(lang)}
-    return [row._replace(cells=row.cells | changes.get(_identity(row.cells), {})) for row in stored]
+    return [BureauLine(row.cells | changes.get(_identity(row.cells), {}), row) for row in stored]
 
 
 def _identity(cells: dict[str, str]) -> tuple[str, ...]:

@@ -9,9 +9,8 @@ from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.core.values.text import is_blank, key, split
 from emissions_batch.sheets.files import Source, exists
-from emissions_batch.sheets.writing.book import GREY, Book
 from emissions_batch.survey.bureau.sheets import SETTINGS, BureauRow
-from emissions_batch.survey.bureau.workbooks import BureauLine, Look, add_sheet
+from emissions_batch.survey.bureau.workbooks import BureauLine, Look, Revision
 
 ITEMS = {
     "compiler": Text("编制单位", "Compiled by"),
@@ -104,17 +103,15 @@ def stored_values(rows: Sequence[BureauRow]) -> dict[str, str]:
     return {_NAMES[key(row.cells["item"])]: row.cells["value"] for row in rows if key(row.cells["item"]) in _NAMES}
 
 
-def write_settings(values: Mapping[str, object], stored: Sequence[BureauRow], lang: Lang, path: Path) -> None:
+def settings_revision(values: Mapping[str, str], lang: Lang) -> Revision:
     """Every item, with the given values in place of the stored ones. Rows that we do not know are kept."""
-    values = {**stored_values(stored), **values}
-    extras = {_NAMES.get(key(row.cells["item"])): row.extra for row in stored}
-    lines = [
-        BureauLine({"item": item, "value": values.get(name, ""), "help": _HELP[name]}, extras.get(name, {}))
-        for name, item in ITEMS.items()
-    ]
-    lines += [BureauLine(row.cells, row.extra) for row in stored if key(row.cells["item"]) not in _NAMES]
-    book = Book(lang)
-    add_sheet(
-        book, SETTINGS, {"item": Look(24), "value": Look(36), "help": Look(70, changes={"font_color": GREY})}, lines
-    )
-    book.save(path)
+
+    def lines(stored: Sequence[BureauRow]) -> list[BureauLine]:
+        found = []
+        for name, item in ITEMS.items():
+            cells = {"item": item, "help": _HELP[name], **({"value": values[name]} if name in values else {})}
+            rows: Sequence[BureauRow | None] = [row for row in stored if _NAMES.get(key(row.cells["item"])) == name]
+            found += [BureauLine(cells, row) for row in rows or [None]]
+        return found + [BureauLine({}, row) for row in stored if key(row.cells["item"]) not in _NAMES]
+
+    return Revision(SETTINGS, lang, {"item": Look(24), "value": Look(36), "help": Look(70, is_grey=True)}, lines)

@@ -20,6 +20,7 @@ class BureauSheet(NamedTuple):
     """The column in which a person writes. A sheet is of this kind if it has both this and `known_by`."""
     misplaced: str
     """The finding for such a sheet that lies where it does not count."""
+    format_version: int = 1
 
 
 ANSWERS = BureauSheet(
@@ -82,28 +83,44 @@ class BureauRow(NamedTuple):
     """By the keys of its kind's headers. A column that the sheet lacks is blank."""
     place: Place
     """The cell that is filled in."""
-    extra: dict[tuple[int, str], str]
-    """The cells of columns that the user added, by position and header."""
+    number: int
+    """As Excel shows it."""
+    has_notes: bool
+    """Someone has written in a column of their own. When the file is edited, a comment counts too."""
 
 
-def read_rows(kind: BureauSheet, file: str, grid: Grid) -> list[BureauRow] | None:
+class BureauHeader(NamedTuple):
+    row: int
+    columns: dict[str, int]
+    """By the keys of the headers. These are positions in the grid."""
+
+
+def find_header(kind: BureauSheet, grid: Grid) -> BureauHeader | None:
     """None if the sheet is not of this kind."""
     texts = "\n".join(grid.values[:200])
     if not all(any(header in texts for header in kind.headers[name]) for name in (kind.known_by, kind.filled_in)):
         return None
     names = {key(header): name for name, wordings in kind.headers.items() for header in wordings}
     for top in range(min(len(grid.rows), _SEARCHED_ROWS)):
-        headers = grid.texts(top)
-        columns = {names[key(text)]: n for n, text in reversed(list(enumerate(headers))) if key(text) in names}
+        columns = {names[key(text)]: n for n, text in reversed(list(enumerate(grid.texts(top)))) if key(text) in names}
         if {kind.known_by, kind.filled_in} <= columns.keys():
-            return [_row(kind, file, grid, row, headers, columns) for row in range(top + 1, len(grid.rows))]
+            return BureauHeader(top, columns)
     return None
 
 
-def _row(kind: BureauSheet, file: str, grid: Grid, row: int, headers: list[str], columns: dict[str, int]) -> BureauRow:
-    texts = grid.texts(row)
+def read_rows(kind: BureauSheet, file: str, grid: Grid) -> list[BureauRow] | None:
+    """None if the sheet is not of this kind."""
+    header = find_header(kind, grid)
+    if not header:
+        return None
+    return [_row(kind, file, grid, row, header.columns) for row in range(header.row + 1, len(grid.rows))]
+
+
+def _row(kind: BureauSheet, file: str, grid: Grid, row: int, columns: dict[str, int]) -> BureauRow:
+    texts, ours = grid.texts(row), set(columns.values())
     return BureauRow(
         cells=dict.fromkeys(kind.headers, "") | {name: texts[column] for name, column in columns.items()},
         place=Place(file, grid.name, grid.address(row, columns[kind.filled_in])),
-        extra={(n, header): texts[n] for n, header in enumerate(headers) if n not in columns.values()},
+        number=int(grid.rows[row]) + 1,
+        has_notes=any(text for column, text in enumerate(texts) if column not in ours),
     )

@@ -15,11 +15,9 @@ class StoredRow(NamedTuple):
     """Its topic is the cell's own text if that names no topic."""
     answer: str
     place: Place
-    cells: dict[str, str]
-    extra: dict[tuple[int, str], str]
 
 
 def as_answer(row: BureauRow) -> StoredRow:
     cells = row.cells
     question = Question(_TOPICS.get(key(cells["topic"]), cells["topic"]), cells["scope"], cells["typed"])
-    return StoredRow(question, cells["answer"], row.place, cells, row.extra)
+    return StoredRow(question, cells["answer"], row.place)

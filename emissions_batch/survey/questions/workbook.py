@@ -1,22 +1,18 @@
-"""The answers workbook (对照表): the open questions, and all that its earlier version held."""
+"""The answers workbook (对照表): the open questions, and every row that someone has written in."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import pandas as pd
 
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.answers import TOPICS, identity
 from emissions_batch.core.findings.codes import Place, Question
-from emissions_batch.core.language import Lang, Text, localise
-from emissions_batch.sheets.grid import column_letter
-from emissions_batch.sheets.reading.formats import TEMPLATE_MARK
-from emissions_batch.sheets.writing.book import GREY, Book
-from emissions_batch.survey.bureau.sheets import ANSWERS
-from emissions_batch.survey.bureau.workbooks import BureauLine, Look, add_sheet, rows_in_file
+from emissions_batch.core.language import Lang, Text
+from emissions_batch.survey.bureau.sheets import ANSWERS, BureauRow
+from emissions_batch.survey.bureau.workbooks import BureauLine, Look, Revision, rows_in_file
 from emissions_batch.survey.questions.checking import choices_for
-from emissions_batch.survey.questions.choices import Choices
 from emissions_batch.survey.questions.sheet import StoredRow, as_answer
 
 _LOOKS = {
@@ -25,15 +21,11 @@ _LOOKS = {
     "typed": Look(38),
     "suggestion": Look(38),
     "answer": Look(38),
-    "rows": Look(9, "count", {"align": "center"}),
+    "rows": Look(9, "#,##0"),
     "first": Look(28),
     "remark": Look(18),
-    "reason": Look(64, changes={"font_color": GREY, "font_size": 9}),
+    "reason": Look(64, is_small=True, is_grey=True),
 }
-_LISTS = "Lists"
-_NOT_LISTED = Text(
-    "列表中没有这一项，运行时可能不被采用。仍要这样填吗？", "This is not in the list, and may not be applied. Keep it?"
-)
 _STEPS = [
     Text(
         "每行是一个程序无法确定的写法。在黄色的“按此核算”列作答：从下拉列表中选，或照抄“建议”。建议未经作答不起作用。",
@@ -61,68 +53,53 @@ _STEPS = [
 ]
 
 
-class _Line(NamedTuple):
-    question: Question
-    choices: Choices | None
-    cells: dict[str, Any]
-    extra: dict[tuple[int, str], str]
-
-
 def stored_rows(path: Path) -> list[StoredRow]:
     return [as_answer(row) for row in rows_in_file(ANSWERS, path)]
 
 
-def write_questions(
-    questions: pd.DataFrame, stored: Sequence[StoredRow], catalog: Catalog, lang: Lang, path: Path
-) -> None:
-    book, lines = Book(lang), _lines(questions, stored, catalog, lang)
-    sheet = add_sheet(book, ANSWERS, _LOOKS, [BureauLine(line.cells, line.extra) for line in lines])
-    sheet.freeze_panes(1, 3)
-    lists: dict[tuple[str, ...], int] = {}
-    for row, line in enumerate(lines, 1):
-        if line.choices and line.choices.offered:
-            offered = tuple(str(localise(choice, lang)) for choice in line.choices.offered)
-            _add_drop_down(sheet, row, lists.setdefault(offered, len(lists) + 2), len(offered), lang)
-    book.instructions(f"{TEMPLATE_MARK} answers 1", Text("对照表 填写说明", "How to answer"), _STEPS, [50.0, 50.0])
-    hidden = book.sheet(_LISTS)
-    book.put(hidden, 0, 0, f"{TEMPLATE_MARK} lists", "note")
-    for offered, number in lists.items():
-        book.put_row(hidden, number - 1, list(offered), "text")
-    hidden.hide()
-    book.save(path)
+def questions_revision(
+    questions: pd.DataFrame, catalog: Catalog, lang: Lang, given: Mapping[Question, str] = {}
+) -> Revision:
+    """An answer that is `given` replaces the one in the file, and a blank one withdraws it."""
+    return Revision(ANSWERS, lang, _LOOKS, partial(_lines, questions, catalog, given), _STEPS, frozen=3)
 
 
-def _lines(questions: pd.DataFrame, stored: Sequence[StoredRow], catalog: Catalog, lang: Lang) -> list[_Line]:
+def _lines(
+    questions: pd.DataFrame, catalog: Catalog, given: Mapping[Question, str], stored: Sequence[BureauRow]
+) -> list[BureauLine]:
     """The open questions first. An earlier row stays if anyone has written in it."""
-    earlier: dict[Question, list[StoredRow]] = {}
+    answers = {identity(question): {"answer": text} for question, text in given.items()}
+    earlier: dict[Question, list[BureauRow]] = {}
     for row in stored:
-        if row.answer or row.cells["remark"] or any(row.extra.values()) or row.question.topic not in TOPICS:
-            earlier.setdefault(identity(row.question), []).append(row)
+        earlier.setdefault(identity(as_answer(row).question), []).append(row)
+
     lines = []
     for asked in questions.itertuples():
         cells = _named(asked.question) | {
             "suggestion": asked.choices.suggestion,
             "rows": asked.rows,
             "first": str(Place(asked.source_file, asked.source_sheet, asked.cell)),
-            "reason": getattr(asked, f"cause_{lang}"),
+            "reason": Text(asked.cause_zh, asked.cause_en),
+            **answers.get(identity(asked.question), {}),
         }
-        kept = [(row.answer, row.cells["remark"], row.extra) for row in earlier.pop(identity(asked.question), ())]
-        for answer, remark, extra in kept or [("", "", {})]:
-            lines.append(_Line(asked.question, asked.choices, cells | {"answer": answer, "remark": remark}, extra))
+        rows: Sequence[BureauRow | None] = earlier.pop(identity(asked.question), []) or [None]
+        lines += [BureauLine(cells, row, asked.choices.offered) for row in rows]
+
     for row in (row for rows in earlier.values() for row in rows):
-        count = row.cells["rows"]
-        cells = row.cells | _named(row.question) | {"rows": int(count) if count.isdecimal() else count}
-        lines.append(_Line(row.question, choices_for(row.question, catalog), cells, row.extra))
-    return lines
+        question = as_answer(row).question
+        changes = answers.get(identity(question), {})
+        if (row.cells | changes)["answer"] or row.cells["remark"] or row.has_notes or question.topic not in TOPICS:
+            lines.append(BureauLine(changes, row, _offered(question, catalog)))
+
+    known = {identity(own) for own in (*questions["question"], *(as_answer(row).question for row in stored))}
+    new = {question: text for question, text in given.items() if text and identity(question) not in known}
+    return lines + [BureauLine(_named(own) | {"answer": new[own]}, None, _offered(own, catalog)) for own in new]
 
 
-def _named(question: Question) -> dict[str, Any]:
+def _named(question: Question) -> dict[str, object]:
     return question._asdict() | {"topic": TOPICS.get(question.topic, question.topic)}
 
 
-def _add_drop_down(sheet: Any, row: int, list_row: int, length: int, lang: Lang) -> None:
-    """The lists are on a sheet, because Excel allows only 255 characters in one that is written out."""
-    column = list(ANSWERS.headers).index("answer")
-    source = f"={_LISTS}!$A${list_row}:${column_letter(length - 1)}${list_row}"
-    rule = {"validate": "list", "source": source, "error_type": "warning", "error_message": _NOT_LISTED.get(lang)}
-    sheet.data_validation(row, column, row, column, rule)
+def _offered(question: Question, catalog: Catalog) -> Sequence[Text | str]:
+    choices = choices_for(question, catalog)
+    return choices.offered if choices else ()

@@ -1,18 +1,14 @@
 """The review workbook (核实表): the open doubts, greatest effect first, and after them every earlier entry."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.text import key
-from emissions_batch.sheets.reading.formats import TEMPLATE_MARK
-from emissions_batch.sheets.writing.book import GREY, Book
 from emissions_batch.survey.bureau.sheets import REVIEW, BureauRow
-from emissions_batch.survey.bureau.workbooks import BureauLine, Look, add_sheet
+from emissions_batch.survey.bureau.workbooks import BureauLine, Look, Revision
 from emissions_batch.survey.review.entries import VERDICTS, subject_of
 
-_SMALL = {"font_color": GREY, "font_size": 9}
 _LOOKS = {
     "enterprise": Look(22),
     "period": Look(10),
@@ -23,14 +19,14 @@ _LOOKS = {
     "change": Look(13),
     "reason": Look(16),
     "pollutant": Look(14),
-    "tonnes": Look(11, "tonnes", {"num_format": "+#,##0.000;-#,##0.000;0"}),
-    "share": Look(11, "tonnes", {"num_format": "+#,##0.0;-#,##0.0;0"}),
-    "cause": Look(58, changes={"font_size": 9}),
-    "file": Look(24, changes=_SMALL),
-    "sheet": Look(11, changes=_SMALL),
-    "row": Look(7, changes=_SMALL),
-    "cell": Look(8, changes=_SMALL),
-    "content": Look(46, changes=_SMALL),
+    "tonnes": Look(11, "+#,##0.000;-#,##0.000;0"),
+    "share": Look(11, "+#,##0.0;-#,##0.0;0"),
+    "cause": Look(58, is_small=True),
+    "file": Look(24, is_small=True, is_grey=True),
+    "sheet": Look(11, is_small=True, is_grey=True),
+    "row": Look(7, is_small=True, is_grey=True),
+    "cell": Look(8, is_small=True, is_grey=True),
+    "content": Look(46, is_small=True, is_grey=True),
 }
 _OWN_CELLS = ("change", "reason")
 _STEPS = [
@@ -67,40 +63,27 @@ _STEPS = [
 ]
 
 
-def write_review(
-    doubts: Sequence[dict[str, Any]], stored: Sequence[BureauRow], note: Text | None, lang: Lang, path: Path
-) -> None:
+def revision(lines: Callable[[Sequence[BureauRow]], list[BureauLine]], note: Text | None, lang: Lang) -> Revision:
     """The `note` stands before the instructions."""
-    book, lines = Book(lang), _lines(doubts, stored)
-    sheet = add_sheet(book, REVIEW, _LOOKS, lines)
-    sheet.freeze_panes(1, 1)
-    column, verdicts = list(REVIEW.headers).index("change"), [verdict.get(lang) for verdict in VERDICTS.values()]
-    sheet.data_validation(
-        1, column, len(lines) + 1000, column, {"validate": "list", "source": verdicts, "show_error": False}
-    )
-    steps = [note, *_STEPS] if note else _STEPS
-    book.instructions(f"{TEMPLATE_MARK} review 1", Text("核实表 填写说明", "How to review"), steps, [50.0, 50.0])
-    book.save(path)
+    return Revision(REVIEW, lang, _LOOKS, lines, [note, *_STEPS] if note else _STEPS, list(VERDICTS.values()), 1)
 
 
-def _lines(doubts: Sequence[dict[str, Any]], stored: Sequence[BureauRow]) -> list[BureauLine]:
+def with_doubts(doubts: Sequence[dict[str, Any]], stored: Sequence[BureauLine]) -> list[BureauLine]:
     """An earlier row stays if anyone has added it or written in it. It takes its doubt's place if that is open."""
-    earlier: dict[tuple[str, ...], list[BureauRow]] = {}
-    for row in stored:
-        if any(row.cells[name] for name in _OWN_CELLS) or any(row.extra.values()) or not row.cells["cause"]:
-            earlier.setdefault(subject_of(row.cells), []).append(row)
+    earlier: dict[tuple[str, ...], list[tuple[BureauLine, dict[str, Any]]]] = {}
+    for line in stored:
+        cells = {**(line.row.cells if line.row else {"cause": ""}), **line.cells}
+        if any(cells[name] for name in _OWN_CELLS) or (line.row and line.row.has_notes) or not cells["cause"]:
+            earlier.setdefault(subject_of(cells), []).append((line, cells))
     lines = []
     for doubt in doubts:
         rows = earlier.get(subject_of(doubt), [])
-        same = [row for row in rows if key(row.cells["content"]) in ("", key(doubt["content"]))]
-        lines += [BureauLine(doubt | {name: row.cells[name] for name in _OWN_CELLS}, row.extra) for row in same]
+        same = [(line, cells) for line, cells in rows if key(cells["content"]) in ("", key(doubt["content"]))]
+        lines += [BureauLine(doubt | {name: cells[name] for name in _OWN_CELLS}, line.row) for line, cells in same]
         rows[:] = [row for row in rows if row not in same]
         if not same:
             lines.append(BureauLine(doubt))
-    kept = {id(row) for rows in earlier.values() for row in rows}
-    return lines + [BureauLine(_with_numbers(row.cells), row.extra) for row in stored if id(row) in kept]
-
-
-def _with_numbers(cells: dict[str, str]) -> dict[str, object]:
-    """A doubt that is no longer open has no effect."""
-    return {**cells, "row": int(cells["row"]) if cells["row"].isdecimal() else cells["row"], "tonnes": "", "share": ""}
+    kept = {id(line) for rows in earlier.values() for line, _ in rows}
+    return lines + [
+        line._replace(cells={**line.cells, "tonnes": "", "share": ""}) for line in stored if id(line) in kept
+    ]

@@ -14,6 +14,7 @@ from emissions_batch.inventory.causes import by_cause
 from emissions_batch.model import Inventory
 from emissions_batch.pipeline import open_questions
 from emissions_batch.report import working
+from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.calculation import write_calculation
 from emissions_batch.report.export import export_writers
 from emissions_batch.report.labels import HEADERS, pollutant_label, word
@@ -23,17 +24,16 @@ from emissions_batch.report.month.sentences import headlines
 from emissions_batch.report.output import Writer, write_outputs
 from emissions_batch.report.results.overview import counts_line, earlier_line, own_efficiency_line
 from emissions_batch.report.results.workbook import write_results
-from emissions_batch.report.review import review_writer
+from emissions_batch.report.review import review_revision
 from emissions_batch.report.soundness import tonnes_lines
 from emissions_batch.report.stated_tables import stated_tables
 from emissions_batch.report.tables import write_tables
 from emissions_batch.report.working import finding_step
-from emissions_batch.sheets.files import real
 from emissions_batch.survey.cleaning.locating import locate
 from emissions_batch.survey.forms.columns import STATED
 from emissions_batch.survey.intake import Intake
 from emissions_batch.survey.preparation import correct_and_clean
-from emissions_batch.survey.questions.workbook import stored_rows, write_questions
+from emissions_batch.survey.questions.workbook import questions_revision
 from emissions_batch.ui.commands.job import Job
 from emissions_batch.ui.terminal import COLOURS, WROTE, Terminal, amount
 
@@ -177,20 +177,16 @@ def tables_from_forms(job: Job, read: Intake, words: Sequence[str]) -> int:
 
 def _write(job: Job, inventory: Inventory, writers: dict[Path, Writer], vetted: Iterable[Path] = ()) -> list[Text]:
     """Write the outputs, and the questions and the review sheet if asked to. Returns what to say of these."""
-    said, writers = [], dict(writers)
+    said, revisions = [], {}
     with job.terminal.progress(Text("写入结果", "Writing")):
         if job.ask:
             questions = open_questions(inventory)
-            writers[job.ask] = partial(
-                write_questions, questions, stored_rows(job.ask), inventory.request.catalog, job.lang
-            )
+            revisions[job.ask] = questions_revision(questions, inventory.request.catalog, job.lang)
             said.append((_ASKED if len(questions) else _NONE_ASKED).format(count=len(questions), path=job.ask))
         if job.review:
-            writers[job.review] = review_writer(inventory, job.lang, job.review)
+            revisions[job.review] = review_revision(inventory, job.lang, job.review.parent)
             said.append((_TO_REVIEW if len(inventory.doubts) else _NONE_TO_REVIEW).format(path=job.review))
-        rewritten = set(map(real, job.rewritten.values()))
-        protected = [path for path in inventory.intake.protected if not rewritten or real(path) not in rewritten]
-        write_outputs(writers, protected, {*vetted, *job.rewritten.values()})
+        write_sheets(revisions, writers, inventory.intake.protected, vetted)
     return said
 
 

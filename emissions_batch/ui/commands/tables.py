@@ -14,6 +14,7 @@ from emissions_batch.coefficients.loading import load_catalog
 from emissions_batch.core.answers import Answers
 from emissions_batch.core.findings.codes import SEVERITIES, InputError
 from emissions_batch.core.language import Lang, Text, listing
+from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.look_up import HEADERS, entry_row, find_entries, find_rules
 from emissions_batch.report.output import check_outputs, workbook_path, write_outputs
 from emissions_batch.report.tables import write_tables
@@ -22,10 +23,8 @@ from emissions_batch.report.template.roster import write_roster
 from emissions_batch.report.template.workbook import write_template
 from emissions_batch.sheets.files import Source
 from emissions_batch.sheets.reading.formats import TEMPLATE_MARK
-from emissions_batch.survey.bureau.sheets import SETTINGS
-from emissions_batch.survey.bureau.workbooks import rows_in_file
 from emissions_batch.survey.reading import read_all
-from emissions_batch.survey.settings import write_settings
+from emissions_batch.survey.settings import settings_revision
 from emissions_batch.ui.terminal import COLOURS, WROTE, Terminal
 
 _FILLED = Text(
@@ -76,8 +75,7 @@ def settings(terminal: Terminal, lang: Lang, output: Path, is_alone: bool) -> No
     """Whatever the file already sets is kept."""
     if not is_alone:
         raise InputError(_SETTINGS_ALONE)
-    stored = rows_in_file(SETTINGS, workbook_path(output))
-    write_outputs({output: partial(write_settings, {}, stored, lang)}, vetted=[output])
+    write_sheets({workbook_path(output): settings_revision({}, lang)})
     terminal.say(WROTE.format(path=output))
 
 

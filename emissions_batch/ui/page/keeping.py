@@ -1,37 +1,28 @@
 """What is chosen on the page is kept in the folder, where the commands find it too, and a restart changes nothing."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from threading import Lock
 
 import pandas as pd
 
-from emissions_batch.core.answers import identity
-from emissions_batch.core.findings.codes import InputError, Place, Question
+from emissions_batch.core.findings.codes import Question
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.numbers import plain
 from emissions_batch.model import Inventory
+from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.labels import NO, YES
-from emissions_batch.report.output import Writer, write_outputs
-from emissions_batch.report.review import review_writer
-from emissions_batch.survey.bureau.sheets import ANSWERS, REVIEW, SETTINGS, BureauRow
-from emissions_batch.survey.bureau.workbooks import rows_in_file
+from emissions_batch.report.review import review_revision
+from emissions_batch.survey.bureau.sheets import REVIEW, SETTINGS, BureauRow
+from emissions_batch.survey.bureau.workbooks import BureauLine, Revision, rows_in_file
 from emissions_batch.survey.forms.columns import PERIOD
-from emissions_batch.survey.questions.sheet import StoredRow
-from emissions_batch.survey.questions.workbook import stored_rows, write_questions
+from emissions_batch.survey.questions.workbook import questions_revision
 from emissions_batch.survey.review.entries import subject_of
-from emissions_batch.survey.settings import Options, read_settings, stored_values, write_settings
+from emissions_batch.survey.settings import Options, read_settings, settings_revision, stored_values
 from emissions_batch.ui.page.folder import Folder
 
 EntryCells = Mapping[str, str]
 """The cells of a review entry. One with a blank `change` withdraws the entry at its place."""
 _GIVEN_ON_THE_PAGE = Text("在页面上指定", "Given on the page")
-_SAVED_MEANWHILE = Text(
-    "{name} 刚在别处被保存过。为了不丢失那里的修改，这次没有写入，请再试一次。",
-    "{name} has just been saved elsewhere. So as to lose nothing of that, it was not written. Try again.",
-)
-_one_at_a_time = Lock()
 
 
 def kept_options(folder: Folder) -> Options:
@@ -65,13 +56,13 @@ def keep_tables(folder: Folder, lang: Lang) -> None:
 def keep_entries(folder: Folder, inventory: Inventory, entries: Sequence[EntryCells], lang: Lang) -> None:
     """Each takes the place of an earlier entry about the same cell, and keeps the columns that users added to it."""
 
-    def edit(stored: list[BureauRow]) -> list[BureauRow]:
+    def edit(stored: list[BureauLine]) -> list[BureauLine]:
         given = {subject_of(cells): cells for cells in (dict.fromkeys(REVIEW.headers, "") | dict(e) for e in entries)}
-        extras = {subject_of(row.cells): row.extra for row in stored}
-        added = [BureauRow(cells, Place(""), extras.get(at, {})) for at, cells in given.items() if cells["change"]]
-        return [*(row for row in stored if subject_of(row.cells) not in given), *added]
+        rows = {subject_of(line.cells): line.row for line in stored}
+        added = [BureauLine(cells, rows.get(at)) for at, cells in given.items() if cells["change"]]
+        return [*(line for line in stored if subject_of(line.cells) not in given), *added]
 
-    _rewrite(folder, folder.review, lambda: review_writer(inventory, lang, folder.review, edit))
+    _revise(folder, folder.review, review_revision(inventory, lang, folder.path, edit))
 
 
 def dating_entries(folder: Folder, inventory: Inventory, periods: pd.Series, lang: Lang) -> list[EntryCells]:
@@ -104,20 +95,7 @@ def keep_answers(
     folder: Folder, inventory: Inventory, questions: pd.DataFrame, given: Mapping[Question, str], lang: Lang
 ) -> None:
     """Whatever else the workbook holds is kept. A blank answer withdraws the earlier one."""
-
-    def writer() -> Writer:
-        rows, answers = stored_rows(folder.answers), {identity(question): text for question, text in given.items()}
-        known = {identity(row.question) for row in rows}
-        rows = [row._replace(answer=answers.get(identity(row.question), row.answer)) for row in rows]
-        rows += [
-            StoredRow(question, text, Place(""), dict.fromkeys(ANSWERS.headers, ""), {})
-            for question, text in given.items()
-            if identity(question) not in known
-        ]
-        rows = [row._replace(cells=row.cells | {"answer": row.answer}) for row in rows]
-        return partial(write_questions, questions, rows, inventory.request.catalog, lang)
-
-    _rewrite(folder, folder.answers, writer)
+    _revise(folder, folder.answers, questions_revision(questions, inventory.request.catalog, lang, given))
 
 
 def _settings_rows(folder: Folder) -> list[BureauRow]:
@@ -125,23 +103,10 @@ def _settings_rows(folder: Folder) -> list[BureauRow]:
     return rows_in_file(SETTINGS, folder.settings)
 
 
-def _write_settings(folder: Folder, values: Mapping[str, object], lang: Lang) -> None:
-    _rewrite(folder, folder.settings, lambda: partial(write_settings, values, _settings_rows(folder), lang))
+def _write_settings(folder: Folder, values: Mapping[str, str], lang: Lang) -> None:
+    _revise(folder, folder.settings, settings_revision(values, lang))
 
 
-def _rewrite(folder: Folder, path: Path, read_and_edit: Callable[[], Writer]) -> None:
-    """The file is read anew for each change, and is not replaced if someone saves it before we are done."""
-
-    def version() -> object:
-        return path.read_bytes() if path.is_file() else None
-
-    def write(temporary: Path) -> None:
-        writer(temporary)
-        if version() != before:
-            raise InputError(_SAVED_MEANWHILE.format(name=path.name))
-
+def _revise(folder: Folder, path: Path, revision: Revision) -> None:
     folder.require_inside(path)
-    with _one_at_a_time:
-        before = version()
-        writer = read_and_edit()
-        write_outputs({path: write}, vetted=[path])
+    write_sheets({path: revision})

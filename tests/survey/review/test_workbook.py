@@ -70,9 +70,9 @@ def test_entries_apply_and_are_kept(county):
         county()
         assert [[row[name] for name in ("文件", "改为", "原因", "经办")] for row in listed()] == [
             ["5月/B.csv", None, "明天再打", None],
-            ["5月/A.csv", "1000", "电话核实", "某某"],
+            ["5月/A.csv", 1000, "电话核实", "某某"],
             ["5月/C.csv", "核实无误", None, None],
-            ["5月/D.csv", "2000", None, None],
+            ["5月/D.csv", 2000, None, None],
             ["5月/E.csv", None, None, None],
         ]
     assert [row["问题"] for row in listed()[1:4]] == ["已采用。"] * 3

@@ -14,7 +14,7 @@ import pytest
 import emissions_batch
 from emissions_batch.core.findings.codes import codes
 from emissions_batch.sheets.limits import LIMITS
-from emissions_batch.ui.page import keeping
+from emissions_batch.survey.bureau import editing
 from emissions_batch.ui.page.serving import create_server
 from tests.helpers import PM, cutting, emitted, stage, write_csv
 
@@ -76,8 +76,8 @@ def test_an_edit_made_in_excel_is_not_lost(clerk, monkeypatch):
     clerk.post("/correct", **second, change="3000")
     assert clerk.emitted() == 7 * 275
 
-    writer = keeping.review_writer
-    monkeypatch.setattr(keeping, "review_writer", lambda *given: (writer(*given), retype("4000", "5000"))[0])
+    revised = editing.revised
+    monkeypatch.setattr(editing, "revised", lambda *given: (revised(*given), retype("4000", "5000"))[0])
     assert "has just been saved elsewhere" in clerk.post("/correct", **second, change="1").text
     assert by_period(clerk) == {"2026-03": 8 * 275}
     monkeypatch.undo()
