@@ -3,10 +3,11 @@
 import hashlib
 import pickle
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from emissions_batch.core.answers import Answers
 from emissions_batch.sheets.files import Source
+from emissions_batch.sheets.locks import read_patiently
 from emissions_batch.survey.reading import FileContent, read_all
 
 
@@ -51,7 +52,11 @@ class Memory:
 
 def _digest(source: Source) -> bytes:
     try:
-        with source.path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").digest()
+        return read_patiently(_sha256, source.path)
     except OSError:
         return b""
+
+
+def _sha256(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()

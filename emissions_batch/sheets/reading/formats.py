@@ -15,6 +15,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.sheets.files import Source, is_clutter
 from emissions_batch.sheets.grid import Grid, as_shown, from_rows
 from emissions_batch.sheets.limits import MIB, enforce
+from emissions_batch.sheets.locks import read_patiently
 from emissions_batch.sheets.package import part_names, part_of_kind, relationships
 from emissions_batch.sheets.reading.delimited import find_encoding, read_delimited, without_padding
 from emissions_batch.sheets.reading.wrappers import refuse_wrapped
@@ -72,11 +73,18 @@ def read_file(
 
     Word documents, PDFs and our own outputs are read only on request; our outputs at any size.
     """
-    try:
+
+    def read(path: Path) -> bytes:
         if not outputs:
             enforce("file", path.stat().st_size / MIB)
-        data = path.read_bytes()
-    except (OSError, MemoryError, UnreadableError) as error:
+        return path.read_bytes()
+
+    try:
+        data = read_patiently(read, path)
+    except OSError as error:
+        _stop_if_our_failure(name, error)
+        yield Document(name, problem=Problem("file-inaccessible", Place(name), details={"reason": error.strerror}))
+    except (MemoryError, UnreadableError) as error:
         yield _failed(Document(name), error)
     else:
         yield from _read(Document(name, data, excerpt=excerpt), documents, outputs, depth=0)
@@ -262,8 +270,6 @@ def _failed(document: Document, error: Exception) -> Document:
     _stop_if_our_failure(document.name, error)
     if isinstance(error, UnreadableError):
         code, details = error.code, error.details
-    elif isinstance(error, OSError) and error.filename:
-        code, details = "file-inaccessible", {"reason": error.strerror}
     else:
         code, details = "file-damaged", {"reason": str(error)[:200] or type(error).__name__}
     document.grids, document.problem = [], Problem(code, Place(document.name), details=details)
