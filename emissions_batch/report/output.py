@@ -1,14 +1,16 @@
 """Outputs appear whole or not at all, and never in the place of an input or of anyone's work."""
 
 import os
+import secrets
 import sys
 from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from emissions_batch.core.findings.codes import InputError
-from emissions_batch.core.language import Text
-from emissions_batch.sheets.files import exists
+from emissions_batch.core.language import Text, listing
+from emissions_batch.sheets.files import exists, size_and_time
+from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.own_files import is_output_file
 
 Writer = Callable[[Path], None]
@@ -30,6 +32,11 @@ _NO_PLACE = Text(
     "{path} cannot be written: it is a folder, or is not in a writable one.",
 )
 _FAILED = Text("写入 {path} 失败（{reason}）。", "Writing {path} failed ({reason}).")
+_PARTLY = Text(
+    "{failure}已写入新内容的：{done}。没有写入、保持原样的：{left}。请再运行一次，使它们一致。",
+    "{failure} Written anew: {done}. Not written, and as they were: {left}. Run again, so that they agree.",
+)
+_SAVED_MEANWHILE = Text("它刚在别处被保存过", "it has just been saved elsewhere")
 
 
 def workbook_path(path: Path) -> Path:
@@ -71,19 +78,44 @@ def _check(path: Path, inputs: set[object], is_vetted: bool) -> None:
 def write_outputs(writers: Mapping[Path, Writer], protected: Iterable[Path] = (), vetted: Container[Path] = ()) -> None:
     """Write everything under hidden names, and rename only when all of it has succeeded."""
     check_outputs(writers, protected, vetted)
-    staged = {path: path.with_name(f".{os.getpid()}-{number}.part") for number, path in enumerate(writers)}
+    staged = {path: path.with_name(f".{secrets.token_hex(6)}.part") for path in writers}
+    done: list[Path] = []
     try:
         for path, write in writers.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             write(staged[path])
         for path, temporary in staged.items():
-            temporary.replace(path)
+            _replace(path, temporary)
+            done.append(path)
     except OSError as error:
-        raise InputError(_FAILED.format(path=path, reason=error.strerror or error)) from error
+        reason = _SAVED_MEANWHILE if isinstance(error, _SavedError) else error.strerror or error
+        failure = _FAILED.format(path=path, reason=reason)
+        if done:
+            failure = _PARTLY.format(failure=failure, done=listing(done), left=listing(list(staged)[len(done) :]))
+        raise InputError(failure) from error
     finally:
         for temporary in staged.values():
             with suppress(OSError):
-                temporary.unlink()
+                patiently(temporary.unlink)
+
+
+class _SavedError(OSError):
+    pass
+
+
+def _replace(path: Path, temporary: Path) -> None:
+    """We may be refused just because Excel is saving the file. What it saves while we wait must stay."""
+    before = size_and_time(path)
+
+    def unless_saved() -> None:
+        if size_and_time(path) != before:
+            raise _SavedError
+        temporary.replace(path)
+
+    try:
+        temporary.replace(path)
+    except OSError:
+        patiently(unless_saved)
 
 
 def _identity(path: Path) -> object:
@@ -93,7 +125,7 @@ def _identity(path: Path) -> object:
 
 def _is_open(path: Path) -> bool:
     try:
-        path.open("r+b").close()
+        patiently(path.open, "r+b").close()
     except PermissionError:
         return True
     # Only Windows refuses to open such a file; elsewhere the office's lock file is the only sign.

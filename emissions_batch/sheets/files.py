@@ -60,6 +60,15 @@ def total_size(sources: Iterable[Source]) -> int:
     return total
 
 
+def size_and_time(path: Path) -> tuple[int, int]:
+    """In bytes and nanoseconds. Both are 0 if the file is gone or cannot be reached, as by too long a path."""
+    try:
+        status = path.lstat()
+    except OSError:
+        return 0, 0
+    return status.st_size, status.st_mtime_ns
+
+
 def real(path: Path) -> Path:
     """Unlike Path.resolve, this does not raise on a loop of links."""
     return Path(os.path.realpath(path))

@@ -5,6 +5,7 @@ from zipfile import BadZipFile, ZipFile
 
 from emissions_batch.core.language import Text
 from emissions_batch.sheets.grid import Grid
+from emissions_batch.sheets.locks import patiently
 from emissions_batch.sheets.reading.formats import has_output_mark, read_file
 
 RECORD_TITLE = Text("emissions-batch 运行记录", "emissions-batch run record")
@@ -18,11 +19,11 @@ def is_output_sheet(grid: Grid) -> bool:
 
 def is_output_file(path: Path) -> bool:
     try:
-        with ZipFile(path) as package:
+        with patiently(path.open, "rb") as file, ZipFile(file) as package:
             if has_output_mark(package):
                 return True
     except BadZipFile:
-        with path.open("rb") as file:
+        with patiently(path.open, "rb") as file:
             first_line = file.readline(4096).decode("utf-8-sig", "replace")
         return _heads_output(set(first_line.strip().replace('"', "").split(",")))
     return any(is_output_sheet(grid) for document in read_file(path, path.name) for grid in document.grids)

@@ -137,7 +137,10 @@ def has_error(remarks: Iterable[Remark]) -> bool:
 
 
 class InputError(Exception):
-    """A mistake in the inputs or options, or a failure to read or write, that stops all. No output has been touched."""
+    """A mistake in the inputs or options, or a failure to read or write, that stops all.
+
+    No output has been touched, unless the message names those that were.
+    """
 
     def __init__(self, text: Text, problems: Sequence[Problem] = ()) -> None:
         super().__init__(text, problems)
