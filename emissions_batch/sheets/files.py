@@ -1,6 +1,7 @@
 """From the paths that the user gave to the files to read."""
 
 import os
+import re
 import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -13,6 +14,10 @@ from emissions_batch.core.language import Text, listing
 SET_ASIDE = ".已移出"
 """Where the page puts the files that a clerk takes out. Runs pass over every name that starts with a dot."""
 _MISSING = Text("找不到文件或文件夹：{paths}", "No such file or folder: {paths}")
+_OF_SYSTEMS = ("thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "system volume information")
+_UNFINISHED = re.compile(r"(?i)\.(te?mp|part|partial|filepart|crswap|(cr|op)?download|(qk)?downloading|(xl)?td)$")
+_SAVED_BY_EXCEL = re.compile(r"(?=.*\d[A-F])(?!\d{4}|.*20[1-3]\d)[\dA-F]{8}")
+"""Eight random hex digits, as in 8F3A21C0. Not those that could be a date or an id: 20260301, 440606A1, E0000001."""
 
 
 class Source(NamedTuple):
@@ -76,9 +81,12 @@ def real(path: Path) -> Path:
 
 def is_clutter(name: str) -> bool:
     """Lock files, hidden files and what operating systems leave in folders."""
-    return name not in (".", "..") and (
-        name.startswith(("~$", ".")) or name.lower() in ("thumbs.db", "desktop.ini", "__macosx")
-    )
+    return name not in (".", "..") and (name.startswith(("~$", ".")) or name.lower() in _OF_SYSTEMS)
+
+
+def is_temporary(name: str) -> bool:
+    """What an interrupted save or download leaves. It is asked of files only: a folder may have any such name."""
+    return bool(_UNFINISHED.search(name) or _SAVED_BY_EXCEL.fullmatch(name))
 
 
 def display_name(path: Path) -> str:
@@ -96,7 +104,8 @@ def _expanded(path: Path) -> Iterable[Path]:
     """Windows shells hand *.xlsx over as it was typed."""
     if exists(path) or not set("*?") & set(path.name):
         return [path]
-    return sorted(match for match in path.parent.glob(path.name) if not is_clutter(match.name)) or [path]
+    matches = (match for match in path.parent.glob(path.name) if not is_clutter(match.name))
+    return sorted(match for match in matches if not is_temporary(match.name) or match.is_dir()) or [path]
 
 
 def _walk(folder: Path, visited: set[Path]) -> Iterator[tuple[Path, str]]:
@@ -116,7 +125,7 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[tuple[Path, str]]:
             mode, is_link = entry.stat().st_mode, entry.is_symlink()
         except OSError:  # too long, or a broken link: that is reported in the same way
             mode, is_link = stat.S_IFREG, True
-        if stat.S_ISREG(mode):
+        if stat.S_ISREG(mode) and not is_temporary(entry.name):
             yield path, os.path.realpath(path) if is_link else f"{really}{os.sep}{entry.name}"
         elif stat.S_ISDIR(mode) and real(path) not in visited:
             yield from _walk(path, visited)

@@ -12,7 +12,7 @@ from zipfile import ZipFile, ZipInfo
 
 from emissions_batch.core.findings.codes import InputError, Place, Problem, UnreadableError
 from emissions_batch.core.language import Text
-from emissions_batch.sheets.files import Source, is_clutter
+from emissions_batch.sheets.files import Source, is_clutter, is_temporary
 from emissions_batch.sheets.grid import Grid, as_shown, from_rows
 from emissions_batch.sheets.limits import MIB, enforce
 from emissions_batch.sheets.locks import read_patiently
@@ -149,7 +149,7 @@ def _read(document: Document, documents: bool, outputs: bool, depth: int) -> Ite
         yield document
         return
     for name, member in sorted(((_member_name(member), member) for member in archive.infolist()), key=lambda x: x[0]):
-        if member.is_dir() or any(map(is_clutter, name.split("/"))):
+        if member.is_dir() or any(map(is_clutter, name.split("/"))) or is_temporary(name.rpartition("/")[2]):
             continue
         inner = Document(f"{document.name}/{name}")
         try:

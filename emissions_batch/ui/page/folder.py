@@ -13,7 +13,7 @@ from typing import IO
 
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
-from emissions_batch.sheets.files import SET_ASIDE, Source, display_name, find_files, is_clutter, real
+from emissions_batch.sheets.files import SET_ASIDE, Source, display_name, find_files, is_clutter, is_temporary, real
 from emissions_batch.sheets.limits import LIMITS, MIB
 
 Fingerprint = list[tuple[str, int, int]]
@@ -83,7 +83,7 @@ class Folder:
     def received(self, name: str, stream: IO[bytes]) -> Iterator[Path]:
         """An upload as a temporary file, under a name that any system takes."""
         plain = _UNFIT.sub("_", re.split(r"[/\\]", name)[-1]).rstrip(". ")
-        if not plain or is_clutter(plain):
+        if not plain or is_clutter(plain) or is_temporary(plain):
             raise InputError(_BAD_NAME.format(name=name))
         stem = Path(plain).stem.encode()[:200].decode(errors="ignore")
         if _DEVICE.match(plain):
