@@ -3,18 +3,20 @@
 import filecmp
 import os
 import re
+import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from threading import Lock
 from typing import IO
 
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
 from emissions_batch.sheets.files import SET_ASIDE, Source, display_name, find_files, is_clutter, is_temporary, real
 from emissions_batch.sheets.limits import LIMITS, MIB
+from emissions_batch.sheets.locks import patiently
 
 Fingerprint = list[tuple[str, int, int]]
 """The name, size and time of each file."""
@@ -29,6 +31,7 @@ _BAD_NAME = Text(
 _GONE = Text("找不到“{name}”，它可能已被移走。", '"{name}" is not there. It may have been moved.')
 _UNFIT = re.compile(r'[<>:"|?*\x00-\x1f]')
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
+_renaming = Lock()
 
 
 class Folder:
@@ -74,10 +77,14 @@ class Folder:
 
     @contextmanager
     def temporary(self) -> Iterator[Path]:
+        """Not tempfile's: on Windows its folders are their owner's alone, and so is a file that is moved out of one."""
         self.require_inside(self.scratch)
-        self.scratch.mkdir(exist_ok=True)
-        with TemporaryDirectory(dir=self.scratch) as name:
-            yield Path(name)
+        (path := self.scratch / secrets.token_hex(4)).mkdir(parents=True)
+        try:
+            yield path
+        finally:
+            with suppress(OSError):
+                patiently(shutil.rmtree, path)
 
     @contextmanager
     def received(self, name: str, stream: IO[bytes]) -> Iterator[Path]:
@@ -103,26 +110,28 @@ class Folder:
             raise InputError(_GONE.format(name=name))
         destination = target / file.relative_to(source)
         self.require_inside(destination)
-        destination = next(path for path in _names_to_try(destination) if not os.path.lexists(path))
         destination.parent.mkdir(parents=True, exist_ok=True)
-        return file.rename(destination)
+        return next(path for path in _names_to_try(destination) if patiently(_rename_if_free, file, path))
 
     def keep(self, file: Path, folder: Path) -> tuple[Path, bool]:
         """Move a file in, under a free name. Says where it is, and False if the very same file was there already."""
         self.require_inside(folder)
         folder.mkdir(exist_ok=True)
         for target in _names_to_try(folder / file.name):
-            if target.is_symlink() or target.is_dir():
-                continue
-            try:
-                target.touch(exist_ok=False)  # claims the name, whoever else is writing here
-            except FileExistsError:
-                if filecmp.cmp(file, target, shallow=False):
-                    return target, False
-            else:
-                file.replace(target)
+            if patiently(_rename_if_free, file, target):
                 break
+            if not target.is_symlink() and patiently(filecmp.cmp, file, target, shallow=False):
+                return target, False
         return target, True
+
+
+def _rename_if_free(file: Path, target: Path) -> bool:
+    """In one step, so that the name never stands for less than the whole file. Windows itself refuses a taken name."""
+    with _renaming, suppress(FileExistsError):
+        if not os.path.lexists(target):
+            file.rename(target)
+            return True
+    return False
 
 
 def _names_to_try(path: Path) -> Iterator[Path]:

@@ -19,6 +19,7 @@ from emissions_batch.core.findings.codes import InputError, UnreadableError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.report.output import Writer, write_outputs
+from emissions_batch.sheets.locks import patiently
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.running import Run, Runner
 
@@ -135,7 +136,7 @@ def download(name: str, write: Writer) -> Response:
     """A file that is not kept in the folder."""
     with state().folder.temporary() as folder:
         write(path := folder / f"download{Path(name).suffix}")
-        return send_file(BytesIO(path.read_bytes()), as_attachment=True, download_name=name)
+        return send_file(BytesIO(patiently(path.read_bytes)), as_attachment=True, download_name=name)
 
 
 def download_zip(name: str, writers_in: Callable[[Path], Mapping[Path, Writer]]) -> Response:
@@ -146,6 +147,6 @@ def download_zip(name: str, writers_in: Callable[[Path], Mapping[Path, Writer]])
         write_outputs(writers := writers_in(folder))
         with ZipFile(path, "w") as archive:
             for file in writers:
-                archive.write(file, file.relative_to(folder))
+                patiently(archive.write, file, file.relative_to(folder))
 
     return download(name, write)

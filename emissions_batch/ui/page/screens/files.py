@@ -11,6 +11,7 @@ from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.text import key
 from emissions_batch.sheets.files import display_name
+from emissions_batch.sheets.locks import patiently
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.keeping import dating_entries, keep_entries
 from emissions_batch.ui.page.overview import undated_rows
@@ -23,6 +24,10 @@ _SAME = Text("这些文件已经在文件夹中：{names}", "These files are in 
 _RENAMED = Text(
     "已有同名但内容不同的文件，所以另存为：{names}。同一期的两份表，会在“待办”里请你选定一份。",
     "Other files had these names, so they were stored as {names}. To do asks which of two rival forms counts.",
+)
+_NOT_STORED = Text(
+    "“{name}”未能保存（{reason}）。请稍后再放入一次。",
+    '"{name}" could not be stored ({reason}). Put it in again later.',
 )
 _SET_ASIDE = Text("已移出：{names}。可在“已移出”中放回。", "Set aside: {names}. They can be brought back.")
 _BROUGHT_BACK = Text("已放回：{name}。", "Brought back: {name}.")
@@ -88,6 +93,9 @@ def upload() -> Response:
         except InputError as error:
             shared.tell(error)
             continue
+        except OSError as error:
+            shared.say(_NOT_STORED.format(name=file.filename, reason=error.strerror), "error")
+            continue
         stored.add(folder.name_of(path))
         if not is_new:
             same.append(path.name)
@@ -124,11 +132,15 @@ def date() -> Response:
 
 @views.post("/set-aside")
 def set_aside() -> Response:
-    folder, names = _shown_folder(state().runner.latest), request.form.getlist("name")
-    for name in names:
-        folder.move(name, folder.path, folder.set_aside)
-    state().say(_SET_ASIDE.format(names=listing(names)))
-    state().runner.start(folder)
+    folder, moved = _shown_folder(state().runner.latest), []
+    try:
+        for name in request.form.getlist("name"):
+            folder.move(name, folder.path, folder.set_aside)
+            moved.append(name)
+    finally:
+        if moved:
+            state().say(_SET_ASIDE.format(names=listing(moved)))
+            state().runner.start(folder)
     return go_back()
 
 
@@ -148,5 +160,5 @@ def fetch() -> Response:
     for folder in dict.fromkeys([_shown_folder(state().runner.latest), state().folder]):
         for path in folder.files_in(folder.path):
             if f"{name}/".startswith(f"{folder.name_of(path)}/"):
-                return send_file(path, as_attachment=True)
+                return patiently(send_file, path, as_attachment=True)
     abort(404)

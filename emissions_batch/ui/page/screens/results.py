@@ -13,6 +13,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.core.values import regions
 from emissions_batch.inventory.changes import PARTS
 from emissions_batch.report.results.workbook import write_results
+from emissions_batch.sheets.locks import patiently
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.state import current_run, download, run_if_any, state
 
@@ -62,7 +63,7 @@ def save() -> Response:
         with run.folder.temporary() as folder:
             write_results(run.inventory, lang, False, path := folder / f"{_stem(run)}.xlsx")
             run.saved[lang], _ = run.folder.keep(path, run.folder.results)
-    return send_file(run.saved[lang], as_attachment=True)
+    return patiently(send_file, run.saved[lang], as_attachment=True)
 
 
 def _read(name: str) -> Stored:
