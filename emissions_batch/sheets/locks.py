@@ -2,7 +2,9 @@
 
 import errno
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from time import monotonic
 from typing import ParamSpec, TypeVar
@@ -27,6 +29,7 @@ _in_vain: deque[tuple[Path, float]] = deque(maxlen=5)
 """The last files that could not be read for all our waiting, and when."""
 _REMEMBERED_FOR = 60
 """Seconds."""
+_unread: ContextVar[set[Path]] = ContextVar("unread")
 
 
 def patiently(action: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
@@ -47,3 +50,28 @@ def read_patiently(read: Callable[[Path], T], path: Path) -> T:
     except OSError:
         _in_vain.append((path, monotonic()))
         raise
+
+
+@contextmanager
+def noting_unread(paths: set[Path]) -> Iterator[None]:
+    """Add to `paths` each file that this thread fails to read meanwhile, whatever the file was wanted for."""
+    token = _unread.set(paths)
+    try:
+        yield
+    finally:
+        _unread.reset(token)
+
+
+def note_unread(path: Path) -> None:
+    _unread.get(set()).add(path)
+
+
+def is_readable(path: Path) -> bool:
+    """Right now. It is read to its end, because a lock may cover only a part."""
+    try:
+        with path.open("rb") as file:
+            while file.read(2**20):
+                pass
+    except OSError:
+        return False
+    return True

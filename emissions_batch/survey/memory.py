@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from emissions_batch.core.answers import Answers
 from emissions_batch.sheets.files import Source
-from emissions_batch.sheets.locks import read_patiently
+from emissions_batch.sheets.locks import note_unread, read_patiently
 from emissions_batch.survey.reading import FileContent, read_all
 
 
@@ -39,6 +39,8 @@ class Memory:
             found[next(name for name in (content.name, *map(str, path.parents)) if name in found)].append(content)
         for source in sources:
             if source.name in found:
+                if any(p.code == "file-inaccessible" for content in found[source.name] for p in content.problems):
+                    note_unread(source.path)  # it may have been tried in another process
                 # A failure may pass, and the file may have changed while it was read.
                 is_sure = all(content.sha256 for content in found[source.name]) and _digest(source) == digests[source]
                 self._kept[source, is_answered] = (

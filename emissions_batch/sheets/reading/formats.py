@@ -15,7 +15,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.sheets.files import Source, is_clutter, is_temporary
 from emissions_batch.sheets.grid import Grid, as_shown, from_rows
 from emissions_batch.sheets.limits import MIB, enforce
-from emissions_batch.sheets.locks import read_patiently
+from emissions_batch.sheets.locks import note_unread, read_patiently
 from emissions_batch.sheets.package import part_names, part_of_kind, relationships
 from emissions_batch.sheets.reading.delimited import find_encoding, read_delimited, without_padding
 from emissions_batch.sheets.reading.wrappers import refuse_wrapped
@@ -83,6 +83,7 @@ def read_file(
         data = read_patiently(read, path)
     except OSError as error:
         _stop_if_our_failure(name, error)
+        note_unread(path)
         yield Document(name, problem=Problem("file-inaccessible", Place(name), details={"reason": error.strerror}))
     except (MemoryError, UnreadableError) as error:
         yield _failed(Document(name), error)

@@ -1,6 +1,7 @@
 """Runs in the background, one at a time, and what the latest one found."""
 
 import logging
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from threading import Lock, Thread
@@ -15,6 +16,7 @@ from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.model import Inventory
 from emissions_batch.pipeline import compute, open_questions
+from emissions_batch.sheets.locks import is_readable, noting_unread
 from emissions_batch.survey import intake
 from emissions_batch.survey.memory import Memory
 from emissions_batch.survey.settings import Options
@@ -33,6 +35,8 @@ _READING, _ACCOUNTING, _ASKING = (
     Text("核算", "Accounting"),
     Text("整理问题", "Listing questions"),
 )
+_RUNS_IN_VAIN = 3
+"""No more are started in a row for a file that seems free and then is not."""
 
 
 class Dating(NamedTuple):
@@ -98,6 +102,9 @@ class Runner:
         """The one that the clerk has chosen. Without one, the latest that has been filed is reported."""
         self.tried: Fingerprint | None = None
         """The files as the last run found them. If it failed or was cancelled, the page starts no other by itself."""
+        self.unread: list[Path] = []
+        """The files that the last run could not read, whether or not it failed for that."""
+        self._runs_for: Counter[Path] = Counter()
         self._was_cancelled = False
         self._memory = Memory()
         self._turn, self._state = Lock(), Lock()
@@ -111,8 +118,24 @@ class Runner:
         """It takes the place of a run that is under way."""
         self.cancel()
         with self._state:
-            self.progress, self.failure, self._was_cancelled = Progress(), None, False
-            Thread(target=self._work, args=(folder, dating, self.progress), daemon=True).start()
+            self._runs_for.clear()
+            self._begin(folder, dating)
+
+    def start_if_freed(self, folder: Folder) -> None:
+        """Run again if a file that the last run could not read can be read now. Its size and time do not tell."""
+        unread = self.unread
+        freed = list(filter(is_readable, unread))
+        with self._state:
+            if self.progress or unread is not self.unread:
+                return
+            self._runs_for = Counter({path: self._runs_for[path] for path in freed})
+            if any(runs < _RUNS_IN_VAIN for runs in self._runs_for.values()):
+                self._runs_for.update(freed)
+                self._begin(folder, None)
+
+    def _begin(self, folder: Folder, dating: Dating | None) -> None:
+        self.progress, self.failure, self.unread, self._was_cancelled = Progress(), None, [], False
+        Thread(target=self._work, args=(folder, dating, self.progress), daemon=True).start()
 
     def cancel(self) -> None:
         """The run is forgotten, and stops at its next step."""
@@ -124,12 +147,13 @@ class Runner:
     def forget(self) -> None:
         """As if the page had just been started."""
         self.cancel()
-        self.latest, self.failure, self.month, self.tried = None, None, None, None
+        self.latest, self.failure, self.month, self.tried, self.unread = None, None, None, None, []
 
     def _work(self, folder: Folder, dating: Dating | None, progress: Progress) -> None:
         run, failure = None, None
+        unread: set[Path] = set()
         try:
-            with self._turn:
+            with self._turn, noting_unread(unread):
                 self.tried = fingerprint = folder.fingerprint()
                 run = _run(folder, fingerprint, dating, self.month, progress, self._memory)
         except _CancelledError:
@@ -141,7 +165,7 @@ class Runner:
             failure = InputError(FAILED)
         with self._state:
             if self.progress is progress:
-                self.latest, self.failure, self.progress = run, failure, None
+                self.unread, self.latest, self.failure, self.progress = sorted(unread), run, failure, None
 
 
 def _run(

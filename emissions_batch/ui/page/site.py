@@ -10,7 +10,7 @@ from werkzeug import Response
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from emissions_batch.core.findings.codes import InputError, codes
-from emissions_batch.core.language import Text, localise
+from emissions_batch.core.language import Text, listing, localise
 from emissions_batch.report.labels import HEADERS, word
 from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.limits import LIMITS, MIB
@@ -86,6 +86,7 @@ def create_app(shared: State) -> Flask:
         "tonnes": _tonnes,
         "percent": _percent,
         "short": _short,
+        "files": lambda paths: listing(map(display_name, paths)),
         "count": "{:,}".format,
     }
     app.jinja_env.globals.update(t=Text, headers=HEADERS, state=shared, here=_here, take_messages=_take_messages)

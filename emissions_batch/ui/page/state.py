@@ -19,7 +19,8 @@ from emissions_batch.core.findings.codes import InputError, UnreadableError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.report.output import Writer, write_outputs
-from emissions_batch.sheets.locks import patiently
+from emissions_batch.sheets.files import real, size_and_time
+from emissions_batch.sheets.locks import noting_unread, patiently
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.running import Run, Runner
 
@@ -57,10 +58,15 @@ class State:
         self.say(error.describe(self.lang, is_plain=True), "error")
 
     def catalog(self) -> Catalog:
-        tables = [(path, path.stat().st_mtime_ns) for path in self.folder.files_in(self.folder.tables)]
-        if not self._catalog or self._catalog[0] != tables:
-            self._catalog = tables, load_catalog(self.folder.coefficients())
-        return self._catalog[1]
+        """It is kept until a table changes, unless one could not be read."""
+        tables = [(path, size_and_time(real(path))) for path in self.folder.files_in(self.folder.tables)]
+        if (kept := self._catalog) and kept[0] == tables:
+            return kept[1]
+        unread: set[Path] = set()
+        with noting_unread(unread):
+            catalog = load_catalog(self.folder.coefficients())
+        self._catalog = None if unread else (tables, catalog)
+        return catalog
 
 
 def state() -> State:
@@ -72,15 +78,14 @@ def go(endpoint: str, **arguments: Any) -> Response:
 
 
 def run_if_any() -> Run | None:
-    """The latest run. If the folder has changed since the last was tried, another is started in the background."""
+    """The latest run. Another is started in the background if the folder has changed, or a held file has come free."""
     shared = state()
     runner, run = shared.runner, shared.runner.latest
     is_example = run is not None and run.folder is not shared.folder
-    if not runner.progress and not is_example and (files := shared.folder.fingerprint()) != runner.tried:
-        if run and files == run.fingerprint:
-            return run
-        if files or run:
-            runner.start(shared.folder)
+    known = (runner.tried, run.fingerprint if run else [])
+    if not runner.progress and not is_example and shared.folder.fingerprint() not in known:
+        runner.start(shared.folder)
+    runner.start_if_freed(run.folder if run else shared.folder)
     return run
 
 
@@ -90,7 +95,8 @@ def latest_run() -> Run:
     if not run and state().runner.progress:
         abort(go("running.progress", then=request.blueprint))
     if not run:
-        state().say(_RUN_FIRST)
+        if not state().runner.unread:
+            state().say(_RUN_FIRST)
         abort(go("home.index"))
     return run
 

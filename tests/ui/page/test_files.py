@@ -1,12 +1,17 @@
 """The page among files that are held, out of reach, or at a drive's root."""
 
 import os
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import Context
 from io import BytesIO
 
 import pytest
 
+from emissions_batch.survey import reading
+from emissions_batch.ui.page import running
 from emissions_batch.ui.page.screens import results
+from tests.coefficients.reading.test_added_tables import brick, write_docx
 from tests.helpers import cutting, write_csv
 from tests.locks import Holder
 
@@ -77,3 +82,79 @@ def test_setting_aside_says_how_far_it_came(clerk, holder):
     holder.hold("b.csv")
     page = clerk.post("/set-aside", name=["a.csv", "b.csv"]).text
     assert ("Set aside: a.csv." in page, "If it is open in Excel" in page) == (True, True)
+
+
+def runs_started(clerk):
+    """By an open screen that asks for the status ten times, and waits for each run."""
+    started = 0
+    for _ in range(10):
+        before = clerk.state.runner.unread
+        clerk.get("/status")
+        while clerk.state.runner.progress:
+            time.sleep(0.02)
+        started += clerk.state.runner.unread is not before
+    return started
+
+
+@pytest.mark.parametrize("name", ["survey.csv", "核实表.xlsx", "设置.xlsx", "砖.xlsx"])
+def test_a_held_file_is_told_and_counts_once_it_is_free(clerk, holder, tmp_path, name):
+    clerk.upload("砖.docx", write_docx(tmp_path / "t.docx").read_bytes(), "/handbook")
+    write_csv(clerk.path / "brick.csv", [brick(企业编号="B")])
+    write_csv(clerk.path / "survey.csv", [cutting(统计期="")])
+    clerk.post("/run", period="2026-01")
+    expected = clerk.state.runner.latest.inventory.totals
+    holder.hold(name)
+    clerk.post("/refresh")
+    assert runs_started(clerk) == 0
+    for screen in ("/", "/files", "/totals", "/look-up", "/settings"):
+        page = clerk.get(screen).text
+        assert ("Up to date" in page, "cannot be read: 1" in page, f"{name}. If one" in page) == (False, True, True)
+    holder.free(name)
+    assert runs_started(clerk) == 1
+    assert clerk.state.runner.latest.inventory.totals.equals(expected)
+    assert "Up to date" in clerk.get("/").text
+
+
+def test_the_only_form_counts_once_it_is_free(clerk, holder):
+    write_csv(clerk.path / "a.csv", [cutting()])
+    holder.hold("a.csv")
+    assert (runs_started(clerk), clerk.state.runner.latest) == (1, None)
+    assert "nothing to account yet" not in clerk.get("/totals").text
+    holder.free("a.csv")
+    assert (runs_started(clerk), clerk.emitted()) == (1, 275)
+
+
+def test_a_held_file_is_known_when_another_process_reads(clerk, holder, monkeypatch):
+    read = reading._read_task
+    monkeypatch.setattr(reading, "_read_task", lambda *arguments: Context().run(read, *arguments))
+    write_csv(clerk.path / "a.csv", [cutting()])
+    holder.hold("a.csv")
+    assert "cannot be read: 1" in clerk.post("/refresh").text
+
+
+def test_a_file_that_only_seems_free_starts_no_endless_runs_and_blocks_no_other(clerk, holder, monkeypatch):
+    for name in ("a.csv", "b.csv"):
+        write_csv(clerk.path / name, [cutting(企业编号=name)])
+        holder.hold(name)
+    monkeypatch.setattr(running, "is_readable", lambda path: path.name == "a.csv" or path.name not in holder.held)
+    clerk.state.runner.start(clerk.state.folder)
+    assert 0 < runs_started(clerk) <= 4
+    assert runs_started(clerk) == 0
+    holder.free("b.csv")
+    assert (runs_started(clerk), clerk.emitted()) == (1, 275)
+
+
+def test_a_damaged_table_is_not_waited_for(clerk):
+    (clerk.path / "系数表").mkdir()
+    (clerk.path / "系数表" / "a.xlsx").write_bytes(b"PK\x03\x04")
+    clerk.run(cutting())
+    assert (clerk.state.runner.latest, clerk.state.runner.unread, runs_started(clerk)) == (None, [], 0)
+
+
+def test_a_table_that_was_held_can_be_looked_up_afterwards(clerk, holder):
+    (clerk.path / "系数表").mkdir()
+    write_docx(clerk.path / "系数表" / "砖.docx")
+    holder.hold("砖.docx")
+    assert not clerk.state.catalog().added
+    holder.free("砖.docx")
+    assert clerk.state.catalog().added
