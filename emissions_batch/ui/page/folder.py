@@ -14,7 +14,16 @@ from typing import IO
 
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
-from emissions_batch.sheets.files import SET_ASIDE, Source, display_name, find_files, is_clutter, is_temporary, real
+from emissions_batch.sheets.files import (
+    SET_ASIDE,
+    Source,
+    display_name,
+    find_files,
+    is_clutter,
+    is_temporary,
+    real,
+    size_and_time,
+)
 from emissions_batch.sheets.limits import LIMITS, MIB
 from emissions_batch.sheets.locks import patiently
 
@@ -63,8 +72,7 @@ class Folder:
         return [source for source in find_files([self.path]) if source.name.rpartition("/")[0] + "/" != results]
 
     def fingerprint(self) -> Fingerprint:
-        found = ((source.name, source.path.lstat()) for source in self.inputs())
-        return [(name, status.st_size, status.st_mtime_ns) for name, status in found]
+        return [(source.name, *size_and_time(source.path)) for source in self.inputs()]
 
     def files_in(self, folder: Path) -> list[Path]:
         self.require_inside(folder)

@@ -1,10 +1,12 @@
 """The page among files that are held, out of reach, or at a drive's root."""
 
 import os
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import Context
 from io import BytesIO
+from pathlib import Path
 
 import pytest
 
@@ -158,3 +160,18 @@ def test_a_table_that_was_held_can_be_looked_up_afterwards(clerk, holder):
     assert not clerk.state.catalog().added
     holder.free("砖.docx")
     assert clerk.state.catalog().added
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the length of a path")
+@pytest.mark.parametrize("below", ["", "结果", "系数表", ".已移出"])
+def test_a_path_that_is_too_long_takes_no_screen_down(clerk, monkeypatch, below):
+    (clerk.path / below).mkdir(exist_ok=True)
+    monkeypatch.chdir(clerk.path / below)
+    for _ in range(20):
+        Path("f" * 250).touch()
+        Path("d" * 250).mkdir()
+        os.chdir("d" * 250)
+    clerk.run(cutting())
+    for screen in ("/", "/status", "/grid", "/queue", "/files", "/totals", "/results", "/look-up", "/settings"):
+        assert clerk.get(screen).status_code == 200, screen
+    assert runs_started(clerk) == 0

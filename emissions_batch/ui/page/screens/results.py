@@ -13,6 +13,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.core.values import regions
 from emissions_batch.inventory.changes import PARTS
 from emissions_batch.report.results.workbook import write_results
+from emissions_batch.sheets.files import size_and_time
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.state import current_run, download, run_if_any, state
@@ -26,7 +27,7 @@ _NOW = "now"
 def _saved() -> dict[str, Path]:
     """The latest first."""
     folder = state().folder
-    paths = sorted(folder.files_in(folder.results), key=lambda path: -path.stat().st_mtime_ns)
+    paths = sorted(folder.files_in(folder.results), key=lambda path: -size_and_time(path)[1])
     return {folder.name_of(path): path for path in paths}
 
 
