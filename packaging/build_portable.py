@@ -24,7 +24,8 @@ LAUNCHERS = {
         "@echo off",
         'set "FOLDER=%~1"',
         'if not defined FOLDER set "FOLDER=%~dp0data"',
-        '"%~dp0python\\python.exe" -m emissions_batch app "%FOLDER%" %2 %3 %4',
+        # A drive comes as D:\, whose backslash would escape the quote.
+        '"%~dp0python\\python.exe" -m emissions_batch app "%FOLDER%\\." %2 %3 %4',
         "if errorlevel 1 pause",
     ],
     "emissions-batch.bat": ['@"%~dp0python\\python.exe" -m emissions_batch %*'],

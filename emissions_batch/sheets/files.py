@@ -117,6 +117,7 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[tuple[Path, str]]:
     except OSError:
         yield folder, str(really)  # reading it will fail too, and that failure is reported
         return
+    prefix = str(really).removesuffix(os.sep) + os.sep
     for entry in entries:
         path = folder / entry.name
         try:
@@ -126,6 +127,6 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[tuple[Path, str]]:
         except OSError:  # too long, or a broken link: that is reported in the same way
             mode, is_link = stat.S_IFREG, True
         if stat.S_ISREG(mode) and not is_temporary(entry.name):
-            yield path, os.path.realpath(path) if is_link else f"{really}{os.sep}{entry.name}"
+            yield path, os.path.realpath(path) if is_link else prefix + entry.name
         elif stat.S_ISDIR(mode) and real(path) not in visited:
             yield from _walk(path, visited)

@@ -46,6 +46,8 @@ _renaming = Lock()
 class Folder:
     def __init__(self, path: Path) -> None:
         self.path = real(path)
+        self.prefix = display_name(self.path).removesuffix("/") + "/"
+        """How the names of its files start. A drive's root, and a share's, ends in a slash by itself."""
         self.answers = self.path / "对照表.xlsx"
         self.review = self.path / "核实表.xlsx"
         self.settings = self.path / "设置.xlsx"

@@ -2,6 +2,7 @@
 
 import math
 import mimetypes
+import re
 import secrets
 from typing import Any
 
@@ -45,6 +46,8 @@ _AS_SETTINGS = {
     "--period": Text("默认统计期", "the default period"),
 }
 """The page's names for the options that a comparison or a finding speaks of."""
+_FROM_ROOT = re.compile(r"(?<![^\s：；，（(])/(?=[^\s，。）)])")
+"""The slash that starts a path, and not that of kg/t, or one that stands for an empty cell."""
 _REFUSED = "请使用启动窗口中显示的完整地址。 Use the whole address that the program printed."
 _FILE_FAILED = Text(
     "无法读写文件（{reason}）。如果它正在 Excel 或 WPS 中打开，请先关闭。",
@@ -155,7 +158,7 @@ def _short(text: object) -> str:
     folders = [shared.runner.latest.folder, shared.folder] if shared.runner.latest else [shared.folder]
     shown = str(localise(text, shared.lang))
     for folder in folders:
-        shown = shown.replace(f"{display_name(folder.path)}/", "")
+        shown = _FROM_ROOT.sub("", shown) if folder.prefix == "/" else shown.replace(folder.prefix, "")
     for flag, name in _AS_SETTINGS.items():
         shown = shown.replace(flag, name.get(shared.lang))
     return shown

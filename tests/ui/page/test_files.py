@@ -6,11 +6,12 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import Context
 from io import BytesIO
-from pathlib import Path
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pytest
 
 from emissions_batch.survey import reading
+from emissions_batch.ui.page import folder as folders
 from emissions_batch.ui.page import running
 from emissions_batch.ui.page.screens import results
 from tests.coefficients.reading.test_added_tables import brick, write_docx
@@ -175,3 +176,14 @@ def test_a_path_that_is_too_long_takes_no_screen_down(clerk, monkeypatch, below)
     for screen in ("/", "/status", "/grid", "/queue", "/files", "/totals", "/results", "/look-up", "/settings"):
         assert clerk.get(screen).status_code == 200, screen
     assert runs_started(clerk) == 0
+
+
+@pytest.mark.parametrize("root", [PurePosixPath("/"), *map(PureWindowsPath, ("D:/", "//server/share", "D:/表"))])
+def test_files_are_named_from_a_drives_root_down(clerk, monkeypatch, root):
+    monkeypatch.setattr(folders, "real", lambda path: path)
+    clerk.state.folder = folders.Folder(root)
+    name = (root / "3月" / "a.csv").as_posix()
+    assert clerk.state.folder.prefix + "3月/a.csv" == name
+    with clerk.app.app_context():
+        short = clerk.app.jinja_env.filters["short"]
+        assert short(f"{name}: 3 kg/t, / or “/”：{name}") == "3月/a.csv: 3 kg/t, / or “/”：3月/a.csv"

@@ -60,12 +60,11 @@ def index() -> str:
 
 def _listed(folder: Folder, run: Run | None) -> list[dict[str, Any]]:
     """The latest first. The members of an archive are listed one by one, each with the archive as its `container`."""
-    prefix = f"{display_name(folder.path)}/"
-    times = {name.removeprefix(prefix): time for name, _, time in folder.fingerprint()}
+    times = {name.removeprefix(folder.prefix): time for name, _, time in folder.fingerprint()}
     known = run.overview.files.to_dict("index") if run else {}
     files, read = [], set()
     for path, facts in known.items():
-        name = container = path.removeprefix(prefix)
+        name = container = path.removeprefix(folder.prefix)
         while container not in times and "/" in container:
             container = container.rpartition("/")[0]
         if container in times:
@@ -119,7 +118,7 @@ def upload() -> Response:
 def date() -> Response:
     """The ticked forms that state no period get one, as review entries."""
     run, period, shared = latest_run(), period_given(), state()
-    names = [f"{display_name(run.folder.path)}/{name}" for name in request.form.getlist("name")]
+    names = [run.folder.prefix + name for name in request.form.getlist("name")]
     rows = run.inventory.rows.loc[undated_rows(run.inventory)]
     rows = rows[rows["source_file"].isin(names)]
     if len(rows):
