@@ -82,9 +82,11 @@ def run_if_any() -> Run | None:
     shared = state()
     runner, run = shared.runner, shared.runner.latest
     is_example = run is not None and run.folder is not shared.folder
-    known = (runner.tried, run.fingerprint if run else [])
-    if not runner.progress and not is_example and shared.folder.fingerprint() not in known:
-        runner.start(shared.folder)
+    if not runner.progress and not is_example:
+        files = shared.folder.fingerprint()
+        is_known = files == runner.tried or (run and files == run.fingerprint)
+        if not is_known and (files or run or runner.unread):
+            runner.start(shared.folder)
     runner.start_if_freed(run.folder if run else shared.folder)
     return run
 

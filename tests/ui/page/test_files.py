@@ -127,6 +127,14 @@ def test_the_only_form_counts_once_it_is_free(clerk, holder):
     assert (runs_started(clerk), clerk.emitted()) == (1, 275)
 
 
+def test_a_held_file_that_is_deleted_is_forgotten(clerk, holder):
+    form = write_csv(clerk.path / "a.csv", [cutting()])
+    holder.hold("a.csv")
+    clerk.post("/refresh")
+    form.unlink()
+    assert (runs_started(clerk), "cannot be read" in clerk.get("/").text) == (1, False)
+
+
 def test_a_held_file_is_known_when_another_process_reads(clerk, holder, monkeypatch):
     read = reading._read_task
     monkeypatch.setattr(reading, "_read_task", lambda *arguments: Context().run(read, *arguments))
