@@ -34,6 +34,7 @@ from emissions_batch.survey.forms.blocks import Label, read_sheet
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.forms.model import SheetContent
 from emissions_batch.survey.forms.resemblance import is_named_like_survey, looks_like_survey
+from emissions_batch.survey.forms.versions import versions_of
 from emissions_batch.survey.own_files import is_output_sheet
 from emissions_batch.survey.roster.sheet import RosterRow, read_roster
 
@@ -53,6 +54,7 @@ class FileContent:
     """The rows of the bureau's own sheets, by their role."""
     roster: list[RosterRow] | None = None
     totals: list[DeclaredTotal] = field(default_factory=list)
+    versions: dict[str | None, str] = field(default_factory=dict)
 
     @property
     def is_void(self) -> bool:
@@ -123,7 +125,7 @@ def _read_task(pollutants: Mapping[str, str], answers: Answers, sources: Sequenc
 def _content(document: Document, source: Source, vocabulary: Vocabulary, answers: Answers) -> FileContent:
     is_member = document.name != source.name
     named = source.named and not is_member
-    content, place = FileContent(document.name, document.sha256), Place(document.name)
+    content, place = FileContent(document.name, document.sha256, versions=versions_of(document)), Place(document.name)
     problem = document.problem
     if any(map(is_output_sheet, document.grids)):
         problem = Problem("file-own-output", place)

@@ -15,7 +15,7 @@ from emissions_batch.survey.forms.fields import choose_columns, label_columns, u
 from emissions_batch.survey.forms.headers import IGNORED
 from emissions_batch.survey.forms.layout import Section
 from emissions_batch.survey.forms.marks import ASIDE, DITTO, MENTIONS_VOID, NO_MARK, SAMPLE, VOID, mark_of, marks_of
-from emissions_batch.survey.forms.model import AMOUNTS, Block, SheetContent
+from emissions_batch.survey.forms.model import ADDITIVE, AMOUNTS, Block, SheetContent
 from emissions_batch.survey.forms.parts import without_of_which
 from emissions_batch.survey.forms.sideways import Turned
 from emissions_batch.survey.forms.skipping import sort_rows, under_asides
@@ -34,7 +34,6 @@ _NEEDED: dict[str, list[tuple[str, ...]]] = {
     "material": [("id", "name"), ("material", "coating"), ("amount",)],
     "estimate": [("region",), ("category",), ("share",), ("value", "pieces")],
 }
-_ADDITIVE = ("amount", "value", "pieces", "carbon_amount")
 """Amounts that are summed over rows: repeating a merged one would count it twice."""
 
 
@@ -185,8 +184,10 @@ class Lifter:
         for name, column in columns.items():
             _, first, which, counts = np.unique(self.origins[rows, column], True, True, True)
             is_shared = (counts[which] > 1) & (block.column(name) > 0)
-            block.note_sources(name, np.where(is_shared, first[which], np.arange(len(rows))))
-            if name in _ADDITIVE:
+            if is_shared.any():
+                block.shared[name] = np.where(is_shared, first[which], np.arange(len(rows)))
+                block.note_sources(name, block.shared[name])
+            if name in ADDITIVE:
                 block.faults.append(("amount-merged", name, np.flatnonzero(is_shared)))
             elif is_shared.any() and name.endswith(("_amount", ":generated", ":emitted")):
                 block.repeats[name] = first[which]

@@ -11,6 +11,8 @@ from emissions_batch.core.values.period_names import Mention
 from emissions_batch.sheets.grid import Array, cell_name
 
 AMOUNTS = ("product_amount", "material_amount", "amount", "value", "pieces")
+ADDITIVE = ("amount", "value", "pieces", "carbon_amount")
+"""The amounts whose rows add up, so that one cell cannot serve several."""
 DESCRIPTIVE = ("stage", "product", "material", "process", "share")
 TIMES = ("period", "year", "quarter", "month")
 BESIDE = ("day", "submitted", "city", "province", "idle")
@@ -57,6 +59,8 @@ class Block:
     """Fields of which it needs one and has none, with the error that holds it back unless another source gives one."""
     sources: dict[str, Array] = field(default_factory=dict)
     """For a field that is merged, dittoed or left to the row above: the position of the row that has the cell."""
+    shared: dict[str, Array] = field(default_factory=dict)
+    """For a field in which one cell is several rows' own, as a merged one is: the position of the first of them."""
     forced: list[int] = field(default_factory=list)
     """The positions of the rows that were lifted only because they were wanted."""
     answered: list[Question] = field(default_factory=list)
