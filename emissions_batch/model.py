@@ -35,7 +35,7 @@ from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory import monthly, summaries
 from emissions_batch.inventory.area import Area, area_of
 from emissions_batch.inventory.causes import by_cause
-from emissions_batch.inventory.corrections import changed_rows
+from emissions_batch.inventory.corrections import changed_rows, record_corrections
 from emissions_batch.inventory.counts import RowCounts, count_rows
 from emissions_batch.inventory.filings import Filings
 from emissions_batch.inventory.history import History
@@ -49,6 +49,7 @@ from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.intake import Intake, Request
 from emissions_batch.survey.preparation import Prepared
 from emissions_batch.survey.review.applying import Reviewed
+from emissions_batch.survey.review.record import past_entries
 
 
 @dataclass(frozen=True)
@@ -155,6 +156,11 @@ class Inventory:
     @cached_property
     def causes(self) -> DataFrame[Causes]:
         return by_cause(self.findings[~self.findings["is_earlier"]])
+
+    @cached_property
+    def past_entries(self) -> DataFrame[Corrections]:
+        """Those of the review sheet that were not applied. They stay on the record."""
+        return record_corrections(past_entries(self.reviewed.matches), self.reviewed.forms, self.rows, self.names)
 
     @cached_property
     def doubts(self) -> DataFrame[Doubts]:

@@ -48,7 +48,7 @@ def compute(intake: Intake) -> Inventory:
 
     # Summarise what counts, and audit what was declared against it.
     names = all_names(standing, intake.roster)
-    corrections = record_corrections(prepared.reviewed, rows, names)
+    corrections = record_corrections(prepared.reviewed.applied, prepared.reviewed.forms, rows, names)
     ledger = build_ledger(accounted, reconciled.status["counted"], rows, intake.answers, corrections)
     enterprises = by_enterprise(ledger, reconciled.status, reconciled.outcomes, standing)
     audited = audit(accounts, ledger, enterprises, names)

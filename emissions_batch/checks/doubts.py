@@ -85,4 +85,6 @@ def _one_for_each_place(doubted: pd.DataFrame) -> pd.DataFrame:
         first[name] = shared[name].agg(separator.join).astype("str").reindex(first.index).fillna(first[name])
     for name in ("expected", "suggestion", *Question._fields):
         first[name] = doubted[name].replace("", None).groupby(doubted["place"]).first().fillna("").astype("str")
+    offered = doubted[doubted["code"] == "review-repeated"].drop_duplicates("place").set_index("place")
+    first.loc[offered.index, "suggestion"] = offered["suggestion"]  # what the clerk found out beats our guess
     return first.assign(severity=doubted.sort_values("severity").groupby("place")["severity"].first())

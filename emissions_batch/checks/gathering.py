@@ -26,5 +26,5 @@ def gather_findings(accounts: Accounts, raised: Raised, reported: Period | None)
         *(finding for finding in raised if isinstance(finding, Problem)),
         *problems_of_run(entries_used, standing["industry_code"].unique(), accounts.accounted.catalog),
     ]
-    located = locate(reviewed.unsettled(at_rows), elsewhere, reviewed.cells, rows)
+    located = reviewed.at_their_entries(locate(reviewed.unsettled(at_rows), elsewhere, reviewed.cells, rows))
     return with_subjects(located, rows, accounts.intake.forms, accounts.chase_list, reported)

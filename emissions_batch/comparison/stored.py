@@ -120,7 +120,8 @@ def _run_record(tops: Sequence[Grid]) -> tuple[str, dict[str, str]]:
 def _corrections(grids: Sequence[Grid]) -> pd.DataFrame:
     pages = [page.astype("str") for grid in grids if (page := _texts(grid, _CORRECTIONS)) is not None]
     found = pd.concat(pages) if pages else pd.DataFrame(columns=_CORRECTIONS, dtype="str")
-    found = found[~found["action"].isin(list(WORDS["action"]["confirmed"]))]
+    changing = [word for action in ("corrected", "left_out", "counted") for word in WORDS["action"][action]]
+    found = found[found["action"].isin(changing)]
     return found.assign(words=(found["item"] + " " + found["typed"] + " → " + found["corrected"]).str.strip())
 
 

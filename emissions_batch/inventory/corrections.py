@@ -6,24 +6,26 @@ from pandera.typing import DataFrame
 from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import empty_table
-from emissions_batch.core.schemas.review import Corrections
+from emissions_batch.core.schemas.review import Applied, Corrections
 from emissions_batch.core.schemas.summaries import Names
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.ids import name_key, tidy_id
-from emissions_batch.survey.review.applying import Reviewed
+from emissions_batch.survey.review.places import FormRows
 
 
-def record_corrections(reviewed: Reviewed, rows: DataFrame[Rows], names: DataFrame[Names]) -> DataFrame[Corrections]:
+def record_corrections(
+    applied: DataFrame[Applied], forms: FormRows, rows: DataFrame[Rows], names: DataFrame[Names]
+) -> DataFrame[Corrections]:
     """A row that is left out was never given its enterprise, so that is found here by what it typed."""
-    if reviewed.applied.empty:
+    if applied.empty:
         return empty_table(Corrections)
-    applied = reviewed.applied.join(rows[["enterprise_id", "period", "source_row"]], on="row", validate="many_to_one")
-    is_left_out = (applied["action"] == "left_out") & (applied["row"] >= 0)
+    applied = applied.join(rows[["enterprise_id", "period", "source_row"]], on="row", validate="many_to_one")
+    is_left_out = (applied["row"] >= 0) & ((applied["action"] == "left_out") | (applied["enterprise_id"] == ""))
     ids = dict(zip(map(name_key, names["name"]), names["enterprise_id"], strict=True)) if is_left_out.any() else {}
 
     def typed_enterprise(row: int) -> str:
-        name = reviewed.forms.text(row, "name")
-        return tidy_id(reviewed.forms.text(row, "id")) or ids.get(name_key(name), name)
+        name = forms.text(row, "name")
+        return tidy_id(forms.text(row, "id")) or ids.get(name_key(name), name)
 
     typed = map_distinct(typed_enterprise, applied.loc[is_left_out, "row"]).astype("str")
     applied = applied.assign(

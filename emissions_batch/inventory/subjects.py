@@ -29,7 +29,8 @@ def with_subjects(
     if findings.empty:
         return empty_table(RunFindings)
     is_missing = findings["arrear"] >= 0
-    about = choose_text(is_missing, "missing", choose_text(findings["source_file"].isin(forms), "form", "other"))
+    is_of_form = findings["source_file"].isin(forms) | (findings["row"] >= 0)
+    about = choose_text(is_missing, "missing", choose_text(is_of_form, "form", "other"))
     findings = findings.assign(about=about, is_earlier=False)
     if reported:
         is_owed_now = findings["arrear"].isin(arrears.index[arrears["owes_month"]])

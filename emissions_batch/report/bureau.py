@@ -12,6 +12,7 @@ from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text
 from emissions_batch.report.output import Writer, write_outputs
 from emissions_batch.sheets.files import real
+from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.bureau.workbooks import Revision, read_workbook
 
 _SECONDS_TO_WAIT = 20
@@ -55,5 +56,5 @@ def _revise(path: Path, revision: Revision, locks: ExitStack, temporary: Path) -
         file.write(revised(revision, before))
         file.flush()
         os.fsync(file.fileno())
-    if (path.read_bytes() if path.is_file() else None) != (before.data if before else None):
+    if (patiently(path.read_bytes) if path.is_file() else None) != (before.data if before else None):
         raise InputError(_SAVED_MEANWHILE.format(path=path))

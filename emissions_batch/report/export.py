@@ -22,7 +22,7 @@ from emissions_batch.report.review import open_lines
 from emissions_batch.survey.forms.columns import carried_to
 
 CORRECTIONS = ["enterprise_id", "period", "action", "item", "typed", "corrected", "reason", "entry"]
-CORRECTIONS += ["source_file", "source_sheet", "source_row"]
+CORRECTIONS += ["source_file", "source_sheet", "source_row", "handler", "date"]
 _OF_PLACE = [*AMOUNTS, "incomplete", "reference_only", "emitted_stated"]
 
 
@@ -163,12 +163,14 @@ def _report(inventory: Inventory, lang: Lang) -> pd.DataFrame:
 
 def review_table(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     """The open doubts, as the review sheet lists them."""
-    names = {"file": "source_file", "sheet": "source_sheet", "row": "source_row", "enterprise": "enterprise_name"}
-    columns = ["file", "sheet", "row", "cell", "item", "typed", "expected", "suggestion", "enterprise_id", "enterprise"]
+    names = {"path": "source_file", "sheet": "source_sheet", "row": "source_row", "enterprise": "enterprise_name"}
+    columns = ["path", "sheet", "row", "cell", "item", "typed", "expected", "suggestion", "enterprise_id", "enterprise"]
     columns += ["period", "pollutant", "tonnes", "share", "severity", "codes", "cause"]
-    table = pd.DataFrame(open_lines(inventory, lang), columns=columns).rename(columns=names)
+    table = pd.DataFrame(open_lines(inventory, lang, Path()), columns=columns).rename(columns=names)
     table = table.astype({"tonnes": "float64", "share": "float64"})
-    return table.assign(source_row=table["source_row"].replace("", None).astype("Int64"), share=table["share"] / 100)
+    return table.assign(
+        source_row=table["source_row"].replace("", None).astype("float64").astype("Int64"), share=table["share"] / 100
+    )
 
 
 TABLES: dict[str, Callable[[Inventory, Lang], pd.DataFrame]] = {

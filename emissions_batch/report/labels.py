@@ -19,6 +19,7 @@ from emissions_batch.core.values.units import RESULT_UNITS
 from emissions_batch.sheets.writing.book import Label
 from emissions_batch.survey.forms.columns import PLAIN, carried_to
 from emissions_batch.survey.review.entries import VERDICTS
+from emissions_batch.survey.review.matching import STATES
 
 _COLUMNS = """
 number | 序号 | No. | count
@@ -92,6 +93,9 @@ action | 处理 | Action
 typed | 填报值 | Typed value
 corrected | 更正为 | Corrected to
 reason | 原因 | Reason | prose
+handler | 经办人 | Handled by
+date | 日期 | Date
+withdrawn | 撤回 | Withdrawn
 entry | 核实表中的位置 | Entry in the review sheet | source
 source_file | 来源文件 | Source file
 source_sheet | 来源工作表 | Source sheet
@@ -173,7 +177,7 @@ WORDS: dict[str, Mapping[Any, Text]] = {
         "possible": Text("可能影响", "it can"),
         "none": Text("不影响", "no"),
     },
-    "action": {"corrected": Text("更正", "corrected")} | VERDICTS,
+    "action": {"corrected": Text("更正", "corrected")} | VERDICTS | STATES,
     "complete": {True: YES, False: NO},
     "has_filed": {True: YES, False: NO},
     "owes_month": {True: YES, False: NO},

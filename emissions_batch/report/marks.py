@@ -32,6 +32,7 @@ def mark_writers(
 ) -> tuple[dict[Path, Writer], list[Path]]:
     """The copies to write, and those that someone has edited and that therefore stay as they are."""
     faults = inventory.findings.query("about == 'form' and not is_earlier and severity != 'notice' and cell != ''")
+    faults = faults[faults["source_file"].isin(inventory.intake.forms)]  # a bad correction is not the factory's fault
     sources = {source.name: source for source in inventory.request.sources}
     originals, top = {real(source.path) for source in sources.values()}, _common_folder(inputs)
     writers: dict[Path, Writer] = {}

@@ -21,7 +21,8 @@ from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.questions.checking import check_answers
 from emissions_batch.survey.questions.sheet import as_answer
 from emissions_batch.survey.reading import FileContent, excuse_scans, read_all
-from emissions_batch.survey.review.entries import FormPaths, ReviewEntry, read_entries
+from emissions_batch.survey.review.entries import ReviewEntry, covers, read_entries
+from emissions_batch.survey.review.forms import FormIndex
 from emissions_batch.survey.roster.sites import Site, read_sites
 from emissions_batch.survey.settings import Options, read_settings
 
@@ -82,9 +83,9 @@ class Intake:
     roster: list[Site] = field(default_factory=list)
     totals: list[DeclaredTotal] = field(default_factory=list)
     review: list[ReviewEntry] = field(default_factory=list)
-    paths: FormPaths = field(default_factory=lambda: FormPaths([], []))
-    versions: dict[Place, str] = field(default_factory=dict)
-    """For each file and each survey sheet, a short text that changes when its content does."""
+    index: FormIndex = field(default_factory=lambda: FormIndex([], {}))
+    checksums: dict[Place, str] = field(default_factory=dict)
+    """Those by which format 1 of the review sheet knows a file or a sheet."""
     files: list[FileRead] = field(default_factory=list)
     skipped_rows: int = 0
     protected: list[Path] = field(default_factory=list)
@@ -134,18 +135,20 @@ def read(
     Where it `may_be_empty`, a roster without any survey will do.
     """
     request, contents, in_settings = _read_under_settings(request, parallel, advance)
-    catalog, paths = request.catalog, FormPaths(request.sources, [content.name for content in contents])
+    catalog, index = request.catalog, FormIndex(request.sources, {own.name: own.versions for own in contents})
     given, in_answers = check_answers([as_answer(row) for row in _bureau_rows(contents, "answers")], catalog)
     answers, vocabulary = Answers([*trial, *given]), Vocabulary(catalog.pollutant_names())
-    review, in_review = read_entries(_bureau_rows(contents, "review"), request.folders, paths, vocabulary)
+    review = read_entries(_bureau_rows(contents, "review"), request.folders, index, vocabulary)
+    live = [entry for entry in review if not entry.is_withdrawn and not entry.fault]
     listed = [row for content in contents for row in content.roster or ()]
     roster, in_roster = read_sites(listed, catalog.rules.industries)
-    contents = _read_again(contents, request, answers, review, parallel)
+    contents = _read_again(contents, request, answers, live, parallel)
     excuse_scans(contents)
-    _settle_missing_columns(contents, review, has_roster=bool(roster))
+    _settle_missing_columns(contents, live, has_roster=bool(roster))
 
     sheets = [sheet for content in contents for sheet in content.sheets]
-    problems = in_settings + in_answers + in_review + in_roster
+    problems = in_settings + in_answers + in_roster
+    files = [file for content in contents for file in _roles_of(content)]
     problems += [problem for content in contents for problem in _problems_of(content)]
     if not any(sheet.blocks for sheet in sheets) and not (may_be_empty and roster):
         raise InputError(_NOTHING, problems)
@@ -160,9 +163,9 @@ def read(
         roster=roster,
         totals=[total for content in contents for total in content.totals],
         review=review,
-        paths=paths,
-        versions={place: version for content in contents for place, version in _versions_of(content).items()},
-        files=[file for content in contents for file in _roles_of(content)],
+        index=index,
+        checksums={place: checksum for content in contents for place, checksum in _checksums(content).items()},
+        files=files,
         skipped_rows=sum(sheet.skipped for sheet in sheets),
         protected=request.tables + [s.path for s in request.sources if s.named or s.name not in outputs],
     )
@@ -204,7 +207,8 @@ def _read_again(
     contents: Sequence[FileContent], request: Request, answers: Answers, review: Sequence[ReviewEntry], parallel: bool
 ) -> list[FileContent]:
     """Some files are read once more: those with a header that an answer explains, or a row that is to be counted."""
-    wanted = {(e.form.file, e.form.sheet, e.row_number) for e in review if e.action == "counted"}
+    counting = [entry for entry in review if entry.action == "counted"]
+    wanted = {(form.file, form.sheet, entry.row_number) for entry in counting for form in entry.possible_forms}
     names = {file for file, _, _ in wanted} | {
         content.name
         for content in contents
@@ -223,18 +227,18 @@ def _read_again(
 
 
 def _settle_missing_columns(contents: Sequence[FileContent], review: Sequence[ReviewEntry], has_roster: bool) -> None:
-    corrections: dict[str, list[ReviewEntry]] = {}
+    corrections: dict[str, list[tuple[Place, ReviewEntry]]] = {}
     for entry in (entry for entry in review if entry.action == "corrected"):
-        corrections.setdefault(entry.form.file, []).append(entry)
+        for form in entry.possible_forms:
+            corrections.setdefault(form.file, []).append((form, entry))
     for content in contents:
         for sheet in (sheet for sheet in content.sheets if sheet.blocks):
-            own = [entry for entry in corrections.get(content.name, ()) if entry.covers(sheet.blocks[0].place)]
+            own = [entry for form, entry in corrections.get(content.name, ()) if covers(form, sheet.blocks[0].place)]
             supplied = {heading.field for entry in own for heading in entry.headings.values()}
             sheet.settle_missing_columns(supplied | {"industry"} if has_roster else supplied)
 
 
-def _versions_of(content: FileContent) -> dict[Place, str]:
-    """A survey's version rests on its cells' texts, so that saving it again changes nothing."""
+def _checksums(content: FileContent) -> dict[Place, str]:
     checksums = {
         sheet.blocks[0].place: zlib.crc32("\0".join(sheet.values).encode(errors="replace"))
         for sheet in content.sheets

@@ -14,6 +14,8 @@ from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.cleaning.to_date import into_months
 from emissions_batch.survey.intake import Intake
 from emissions_batch.survey.review.applying import Reviewed, apply_review
+from emissions_batch.survey.review.holding import FormsRead
+from emissions_batch.survey.review.repeated import repeated_slips
 
 
 class Prepared(NamedTuple):
@@ -32,7 +34,9 @@ class Prepared(NamedTuple):
 def correct_and_clean(intake: Intake) -> Prepared:
     request, answers = intake.request, intake.answers
     cells, in_parameters = with_named_parameters(intake.cells)
-    reviewed = apply_review(cells, intake.review, intake.problems, intake.versions)
+    reviewed = apply_review(
+        cells, intake.review, FormsRead(intake.index, intake.problems, intake.roster, intake.checksums)
+    )
     survey, in_cells = clean(reviewed.cells, request.period, intake.roster, request.catalog.rules, answers)
     to_come, in_to_come = months_to_come(survey, reviewed.cells)
     survey, rivals = settle_rivals(survey.without(to_come), answers, absent=to_come)
@@ -40,6 +44,7 @@ def correct_and_clean(intake: Intake) -> Prepared:
     survey, in_months = into_months(survey.without(idle))
 
     set_aside = pd.concat([rivals.retired["row"], reviewed.left_out, to_come])
+    in_cells += repeated_slips(reviewed.matches, reviewed.sealer)
     in_cells = [flagged[~flagged["row"].isin(set_aside)] for flagged in in_cells if len(flagged)]
     return Prepared(
         reviewed=reviewed,

@@ -9,12 +9,17 @@ class Applied(Schema):
     """One entry of a review sheet, at one row that it applies to."""
 
     row: int  # -1 where it speaks of a file, a sheet or a header with no row that was read
-    action: Category = pa.Field(isin=["corrected", "confirmed", "left_out", "counted"])
+    action: Category = pa.Field(  # the last four are only in the table of the entries that were not applied
+        isin=["corrected", "confirmed", "left_out", "counted", "lapsed", "waiting", "superseded", "withdrawn"]
+    )
     field: Category  # "" for the row as a whole
     item: Category  # the field, as the entry names it
     typed: Category
     corrected: Category  # the entry's 改为
     reason: Category
+    handler: Category
+    date: Category
+    withdrawn: Category  # when and by whom
     entry: Category  # its cell
     source_file: Category
     source_sheet: Category

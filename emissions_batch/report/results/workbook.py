@@ -4,6 +4,7 @@ from pathlib import Path, PurePosixPath
 
 from emissions_batch import __version__
 from emissions_batch.coefficients.loading import SHIPPED
+from emissions_batch.core.categoricals import concat_keeping_categories
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.regions import LEVELS
 from emissions_batch.model import Inventory
@@ -39,8 +40,9 @@ _POTENTIAL_NOTE = Text(
     " table lists, at k = 1, and includes the first cut. Cost and feasibility are not considered.",
 )
 _CORRECTIONS_NOTE = Text(
-    "本次采用的核实表各条，每涉及原表的一行列一行。企业的原表没有改动。",
-    "The entries of the review sheet that were applied, once for each row that they concern. No form was changed.",
+    "本次采用的核实表各条，每涉及原表的一行列一行；其后是已撤回、已被取代等未采用的各条。企业的原表没有改动。",
+    "The entries of the review sheet that were applied, once for each row that they concern, and after them those"
+    " that were withdrawn, superseded or otherwise not applied. No form was changed.",
 )
 _ROLES = {
     "answers": Text("对照表", "answers"),
@@ -100,9 +102,11 @@ def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path) ->
 
 
 def _write_corrections(book: Book, inventory: Inventory) -> None:
-    if len(found := inventory.corrections):
+    if len(found := concat_keeping_categories([inventory.corrections, inventory.past_entries])):
         columns = shown(
-            found.assign(source_row=found["source_row"].where(found["source_row"] > 0)), CORRECTIONS, book.lang
+            found.assign(source_row=found["source_row"].where(found["source_row"] > 0)),
+            [*CORRECTIONS, "withdrawn"],
+            book.lang,
         )
         Table(book, Text("核实记录", "Corrections"), _CORRECTIONS_NOTE, columns).write(frozen=1)
 

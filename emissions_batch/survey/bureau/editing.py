@@ -58,7 +58,7 @@ _SHARED = Text(
 )
 
 
-class _Table(NamedTuple):
+class _OwnSheet(NamedTuple):
     """One sheet of the workbook that is of the kind being written."""
 
     sheet: Any
@@ -76,7 +76,7 @@ def revised(revision: Revision, document: Document | None) -> bytes:
         tables = [table for table in found if table]
     else:
         workbook = Workbook()
-        tables = [_Table(dressing.new_sheet(workbook, revision), 1, {}, [])]
+        tables = [_OwnSheet(dressing.new_sheet(workbook, revision), 1, {}, [])]
     dressing.add_styles(workbook, revision)
     lines = revision.lines([row for table in tables for row in table.rows])
 
@@ -117,7 +117,7 @@ def _opened(document: Document) -> Any:
         return load_workbook(BytesIO(document.xlsx), rich_text=True)
 
 
-def _table_in(revision: Revision, workbook: Any, document: Document, grid: Grid) -> _Table | None:
+def _table_in(revision: Revision, workbook: Any, document: Document, grid: Grid) -> _OwnSheet | None:
     """None for any other sheet. openpyxl saves formulas without their values, so one that we read must have none."""
     sheet, header = workbook[grid.name], find_header(revision.kind, grid)
     if not header:
@@ -126,7 +126,7 @@ def _table_in(revision: Revision, workbook: Any, document: Document, grid: Grid)
             raise InputError(_SHARED.format(path=document.name, sheet=grid.name))
         return None
     columns = {name: int(grid.columns[column]) + 1 for name, column in header.columns.items()}
-    table = _Table(sheet, int(grid.rows[header.row]) + 1, columns, [])
+    table = _OwnSheet(sheet, int(grid.rows[header.row]) + 1, columns, [])
     width = sheet.max_column
     for row in read_rows(revision.kind, document.name, grid) or ():
         cells = [sheet.cell(row.number, column) for column in range(1, width + 1)]
@@ -147,7 +147,7 @@ def _keep_value_of_formula(cell: Any, text: str) -> None:
         dressing.put(cell, text)
 
 
-def _add_missing_columns(revision: Revision, table: _Table) -> None:
+def _add_missing_columns(revision: Revision, table: _OwnSheet) -> None:
     used = (cell.column for row in table.sheet for cell in row if cell.value is not None or cell.comment)
     last = max(used, default=0)
     for column, name in enumerate((name for name in revision.kind.headers if name not in table.columns), last + 1):
@@ -155,7 +155,7 @@ def _add_missing_columns(revision: Revision, table: _Table) -> None:
         dressing.add_column(table.sheet, revision, name, table.header_row, column)
 
 
-def _arrange(table: _Table, lines: Sequence[BureauLine]) -> None:
+def _arrange(table: _OwnSheet, lines: Sequence[BureauLine]) -> None:
     """Move each row to the place of its line, and leave room for the new ones.
 
     A row that was not read, being struck out or just a comment, comes last. The other rows are deleted.
@@ -194,7 +194,7 @@ def _mend_references(cell: Any, old_row: int) -> None:
         cell.hyperlink.ref = cell.coordinate
 
 
-def _write(revision: Revision, table: _Table, number: int, line: BureauLine) -> None:
+def _write(revision: Revision, table: _OwnSheet, number: int, line: BureauLine) -> None:
     """A cell that already says the right thing is not touched."""
     before: Mapping[str, str] = line.row.cells if line.row else {}
     heights = [table.sheet.row_dimensions[number].height or 0]
@@ -208,7 +208,7 @@ def _write(revision: Revision, table: _Table, number: int, line: BureauLine) -> 
     table.sheet.row_dimensions[number].height = max(heights) or None
 
 
-def _translate(revision: Revision, table: _Table) -> None:
+def _translate(revision: Revision, table: _OwnSheet) -> None:
     """Our headers and the sheet's name follow the language, unless a formula or an Excel table may refer to them."""
     sheet, kind = table.sheet, revision.kind
     for name, column in table.columns.items() if not sheet.tables else ():
@@ -218,7 +218,7 @@ def _translate(revision: Revision, table: _Table) -> None:
         sheet.title = kind.title.get(revision.lang)
 
 
-def _extend_filter(table: _Table) -> None:
+def _extend_filter(table: _OwnSheet) -> None:
     """To all the rows, and with none of them filtered out. An Excel table has a filter of its own."""
     sheet = table.sheet
     last = max(sheet.max_row, table.header_row + 1)

@@ -15,7 +15,7 @@ from emissions_batch.survey.bureau.workbooks import BureauLine, Look, Revision, 
 from emissions_batch.survey.questions.checking import choices_for
 from emissions_batch.survey.questions.sheet import StoredRow, as_answer
 
-_LOOKS = {
+ANSWER_LOOKS = {
     "topic": Look(12),
     "scope": Look(20),
     "typed": Look(38),
@@ -61,7 +61,7 @@ def questions_revision(
     questions: pd.DataFrame, catalog: Catalog, lang: Lang, given: Mapping[Question, str] = {}
 ) -> Revision:
     """An answer that is `given` replaces the one in the file, and a blank one withdraws it."""
-    return Revision(ANSWERS, lang, _LOOKS, partial(_lines, questions, catalog, given), _STEPS, frozen=3)
+    return Revision(ANSWERS, lang, ANSWER_LOOKS, partial(_lines, questions, catalog, given), _STEPS, frozen=3)
 
 
 def _lines(

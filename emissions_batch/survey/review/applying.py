@@ -1,30 +1,39 @@
 """Apply the review sheet to the cells of a run. The forms themselves are never changed."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
+from emissions_batch.core.findings.codes import Problem, Remark, UnreadableError
 from emissions_batch.core.findings.flags import Findings, as_table, with_field
-from emissions_batch.core.schemas.base import column_types, empty_table
+from emissions_batch.core.schemas.findings import Located
 from emissions_batch.core.schemas.review import Applied
 from emissions_batch.core.values.numbers import parse_number
+from emissions_batch.core.values.periods import parse_period
 from emissions_batch.core.values.units import find_unit
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.forms.columns import unit_field
-from emissions_batch.survey.forms.model import TIMES
+from emissions_batch.survey.forms.model import AMOUNTS, TIMES
 from emissions_batch.survey.review.entries import ReviewEntry
+from emissions_batch.survey.review.holding import FormsRead
 from emissions_batch.survey.review.matching import EntryUse, Matches, match_entries
 from emissions_batch.survey.review.places import FormRows
+from emissions_batch.survey.review.record import applied_entries
+from emissions_batch.survey.review.sealing import Sealer
 
 IsConfirmed = Callable[[pd.Series, pd.Series], pd.Series]
 """`Reviewed.is_confirmed`, for the steps that need nothing else of it."""
 _WHETHER_IT_COUNTS = ("row-total", "row-part", "row-void-unclear", "row-doubted", "cell-struck/row")
 """计入 settles the findings whose codes start with one of these."""
+_BETWEEN_ROWS = ("rows-conflict", "period-overlap", "amount-merged", "amount-repeated", "to-date-", "row-total")
+"""These errors stand at a cell, but are not about its value alone."""
 _PERIOD_FROM_ELSEWHERE = ("period-disagrees", "period-from-name")
 
 
@@ -32,13 +41,23 @@ _PERIOD_FROM_ELSEWHERE = ("period-disagrees", "period-from-name")
 class Reviewed:
     cells: Cells
     """With the corrections in them. Rows that are left out are held back, and name no enterprise."""
-    forms: FormRows
+    sealer: Sealer
+    read: FormsRead
     matches: Matches
     applied: DataFrame[Applied]
     left_out: pd.Series
     """The numbers of those rows."""
     problems: list[Problem]
     """The reading's, without those that are settled, and with the review sheet's own."""
+
+    @property
+    def forms(self) -> FormRows:
+        return self.sealer.forms
+
+    @cached_property
+    def corrections(self) -> dict[tuple[int, str], ReviewEntry]:
+        """The one that stands, by row and field."""
+        return {use.target[:2]: use.entry for use in self.matches.uses if use.entry.action == "corrected"}
 
     def is_confirmed(self, rows: pd.Series, fields: pd.Series) -> pd.Series:
         """Whether each of these cells is confirmed, by itself or with its whole row."""
@@ -62,6 +81,7 @@ class Reviewed:
         found = with_field(as_table(findings))
         is_warning = map_distinct(lambda remark: remark.severity == "warning", found["remark"], returns=bool)
         is_confirmed = is_warning & self.is_confirmed(found["row"], found["field"])
+        is_confirmed &= ~self._has_grown(found[is_confirmed]).reindex(found.index, fill_value=False)
         dated = self.applied.loc[(self.applied["action"] == "corrected") & (self.applied["field"] == "period"), "row"]
         is_of_name = map_distinct(lambda remark: remark.code in _PERIOD_FROM_ELSEWHERE, found["remark"], returns=bool)
         is_settled = found["row"].isin(self.left_out) | is_confirmed | (is_of_name & found["row"].isin(dated))
@@ -70,28 +90,72 @@ class Reviewed:
         is_settled |= asks_that & found["row"].isin(counted)
         return [found.loc[~is_settled, ["row", "remark"]]]
 
+    def _has_grown(self, confirmed: pd.DataFrame) -> pd.Series:
+        """Confirming that a site owes some months says nothing of the months that it misses after them."""
+        seals = defaultdict(list)
+        for use in self.matches.uses:
+            if use.entry.action == "confirmed" and use.target.field in ("period", ""):
+                seals[use.target.row].append(use.entry.seal)
 
-def apply_review(
-    cells: Cells, entries: Sequence[ReviewEntry], problems: Sequence[Problem], versions: Mapping[Place, str]
-) -> Reviewed:
+        def has_grown(row: int, remark: Remark) -> bool:
+            if remark.code != "month-missing":
+                return False
+            last = parse_period(last_missing(str(remark.details["months"])))
+            return all(
+                seal and (not seal.missing or parse_period(seal.missing).ends_before(last.end)) for seal in seals[row]
+            )
+
+        return map_distinct(has_grown, confirmed["row"], confirmed["remark"], returns=bool)
+
+    def at_their_entries(self, located: DataFrame[Located]) -> DataFrame[Located]:
+        """What is wrong with a corrected value stands at its entry, where it can be mended. The row is still held."""
+        errors = located[(located["severity"] == "error") & located["row"].isin(self.applied["row"])]
+        blamed = {own.Index: entry.place for own in errors.itertuples() if (entry := self._author_of(own))}
+        if not blamed:
+            return located
+        places = pd.DataFrame(blamed.values(), list(blamed), ["source_file", "source_sheet", "cell"])
+        places, is_blamed = places.reindex(located.index), pd.Series(located.index.isin(list(blamed)), located.index)
+        moved = {name: choose_text(is_blamed, places[name].astype("category"), located[name]) for name in places}
+        return Located.validate(located.assign(**moved), inplace=True)
+
+    def _author_of(self, error: Any) -> ReviewEntry | None:
+        """A corrected amount may have brought its unit."""
+        if error.code.startswith(_BETWEEN_ROWS):
+            return None
+        amount = next(
+            (self.corrections.get((error.row, own)) for own in AMOUNTS if unit_field(own) == error.field), None
+        )
+        return self.corrections.get((error.row, error.field)) or (
+            amount if amount and _has_unit(amount.change) else None
+        )
+
+
+def last_missing(months: str) -> str:
+    """Of the chase list's `missing_months`."""
+    return months.rpartition(", ")[2]
+
+
+def apply_review(cells: Cells, entries: Sequence[ReviewEntry], read: FormsRead) -> Reviewed:
     """A corrected cell is then cleaned and checked like any other."""
-    forms = FormRows(cells)
-    matches = match_entries(entries, forms, problems, versions)
+    sealer = Sealer(FormRows(cells), read.forms)
+    matches = match_entries(entries, sealer, read)
     corrections = [use for use in matches.uses if use.entry.action == "corrected"]
     counted, left_out = ({u.target.row for u in matches.uses if u.entry.action == a} for a in ("counted", "left_out"))
     left_out |= cells.forced_rows() - counted  # they were lifted for an entry that has lapsed
-    own_cells = {(use.target.row, use.target.field) for use in corrections if use.reach == "cell"}
+    named = [use for use in corrections if use.reach in ("share", "cell")]
+    named_cells = {use.target[:2] for use in named}
+    own_cells = {use.target[:2] for use in named if use.reach == "share" or len(sealer.forms.sharing(use.target)) == 1}
 
     def is_excused(code: str, field: str, row: int) -> bool:
-        return row in counted if code.startswith(_WHETHER_IT_COUNTS) else (row, field) in own_cells
+        return row in counted if code.startswith(_WHETHER_IT_COUNTS) else (row, field) in named_cells
 
     if matches.uses or left_out:
         cells = _with_corrections(cells, corrections).excusing(is_excused).with_own_cells(own_cells)
         cells = cells.leaving_out(sorted(left_out))
     settled = {id(problem) for _, problem in matches.settled}
-    remaining = [problem for problem in problems if id(problem) not in settled]
+    problems = [problem for problem in read.problems if id(problem) not in settled] + matches.problems
     rows_left_out = pd.Series(sorted(left_out), dtype="int64")
-    return Reviewed(cells, forms, matches, _record(matches, forms), rows_left_out, remaining + matches.problems)
+    return Reviewed(cells, sealer, read, matches, applied_entries(matches, sealer.forms), rows_left_out, problems)
 
 
 def _with_corrections(cells: Cells, corrections: Sequence[EntryUse]) -> Cells:
@@ -102,8 +166,8 @@ def _with_corrections(cells: Cells, corrections: Sequence[EntryUse]) -> Cells:
     texts: dict[str, dict[int, str]] = defaultdict(dict)
     header_units: dict[str, dict[int, str]] = defaultdict(dict)
     amount_of = {unit_field(field): field for field in cells.fields}
-    for entry, (row, field, header_unit), _ in corrections:
-        text = texts[field][row] = entry.cells["change"]
+    for entry, (row, field, header_unit), *_ in corrections:
+        text = texts[field][row] = entry.change
         if field == "period":
             for other in TIMES:
                 texts[other].setdefault(row, "")
@@ -120,29 +184,3 @@ def _has_unit(text: str) -> bool:
         return find_unit(parse_number(text).unit) is not None
     except UnreadableError:
         return False
-
-
-def _record(matches: Matches, forms: FormRows) -> DataFrame[Applied]:
-    with_rows = {use.entry.place for use in matches.uses}
-    without_rows = {entry.place: entry for entry, _ in matches.settled if entry.place not in with_rows}
-    places = [(use.entry, use.target.row, use.target.field, forms.block(use.target.row).place) for use in matches.uses]
-    places += [(entry, -1, "", entry.form) for entry in without_rows.values()]
-    records = [
-        {
-            "row": row,
-            "action": entry.action,
-            "field": field,
-            "item": entry.cells["item"],
-            "typed": entry.cells["typed"],
-            "corrected": entry.cells["change"],
-            "reason": entry.cells["reason"],
-            "entry": str(entry.place),
-            "source_file": form.file,
-            "source_sheet": form.sheet,
-        }
-        for entry, row, field, form in places
-    ]
-    if not records:
-        return empty_table(Applied)
-    types = column_types(Applied)
-    return Applied.validate(pd.DataFrame(records, columns=list(types)).astype(types), inplace=True)

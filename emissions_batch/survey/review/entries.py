@@ -1,19 +1,20 @@
-"""The filled rows of a review sheet, each with the place in a form that it speaks of."""
+"""The filled rows of a review sheet, each with the forms that it may speak of."""
 
-import os
-import posixpath
 import re
+import sys
 from collections.abc import Mapping, Sequence
-from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from dataclasses import dataclass
+from pathlib import Path
 
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.language import Text
-from emissions_batch.core.values.text import key
-from emissions_batch.sheets.files import SET_ASIDE, Source, display_name, exists
+from emissions_batch.core.values.text import is_blank, key
 from emissions_batch.survey.bureau.sheets import BureauRow
 from emissions_batch.survey.forms.columns import KINDS
 from emissions_batch.survey.forms.headers import IGNORED, Heading, Vocabulary
+from emissions_batch.survey.forms.model import IDENTIFYING
+from emissions_batch.survey.review.forms import FormIndex, is_still_there
+from emissions_batch.survey.review.seals import Registration, Seal, read_content, read_registration
 
 # Users' files hold these words: changing one changes the review format.
 VERDICTS = {
@@ -21,100 +22,159 @@ VERDICTS = {
     "left_out": Text("不计入", "leave out"),
     "counted": Text("计入", "count"),
 }
+WITHDRAW = Text("撤回", "withdraw")
+NEWEST = sys.maxsize
+"""The turn of an entry that has been made or edited since we last wrote the sheet."""
+OVERWRITTEN = "review-invalid/overwritten"
+"""核实无误 was typed over a correction. It may mean either figure, so the correction stands, with this warning."""
 _ACTIONS = {key(word): action for action, wordings in VERDICTS.items() for word in wordings}
-_SEEMS_A_VERDICT = re.compile("核实|无误|属实|正确|确认|计入|删除|作废|不核算")
+_SEEMS_A_VERDICT = re.compile("核实|无误|属实|正确|确认|计入|删除|作废|不核算|撤回|撤销")
+_NO = ("否", "no", "false", "0")
 
 
-class ReviewEntry(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class ReviewEntry:
     action: str
     """corrected, or one of the VERDICTS."""
     form: Place
-    """The file as this run names it, and the sheet and the cell if they are given."""
+    """The file as this run names it, blank if it is no input; and the sheet and the cell if they are given."""
     row_number: int | None
     headings: dict[str, Heading]
     """What its 项目 is on each kind of survey sheet. Empty if it speaks of a row as a whole."""
-    cells: dict[str, str]
-    place: Place
-    """Its own cell in the review sheet."""
+    row: BureauRow
+    change: str
+    """Its 改为. If that has been emptied, what it was."""
+    turn: int
+    is_withdrawn: bool
+    seen: str
+    """The words of its 核对内容."""
+    seal: Seal | None
+    copies: Sequence[Place]
+    """The sheets, or the files, that have the content which it was sealed to."""
+    may_return: bool
+    """Its form is set aside, or is no input of this run."""
+    fault: str = ""
+    """The finding, if it cannot be understood."""
+
+    @property
+    def cells(self) -> dict[str, str]:
+        return self.row.cells
+
+    @property
+    def place(self) -> Place:
+        """Its own cell in the review sheet."""
+        return self.row.place
+
+    @property
+    def possible_forms(self) -> list[Place]:
+        """Those that must be read with it in mind."""
+        return [form for form in (self.form, *self.copies) if form.file]
 
     @property
     def is_whole(self) -> bool:
         """Whether it speaks of a whole sheet or file, and of no field."""
         return self.row_number is None and not self.headings
 
-    def covers(self, place: Place) -> bool:
-        return place.file == self.form.file and key(self.form.sheet) in ("", key(place.sheet))
+    @property
+    def is_of_file(self) -> bool:
+        return self.row_number is None and not self.form.sheet
+
+    @property
+    def tells_forms_apart(self) -> bool:
+        """Of two like forms, this is meant for just one: it drops it, or gives it to another site or period."""
+        is_identifying = any(heading.field in IDENTIFYING for heading in self.headings.values())
+        return self.action == "left_out" or (self.action == "corrected" and is_identifying)
 
     def problem(self, code: str, **details: object) -> Problem:
-        return Problem(code, self.place, self.cells["change"], details)
+        return Problem(code, self.place, self.change, details)
 
 
-class FormPaths:
-    """A review sheet names a form by its path from the sheet's own folder, however a run's inputs are written."""
-
-    def __init__(self, sources: Sequence[Source], documents: Sequence[str]) -> None:
-        """`documents` are the names of all that was read. A member of an archive is named after the archive."""
-        files = {source.name: _absolute(source.path) for source in sources}
-        self._in_memory = {source.name for source in sources if source.texts is not None}
-        self._absolute = {}
-        for name in documents:
-            outer = name if name in files else next(str(p) for p in PurePosixPath(name).parents if str(p) in files)
-            self._absolute[name] = files[outer] + name.removeprefix(outer)
-        self._names = {path.casefold(): name for name, path in self._absolute.items()}
-        self._names |= {path: name for name, path in self._absolute.items()}
-
-    def written(self, name: str, folder: Path) -> str:
-        if name in self._in_memory:
-            return name
-        try:
-            return Path(os.path.relpath(self._absolute[name], _absolute(folder))).as_posix()
-        except ValueError:  # they are on different drives
-            return self._absolute[name]
-
-    def find(self, written: str, folder: Path) -> str | None:
-        if written in self._in_memory:
-            return written
-        path = posixpath.normpath(_absolute(folder / written.replace("\\", "/")))
-        return self._names.get(path) or self._names.get(path.casefold())
-
-
-def _absolute(path: Path) -> str:
-    return display_name(Path(os.path.normpath(path.absolute())))
+def covers(form: Place, sheet: Place) -> bool:
+    """A form without a sheet is the whole file."""
+    return sheet.file == form.file and key(form.sheet) in ("", key(sheet.sheet))
 
 
 def subject_of(cells: Mapping[str, object]) -> tuple[str, ...]:
     """What a row of the sheet speaks of, in the form in which two rows are compared."""
-    return tuple(key(str(cells[name])) for name in ("file", "sheet", "row", "item", "typed"))
+    return tuple(key(str(cells[name])) for name in ("file", "sheet", "row", "cell", "item", "typed"))
+
+
+def action_of(change: str) -> str:
+    return _ACTIONS.get(key(change).rstrip("。."), "corrected")
+
+
+def as_it_stands(cells: Mapping[str, str]) -> tuple[str, bool]:
+    """A row's 改为, and whether it is withdrawn: in the column for that, or by emptying its 改为.
+
+    A new 改为 in a row that was withdrawn is meant to count.
+    """
+    registered, change = read_registration(cells["registered"]), cells["change"]
+    if not change or key(change) in WITHDRAW:
+        return registered.change if registered else "", True
+    if registered and registered.is_withdrawn and change != registered.change:
+        return change, False
+    return change, not is_blank(cells["withdrawn"]) and key(cells["withdrawn"]) not in _NO
+
+
+def own_registrations(rows: Sequence[BureauRow]) -> dict[Place, Registration]:
+    """By the row's place. A row that was copied in Excel has the registration of another, which does not count."""
+    found: dict[tuple[str, Registration], BureauRow] = {}
+    for row in rows:
+        if registered := read_registration(row.cells["registered"]):
+            first = found.setdefault((row.place.file, registered), row)
+            if not is_unchanged(first.cells, registered) and is_unchanged(row.cells, registered):
+                found[row.place.file, registered] = row
+    return {row.place: registered for (_, registered), row in found.items()}
+
+
+def is_unchanged(cells: Mapping[str, str], registered: Registration) -> bool:
+    return as_it_stands(cells) == (registered.change, registered.is_withdrawn)
+
+
+def is_overwritten(cells: Mapping[str, str], registered: Registration) -> bool:
+    change, is_withdrawn = as_it_stands(cells)
+    actions = action_of(registered.change), action_of(change)
+    return actions == ("corrected", "confirmed") and not is_withdrawn and not registered.is_withdrawn
 
 
 def read_entries(
-    rows: Sequence[BureauRow], folders: Mapping[str, Path], paths: FormPaths, vocabulary: Vocabulary
-) -> tuple[list[ReviewEntry], list[Problem]]:
-    """`folders` says where each review file lies. An entry is passed over if its form exists but is no input."""
-    entries, problems = [], []
-    for row in (row for row in rows if row.cells["change"]):
-        cells, folder = row.cells, folders[row.place.file]
-        file, number = paths.find(cells["file"], folder), re.fullmatch(r"第?(\d+)行?", key(cells["row"]))
-        entry = ReviewEntry(
-            action=_ACTIONS.get(key(cells["change"]).rstrip("。."), "corrected"),
-            form=Place(file or "", cells["sheet"], cells["cell"].upper()),
-            row_number=int(number[1]) if number else None,
-            headings=_headings(cells["item"], vocabulary),
-            cells=cells,
-            place=row.place,
-        )
-        if fault := _fault(entry):
-            problems.append(entry.problem(fault, item=cells["item"], row=cells["row"]))
-        elif file:
-            entries.append(entry)
-        elif not cells["file"] or not _is_still_there(Path(cells["file"].replace("\\", "/")), folder):
-            problems.append(entry.problem("review-lapsed/file", file=cells["file"]))
-    return entries, problems
+    rows: Sequence[BureauRow], folders: Mapping[str, Path], index: FormIndex, vocabulary: Vocabulary
+) -> list[ReviewEntry]:
+    """`folders` says where each review file lies."""
+    registrations, entries = own_registrations(rows), []
+    for row in (row for row in rows if as_it_stands(row.cells)[0]):
+        entries.append(_entry(row, registrations.get(row.place), folders[row.place.file], index, vocabulary))
+    return entries
 
 
-def _is_still_there(file: Path, folder: Path) -> bool:
-    """A file that is set aside, or whose archive is, may be brought back."""
-    return exists(folder / file) or any(os.path.isfile(folder / SET_ASIDE / path) for path in (file, *file.parents))  # noqa: PTH113
+def _entry(
+    row: BureauRow, registered: Registration | None, folder: Path, index: FormIndex, vocabulary: Vocabulary
+) -> ReviewEntry:
+    cells, (change, is_withdrawn), (seen, seal) = row.cells, as_it_stands(row.cells), read_content(row.cells)
+    file, number = index.find(cells["file"], folder), re.fullmatch(r"第?(\d+)行?", key(cells["row"]))
+    headings = _headings(cells["item"], vocabulary)
+    fault = _fault(cells, change, bool(number), headings)
+    if registered and is_overwritten(cells, registered):
+        change, fault = registered.change, OVERWRITTEN
+    is_as_registered = registered and (change, is_withdrawn) == (registered.change, registered.is_withdrawn)
+
+    copies = index.copies(seal.form, is_file=not number and not cells["sheet"]) if seal else []
+    may_return = not file and is_still_there(cells["file"], folder)
+    return ReviewEntry(
+        action=action_of(change),
+        form=Place(file or "", cells["sheet"], cells["cell"].upper()),
+        row_number=int(number[1]) if number else None,
+        headings=headings,
+        row=row,
+        change=change,
+        turn=registered.turn if registered and is_as_registered else NEWEST,
+        is_withdrawn=is_withdrawn,
+        seen=seen,
+        seal=seal,
+        copies=copies,
+        may_return=may_return or bool(seal and not copies and index.is_set_aside(seal.form, folder)),
+        fault=fault,
+    )
 
 
 def _headings(item: str, vocabulary: Vocabulary) -> dict[str, Heading]:
@@ -122,12 +182,13 @@ def _headings(item: str, vocabulary: Vocabulary) -> dict[str, Heading]:
     return {kind: heading for kind, heading in found.items() if heading and heading.field != IGNORED}
 
 
-def _fault(entry: ReviewEntry) -> str:
-    if entry.cells["row"] and entry.row_number is None:
+def _fault(cells: Mapping[str, str], change: str, has_number: bool, headings: Mapping[str, Heading]) -> str:
+    is_correction = action_of(change) == "corrected"
+    if cells["row"] and not has_number:
         return "review-invalid/row"
-    if not entry.headings and (entry.cells["item"] or entry.action == "corrected"):
+    if not headings and (cells["item"] or is_correction):
         return "review-invalid"
-    is_remark = any(heading.field == "remark" for heading in entry.headings.values())
-    if entry.action == "corrected" and not is_remark and _SEEMS_A_VERDICT.search(entry.cells["change"]):
+    is_remark = any(heading.field == "remark" for heading in headings.values())
+    if is_correction and not is_remark and _SEEMS_A_VERDICT.search(change):
         return "review-invalid/verdict"  # 已核实 must not become an enterprise's id
     return ""

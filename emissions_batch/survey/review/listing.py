@@ -1,6 +1,5 @@
 """The open doubts in the terms of the review sheet: each with the place and the content that an entry must quote."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -16,15 +15,14 @@ from emissions_batch.survey.forms.model import AMOUNTS, IDENTIFYING
 from emissions_batch.survey.review.applying import Reviewed
 from emissions_batch.survey.review.entries import VERDICTS
 from emissions_batch.survey.review.items import column_of
-from emissions_batch.survey.review.matching import version_of
-from emissions_batch.survey.review.places import row_of
+from emissions_batch.survey.review.naming import Namer
+from emissions_batch.survey.review.places import Target
 
 
-def review_lines(
-    doubts: DataFrame[Doubts], reviewed: Reviewed, versions: Mapping[Place, str], lang: Lang
-) -> list[dict[str, Any]]:
-    """The cells of each doubt's row, by the keys of the sheet's headers. `file` is as the run names the form."""
-    doubts = _with_whole_sheets(doubts, reviewed)
+def review_lines(doubts: DataFrame[Doubts], namer: Namer, lang: Lang) -> list[dict[str, Any]]:
+    """The cells of each doubt's row, by the keys of the sheet's headers. `path` is as the run names the form."""
+    reviewed = namer.reviewed
+    doubts = _once_for_each_cell(_with_whole_sheets(_at_their_forms(doubts, reviewed), reviewed), reviewed)
     return [
         {
             "enterprise": doubt.enterprise_name or doubt.enterprise_id,
@@ -35,20 +33,28 @@ def review_lines(
             "tonnes": doubt.effect / 1000,
             "share": 100 * doubt.share,
             "cause": getattr(doubt, f"cause_{lang}"),
-            "file": doubt.source_file,
-            "sheet": doubt.source_sheet,
+            "path": doubt.source_file,
             "severity": doubt.severity,
             "codes": doubt.codes,
             "enterprise_id": doubt.enterprise_id,
             "code": doubt.code,
             "question": Question(doubt.topic, doubt.scope, doubt.typed),
         }
-        | (_at_row(doubt, reviewed, lang) if doubt.row >= 0 else _at_sheet(doubt, versions))
+        | (_at_row(doubt, namer, lang) if doubt.row >= 0 else _at_sheet(doubt, namer))
         for doubt in doubts.itertuples()
     ]
 
 
-def _with_whole_sheets(doubts: DataFrame[Doubts], reviewed: Reviewed) -> pd.DataFrame:
+def _at_their_forms(doubts: DataFrame[Doubts], reviewed: Reviewed) -> pd.DataFrame:
+    """A correction that cannot be read is an error at its entry, but what is in doubt is the form's cell."""
+    places = [
+        reviewed.forms.block(row).place if row >= 0 else Place(file, sheet)
+        for row, file, sheet in zip(doubts["row"], doubts["source_file"], doubts["source_sheet"], strict=True)
+    ]
+    return doubts.assign(source_file=[own.file for own in places], source_sheet=[own.sheet for own in places])
+
+
+def _with_whole_sheets(doubts: pd.DataFrame, reviewed: Reviewed) -> pd.DataFrame:
     """A doubt about who or when is listed once (`is_whole`) if every row of its sheet with that text has it."""
     keys = ["source_file", "source_sheet", "field", "value", "codes", "suggestion"]
     doubts, cells = doubts.assign(is_whole=False), reviewed.cells
@@ -56,23 +62,51 @@ def _with_whole_sheets(doubts: DataFrame[Doubts], reviewed: Reviewed) -> pd.Data
         sheet = cells.of_block([str(block.place) for block in cells.blocks])
         alike = own["row"].map(cells.row.groupby([sheet, cells[field]]).transform("size"))
         doubts.loc[own.index, "is_whole"] = (alike > 1) & (alike == own.groupby(keys)["row"].transform("nunique"))
-    whole = doubts[doubts["is_whole"]]
-    # The first row names the pollutant that is most affected; the sheet's effect is that of all its rows on it.
-    is_same = whole["pollutant"] == whole.groupby(keys)["pollutant"].transform("first")
-    sums = whole.assign(effect=whole["effect"].where(is_same), share=whole["share"].where(is_same)).groupby(keys)
-    doubts.loc[whole.index, ["effect", "share"]] = sums[["effect", "share"]].transform("sum", min_count=1)
-    doubts = doubts.drop(whole.index[whole.duplicated(keys)])
+    return _added_up(doubts, doubts[doubts["is_whole"]], keys)
+
+
+def _once_for_each_cell(doubts: pd.DataFrame, reviewed: Reviewed) -> pd.DataFrame:
+    """So is a doubt about a merged cell, unless each of its rows needs its own share (`is_share`)."""
+    forms, first_rows, shares = reviewed.forms, {}, []
+    for doubt in doubts[(doubts["row"] >= 0) & ~doubts["is_whole"]].itertuples():
+        target = Target(doubt.row, doubt.field)
+        if len(rows := forms.sharing(target)) > 1:
+            if needs_shares(target, doubt.codes, reviewed):
+                shares.append(doubt.Index)
+            else:
+                first_rows[doubt.Index] = rows[0]
+    doubts = doubts.assign(is_share=doubts.index.isin(shares), first_row=pd.Series(first_rows, dtype="float64"))
+    return _added_up(doubts, doubts[doubts["first_row"].notna()], ["first_row", "field", "value"])
+
+
+def needs_shares(target: Target, codes: str, reviewed: Reviewed) -> bool:
+    """`codes` are those of the findings at this cell."""
+    return "amount-merged" in codes or reviewed.sealer.must_be_split(target)
+
+
+def _added_up(doubts: pd.DataFrame, some: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Of `some` doubts that are equal in `keys` the first stays, with the effect of all on its pollutant."""
+    if some.empty:
+        return doubts
+    doubts, is_same = doubts.copy(), some["pollutant"] == some.groupby(keys)["pollutant"].transform("first")
+    sums = some.assign(effect=some["effect"].where(is_same), share=some["share"].where(is_same)).groupby(keys)
+    doubts.loc[some.index, ["effect", "share"]] = sums[["effect", "share"]].transform("sum", min_count=1)
+    doubts = doubts.drop(some.index[some.duplicated(keys)])
     return doubts.sort_values("share", key=abs, ascending=False, kind="stable")
 
 
-def _at_row(doubt: Any, reviewed: Reviewed, lang: Lang) -> dict[str, Any]:
+def _at_row(doubt: Any, namer: Namer, lang: Lang) -> dict[str, Any]:
     """A field that no header of the template names, such as a numbered parameter's, is listed by its row."""
-    item = item_of(doubt.row, doubt.field, reviewed)
-    place = {"item": localise(item, lang) or "", "typed": doubt.value}
+    item = item_of(doubt.row, doubt.field, namer.reviewed)
+    cells, target = (
+        {"item": localise(item, lang) or "", "typed": doubt.value},
+        Target(doubt.row, doubt.field * bool(item)),
+    )
     if doubt.is_whole and item:
-        return place | {"row": "", "cell": "", "content": ""}
-    number = int(reviewed.cells.source_row[doubt.row])
-    return place | {"row": number, "cell": doubt.cell, "content": reviewed.forms.content(doubt.row)}
+        return cells | namer.alike(target)
+    place = namer.cell(target, doubt.is_share)
+    is_in_the_form = (doubt.row, doubt.field) not in namer.reviewed.corrections
+    return cells | place | ({"cell": doubt.cell} if is_in_the_form else {})
 
 
 def item_of(row: int, field: str, reviewed: Reviewed) -> Text | None:
@@ -84,14 +118,14 @@ def item_of(row: int, field: str, reviewed: Reviewed) -> Text | None:
     return column._replace(unit=Text(unit, unit)).title if unit and key(unit) != key(column.unit.zh) else column.title
 
 
-def _at_sheet(doubt: Any, versions: Mapping[Place, str]) -> dict[str, Any]:
+def _at_sheet(doubt: Any, namer: Namer) -> dict[str, Any]:
     """A warning at a header is listed by its cell. An error holds the whole sheet back, and is listed as that."""
+    sheet = Place(doubt.source_file, doubt.source_sheet)
     if doubt.field:  # the sheet lacks this column, and a value for all its rows mends that
-        return {"item": doubt.field, "typed": "", "row": "", "cell": "", "content": ""}
+        return {"item": doubt.field, "typed": ""} | namer.whole(sheet)
     if doubt.cell and doubt.severity == "warning":
-        return {"item": "", "typed": doubt.value, "row": row_of(doubt.cell), "cell": doubt.cell, "content": ""}
-    version = version_of(Place(doubt.source_file, doubt.source_sheet), versions)
-    return {"item": "", "typed": "", "row": "", "cell": "", "content": version}
+        return {"item": "", "typed": doubt.value} | namer.whole(sheet._replace(cell=doubt.cell))
+    return {"item": "", "typed": ""} | namer.whole(sheet)
 
 
 def _with_typed_unit(doubt: Any) -> str:

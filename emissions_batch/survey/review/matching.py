@@ -1,16 +1,31 @@
-"""Which review entries still hold, and for which rows. One that does not hold is a warning at its own cell."""
+"""One history for each cell: of all the entries that hold there, which stands.
 
+An entry that holds nowhere has lapsed, and is a warning at its own cell.
+"""
+
+import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from emissions_batch.core.findings.codes import Place, Problem
-from emissions_batch.core.values.text import key
-from emissions_batch.survey.review.entries import ReviewEntry
-from emissions_batch.survey.review.places import FormRows, Target, row_of, says_the_same
+from emissions_batch.core.findings.codes import Problem
+from emissions_batch.core.language import Text
+from emissions_batch.survey.forms.columns import unit_field
+from emissions_batch.survey.review.entries import OVERWRITTEN, ReviewEntry, covers
+from emissions_batch.survey.review.holding import FormsRead, Hold, HoldFinder
+from emissions_batch.survey.review.places import FormRows, Target, meaning
+from emissions_batch.survey.review.sealing import Sealer
+from emissions_batch.survey.review.seals import IS_SHARE
 
-_NARROWEST_FIRST = ("cell", "shared cell", "sheet", "file")
-"""Where several entries speak of one cell, the narrowest counts."""
+STATES = {
+    "applied": Text("已采用", "applied"),
+    "lapsed": Text("已失效", "lapsed"),
+    "waiting": Text("原表不在其中", "form not here"),
+    "superseded": Text("已被取代", "superseded"),
+    "withdrawn": Text("已撤回", "withdrawn"),
+}
+_NARROWEST_FIRST = ("share", "cell", "cell above", "sheet", "file")
+"""share: one row's part of a merged cell. cell above: the row has its text from the cell that the entry names."""
 
 
 class EntryUse(NamedTuple):
@@ -18,149 +33,188 @@ class EntryUse(NamedTuple):
     target: Target
     reach: str
     """How the entry comes to speak of this target: one of _NARROWEST_FIRST."""
+    is_own: bool
+    """False in a copy of the form that the entry names."""
 
 
 class Matches(NamedTuple):
     uses: list[EntryUse]
-    """A later correction of one cell corrects the earlier one."""
+    """Those that stand: one correction for each cell, one verdict on whether a row counts, and the confirmations."""
     settled: list[tuple[ReviewEntry, Problem]]
     """The findings about files, sheets and headers that a verdict settles."""
     problems: list[Problem]
+    holds: dict[ReviewEntry, list[Hold]]
+    """Of every entry, whether or not it stands."""
+    states: dict[ReviewEntry, str]
+    """One of STATES."""
+    shares: set[ReviewEntry]
+    """The corrections that each give one row's share of a merged cell."""
 
 
-def match_entries(
-    entries: Sequence[ReviewEntry], forms: FormRows, problems: Sequence[Problem], versions: Mapping[Place, str]
-) -> Matches:
-    """Corrections come first, since a figure that is confirmed may be a corrected one."""
-    corrections, in_corrections = _match_corrections([e for e in entries if e.action == "corrected"], forms)
-    corrected = {(use.target.row, use.target.field): use.entry.cells["change"] for use in corrections}
-    by_file = defaultdict(list)
-    for problem in problems:
-        by_file[problem.place.file].append(problem)
+def match_entries(entries: Sequence[ReviewEntry], sealer: Sealer, read: FormsRead) -> Matches:
+    forms, finder = sealer.forms, HoldFinder(sealer, read)
+    holds, steps = _find_all([entry for entry in entries if entry.fault in ("", OVERWRITTEN)], finder, forms)
+    holds = {entry: holds.get(entry, []) for entry in entries}
+    shares = _shares(holds, sealer)
+    uses = [use for entry in entries for use in _uses(entry, holds[entry], entry in shares, forms)]
 
-    verdicts, settled, lapsed = [], [], []
-    for entry in (entry for entry in entries if entry.action != "corrected"):
-        if entry.is_whole and _has_changed(entry, versions):
-            lapsed.append(entry.problem("review-lapsed/changed"))
-            continue
-        uses = _uses(entry, forms, lambda row, field: corrected.get((row, field), forms.text(row, field)))
-        as_typed = uses or _uses(entry, forms, forms.text)
-        # That the typed figure was right says nothing for the figure that has replaced it.
-        verdicts += uses if entry.action == "confirmed" else as_typed
-        own = [(entry, problem) for problem in by_file[entry.form.file] if _settles(entry, problem)]
-        settled += own
-        if not as_typed and not own and not _is_shut(entry, forms, by_file[entry.form.file]):
-            lapsed.append(_why_not(entry, forms))
-    counting, in_conflict = _without_conflicts([use for use in verdicts if use.entry.action != "confirmed"], _row_of)
-    confirming = [use for use in verdicts if use.entry.action == "confirmed"]
-    return Matches(corrections + counting + confirming, settled, in_corrections + lapsed + in_conflict)
+    live = [use for use in uses if not use.entry.is_withdrawn]
+    deciding, conflicts = _standing([use for use in live if use.entry.action != "confirmed"], steps)
+    standing = deciding + _confirming(uses, deciding, forms)
+    settled = [(e, own) for e in entries if not e.is_withdrawn for hold in holds[e] for own in hold.settled]
 
-
-def _match_corrections(entries: Sequence[ReviewEntry], forms: FormRows) -> tuple[list[EntryUse], list[Problem]]:
-    """An entry whose 填报值 is an earlier entry's 改为 corrects that correction."""
-    found = [(entry, _uses(entry, forms, forms.text)) for entry in entries]
-    uses, problems = _without_conflicts([use for _, own in found for use in own], _cell_of)
-    corrected = {_cell_of(use): use.entry.cells["change"] for use in uses}
-    for entry in (entry for entry, own in found if not own):
-        again = _uses(entry, forms, lambda row, field: corrected.get((row, field), forms.text(row, field)))
-        corrected.update({_cell_of(use): entry.cells["change"] for use in again})
-        uses += again
-        if not again:
-            problems.append(_why_not(entry, forms))
-    return uses, problems
-
-
-def _uses(entry: ReviewEntry, forms: FormRows, text_at: Callable[[int, str], str]) -> list[EntryUse]:
-    """The targets at the entry's place that say what it quotes. Of several cells in one row it must mean just one."""
-    targets = [target for target in forms.under(entry) if _quotes(entry, target, forms, text_at)]
-    if entry.row_number is None:
-        return [EntryUse(entry, target, "sheet" if entry.form.sheet else "file") for target in targets]
-    targets = [target for target in targets if forms.is_as_seen(target.row, entry)]
-    targets = [target for target in targets if forms.address(target) == entry.form.cell] or targets
-    if len({(forms.block(target.row).place, target.field and forms.address(target)) for target in targets}) > 1:
-        return []
-    shared = [] if entry.action in ("left_out", "counted") else [o for t in targets for o in forms.served_by(t)]
-    return [EntryUse(entry, target, "cell") for target in targets] + [
-        EntryUse(entry, target, "shared cell") for target in shared
+    applied = {use.entry for use in standing} | {entry for entry, _ in settled}
+    states = _states(holds, applied, live, sealer)
+    faults = [
+        entry.problem(entry.fault, item=entry.cells["item"], row=entry.cells["row"])
+        for entry in entries
+        if entry.fault and states[entry] in ("lapsed", "applied")
     ]
+    lapses = [finder.why_not(entry) for entry in entries if states[entry] == "lapsed" and not entry.fault]
+    return Matches(standing, settled, faults + lapses + conflicts, holds, states, shares)
 
 
-def _quotes(entry: ReviewEntry, target: Target, forms: FormRows, text_at: Callable[[int, str], str]) -> bool:
-    typed = entry.cells["typed"]
-    if target.field:
-        return says_the_same(typed, text_at(target.row, target.field))
-    return not typed or entry.row_number is None or forms.says_anywhere(target.row, typed)
+def _find_all(
+    entries: Sequence[ReviewEntry], finder: HoldFinder, forms: FormRows
+) -> tuple[dict[ReviewEntry, list[Hold]], dict[ReviewEntry, int]]:
+    """An entry may quote what another has corrected its cell to. Its step says how many such links lead to it."""
+    holds, steps = dict[ReviewEntry, list[Hold]](), dict[ReviewEntry, int]()
+    waiting = [entry for entry in entries if entry.action == "corrected"]
+    for step in range(len(waiting)):
+        found = {entry: own for entry in waiting if (own := finder.holds(entry))}
+        if not found:
+            break
+        for entry, own in found.items():
+            finder.note_correction(entry.change, [use.target for use in _uses(entry, own, False, forms)])
+        holds, steps = holds | found, steps | dict.fromkeys(found, step)
+        waiting = [entry for entry in waiting if entry not in found]
+    return holds | {entry: finder.holds(entry) for entry in entries if entry.action != "corrected"}, steps
 
 
-def _has_changed(entry: ReviewEntry, versions: Mapping[Place, str]) -> bool:
-    return entry.cells["content"] not in ("", version_of(entry.form, versions))
+def _shares(holds: Mapping[ReviewEntry, list[Hold]], sealer: Sealer) -> set[ReviewEntry]:
+    """A merged cell is split where it must be, and where a person has at one time given several of its rows a value."""
+    shares, by_cell = set(), defaultdict(list)
+    for entry, own in holds.items():
+        if entry.action != "corrected" or entry.row_number is None or not own:
+            continue
+        target = own[0].targets[0]
+        if (entry.seal and IS_SHARE in entry.seal.marks) or sealer.must_be_split(target):
+            shares.add(entry)
+        elif not entry.seal and not entry.is_withdrawn:
+            by_cell[sealer.forms.sharing(target)[0], target.field].append((target.row, entry))
+    return shares | {entry for same in by_cell.values() if len(dict(same)) > 1 for _, entry in same}
 
 
-def version_of(form: Place, versions: Mapping[Place, str]) -> str:
-    """With a mark before it, so that no spreadsheet takes it for a number."""
-    return "§" + (versions.get(form._replace(cell="")) or versions.get(Place(form.file), ""))
+def _uses(entry: ReviewEntry, holds: Sequence[Hold], is_share: bool, forms: FormRows) -> Iterable[EntryUse]:
+    is_at_home = any(covers(entry.form, hold.form) for hold in holds)
+    for hold in holds:
+        is_own = not is_at_home or covers(entry.form, hold.form)
+        reaches: dict[Target, str] = {}
+        for target in hold.targets:
+            if entry.row_number is None:
+                reaches[target] = "file" if entry.is_of_file else "sheet"
+            elif entry.action in ("left_out", "counted"):
+                reaches[target] = "cell"
+            elif is_share:  # a period that is given to some rows of a list must not pass to the others
+                served = [] if target.field == "period" else forms.served_by(target)
+                reaches = {target._replace(row=row): "cell above" for row in served} | reaches | {target: "share"}
+            else:
+                cell = [target._replace(row=row) for row in forms.sharing(target)]
+                below = {target._replace(row=row): "cell above" for row in forms.served_by(cell[0])}
+                reaches = below | reaches | dict.fromkeys(cell, "cell")
+        yield from (EntryUse(entry, target, reach, is_own) for target, reach in reaches.items())
 
 
-def _settles(entry: ReviewEntry, problem: Problem) -> bool:
-    """No error can be confirmed away: what it holds back is still not counted."""
-    can_settle = entry.action == "left_out" or (entry.action == "confirmed" and problem.severity == "warning")
-    if not can_settle or entry.headings or not entry.covers(problem.place):
-        return False
-    if entry.row_number is None:
-        return True
-    is_there = row_of(problem.place.cell) == entry.row_number and entry.form.cell in ("", problem.place.cell)
-    return is_there and problem.severity != "error" and key(entry.cells["typed"]) in ("", key(problem.value))
-
-
-def _is_shut(entry: ReviewEntry, forms: FormRows, problems: Sequence[Problem]) -> bool:
-    """A file or sheet that an error keeps from being read has no rows, and that error already says why."""
-    if not entry.is_whole or entry.headings or forms.under(entry):
-        return False
-    return any(problem.severity == "error" and entry.covers(problem.place) for problem in problems)
-
-
-def _why_not(entry: ReviewEntry, forms: FormRows) -> Problem:
-    targets = forms.under(entry)
-    if not targets:
-        return entry.problem("review-lapsed/place")
-    quoting = [target for target in targets if _quotes(entry, target, forms, forms.text)]
-    if not quoting:
-        row, field, _ = targets[0]
-        now = forms.text(row, field) if field else forms.content(row)
-        return entry.problem("review-lapsed", typed=entry.cells["typed"], now=now)
-    if any(forms.is_as_seen(target.row, entry) for target in quoting):
-        return entry.problem("review-invalid/several")
-    return entry.problem("review-lapsed/shifted", now=forms.content(quoting[0].row))
-
-
-def _cell_of(use: EntryUse) -> tuple[int, str]:
-    return use.target.row, use.target.field
-
-
-def _row_of(use: EntryUse) -> tuple[int, str]:
-    return use.target.row, ""
-
-
-def _without_conflicts(
-    uses: list[EntryUse], subject: Callable[[EntryUse], tuple[int, str]]
-) -> tuple[list[EntryUse], list[Problem]]:
-    """The narrowest use for each subject. Where two are as narrow and disagree, none counts."""
-    rivals = defaultdict(list)
+def _standing(uses: Sequence[EntryUse], steps: Mapping[ReviewEntry, int]) -> tuple[list[EntryUse], list[Problem]]:
+    """The latest for each cell, and for whether a row counts. If two are as late and disagree, that is a warning."""
+    histories = defaultdict(list)
     for use in uses:
-        rivals[subject(use)].append(use)
-    kept, problems = [], {}
-    for same in rivals.values():
-        reach = min((use.reach for use in same), key=_NARROWEST_FIRST.index)
-        first, *others = (use for use in same if use.reach == reach)
-        if other := next((use.entry for use in others if not _agree(use.entry, first.entry)), None):
-            problems[first.entry.place] = first.entry.problem("review-conflict", other=other.place)
-            problems[other.place] = other.problem("review-conflict", other=first.entry.place)
-        else:
-            kept.append(first)
-    return kept, list(problems.values())
+        histories[use.target.row, use.target.field if use.entry.action == "corrected" else ""].append(use)
+    standing, problems = [], {}
+    for history in histories.values():
+        *others, last = _latest(history, steps)
+        standing.append(last)
+        for other in (use.entry for use in others if not _agree(use.entry, last.entry)):
+            problems[other] = other.problem("review-conflict", other=last.entry.place, counts=last.entry.change)
+    return standing, list(problems.values())
+
+
+def _latest(history: Sequence[EntryUse], steps: Mapping[ReviewEntry, int]) -> list[EntryUse]:
+    """A form's own entries come before those of its copies, and a row's own cell before the one above it.
+
+    Then the later turn counts. Within a turn the later 日期 does, then one that quotes the other, then the narrower.
+    """
+    if len(history) == 1:
+        return list(history)
+    has_own_cell = any(use.reach in ("share", "cell") for use in history)
+    history = [use for use in history if use.reach != "cell above" or not has_own_cell]
+    turn = max((use.is_own, use.entry.turn) for use in history)
+    history = [use for use in history if (use.is_own, use.entry.turn) == turn]
+    is_dated = all(_date(use.entry) for use in history)
+
+    def rank(use: EntryUse) -> tuple[object, ...]:
+        return is_dated and _date(use.entry), steps.get(use.entry, 0), -_NARROWEST_FIRST.index(use.reach)
+
+    highest = max(map(rank, history))
+    return [use for use in history if rank(use) == highest]
+
+
+def _date(entry: ReviewEntry) -> list[int]:
+    numbers = [int(number) for number in re.findall(r"\d+", entry.cells["date"])]
+    return numbers if len(numbers) >= 3 and 2000 <= numbers[0] < 2100 else []
 
 
 def _agree(one: ReviewEntry, other: ReviewEntry) -> bool:
-    if one.action == other.action == "corrected":
-        return says_the_same(one.cells["change"], other.cells["change"])
-    return one.action == other.action
+    return one.action == other.action and (one.action != "corrected" or meaning(one.change) == meaning(other.change))
+
+
+def _confirming(uses: Sequence[EntryUse], deciding: Sequence[EntryUse], forms: FormRows) -> list[EntryUse]:
+    """A confirmation is of the value that stood. It ends when that, its unit or its amount is corrected or restored."""
+    standing = {use.target[:2]: use.entry for use in deciding if use.entry.action == "corrected"}
+    in_row = defaultdict(list)
+    for use in (use for use in uses if use.entry.action == "corrected"):
+        in_row[use.target.row].append(use)
+
+    def stands(entry: ReviewEntry, row: int, field: str) -> bool:
+        changed = {use.target.field for use in in_row[row] if use.entry.turn > entry.turn}
+        if not field:
+            return not changed
+        if any(unit_field(field) == other or unit_field(other) == field for other in changed):
+            return False
+        correction, quoted, typed = standing.get((row, field)), entry.cells["typed"], forms.text(row, field)
+        if meaning(quoted) == meaning(correction.change if correction else typed):
+            return True
+        is_later = correction and (entry.turn, entry.row.number) > (correction.turn, correction.row.number)
+        return bool(is_later) and meaning(quoted) == meaning(typed)
+
+    confirmations = (use for use in uses if use.entry.action == "confirmed" and not use.entry.is_withdrawn)
+    return list({use.target[:2]: use for use in confirmations if stands(use.entry, *use.target[:2])}.values())
+
+
+def _states(
+    holds: Mapping[ReviewEntry, list[Hold]], applied: set[ReviewEntry], live: Sequence[EntryUse], sealer: Sealer
+) -> dict[ReviewEntry, str]:
+    """A lapsed entry needs no more warning once a later one has settled that item of the new form."""
+    later = defaultdict(list)
+    for use in live if not all(holds.values()) else ():
+        later[sealer.who(use.target.row), sealer.stage(use.target.row)].append(use)
+
+    def is_settled_anew(entry: ReviewEntry) -> bool:
+        seal, fields = entry.seal, {heading.field for heading in entry.headings.values()}
+        return seal is not None and any(
+            use.entry.turn > entry.turn
+            and sealer.period(use.target.row).overlaps(seal.period)
+            and (use.target.field in fields or not fields or use.entry.action == "left_out")
+            for use in later.get((seal.who, seal.stage), ())
+        )
+
+    def state(entry: ReviewEntry) -> str:
+        if entry.is_withdrawn or entry in applied:
+            return "withdrawn" if entry.is_withdrawn else "applied"
+        if holds[entry]:
+            return "superseded" if any(hold.targets for hold in holds[entry]) else "applied"
+        if entry.may_return and not entry.fault:
+            return "waiting"
+        return "superseded" if is_settled_anew(entry) else "lapsed"
+
+    return {entry: state(entry) for entry in holds}

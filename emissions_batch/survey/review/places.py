@@ -1,26 +1,26 @@
-"""Find the rows that a review entry speaks of, and tell whether they still say what its writer saw."""
+"""The rows of all forms as they were typed, and which of them lie at the place that a review entry names."""
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from emissions_batch.core.findings.codes import UnreadableError
-from emissions_batch.core.values.ids import name_key
+from emissions_batch.core.findings.codes import Place, UnreadableError
 from emissions_batch.core.values.numbers import parse_number
 from emissions_batch.core.values.periods import parse_period
 from emissions_batch.core.values.text import is_blank, key
 from emissions_batch.sheets.grid import Array
 from emissions_batch.survey.cleaning.cells import Cells
+from emissions_batch.survey.forms.columns import unit_field
 from emissions_batch.survey.forms.model import AMOUNTS, DESCRIPTIVE, TIMES, Block
-from emissions_batch.survey.review.entries import ReviewEntry
+from emissions_batch.survey.review.entries import ReviewEntry, covers
 
 _WORDS = ("id", "name", *TIMES, *DESCRIPTIVE, "pollutant", "line", "outlet")
-_BEFORE_AMOUNTS = " ‖ "
 
 
 class Target(NamedTuple):
@@ -32,82 +32,100 @@ class Target(NamedTuple):
 
 
 class FormRows:
-    """The rows of all forms, as they were typed."""
-
     def __init__(self, cells: Cells) -> None:
-        self._cells = cells
+        self.cells = cells
         self._texts: dict[str, Array] = {}
         self._positions: dict[int, dict[int, Array]] = {}
+        self._saying: dict[tuple[int, str], dict[str, list[Target]]] = {}
         self._blocks_of: dict[str, list[int]] = defaultdict(list)
         for number, block in enumerate(cells.blocks):
             self._blocks_of[block.place.file].append(number)
 
     def text(self, row: int, field: str) -> str:
         if field not in self._texts:
-            self._texts[field] = self._cells[field].to_numpy(object)
+            self._texts[field] = self.cells[field].to_numpy(object)
         return self._texts[field][row]
 
     def texts(self, field: str) -> pd.Series:
-        return self._cells[field]
+        return self.cells[field]
+
+    def unit(self, row: int, field: str) -> str:
+        """That of a figure: in its own column, in its header, or above the table."""
+        block = self.block(row)
+        own = self.text(row, unit_field(field)) if unit_field(field) in block.fields else ""
+        return own or block.units.get(field) or block.units_above.get(field, "")
 
     def block(self, row: int) -> Block:
-        return self._cells.blocks[self._cells.block[row]]
+        return self.cells.blocks[self.cells.block[row]]
+
+    def number(self, row: int) -> int:
+        """As Excel shows it."""
+        return int(self.cells.source_row[row])
 
     def address(self, target: Target) -> str:
         return self.block(target.row).address(target.field, target.row - self._start(target.row))
 
-    def under(self, entry: ReviewEntry) -> list[Target]:
-        """The rows at the entry's place, whatever they say."""
-        targets = []
-        for number in self._blocks_of.get(entry.form.file, ()):
-            block, start = self._cells.blocks[number], int(self._cells.starts[number])
-            heading = entry.headings.get(block.kind)
-            if entry.covers(block.place) and (heading or not entry.headings):
-                field, unit = (heading.field, heading.unit) if heading else ("", "")
-                rows = [start + position for position in self._numbered(number, field, entry.row_number)]
-                targets += [Target(row, self._own_field(row, field), unit) for row in rows]
-        return targets
+    def tables_in(self, form: Place) -> list[int]:
+        """The numbers of its blocks."""
+        return [n for n in self._blocks_of.get(form.file, ()) if covers(form, self.cells.blocks[n].place)]
 
-    def served_by(self, target: Target) -> list[Target]:
-        """The other rows that have their text from the same cell: it is merged, or they leave theirs to it."""
+    def rows_in(self, form: Place) -> Iterator[int]:
+        for number in self.tables_in(form):
+            yield from range(self.cells.starts[number], self.cells.starts[number + 1])
+
+    def target(self, entry: ReviewEntry, row: int) -> Target | None:
+        """The cell that the entry's 项目 names in this row. None if that kind of sheet has no such item."""
+        if not entry.headings:
+            return Target(row, "")
+        heading = entry.headings.get(self.block(row).kind)
+        return Target(row, self._own_field(row, heading.field), heading.unit) if heading else None
+
+    def under(self, entry: ReviewEntry, form: Place) -> Iterator[Target]:
+        """The cells at the entry's place in this form, whatever they say."""
+        for number in self.tables_in(form):
+            heading, start = entry.headings.get(self.cells.blocks[number].kind), int(self.cells.starts[number])
+            positions = self._numbered(number, heading.field if heading else "", entry.row_number)
+            yield from filter(None, (self.target(entry, start + position) for position in positions))
+
+    def saying(self, table: int, field: str, text: str) -> list[Target]:
+        """The cells of one block's column that say this. Each column is looked through only once."""
+        if (table, field) not in self._saying:
+            by_text = defaultdict(list)
+            for row in range(self.cells.starts[table], self.cells.starts[table + 1]):
+                own = self._own_field(row, field)
+                by_text[meaning(self.text(row, own))].append(Target(row, own))
+            self._saying[table, field] = by_text
+        return self._saying[table, field].get(meaning(text), [])
+
+    def sharing(self, target: Target) -> list[int]:
+        """The rows that have this very cell: it is merged, or stands beside several months of a sideways form."""
+        start, first = self._start(target.row), self.block(target.row).shared.get(target.field)
+        return [target.row] if first is None else (start + np.flatnonzero(first == first[target.row - start])).tolist()
+
+    def served_by(self, target: Target) -> list[int]:
+        """The rows that have their text from this cell by 同上, or by leaving theirs blank. A merge serves too."""
         start, sources = self._start(target.row), self.block(target.row).sources.get(target.field)
-        rows = [] if sources is None else (start + np.flatnonzero(sources == target.row - start)).tolist()
-        return [target._replace(row=row) for row in rows if row != target.row]
+        return [] if sources is None else (start + np.flatnonzero(sources == target.row - start)).tolist()
 
-    def content(self, row: int) -> str:
-        """A row's words, and after them its amounts. The review sheet keeps this, to notice if rows shift."""
-        words, amounts = (" · ".join(filter(None, (self.text(row, f) for f in fields))) for fields in (_WORDS, AMOUNTS))
-        return words + _BEFORE_AMOUNTS + amounts
-
-    def is_as_seen(self, row: int, entry: ReviewEntry) -> bool:
-        """Whether this is the row that the entry was written about. Amounts count only among rows with the same words.
-
-        An entry that a person has just added has no content yet. The enterprise's name serves, if it is given.
-        """
-        if not (seen := entry.cells["content"]):
-            name, own = entry.cells["enterprise"], self.text(row, "name")
-            return not name or not own or name_key(name) in (name_key(own), name_key(self.text(row, "id")))
-        parts = 2 if self._has_twin[row] else 1
-        before, now = (key(text).split(key(_BEFORE_AMOUNTS))[:parts] for text in (seen, self.content(row)))
-        return before == now
-
-    def says_anywhere(self, row: int, typed: str) -> bool:
-        return any(says_the_same(typed, self.text(row, field)) for field in self.block(row).fields)
-
-    @cached_property
-    def _has_twin(self) -> Array:
-        words = pd.DataFrame({field: self._cells[field] for field in _WORDS}).assign(block=self._cells.block)
-        return words.duplicated(keep=False).to_numpy()
+    def in_words(self, row: int, with_units: bool = True) -> str:
+        """A row's words, and after them its amounts. Format 1 of the review sheet has this without the units."""
+        words = (self.text(row, field) for field in _WORDS)
+        amounts = (
+            f"{self.text(row, field)} {self.unit(row, field) * with_units}".strip()
+            for field in AMOUNTS
+            if self.text(row, field)
+        )
+        return f"{' · '.join(filter(None, words))} ‖ {' · '.join(amounts)}"
 
     def _start(self, row: int) -> int:
-        return int(self._cells.starts[self._cells.block[row]])
+        return int(self.cells.starts[self.cells.block[row]])
 
-    def _numbered(self, number: int, field: str, row_number: int | None) -> list[int]:
+    def _numbered(self, number: int, field: str, row_number: int | None) -> range | list[int]:
         """Positions in a block. A cell above the table, or of a sideways form, is also found by its own row."""
-        block = self._cells.blocks[number]
+        block = self.cells.blocks[number]
         everywhere = range(len(block.rows))
         if row_number is None:
-            return list(everywhere)
+            return everywhere
         if number not in self._positions:
             self._positions[number] = pd.Series(block.rows).groupby(block.rows).indices
         if row_number in self._positions[number]:
@@ -128,14 +146,17 @@ def row_of(cell: str) -> int | None:
     return int(found[0]) if found else None
 
 
-@lru_cache(maxsize=4096)
-def says_the_same(one: str, other: str) -> bool:
-    """A spreadsheet may have turned a typed 1,000.0 into 1000, or 2026-03 into a date."""
-    if key(one) == key(other) or (is_blank(one) and is_blank(other)):
-        return True
+@lru_cache(maxsize=65536)
+def meaning(text: str) -> str:
+    """Equal for texts that say the same. A spreadsheet may turn 1,000.0 into 1000, or 2026-03 into a date."""
+    if is_blank(text):
+        return ""
+    if not any(map(str.isdigit, text)):
+        return key(text)
     with suppress(UnreadableError):
-        first, second = parse_number(one), parse_number(other)
-        return (first.value, key(first.unit)) == (second.value, key(second.unit)) and abs(first.value) < 1e15
+        number = parse_number(text)
+        if abs(number.value) < 1e15:
+            return f"{number.value!r}{key(number.unit)}"
     with suppress(UnreadableError):
-        return parse_period(one) == parse_period(other)
-    return False
+        return str(parse_period(text))
+    return key(text)

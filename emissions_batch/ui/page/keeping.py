@@ -5,24 +5,25 @@ from pathlib import Path
 
 import pandas as pd
 
-from emissions_batch.core.findings.codes import Question
+from emissions_batch.core.findings.codes import InputError, Question
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.numbers import plain
 from emissions_batch.model import Inventory
 from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.labels import NO, YES
-from emissions_batch.report.review import review_revision
-from emissions_batch.survey.bureau.sheets import REVIEW, SETTINGS, BureauRow
-from emissions_batch.survey.bureau.workbooks import BureauLine, Revision, rows_in_file
-from emissions_batch.survey.forms.columns import PERIOD
-from emissions_batch.survey.questions.workbook import questions_revision
-from emissions_batch.survey.review.entries import subject_of
+from emissions_batch.sheets.files import exists
+from emissions_batch.sheets.reading.formats import may_hold_data, read_file
+from emissions_batch.survey.bureau.sheets import ANSWERS, REVIEW, SETTINGS, BureauRow, BureauSheet
+from emissions_batch.survey.bureau.workbooks import BureauLine, Revision, rows_in, rows_in_file
+from emissions_batch.survey.questions.workbook import ANSWER_LOOKS, questions_revision
+from emissions_batch.survey.review.workbook import REVIEW_LOOKS
 from emissions_batch.survey.settings import Options, read_settings, settings_revision, stored_values
 from emissions_batch.ui.page.folder import Folder
 
-EntryCells = Mapping[str, str]
-"""The cells of a review entry. One with a blank `change` withdraws the entry at its place."""
-_GIVEN_ON_THE_PAGE = Text("在页面上指定", "Given on the page")
+_NOT_XLSX = Text(
+    "页面只能写入 xlsx 文件。请把 {name} 另存为 xlsx，并移走原来的文件。",
+    "The page can write only xlsx files. Save {name} as one, and move the old file away.",
+)
 
 
 def kept_options(folder: Folder) -> Options:
@@ -53,49 +54,12 @@ def keep_tables(folder: Folder, lang: Lang) -> None:
         _write_settings(folder, {"coefficients": ";".join(map(folder.name_of, paths))}, lang)
 
 
-def keep_entries(folder: Folder, inventory: Inventory, entries: Sequence[EntryCells], lang: Lang) -> None:
-    """Each takes the place of an earlier entry about the same cell, and keeps the columns that users added to it."""
-
-    def edit(stored: list[BureauLine]) -> list[BureauLine]:
-        given = {subject_of(cells): cells for cells in (dict.fromkeys(REVIEW.headers, "") | dict(e) for e in entries)}
-        rows = {subject_of(line.cells): line.row for line in stored}
-        added = [BureauLine(cells, rows.get(at)) for at, cells in given.items() if cells["change"]]
-        return [*(line for line in stored if subject_of(line.cells) not in given), *added]
-
-    _revise(folder, folder.review, review_revision(inventory, lang, folder.path, edit))
-
-
-def dating_entries(folder: Folder, inventory: Inventory, periods: pd.Series, lang: Lang) -> list[EntryCells]:
-    """Entries that give some rows a period. `periods` has the rows as its index.
-
-    One entry serves a sheet, if all its rows with that text get the same. A period that stood for the whole folder
-    would move these forms again next month.
-    """
-    rows = inventory.rows.assign(typed=inventory.reviewed.forms.texts("period"), change=periods.astype("str"))
-    keys = ["source_file", "source_sheet", "typed"]
-    rows = rows[rows["source_file"].isin(rows.loc[periods.index, "source_file"])]
-    rows["is_whole"] = rows.fillna({"change": ""}).groupby(keys)["change"].transform("nunique") == 1
-    rows = rows[rows["change"].notna()]
-    return [
-        {
-            "enterprise": row.enterprise_name,
-            "file": inventory.intake.paths.written(row.source_file, folder.path),
-            "sheet": row.source_sheet,
-            "item": PERIOD.header.get(lang),
-            "typed": row.typed,
-            "change": row.change,
-            "reason": _GIVEN_ON_THE_PAGE.get(lang),
-        }
-        | ({} if row.is_whole else {"row": str(row.source_row), "content": inventory.reviewed.forms.content(row.row)})
-        for row in rows[~rows["is_whole"] | ~rows.duplicated(keys)].itertuples()
-    ]
-
-
 def keep_answers(
     folder: Folder, inventory: Inventory, questions: pd.DataFrame, given: Mapping[Question, str], lang: Lang
 ) -> None:
     """Whatever else the workbook holds is kept. A blank answer withdraws the earlier one."""
-    _revise(folder, folder.answers, questions_revision(questions, inventory.request.catalog, lang, given))
+    path = sheet_to_write(folder, inventory, ANSWERS, lang)
+    revise(folder, path, questions_revision(questions, inventory.request.catalog, lang, given))
 
 
 def _settings_rows(folder: Folder) -> list[BureauRow]:
@@ -104,9 +68,37 @@ def _settings_rows(folder: Folder) -> list[BureauRow]:
 
 
 def _write_settings(folder: Folder, values: Mapping[str, str], lang: Lang) -> None:
-    _revise(folder, folder.settings, settings_revision(values, lang))
+    revise(folder, folder.settings, settings_revision(values, lang))
 
 
-def _revise(folder: Folder, path: Path, revision: Revision) -> None:
+def revise(folder: Folder, path: Path, revision: Revision) -> None:
     folder.require_inside(path)
     write_sheets({path: revision})
+
+
+def sheet_of(folder: Folder, inventory: Inventory | None, kind: BureauSheet, name: str = "") -> Path:
+    """The folder's review sheet or answers, whatever their name. Of several, the one with this or the usual name."""
+    usual = folder.review if kind is REVIEW else folder.answers
+    names = {file.name for file in inventory.intake.files if file.role == kind.role} if inventory else set()
+    paths = [source.path for source in inventory.request.sources if source.name in names] if inventory else []
+    paths = [path for path in (usual, *paths) if exists(path)]
+    return next((path for path in paths if folder.name_of(path) == name), next(iter(paths), usual))
+
+
+def sheet_to_write(folder: Folder, inventory: Inventory | None, kind: BureauSheet, lang: Lang, name: str = "") -> Path:
+    """Only xlsx can be edited. A sheet in another format is copied into one, and its file is set aside."""
+    path, usual = sheet_of(folder, inventory, kind, name), folder.review if kind is REVIEW else folder.answers
+    if path.suffix.lower() == ".xlsx":
+        return path
+    folder.require_inside(path)
+    document = next(read_file(path, path.name))
+    rows = rows_in(kind, document)
+    if rows is None or sum(map(may_hold_data, document.grids)) > 1:
+        raise InputError(_NOT_XLSX.format(name=path.name))
+
+    def lines(stored: Sequence[BureauRow]) -> list[BureauLine]:
+        return [*(BureauLine({}, row) for row in stored), *(BureauLine(row.cells) for row in rows)]
+
+    revise(folder, usual, Revision(kind, lang, REVIEW_LOOKS if kind is REVIEW else ANSWER_LOOKS, lines))
+    folder.move(folder.name_of(path), folder.path, folder.set_aside)
+    return usual

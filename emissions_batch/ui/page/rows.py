@@ -8,8 +8,9 @@ from typing import NamedTuple
 from emissions_batch.core.findings.codes import Place, plain_message
 from emissions_batch.core.language import Lang
 from emissions_batch.model import Inventory
+from emissions_batch.report.review import namer_of
 from emissions_batch.survey.forms.model import IDENTIFYING, Block
-from emissions_batch.survey.review.listing import item_of
+from emissions_batch.survey.review.listing import item_of, needs_shares
 from emissions_batch.survey.review.places import Target
 
 
@@ -39,8 +40,8 @@ class ShownTable(NamedTuple):
 
 
 def submitted_tables(inventory: Inventory, rows: Sequence[int], folder: Path, lang: Lang) -> Iterator[ShownTable]:
-    """One for each of the forms' tables. It has the columns that are filled, corrected or in doubt."""
-    reviewed, forms = inventory.reviewed, inventory.reviewed.forms
+    """One for each of the forms' tables. The columns that are left blank come last."""
+    reviewed, forms, namer = inventory.reviewed, inventory.reviewed.forms, namer_of(inventory, folder)
     faults = inventory.findings[inventory.findings["row"].isin(rows)].query("about == 'form' and severity != 'notice'")
     doubts = {(fault.row, fault.field): fault for fault in faults[::-1].itertuples()}
     applied = inventory.corrections[inventory.corrections["row"].isin(rows)]
@@ -48,27 +49,30 @@ def submitted_tables(inventory: Inventory, rows: Sequence[int], folder: Path, la
     left_out = set(applied.loc[applied["action"] == "left_out", "row"])
 
     def shown_row(row: int, block: Block, fields: Sequence[str], common: Sequence[str]) -> ShownRow:
-        number = int(reviewed.cells.source_row[row])
-        place = {"file": inventory.intake.paths.written(block.place.file, folder), "sheet": block.place.sheet}
-        place |= {"enterprise": forms.text(row, "name"), "period": inventory.rows["period"].iat[row]}
-        entry, cells = place | {"row": str(number), "content": forms.content(row)}, {}
+        whose = {"enterprise": forms.text(row, "name"), "period": inventory.rows["period"].iat[row]}
+        cells = {}
         for field in fields:
-            typed, doubt, item = forms.text(row, field), doubts.get((row, field)), item_of(row, field, reviewed)
-            own = place if field in common else entry | {"cell": forms.address(Target(row, field))}
+            target, doubt, item = Target(row, field), doubts.get((row, field)), item_of(row, field, reviewed)
+            is_share = needs_shares(target, doubt.code if doubt else "", reviewed)
+            place = namer.alike(target) if field in common else namer.cell(target, is_share)
             cells[field] = ShownCell(
-                typed=typed,
+                typed=forms.text(row, field),
                 corrected=changes.get((row, field)),
                 severity=doubt.severity if doubt else "",
                 doubt=plain_message(doubt.code, getattr(doubt, f"cause_{lang}"), lang) if doubt else "",
-                entry=own | {"item": item.get(lang) if item else "", "typed": typed},
+                entry=whose | place | {"item": item.get(lang) if item else "", "typed": forms.text(row, field)},
             )
-        return ShownRow(number, cells, row in left_out, entry)
+        return ShownRow(forms.number(row), cells, row in left_out, whose | namer.cell(Target(row, "")))
 
     for _, together in groupby(sorted(rows), lambda row: reviewed.cells.block[row]):
         own = list(together)
         block, marked = forms.block(own[0]), [field for row, field in (*doubts, *changes) if row in own]
         fields = [field for field in block.fields if any(forms.text(row, field) for row in own)]
-        items = {field: item_of(own[0], field, reviewed) for field in dict.fromkeys([*fields, *marked]) if field}
+        items = {
+            field: item_of(own[0], field, reviewed)
+            for field in dict.fromkeys([*fields, *marked, *block.fields])
+            if field
+        }
         headers = {field: _header(item.get(lang), block, field) for field, item in items.items() if item}
         common = _common_fields(inventory, block.place, headers)
         yield ShownTable(block.place, headers, [shown_row(row, block, list(headers), common) for row in own], common)
@@ -79,7 +83,10 @@ def _common_fields(inventory: Inventory, sheet: Place, fields: Iterable[str]) ->
     is_own = (rows["source_file"] == sheet.file) & (rows["source_sheet"] == sheet.sheet)
     if rows.loc[is_own, "enterprise_id"].nunique() > 1:
         return []
-    return [field for field in fields if field in IDENTIFYING and forms.texts(field)[is_own].nunique() == 1]
+    as_typed = [field for field in fields if field in IDENTIFYING and forms.texts(field)[is_own].nunique() == 1]
+    # A production line that is left blank is each row's to name.
+    as_typed = [field for field in as_typed if field != "line" or forms.texts(field)[is_own].iat[0]]
+    return [field for field in as_typed if inventory.reviewed.cells[field][is_own].nunique() == 1]
 
 
 def _header(item: str, block: Block, field: str) -> str:

@@ -20,8 +20,9 @@ from emissions_batch.sheets.locks import is_readable, noting_unread
 from emissions_batch.survey import intake
 from emissions_batch.survey.memory import Memory
 from emissions_batch.survey.settings import Options
+from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Fingerprint, Folder
-from emissions_batch.ui.page.keeping import dating_entries, keep_entries, kept_options
+from emissions_batch.ui.page.keeping import kept_options
 from emissions_batch.ui.page.overview import SiteOverview, site_overview
 from emissions_batch.ui.page.tasks import Task, list_tasks
 

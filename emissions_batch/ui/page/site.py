@@ -16,9 +16,11 @@ from emissions_batch.report.labels import HEADERS, word
 from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.limits import LIMITS, MIB
 from emissions_batch.survey.settings import ITEMS
+from emissions_batch.ui.page.deciding import handler
 from emissions_batch.ui.page.running import FAILED
 from emissions_batch.ui.page.screens import (
     enterprise,
+    entries,
     files,
     findings,
     grid,
@@ -72,7 +74,20 @@ def create_app(shared: State) -> Flask:
     app = Flask(__name__)
     app.extensions["state"] = shared
     app.config |= {"MAX_CONTENT_LENGTH": largest_drop(), "MAX_FORM_PARTS": None}
-    for module in (home, running, grid, enterprise, queue, files, totals, questions, findings, look_up, results):
+    for module in (
+        home,
+        running,
+        grid,
+        enterprise,
+        queue,
+        entries,
+        files,
+        totals,
+        questions,
+        findings,
+        look_up,
+        results,
+    ):
         app.register_blueprint(module.views)
     app.before_request(_admit)
     app.after_request(_harden)
@@ -94,6 +109,7 @@ def create_app(shared: State) -> Flask:
     }
     app.jinja_env.globals.update(t=Text, headers=HEADERS, state=shared, here=_here, take_messages=_take_messages)
     app.jinja_env.globals.update(codes=codes(), largest_drop=largest_drop(), drop_too_large=too_large)
+    app.jinja_env.globals["handler_name"] = lambda: handler(shared.folder)
     app.jinja_env.globals["word"] = lambda column, value: word(column, value, shared.lang)
     return app
 

@@ -12,6 +12,7 @@ from emissions_batch.core.answers import identity
 from emissions_batch.core.findings.codes import Place, Question, public_code
 from emissions_batch.core.language import Lang
 from emissions_batch.model import Inventory
+from emissions_batch.report.review import namer_of
 from emissions_batch.survey.questions.pairs import sides_of
 from emissions_batch.survey.review.entries import subject_of
 from emissions_batch.survey.review.listing import review_lines
@@ -60,9 +61,8 @@ def list_tasks(inventory: Inventory, questions: pd.DataFrame, folder: Path, lang
         if question.topic == "form":
             rivalries[question.scope.rpartition(" ")[0]].append(question)
     tasks: dict[object, Task] = {}
-    for line, is_earlier in _lines(inventory, lang):
+    for line, is_earlier in _lines(inventory, folder, lang):
         question = _rivalry_of(line, rivalries[line["enterprise_id"]]) or line["question"]
-        line = line | {"path": line["file"], "file": inventory.intake.paths.written(line["file"], folder)}
         key = identity(question) if identity(question) in asked else subject_of(line)
         tasks.setdefault(key, Task(key, [], asked.get(key), is_earlier and question.topic != "form")).lines.append(line)
 
@@ -73,13 +73,13 @@ def list_tasks(inventory: Inventory, questions: pd.DataFrame, folder: Path, lang
     return sorted(tasks.values(), key=rank)
 
 
-def _lines(inventory: Inventory, lang: Lang) -> Iterator[tuple[dict[str, Any], bool]]:
+def _lines(inventory: Inventory, folder: Path, lang: Lang) -> Iterator[tuple[dict[str, Any], bool]]:
     """The review sheet's rows, and then those that it would have for the earlier months."""
     findings = inventory.findings[
         (inventory.findings["about"] == "form") & ~inventory.findings["code"].isin(_ELSEWHERE)
     ]
     for is_earlier, some in findings.groupby("is_earlier"):
-        for line in review_lines(inventory.doubts_among(some), inventory.reviewed, inventory.intake.versions, lang):
+        for line in review_lines(inventory.doubts_among(some), namer_of(inventory, folder), lang):
             yield line, bool(is_earlier)
 
 
@@ -87,7 +87,7 @@ def _rivalry_of(line: dict[str, Any], questions: list[Question]) -> Question | N
     """Choosing between two forms settles the rows on which they disagree, and a doubt about the date of one."""
     if public_code(line["code"]) not in _OF_RIVALS:
         return None
-    names = (line["file"], str(Place(line["file"], line["sheet"])))
+    names = (line["path"], str(Place(line["path"], line["sheet"])))
     such = [
         own for own in questions if any(name.endswith(tuple(f"/{side}" for side in sides_of(own))) for name in names)
     ]

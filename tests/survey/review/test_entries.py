@@ -113,8 +113,8 @@ def test_a_correction_can_be_corrected(reviewed):
         ([(2, "", "", 500)], "review-invalid", "not recognised"),
         ([("2-5", "原料用量", 1000, 500)], "review-invalid", "not one number"),
         ([(2, "企业编号", "A", "已核实")], "review-invalid", "none of the three verdicts"),
-        ([(2, "原料用量", 1000, 500), (2, "原料用量", 1000, 600)], "review-conflict", "r.csv F3"),
-        ([(2, "", "", "计入"), (2, "", "", "不计入")], "review-conflict", "r.csv F3"),
+        ([(2, "原料用量", 1000, 500), (2, "原料用量", 1000, 1000)], "review-conflict", "r.csv F3"),
+        ([(2, "", "", "不计入"), (2, "", "", "计入")], "review-conflict", "r.csv F3"),
     ],
 )
 def test_an_entry_that_does_not_hold_is_a_warning_at_its_cell(reviewed, entries, code, said):

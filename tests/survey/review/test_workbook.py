@@ -132,28 +132,6 @@ def test_compare_names_an_option_that_explains_a_change(cli):
     assert ("--assume-k differs between the two: / → 1." in output, "--own-efficiency" in output) == (True, False)
 
 
-@pytest.mark.parametrize(
-    ("later", "holds"),
-    [
-        (lambda a, b: [a, b | {"原料用量": 3000}], True),
-        (lambda a, b: [a, b, cutting(企业编号="C")], True),
-        (lambda a, b: [b, a], False),
-        (lambda a, b: [a, b | {"原料用量": 7, "备注": "新线"}, b], False),
-    ],
-)
-def test_an_entry_lapses_when_rows_shift_under_it(cli, later, holds):
-    rows = [cutting(企业编号=who, 颗粒物治理技术="袋式除尘", 颗粒物k值=0.5) for who in "AB"]
-    write_csv(Path("in/s.csv"), rows)
-    cli("check", "in", "--review", SHEET)
-    fill_in(2, 文件="s.csv", 行号=3, 项目="颗粒物k值", 填报值=0.5, 改为=1)
-    cli("check", "in", "--review", SHEET)
-    write_csv(Path("in/s.csv"), later(*rows))
-    results = emissions_batch.run("in")
-    assert (set(results.lines.query("k == 1")["enterprise_id"]), "review-lapsed" in codes(results)) == (
-        ({"B"}, False) if holds else (set(), True)
-    )
-
-
 def test_findings_about_files_and_headers_can_be_settled(cli):
     form("A", 3, 1000, 库存量=5, 颗粒物治理技术="袋式除尘")
     write_csv(

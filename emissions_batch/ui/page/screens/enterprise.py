@@ -16,6 +16,7 @@ from emissions_batch.survey.cleaning.periods import MONTHS, period_of
 from emissions_batch.ui.page.overview import STATE_NAMES, months_of
 from emissions_batch.ui.page.rows import submitted_tables
 from emissions_batch.ui.page.running import Run
+from emissions_batch.ui.page.screens.entries import shown_entries
 from emissions_batch.ui.page.screens.grid import chosen_pollutant
 from emissions_batch.ui.page.state import download, latest_run, paged, state
 
@@ -61,7 +62,6 @@ def _page(run: Run, enterprise: str) -> str:
         (Period.of_month(*month), its_state, emitted)
         for month, its_state, emitted in by_month.agg({"state": "min", "emitted": "sum"}).tail(15).itertuples()
     ]
-    places = set(corrections["entry"])
     return render_template(
         "enterprise.html",
         run=run,
@@ -75,7 +75,7 @@ def _page(run: Run, enterprise: str) -> str:
         state_names=STATE_NAMES,
         pollutants=pollutants,
         pollutant=chosen_pollutant(pollutants),
-        entries=[entry for entry in inventory.intake.review if str(entry.place) in places],
+        entries=[entry for entry in shown_entries(run, lang) if entry.enterprise_id == enterprise],
         working=_working(run, enterprise, period),
     )
 

@@ -12,8 +12,8 @@ from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.text import key
 from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.locks import patiently
+from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Folder
-from emissions_batch.ui.page.keeping import dating_entries, keep_entries
 from emissions_batch.ui.page.overview import undated_rows
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.state import go, go_back, latest_run, paged, period_given, run_if_any, state

@@ -6,10 +6,11 @@ from werkzeug import Response
 from emissions_batch.core.answers import TOPICS
 from emissions_batch.core.findings.codes import InputError, Question
 from emissions_batch.core.language import Text
+from emissions_batch.survey.bureau.sheets import ANSWERS
 from emissions_batch.survey.questions.checking import meaning_of
 from emissions_batch.survey.questions.sheet import StoredRow
 from emissions_batch.survey.questions.workbook import stored_rows
-from emissions_batch.ui.page.keeping import keep_answers
+from emissions_batch.ui.page.keeping import keep_answers, sheet_of
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.screens.queue import INVALID
 from emissions_batch.ui.page.screens.totals import masses
@@ -25,8 +26,9 @@ _SAVED = Text("已写入对照表：{count} 项。", "Written to the answers wor
 
 
 def _stored(run: Run) -> list[StoredRow]:
-    run.folder.require_inside(run.folder.answers)
-    return stored_rows(run.folder.answers)
+    path = sheet_of(run.folder, run.inventory, ANSWERS)
+    run.folder.require_inside(path)
+    return stored_rows(path) if path.suffix.lower() == ".xlsx" else []
 
 
 @views.get("/questions")
@@ -71,6 +73,7 @@ def withdraw() -> Response:
 
 def _save(run: Run, given: dict[Question, str]) -> Response:
     keep_answers(run.folder, run.inventory, run.questions, given, state().lang)
-    state().say(_SAVED.format(count=len(given)))
+    if "X-Card" not in request.headers:
+        state().say(_SAVED.format(count=len(given)))
     state().runner.start(run.folder)
     return go("running.progress", then="questions")

@@ -1,0 +1,206 @@
+"""Where one review entry holds: in the forms that still say what its writer saw, whatever they are now called."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
+from emissions_batch.core.values.ids import name_key
+from emissions_batch.core.values.periods import parse_period
+from emissions_batch.core.values.text import key
+from emissions_batch.survey.review.entries import ReviewEntry, covers
+from emissions_batch.survey.review.forms import FormIndex
+from emissions_batch.survey.review.places import Target, meaning, row_of
+from emissions_batch.survey.review.sealing import Sealer
+from emissions_batch.survey.review.seals import HAD_RIVAL, HAD_TWIN, Seal
+from emissions_batch.survey.roster.sites import Site
+
+
+class Hold(NamedTuple):
+    """One form in which an entry holds."""
+
+    form: Place
+    """Without a sheet, if the entry is about the whole file."""
+    targets: list[Target]
+    """The cells, or the rows, that it names."""
+    settled: list[Problem]
+    """The findings about the file, the sheet or a header that it settles."""
+
+
+class FormsRead(NamedTuple):
+    """What the intake knows of the forms, besides their cells."""
+
+    forms: FormIndex
+    problems: Sequence[Problem]
+    roster: Sequence[Site]
+    checksums: Mapping[Place, str]
+
+
+class HoldFinder:
+    def __init__(self, sealer: Sealer, read: FormsRead) -> None:
+        self._sealer, self._forms, self._index = sealer, sealer.forms, read.forms
+        self._checksums, self._problems = read.checksums, defaultdict(list)
+        for problem in read.problems:
+            self._problems[problem.place.file].append(problem)
+        self._listed_as = {name_key(site.name): {name_key(site.id), *site.name_keys} for site in read.roster}
+        self._corrected_to: dict[str, set[tuple[int, str]]] = defaultdict(set)
+
+    def note_correction(self, text: str, targets: Sequence[Target]) -> None:
+        """From now on an entry may quote this text of these cells, as well as what was typed in them."""
+        self._corrected_to[meaning(text)] |= {(target.row, target.field) for target in targets}
+
+    def holds(self, entry: ReviewEntry) -> list[Hold]:
+        """A sealed entry holds in every copy of its form, and in a changed form while its own rows are the same."""
+        if not entry.seal:
+            hold = self._in(entry.form, entry) if self._is_as_seen(entry) else None
+            return [hold] if hold else []
+        copies = entry.copies
+        if entry.tells_forms_apart and HAD_TWIN in entry.seal.marks:
+            copies = [form for form in copies if covers(entry.form, form)]
+        holds = [hold for form in copies if (hold := self._in(form, entry))]
+        if not any(covers(entry.form, hold.form) for hold in holds):
+            holds += self._in_changed_form(entry, entry.seal, may_be_renamed=not holds)
+        return [hold for hold in holds if not self._has_lost_its_rival(entry, hold)]
+
+    def why_not(self, entry: ReviewEntry) -> Problem:
+        if not entry.form.file:
+            is_moved = any(self._forms.tables_in(form) for form in entry.copies) and not entry.tells_forms_apart
+            return entry.problem("review-lapsed/period" if is_moved else "review-lapsed/file", file=entry.cells["file"])
+        if entry.seal and any(covers(entry.form, form) for form in entry.copies):
+            if self._in(entry.form, entry):
+                return entry.problem("review-lapsed/rival")
+            if self._quoting(entry.form, entry):
+                return entry.problem("review-lapsed/period")
+        first, quoting = next(self._forms.under(entry, entry.form), None), self._quoting(entry.form, entry)
+        if first and not quoting:
+            now = self._forms.text(first.row, first.field) if first.field else self._forms.in_words(first.row)
+            return entry.problem("review-lapsed", typed=entry.cells["typed"], now=now)
+        if not first and not (entry.seen or entry.seal):
+            return entry.problem("review-lapsed/place")
+        if not first or entry.row_number is None:
+            return entry.problem("review-lapsed/changed")
+        if not entry.seal and any(self._is_row_as_seen(target.row, entry) for target in quoting):
+            return entry.problem("review-invalid/several")
+        return entry.problem("review-lapsed/shifted", now=self._forms.in_words(quoting[0].row))
+
+    def _in(self, form: Place, entry: ReviewEntry) -> Hold | None:
+        """The entry at its own row of this form."""
+        form, targets = form._replace(cell=""), self._quoting(form, entry)
+        if entry.seal and entry.row_number is None:
+            first = self._sealer.period(targets[0].row) if targets else self._sealer.period_of_form(form)
+            if not first.overlaps(entry.seal.period) or not all(self._may_date(entry, own) for own in targets[:1]):
+                return None
+        elif entry.row_number is not None:
+            targets = self._the_one_cell(targets, entry)
+        settled = [problem for problem in self._problems.get(form.file, ()) if _settles(entry, form, problem)]
+        if targets and not entry.is_of_file:
+            form = self._forms.block(targets[0].row).place
+        elif settled and not entry.is_of_file:
+            form = settled[0].place._replace(cell="")
+        # A file or sheet that an error keeps from being read has no rows, and that error already says why.
+        errors = (problem for problem in self._problems.get(form.file, ()) if problem.severity == "error")
+        is_shut = entry.is_whole and any(covers(form, problem.place) for problem in errors)
+        return Hold(form, targets, settled) if targets or settled or is_shut else None
+
+    def _quoting(self, form: Place, entry: ReviewEntry) -> list[Target]:
+        """The cells at the entry's place that say its 填报值, or that an entry has corrected to that."""
+        typed = meaning(entry.cells["typed"])
+        corrected = self._corrected_to.get(typed, set())
+        if entry.row_number is None and entry.headings:
+            as_typed = [
+                target._replace(header_unit=heading.unit)
+                for table in self._forms.tables_in(form)
+                if (heading := entry.headings.get(self._forms.cells.blocks[table].kind))
+                for target in self._forms.saying(table, heading.field, entry.cells["typed"])
+            ]
+            if not corrected or (as_typed and entry.action == "corrected"):
+                return as_typed
+            others = (
+                self._forms.target(entry, row) for row, _ in corrected if covers(form, self._forms.block(row).place)
+            )
+            return sorted({*as_typed, *(target for target in others if target and target[:2] in corrected)})
+        return [target for target in self._forms.under(entry, form) if self._quotes(entry, target)]
+
+    def _quotes(self, entry: ReviewEntry, target: Target) -> bool:
+        typed = meaning(entry.cells["typed"])
+        if target.field:
+            return typed == meaning(self._forms.text(*target[:2])) or target[:2] in self._corrected_to.get(typed, ())
+        texts = (meaning(self._forms.text(target.row, field)) for field in self._forms.block(target.row).fields)
+        return not typed or entry.row_number is None or typed in texts
+
+    def _the_one_cell(self, targets: list[Target], entry: ReviewEntry) -> list[Target]:
+        """One row of a sideways form is several of ours, and an entry must mean just one cell of it."""
+        if seal := entry.seal:
+            targets = [own for own in targets if self._sealer.period(own.row).overlaps(seal.period)]
+            targets = [own for own in targets if self._may_date(entry, own)]
+            if len(targets) > 1:
+                targets = [own for own in targets if self._sealer.of_row(own) == seal.rows] or targets
+        else:
+            targets = [own for own in targets if self._is_row_as_seen(own.row, entry)]
+        targets = [own for own in targets if self._forms.address(own) == entry.form.cell] or targets
+        cells = {(self._forms.block(own.row).place, own.field and self._forms.address(own)) for own in targets}
+        return targets if len(cells) == 1 else []
+
+    def _may_date(self, entry: ReviewEntry, target: Target) -> bool:
+        """An undated form that was given March is not March's once it lies in April's folder."""
+        period = self._sealer.period(target.row)
+        if entry.seal and entry.action == "corrected" and target.field == "period" and period != entry.seal.period:
+            with suppress(UnreadableError):
+                return period[1:] == entry.seal.period[1:] or period.overlaps(parse_period(entry.change))
+        return True
+
+    def _in_changed_form(self, entry: ReviewEntry, seal: Seal, may_be_renamed: bool) -> list[Hold]:
+        """Under its own name. If that is gone, under any other, provided that there is just one such form."""
+        if not seal.rows:
+            return []
+        form = entry.form._replace(cell="")
+        if self._index.sheet_named(form) is None and not entry.tells_forms_apart:
+            form = Place(form.file)
+        if entry.row_number is None:
+            targets = self._quoting(form, entry)
+            if not targets or self._sealer.of_rows(targets) != seal.rows or not self._may_date(entry, targets[0]):
+                return []
+            form = form if entry.is_of_file else self._forms.block(targets[0].row).place
+            return [Hold(form, targets, [])] if self._sealer.period(targets[0].row).overlaps(seal.period) else []
+        anywhere = may_be_renamed and not (form.file or entry.may_return or entry.tells_forms_apart)
+        targets = [
+            target
+            for target in self._sealer.rows_sealed(entry, seal)
+            if anywhere or covers(form, self._forms.block(target.row).place)
+            if self._quotes(entry, target) and self._may_date(entry, target)
+        ]
+        return [Hold(self._forms.block(targets[0].row).place, targets, [])] if len(targets) == 1 else []
+
+    def _has_lost_its_rival(self, entry: ReviewEntry, hold: Hold) -> bool:
+        """What was left out beside another form would be lacking altogether once that form is gone."""
+        had_rival = entry.action == "left_out" and entry.seal and HAD_RIVAL in entry.seal.marks
+        return bool(had_rival and hold.targets) and not self._sealer.has_rival(hold.targets[0].row)
+
+    def _is_as_seen(self, entry: ReviewEntry) -> bool:
+        """For an entry without a seal about a whole sheet or file. One about a row is looked at row by row."""
+        if entry.row_number is not None:
+            return True
+        if entry.seen.startswith("§"):
+            checksum = self._checksums.get(entry.form._replace(cell="")) or self._checksums.get(Place(entry.form.file))
+            return entry.seen == f"§{checksum}"
+        targets = self._quoting(entry.form, entry)
+        return not targets or any(self._is_row_as_seen(target.row, entry) for target in targets)
+
+    def _is_row_as_seen(self, row: int, entry: ReviewEntry) -> bool:
+        """By the words of its 核对内容. An entry that a person has just added has none, but may name the enterprise."""
+        if entry.seen:
+            return key(entry.seen) in (key(self._forms.in_words(row, with_units)) for with_units in (True, False))
+        name, own = name_key(entry.cells["enterprise"]), [name_key(self._forms.text(row, f)) for f in ("name", "id")]
+        return not name or not own[0] or any(text in (name, *self._listed_as.get(name, ())) for text in own if text)
+
+
+def _settles(entry: ReviewEntry, form: Place, problem: Problem) -> bool:
+    """No error can be confirmed away: what it holds back is still not counted."""
+    can_settle = entry.action == "left_out" or (entry.action == "confirmed" and problem.severity == "warning")
+    if not can_settle or entry.headings or not covers(form, problem.place):
+        return False
+    if entry.row_number is None:
+        return True
+    is_there = row_of(problem.place.cell) == entry.row_number and entry.form.cell in ("", problem.place.cell)
+    return is_there and problem.severity != "error" and key(entry.cells["typed"]) in ("", key(problem.value))

@@ -1,0 +1,118 @@
+"""Review entries that are made and withdrawn on the page, with who did so and when."""
+
+import datetime as dt
+import getpass
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from emissions_batch.core.language import Lang, Text
+from emissions_batch.model import Inventory
+from emissions_batch.report.output import write_outputs
+from emissions_batch.report.review import namer_of, review_revision
+from emissions_batch.survey.bureau.sheets import REVIEW
+from emissions_batch.survey.bureau.workbooks import BureauLine
+from emissions_batch.survey.forms.columns import PERIOD
+from emissions_batch.survey.forms.versions import digest
+from emissions_batch.survey.review.places import Target
+from emissions_batch.survey.review.registering import handles_of, latest_turn, with_new, with_turns, with_withdrawn
+from emissions_batch.survey.review.workbook import revision
+from emissions_batch.ui.page.folder import Folder
+from emissions_batch.ui.page.keeping import revise, sheet_to_write
+
+EntryCells = Mapping[str, str]
+_GIVEN_ON_THE_PAGE = Text("在页面上指定", "Given on the page")
+
+
+def handler(folder: Folder) -> str:
+    """The name that this computer's user has given, or else their login."""
+    with suppress(OSError, UnicodeError):
+        return _handler_file(folder).read_text("utf-8") or _login()
+    return _login()
+
+
+def keep_handler(folder: Folder, name: str) -> None:
+    def write(temporary: Path) -> None:
+        temporary.write_text(name, "utf-8")
+
+    folder.require_inside(path := _handler_file(folder))
+    write_outputs({path: write}, vetted=[path])
+
+
+def _handler_file(folder: Folder) -> Path:
+    """One for each login, since the folder may be shared."""
+    return folder.scratch / f"handler-{digest([_login()])}.txt"
+
+
+def _login() -> str:
+    with suppress(OSError, KeyError):
+        return getpass.getuser()
+    return ""
+
+
+def _now() -> str:
+    return f"{dt.datetime.now():%Y-%m-%d %H:%M:%S}"
+
+
+def keep_entries(folder: Folder, inventory: Inventory, entries: Sequence[EntryCells], lang: Lang) -> list[str]:
+    """They come after all that the sheet holds. Returns the handles by which they can be withdrawn."""
+    signed, handles = [{"handler": handler(folder), "date": _now(), **entry} for entry in entries], list[str]()
+
+    def edit(lines: Sequence[BureauLine]) -> list[BureauLine]:
+        lines = with_new(lines, signed)
+        handles.extend(handles_of(line.cells)[0] for line in latest_turn(lines))
+        return lines
+
+    path = sheet_to_write(folder, inventory, REVIEW, lang)
+    revise(folder, path, review_revision(inventory, lang, folder.path, edit))
+    return handles
+
+
+def withdraw_entries(
+    folder: Folder,
+    inventory: Inventory | None,
+    is_meant: Callable[[Mapping[str, Any]], bool],
+    lang: Lang,
+    file: str = "",
+) -> int:
+    """Returns how many. It works without a run too. `file` is the review sheet's, where there are several."""
+    withdrawn = 0
+
+    def edit(lines: Sequence[BureauLine]) -> list[BureauLine]:
+        nonlocal withdrawn
+        edited = with_withdrawn(lines, is_meant, f"{_now()} {handler(folder)}".strip(), lang)
+        withdrawn = sum(before != after for before, after in zip(lines, edited, strict=True))
+        return edited
+
+    path = sheet_to_write(folder, inventory, REVIEW, lang, file)
+    if path.exists():
+        plain = revision(lambda stored: edit(with_turns(stored, lang)), None, lang)
+        revise(folder, path, review_revision(inventory, lang, folder.path, edit) if inventory else plain)
+    return withdrawn
+
+
+def dating_entries(folder: Folder, inventory: Inventory, periods: pd.Series, lang: Lang) -> list[EntryCells]:
+    """Entries that give some rows a period. `periods` has the rows as its index.
+
+    One entry serves a sheet, if all its rows with that text get the same. A period that stood for the whole folder
+    would move these forms again next month.
+    """
+    rows = inventory.rows.assign(typed=inventory.reviewed.forms.texts("period"), change=periods.astype("str"))
+    keys, namer = ["source_file", "source_sheet", "typed"], namer_of(inventory, folder.path)
+    rows = rows[rows["source_file"].isin(rows.loc[periods.index, "source_file"])]
+    rows["is_whole"] = rows.fillna({"change": ""}).groupby(keys)["change"].transform("nunique") == 1
+    rows = rows[rows["change"].notna()]
+    return [
+        {
+            "enterprise": row.enterprise_name,
+            "item": PERIOD.header.get(lang),
+            "typed": row.typed,
+            "change": row.change,
+            "reason": _GIVEN_ON_THE_PAGE.get(lang),
+        }
+        | (namer.alike(Target(row.row, "period")) if row.is_whole else namer.cell(Target(row.row, "period"), True))
+        for row in rows[~rows["is_whole"] | ~rows.duplicated(keys)].itertuples()
+    ]
