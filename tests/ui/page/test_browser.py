@@ -16,6 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 import emissions_batch
 from tests.helpers import PM, ROOT, cutting, emitted, fill_in, write_csv
 
+OPEN = ".task:not(.settled)"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
@@ -119,11 +120,11 @@ def test_a_county_through_two_months(page, tmp_path):
         page.goto(address)
         drop(page, february)
         follow(page, "待办")
-        expect(page.locator(".task")).to_have_count(2)
-        expect(page.locator(".task").first).to_contain_text(names[0])
+        expect(page.locator(OPEN)).to_have_count(2)
+        expect(page.locator(OPEN).first).to_contain_text(names[0])
         page.keyboard.press("1")  # takes the suggested 900
-        expect(page.locator(".task")).to_have_count(1)
-        expect(page.locator(".task td.warning")).to_have_text(["1100", "1000"])
+        expect(page.locator(OPEN)).to_have_count(1)
+        expect(page.locator(f"{OPEN} td.warning")).to_have_text(["1100", "1000"])
         page.keyboard.press("2")  # the first of the two forms is for February
         expect(page.get_by_text("没有待办事项")).to_be_visible()
         expect(page.locator("#totals")).to_contain_text("0.154")
@@ -134,7 +135,7 @@ def test_a_county_through_two_months(page, tmp_path):
         page.get_by_label("改为").fill("1300")
         page.get_by_label("原因").fill("电话核实")
         press(page, "更正")
-        expect(page.get_by_role("row", name="电话核实 撤回")).to_contain_text("1300")
+        expect(page.get_by_role("row", name=re.compile("电话核实.*撤回"))).to_contain_text("1300")
 
         follow(page, "本月")
         expect(page.get_by_text("已是最新")).to_be_visible()
@@ -169,7 +170,7 @@ def test_the_examples_slips_are_found_and_settled(page, tmp_path):
         follow(page, "待办")
         picture(page, "queue")
         for left in (4, 3, 2, 1):
-            expect(page.locator(".task")).to_have_count(left)
+            expect(page.locator(OPEN)).to_have_count(left)
             page.keyboard.press("1")
         expect(page.get_by_text("没有待办事项")).to_be_visible()
         expect(page.get_by_text("已是最新")).to_be_visible()

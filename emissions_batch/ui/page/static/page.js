@@ -1,5 +1,7 @@
 // The pages are plain forms. This adds dropping, the keyboard, and figures that follow a run in the background.
+// It must work in Chromium 78, and a test looks for anything newer.
 "use strict";
+document.documentElement.classList.add("scripted");
 
 const all = (selector) => [...document.querySelectorAll(selector)];
 const one = (selector) => document.querySelector(selector);
@@ -8,7 +10,7 @@ const parsed = async (response) => new DOMParser().parseFromString(await respons
 // Parts of the page are replaced, so listeners are on the document.
 function on(type, selector, handle) {
   document.addEventListener(type, (event) => {
-    const element = event.target.closest?.(selector);
+    const element = event.target instanceof Element && event.target.closest(selector);
     if (element) handle(element, event);
   });
 }
@@ -17,13 +19,18 @@ function paragraph(className, textContent) {
   return Object.assign(document.createElement("p"), { className, textContent });
 }
 
+function showError(text) {
+  one("#messages").textContent = "";
+  one("#messages").append(paragraph("message error", text));
+}
+
 function showWorking() {
   return document.body.appendChild(paragraph("working", document.body.dataset.working));
 }
 
 function showMessagesOf(page) {
   const messages = page.querySelector("#messages");
-  if (!messages?.children.length) return;
+  if (!messages || !messages.children.length) return;
   one("#messages").replaceWith(messages);
   if (messages.querySelector(".error")) messages.scrollIntoView({ block: "nearest" });
 }
@@ -32,7 +39,7 @@ function showMessagesOf(page) {
 window.addEventListener("unhandledrejection", (event) => {
   if (!(event.reason instanceof TypeError)) return;
   event.preventDefault();
-  one("#messages").replaceChildren(paragraph("message error", document.body.dataset.closed));
+  showError(document.body.dataset.closed);
 });
 
 // Dropping and plain forms. A file dropped beside a drop zone must not make the browser leave the page.
@@ -43,7 +50,7 @@ for (const type of ["dragover", "drop"]) {
 on("change", ".drop input", (input) => {
   const { largestDrop, tooLarge } = document.body.dataset;
   if ([...input.files].reduce((sum, file) => sum + file.size, 0) <= largestDrop) input.form.requestSubmit();
-  else one("#messages").replaceChildren(paragraph("message error", tooLarge));
+  else showError(tooLarge);
 });
 on("change", "[data-submit]", (select) => select.form.requestSubmit());
 on("submit", "form[data-slow]", showWorking);
@@ -60,39 +67,49 @@ on("submit", "form[data-download]", async (form, event) => {
   const name = /filename\*=UTF-8''([^;]+)|filename="?([^";]+)"?$/.exec(response.headers.get("Content-Disposition"));
   if (!name) return showMessagesOf(await parsed(response));
   const href = URL.createObjectURL(await response.blob());
-  Object.assign(document.createElement("a"), { href, download: decodeURIComponent(name[1] ?? name[2]) }).click();
+  Object.assign(document.createElement("a"), { href, download: decodeURIComponent(name[1] || name[2]) }).click();
   await renew();
 });
 
 // Following the runs.
 
+const DOUBLE_CLICK = 700; // milliseconds, in which nothing may move under the pointer
 let posting = 0;
 
-// Show this screen as it is now. What a person has begun to fill in stays.
+// Show this screen as it is now. What a person has begun to fill in stays, and so do the tasks just settled.
 async function renew() {
   const page = await parsed(await fetch(location.href));
   if (posting) return;
-  const active = document.activeElement, task = active.closest(".task");
-  const begun = all(".task").filter((own) => own === task || own.dataset.begun);
+  const active = document.activeElement, task = active.closest(".task"), before = all(".task");
   for (const part of all("[data-live]")) {
-    const isBegun = part.querySelector("form[data-begun]:not(.task form)");
-    if (!isBegun) part.replaceWith(page.getElementById(part.id) ?? part);
+    const isBegun = [...part.querySelectorAll("form[data-begun]")].some((form) => !form.closest(".task"));
+    if (!isBegun) part.replaceWith(page.getElementById(part.id) || part);
   }
-  for (const own of begun.filter((own) => own.dataset.begun)) taskLike(own)?.replaceWith(own);
-  if (task) (active.isConnected ? active : (taskLike(task) ?? one(".task")))?.focus({ preventScroll: true });
+  before.forEach((own, place) => own.isConnected || putBack(own, place));
+  const focused = task && (active.isConnected ? active : taskLike(task) || openTasks()[0]);
+  if (focused) focused.focus({ preventScroll: true });
   document.body.dataset.run = page.body.dataset.run;
   document.body.classList.toggle("busy", page.body.classList.contains("busy"));
   showMessagesOf(page);
 }
 
-const taskLike = (task) => all(".task").find((other) => other.dataset.key === task.dataset.key);
+function putBack(task, place) {
+  const above = all(".task").slice(0, place).pop(), first = one(".task, #no-tasks");
+  if (!task.classList.contains("settled")) {
+    if (task.dataset.begun && taskLike(task)) taskLike(task).replaceWith(task);
+  } else if (above) above.after(task);
+  else if (first) first.before(task);
+}
+
+const openTasks = () => all(".task:not(.settled)");
+const taskLike = (task) => openTasks().find((other) => other.dataset.key === task.dataset.key);
 on("input", "#content form", (form) => [form, form.closest(".task")].forEach((own) => own && (own.dataset.begun = "yes")));
 
 async function follow() {
   const wasBusy = document.body.classList.contains("busy");
   try {
     const status = document.hidden || posting ? null : await (await fetch(document.body.dataset.status)).json();
-    if (status?.busy) document.body.classList.add("busy");
+    if (status && status.busy) document.body.classList.add("busy");
     else if (status && (wasBusy || status.run !== document.body.dataset.run)) await renew();
   } finally {
     setTimeout(follow, document.body.classList.contains("busy") ? 400 : 3000);
@@ -109,55 +126,88 @@ async function followProgress() {
 if (one(".waiting")) setTimeout(followProgress, 200);
 else if (!one("[data-back]")) setTimeout(follow, 400);
 
-// The queue. A task goes as soon as it is written down, and the totals follow.
+// The queue. A task that is written down stays in its place, says what was done, and can be undone.
+
+// Old browsers do not tell which button sent a form. Enter in a box clicks the first.
+let pressed = null;
+on("click", ".task button", (button, event) => {
+  if (event.detail > 1) event.preventDefault();
+  else pressed = { button, isByMouse: event.detail === 1 };
+});
+
+// Gives the server's answer, or nothing if it refused: the card then says why.
+async function post(form, button) {
+  const task = form.closest(".task"), body = new FormData(form);
+  if (button && button.name) body.append(button.name, button.value);
+  task.classList.add("posting");
+  posting += 1;
+  try {
+    const response = await fetch(form.action, { method: "POST", body, headers: { "X-Card": "1" }, redirect: "manual" });
+    const page = await parsed(response), isDone = response.ok || (form.matches("[data-undo]") && !response.status);
+    task.querySelectorAll(".message").forEach((message) => message.remove());
+    if (isDone) document.body.classList.add("busy");
+    else if (!response.status) location.reload(); // the run has gone
+    else form.parentElement.append(...page.querySelectorAll("#messages .message"));
+    return isDone ? page : null;
+  } finally {
+    setTimeout(() => {
+      posting -= 1;
+      task.classList.remove("posting");
+    }, DOUBLE_CLICK);
+  }
+}
 
 on("submit", ".task form", async (form, event) => {
   event.preventDefault();
-  const task = form.closest(".task"), tasks = all(".task");
-  if (task.inert) return;
-  const body = new FormData(form, event.submitter);
-  const next = tasks[tasks.indexOf(task) + 1] ?? tasks[tasks.indexOf(task) - 1];
-  task.inert = true;
-  posting += 1;
-  const response = await fetch(form.action, { method: "POST", body, redirect: "manual" }).finally(() => {
-    posting -= 1;
-    task.inert = false;
-  });
-  if (response.type !== "opaqueredirect") {
-    task.focus();
-    return showMessagesOf(await parsed(response));
+  const task = form.closest(".task"), { button, isByMouse } = pressed && pressed.button.form === form ? pressed : {};
+  pressed = null;
+  if (task.classList.contains("posting")) return;
+  const tasks = openTasks(), next = tasks[tasks.indexOf(task) + 1] || tasks[tasks.indexOf(task) - 1];
+  const page = await post(form, button);
+  if (!page) return task.focus({ preventScroll: true });
+  if (form.matches("[data-undo]")) {
+    const again = taskLike(task); // the doubt may have come back in another card
+    if (again) again.remove();
+    form.closest(".outcome").remove();
+    task.classList.remove("settled");
+    return task.focus({ preventScroll: true });
   }
-  one("#messages").replaceChildren();
-  document.body.classList.add("busy");
-  task.remove();
-  next?.focus();
+  task.style.minHeight = `${task.offsetHeight}px`;
+  task.lastElementChild.append(page.querySelector(".outcome"));
+  task.classList.add("settled");
+  (next || task).focus({ preventScroll: isByMouse });
 });
+
+// What a person types is their own value, even if it is the one that we offered.
+on("input", "[name=change]", (input) => (input.form.querySelector("[name=offered]").value = ""));
 
 document.addEventListener("keydown", (event) => {
   const tasks = all(".task"), task = event.target.closest(".task");
   if (!tasks.length || event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.target.matches("input, select")) {
-    if (event.key === "Escape") task?.focus();
+    if (event.key === "Escape" && task) task.focus();
     if (event.key === "Enter" && event.target.matches(".task select")) event.target.form.requestSubmit();
     return;
   }
   const step = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1 }[event.key];
-  if (step) tasks[tasks.indexOf(task) + step]?.focus();
-  else if (event.key === "Enter" && event.target === task) task.querySelector("input:not([type]), select")?.focus();
-  else if (/^\d$/.test(event.key) && !event.repeat) task?.querySelector(`[data-press="${event.key}"]`)?.click();
-  else return;
-  event.preventDefault();
+  const within = (selector) => task && !task.classList.contains("settled") && task.querySelector(selector);
+  const box = event.key === "Enter" && event.target === task && within("input:not([type]), select");
+  const button = /^\d$/.test(event.key) && !event.repeat && within(`[data-press="${event.key}"]`);
+  const focused = step ? tasks[tasks.indexOf(task) + step] : box;
+  if (focused) focused.focus();
+  if (button) button.click();
+  if (step || box || button) event.preventDefault();
 });
-one(".task")?.focus({ preventScroll: true });
+if (one(".task")) one(".task").focus({ preventScroll: true });
 
 // Correcting a cell on an enterprise's page.
 
 on("click", "[data-entry]", (button) => {
   const dialog = one("dialog"), form = dialog.querySelector("form"), entry = JSON.parse(button.dataset.entry);
-  for (const input of form.querySelectorAll("input")) input.value = entry[input.name] ?? "";
-  form.querySelector("[name=change]").value = button.dataset.value ?? "";
+  for (const input of form.querySelectorAll("input")) input.value = entry[input.name] || "";
+  for (const input of form.querySelectorAll("[name=change], [name=offered]")) input.value = button.dataset.value || "";
   dialog.querySelector("h2").textContent = button.getAttribute("aria-label");
-  dialog.querySelector("#doubt").textContent = button.dataset.doubt ?? "";
+  dialog.querySelector("#doubt").textContent = button.dataset.doubt || "";
   dialog.classList.toggle("no-cell", !entry.item);
   dialog.classList.toggle("no-row", !entry.row);
   dialog.showModal();
