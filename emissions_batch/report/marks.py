@@ -22,6 +22,7 @@ from emissions_batch.report.output import Writer
 from emissions_batch.report.working import finding_step
 from emissions_batch.sheets.files import Source, display_name, exists, real
 from emissions_batch.sheets.grid import Grid
+from emissions_batch.sheets.locks import patiently
 from emissions_batch.sheets.reading.formats import read_file
 from emissions_batch.sheets.writing.annotating import Mark, annotated
 from emissions_batch.sheets.writing.book import AMBER, RED, write_text
@@ -93,7 +94,7 @@ def _seal(parts: Iterable[bytes]) -> bytes:
 
 def _is_as_written(path: Path) -> bool:
     try:
-        with ZipFile(path) as package:
+        with patiently(ZipFile, path) as package:
             return bool(package.comment) and package.comment == _seal(map(package.read, package.namelist()))
     except (OSError, BadZipFile):
         return False

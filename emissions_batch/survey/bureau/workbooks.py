@@ -14,6 +14,7 @@ _NOT_OURS = Text(
     "{path} 不是 xlsx 格式的{title}，不会被覆盖。请换一个文件名。",
     "{path} is no {role} workbook in xlsx format, and will not be overwritten. Choose another name.",
 )
+_HELD = Text("{title}现在无法读取。", "The {role} workbook cannot be read just now.")
 
 
 class Look(NamedTuple):
@@ -55,7 +56,10 @@ def read_workbook(kind: BureauSheet, path: Path) -> Document | None:
     documents = list(read_file(path, display_name(path)))
     if len(documents) != 1 or not documents[0].xlsx or rows_in(kind, documents[0]) is None:
         problems = [document.problem for document in documents if document.problem]
-        raise InputError(_NOT_OURS.format(path=path, title=kind.title, role=kind.role), problems)
+        is_held = any(problem.code == "file-inaccessible" for problem in problems)
+        raise InputError(
+            (_HELD if is_held else _NOT_OURS).format(path=path, title=kind.title, role=kind.role), problems
+        )
     return documents[0]
 
 

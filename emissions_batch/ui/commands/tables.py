@@ -22,6 +22,7 @@ from emissions_batch.report.template.example import example_records
 from emissions_batch.report.template.roster import write_roster
 from emissions_batch.report.template.workbook import write_template
 from emissions_batch.sheets.files import Source
+from emissions_batch.sheets.locks import patiently
 from emissions_batch.sheets.reading.formats import TEMPLATE_MARK
 from emissions_batch.survey.reading import read_all
 from emissions_batch.survey.settings import settings_revision
@@ -81,7 +82,7 @@ def settings(terminal: Terminal, lang: Lang, output: Path, is_alone: bool) -> No
 
 def _is_template(path: Path) -> bool:
     try:
-        with ZipFile(path) as package:
+        with patiently(ZipFile, path) as package:
             return TEMPLATE_MARK.encode() in package.read("xl/sharedStrings.xml")
     except (BadZipFile, KeyError, zlib.error):
         return False

@@ -10,7 +10,6 @@ from emissions_batch.core.language import Text
 from emissions_batch.inventory.causes import by_cause, of_same_cause
 from emissions_batch.report.marks import mark_writers
 from emissions_batch.report.output import Writer
-from emissions_batch.sheets.files import display_name
 from emissions_batch.ui.page.state import current_run, download_zip, latest_run, paged, state
 
 views = Blueprint("findings", __name__)
@@ -24,7 +23,7 @@ def index() -> str:
     inventory = run.inventory
     found = of_same_cause(inventory.findings, position) if is_one else by_cause(inventory.findings)
     if file := request.args.get("file"):
-        found = inventory.findings[inventory.findings["source_file"] == f"{display_name(run.folder.path)}/{file}"]
+        found = inventory.findings[inventory.findings["source_file"] == run.folder.prefix + file]
         is_one = True
     names = run.overview.sites.drop_duplicates("enterprise_id").set_index("enterprise_id")["name"]
     return render_template("findings.html", run=run, found=paged(found, 25), is_one=is_one, place=Place, names=names)

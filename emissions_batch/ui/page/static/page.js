@@ -88,6 +88,7 @@ async function renew() {
   before.forEach((own, place) => own.isConnected || putBack(own, place));
   const focused = task && (active.isConnected ? active : taskLike(task) || openTasks()[0]);
   if (focused) focused.focus({ preventScroll: true });
+  if (!document.body.dataset.run && page.body.dataset.run) one("#messages").textContent = ""; // why the last run failed
   document.body.dataset.run = page.body.dataset.run;
   document.body.classList.toggle("busy", page.body.classList.contains("busy"));
   showMessagesOf(page);
