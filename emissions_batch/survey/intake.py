@@ -15,6 +15,7 @@ from emissions_batch.core.findings.codes import InputError, Place, Problem, Unre
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.sheets.files import Source, find_files, real
+from emissions_batch.survey.bureau.doubles import doubles
 from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow
 from emissions_batch.survey.declared_totals import DeclaredTotal
 from emissions_batch.survey.forms.headers import Vocabulary
@@ -149,6 +150,7 @@ def read(
     sheets = [sheet for content in contents for sheet in content.sheets]
     problems = in_settings + in_answers + in_roster
     files = [file for content in contents for file in _roles_of(content)]
+    problems += doubles(((file.name, file.role, file.rows) for file in files), request.sources)
     problems += [problem for content in contents for problem in _problems_of(content)]
     if not any(sheet.blocks for sheet in sheets) and not (may_be_empty and roster):
         raise InputError(_NOTHING, problems)

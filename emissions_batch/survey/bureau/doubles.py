@@ -1,0 +1,30 @@
+"""Two of the bureau's files of one kind in a folder: a copy, a conflict from syncing, or an old one left behind."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from emissions_batch.core.findings.codes import Place, Problem
+from emissions_batch.core.language import Text
+from emissions_batch.sheets.files import Source
+from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS
+
+_TITLES = {role: kind.title for role, kind in BUREAU_SHEETS.items()} | {"roster": Text("企业名录", "Roster")}
+
+
+def doubles(files: Iterable[tuple[str, str, int]], sources: Sequence[Source]) -> list[Problem]:
+    """`files` are each a name, a role and a number of filled rows. All of them count, so the others get a warning.
+
+    The one with the usual name is taken for the real one, and else the one with the shortest. A file that was named
+    as an input is meant.
+    """
+    found_by_search = {source.name: source.path for source in sources if source.direct and not source.named}
+    alike = defaultdict(list)
+    for name, role, rows in files:
+        if role in _TITLES and (path := found_by_search.get(name)):
+            alike[path.parent, role].append((path.stem not in _TITLES[role], len(name), name, rows))
+    problems = []
+    for (_, role), same in alike.items():
+        (*_, first, _), *others = sorted(same)
+        details = {"kind": _TITLES[role], "other": found_by_search[first].name}
+        problems += [Problem("bureau-file-twice", Place(name), details=details) for *_, name, rows in others if rows]
+    return problems
