@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Hashable
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from emissions_batch.checks.consensus import printed
 from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.coefficients.matching.amounts import Term
 from emissions_batch.coefficients.matching.guide import facility_members
 from emissions_batch.coefficients.matching.stage import Reading, StageReader, Words
 from emissions_batch.coefficients.matching.technology import JOINERS
@@ -22,10 +23,14 @@ from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.text import key, split
 from emissions_batch.core.values.units import NO_UNIT
 from emissions_batch.model import Inventory
+from emissions_batch.report.sending.arranging import Draft, Part, arrange
 from emissions_batch.survey.cleaning.periods import MONTHS, map_periods, period_of
 from emissions_batch.survey.forms.columns import grouped
 
 _CATEGORIES = {medium: name for name, medium in MEDIA.items()}
+_OF_LINES = ["row", "method", "entry", "basis", "quantity_unit", "process", "pollutant", "label"]
+_OF_LINES += ["technology", "technology_used", "k", "k_field"]
+_Units = tuple[tuple[str, str], ...]
 
 
 class FormRow(NamedTuple):
@@ -41,25 +46,18 @@ class FormRow(NamedTuple):
 def last_reports(inventory: Inventory, sites: Collection[int], before: Period) -> dict[int, list[FormRow]]:
     """A site with no rows is left out."""
     rows, survey = _last_rows(inventory, sites, before), inventory.survey
-    content = _Content(inventory, rows["row"])
-    found = [
+    content = _Content(inventory, rows)
+    drafts = [
         *(content.of_stage(stage) for stage in survey.stages[survey.stages["row"].isin(rows["row"])].itertuples()),
         *(content.of_material(own) for own in survey.materials[survey.materials["row"].isin(rows["row"])].itertuples()),
     ]
-    by_row, reports = dict(found), defaultdict[int, dict[object, FormRow]](dict)
-    turns: defaultdict[object, int] = defaultdict(int)
-    for row in rows.itertuples():
-        given, last = by_row[row.row]
-        line = next((text for text in (row.workshop, row.remark) if markers.WORKSHOP.fits(text) and len(text) < 12), "")
-        given = {name: value for name, value in (given | {"line": given["line"] or line}).items() if value != ""}
-        words = tuple(given.items())
-        # Like rows of one form are two lines, unless they are days of a ledger. A rival form's are the same rows again.
-        turns[row.site, row.source_file, words] += not row.day
-        own = FormRow(row.kind, period_of(row), given, last)
-        first = reports[row.site].setdefault((words, turns[row.site, row.source_file, words]), own)
-        for name in last if row.day and first is not own else ():
-            first.last[name] = first.last.get(name, 0) + last[name] if not name.endswith(":k") else last[name]
-    return {site: list(report.values()) for site, report in reports.items()}
+    reports = defaultdict(list)
+    for draft in drafts:
+        reports[draft.source.site].append(draft)
+    return {
+        site: [FormRow(own.source.kind, period_of(own.source), own.given, own.last) for own in arrange(report)]
+        for site, report in reports.items()
+    }
 
 
 def _last_rows(inventory: Inventory, sites: Collection[int], before: Period) -> pd.DataFrame:
@@ -78,35 +76,28 @@ def _last_rows(inventory: Inventory, sites: Collection[int], before: Period) -> 
 class _Content:
     """Words that are still in doubt stay as they were typed: putting ours in their place would hide the doubt."""
 
-    def __init__(self, inventory: Inventory, rows: pd.Series) -> None:
+    def __init__(self, inventory: Inventory, rows: pd.DataFrame) -> None:
         def by_row(table: pd.DataFrame) -> dict[int, list[Any]]:
             found = defaultdict(list)
-            for own in table[table["row"].isin(rows)].itertuples():
+            for own in table[table["row"].isin(rows["row"])].itertuples():
                 found[own.row].append(own)
             return found
 
-        used = [
-            "row",
-            "method",
-            "basis",
-            "quantity_unit",
-            "process",
-            "technology",
-            "technology_used",
-            "pollutant",
-            "label",
-        ]
-        self._lines, self._catalog = by_row(inventory.ledger[used]), inventory.request.catalog
+        self._rows = {own.row: own for own in rows.itertuples()}
+        self._held = set(rows.loc[~rows["row"].map(inventory.outcomes["accounted"]), "row"])
+        self._lines, self._catalog = by_row(inventory.ledger[_OF_LINES]), inventory.request.catalog
         self._treatments, self._statements = by_row(inventory.survey.treatments), by_row(inventory.survey.statements)
         found = inventory.findings[inventory.findings["severity"] != "notice"]
         self._doubted = {(row, field) for row, field in zip(found["row"], found["field"], strict=True)}
-        self._words = cache(partial(_table_words, self._catalog, StageReader(self._catalog, inventory.intake.answers)))
+        self._read = cache(partial(_read, StageReader(self._catalog, inventory.intake.answers)))
+        self._words = cache(partial(_table_words, self._catalog, self._read))
 
-    def of_stage(self, stage: Any) -> tuple[int, tuple[dict[str, str | float], dict[str, float]]]:
+    def of_stage(self, stage: Any) -> Draft:
         row, lines = stage.row, self._lines[stage.row]
         units = {basis: getattr(stage, f"{basis}_unit") for basis in ("product", "material", "carbon")}
         asked = Combination(*(getattr(stage, name) for name in FIELDS))
         words = Words(stage.industry, stage.borrowed, asked, stage.pollutant, stage.stroked, stage.parameters)
+        meant = self._read(words, tuple(units.items()))
         is_listed = bool(lines) and lines[0].method == "coefficient"
         if is_listed and not any((row, name) in self._doubted for name in FIELDS):
             words = self._words(words, tuple(units.items()))
@@ -119,10 +110,9 @@ class _Content:
         )
         given |= {} if is_listed or not self._statements[row] else _stated(self._statements[row][0])
 
-        bases = {line.basis: line.quantity_unit for line in lines} or {
-            basis: unit for basis, unit in units.items() if unit
-        }
-        bases = bases or {"product": "", "material": ""}
+        bases = {line.basis: line.quantity_unit for line in lines}
+        if row in self._held:
+            bases = {basis: unit for basis, unit in units.items() if unit} | bases or {"product": "", "material": ""}
         last = {f"{basis}_amount": getattr(stage, f"{basis}_amount") for basis in bases}
         given |= {f"{basis}_unit": unit.replace(NO_UNIT, "") for basis, unit in bases.items() if basis != "carbon"}
         last |= _known({"production_hours": stage.production_hours})
@@ -135,7 +125,25 @@ class _Content:
             last |= figures or (
                 {field("k"): math.nan} if own.has_k or (removes and not _is_metered(self._treatments[row])) else {}
             )
-        return row, (given, last)
+
+        parts = {term.entry: _part(stage, term) for term in meant.terms}
+        is_decided = is_listed and row not in self._held
+        counted = frozenset((self._catalog.entries[line.entry] for line in lines) if is_decided else parts)
+        subject = (stage.industry, meant.combination, frozenset(parts)) if parts else words
+        metered = {
+            grouped(group, "k"): line.k
+            for line in lines
+            for group, _, name in [line.k_field.rpartition(":")]
+            if name not in ("", "k")
+        }
+        draft = self._draft(row, given, last, subject)
+        return draft._replace(combination=meant.combination, parts=parts, own=counted, metered=metered)
+
+    def _draft(self, row: int, given: dict[str, str | float], last: dict[str, float], subject: Hashable) -> Draft:
+        source = self._rows[row]
+        given = given | {"line": _line_name(str(given["line"]), source)}
+        filled = {field: cell for field, cell in given.items() if cell != ""}
+        return Draft(source, filled, last, subject, row in self._held, None, {}, frozenset(), {})
 
     def _technology(self, own: Any, lines: list[Any]) -> str:
         """The table's name, unless that would drop a member of a combination, or its tables name it in two ways."""
@@ -145,7 +153,7 @@ class _Content:
         name = used.pop()
         return str(name if len(split(name, JOINERS)) >= len(split(key(own.technology), JOINERS)) else own.technology)
 
-    def of_material(self, own: Any) -> tuple[int, tuple[dict[str, str | float], dict[str, float]]]:
+    def of_material(self, own: Any) -> Draft:
         lines = self._lines[own.row]
         members = facility_members(own.facilities, self._catalog.rules)
         names = [member.name for member in members if isinstance(member, Figure)]
@@ -161,16 +169,30 @@ class _Content:
             "faulty": own.faulty or ("" if own.faulty_empty else "无"),
             "efficiency": _percent(own.efficiency),
         }
-        return own.row, (given, {"amount": own.quantity})
+        return self._draft(own.row, given, {"amount": own.quantity}, (key(own.line), key(own.material)))
 
 
-def _table_words(catalog: Catalog, reader: StageReader, words: Words, units: tuple[tuple[str, str], ...]) -> Words:
+def _line_name(line: str, row: Any) -> str:
+    """The form has one sheet, so the name of a workshop's goes before that of the line."""
+    line = line or (row.remark if markers.WORKSHOP.fits(row.remark) and len(row.remark) < 12 else "")
+    return line if line.startswith(row.workshop) else f"{row.workshop} {line}".strip()
+
+
+def _read(reader: StageReader, words: Words, units: _Units) -> Reading:
+    return reader.read(words, dict(units))
+
+
+def _part(stage: Any, term: Term) -> Part:
+    return Part(term.basis, getattr(stage, f"{term.basis}_amount") * term.conversion * term.scale)
+
+
+def _table_words(catalog: Catalog, read: Callable[[Words, _Units], Reading], words: Words, units: _Units) -> Words:
     """The first wording that gives the same coefficients without any answer or doubt; else the typed one."""
 
     def terms(found: Reading) -> list[object]:
         return [(term.entry, term.basis, term.scale) for term in found.terms]
 
-    meant = reader.read(words, dict(units))
+    meant = read(words, units)
     if not meant.combination:
         return words
     cells = zip(words.asked, meant.combination, strict=True)
