@@ -197,6 +197,8 @@ def _table_words(catalog: Catalog, read: Callable[[Words, _Units], Reading], wor
         return words
     cells = zip(words.asked, meant.combination, strict=True)
     own = Combination(*(_table_word(typed, cell) for typed, cell in cells))
+    if not any(own[:-1]):  # beside other rows, one without words could be taken for their total
+        own = meant.combination
     plain_reader = StageReader(catalog, Answers())
     for borrowed in dict.fromkeys([words.borrowed, meant.industry]):
         for asked in (own._replace(stage=own.stage or words.asked.stage), own, own._replace(stage=words.asked.stage)):

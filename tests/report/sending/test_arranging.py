@@ -123,6 +123,12 @@ def test_a_pollutants_row_that_a_remark_tells_from_its_stage_still_counts(send_b
     assert [row["备注"] for row in rows] == ["白班", "夜班"]
 
 
+def test_a_stage_that_needs_no_words_is_not_taken_for_a_total(send_back):
+    """Down makes 1 kg of particulate for each tonne, whatever is done with it."""
+    write("a.xlsx", 家具=[cutting()], 羽绒=[stage("1942", 原料用量=1000, 原料单位="吨")])
+    assert emitted(send_back()[0], PM) == pytest.approx(275 + 1000)
+
+
 def test_lines_of_one_name_in_two_workshops_stay_apart(send_back):
     write("a.xlsx", 一车间=[washing(生产线="1号线")], 二车间=[washing(生产线="1号线", 污染物指标=PM, **BAG)])
     results, rows = send_back()
