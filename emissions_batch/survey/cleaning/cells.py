@@ -127,6 +127,12 @@ class Cells:
         ]
         return other
 
+    def with_faults(self, faults: Sequence[tuple[str, str, int]]) -> "Cells":
+        """The same cells, with further faults: each a finding code, its field and a row."""
+        other = copy(self)
+        other.faults = [*self.faults, *((code, field, np.array([row])) for code, field, row in faults)]
+        return other
+
     def leaving_out(self, rows: Sequence[int]) -> "Cells":
         """The same cells, but these rows are held back and name no enterprise, so that they bear on no other row."""
         other = self.with_texts({field: dict.fromkeys(rows, "") for field in ("id", "name")}, {})

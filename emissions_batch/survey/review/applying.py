@@ -151,11 +151,19 @@ def apply_review(cells: Cells, entries: Sequence[ReviewEntry], read: FormsRead) 
 
     if matches.uses or left_out:
         cells = _with_corrections(cells, corrections).excusing(is_excused).with_own_cells(own_cells)
-        cells = cells.leaving_out(sorted(left_out))
+        cells = cells.with_faults(_lacking_shares(named, sealer.forms)).leaving_out(sorted(left_out))
     settled = {id(problem) for _, problem in matches.settled}
     problems = [problem for problem in read.problems if id(problem) not in settled] + matches.problems
     rows_left_out = pd.Series(sorted(left_out), dtype="int64")
     return Reviewed(cells, sealer, read, matches, applied_entries(matches, sealer.forms), rows_left_out, problems)
+
+
+def _lacking_shares(corrections: Sequence[EntryUse], forms: FormRows) -> list[tuple[str, str, int]]:
+    """Once one row of a merged amount has been given its share, no other may take the whole."""
+    given = {use.target[:2] for use in corrections}
+    split = (use.target for use in corrections if use.reach == "share" and use.target.field in AMOUNTS)
+    lacking = {(row, target.field) for target in split for row in forms.sharing(target)} - given
+    return [("amount-merged", field, row) for row, field in sorted(lacking)]
 
 
 def _with_corrections(cells: Cells, corrections: Sequence[EntryUse]) -> Cells:

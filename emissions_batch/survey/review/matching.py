@@ -197,7 +197,7 @@ def _states(
     """A lapsed entry needs no more warning once a later one has settled that item of the new form."""
     later = defaultdict(list)
     for use in live if not all(holds.values()) else ():
-        later[sealer.who(use.target.row), sealer.stage(use.target.row)].append(use)
+        later[sealer.who(use.target.row)].append(use)
 
     def is_settled_anew(entry: ReviewEntry) -> bool:
         seal, fields = entry.seal, {heading.field for heading in entry.headings.values()}
@@ -205,7 +205,8 @@ def _states(
             use.entry.turn > entry.turn
             and sealer.period(use.target.row).overlaps(seal.period)
             and (use.target.field in fields or not fields or use.entry.action == "left_out")
-            for use in later.get((seal.who, seal.stage), ())
+            and (sealer.stage(use.target.row) == seal.stage or sealer.of_cell(use.target) == seal.cell)
+            for use in later.get(seal.who, ())
         )
 
     def state(entry: ReviewEntry) -> str:

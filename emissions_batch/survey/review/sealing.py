@@ -91,11 +91,8 @@ class Sealer:
         return any(place != own and other.overlaps(period) for place, other in sheets)
 
     def must_be_split(self, target: Target) -> bool:
-        """One amount that is merged over rows which would add up says nothing of each. Each needs its own."""
-        rows = self.forms.sharing(target)
-        if len(rows) == 1 or target.field not in (*AMOUNTS, *ADDITIVE):
-            return False
-        return target.field in ADDITIVE or len({(self.who(row), *self._likeness(row)) for row in rows}) < len(rows)
+        """One amount that is merged over rows which add up says nothing of each. Each needs its own."""
+        return target.field in ADDITIVE and len(self.forms.sharing(target)) > 1
 
     def rows_of(self, who: str) -> list[int]:
         return self._rows_by_who.get(who, [])
