@@ -182,3 +182,56 @@ def test_the_examples_slips_are_found_and_settled(page, tmp_path):
         press(page, "Back to my folder")
         expect(page.get_by_role("button", name="Try the example")).to_be_visible()
     assert [path.name for path in tmp_path.iterdir()] == [".emissions-batch"]
+
+
+@pytest.fixture
+def three_doubts(tmp_path):
+    """Each factory hedges its amount. Cutting makes 0.275 kg of particulate per m³."""
+    for who, amount in zip("ABC", (3000, 2000, 1000), strict=True):
+        write_csv(
+            tmp_path / f"{who}.csv",
+            [cutting(企业编号=who, 企业名称=f"{who}厂", 统计期="2026-03", 原料用量=f"约{amount}")],
+        )
+    with serving(tmp_path) as address:
+        yield address.replace("/?", "/queue?")
+
+
+def decided(folder):
+    return emissions_batch.run(folder).corrections[["enterprise_id", "action", "corrected"]].to_numpy().tolist()
+
+
+def test_one_click_is_one_decision_and_can_be_undone(page, tmp_path, three_doubts):
+    page.add_init_script("delete SubmitEvent.prototype.submitter")  # as before Chromium 81
+    page.goto(three_doubts)
+    first, second = (page.locator(".task", has_text=f"{who}厂") for who in "AB")
+    box = first.get_by_role("button", name="这一行不计入").bounding_box()
+    before = second.bounding_box()
+    for count in (1, 2):
+        page.mouse.move(box["x"] + 20, box["y"] + 10)
+        page.mouse.down(click_count=count), page.mouse.up(click_count=count)
+        expect(first).to_contain_text("已记为不计入")
+    assert second.bounding_box() == before
+    expect(page.get_by_text("已是最新")).to_be_visible()
+    expect(page.locator(".task").first).to_contain_text("已记为不计入")
+    assert decided(tmp_path) == [["A", "left_out", "不计入"]]
+
+    press(page, "撤回")
+    expect(page.locator(OPEN)).to_have_count(3)
+    expect(page.get_by_text("已是最新")).to_be_visible()
+    assert decided(tmp_path) == []
+    first.get_by_label("改为").fill("")
+    first.get_by_role("button", name="更正").click()
+    expect(first).to_contain_text("请填写要改成什么")
+
+
+def test_without_script_files_are_put_in_and_tasks_settled(page, tmp_path, three_doubts):
+    page.goto(three_doubts)
+    expect(page.locator(OPEN)).to_have_count(3)
+    plain = page.context.browser.new_page(java_script_enabled=False)
+    plain.goto(three_doubts)
+    plain.locator(".task", has_text="B厂").get_by_role("button", name="更正").click()
+    assert decided(tmp_path) == [["B", "corrected", "2000"]]
+    follow(plain, "文件")
+    plain.locator("input[type=file]").set_input_files({"name": "说明.txt", "mimeType": "text/plain", "buffer": b"x"})
+    press(plain, "放入所选的文件")
+    expect(plain.get_by_text("已放入 1 个文件")).to_be_visible()

@@ -173,7 +173,7 @@ on("submit", ".task form", async (form, event) => {
     task.classList.remove("settled");
     return task.focus({ preventScroll: true });
   }
-  task.style.minHeight = `${task.offsetHeight}px`;
+  task.style.minHeight = `${task.getBoundingClientRect().height}px`;
   task.lastElementChild.append(page.querySelector(".outcome"));
   task.classList.add("settled");
   (next || task).focus({ preventScroll: isByMouse });
