@@ -45,10 +45,12 @@ class HoldFinder:
             self._problems[problem.place.file].append(problem)
         self._listed_as = {name_key(site.name): {name_key(site.id), *site.name_keys} for site in read.roster}
         self._corrected_to: dict[str, set[tuple[int, str]]] = defaultdict(set)
+        self._renamed: set[tuple[int, str]] = set()
 
     def note_correction(self, text: str, targets: Sequence[Target]) -> None:
         """From now on an entry may quote this text of these cells, as well as what was typed in them."""
         self._corrected_to[meaning(text)] |= {(target.row, target.field) for target in targets}
+        self._renamed |= {(target.row, name_key(text)) for target in targets if target.field == "name"}
 
     def holds(self, entry: ReviewEntry) -> list[Hold]:
         """A sealed entry holds in every copy of its form, and in a changed form while its own rows are the same."""
@@ -76,8 +78,12 @@ class HoldFinder:
         if first and not quoting:
             now = self._forms.text(first.row, first.field) if first.field else self._forms.in_words(first.row)
             return entry.problem("review-lapsed", typed=entry.cells["typed"], now=now)
-        if not first and not (entry.seen or entry.seal):
+        is_bare = not entry.seen and not entry.seal
+        if not first and is_bare:
             return entry.problem("review-lapsed/place")
+        if quoting and is_bare and not any(self._is_row_as_seen(target.row, entry) for target in quoting):
+            now = self._forms.text(quoting[0].row, "name")
+            return entry.problem("review-lapsed/enterprise", name=entry.cells["enterprise"], now=now)
         if not first or entry.row_number is None:
             return entry.problem("review-lapsed/changed")
         if not entry.seal and any(self._is_row_as_seen(target.row, entry) for target in quoting):
@@ -191,8 +197,16 @@ class HoldFinder:
         """By the words of its 核对内容. An entry that a person has just added has none, but may name the enterprise."""
         if entry.seen:
             return key(entry.seen) in (key(self._forms.in_words(row, with_units)) for with_units in (True, False))
-        name, own = name_key(entry.cells["enterprise"]), [name_key(self._forms.text(row, f)) for f in ("name", "id")]
-        return not name or not own[0] or any(text in (name, *self._listed_as.get(name, ())) for text in own if text)
+        return self._is_its_enterprise(row, name_key(entry.cells["enterprise"]))
+
+    def _is_its_enterprise(self, row: int, name: str) -> bool:
+        """The name may be a short one, the roster's, a corrected one, or that of another form with the same id."""
+        typed = self._forms.text(row, "name")
+        if not name or not typed or name in name_key(typed) or (row, name) in self._renamed:
+            return True
+        rows = self._sealer.rows_of(self._sealer.who(row))
+        own = {name_key(self._forms.text(other, field)) for other in rows for field in ("name", "id")} - {""}
+        return not own.isdisjoint({name, *self._listed_as.get(name, ())})
 
 
 def _settles(entry: ReviewEntry, form: Place, problem: Problem) -> bool:

@@ -71,7 +71,7 @@ def _is_from_the_page(cells: Mapping[str, str]) -> bool:
 
 
 def _next_turn(rows: Sequence[Mapping[str, Any]]) -> int:
-    registrations = filter(None, (read_registration(cells["registered"]) for cells in rows))
+    registrations = filter(None, (read_registration(cells.get("registered", "")) for cells in rows))
     return 1 + max((registration.turn for registration in registrations), default=0)
 
 
@@ -92,7 +92,7 @@ def with_new(lines: Sequence[BureauLine], entries: Sequence[Mapping[str, str]]) 
 
 def latest_turn(lines: Sequence[BureauLine]) -> list[BureauLine]:
     turn = _next_turn([line.cells for line in lines]) - 1
-    return [line for line in lines if str(line.cells["registered"]).startswith(f"#{turn}.")]
+    return [line for line in lines if str(line.cells.get("registered")).startswith(f"#{turn}.")]
 
 
 def _what_it_says(cells: Mapping[str, Any]) -> tuple[str, ...]:

@@ -91,9 +91,10 @@ def with_doubts(
     settled, open_rows = set(), dict[tuple[str, ...], int]()
     for number, line in enumerate(stored):
         cells: Mapping[str, Any] = line.cells
+        as_read = line.row.cells if line.row else cells
         if not cells["change"]:
             open_rows.setdefault(_doubt_of(cells), number)
-        elif not as_it_stands(cells)[1] and (subject_of(cells), cells["change"]) not in known_entries:
+        elif not as_it_stands(cells)[1] and (subject_of(as_read), as_read["change"]) not in known_entries:
             settled.add(_doubt_of(cells))
 
     lines, taken = [], set()

@@ -192,3 +192,23 @@ def test_a_sheet_of_format_1_is_held_to_its_amounts_and_its_enterprise(desk):
     assert desk.run().findings["code"].tolist().count(LAPSED) == 2
     desk.form("甲.csv", march(原料用量=900)), desk.form("报表.csv", OTHER | {"统计期": "", "企业名称": "丙厂"})
     assert desk.outcome() == (500, [])
+
+
+@pytest.mark.parametrize("name", ["甲厂", "示例甲厂有限公司", "新名"])
+def test_an_entry_without_a_seal_may_use_a_short_or_a_corrected_name(desk, name):
+    desk.form("甲.csv", march(企业名称="示例甲厂有限公司", 统计期=""))
+    desk.add("甲.csv", None, "统计期", None, "2026-03", 企业名称=name)
+    desk.add("甲.csv", 2, "企业名称", "示例甲厂有限公司", "新名")
+    assert desk.outcome() == (1000, [])
+
+
+def test_a_column_that_an_entry_supplied_is_lacking_again_in_another_form(desk):
+    def without_industry(row):
+        return {name: value for name, value in row.items() if name != "行业代码"}
+
+    desk.form("表.csv", without_industry(march()))
+    desk.review(), desk.edit(0, 改为=2120)
+    desk.move("表.csv", "甲.csv")
+    assert desk.outcome() == (1000, [])
+    desk.form("表.csv", without_industry(OTHER))
+    assert (desk.outcome()[0], desk.run().complete) == (1000, False)
