@@ -5,7 +5,7 @@ import getpass
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -13,18 +13,32 @@ from emissions_batch.core.language import Lang, Text
 from emissions_batch.model import Inventory
 from emissions_batch.report.output import write_outputs
 from emissions_batch.report.review import namer_of, review_revision
-from emissions_batch.survey.bureau.sheets import REVIEW
+from emissions_batch.survey.bureau.sheets import REVIEW, BureauRow
 from emissions_batch.survey.bureau.workbooks import BureauLine
 from emissions_batch.survey.forms.columns import PERIOD
 from emissions_batch.survey.forms.versions import digest
 from emissions_batch.survey.review.places import Target
-from emissions_batch.survey.review.registering import handles_of, latest_turn, with_new, with_turns, with_withdrawn
+from emissions_batch.survey.review.registering import (
+    handles_of,
+    latest_turn,
+    said_of,
+    with_new,
+    with_turns,
+    with_withdrawn,
+)
 from emissions_batch.survey.review.workbook import revision
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.keeping import revise, sheet_to_write
 
 EntryCells = Mapping[str, str]
 _GIVEN_ON_THE_PAGE = Text("在页面上指定", "Given on the page")
+
+
+class Kept(NamedTuple):
+    handle: str
+    """By which the entry can be withdrawn."""
+    why_not: str
+    """Blank if it is applied. Its form may have changed since it was shown."""
 
 
 def handler(folder: Folder) -> str:
@@ -57,18 +71,20 @@ def _now() -> str:
     return f"{dt.datetime.now():%Y-%m-%d %H:%M:%S}"
 
 
-def keep_entries(folder: Folder, inventory: Inventory, entries: Sequence[EntryCells], lang: Lang) -> list[str]:
-    """They come after all that the sheet holds. Returns the handles by which they can be withdrawn."""
-    signed, handles = [{"handler": handler(folder), "date": _now(), **entry} for entry in entries], list[str]()
+def keep_entries(folder: Folder, inventory: Inventory, entries: Sequence[EntryCells], lang: Lang) -> list[Kept]:
+    """They come after all that the sheet holds."""
+    signed, kept = [{"handler": handler(folder), "date": _now(), **entry} for entry in entries], list[Kept]()
+    adding = review_revision(inventory, lang, folder.path, lambda lines: with_new(lines, signed))
 
-    def edit(lines: Sequence[BureauLine]) -> list[BureauLine]:
-        lines = with_new(lines, signed)
-        handles.extend(handles_of(line.cells)[0] for line in latest_turn(lines))
-        return lines
+    def lines(stored: Sequence[BureauRow]) -> list[BureauLine]:
+        found = adding.lines(stored)
+        for cells in (line.cells for line in latest_turn(found)):
+            is_applied = cells["cause"] == said_of("applied", None, lang)
+            kept.append(Kept(handles_of(cells)[0], "" if is_applied else str(cells["cause"])))
+        return found
 
-    path = sheet_to_write(folder, inventory, REVIEW, lang)
-    revise(folder, path, review_revision(inventory, lang, folder.path, edit))
-    return handles
+    revise(folder, sheet_to_write(folder, inventory, REVIEW, lang), adding._replace(lines=lines))
+    return kept
 
 
 def withdraw_entries(

@@ -86,7 +86,8 @@ def _common_fields(inventory: Inventory, sheet: Place, fields: Iterable[str]) ->
     as_typed = [field for field in fields if field in IDENTIFYING and forms.texts(field)[is_own].nunique() == 1]
     # A production line that is left blank is each row's to name.
     as_typed = [field for field in as_typed if field != "line" or forms.texts(field)[is_own].iat[0]]
-    return [field for field in as_typed if inventory.reviewed.cells[field][is_own].nunique() == 1]
+    corrections, own = inventory.reviewed.corrections, rows.loc[is_own, "row"].tolist()
+    return [field for field in as_typed if len({corrections.get((row, field)) for row in own}) == 1]
 
 
 def _header(item: str, block: Block, field: str) -> str:

@@ -109,7 +109,7 @@ def create_app(shared: State) -> Flask:
     }
     app.jinja_env.globals.update(t=Text, headers=HEADERS, state=shared, here=_here, take_messages=_take_messages)
     app.jinja_env.globals.update(codes=codes(), largest_drop=largest_drop(), drop_too_large=too_large)
-    app.jinja_env.globals["handler_name"] = lambda: handler(shared.folder)
+    app.jinja_env.globals["handler_name"] = lambda: handler(shared.shown_folder)
     app.jinja_env.globals["word"] = lambda column, value: word(column, value, shared.lang)
     return app
 

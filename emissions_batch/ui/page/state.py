@@ -51,6 +51,12 @@ class State:
     """The files of the last upload, by their names in the folder."""
     _catalog: tuple[object, Catalog] | None = None
 
+    @property
+    def shown_folder(self) -> Folder:
+        """The example's, while that is shown."""
+        run = self.runner.latest
+        return run.folder if run else self.folder
+
     def say(self, text: Text | str, severity: str = "notice") -> None:
         self.messages.append((severity, text))
 

@@ -67,7 +67,7 @@ def test_a_card_of_a_form_that_has_changed_since_changes_nothing(clerk):
     clerk.run(cutting(原料用量="约1000", **MARCH), OTHERS[0])
     card = first_card(clerk)
     clerk.run(cutting(原料用量="约1000", 原料单位="万立方米", **MARCH), OTHERS[0])
-    clerk.post("/correct", **card)
+    assert "has lapsed" in clerk.post("/correct", **card).text
     assert (cubic_metres(clerk), "have lapsed" in clerk.get("/queue").text) == (1000, True)
 
 

@@ -105,9 +105,12 @@ def correct() -> Response | str:
         return go_back()
     entries = _entries_meant(entry, form.get("verdict", ""), form.get("offered", _suggested(run, entry)))
     entries = [own | {name: form[name] for name in ("handler", "date") if form.get(name)} for own in entries]
-    handles = keep_entries(run.folder, run.inventory, entries, lang)
-    said = [_SAID[action_of(own["change"])].format(item=own["item"], change=own["change"]) for own in entries]
-    return settled(run, subject_of(entry), said, "entries.retract", [("entry", handle) for handle in handles])
+    kept = keep_entries(run.folder, run.inventory, entries, lang)
+    said = [
+        done.why_not or _SAID[action_of(own["change"])].format(item=own["item"], change=own["change"])
+        for own, done in zip(entries, kept, strict=True)
+    ]
+    return settled(run, subject_of(entry), said, "entries.retract", [("entry", own.handle) for own in kept])
 
 
 def _is_about(cells: Mapping[str, object], entry: Mapping[str, str]) -> bool:
@@ -150,5 +153,5 @@ def retract() -> Response:
 
 @views.post("/handler")
 def name_handler() -> Response:
-    keep_handler(state().folder, request.form.get("handler", "").strip())
+    keep_handler(state().shown_folder, request.form.get("handler", "").strip())
     return go_back()

@@ -34,15 +34,11 @@ _BROUGHT_BACK = Text("已放回：{name}。", "Brought back: {name}.")
 _DATED = Text("已把 {count} 份表记为 {period}。", "Forms that now count for {period}: {count}.")
 
 
-def _shown_folder(run: Run | None) -> Folder:
-    return run.folder if run else state().folder
-
-
 @views.get("/files")
 def index() -> str:
     """`show` narrows the list to the last upload's files, the faulty ones, or those that are set aside."""
     run, show, wanted = run_if_any(), request.args.get("show", ""), key(request.args.get("q", ""))
-    folder = _shown_folder(run)
+    folder = state().shown_folder
     aside = [display_name(path.relative_to(folder.set_aside)) for path in folder.files_in(folder.set_aside)]
     files = _listed(folder, run)
     rosters = [file["name"] for file in files if file.get("role") == "roster"]
@@ -131,7 +127,7 @@ def date() -> Response:
 
 @views.post("/set-aside")
 def set_aside() -> Response:
-    folder, moved = _shown_folder(state().runner.latest), []
+    folder, moved = state().shown_folder, []
     try:
         for name in request.form.getlist("name"):
             folder.move(name, folder.path, folder.set_aside)
@@ -145,7 +141,7 @@ def set_aside() -> Response:
 
 @views.post("/bring-back")
 def bring_back() -> Response:
-    folder = _shown_folder(state().runner.latest)
+    folder = state().shown_folder
     path = folder.move(request.form.get("name", ""), folder.set_aside, folder.path)
     state().say(_BROUGHT_BACK.format(name=folder.name_of(path)))
     state().runner.start(folder)
@@ -156,7 +152,7 @@ def bring_back() -> Response:
 def fetch() -> Response:
     """Any file of the folder, or of the example while that is shown. For a member of an archive, the archive."""
     name = request.args.get("name", "")
-    for folder in dict.fromkeys([_shown_folder(state().runner.latest), state().folder]):
+    for folder in dict.fromkeys([state().shown_folder, state().folder]):
         for path in folder.files_in(folder.path):
             if f"{name}/".startswith(f"{folder.name_of(path)}/"):
                 return patiently(send_file, path, as_attachment=True)

@@ -57,7 +57,7 @@ def settle() -> Response | str:
         if rows is None or rows.empty:
             raise InputError(_GONE)
         entries = dating_entries(run.folder, run.inventory, pd.Series(str(period_given()), rows.index), lang)
-        handles = [("entry", handle) for handle in keep_entries(run.folder, run.inventory, entries, lang)]
+        handles = [("entry", own.handle) for own in keep_entries(run.folder, run.inventory, entries, lang)]
         said = _REDATED.format(side=side, period=period_given())
         return settled(run, identity(question), [said], "entries.retract", handles)
     answer = form.get("verdict") or form.get("other", "").strip() or form.get("answer", "")
@@ -70,7 +70,7 @@ def settle() -> Response | str:
 
 
 def settled(
-    run: Run, task: object, said: Sequence[Text], undo: str, fields: Sequence[tuple[str, str]]
+    run: Run, task: object, said: Sequence[Text | str], undo: str, fields: Sequence[tuple[str, str]]
 ) -> Response | str:
     """A card of the queue is told what was done, and which `fields` to post to the route that can `undo` it."""
     run.settled.add(task)
