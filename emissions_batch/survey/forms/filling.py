@@ -149,6 +149,8 @@ def spread_over_lines(block: Block, adjacent: Array, content: SheetContent) -> N
     same = adjacent & (who == np.roll(who, 1, axis=0)).all(axis=1)
     line, facilities = block.column("line"), block.column("facilities")
     has_no_other = (facilities == 0) | (facilities == facilities[np.roll(last_where(facilities > 0), 1)])
+    if line.any():
+        block.note_sources("line", last_where(~(same & has_no_other) | (line > 0)))
     changed = _fill_down(line, same & has_no_other)
 
     continues = same & (line > 0) & (line == np.roll(line, 1))
@@ -156,11 +158,13 @@ def spread_over_lines(block: Block, adjacent: Array, content: SheetContent) -> N
     for name in ("facilities", "faulty", "efficiency"):
         column = block.column(name)
         is_stated_again = np.isin(first, first[continues & (column > 0) & ~is_again])
-        takes = continues & ~is_stated_again & (column[first] > 0) & (column == 0)
+        takes = continues & ~is_stated_again & (column == 0)
         if name in block.origins and is_again.any():  # each month may have its own cell for it
             takes &= not (is_again & (block.origins[name] != np.roll(block.origins[name], 1))).any()
         if name != "facilities":
             takes &= facilities == facilities[first]
+        block.note_sources(name, np.where(takes, first, own))  # also of a blank, which a correction may fill
+        takes &= column[first] > 0
         column[takes] = column[first[takes]]
         changed |= takes
     _report(content, "rows-inherited/line", block, "line", changed)
