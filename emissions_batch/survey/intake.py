@@ -15,7 +15,7 @@ from emissions_batch.core.findings.codes import InputError, Place, Problem, Unre
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.sheets.files import Source, find_files, real
-from emissions_batch.survey.bureau.doubles import doubles
+from emissions_batch.survey.bureau.doubles import copied_sheets, doubles
 from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow
 from emissions_batch.survey.declared_totals import DeclaredTotal
 from emissions_batch.survey.forms.headers import Vocabulary
@@ -253,6 +253,7 @@ def _checksums(content: FileContent) -> dict[Place, str]:
 def _problems_of(content: FileContent) -> list[Problem]:
     """A form of several sheets that is not filled in at all is said so once."""
     problems = [*content.problems, *(problem for sheet in content.sheets for problem in sheet.problems)]
+    problems += [problem for role, rows in content.bureau.items() for problem in copied_sheets(role, rows)]
     blank = [problem for problem in problems if problem.code == "form-not-filled" and not content.has_rows]
     return [problem for problem in problems if problem not in blank[1:]]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.language import Text
 from emissions_batch.sheets.files import Source
-from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS
+from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow
 
 _TITLES = {role: kind.title for role, kind in BUREAU_SHEETS.items()} | {"roster": Text("企业名录", "Roster")}
 
@@ -28,3 +28,13 @@ def doubles(files: Iterable[tuple[str, str, int]], sources: Sequence[Source]) ->
         details = {"kind": _TITLES[role], "other": found_by_search[first].name}
         problems += [Problem("bureau-file-twice", Place(name), details=details) for *_, name, rows in others if rows]
     return problems
+
+
+def copied_sheets(role: str, rows: Sequence[BureauRow]) -> list[Problem]:
+    """Within one file. Sheets that each have rows of their own, such as one for each month, are sound."""
+    kind, first, copied = BUREAU_SHEETS[role], dict[tuple[str | None, ...], str](), {}
+    for row in (row for row in rows if row.cells[kind.filled_in]):
+        subject = tuple(row.cells.get(name) for name in (kind.known_by, "scope", "file", "sheet", "row", "item"))
+        if first.setdefault(subject, row.place.sheet) != row.place.sheet:
+            copied[row.place._replace(cell="")] = first[subject]
+    return [Problem("bureau-file-twice/sheet", place, details={"other": other}) for place, other in copied.items()]
