@@ -149,8 +149,8 @@ class Desk(RuleBasedStateMachine):
         total = 0
         for row, (amount, unit) in enumerate(form.rows):
             history = [decision.change for decision in self.decisions if decision[:2] == (form, row)]
-            values = [amount, *(change for change in history if isinstance(change, int))]
-            total += 0 if "leave out" in history else values[-1] * UNITS[unit]
+            latest = [amount, *(change for change in history if change != "confirmed")][-1]
+            total += 0 if latest == "leave out" else latest * UNITS[unit]
         return total
 
     @invariant()

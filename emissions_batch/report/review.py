@@ -4,14 +4,16 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from emissions_batch.core.findings.codes import Place, plain_message
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.model import Inventory
 from emissions_batch.survey.bureau.sheets import BureauRow
 from emissions_batch.survey.bureau.workbooks import BureauLine, Revision
 from emissions_batch.survey.forms.headers import Vocabulary
+from emissions_batch.survey.review.entries import ReviewEntry
 from emissions_batch.survey.review.listing import review_lines
 from emissions_batch.survey.review.naming import Namer
-from emissions_batch.survey.review.registering import with_states, with_turns
+from emissions_batch.survey.review.registering import said_by, with_states, with_turns
 from emissions_batch.survey.review.workbook import revision, with_doubts
 
 Edit = Callable[[Sequence[BureauLine]], list[BureauLine]]
@@ -29,13 +31,28 @@ def open_lines(inventory: Inventory, lang: Lang, folder: Path) -> list[dict[str,
     return review_lines(inventory.doubts, namer_of(inventory, folder), lang)
 
 
+def faults_of_entries(inventory: Inventory, lang: Lang) -> dict[ReviewEntry, str]:
+    """What the run found at the entries' own cells."""
+    entries = {entry.place: entry for entry in inventory.intake.review}
+    found = inventory.findings[inventory.findings["source_file"].isin({place.file for place in entries})]
+    return {
+        entries[place]: plain_message(own.code, getattr(own, f"cause_{lang}"), lang)
+        for own in found.itertuples()
+        if (place := Place(own.source_file, own.source_sheet, own.cell)) in entries and own.severity != "notice"
+    }
+
+
 def review_revision(inventory: Inventory, lang: Lang, folder: Path, edit: Edit = list) -> Revision:
     """`folder` is where the sheet lies. The page gives an `edit`, which adds or withdraws entries."""
     namer, vocabulary = namer_of(inventory, folder), Vocabulary(inventory.request.catalog.pollutant_names())
     doubts = review_lines(inventory.doubts, namer, lang)
+    known = {problem.place for problem in inventory.reviewed.matches.problems}  # those are worked out anew
+    faults = {
+        said_by(own.cells): text for own, text in faults_of_entries(inventory, lang).items() if own.place not in known
+    }
 
     def lines(stored: Sequence[BureauRow]) -> list[BureauLine]:
-        entries = with_states(edit(with_turns(stored, lang)), namer, vocabulary, lang)
+        entries = with_states(edit(with_turns(stored, lang)), namer, vocabulary, faults, lang)
         return with_doubts(doubts, entries, inventory.intake.review)
 
     count = inventory.count_earlier("error", "warning")

@@ -54,10 +54,9 @@ class FormIndex:
         own = self._versions.get(form.file, {})
         return own.get(WHOLE_FILE if is_file else form.sheet, "")
 
-    def sheet_named(self, form: Place) -> str | None:
-        """As the file spells it."""
+    def has_sheet(self, form: Place) -> bool:
         sheets = (sheet for sheet in self._versions.get(form.file, ()) if sheet is not WHOLE_FILE)
-        return next((sheet for sheet in sheets if key(sheet) == key(form.sheet)), None)
+        return key(form.sheet) in map(key, sheets)
 
     def copies(self, version: str, is_file: bool) -> list[Place]:
         """The files, or the sheets, that have this content."""

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
@@ -57,24 +58,37 @@ class HoldFinder:
         if not entry.seal:
             hold = self._in(entry.form, entry) if self._is_as_seen(entry) else None
             return [hold] if hold else []
-        copies = entry.copies
-        if entry.tells_forms_apart and HAD_TWIN in entry.seal.marks:
-            copies = [form for form in copies if covers(entry.form, form)]
-        holds = [hold for form in copies if (hold := self._in(form, entry))]
+        holds = [hold for form in self._copies_meant(entry, entry.seal) if (hold := self._in(form, entry))]
         if not any(covers(entry.form, hold.form) for hold in holds):
             holds += self._in_changed_form(entry, entry.seal, may_be_renamed=not holds)
-        return [hold for hold in holds if not self._has_lost_its_rival(entry, hold)]
+        return holds
+
+    def _copies_meant(self, entry: ReviewEntry, seal: Seal) -> list[Place]:
+        """A form that already said just the same was another subject, and so is another sheet of the same workbook.
+
+        Then only names tell them apart. The file's own name serves after all have been moved.
+        """
+        copies = [form for form in entry.copies if self._may_be_its_sheet(entry, seal, form)]
+        if HAD_TWIN not in seal.marks:
+            return copies
+        name = PurePosixPath(entry.cells["file"].replace("\\", "/")).name
+        moved = [form for form in copies if key(PurePosixPath(form.file).name) == key(name)]
+        is_moved = len(moved) == 1 and len(copies) > 1 and not entry.form.file and not entry.may_return
+        return moved if is_moved else [form for form in copies if form.file == entry.form.file]
+
+    def _may_be_its_sheet(self, entry: ReviewEntry, seal: Seal, form: Place) -> bool:
+        """Under another name, only if no sheet has the old name, and no other sheet could be taken for it."""
+        if key(form.sheet) == key(entry.form.sheet) or not entry.form.sheet:
+            return True
+        return HAD_RIVAL not in seal.marks and not self._index.has_sheet(form._replace(sheet=entry.form.sheet))
 
     def why_not(self, entry: ReviewEntry) -> Problem:
         if not entry.form.file:
-            is_moved = any(self._forms.tables_in(form) for form in entry.copies) and not entry.tells_forms_apart
+            is_moved = entry.seal and any(map(self._forms.tables_in, self._copies_meant(entry, entry.seal)))
             return entry.problem("review-lapsed/period" if is_moved else "review-lapsed/file", file=entry.cells["file"])
-        if entry.seal and any(covers(entry.form, form) for form in entry.copies):
-            if self._in(entry.form, entry):
-                return entry.problem("review-lapsed/rival")
-            if self._quoting(entry.form, entry):
-                return entry.problem("review-lapsed/period")
         first, quoting = next(self._forms.under(entry, entry.form), None), self._quoting(entry.form, entry)
+        if quoting and any(covers(entry.form, form) for form in entry.copies):
+            return entry.problem("review-lapsed/period")
         if first and not quoting:
             now = self._forms.text(first.row, first.field) if first.field else self._forms.in_words(first.row)
             return entry.problem("review-lapsed", typed=entry.cells["typed"], now=now)
@@ -160,8 +174,8 @@ class HoldFinder:
         """Under its own name. If that is gone, under any other, provided that there is just one such form."""
         if not seal.rows:
             return []
-        form = entry.form._replace(cell="")
-        if self._index.sheet_named(form) is None and not entry.tells_forms_apart:
+        form, may_stray = entry.form._replace(cell=""), not entry.tells_forms_apart and HAD_RIVAL not in seal.marks
+        if may_stray and not self._index.has_sheet(form):
             form = Place(form.file)
         if entry.row_number is None:
             targets = self._quoting(form, entry)
@@ -169,7 +183,7 @@ class HoldFinder:
                 return []
             form = form if entry.is_of_file else self._forms.block(targets[0].row).place
             return [Hold(form, targets, [])] if self._sealer.period(targets[0].row).overlaps(seal.period) else []
-        anywhere = may_be_renamed and not (form.file or entry.may_return or entry.tells_forms_apart)
+        anywhere = may_stray and may_be_renamed and not form.file and not entry.may_return
         targets = [
             target
             for target in self._sealer.rows_sealed(entry, seal)
@@ -177,11 +191,6 @@ class HoldFinder:
             if self._quotes(entry, target) and self._may_date(entry, target)
         ]
         return [Hold(self._forms.block(targets[0].row).place, targets, [])] if len(targets) == 1 else []
-
-    def _has_lost_its_rival(self, entry: ReviewEntry, hold: Hold) -> bool:
-        """What was left out beside another form would be lacking altogether once that form is gone."""
-        had_rival = entry.action == "left_out" and entry.seal and HAD_RIVAL in entry.seal.marks
-        return bool(had_rival and hold.targets) and not self._sealer.has_rival(hold.targets[0].row)
 
     def _is_as_seen(self, entry: ReviewEntry) -> bool:
         """For an entry without a seal about a whole sheet or file. One about a row is looked at row by row."""

@@ -14,6 +14,7 @@ from emissions_batch.survey.forms.columns import unit_field
 from emissions_batch.survey.review.entries import OVERWRITTEN, ReviewEntry, covers
 from emissions_batch.survey.review.holding import FormsRead, Hold, HoldFinder
 from emissions_batch.survey.review.places import FormRows, Target, meaning
+from emissions_batch.survey.review.reports import Reports
 from emissions_batch.survey.review.sealing import Sealer
 from emissions_batch.survey.review.seals import IS_SHARE
 
@@ -56,22 +57,34 @@ def match_entries(entries: Sequence[ReviewEntry], sealer: Sealer, read: FormsRea
     holds, steps = _find_all([entry for entry in entries if entry.fault in ("", OVERWRITTEN)], finder, forms)
     holds = {entry: holds.get(entry, []) for entry in entries}
     shares = _shares(holds, sealer)
-    uses = [use for entry in entries for use in _uses(entry, holds[entry], entry in shares, forms)]
 
+    def uses_of(some: Iterable[ReviewEntry]) -> list[EntryUse]:
+        return [use for entry in some for use in _uses(entry, holds[entry], entry in shares, forms)]
+
+    # Corrections of who and when come first, since they decide which forms are copies and rivals of each other.
+    naming = (entry for entry in entries if entry.action == "corrected" and entry.tells_forms_apart)
+    named, _ = _standing([use for use in uses_of(naming) if not use.entry.is_withdrawn], steps)
+    reports = Reports({use.target[:2]: use.entry.change for use in named}, sealer)
+    alone = {entry for entry in entries if reports.has_lost_its_rival(entry, holds[entry])}
+    holds = {entry: [] if entry in alone else reports.of_one_report(entry, holds[entry]) for entry in entries}
+
+    uses = uses_of(entries)
     live = [use for use in uses if not use.entry.is_withdrawn]
     deciding, conflicts = _standing([use for use in live if use.entry.action != "confirmed"], steps)
+    deciding, in_vain = _after_leaving_out(deciding)
     standing = deciding + _confirming(uses, deciding, forms)
     settled = [(e, own) for e in entries if not e.is_withdrawn for hold in holds[e] for own in hold.settled]
 
     applied = {use.entry for use in standing} | {entry for entry, _ in settled}
-    states = _states(holds, applied, live, sealer)
+    states = _states(holds, applied, live, sealer) | {entry: "lapsed" for entry in alone if not entry.is_withdrawn}
     faults = [
         entry.problem(entry.fault, item=entry.cells["item"], row=entry.cells["row"])
         for entry in entries
         if entry.fault and states[entry] in ("lapsed", "applied")
     ]
-    lapses = [finder.why_not(entry) for entry in entries if states[entry] == "lapsed" and not entry.fault]
-    return Matches(standing, settled, faults + lapses + conflicts, holds, states, shares)
+    lapsed = (entry for entry in entries if states[entry] == "lapsed" and not entry.fault)
+    lapses = [entry.problem("review-lapsed/rival") if entry in alone else finder.why_not(entry) for entry in lapsed]
+    return Matches(standing, settled, faults + lapses + conflicts + in_vain, holds, states, shares)
 
 
 def _find_all(
@@ -168,6 +181,22 @@ def _agree(one: ReviewEntry, other: ReviewEntry) -> bool:
     return one.action == other.action and (one.action != "corrected" or meaning(one.change) == meaning(other.change))
 
 
+def _after_leaving_out(deciding: Sequence[EntryUse]) -> tuple[list[EntryUse], list[Problem]]:
+    """A later value for the very cell that was left out brings its row back. One for another cell is a warning."""
+    left_out = {use.target.row: use for use in deciding if use.entry.action == "left_out"}
+    later = [
+        use
+        for use in deciding
+        if use.entry.action == "corrected" and use.target.row in left_out
+        if use.entry.turn > left_out[use.target.row].entry.turn
+    ]
+    back = {use.target.row for use in later if use.target.field == left_out[use.target.row].target.field}
+    counting = {use.entry for use in deciding if use.target.row in back or use.target.row not in left_out}
+    in_vain = dict.fromkeys(use.entry for use in later if use.entry not in counting)
+    standing = [use for use in deciding if use.entry.action != "left_out" or use.target.row not in back]
+    return standing, [entry.problem("review-not-counted/left-out") for entry in in_vain]
+
+
 def _confirming(uses: Sequence[EntryUse], deciding: Sequence[EntryUse], forms: FormRows) -> list[EntryUse]:
     """A confirmation is of the value that stood. It ends when that, its unit or its amount is corrected or restored."""
     standing = {use.target[:2]: use.entry for use in deciding if use.entry.action == "corrected"}
@@ -200,11 +229,11 @@ def _states(
         later[sealer.who(use.target.row)].append(use)
 
     def is_settled_anew(entry: ReviewEntry) -> bool:
-        seal, fields = entry.seal, {heading.field for heading in entry.headings.values()}
+        seal = entry.seal
         return seal is not None and any(
             use.entry.turn > entry.turn
             and sealer.period(use.target.row).overlaps(seal.period)
-            and (use.target.field in fields or not fields or use.entry.action == "left_out")
+            and _is_about_the_same(entry, use)
             and (sealer.stage(use.target.row) == seal.stage or sealer.of_cell(use.target) == seal.cell)
             for use in later.get(seal.who, ())
         )
@@ -219,3 +248,11 @@ def _states(
         return "superseded" if is_settled_anew(entry) else "lapsed"
 
     return {entry: state(entry) for entry in holds}
+
+
+def _is_about_the_same(lapsed: ReviewEntry, later: EntryUse) -> bool:
+    if later.entry.action == "left_out" or lapsed.is_whole:
+        return later.entry.action == "left_out" or later.entry.is_whole
+    if not lapsed.headings:
+        return later.entry.action != "corrected"
+    return any(heading.field == later.target.field for heading in lapsed.headings.values())

@@ -98,9 +98,19 @@ class FormRows:
         return self._saying[table, field].get(meaning(text), [])
 
     def sharing(self, target: Target) -> list[int]:
-        """The rows that have this very cell: it is merged, or stands beside several months of a sideways form."""
+        """The rows that have this very cell: it is merged, or stands beside several months of a sideways form.
+
+        A cell above the table is shared by the rows of one report only, so that no list moves with one enterprise.
+        """
+        if not self.block(target.row).cells.get(target.field, "A").isalpha():
+            return self._report_of(target.row)
         start, first = self._start(target.row), self.block(target.row).shared.get(target.field)
         return [target.row] if first is None else (start + np.flatnonzero(first == first[target.row - start])).tolist()
+
+    def _report_of(self, row: int) -> list[int]:
+        named_by = "id" if self.text(row, "id") else "name"
+        rows = (own.row for own in self.saying(int(self.cells.block[row]), named_by, self.text(row, named_by)))
+        return [own for own in rows if all(self.text(own, field) == self.text(row, field) for field in TIMES)]
 
     def served_by(self, target: Target) -> list[int]:
         """The rows that have their text from this cell by 同上, or by leaving theirs blank. A merge serves too."""

@@ -82,7 +82,7 @@ def with_new(lines: Sequence[BureauLine], entries: Sequence[Mapping[str, str]]) 
         [dict.fromkeys(REVIEW.headers, "") | dict(e) for e in entries],
     )
     last = [line.cells for line in latest_turn(lines) if not line.cells["withdrawn"]]
-    is_again = list(map(_what_it_says, last)) == list(map(_what_it_says, new))
+    is_again = list(map(said_by, last)) == list(map(said_by, new))
     if is_again and all(own["content"] in ("", other["content"]) for own, other in zip(new, last, strict=True)):
         return list(lines)
     for number, cells in enumerate(new, 1):
@@ -95,7 +95,7 @@ def latest_turn(lines: Sequence[BureauLine]) -> list[BureauLine]:
     return [line for line in lines if str(line.cells.get("registered")).startswith(f"#{turn}.")]
 
 
-def _what_it_says(cells: Mapping[str, Any]) -> tuple[str, ...]:
+def said_by(cells: Mapping[str, Any]) -> tuple[str, ...]:
     return *subject_of(cells), cells["change"], cells["reason"]
 
 
@@ -121,8 +121,13 @@ def with_withdrawn(
     return found
 
 
-def with_states(lines: Sequence[BureauLine], namer: Namer, vocabulary: Vocabulary, lang: Lang) -> list[BureauLine]:
-    """The entries are held against the run's forms once more, because the sheet may have changed since the run."""
+def with_states(
+    lines: Sequence[BureauLine], namer: Namer, vocabulary: Vocabulary, faults: Mapping[tuple[str, ...], str], lang: Lang
+) -> list[BureauLine]:
+    """The entries are held against the run's forms once more, because the sheet may have changed since the run.
+
+    `faults` are the run's findings at the entries, by `said_by`. Only they tell that a value cannot be read.
+    """
     rows = [BureauRow(_texts(line), Place("", "", str(number)), number, False) for number, line in enumerate(lines)]
     reviewed = namer.reviewed
     entries = read_entries(rows, {"": namer.folder}, reviewed.read.forms, vocabulary)
@@ -132,6 +137,8 @@ def with_states(lines: Sequence[BureauLine], namer: Namer, vocabulary: Vocabular
     for entry in entries:
         changes = _sealed_anew(entry, matches, namer) | confirmed.get(entry, {})
         changes["cause"] = said_of(matches.states[entry], problems.get(entry.place), lang)
+        if matches.states[entry] == "applied" and entry.place not in problems:
+            changes["cause"] = faults.get(said_by(entry.cells), changes["cause"])
         found[entry.row.number] = lines[entry.row.number]._replace(cells=entry.cells | changes)
     return found
 

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from emissions_batch.core.findings.flags import Findings, flag
-from emissions_batch.core.values.periods import Period
 from emissions_batch.survey.forms.model import AMOUNTS, IDENTIFYING, TIMES
 from emissions_batch.survey.review.entries import ReviewEntry
 from emissions_batch.survey.review.matching import Matches
 from emissions_batch.survey.review.places import Target
 from emissions_batch.survey.review.sealing import Sealer
-from emissions_batch.survey.review.seals import HAD_RIVAL, Seal
+from emissions_batch.survey.review.seals import HAD_LIKE_ROW, HAD_NEXT, HAD_RIVAL, Seal
 
 
 def repeated_slips(matches: Matches, sealer: Sealer) -> Findings:
@@ -40,33 +39,39 @@ def repeated_slips(matches: Matches, sealer: Sealer) -> Findings:
 
 
 def _repeats(entry: ReviewEntry, matches: Matches, sealer: Sealer) -> Iterator[Target]:
-    """In other forms for the same period. A correction is also looked for in the site's next form."""
-    holds, seal, forms = matches.holds[entry], entry.seal, sealer.forms
+    """In other forms for the same period. A correction is also looked for in the next period, if that came later."""
+    holds, seal, forms, names = matches.holds[entry], entry.seal, sealer.forms, set[str]()
     if holds and holds[0].targets:
         now = sealer.seal(entry.cells, holds[0].form, holds[0].targets[:1])
         seal = now._replace(marks=seal.marks) if seal else now
-    if not seal or not seal.cell or entry.is_whole or (entry.tells_forms_apart and HAD_RIVAL in seal.marks):
+        names = {sealer.by_name(holds[0].targets[0].row)} if forms.text(holds[0].targets[0].row, "name") else set()
+    if not seal or not _could_be_repeated(entry, seal):
         return
-    fields = {heading.field for heading in entry.headings.values()}
-    if not fields.isdisjoint(TIMES) and not entry.cells["typed"]:
-        return  # the next undated form may be for any month
-    files = {hold.form.file for hold in holds}
+    is_correction, fields = entry.action == "corrected", {heading.field for heading in entry.headings.values()}
+    is_of_any_stage = is_correction and not fields.isdisjoint((*AMOUNTS, *IDENTIFYING))
     sheets = {forms.block(target.row).place for hold in holds for target in hold.targets}
-    is_of_any_stage = entry.action == "corrected" and not fields.isdisjoint((*AMOUNTS, *IDENTIFYING))
-    following = _next_period(seal, sealer) if entry.action == "corrected" else None
+    beside = {sheet.file for sheet in sheets} if HAD_RIVAL in seal.marks else set()  # as another workshop's sheet is
+    following = (
+        sealer.period_after(seal.period, {seal.who, *names}) if is_correction and HAD_NEXT not in seal.marks else None
+    )
 
-    for sheet, period, rows in sealer.reports_of(seal.who):
-        is_again = period.overlaps(seal.period) and sheet not in sheets
-        if is_again or (period == following and sheet.file not in files):
-            for target in filter(None, (forms.target(entry, row) for row in rows)):
-                is_alike = sealer.stage(target.row) == seal.stage or (is_again and is_of_any_stage)
-                if is_alike and sealer.of_cell(target) == seal.cell:
+    for who in {seal.who, *names}:
+        for sheet, period, rows in sealer.reports_of(who):
+            is_again = period.overlaps(seal.period) and sheet not in sheets and sheet.file not in beside
+            is_its_own = who == seal.who or sealer.who(rows[0]) == who  # and no namesake with another id
+            for row in rows if is_its_own and (is_again or period == following) else ():
+                target, is_alike = forms.target(entry, row), sealer.stage(row) == seal.stage
+                if target and (is_alike or (is_again and is_of_any_stage)) and sealer.of_cell(target) == seal.cell:
                     yield target
 
 
-def _next_period(seal: Seal, sealer: Sealer) -> Period | None:
-    periods = (period for _, period, _ in sealer.reports_of(seal.who))
-    return min((period for period in periods if seal.period.year and seal.period.ends_before(period)), default=None)
+def _could_be_repeated(entry: ReviewEntry, seal: Seal) -> bool:
+    """Not what told a form or a row from its like, and not a missing date: the next such form may be for any month."""
+    is_undated = not entry.cells["typed"] and any(heading.field in TIMES for heading in entry.headings.values())
+    was_one_of_two = (entry.tells_forms_apart and HAD_RIVAL in seal.marks) or (
+        entry.action == "left_out" and HAD_LIKE_ROW in seal.marks
+    )
+    return bool(seal.cell) and not (entry.is_whole or is_undated or was_one_of_two)
 
 
 def _amount_field(row: int, sealer: Sealer) -> str:

@@ -13,7 +13,16 @@ from emissions_batch.core.values.text import key
 from emissions_batch.survey.forms.versions import digest
 
 ANY_PERIOD = Period(0, 1, 12)
-HAD_TWIN, HAD_RIVAL, IS_SHARE = "t", "r", "s"
+# A seal's marks. They say how things stood when the entry was first sealed.
+HAD_TWIN = "t"
+"""Another file had a sheet that said just the same."""
+HAD_RIVAL = "r"
+"""Another sheet gave that stage for that period."""
+HAD_LIKE_ROW = "l"
+HAD_NEXT = "n"
+"""The site had already filed a later period."""
+IS_SHARE = "s"
+"""The entry gives its own row's share of a merged cell."""
 _SEAL = "§2:"
 _REGISTERED = re.compile(r"#(\d+)\.(\d+)(-?) (.*)", re.DOTALL)
 
@@ -36,8 +45,6 @@ class Seal(NamedTuple):
     missing: str
     """The last period that the site then owed, if the warning about that stood at the entry's cell."""
     marks: str
-    """HAD_TWIN: another form said just the same. HAD_RIVAL: another gave that stage for that period.
-    IS_SHARE: the entry gives its own row's share of a merged cell."""
 
     def after(self, words: str) -> str:
         """The text of 核对内容. The `words` are for people."""

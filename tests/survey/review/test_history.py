@@ -164,3 +164,45 @@ def test_only_the_next_form_is_asked_about_and_only_for_the_same_figure(correcte
     assert corrected.run().findings["code"].tolist().count("review-repeated") == 1
     corrected.form("4.csv", march(统计期="2026-04", 原料用量=9001))
     assert "review-repeated" not in corrected.outcome()[1]
+
+
+@pytest.mark.parametrize(("first", "second"), [("", "A"), ("A", ""), ("A", "A")])
+def test_the_next_month_is_asked_about_in_the_same_list_and_with_or_without_an_id(desk, first, second):
+    desk.form("甲.csv", march(企业编号=first))
+    desk.enter("甲.csv", 2, "原料用量", 1000, 900)
+    desk.form(
+        "甲.csv", march(企业编号=first), march(企业编号="Z", 企业名称="丁厂"), march(企业编号=second, 统计期="2026-04")
+    )
+    assert finding(desk.run(), "review-repeated")["cell"] == "J4"
+
+
+def test_a_month_that_was_there_already_is_not_asked_about(desk):
+    desk.form("甲.csv", march()), desk.form("4.csv", march(统计期="2026-04"))
+    desk.enter("甲.csv", 2, "原料用量", 1000, 900)
+    assert desk.outcome() == (1900, [])
+
+
+def test_a_row_that_was_typed_twice_is_not_advised_away_in_the_mended_form(desk):
+    desk.form("甲.csv", march(), march())
+    desk.enter("甲.csv", 3, None, None, "不计入")
+    desk.form("甲.csv", march())
+    assert desk.outcome() == (1000, ["review-lapsed"])
+
+
+@pytest.mark.parametrize(("item", "expected"), [("原料用量", (1500, [])), (None, (1000, ["review-not-counted"]))])
+def test_a_value_after_leaving_out_counts_or_says_that_it_does_not(desk, item, expected):
+    desk.form("甲.csv", march(原料用量="约500"), march(企业编号="B", 企业名称="乙厂"))
+    desk.enter("甲.csv", 2, item, item and "约500", "不计入"), desk.enter(*CELL, "约500", 500)
+    assert desk.outcome() == expected
+
+
+def test_the_sheet_says_of_an_unreadable_correction_that_it_is(corrected):
+    corrected.edit(0, 改为="一千多"), corrected.review()
+    assert "不是一个确定的数" in corrected.rows("问题")[-1][0]
+
+
+def test_a_backup_of_the_sheet_within_its_workbook_is_named(corrected):
+    workbook = openpyxl.load_workbook(corrected.sheet)
+    workbook.copy_worksheet(workbook.active).title = "备份"
+    workbook.save(corrected.sheet)
+    assert finding(corrected.run(), "bureau-file-twice")["source_sheet"] == "备份"

@@ -5,7 +5,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from tests.helpers import write_csv
+from tests.helpers import VOCS, as_table, emitted, write_csv
 from tests.survey.review.desk import march
 
 SLIP, OTHER = march(原料用量=9000), march(企业编号="B", 企业名称="乙厂", 原料用量=500)
@@ -212,3 +212,89 @@ def test_a_column_that_an_entry_supplied_is_lacking_again_in_another_form(desk):
     assert desk.outcome() == (1000, [])
     desk.form("表.csv", without_industry(OTHER))
     assert (desk.outcome()[0], desk.run().complete) == (1000, False)
+
+
+def test_two_workshops_sheets_that_say_the_same_are_two_subjects(desk):
+    desk.workbook("甲.xlsx", 一车间=[march()], 二车间=[march()])
+    desk.enter("甲.xlsx", 2, "原料用量", 1000, 100, 工作表="二车间")
+    desk.move("甲.xlsx", "改名.xlsx")
+    assert desk.outcome() == (1100, [])
+    desk.review(), desk.workbook("改名.xlsx", 一车间=[march()])
+    assert desk.outcome()[0] == 1000
+
+
+def test_an_entry_does_not_pass_to_a_sheet_that_now_says_what_its_own_did(desk):
+    desk.workbook("甲.xlsx", 一车间=[march()], 二车间=[march(原料用量=500)])
+    desk.enter("甲.xlsx", 2, "原料用量", 1000, 100, 工作表="一车间")
+    desk.workbook("甲.xlsx", 一车间=[march(原料用量=100)], 二车间=[march()])
+    total, found = desk.outcome()
+    assert (total, LAPSED in found) == (1100, True)
+
+
+def test_two_like_forms_are_told_apart_by_their_names_after_a_move(desk):
+    desk.form("甲.csv", march()), desk.form("副本.csv", march())
+    desk.enter("副本.csv", None, None, None, "不计入")
+    desk.move("甲.csv", "收/甲.csv"), desk.move("副本.csv", "收/副本.csv")
+    assert desk.outcome() == (1000, [])
+
+
+def test_a_copy_that_is_given_another_month_is_asked_about_and_not_corrected(desk):
+    desk.form("甲.csv", SLIP | {"统计期": ""})
+    desk.enter("甲.csv", None, "统计期", None, "2026-03"), desk.enter("甲.csv", 2, "原料用量", 9000, 3000)
+    desk.form("又.csv", SLIP | {"统计期": ""})
+    desk.enter("又.csv", None, "统计期", None, "2026-04")
+    assert desk.outcome() == (12_000, [AGAIN])
+
+
+@pytest.mark.parametrize(("item", "typed", "change"), [("统计期", "2026-03", "2026-04"), ("企业编号", "A", "B")])
+def test_leaving_out_lapses_when_its_rival_is_corrected_away(desk, item, typed, change):
+    desk.form("旧.csv", march()), desk.form("新.csv", march(原料用量=1200))
+    desk.enter("旧.csv", None, None, None, "不计入")
+    desk.add("新.csv", 2, item, typed, change)
+    total, found = desk.outcome()
+    assert (total, LAPSED in found) == (2200, True)
+
+
+def test_a_form_that_names_nobody_is_known_by_all_of_its_content(desk):
+    def form(title):
+        desk.workbook("报表.xlsx", 表=[[title], *as_table([march(企业编号="", 企业名称="")])])
+
+    desk.form("丙.csv", OTHER), form("甲厂报表")
+    desk.enter("报表.xlsx", 3, "企业编号", None, "A")
+    assert desk.outcome() == (1500, [])
+    form("乙厂报表")
+    assert desk.outcome() == (500, ["enterprise-missing", LAPSED])
+
+
+def test_rows_that_differ_only_in_their_remarks_keep_their_own_entries(desk):
+    rows = [march(备注="一车间"), march(备注="二车间")]
+    desk.form("甲.csv", *rows)
+    desk.enter("甲.csv", 3, "原料用量", 1000, 100)
+    desk.form("甲.csv", *reversed(rows))
+    assert desk.run().corrections["source_row"].tolist() == [2]
+
+
+def test_a_cell_above_the_table_is_corrected_for_its_enterprises_rows(desk):
+    rows = [march(备注="1号线"), march(备注="2号线", 原料用量=500), OTHER]
+    table = as_table([{name: value for name, value in row.items() if name != "统计期"} for row in rows])
+    desk.workbook("表.xlsx", 表=[["统计期：2026-03"], *table])
+    desk.enter("表.xlsx", 4, "统计期", "2026-03", "2026-02")
+    lines = desk.run().lines.drop_duplicates("source_row")
+    assert lines["period"].tolist() == ["2026-02", "2026-02", "2026-03"]
+
+
+@pytest.mark.parametrize("typed", [90, ""])
+def test_what_a_guangdong_lines_first_row_says_is_corrected_for_the_whole_line(desk, typed):
+    """1,000 kg of solvent paint make 650 kg."""
+    line = {
+        "企业编号": "A",
+        "行政区划代码": "440606",
+        "统计期": "2026-03",
+        "生产线": "1号线",
+        "涂料类型": "油性",
+        "单位": "千克",
+    }
+    first = line | {"原辅材料名称": "底漆", "用量": 100, "治理设施": "活性炭吸附", "实测治理效率(%)": typed}
+    desk.form("甲.csv", first, line | {"原辅材料名称": "面漆", "用量": 900})
+    desk.add("甲.csv", 2, "实测治理效率(%)", typed, 50)
+    assert emitted(desk.run(), VOCS) == pytest.approx(325)

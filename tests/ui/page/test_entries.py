@@ -121,3 +121,11 @@ def test_the_folders_own_sheet_is_written_to_whatever_its_name_or_format(clerk, 
     assert {path.name for path in clerk.path.glob("[!.]*")} == {"survey.csv", kept}
     clerk.post("/retract", entry=handles(clerk)[-1])
     assert cubic_metres(clerk) == 3000
+
+
+def test_the_forms_own_figure_typed_before_confirming_takes_the_place_of_a_correction(clerk):
+    clerk.run(cutting(**MARCH))
+    entry = entry_of(clerk, "Material amount")
+    clerk.post("/correct", **entry, change="100")
+    clerk.post("/correct", **entry, change="1000", offered="", standing="100", verdict="confirmed")
+    assert cubic_metres(clerk) == 1000

@@ -9,12 +9,13 @@ from werkzeug import Response
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.text import key
+from emissions_batch.report.review import faults_of_entries
 from emissions_batch.survey.bureau.sheets import REVIEW
 from emissions_batch.survey.bureau.workbooks import rows_in_file
 from emissions_batch.survey.review.entries import VERDICTS, action_of, as_it_stands, subject_of
 from emissions_batch.survey.review.matching import STATES
 from emissions_batch.survey.review.places import meaning
-from emissions_batch.survey.review.registering import handles_of, said_of
+from emissions_batch.survey.review.registering import handles_of
 from emissions_batch.ui.page.deciding import keep_entries, keep_handler, withdraw_entries
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.screens.queue import settled
@@ -55,7 +56,7 @@ class ShownEntry(NamedTuple):
 def shown_entries(run: Run, lang: Lang) -> list[ShownEntry]:
     """The latest first."""
     inventory, matches = run.inventory, run.inventory.reviewed.matches
-    problems, whose = {problem.place: problem for problem in matches.problems}, dict[str, str]()
+    faults, whose = faults_of_entries(inventory, lang), dict[str, str]()
     for table in (inventory.corrections, inventory.past_entries):
         first = table.drop_duplicates("entry")
         whose |= dict(zip(first["entry"], first["enterprise_id"], strict=True))
@@ -64,7 +65,7 @@ def shown_entries(run: Run, lang: Lang) -> list[ShownEntry]:
         ShownEntry(
             cells=entry.cells,
             state=own,
-            warning=said_of(own, problems[entry.place], lang) if entry.place in problems else "",
+            warning=faults.get(entry, ""),
             enterprise_id=whose.get(str(entry.place)) or by_name.get(entry.cells["enterprise"], ""),
             review_file=entry.place.file.removeprefix(run.folder.prefix),
         )
@@ -103,7 +104,8 @@ def correct() -> Response | str:
         withdraw_entries(run.folder, run.inventory, lambda cells: _is_about(cells, entry), lang)
         state().runner.start(run.folder)
         return go_back()
-    entries = _entries_meant(entry, form.get("verdict", ""), form.get("offered", _suggested(run, entry)))
+    offered, standing = form.get("offered", _suggested(run, entry)), form.get("standing", entry["typed"])
+    entries = _entries_meant(entry, form.get("verdict", ""), offered, standing)
     entries = [own | {name: form[name] for name in ("handler", "date") if form.get(name)} for own in entries]
     kept = keep_entries(run.folder, run.inventory, entries, lang)
     said = [
@@ -123,12 +125,12 @@ def _suggested(run: Run, entry: Mapping[str, str]) -> str:
     return next((line["suggestion"] for line in lines if _is_about(line, entry)), "")
 
 
-def _entries_meant(entry: dict[str, str], verdict: str, offered: str) -> list[dict[str, str]]:
+def _entries_meant(entry: dict[str, str], verdict: str, offered: str, standing: str) -> list[dict[str, str]]:
     """A value that is typed before 核实无误 is the one that is confirmed. What we had `offered` in the box is not."""
     value = entry["change"]
     if not verdict and not value:
         raise InputError(_BLANK)
-    is_typed = value and value != offered.strip() and meaning(value) != meaning(entry["typed"])
+    is_typed = value and value != offered.strip() and meaning(value) != meaning(standing)
     if verdict and action_of(verdict) == "confirmed" and is_typed and action_of(value) == "corrected":
         return [entry, entry | {"typed": value, "change": VERDICTS["confirmed"].get(state().lang)}]
     return [entry | {"change": verdict or value}]

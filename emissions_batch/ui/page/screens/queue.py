@@ -9,6 +9,7 @@ from werkzeug import Response
 from emissions_batch.core.answers import TOPICS, identity
 from emissions_batch.core.findings.codes import InputError, Question
 from emissions_batch.core.language import Text
+from emissions_batch.report.review import faults_of_entries
 from emissions_batch.survey.questions.checking import choices_for, meaning_of
 from emissions_batch.survey.questions.pairs import sides_of
 from emissions_batch.survey.review.entries import VERDICTS
@@ -43,7 +44,7 @@ def index() -> str:
         rivals={task.key: rivals_of(run, task.asked.question, state().lang) for task in forms},
         topics=TOPICS,
         verdicts=VERDICTS,
-        warned=len({problem.place for problem in run.inventory.reviewed.matches.problems}),
+        warned=len(faults_of_entries(run.inventory, state().lang)),
     )
 
 

@@ -206,7 +206,7 @@ if (one(".task")) one(".task").focus({ preventScroll: true });
 on("click", "[data-entry]", (button) => {
   const dialog = one("dialog"), form = dialog.querySelector("form"), entry = JSON.parse(button.dataset.entry);
   for (const input of form.querySelectorAll("input")) input.value = entry[input.name] || "";
-  for (const input of form.querySelectorAll("[name=change], [name=offered]")) input.value = button.dataset.value || "";
+  for (const input of form.querySelectorAll("[name=change], [name=offered], [name=standing]")) input.value = button.dataset.value || "";
   dialog.querySelector("h2").textContent = button.getAttribute("aria-label");
   dialog.querySelector("#doubt").textContent = button.dataset.doubt || "";
   dialog.classList.toggle("no-cell", !entry.item);
