@@ -1,5 +1,6 @@
 """The review workbook, as a clerk works it. Cutting makes 0.275 kg of particulate per m³."""
 
+import shutil
 from pathlib import Path
 
 import openpyxl
@@ -207,3 +208,25 @@ def test_a_review_sheet_and_settings_of_format_1_still_apply():
     )
     assert (emitted(results, PM), codes(results)) == (pytest.approx(27.5 + 550), ["k-assumed"])
     assert sorted(results.corrections["action"]) == ["confirmed", "corrected", "left_out"]
+
+
+def test_a_review_sheet_of_format_1_is_brought_to_format_2_with_the_same_effect(tmp_path):
+    for name in ("reviewed.csv", "review.xlsx", "settings.xlsx"):
+        shutil.copy(DATA / "format-1" / name, tmp_path)
+    emissions_batch.run(tmp_path).write_review(tmp_path / "review.xlsx")
+    (tmp_path / "reviewed.csv").rename(tmp_path / "renamed.csv")
+    results = emissions_batch.run(tmp_path)
+    assert (emitted(results, PM), codes(results)) == (pytest.approx(27.5 + 550), ["k-assumed"])
+
+
+@pytest.mark.parametrize("change", ["none", "names", "rows"])
+def test_a_review_sheet_of_format_2_still_applies(tmp_path, change):
+    """A is corrected twice, to 800. B is left out, C's 700 stand, and D's 1,000 are dated."""
+    shutil.copytree(DATA / "format-2", tmp_path, dirs_exist_ok=True)
+    for path in list(tmp_path.glob("*.csv")):
+        if change == "names":
+            path.rename(path.with_stem(f"new {path.stem}"))
+        elif change == "rows":
+            path.write_text("\n" + path.read_text("utf-8-sig"), "utf-8")
+    results = emissions_batch.run(tmp_path)
+    assert (emitted(results, PM), codes(results)) == (pytest.approx(0.275 * (800 + 700 + 1000)), [])
