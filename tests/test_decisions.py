@@ -146,23 +146,24 @@ class Desk(RuleBasedStateMachine):
         return shown_entries(self.clerk.state.runner.latest, "en")
 
     def cubic_metres(self, form):
-        total = 0
+        """Those of each row that counts."""
+        found = []
         for row, (amount, unit) in enumerate(form.rows):
             history = [decision.change for decision in self.decisions if decision[:2] == (form, row)]
             latest = [amount, *(change for change in history if change != "confirmed")][-1]
-            total += 0 if latest == "leave out" else latest * UNITS[unit]
-        return total
+            found += [] if latest == "leave out" else [latest * UNITS[unit]]
+        return tuple(sorted(found))
 
     @invariant()
     def each_total_is_the_models_or_has_a_warning(self):
-        """The warning about a plain copy is no excuse."""
+        """Forms that come to say the same count once, and the warning about that is no excuse."""
         inventory = self.clerk.state.runner.latest.inventory
         is_quiet = inventory.findings.query("severity != 'notice' and not code.str.startswith('rows-copied')").empty
         ledger = inventory.ledger[inventory.ledger["pollutant"] == PM]
         for who in "AB":
-            own = {form for form in self.files.values() if form.who == who}
+            own = {self.cubic_metres(form) for form in self.files.values() if form.who == who}
             found = round(ledger.loc[ledger["enterprise_id"] == who, "emitted"].sum() / KG_PER_M3, 3)
-            assert found == sum(map(self.cubic_metres, own)) or not is_quiet
+            assert found == sum(map(sum, own)) or not is_quiet
         assert is_quiet or not self.is_plain, inventory.findings["code"].tolist()
 
     @invariant()
