@@ -8,6 +8,7 @@ import pandas as pd
 
 from emissions_batch.core.findings.codes import Place
 from emissions_batch.core.values.periods import Period
+from emissions_batch.core.values.text import is_blank, key
 from emissions_batch.survey.cleaning.dating import resolve_period
 from emissions_batch.survey.forms.columns import unit_field
 from emissions_batch.survey.forms.model import ADDITIVE, AMOUNTS, DESCRIPTIVE, TIMES, Named
@@ -188,7 +189,7 @@ class Sealer:
 
 
 def _who(number: str, name: str) -> str:
-    return digest([meaning(number) or meaning(name)], 8)
+    return digest([next((key(text) for text in (number, name) if not is_blank(text)), "")], 8)
 
 
 @cache
