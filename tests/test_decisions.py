@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
@@ -46,7 +46,7 @@ class Desk(RuleBasedStateMachine):
         self.clerk = Clerk(Path(self.folder.name, "folder"))
         self.files, self.aside, self.decisions, self.made = {}, {}, [], 0
         self.is_plain = True
-        """No form has had a rival or a copy, or has gone for good, and no unit has slipped."""
+        """No form has had a rival or a copy, or has gone for good. Then no warning excuses a wrong total."""
 
     def teardown(self):
         self.folder.cleanup()
@@ -60,7 +60,6 @@ class Desk(RuleBasedStateMachine):
     def send(self, name, form):
         others = [*self.files.values(), *self.aside.values()]
         self.is_plain &= name not in self.files and all(other.who != form.who for other in others)
-        self.is_plain &= len(set(form.rows)) == len(form.rows) and all(unit == "立方米" for _, unit in form.rows)
         who = {"企业编号": form.who, "企业名称": f"{form.who}厂", "统计期": "2026-03"}
         write_csv(
             self.clerk.path / name, [cutting(**who, 原料用量=amount, 原料单位=unit) for amount, unit in form.rows]
@@ -129,7 +128,6 @@ class Desk(RuleBasedStateMachine):
         (table,) = submitted_tables(run.inventory, own, run.folder.path, "en")
         self.made += 1
         self.decisions.append(Decision(self.files[name], row, what, f"call {self.made}"))
-        self.is_plain &= what != "leave out" or len(self.files[name].rows) > 1
         self.clerk.post(
             "/correct", **table.rows[row].cells["material_amount"].entry, reason=f"call {self.made}", **posted
         )
@@ -163,8 +161,8 @@ class Desk(RuleBasedStateMachine):
         for who in "AB":
             own = {self.cubic_metres(form) for form in self.files.values() if form.who == who}
             found = round(ledger.loc[ledger["enterprise_id"] == who, "emitted"].sum() / KG_PER_M3, 3)
-            assert found == sum(map(sum, own)) or not is_quiet
-        assert is_quiet or not self.is_plain, inventory.findings["code"].tolist()
+            assert found == sum(map(sum, own)) or not (is_quiet or self.is_plain)
+        assert not self.is_plain or not [code for code in inventory.findings["code"] if code.startswith("review")]
 
     @invariant()
     def no_entry_vanishes(self):
@@ -181,4 +179,4 @@ def free_name(name, taken):
 
 
 TestDesk = Desk.TestCase
-TestDesk.settings = settings(max_examples=5, stateful_step_count=12)
+TestDesk.settings = settings(max_examples=5, stateful_step_count=12, phases=[Phase.generate])  # each step is a run

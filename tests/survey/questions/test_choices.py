@@ -60,7 +60,7 @@ def test_suggestions_and_that_every_offer_is_valid(catalog, topic, scope, typed,
 
 
 def checked(catalog, *rows):
-    stored = [StoredRow(Question(*row[:3]), row[3], Place("q", "", f"E{n}"), {}, {}) for n, row in enumerate(rows, 2)]
+    stored = [StoredRow(Question(*row[:3]), row[3], Place("q", "", f"E{n}")) for n, row in enumerate(rows, 2)]
     answers, problems = check_answers(stored, catalog)
     return [answer.meaning for answer in answers], [(problem.code, problem.place.cell) for problem in problems]
 
