@@ -122,12 +122,11 @@ class Reviewed:
         """A corrected amount may have brought its unit."""
         if error.code.startswith(_BETWEEN_ROWS):
             return None
-        amount = next(
-            (self.corrections.get((error.row, own)) for own in AMOUNTS if unit_field(own) == error.field), None
-        )
-        return self.corrections.get((error.row, error.field)) or (
-            amount if amount and _has_unit(amount.change) else None
-        )
+        for field in AMOUNTS:
+            entry = self.corrections.get((error.row, field))
+            if entry and unit_field(field) == error.field and _has_unit(entry.change):
+                return self.corrections.get((error.row, error.field), entry)
+        return self.corrections.get((error.row, error.field))
 
 
 def last_missing(months: str) -> str:

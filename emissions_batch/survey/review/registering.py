@@ -77,10 +77,8 @@ def _next_turn(rows: Sequence[Mapping[str, Any]]) -> int:
 
 def with_new(lines: Sequence[BureauLine], entries: Sequence[Mapping[str, str]]) -> list[BureauLine]:
     """The entries are one turn, at the end. If the last turn was just these, they have been sent twice."""
-    turn, new = (
-        _next_turn([line.cells for line in lines]),
-        [dict.fromkeys(REVIEW.headers, "") | dict(e) for e in entries],
-    )
+    turn = _next_turn([line.cells for line in lines])
+    new = [dict.fromkeys(REVIEW.headers, "") | dict(entry) for entry in entries]
     last = [line.cells for line in latest_turn(lines) if not line.cells["withdrawn"]]
     is_again = list(map(said_by, last)) == list(map(said_by, new))
     if is_again and all(own["content"] in ("", other["content"]) for own, other in zip(new, last, strict=True)):
@@ -96,6 +94,7 @@ def latest_turn(lines: Sequence[BureauLine]) -> list[BureauLine]:
 
 
 def said_by(cells: Mapping[str, Any]) -> tuple[str, ...]:
+    """What an entry says, in the form in which it is known again after its row has moved."""
     return *subject_of(cells), cells["change"], cells["reason"]
 
 

@@ -51,9 +51,8 @@ def _repeats(entry: ReviewEntry, matches: Matches, sealer: Sealer) -> Iterator[T
     is_of_any_stage = is_correction and not fields.isdisjoint((*AMOUNTS, *IDENTIFYING))
     sheets = {forms.block(target.row).place for hold in holds for target in hold.targets}
     beside = {sheet.file for sheet in sheets} if HAD_RIVAL in seal.marks else set()  # as another workshop's sheet is
-    following = (
-        sealer.period_after(seal.period, {seal.who, *names}) if is_correction and HAD_NEXT not in seal.marks else None
-    )
+    looks_ahead = is_correction and HAD_NEXT not in seal.marks
+    following = sealer.period_after(seal.period, {seal.who, *names}) if looks_ahead else None
 
     for who in {seal.who, *names}:
         for sheet, period, rows in sealer.reports_of(who):
@@ -68,10 +67,9 @@ def _repeats(entry: ReviewEntry, matches: Matches, sealer: Sealer) -> Iterator[T
 def _could_be_repeated(entry: ReviewEntry, seal: Seal) -> bool:
     """Not what told a form or a row from its like, and not a missing date: the next such form may be for any month."""
     is_undated = not entry.cells["typed"] and any(heading.field in TIMES for heading in entry.headings.values())
-    was_one_of_two = (entry.tells_forms_apart and HAD_RIVAL in seal.marks) or (
-        entry.action == "left_out" and HAD_LIKE_ROW in seal.marks
-    )
-    return bool(seal.cell) and not (entry.is_whole or is_undated or was_one_of_two)
+    was_one_of_two_forms = entry.tells_forms_apart and HAD_RIVAL in seal.marks
+    was_one_of_two_rows = entry.action == "left_out" and HAD_LIKE_ROW in seal.marks
+    return bool(seal.cell) and not (entry.is_whole or is_undated or was_one_of_two_forms or was_one_of_two_rows)
 
 
 def _amount_field(row: int, sealer: Sealer) -> str:
