@@ -3,7 +3,7 @@
 import openpyxl
 
 import emissions_batch
-from tests.helpers import PM, as_table, codes, cutting, emitted, write_csv, write_xlsx
+from tests.helpers import PM, codes, cutting, emitted, write_csv, write_sheets, write_xlsx
 
 KG = 0.275
 
@@ -23,13 +23,7 @@ class Desk:
         return write_xlsx(self.path / name, rows, lambda sheet: [sheet.merge_cells(area) for area in merge])
 
     def workbook(self, name, **sheets):
-        workbook = openpyxl.Workbook()
-        workbook.remove(workbook.active)
-        for title, rows in sheets.items():
-            sheet = workbook.create_sheet(title)
-            for row in as_table(rows) if isinstance(rows[0], dict) else rows:
-                sheet.append([None if cell == "" else cell for cell in row])
-        workbook.save(self.path / name)
+        write_sheets(self.path / name, **sheets)
 
     def move(self, old, new):
         (self.path / new).parent.mkdir(exist_ok=True)
