@@ -73,7 +73,8 @@ def _now() -> str:
 
 def keep_entries(folder: Folder, inventory: Inventory, entries: Sequence[EntryCells], lang: Lang) -> list[Kept]:
     """They come after all that the sheet holds."""
-    signed, kept = [{"handler": handler(folder), "date": _now(), **entry} for entry in entries], list[Kept]()
+    signature = {"handler": handler(folder), "date": _now()}
+    signed, kept = [{**signature, **entry} for entry in entries], list[Kept]()
     adding = review_revision(inventory, lang, folder.path, lambda lines: with_new(lines, signed))
 
     def lines(stored: Sequence[BureauRow]) -> list[BureauLine]:

@@ -104,7 +104,8 @@ def correct() -> Response | str:
         withdraw_entries(run.folder, run.inventory, lambda cells: _is_about(cells, entry), lang)
         state().runner.start(run.folder)
         return go_back()
-    offered, standing = form.get("offered", _suggested(run, entry)), form.get("standing", entry["typed"])
+    offered = form["offered"] if "offered" in form else _suggested(run, entry)
+    standing = form.get("standing", entry["typed"])
     entries = _entries_meant(entry, form.get("verdict", ""), offered, standing)
     entries = [own | {name: form[name] for name in ("handler", "date") if form.get(name)} for own in entries]
     kept = keep_entries(run.folder, run.inventory, entries, lang)
