@@ -73,7 +73,7 @@ class Results:
 
     @property
     def report(self) -> pd.DataFrame:
-        """The figures of the `month` that is being reported; empty without one."""
+        """The figures of the period that is being reported; empty without one."""
         return self._table("report")
 
     @property
@@ -140,6 +140,7 @@ def run(
     own_efficiency: bool | None = None,
     stated_coefficients: bool | None = None,
     month: str | None = None,
+    report: str | None = None,
 ) -> Results:
     """Account for survey files, folders and DataFrames. Nothing is written. Raises InputError if nothing can be done.
 
@@ -149,7 +150,8 @@ def run(
         raise ValueError(f"lang must be 'zh' or 'en', not {lang!r}")
     surveys, labels = _sources(inputs, "DataFrame")
     tables, labels_in_tables = _sources(coefficients, "coefficients")
-    request = intake.prepare(surveys, period, Options(tables, assume_k, own_efficiency, stated_coefficients), month)
+    options = Options(tables, assume_k, own_efficiency, stated_coefficients)
+    request = intake.prepare(surveys, period, options, intake.reported_period(report, month))
     return Results(pipeline.compute(intake.read(request)), lang, labels | labels_in_tables)
 
 

@@ -61,8 +61,8 @@ class Inventory:
     regional: Estimates
     outcomes: DataFrame[Outcomes]
     filings: Filings
-    month: Period | None
-    """The one that is being reported: the request's, or the latest where it asks for that."""
+    reported: Period | None
+    """The request's month, quarter or year; or the latest month, where it asks for that."""
     schedule: DataFrame[Schedule]
     chase_list: DataFrame[ChaseList]
     stakes: DataFrame[Stakes]
@@ -103,7 +103,7 @@ class Inventory:
 
     def to_send(self, period: Period) -> ToSend:
         """Who gets a form: just those who would be chased if this period were being reported."""
-        return to_send(self.schedule if period == self.month else draw_up(self.filings, period), period)
+        return to_send(self.schedule if period == self.reported else draw_up(self.filings, period), period)
 
     @cached_property
     def area(self) -> Area:
@@ -119,7 +119,7 @@ class Inventory:
 
     @cached_property
     def month_report(self) -> MonthReport | None:
-        return month_report(self.month, self.history, self.soundness) if self.month else None
+        return month_report(self.reported, self.history, self.soundness) if self.reported else None
 
     @cached_property
     def estimates(self) -> DataFrame[SurveyedEstimates]:

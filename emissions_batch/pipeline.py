@@ -14,7 +14,7 @@ from emissions_batch.core.answers import Answer, Answers
 from emissions_batch.core.schemas.findings import OpenQuestions
 from emissions_batch.inventory.accounting import account
 from emissions_batch.inventory.corrections import record_corrections
-from emissions_batch.inventory.filings import gather_filings, reported_month
+from emissions_batch.inventory.filings import gather_filings, period_to_report
 from emissions_batch.inventory.ledger import build_ledger
 from emissions_batch.inventory.overlaps import reconcile
 from emissions_batch.inventory.schedule import chase_list, draw_up, with_doubts
@@ -37,9 +37,9 @@ def compute(intake: Intake) -> Inventory:
 
     # Schedule: who has filed, and who owes which period.
     filings = gather_filings(prepared, reconciled.outcomes, intake.roster)
-    month = reported_month(intake.request, filings)
-    schedule = draw_up(filings, month)
-    arrears = chase_list(schedule, filings.sites, month)
+    reported = period_to_report(intake.request, filings)
+    schedule = draw_up(filings, reported)
+    arrears = chase_list(schedule, filings.sites, reported)
 
     # Check the figures against what we would expect.
     expected = expect_figures(prepared, accounted, reconciled)
@@ -52,7 +52,7 @@ def compute(intake: Intake) -> Inventory:
     ledger = build_ledger(accounted, reconciled.status["counted"], rows, intake.answers, corrections)
     enterprises = by_enterprise(ledger, reconciled.status, reconciled.outcomes, standing)
     audited = audit(accounts, ledger, enterprises, names)
-    findings = gather_findings(accounts, [*doubts, *audited.findings], month)
+    findings = gather_findings(accounts, [*doubts, *audited.findings], reported)
 
     return Inventory(
         intake=intake,
@@ -61,7 +61,7 @@ def compute(intake: Intake) -> Inventory:
         regional=accounted.estimates,
         outcomes=reconciled.outcomes,
         filings=filings,
-        month=month,
+        reported=reported,
         schedule=with_doubts(schedule, findings, rows),
         chase_list=arrears,
         stakes=expected.stakes,

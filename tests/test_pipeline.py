@@ -18,7 +18,7 @@ def read(tmp_path):
 def test_the_latest_month_is_reported_without_changing_the_request(tmp_path):
     given = read(tmp_path)
     inventory = pipeline.compute(given)
-    assert (str(inventory.month), inventory.request.month) == ("2026-03", None)
+    assert (str(inventory.reported), inventory.request.reported) == ("2026-03", None)
     assert inventory.intake is given
 
 

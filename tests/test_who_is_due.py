@@ -64,7 +64,7 @@ def owed(missing_months):
 @example({"A": MONTHS[12:15], "B": [MONTHS[13]]}, {"B": ("季", "", "")}, QUARTERS[4])
 def test_all_select_the_same_sites(county, roster, period):
     sources = [as_source(pd.DataFrame(rows), f"<{number}>") for number, rows in enumerate(sheets(county, roster))]
-    inventory = pipeline.compute(intake.read(replace(intake.prepare(sources, None, Options()), month=period)))
+    inventory = pipeline.compute(intake.read(replace(intake.prepare(sources, None, Options()), reported=period)))
     ids, report = inventory.sites["enterprise_id"], inventory.month_report
 
     arrears = [

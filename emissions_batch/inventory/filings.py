@@ -47,10 +47,10 @@ def _filed_reports(rows: DataFrame[Rows], outcomes: DataFrame[Outcomes], strays:
     return only_columns_of(reports.assign(frequency=lengths(reports), state=state.astype(STATE)), Schedule)
 
 
-def reported_month(request: Request, filings: Filings) -> Period | None:
+def period_to_report(request: Request, filings: Filings) -> Period | None:
     """The one that the request names. If it asks for the latest: that of a monthly report, or else a quarter's last."""
-    if request.month or not request.finds_month:
-        return request.month
+    if request.reported or not request.finds_month:
+        return request.reported
     reports = filings.reports[~filings.reports["is_stray"]]
     for longest in (1, 11):
         if len(short := reports[lengths(reports) <= longest]):

@@ -158,7 +158,7 @@ def _report(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     names = ["pollutant", "unit", "emitted", "previous_month", "same_month_last_year", "year_to_date", "like_for_like"]
     names += ["estimated_missing", "like_for_like_last_year", "generated", "allocated", "stated", "corrected"]
     names += ["too_high", "too_low", "region_code", "month", "reference_only"]
-    return _pick(figures.assign(region_code=inventory.area.code, month=str(inventory.month)), names)
+    return _pick(figures.assign(region_code=inventory.area.code, month=str(inventory.reported)), names)
 
 
 def review_table(inventory: Inventory, lang: Lang) -> pd.DataFrame:
@@ -246,7 +246,7 @@ def export_writers(folder: Path, inventory: Inventory, lang: Lang) -> dict[Path,
     def write(name: str, path: Path) -> None:
         write_csv(TABLES[name](inventory, lang), path)
 
-    return {path: partial(write, name) for name, path in export_paths(folder, bool(inventory.month)).items()}
+    return {path: partial(write, name) for name, path in export_paths(folder, bool(inventory.reported)).items()}
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -37,7 +37,7 @@ def mark_writers(
     sources = {source.name: source for source in inventory.request.sources}
     originals, top = {real(source.path) for source in sources.values()}, _common_folder(inputs)
     writers: dict[Path, Writer] = {}
-    taken, kept, whose = set[str](), [], _folders_by_site(inventory) if inventory.month else {}
+    taken, kept, whose = set[str](), [], _folders_by_site(inventory) if inventory.reported else {}
     for name, found in sorted(faults.groupby("source_file"), key=lambda item: (not item[0].endswith("xlsx"), item[0])):
         path = PurePosixPath(name)
         source = next(sources[str(outer)] for outer in (path, *path.parents) if str(outer) in sources)

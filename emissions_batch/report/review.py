@@ -56,4 +56,4 @@ def review_revision(inventory: Inventory, lang: Lang, folder: Path, edit: Edit =
         return with_doubts(doubts, entries, inventory.intake.review)
 
     count = inventory.count_earlier("error", "warning")
-    return revision(lines, _EARLIER.format(month=inventory.month, count=count) if count else None, lang)
+    return revision(lines, _EARLIER.format(month=inventory.reported, count=count) if count else None, lang)

@@ -33,8 +33,14 @@ if TYPE_CHECKING:
 _BAD_K = Text("--assume-k 应在 0 到 1 之间，而不是 {k}。", "--assume-k must be from 0 to 1, not {k}.")
 _BAD_PERIOD = Text("无法使用所给的统计期：", "The period cannot be used:")
 _NO_MONTH = Text(
-    "--month 应是一个月，如 2026-03，而不是 {month}。", "--month must be one month, such as 2026-03, not {month}."
+    "--month 应是一个月，如 2026-03，而不是 {month}。季度和年用 --report。",
+    "--month must be one month, such as 2026-03, not {month}. For a quarter or a year, use --report.",
 )
+_NO_REPORT = Text(
+    "--report 应是一个月、一个季度或一年，如 2026-03、2026Q1 或 2026，而不是 {period}。",
+    "--report must be a month, a quarter or a year, such as 2026-03, 2026Q1 or 2026, not {period}.",
+)
+_TWO_REPORTS = Text("--report 和 --month 只能给一个。", "Give --report or --month, not both.")
 _NAMED_LIKE_SETTINGS = re.compile("设置|settings", re.IGNORECASE)
 _NOTHING = Text("没有找到可核算的调查数据。", "No survey rows were found.")
 
@@ -47,10 +53,10 @@ class Request:
     sources: list[Source]
     options: Options = field(default_factory=Options)
     period: Period | None = None
-    month: Period | None = None
-    """The one that is being reported. It changes no emission."""
+    reported: Period | None = None
+    """The month, quarter or year that is being reported. It changes no emission."""
     finds_month: bool = False
-    """Without a month, the latest that has been filed is reported."""
+    """Without one, the latest month that has been filed is reported."""
     tables: list[Path] = field(default_factory=list)
     """The files of the added coefficient tables."""
     started: dt.datetime = field(default_factory=lambda: dt.datetime.now().astimezone())
@@ -98,16 +104,28 @@ class Intake:
         return [file.name for file in self.files if file.role == "input"]
 
 
-def prepare(inputs: Sequence[Path | Source], period: str | None, options: Options, month: str | None = None) -> Request:
+def prepare(
+    inputs: Sequence[Path | Source], period: str | None, options: Options, reported: Period | None = None
+) -> Request:
     """All that is quick, and can stop a run before the long work starts."""
     if options.assume_k is not None and not 0 <= options.assume_k <= 1:
         raise InputError(_BAD_K.format(k=options.assume_k))
-    default, reported = period_option(period, "--period"), period_option(month, "--month")
-    if reported and reported.length > 1:
-        raise InputError(_NO_MONTH.format(month=month))
+    default = period_option(period, "--period")
     options = options._replace(coefficients=tuple(options.coefficients or ()) or None)
     sources, catalog = find_files(inputs), load_catalog(options.coefficients or ()).require_sound()
     return _without_tables(Request(catalog, sources, options, default, reported))
+
+
+def reported_period(report: str | None, month: str | None) -> Period | None:
+    """From --report, or from --month, which takes nothing but a month."""
+    period, only_month = period_option(report, "--report"), period_option(month, "--month")
+    if only_month and only_month.length > 1:
+        raise InputError(_NO_MONTH.format(month=month))
+    if period and only_month and period != only_month:
+        raise InputError(_TWO_REPORTS)
+    if period and (period.length not in (1, 3, 12) or period != period.widened_to(period.length)):
+        raise InputError(_NO_REPORT.format(period=report))
+    return period or only_month
 
 
 def period_option(text: str | None, flag: str) -> Period | None:

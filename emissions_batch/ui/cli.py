@@ -85,16 +85,17 @@ StatedCoefficients = Annotated[
         ),
     ),
 ]
+_REPORT = typer.Option(
+    "--report",
+    metavar="P",
+    help=_help(
+        "正在上报的月、季或年，如 2026-03、2026Q1、2026。不改变排放量。",
+        "The month, quarter or year being reported: 2026-03, 2026Q1, 2026. It changes no emission.",
+    ),
+)
 Month = Annotated[
     str | None,
-    typer.Option(
-        "--month",
-        metavar="M",
-        help=_help(
-            "正在上报的月份，如 2026-03。不改变排放量。",
-            "The month being reported, such as 2026-03. It changes no emission.",
-        ),
-    ),
+    typer.Option("--month", metavar="M", help=_help("同 --report，只限月份。", "The same as --report, for a month.")),
 ]
 Ask = Annotated[
     Path | None,
@@ -184,17 +185,20 @@ def run(
     stated_coefficients: StatedCoefficients = None,
     ask: Ask = None,
     review: Review = None,
+    report: Annotated[str | None, _REPORT] = None,
     month: Month = None,
     strict: Strict = False,
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
+        from emissions_batch.survey.intake import reported_period
         from emissions_batch.survey.settings import Options
         from emissions_batch.ui.commands.job import Job
 
         workbook = None if no_workbook else output
         options = Options(coefficients, assume_k, own_efficiency, stated_coefficients)
-        job = Job(*session, inputs, period, options, month, output=workbook, export=export, ask=ask, review=review)
+        reported = reported_period(report, month)
+        job = Job(*session, inputs, period, options, reported, output=workbook, export=export, ask=ask, review=review)
         inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 
@@ -310,16 +314,19 @@ def check(
     stated_coefficients: StatedCoefficients = None,
     ask: Ask = None,
     review: Review = None,
+    report: Annotated[str | None, _REPORT] = None,
     month: Month = None,
     strict: Strict = False,
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
+        from emissions_batch.survey.intake import reported_period
         from emissions_batch.survey.settings import Options
         from emissions_batch.ui.commands.job import Job
 
         options = Options(coefficients, assume_k, own_efficiency, stated_coefficients)
-        job = Job(*session, inputs, period, options, month, mark=mark, ask=ask, review=review)
+        reported = reported_period(report, month)
+        job = Job(*session, inputs, period, options, reported, mark=mark, ask=ask, review=review)
         inventory = job.compute()
         from emissions_batch.ui.commands import surveys
 

@@ -102,7 +102,7 @@ def sent(results, period):
         ({"A": "2025-11 2025-12 2026-12"}, None, "2026-12", []),
     ],
 )
-def test_what_is_due_by_the_reported_month(tmp_path, filed, roster, month, expected):
+def test_what_is_due_by_the_period_to_report(tmp_path, filed, roster, month, expected):
     assert reports(county(tmp_path, filed, roster, month=month)) == expected
 
 

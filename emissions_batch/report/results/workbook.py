@@ -156,7 +156,7 @@ def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
         (FORMAT_LABEL, str(FORMAT_VERSION)),
         (Text("程序版本", "Program version"), f"emissions-batch {__version__}"),
         (Text("运行时间", "Run at"), request.started.isoformat(" ", "seconds")),
-        ("--month", str(inventory.month or "/")),
+        ("--month", str(inventory.reported or "/")),
         ("--period", str(request.period or "/")),
         ("--assume-k", "/" if request.options.assume_k is None else f"{request.options.assume_k:g}"),
         ("--own-efficiency", YES if request.options.own_efficiency else NO),

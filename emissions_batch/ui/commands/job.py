@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from emissions_batch.core.findings.codes import InputError, Place, Problem
 from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.values.periods import Period
 from emissions_batch.report.output import check_outputs, export_paths, workbook_path
 from emissions_batch.sheets.files import display_name, real, total_size
 from emissions_batch.survey import intake
@@ -35,7 +36,7 @@ class Job:
     inputs: list[Path]
     period: str | None
     options: Options
-    month: str | None = None
+    reported: Period | None = None
     output: Path | None = None
     export: Path | None = None
     mark: Path | None = None
@@ -59,7 +60,7 @@ class Job:
     def read(self) -> intake.Intake:
         """Whatever would keep an output from being written is told before the long work."""
         outputs = [workbook_path(self.output)] if self.output else []
-        outputs += export_paths(self.export, bool(self.month)).values() if self.export else []
+        outputs += export_paths(self.export, bool(self.reported)).values() if self.export else []
         request = self._request()
         check_outputs(outputs, [*request.tables, *(source.path for source in request.sources if source.named)])
         unused = self._check_rewritten(outputs, request)
@@ -73,7 +74,7 @@ class Job:
 
     def _request(self) -> intake.Request:
         """A search of a folder passes over our own marked copies, unless they are asked for."""
-        request = intake.prepare(self.inputs, self.period, self.options, self.month)
+        request = intake.prepare(self.inputs, self.period, self.options, self.reported)
         copies = real(self.mark) if self.mark else None
         if not copies or any(real(path).is_relative_to(copies) for path in self.inputs):
             return request

@@ -68,7 +68,7 @@ class Run:
 
     @property
     def month(self) -> Period | None:
-        return self.inventory.month
+        return self.inventory.reported
 
     def open_tasks(self, lang: Lang) -> list[Task]:
         if lang not in self.tasks:
@@ -194,7 +194,7 @@ def _run(
 
 def _compute(folder: Folder, period: str | None, month: Period | None, progress: Progress, memory: Memory) -> Inventory:
     progress.advance(step=_READING)
-    request = replace(intake.prepare([folder.path], period, Options()), reader=memory, month=month, finds_month=True)
+    request = replace(intake.prepare([folder.path], period, Options(), month), reader=memory, finds_month=True)
     folder.require_inside(*(source.path for source in request.sources), *kept_options(folder).table_paths)
     progress.done, progress.total = 0, len(request.sources)
     read = intake.read(request, parallel=True, advance=progress.advance, may_be_empty=True)
