@@ -1,10 +1,11 @@
 """All the coefficients of a run: the shipped workbook and the tables that the user adds."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from emissions_batch.coefficients.model import Combination, Entry, Pollutant, covers
+from emissions_batch.coefficients.model import MEDIA, Combination, Entry, Pollutant, covers
 from emissions_batch.coefficients.rules import Rules
 from emissions_batch.core.findings.codes import InputError, Problem, public_code
 from emissions_batch.core.language import Text
@@ -93,6 +94,36 @@ class Catalog:
         """A fault in the very names of an added block, which may therefore be any of the industry's."""
         faults = (entry.fault for block in self.blocks(industry).values() for entry in block.values() if entry.fault)
         return next((fault for fault in faults if public_code(fault.code) in _IN_NAMES), None)
+
+
+def joined_catalog(catalogs: Sequence[Catalog]) -> Catalog:
+    """All the entries of several books' catalogs, for what follows the methods. Nothing is matched in it."""
+    first, *others = sorted(dict.fromkeys(catalogs), key=lambda catalog: -len(catalog.files))
+    if not others:
+        return first
+    known = {entry.identity for entry in (*first.shipped, *(extra.entry for extra in first.rules.extras.values()))}
+    stated = {entry.identity: entry for catalog in catalogs for entry in catalog.stated}
+    added = {entry.identity: entry for catalog in catalogs for entry in catalog.entries}
+    joined = Catalog(
+        shipped=first.shipped,
+        added=[entry for identity, entry in added.items() if identity not in known and identity not in stated],
+        stated=list(stated.values()),
+        rules=first.rules,
+        files=list(dict.fromkeys(file for catalog in catalogs for file in catalog.files)),
+    )
+    for pollutant in (pollutant for catalog in catalogs for pollutant in catalog.pollutants.values()):
+        name = name_among(pollutant, joined)
+        joined.pollutants.setdefault(name, pollutant._replace(name=name))
+    in_order = (*first.rules.pollutants, *joined.pollutants)
+    joined.pollutants = {name: joined.pollutants[name] for name in in_order if name in joined.pollutants}
+    return joined
+
+
+def name_among(pollutant: Pollutant, catalog: Catalog) -> str:
+    """One book's mercury in gas is never added to another's in water. The second has its medium in its name."""
+    if catalog.pollutants.get(pollutant.name, pollutant).medium == pollutant.medium:
+        return pollutant.name
+    return f"{pollutant.name}（{next(name for name, medium in MEDIA.items() if medium == pollutant.medium)}）"
 
 
 def _closeness(entry: Entry, industry: str) -> int:

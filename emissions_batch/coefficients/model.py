@@ -127,6 +127,11 @@ class Entry:
         """Unique within a combination."""
         return f"{self.pollutant}（{self.qualifier}）" if self.qualifier else self.pollutant
 
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal for one entry in two catalogs."""
+        return self.place, self.industries, self.combination, self.name, self.unit, self.figures
+
     def place_of(self, item: Technology) -> Place:
         return self.place._replace(sheet=item.page or self.place.sheet, cell=item.cell)
 
@@ -139,7 +144,7 @@ class Entry:
     def figures(self) -> tuple[object, ...]:
         listed = ((key(item.name), item.efficiency, item.slopes) for item in self.technologies)
         formulas = {item.k_formula.kind for item in self.technologies if item.efficiency} - {""}
-        return self.coefficient, self.unit[1:], formulas, frozenset(listed)
+        return self.coefficient, self.unit[1:], frozenset(formulas), frozenset(listed)
 
     @property
     def citation(self) -> str:
