@@ -168,6 +168,17 @@ def contains(outer: str, code: str) -> bool:
     return any(parent(code, level) == outer for level in LEVELS)
 
 
+def is_county(code: str) -> bool:
+    """Whether it is known, and has no units below it."""
+    return code != UNKNOWN and not (code.endswith("00") and _has_units(code))
+
+
+def counties_in(city: str) -> list[str]:
+    """Those of today."""
+    codes = (code for code, own in _table().items() if own != "市辖区" and not retired_in(code))
+    return sorted(code for code in codes if is_county(code) and parent(code, "city") == city)
+
+
 def may_be_same(a: str, b: str) -> bool:
     """Whether two codes could stand for one place: one holds the other, or is unknown."""
     return UNKNOWN in (a, b) or contains(a, b) or contains(b, a)
