@@ -158,6 +158,7 @@ class Ledger(Lines):
     """The lines that count, with their columns of Rows. Its index is the ledger's line number, from 0."""
 
     generated: float = pa.Field(ge=0)  # a line that counts has an amount
+    book: int
     site: int
     enterprise_id: Category
     enterprise_name: Category

@@ -11,6 +11,7 @@ class Rows(Schema):
 
     row: int
     kind: Category  # stage, material or estimate
+    book: int  # its position among the run's books
     sheet: int  # numbers the sheets of the run
     source_file: Category
     source_sheet: Category
@@ -19,7 +20,7 @@ class Rows(Schema):
     enterprise_id: Category
     enterprise_name: Category  # the roster's, where the row gives one of its names or none
     typed_name: Category
-    listed: pd.Int64Dtype = pa.Field(nullable=True)  # the site's position in the roster
+    listed: pd.Int64Dtype = pa.Field(nullable=True)  # the site's position among the rows of all rosters
     town: Category  # the site's; "" if it is not known
     region_code: Category  # six digits, or "unknown"
     industry_code: Category

@@ -1,8 +1,9 @@
 """The cells of all the surveys of a run, stacked: one categorical column of text for each field."""
 
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Container, Mapping, Sequence, Set
 from copy import copy
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -16,18 +17,14 @@ from emissions_batch.survey.forms.model import Block, SheetContent
 class Cells:
     """Every Series that this gives has one value for each row of the run, and the row's number as its index."""
 
-    def __init__(self, sheets: Sequence[SheetContent]) -> None:
+    def __init__(self, sheets: Sequence[SheetContent], book_of: Mapping[str, int] = {}) -> None:
         # The blocks are kept for their layout alone: a million rows of cells are not worth holding twice.
         self.blocks: list[Block] = [replace(b, codes=b.codes[:0].copy()) for sheet in sheets for b in sheet.blocks]
-        sizes = [len(block.rows) for block in self.blocks]
-        self.starts = np.cumsum([0, *sizes])
-        self.block = np.repeat(np.arange(len(sizes)), sizes)
-        self.source_row = np.concatenate([np.zeros(0, np.int64), *(block.rows for block in self.blocks)])
-        self.row = pd.Series(np.arange(len(self.block)))
+        self._number_rows()
+        self.book = pd.Series(np.array([book_of.get(b.place.file, 0) for b in self.blocks], np.int64)[self.block])
         self.is_held = pd.Series(np.array([block.held for block in self.blocks], bool)[self.block])
         """Whether a fault of its table's layout holds each row back."""
         self._columns = _stacked_columns(sheets, len(self))
-        self._blank = pd.Series("", self.row.index, "category")
         self._adopted: dict[str, list[tuple[str, pd.Series]]] = {}
         self._header_units: dict[str, pd.Series] = {}
         self._own_cells: Set[tuple[int, str]] = frozenset()
@@ -37,6 +34,14 @@ class Cells:
             for code, field, positions in block.faults
         ]
         """What the reading of the forms found about single rows: a finding code, its field, and those rows."""
+
+    def _number_rows(self) -> None:
+        sizes = [len(block.rows) for block in self.blocks]
+        self.starts = np.cumsum([0, *sizes])
+        self.block = np.repeat(np.arange(len(sizes)), sizes)
+        self.source_row = np.concatenate([np.zeros(0, np.int64), *(block.rows for block in self.blocks)])
+        self.row = pd.Series(np.arange(len(self.block)))
+        self._blank = pd.Series("", self.row.index, "category")
 
     def __len__(self) -> int:
         return len(self.block)
@@ -138,6 +143,27 @@ class Cells:
         other = self.with_texts({field: dict.fromkeys(rows, "") for field in ("id", "name")}, {})
         other.is_held = self.is_held | self.row.isin(rows)
         return other
+
+    def only(self, files: Container[str]) -> tuple["Cells", pd.Series]:
+        """The rows of some files, numbered from 0; and for each of them, its number here."""
+        is_kept = np.array([block.place.file in files for block in self.blocks], bool)
+        numbers = np.flatnonzero(is_kept[self.block])
+        new_number = np.full(len(self), -1)
+        new_number[numbers] = np.arange(len(numbers))
+
+        def part(column: pd.Series) -> pd.Series:
+            return column.take(numbers).reset_index(drop=True)
+
+        other = copy(self)
+        other.blocks = list(compress(self.blocks, is_kept))
+        other._number_rows()
+        other.book, other.is_held = part(self.book), part(self.is_held)
+        other._columns = {name: part(own).cat.remove_unused_categories() for name, own in self._columns.items()}
+        other._header_units = {name: part(own) for name, own in self._header_units.items()}
+        other._adopted = {name: [(source, part(rows)) for source, rows in own] for name, own in self._adopted.items()}
+        other._own_cells = {(int(new_number[row]), name) for row, name in self._own_cells}
+        other.faults = [(code, name, new_number[rows][new_number[rows] >= 0]) for code, name, rows in self.faults]
+        return other, pd.Series(numbers)
 
     def addresses(self, field: str, rows: pd.Series) -> pd.Series:
         """Where a field is in the rows with these numbers. If the sheet has no such column, the row's first cell."""

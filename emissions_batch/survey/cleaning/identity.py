@@ -78,6 +78,7 @@ def identify(
     rows = pd.concat([time, sites], axis=1).assign(
         row=row,
         kind=kind,
+        book=cells.book,
         source_file=cells.of_block([block.place.file for block in cells.blocks]),
         source_sheet=cells.of_block([block.place.sheet for block in cells.blocks]),
         source_row=cells.source_row,

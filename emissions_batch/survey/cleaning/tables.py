@@ -1,5 +1,6 @@
 """The cleaned survey."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -8,6 +9,8 @@ from pandera.typing import DataFrame
 from emissions_batch.core.schemas.findings import Faults
 from emissions_batch.core.schemas.survey import Declarations, Materials, Rows, Shares, Stages, Statements, Treatments
 from emissions_batch.survey.forms.columns import carried_to
+
+_OF_ENTERPRISES = ("stages", "materials", "treatments", "declarations", "statements", "faults")
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,13 @@ class Survey:
         """These rows stay in `rows`, and leave all the other tables."""
         if rows.empty:
             return self
-        names = ("stages", "materials", "treatments", "declarations", "statements", "faults")
-        tables = {name: getattr(self, name) for name in names}
+        tables = {name: getattr(self, name) for name in _OF_ENTERPRISES}
         return replace(self, **{name: t[~t["row"].isin(rows)].reset_index(drop=True) for name, t in tables.items()})
+
+    def of_books(self, books: Collection[int]) -> "Survey":
+        """All rows stay in `rows`, and the other books' leave all the other tables."""
+        own = self.rows["row"][self.rows["book"].isin(books)]
+        if len(own) == len(self.rows):
+            return self
+        tables = {name: getattr(self, name) for name in (*_OF_ENTERPRISES, "shares")}
+        return replace(self, **{name: t[t["row"].isin(own)].reset_index(drop=True) for name, t in tables.items()})
