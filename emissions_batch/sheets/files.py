@@ -3,9 +3,10 @@
 import os
 import re
 import stat
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
+from itertools import count
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from emissions_batch.core.findings.codes import InputError
@@ -18,6 +19,14 @@ _OF_SYSTEMS = ("thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "system v
 _UNFINISHED = re.compile(r"(?i)\.(te?mp|part|partial|filepart|crswap|(cr|op)?download|(qk)?downloading|(xl)?td)$")
 _SAVED_BY_EXCEL = re.compile(r"(?=.*\d[A-F])(?!\d{4}|.*20[1-3]\d)[\dA-F]{8}")
 """Eight random hex digits, as in 8F3A21C0. Not those that could be a date or an id: 20260301, 440606A1, E0000001."""
+
+
+class InPackage(NamedTuple):
+    archive: Path
+    member: str
+    sha256: str
+    folders: tuple[str, ...]
+    """The names of its folders that bore on its period when it was packed, the nearest first."""
 
 
 class Source(NamedTuple):
@@ -33,6 +42,17 @@ class Source(NamedTuple):
     """Document, sheet and number of the rows that are to be read whatever they look like. None is the whole sheet."""
     texts: Sequence[Sequence[str]] | None = None
     """The cells of a sheet that is in memory, row by row. Its path is then only its name."""
+    found_in: tuple[Path, ...] = ()
+    """The input folders that hold it."""
+    lies_in: Path | None = None
+    """The one of them in which it lies directly."""
+    in_package: InPackage | None = None
+    """Its path is then that of the package, as if that were a folder, and its own within it."""
+
+    @property
+    def file(self) -> Path:
+        """The one on the disk."""
+        return self.in_package.archive if self.in_package else self.path
 
 
 def find_files(inputs: Sequence[Path | Source]) -> list[Source]:
@@ -45,10 +65,26 @@ def find_files(inputs: Sequence[Path | Source]) -> list[Source]:
         for file, target in _walk(path, set()) if path.is_dir() else [(path, os.path.realpath(path))]:
             depth = len(file.parts) - len(path.parts)
             source = found.setdefault(target, Source(file, display_name(file), file is path, depth <= 1, depth))
-            if depth <= 1 and not source.direct:
-                found[target] = source._replace(direct=True)
+            found[target] = source._replace(
+                named=source.named or file is path,
+                direct=source.direct or depth <= 1,
+                found_in=(*source.found_in, path) if depth else source.found_in,
+                lies_in=source.lies_in or (path if depth == 1 else None),
+            )
     in_memory = [source for source in inputs if isinstance(source, Source)]
     return sorted(found.values(), key=lambda source: source.name) + in_memory
+
+
+def outer_name(name: str, sources: Container[str]) -> str:
+    """That of the source which a document came from. A member of an archive is named after the archive."""
+    return (
+        name if name in sources else next(str(outer) for outer in PurePosixPath(name).parents if str(outer) in sources)
+    )
+
+
+def absolute(path: Path) -> Path:
+    """Without resolving links."""
+    return Path(os.path.normpath(path.absolute()))
 
 
 def exists(path: Path) -> bool:
@@ -61,7 +97,7 @@ def total_size(sources: Iterable[Source]) -> int:
     total = 0
     for source in sources:
         with suppress(OSError):
-            total += source.path.stat().st_size
+            total += source.file.stat().st_size
     return total
 
 
@@ -77,6 +113,12 @@ def size_and_time(path: Path) -> tuple[int, int]:
 def real(path: Path) -> Path:
     """Unlike Path.resolve, this does not raise on a loop of links."""
     return Path(os.path.realpath(path))
+
+
+def names_to_try(path: Path) -> Iterator[Path]:
+    """a.xlsx, a (2).xlsx, a (3).xlsx and so on."""
+    yield path
+    yield from (path.with_stem(f"{path.stem} ({number})") for number in count(2))
 
 
 def is_clutter(name: str) -> bool:

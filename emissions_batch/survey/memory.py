@@ -3,10 +3,10 @@
 import hashlib
 import pickle
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from emissions_batch.core.answers import Answers
-from emissions_batch.sheets.files import Source
+from emissions_batch.sheets.files import Source, outer_name
 from emissions_batch.sheets.locks import note_unread, read_patiently
 from emissions_batch.survey.reading import FileContent, read_all
 
@@ -35,8 +35,7 @@ class Memory:
         advance(len(sources) - len(fresh))
         found: dict[str, list[FileContent]] = {source.name: [] for source in fresh}
         for content in read_all(fresh, pollutants, answers, parallel, advance):
-            path = PurePosixPath(content.name)  # a member of an archive is named after it
-            found[next(name for name in (content.name, *map(str, path.parents)) if name in found)].append(content)
+            found[outer_name(content.name, found)].append(content)
         for source in sources:
             if source.name in found:
                 if any(p.code == "file-inaccessible" for content in found[source.name] for p in content.problems):
@@ -53,6 +52,8 @@ class Memory:
 
 
 def _digest(source: Source) -> bytes:
+    if source.in_package:
+        return bytes.fromhex(source.in_package.sha256)
     try:
         return read_patiently(_sha256, source.path)
     except OSError:

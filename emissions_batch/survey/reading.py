@@ -47,12 +47,15 @@ _STOPPED = Text("读取进程意外终止", "the reading process stopped")
 class FileContent:
     name: str
     sha256: str = ""
+    archive_sha256: str = ""
     sheets: list[SheetContent] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     is_output: bool = False
     bureau: dict[str, list[BureauRow]] = field(default_factory=dict)
     """The rows of the bureau's own sheets, by their role."""
     roster: list[RosterRow] | None = None
+    stray_review: list[BureauRow] = field(default_factory=list)
+    """The rows of a review sheet that is a file of its own in a subfolder, where it does not count."""
     totals: list[DeclaredTotal] = field(default_factory=list)
     versions: dict[str | None, str] = field(default_factory=dict)
 
@@ -125,7 +128,8 @@ def _read_task(pollutants: Mapping[str, str], answers: Answers, sources: Sequenc
 def _content(document: Document, source: Source, vocabulary: Vocabulary, answers: Answers) -> FileContent:
     is_member = document.name != source.name
     named = source.named and not is_member
-    content, place = FileContent(document.name, document.sha256, versions=versions_of(document)), Place(document.name)
+    content = FileContent(document.name, document.sha256, document.archive_sha256, versions=versions_of(document))
+    place = Place(document.name)
     problem = document.problem
     if any(map(is_output_sheet, document.grids)):
         problem = Problem("file-own-output", place)
@@ -168,6 +172,8 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
             Problem(BUREAU_SHEETS[role].misplaced, place._replace(sheet=name)) for name, (role, _) in stored.items()
         ]
         content.problems += [Problem("roster-misplaced", place._replace(sheet=name)) for name in rosters]
+        if not is_member and not content.has_rows:
+            content.stray_review = [row for role, rows in stored.values() if role == "review" for row in rows]
     if content.sheets or content.totals or stored or rosters:
         for name, is_like in others:
             code = "sheet-not-read/survey" if is_like else "sheet-not-read"
@@ -193,14 +199,20 @@ def _bureau_sheet(file: str, grid: Grid) -> tuple[str, list[BureauRow]] | None:
 
 
 def _labels(document: Document, source: Source) -> list[Label]:
-    """The file's name and its folders'. Above the input folder they count only while each names a period."""
+    """The file's name and its folders'. An archive is one of those."""
     if source.texts is not None:
         return []  # its name is ours, and says nothing
     path = PurePosixPath(document.name)
-    folders = list(reversed(path.parts[:-1]))
-    within = source.depth + len(path.parts) - len(PurePosixPath(source.name).parts)
-    folders = [*folders[:within], *takewhile(mention_in, folders[within:])]
-    return [("file", path.stem), *(("folder", name) for name in folders)]
+    in_archive = reversed(path.parts[len(PurePosixPath(source.name).parts) - 1 : -1])
+    return [("file", path.stem), *(("folder", name) for name in (*in_archive, *folders_of(source)))]
+
+
+def folders_of(source: Source) -> list[str]:
+    """The names that may give its period, the nearest first. Above the input folder, only while each names one."""
+    if source.in_package:
+        return list(source.in_package.folders)
+    folders = list(reversed(PurePosixPath(source.name).parts[:-1]))
+    return [*folders[: source.depth], *takewhile(mention_in, folders[source.depth :])]
 
 
 def _wanted(source: Source, document: Document, grid: Grid) -> set[int | None]:

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from io import BytesIO
 from pathlib import Path
-from zipfile import ZipFile, ZipInfo
+from zipfile import ZipFile
 
 from emissions_batch.core.findings.codes import InputError, Place, Problem, UnreadableError
 from emissions_batch.core.language import Text
+from emissions_batch.sheets.archives import is_package, member_name, read_member
 from emissions_batch.sheets.files import Source, is_clutter, is_temporary
 from emissions_batch.sheets.grid import Grid, as_shown, from_rows
 from emissions_batch.sheets.limits import MIB, enforce
@@ -36,7 +37,7 @@ _SINGLE_FILE_PAGE = re.compile(
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|[a-z][\w:]*(\s[^<>]*)?>(?![,\t;|]))", re.IGNORECASE)
 _WORD_XML = re.compile(rb'progid="Word\.Document"|<w:wordDocument')
 _SPREADSHEET_NAME = re.compile(r"\.(xls[xmb]?|et|ods|csv|tsv|zip)$", re.IGNORECASE)
-_ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+_ENCRYPTED = 0x1
 _NO_MEMORY = Text(
     "读取 {file} 时内存不足，已停止。请关闭其他程序后重试，或分批运行。",
     "Stopped: out of memory while reading {file}. Close other programs and try again, or run in batches.",
@@ -60,6 +61,8 @@ class Document:
     """The package, if the file is an xlsx or xlsm workbook."""
     excerpt: Excerpt | None = None
     """What to parse of such a workbook, if not all."""
+    archive_sha256: str = ""
+    """For a member, that of the outermost archive."""
 
     @property
     def sha256(self) -> str:
@@ -92,7 +95,10 @@ def read_file(
 
 
 def read_source(source: Source, *, documents: bool = False) -> Iterator[Document]:
-    """Those of `read_file`, or the one sheet that is in memory."""
+    """Those of `read_file` or of a file in a package, or the one sheet that is in memory."""
+    if source.in_package:
+        yield from _read(Document(source.name, read_member(source.in_package)), documents, outputs=False, depth=0)
+        return
     if source.texts is None:
         yield from read_file(source.path, source.name, documents=documents)
         return
@@ -149,10 +155,11 @@ def _read(document: Document, documents: bool, outputs: bool, depth: int) -> Ite
         document.grids = [as_shown(grid, tells_zeros=not (documents or outputs)) for grid in document.grids]
         yield document
         return
-    for name, member in sorted(((_member_name(member), member) for member in archive.infolist()), key=lambda x: x[0]):
+    outermost = document.archive_sha256 or document.sha256
+    for name, member in sorted(((member_name(member), member) for member in archive.infolist()), key=lambda x: x[0]):
         if member.is_dir() or any(map(is_clutter, name.split("/"))) or is_temporary(name.rpartition("/")[2]):
             continue
-        inner = Document(f"{document.name}/{name}")
+        inner = Document(f"{document.name}/{name}", archive_sha256=outermost)
         try:
             if member.flag_bits & _ENCRYPTED:
                 raise UnreadableError("file-encrypted")
@@ -241,20 +248,11 @@ def _parse_zip(document: Document, data: bytes, documents: bool, outputs: bool) 
         document.grids = read_ods(package)
     elif not names or any(name.startswith("xl/") for name in names):
         raise UnreadableError("file-damaged", reason="incomplete package")
+    elif is_package(package.namelist()):
+        raise UnreadableError("package-misplaced")
     else:
         return package
     return None
-
-
-def _member_name(member: ZipInfo) -> str:
-    """Chinese Windows writes member names in GBK, and macOS in UTF-8, neither saying so."""
-    if not member.flag_bits & _UTF8_NAME:
-        for encoding in ("utf-8", "gb18030"):
-            try:
-                return member.orig_filename.encode("cp437").decode(encoding).replace("\\", "/")
-            except UnicodeError:
-                continue
-    return member.filename
 
 
 def _stop_if_our_failure(name: str, error: BaseException | None) -> None:

@@ -1,0 +1,55 @@
+"""Zip archives of other files, and among them the packages that `hand-in` writes."""
+
+import hashlib
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import lru_cache
+from io import BytesIO
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile, ZipInfo
+
+from emissions_batch.core.findings.codes import InputError
+from emissions_batch.core.language import Text
+from emissions_batch.sheets.files import InPackage, real, size_and_time
+from emissions_batch.sheets.locks import read_patiently
+
+# Users' packages hold these names: changing one changes the package format.
+MANIFEST, RECORD = "emissions-batch.json", "emissions-batch-record.json"
+CHANGED_MEANWHILE = Text(
+    "{file} 刚被改动或移走了，已停止。请再运行一次。", "Stopped: {file} has just been changed or moved. Run again."
+)
+_UTF8_NAME = 0x800
+
+
+def member_name(member: ZipInfo) -> str:
+    """Chinese Windows writes member names in GBK, and macOS in UTF-8, neither saying so."""
+    if not member.flag_bits & _UTF8_NAME:
+        for encoding in ("utf-8", "gb18030"):
+            try:
+                return member.orig_filename.encode("cp437").decode(encoding).replace("\\", "/")
+            except UnicodeError:
+                continue
+    return member.filename
+
+
+def is_package(names: Iterable[str]) -> bool:
+    """Either file tells, so that a package which has lost one is not taken for a plain zip of forms."""
+    return any(name.rpartition("/")[2] in (MANIFEST, RECORD) for name in names)
+
+
+def read_member(inside: InPackage) -> bytes:
+    """The package has been checked, so a failure means that it was replaced or removed since."""
+    with suppress(OSError, BadZipFile, KeyError, zlib.error):
+        archive, members = _opened(real(inside.archive), *size_and_time(real(inside.archive)))
+        data = archive.read(members[inside.member])
+        if hashlib.sha256(data).hexdigest() == inside.sha256:
+            return data
+    raise InputError(CHANGED_MEANWHILE.format(file=inside.archive))
+
+
+@lru_cache(maxsize=2)
+def _opened(path: Path, size: int, time: int) -> tuple[ZipFile, dict[str, ZipInfo]]:
+    """In memory, since Windows cannot move a file that is open. The size and the time are only for the cache."""
+    archive = ZipFile(BytesIO(read_patiently(Path.read_bytes, path)))
+    return archive, {member_name(member): member for member in archive.infolist()}
