@@ -19,11 +19,11 @@ from emissions_batch.report import export
 from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.output import workbook_path, write_outputs
 from emissions_batch.report.results.workbook import write_results
-from emissions_batch.report.review import review_revision
+from emissions_batch.report.sheets_by_book import question_sheets, review_sheets
 from emissions_batch.sheets.files import Source
 from emissions_batch.sheets.frames import as_source, labels_by_row
 from emissions_batch.survey import intake
-from emissions_batch.survey.questions.workbook import questions_revision
+from emissions_batch.survey.request import prepare, reported_period
 from emissions_batch.survey.review.places import row_of
 from emissions_batch.survey.settings import Options
 
@@ -117,12 +117,11 @@ class Results:
 
     def write_questions(self, path: StrPath) -> None:
         """Write the questions as `--ask` does. The answers and remarks that the file already holds are kept."""
-        revision = questions_revision(self._questions, self._inventory.request.catalog, self._lang)
-        write_sheets({workbook_path(Path(path)): revision})
+        write_sheets(question_sheets(self._inventory, self._questions, workbook_path(Path(path)), self._lang).revisions)
 
     def write_review(self, path: StrPath) -> None:
         """Write the review sheet as `--review` does. The entries that the file already holds are kept."""
-        write_sheets({workbook_path(Path(path)): review_revision(self._inventory, self._lang, Path(path).parent)})
+        write_sheets(review_sheets(self._inventory, workbook_path(Path(path)), self._lang).revisions)
 
     def export(self, folder: StrPath) -> None:
         write_outputs(
@@ -151,7 +150,7 @@ def run(
     surveys, labels = _sources(inputs, "DataFrame")
     tables, labels_in_tables = _sources(coefficients, "coefficients")
     options = Options(tables, assume_k, own_efficiency, stated_coefficients)
-    request = intake.prepare(surveys, period, options, intake.reported_period(report, month))
+    request = prepare(surveys, period, options, reported_period(report, month))
     return Results(pipeline.compute(intake.read(request)), lang, labels | labels_in_tables)
 
 

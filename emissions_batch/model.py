@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.checks.doubts import open_doubts
 from emissions_batch.checks.weighing import weigh
 from emissions_batch.coefficients.catalog import Catalog
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.expected import Stakes
 from emissions_batch.core.schemas.findings import Causes, RunFindings
@@ -44,10 +46,14 @@ from emissions_batch.inventory.potential import reduction_potential
 from emissions_batch.inventory.schedule import ToSend, coverage, draw_up, to_send
 from emissions_batch.inventory.soundness import of_years, soundness
 from emissions_batch.methods.estimate import Estimates
+from emissions_batch.survey.books.extent import Extent
+from emissions_batch.survey.books.governing import Governance
 from emissions_batch.survey.cleaning.rivals import retired_forms
 from emissions_batch.survey.cleaning.tables import Survey
-from emissions_batch.survey.intake import Intake, Request
+from emissions_batch.survey.extents import extent_of
+from emissions_batch.survey.intake import Intake
 from emissions_batch.survey.preparation import Prepared
+from emissions_batch.survey.request import Request
 from emissions_batch.survey.review.applying import Reviewed
 from emissions_batch.survey.review.record import past_entries
 
@@ -101,6 +107,18 @@ class Inventory:
     def sites(self) -> DataFrame[KnownSites]:
         return self.filings.sites
 
+    def books_of(self, table: pd.DataFrame) -> pd.Series:
+        """For findings or doubts: each one's book, by its `row`, or else by its `source_file`."""
+        of_file = map_distinct(self.intake.book_with, table["source_file"], returns=int)
+        return table["row"].map(self.rows["book"]).fillna(of_file).astype("int64")
+
+    def governance_of(self, site: int) -> Governance:
+        """That of its latest form, or else of the roster that lists it."""
+        last_row, listed = self.sites.loc[site, ["last_row", "listed"]]
+        if last_row >= 0:
+            return self.intake.books[self.rows["book"].iat[last_row]].governance
+        return self.intake.books[self.intake.book_with(self.intake.roster[listed].place.file)].governance
+
     def to_send(self, period: Period) -> ToSend:
         """Who gets a form: just those who would be chased if this period were being reported."""
         return to_send(self.schedule if period == self.reported else draw_up(self.filings, period), period)
@@ -120,6 +138,23 @@ class Inventory:
     @cached_property
     def month_report(self) -> MonthReport | None:
         return month_report(self.reported, self.history, self.soundness) if self.reported else None
+
+    @cached_property
+    def extents(self) -> list[Extent]:
+        """By book."""
+        standing = self.prepared.standing
+        return [extent_of(standing[standing["book"] == number]) for number in range(len(self.intake.books))]
+
+    @property
+    def compiler(self) -> str | None:
+        """That of the settings which govern all; else of the latest year's books, if they agree."""
+        *books, loose = self.intake.books
+        if loose.compiler or len(books) <= 1:
+            return loose.compiler or next((book.compiler for book in books), None)
+        latest = max(extent.year for extent in self.extents[:-1])
+        current = (book for book, extent in zip(books, self.extents, strict=False) if extent.year == latest)
+        names = {own.in_package.package.manifest.compiler if own.in_package else own.compiler for own in current}
+        return names.pop() if len(names) == 1 else None
 
     @cached_property
     def estimates(self) -> DataFrame[SurveyedEstimates]:
@@ -188,6 +223,10 @@ class Inventory:
     def may_be_too_high(self) -> bool:
         """Whether, for some pollutant and year, the doubts that add outweigh all that is lacking."""
         return bool((self.yearly_soundness["too_high"] > self.yearly_soundness["too_low"]).any())
+
+    @property
+    def uses_own_efficiencies(self) -> bool:
+        return any(governance.options.own_efficiency for governance in self.intake.batches)
 
     def count(self, severity: str) -> int:
         return int((self.findings["severity"] == severity).sum())

@@ -23,6 +23,7 @@ from types import SimpleNamespace
 from emissions_batch import Results, pipeline
 from emissions_batch.core.values.text import is_blank, is_cell_error
 from emissions_batch.survey import intake
+from emissions_batch.survey.request import prepare
 from emissions_batch.survey.settings import Options
 from tests.helpers import write_csv
 from tests.steps import up_to_the_methods
@@ -38,7 +39,7 @@ def share_of_case(request, run, make, period=None, coefficients=None, **options)
         cases = [item for item in request.session.items if item.function is request.function]
         top = request.getfixturevalue("tmp_path_factory").mktemp("cases")
         paths = [_written(make, case.callspec.params, top / f"CASE{number}_") for number, case in enumerate(cases)]
-        read = intake.read(intake.prepare(paths, period, Options(coefficients and [coefficients], **options)))
+        read = intake.read(prepare(paths, period, Options(coefficients and [coefficients], **options)))
         _shares[key] = dict(
             zip((case.nodeid for case in cases), _split(run(_kept_apart(read)), len(cases)), strict=True)
         )

@@ -12,11 +12,13 @@ from emissions_batch.report.export import as_plain
 from emissions_batch.sheets.files import find_files
 from emissions_batch.sheets.grid import from_rows
 from emissions_batch.survey import intake
+from emissions_batch.survey.books.governing import AccountBook, Governance
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.locating import locate
 from emissions_batch.survey.forms.blocks import read_sheet
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.preparation import correct_and_clean
+from emissions_batch.survey.request import Request
 from emissions_batch.survey.settings import Options
 from tests.helpers import as_table
 
@@ -36,12 +38,12 @@ def on_rows(*rows, coefficients=None, **options):
     sheet = read_sheet("survey.csv", grid, Vocabulary(catalog.pollutant_names()), Answers())
     sheet.settle_missing_columns(set())
     problems = [*catalog.problems, *sheet.problems]
-    request = intake.Request(catalog, [], Options(**options))
-    return up_to_the_methods(intake.Intake(request, Cells([sheet]), problems))
+    books = [AccountBook(Governance(catalog, Options(**options)))]
+    return up_to_the_methods(intake.Intake(Request(catalog, []), Cells([sheet]), problems, books))
 
 
 def read_only(path):
-    return intake.read(intake.Request(load_catalog(), find_files([path])))
+    return intake.read(Request(load_catalog(), find_files([path])))
 
 
 def on_file(path):

@@ -6,13 +6,14 @@ import pandas as pd
 
 from emissions_batch import pipeline
 from emissions_batch.survey import intake
+from emissions_batch.survey.request import prepare
 from emissions_batch.survey.settings import Options
 from tests.helpers import cutting, write_csv
 
 
 def read(tmp_path):
     path = write_csv(tmp_path / "s.csv", [cutting(统计期="2026-03"), cutting(统计期="2026-02")])
-    return intake.read(replace(intake.prepare([path], None, Options()), finds_month=True))
+    return intake.read(replace(prepare([path], None, Options()), finds_month=True))
 
 
 def test_the_latest_month_is_reported_without_changing_the_request(tmp_path):

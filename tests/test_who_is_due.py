@@ -14,6 +14,7 @@ from emissions_batch.report.month.sentences import headlines
 from emissions_batch.report.sending.forms import forms_for
 from emissions_batch.sheets.frames import as_source
 from emissions_batch.survey import intake
+from emissions_batch.survey.request import prepare
 from emissions_batch.survey.settings import Options
 from emissions_batch.ui.page.overview import months_of
 from tests.helpers import PM, cutting, sheet_rows, write_csv
@@ -64,7 +65,7 @@ def owed(missing_months):
 @example({"A": MONTHS[12:15], "B": [MONTHS[13]]}, {"B": ("季", "", "")}, QUARTERS[4])
 def test_all_select_the_same_sites(county, roster, period):
     sources = [as_source(pd.DataFrame(rows), f"<{number}>") for number, rows in enumerate(sheets(county, roster))]
-    inventory = pipeline.compute(intake.read(replace(intake.prepare(sources, None, Options()), reported=period)))
+    inventory = pipeline.compute(intake.read(replace(prepare(sources, None, Options()), reported=period)))
     ids, report = inventory.sites["enterprise_id"], inventory.month_report
 
     arrears = [

@@ -15,7 +15,9 @@ from emissions_batch.survey.cleaning.rivals import still_open
 def gather_findings(accounts: Accounts, raised: Raised, reported: Period | None) -> DataFrame[RunFindings]:
     """`raised` are those of the checks and the audits."""
     reviewed, standing, rows = accounts.prepared.reviewed, accounts.prepared.standing, accounts.rows
-    entries_used = accounts.reconciled.status["entry"].dropna().unique()
+    entries, industries = accounts.accounted.catalog.entries, standing["industry_code"].unique()
+    tables_used = {entries[number].place.file for number in accounts.reconciled.status["entry"].dropna().unique()}
+    catalogs = dict.fromkeys(governance.catalog for governance in accounts.intake.batches)
     at_rows = [
         *accounts.accounted.findings,
         *accounts.reconciled.findings,
@@ -24,7 +26,7 @@ def gather_findings(accounts: Accounts, raised: Raised, reported: Period | None)
     elsewhere = [
         *still_open(reviewed.problems, rows, standing),
         *(finding for finding in raised if isinstance(finding, Problem)),
-        *problems_of_run(entries_used, standing["industry_code"].unique(), accounts.accounted.catalog),
+        *(problem for catalog in catalogs for problem in problems_of_run(tables_used, industries, catalog)),
     ]
     located = reviewed.at_their_entries(locate(reviewed.unsettled(at_rows), elsewhere, reviewed.cells, rows))
     return with_subjects(located, rows, accounts.intake.forms, accounts.chase_list, reported)

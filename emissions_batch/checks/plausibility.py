@@ -100,12 +100,14 @@ def wrong_credit_codes(accounts: Accounts) -> Raised:
 def two_names(accounts: Accounts) -> Raised:
     """One id comes with several names. That is no doubt for a site on the roster, which knows its names."""
     rows, who = accounts.prepared.standing, ["enterprise_id", "enterprise_name"]
-    names = rows[["row", *who, "listed"]].drop_duplicates(who)
+    names = rows[["row", "book", *who, "listed"]].drop_duplicates(["book", *who])
     if names["enterprise_id"].is_unique:
         return []
     names = names[names["listed"].isna() & (names["enterprise_name"] != "") & (names["enterprise_id"] != "")]
-    names = names[names["enterprise_id"].duplicated(keep=False)]
-    names = names.assign(key=map_distinct(name_key, names["enterprise_name"])).drop_duplicates(["enterprise_id", "key"])
-    first = names.groupby("enterprise_id")["row"].transform("first")[names["enterprise_id"].duplicated()]
+    batches = {book: batch for batch, books in enumerate(accounts.intake.batches.values()) for book in books}
+    names, same_id = names.assign(batch=names["book"].map(batches)), ["batch", "enterprise_id"]
+    names = names[names.duplicated(same_id, keep=False)]
+    names = names.assign(key=map_distinct(name_key, names["enterprise_name"])).drop_duplicates([*same_id, "key"])
+    first = names.groupby(same_id)["row"].transform("first")[names.duplicated(same_id)]
     details = {"name": first.map(rows["enterprise_name"]), "other": describe(first, rows)}
     return flag("id-two-names", names.loc[first.index, "row"], "name", **details)

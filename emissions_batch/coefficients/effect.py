@@ -1,6 +1,6 @@
 """Whether what a user adds takes effect: corrections in other spellings do, and what cannot is reported."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from functools import cache
 
 from emissions_batch.coefficients.catalog import Catalog
@@ -58,13 +58,12 @@ def _adds(entry: Entry, shipped: list[Combination], rules: Rules) -> Problem:
     return Problem("table-adds/near" if near else "table-adds", entry.place, str(entry.combination), details)
 
 
-def problems_of_run(used: Iterable[int], industries: Iterable[str], catalog: Catalog) -> list[Problem]:
-    """What a run says of its tables. `used` are positions in the catalog's entries, and `industries` its rows'.
+def problems_of_run(files: Set[str], industries: Iterable[str], catalog: Catalog) -> list[Problem]:
+    """What a run says of its tables. `files` are those whose entries it has used, and `industries` its rows'.
 
     A bad cell is an error on the rows that need it, and here only a notice.
     """
-    entries, industries = catalog.entries, tuple(filter(None, industries))
-    files = {entries[number].place.file for number in used}
+    industries = tuple(filter(None, industries))
     scopes = dict.fromkeys((entry.place.file, entry.industries) for entry in catalog.added)
     idle = {file for file, _ in scopes} - files
     silent = idle & catalog.library - {

@@ -1,5 +1,7 @@
 """For each ledger line, the answers that it rests on."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from emissions_batch.core.answers import Answers
@@ -12,13 +14,16 @@ from emissions_batch.core.values.text import key
 from emissions_batch.survey.cleaning.locating import applied_answers
 
 
-def cite_answers(ledger: pd.DataFrame, findings: Findings, answers: Answers) -> pd.Series:
-    """`typed words → answer（its cell）`, one to a line of text. A technology's answer is cited where it treats."""
-    if not answers or (applied := applied_answers(findings)).empty:
+def cite_answers(ledger: pd.DataFrame, findings: Findings, answers: Sequence[Answers]) -> pd.Series:
+    """`typed words → answer（its cell）`, one to a line of text. A technology's answer is cited where it treats.
+
+    `answers` are by book.
+    """
+    if not any(answers) or (applied := applied_answers(findings)).empty:
         return pd.Series("", ledger.index, "category")
 
-    def citation(*question: str) -> str:
-        answer = answers.find(Question(*question))
+    def citation(book: int, *question: str) -> str:
+        answer = answers[book].find(Question(*question))
         return f"{question[2]} → {localise(answer.meaning, 'zh')}（{answer.place}）" if answer else ""
 
     def concerns(topic: str, scope: str, typed: str, technology: str, pollutant: str, medium: str, method: str) -> bool:
@@ -27,8 +32,8 @@ def cite_answers(ledger: pd.DataFrame, findings: Findings, answers: Answers) -> 
         return key(typed) == key(technology) and scope.endswith("废水" if medium == "water" else pollutant)
 
     words = ["technology", "pollutant", "medium", "method"]
-    applied = applied.assign(citation=map_distinct(citation, *(applied[name] for name in Question._fields)))
-    cited = ledger[["row", *words]].reset_index(names="line").merge(applied, on="row", validate="many_to_many")
+    cited = ledger[["row", "book", *words]].reset_index(names="line").merge(applied, on="row", validate="many_to_many")
+    cited["citation"] = map_distinct(citation, *(cited[name] for name in ("book", *Question._fields)))
     cited = cited[map_distinct(concerns, *(cited[name] for name in (*Question._fields, *words)), returns=bool)]
     cited = cited.drop_duplicates(["line", "citation"])
     joined = (cited["citation"].astype(object) + "\n").groupby(cited["line"]).sum().astype("str").str.rstrip("\n")

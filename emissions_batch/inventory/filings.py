@@ -11,12 +11,13 @@ from emissions_batch.core.schemas.lines import Outcomes
 from emissions_batch.core.schemas.schedule import STATE, KnownSites, Schedule
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period
+from emissions_batch.inventory.book_sites import BookSites, all_sites, sites_by_book
 from emissions_batch.inventory.misdating import Misdated, find_misdated
 from emissions_batch.inventory.sites import known_sites
 from emissions_batch.survey.cleaning.periods import PERIOD, lengths, map_periods
-from emissions_batch.survey.intake import Request
+from emissions_batch.survey.intake import Intake
 from emissions_batch.survey.preparation import Prepared
-from emissions_batch.survey.roster.sites import Site
+from emissions_batch.survey.request import Request
 
 
 class Filings(NamedTuple):
@@ -26,12 +27,19 @@ class Filings(NamedTuple):
     reports: DataFrame[Schedule]
     """Those that have come."""
     misdated: Misdated
+    books: Sequence[BookSites] = ()
+    """Each of the run's, if their rosters must be kept apart."""
 
 
-def gather_filings(prepared: Prepared, outcomes: DataFrame[Outcomes], roster: Sequence[Site]) -> Filings:
+def gather_filings(prepared: Prepared, outcomes: DataFrame[Outcomes], intake: Intake) -> Filings:
     misdated = find_misdated(prepared)
     reports = _filed_reports(prepared.standing, outcomes, misdated.strays["row"])
-    return Filings(known_sites(prepared.standing, roster), reports, misdated)
+    (governance, numbers), *others = intake.batches.items()
+    is_under_a_new_roster = intake.books[numbers[0]].in_package and intake.books[-1].governance.roster
+    if len(numbers) == 1 and not others and not is_under_a_new_roster:
+        return Filings(known_sites(prepared.standing, intake.roster, set(governance.roster)), reports, misdated)
+    books = sites_by_book(prepared.standing, misdated.strays["row"], intake)
+    return Filings(all_sites(books), reports, misdated, books)
 
 
 def _filed_reports(rows: DataFrame[Rows], outcomes: DataFrame[Outcomes], strays: pd.Series) -> DataFrame[Schedule]:

@@ -22,7 +22,7 @@ def build_ledger(
     accounted: Accounted,
     counted: pd.Series,
     rows: DataFrame[Rows],
-    answers: Answers,
+    answers: Sequence[Answers],
     corrections: DataFrame[Corrections],
 ) -> DataFrame[Ledger]:
     """The `counted` lines, each with its columns of Rows and the answers and corrections that it rests on."""

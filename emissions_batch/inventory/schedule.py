@@ -12,7 +12,8 @@ from emissions_batch.core.schemas.summaries import Coverage
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.filings import Filings
-from emissions_batch.inventory.owing import asks_for, owed_reports
+from emissions_batch.inventory.owing import asks_for
+from emissions_batch.inventory.owing_by_book import owed_by_books
 from emissions_batch.inventory.summaries import at_every_level
 from emissions_batch.survey.cleaning.periods import PERIOD, each_month, map_periods, period_of, within
 
@@ -31,7 +32,7 @@ class ToSend(NamedTuple):
 
 def draw_up(filings: Filings, reported: Period | None) -> DataFrame[Schedule]:
     """The reports that have come, and those that are due by the end of the period that is being `reported`."""
-    schedule = pd.concat([filings.reports, owed_reports(filings, reported)]).astype({"state": STATE})
+    schedule = pd.concat([filings.reports, owed_by_books(filings, reported)]).astype({"state": STATE})
     return Schedule.validate(schedule.sort_values(_REPORT, ignore_index=True), inplace=True)
 
 

@@ -15,7 +15,7 @@ from emissions_batch.core.schemas.lines import AMOUNTS, STATED, EstimateTotals, 
 from emissions_batch.core.schemas.summaries import Enterprises, Industries, Regions, SurveyedEstimates, Totals, Towns
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values import regions
-from emissions_batch.inventory.sites import who_by_site
+from emissions_batch.inventory.sites import with_who
 from emissions_batch.survey.cleaning.periods import PERIOD, period_of, within
 
 _SITE_YEAR = ["site", "year"]
@@ -51,7 +51,7 @@ def by_enterprise(
         table = _with_what_is_lacking(table, status, outcomes, rows)
     else:
         table = table.assign(has_error=False, not_covered=pd.Series("", table.index, "category"), complete=True)
-    table = table.join(who_by_site(rows), on="site", validate="many_to_one")
+    table = with_who(table, rows)
     table["region_name"] = map_distinct(regions.name, table["region_code"])
     return Enterprises.validate(table[table["enterprise_id"] != ""].reset_index(drop=True), inplace=True)
 

@@ -20,10 +20,10 @@ from emissions_batch.model import Inventory
 from emissions_batch.report.naming import file_name, site_paths
 from emissions_batch.report.output import Writer
 from emissions_batch.report.working import finding_step
-from emissions_batch.sheets.files import Source, display_name, exists, real
+from emissions_batch.sheets.files import Source, absolute, display_name, exists, outer_name, real
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.sheets.locks import patiently
-from emissions_batch.sheets.reading.formats import read_file
+from emissions_batch.sheets.reading.formats import read_source
 from emissions_batch.sheets.writing.annotating import Mark, annotated
 from emissions_batch.sheets.writing.book import AMBER, RED, write_text
 
@@ -34,13 +34,12 @@ def mark_writers(
     """The copies to write, and those that someone has edited and that therefore stay as they are."""
     faults = inventory.findings.query("about == 'form' and not is_earlier and severity != 'notice' and cell != ''")
     faults = faults[faults["source_file"].isin(inventory.intake.forms)]  # a bad correction is not the factory's fault
-    sources = {source.name: source for source in inventory.request.sources}
+    sources = {source.name: source for source in inventory.intake.sources}
     originals, top = {real(source.path) for source in sources.values()}, _common_folder(inputs)
     writers: dict[Path, Writer] = {}
     taken, kept, whose = set[str](), [], _folders_by_site(inventory) if inventory.reported else {}
     for name, found in sorted(faults.groupby("source_file"), key=lambda item: (not item[0].endswith("xlsx"), item[0])):
-        path = PurePosixPath(name)
-        source = next(sources[str(outer)] for outer in (path, *path.parents) if str(outer) in sources)
+        source = sources[outer_name(name, sources)]
         own = _copy_name(source, name, top)
         copy = folder / _unused(whose[name] / own.name if name in whose else own, taken)
         if exists(copy) and real(copy) not in originals and not _is_as_written(copy):
@@ -58,20 +57,16 @@ def _folders_by_site(inventory: Inventory) -> dict[str, PurePosixPath]:
 
 
 def _common_folder(inputs: Sequence[Path]) -> Path | None:
-    folders = [_absolute(path if path.is_dir() else path.parent) for path in inputs]
+    folders = [absolute(path if path.is_dir() else path.parent) for path in inputs]
     try:
         return Path(os.path.commonpath(folders))
     except ValueError:  # they are on different drives
         return None
 
 
-def _absolute(path: Path) -> Path:
-    return Path(os.path.normpath(path.absolute()))
-
-
 def _copy_name(source: Source, name: str, top: Path | None) -> PurePosixPath:
     """The file's path below the inputs. An archive becomes a folder."""
-    path = _absolute(source.path)
+    path = absolute(source.path)
     within = display_name(path.relative_to(top or path.anchor)) + name.removeprefix(source.name)
     *folders, file = (file_name(part) for part in within.split("/") if part)
     suffix = ".xlsm" if file.lower().endswith(".xlsm") else ".xlsx"
@@ -101,7 +96,7 @@ def _is_as_written(path: Path) -> bool:
 
 
 def _write_copy(source: Source, name: str, findings: pd.DataFrame, lang: Lang, path: Path) -> None:
-    document = next(document for document in read_file(source.path, source.name) if document.name == name)
+    document = next(document for document in read_source(source) if document.name == name)
     marks: dict[str, dict[str, Mark]] = {}
     for (sheet, address), found in findings.groupby(["source_sheet", "cell"]):
         steps = (finding_step(item, lang, is_plain=True) for item in found.itertuples())

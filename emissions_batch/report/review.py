@@ -1,6 +1,6 @@
 """A run's review workbook, as `--review`, the API and the page write it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +24,7 @@ _EARLIER = Text(
 
 
 def namer_of(inventory: Inventory, folder: Path) -> Namer:
-    return Namer(inventory.reviewed, inventory.chase_list, folder)
+    return Namer(inventory.reviewed, inventory.chase_list, inventory.intake.reach_of(folder))
 
 
 def open_lines(inventory: Inventory, lang: Lang, folder: Path) -> list[dict[str, Any]]:
@@ -42,10 +42,15 @@ def faults_of_entries(inventory: Inventory, lang: Lang) -> dict[ReviewEntry, str
     }
 
 
-def review_revision(inventory: Inventory, lang: Lang, folder: Path, edit: Edit = list) -> Revision:
-    """`folder` is where the sheet lies. The page gives an `edit`, which adds or withdraws entries."""
-    namer, vocabulary = namer_of(inventory, folder), Vocabulary(inventory.request.catalog.pollutant_names())
-    doubts = review_lines(inventory.doubts, namer, lang)
+def review_revision(
+    inventory: Inventory, lang: Lang, folder: Path, books: Collection[int], edit: Edit = list
+) -> Revision:
+    """For a sheet that lies in `folder`, and lists the doubts of these books.
+
+    The page gives an `edit`, which adds or withdraws entries.
+    """
+    namer, vocabulary = namer_of(inventory, folder), Vocabulary(inventory.intake.catalog.pollutant_names())
+    doubts = review_lines(inventory.doubts[inventory.books_of(inventory.doubts).isin(books)], namer, lang)
     known = {problem.place for problem in inventory.reviewed.matches.problems}  # those are worked out anew
     faults = {
         said_by(own.cells): text for own, text in faults_of_entries(inventory, lang).items() if own.place not in known
@@ -55,5 +60,6 @@ def review_revision(inventory: Inventory, lang: Lang, folder: Path, edit: Edit =
         entries = with_states(edit(with_turns(stored, lang)), namer, vocabulary, faults, lang)
         return with_doubts(doubts, entries, inventory.intake.review)
 
-    count = inventory.count_earlier("error", "warning")
+    earlier = inventory.findings[inventory.findings["is_earlier"] & (inventory.findings["severity"] != "notice")]
+    count = int(inventory.books_of(earlier).isin(books).sum())
     return revision(lines, _EARLIER.format(month=inventory.reported, count=count) if count else None, lang)

@@ -1,72 +1,34 @@
-"""The first half of a run: check the options, load the tables and read the files."""
+"""The first half of a run: read the files, each under the settings, tables and answers of its book."""
 
-import datetime as dt
-import re
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, NamedTuple
 
-from emissions_batch.coefficients.catalog import Catalog
-from emissions_batch.coefficients.loading import load_catalog
+from emissions_batch.coefficients.catalog import Catalog, joined_catalog
 from emissions_batch.core.answers import Answer, Answers
-from emissions_batch.core.findings.codes import InputError, Place, Problem, UnreadableError
+from emissions_batch.core.findings.codes import InputError, Place, Problem
 from emissions_batch.core.language import Text
-from emissions_batch.core.values.periods import Period, parse_period
-from emissions_batch.sheets.files import Source, find_files, real
+from emissions_batch.sheets.files import Source, find_files, outer_name, real
+from emissions_batch.survey.books.governing import AccountBook, Governance, governances_of
+from emissions_batch.survey.books.own_sheets import with_answers_and_rosters
 from emissions_batch.survey.bureau.doubles import copied_sheets, doubles
-from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow
+from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS
 from emissions_batch.survey.declared_totals import DeclaredTotal
 from emissions_batch.survey.forms.headers import Vocabulary
-from emissions_batch.survey.questions.checking import check_answers
-from emissions_batch.survey.questions.sheet import as_answer
-from emissions_batch.survey.reading import FileContent, excuse_scans, read_all
-from emissions_batch.survey.review.entries import ReviewEntry, covers, read_entries
+from emissions_batch.survey.reading import FileContent, excuse_scans
+from emissions_batch.survey.request import Request
+from emissions_batch.survey.review.entries import ReviewEntry, SheetReach, covers, read_entries
 from emissions_batch.survey.review.forms import FormIndex
-from emissions_batch.survey.roster.sites import Site, read_sites
-from emissions_batch.survey.settings import Options, read_settings
+from emissions_batch.survey.roster.sites import Site
+from emissions_batch.survey.sorting import read_into_books
 
 if TYPE_CHECKING:
     from emissions_batch.survey.cleaning.cells import Cells
 
-_BAD_K = Text("--assume-k 应在 0 到 1 之间，而不是 {k}。", "--assume-k must be from 0 to 1, not {k}.")
-_BAD_PERIOD = Text("无法使用所给的统计期：", "The period cannot be used:")
-_NO_MONTH = Text(
-    "--month 应是一个月，如 2026-03，而不是 {month}。季度和年用 --report。",
-    "--month must be one month, such as 2026-03, not {month}. For a quarter or a year, use --report.",
-)
-_NO_REPORT = Text(
-    "--report 应是一个月、一个季度或一年，如 2026-03、2026Q1 或 2026，而不是 {period}。",
-    "--report must be a month, a quarter or a year, such as 2026-03, 2026Q1 or 2026, not {period}.",
-)
-_TWO_REPORTS = Text("--report 和 --month 只能给一个。", "Give --report or --month, not both.")
-_NAMED_LIKE_SETTINGS = re.compile("设置|settings", re.IGNORECASE)
 _NOTHING = Text("没有找到可核算的调查数据。", "No survey rows were found.")
-
-
-@dataclass(frozen=True)
-class Request:
-    """What a run is asked to do."""
-
-    catalog: Catalog
-    sources: list[Source]
-    options: Options = field(default_factory=Options)
-    period: Period | None = None
-    reported: Period | None = None
-    """The month, quarter or year that is being reported. It changes no emission."""
-    finds_month: bool = False
-    """Without one, the latest month that has been filed is reported."""
-    tables: list[Path] = field(default_factory=list)
-    """The files of the added coefficient tables."""
-    started: dt.datetime = field(default_factory=lambda: dt.datetime.now().astimezone())
-    reader: Callable[..., Iterator[FileContent]] = read_all
-    """The page puts a Memory here."""
-
-    @property
-    def folders(self) -> dict[str, Path]:
-        """Where each file lies, by its name."""
-        return {source.name: source.path.parent for source in self.sources}
 
 
 class FileRead(NamedTuple):
@@ -83,11 +45,16 @@ class Intake:
     """What the files hold."""
 
     request: Request
-    """With the options of the settings, where no flag beats them."""
     cells: "Cells"
     problems: list[Problem]
-    answers: Answers = field(default_factory=Answers)
-    roster: list[Site] = field(default_factory=list)
+    books: list[AccountBook]
+    """Rows know theirs by its position here. The last has all that lies outside the others."""
+    book_of: dict[str, int] = field(default_factory=dict)
+    """By the name of each file, and of each member of an archive."""
+    sources: list[Source] = field(default_factory=list)
+    """The request's, without the coefficient tables among them."""
+    hashes: dict[str, str] = field(default_factory=dict)
+    """The SHA-256 of each as it was read. Blank for one that is empty, or could not be read."""
     totals: list[DeclaredTotal] = field(default_factory=list)
     review: list[ReviewEntry] = field(default_factory=list)
     index: FormIndex = field(default_factory=lambda: FormIndex([], {}))
@@ -95,51 +62,80 @@ class Intake:
     """Those by which format 1 of the review sheet knows a file or a sheet."""
     files: list[FileRead] = field(default_factory=list)
     skipped_rows: int = 0
-    protected: list[Path] = field(default_factory=list)
-    """Inputs and added tables: no output may replace one."""
+    outputs: Collection[str] = ()
+    """The names of the files that are earlier results."""
 
     @property
     def forms(self) -> list[str]:
         """The names of the files that are surveys, or were meant to be."""
         return [file.name for file in self.files if file.role == "input"]
 
+    @cached_property
+    def batches(self) -> dict[Governance, list[int]]:
+        """The books that have rows, by what governs them. If none has, the last."""
+        with_rows = {self.book_of.get(block.place.file, 0) for block in self.cells.blocks}
+        found: dict[Governance, list[int]] = {}
+        for number in sorted(with_rows) or [len(self.books) - 1]:
+            found.setdefault(self.books[number].governance, []).append(number)
+        return found
 
-def prepare(
-    inputs: Sequence[Path | Source], period: str | None, options: Options, reported: Period | None = None
-) -> Request:
-    """All that is quick, and can stop a run before the long work starts."""
-    if options.assume_k is not None and not 0 <= options.assume_k <= 1:
-        raise InputError(_BAD_K.format(k=options.assume_k))
-    default = period_option(period, "--period")
-    options = options._replace(coefficients=tuple(options.coefficients or ()) or None)
-    sources, catalog = find_files(inputs), load_catalog(options.coefficients or ()).require_sound()
-    return _without_tables(Request(catalog, sources, options, default, reported))
+    @property
+    def answers(self) -> list[Answers]:
+        """By book."""
+        return [book.governance.answers for book in self.books]
 
+    @cached_property
+    def catalog(self) -> Catalog:
+        """The tables of all batches."""
+        return joined_catalog([governance.catalog for governance in self.batches])
 
-def reported_period(report: str | None, month: str | None) -> Period | None:
-    """From --report, or from --month, which takes nothing but a month."""
-    period, only_month = period_option(report, "--report"), period_option(month, "--month")
-    if only_month and only_month.length > 1:
-        raise InputError(_NO_MONTH.format(month=month))
-    if period and only_month and period != only_month:
-        raise InputError(_TWO_REPORTS)
-    if period and (period.length not in (1, 3, 12) or period != period.widened_to(period.length)):
-        raise InputError(_NO_REPORT.format(period=report))
-    return period or only_month
+    @cached_property
+    def roster(self) -> list[Site]:
+        """The sites of all rosters. Rows know theirs by its position here."""
+        return list(dict.fromkeys(site for governance in governances_of(self.books) for site in governance.roster))
 
+    @cached_property
+    def tables(self) -> list[Path]:
+        """The files of the added coefficient tables."""
+        tables = (table for own in governances_of(self.books) for table in own.options.coefficients or ())
+        return [source.file for source in find_files(list(tables))]
 
-def period_option(text: str | None, flag: str) -> Period | None:
-    try:
-        return parse_period(text) if text else None
-    except UnreadableError as error:
-        raise InputError(_BAD_PERIOD, [Problem(error.code, Place(flag), text or "")]) from None
+    @property
+    def protected(self) -> list[Path]:
+        """Inputs and added tables: no output may replace one."""
+        inputs = (source.file for source in self.sources if source.named or source.name not in self.outputs)
+        return [*self.tables, *dict.fromkeys(inputs), *(package.source.path for package in self.request.shelf.seen)]
 
+    def book_with(self, file: str) -> int:
+        """What is in no book, as a table is, goes to the last."""
+        return self.book_of.get(file, len(self.books) - 1)
 
-def _without_tables(request: Request) -> Request:
-    """A coefficient table that lies among the forms is not read as one of them."""
-    tables = [real(source.path) for source in find_files(request.options.coefficients or ())]
-    sources = [source for source in request.sources if not tables or real(source.path) not in tables]
-    return replace(request, sources=sources, tables=tables)
+    def book_in(self, folder: Path) -> int | None:
+        """The position of the book that this very folder is."""
+        return next((n for n, book in enumerate(self.books) if book.folder and real(book.folder) == real(folder)), None)
+
+    def reach_of(self, folder: Path) -> SheetReach:
+        """That of a review sheet which is to lie in this folder."""
+        book = self.book_in(folder)
+        return SheetReach(
+            folder, self.book_of if book is None else _files_of({book, len(self.books) - 1}, self.book_of)
+        )
+
+    def batch_of(self, book: int, trial: Sequence[Answer]) -> "Intake":
+        """Only the rows of this book's batch, and what was said of its files, with a `trial` as for `read`."""
+        old = self.books[book].governance
+        new = replace(old, answers=Answers([*trial, *old.answers]))
+        books = [replace(own, governance=new) if own.governance is old else own for own in self.books]
+        if len(self.batches) == 1:
+            return replace(self, books=books)
+        files = _files_of([number for number, own in enumerate(books) if own.governance is new], self.book_of)
+        return replace(
+            self,
+            books=books,
+            cells=self.cells.only(files)[0],
+            problems=[problem for problem in self.problems if problem.place.file in files],
+            review=[entry for entry in self.review if entry.place.file in new.sheet_files],
+        )
 
 
 def read(
@@ -153,78 +149,100 @@ def read(
 
     Where it `may_be_empty`, a roster without any survey will do.
     """
-    request, contents, in_settings = _read_under_settings(request, parallel, advance)
-    catalog, index = request.catalog, FormIndex(request.sources, {own.name: own.versions for own in contents})
-    given, in_answers = check_answers([as_answer(row) for row in _bureau_rows(contents, "answers")], catalog)
-    answers, vocabulary = Answers([*trial, *given]), Vocabulary(catalog.pollutant_names())
-    review = read_entries(_bureau_rows(contents, "review"), request.folders, index, vocabulary)
+    sources, by_source, books, problems = read_into_books(request, parallel, advance)
+    books, in_sheets = with_answers_and_rosters(books, by_source, trial)
+    numbers = {source.name: number for number, book in enumerate(books) for source in book.sources}
+    contents = [content for source in sources for content in by_source[source.name]]
+    book_of = {own.name: numbers.get(outer_name(own.name, by_source), len(books) - 1) for own in contents}
+    governed_by = {name: books[number].governance for name, number in book_of.items()}
+
+    index = FormIndex(sources, {own.name: own.versions for own in contents}, governed_by, _waiting(request))
+    review = _review_entries(sources, by_source, books, book_of, index)
     live = [entry for entry in review if not entry.is_withdrawn and not entry.fault]
-    listed = [row for content in contents for row in content.roster or ()]
-    roster, in_roster = read_sites(listed, catalog.rules.industries)
-    contents = _read_again(contents, request, answers, live, parallel)
+    contents = _read_again(contents, sources, governed_by, live, request, parallel)
     excuse_scans(contents)
-    _settle_missing_columns(contents, live, has_roster=bool(roster))
+    _settle_missing_columns(contents, live, governed_by)
+    _refuse_stray_reviews(contents, sources, index)
 
     sheets = [sheet for content in contents for sheet in content.sheets]
-    problems = in_settings + in_answers + in_roster
     files = [file for content in contents for file in _roles_of(content)]
-    problems += doubles(((file.name, file.role, file.rows) for file in files), request.sources)
+    problems = [*request.shelf.problems, *problems, *in_sheets]
+    problems += doubles(((file.name, file.role, file.rows) for file in files), sources)
     problems += [problem for content in contents for problem in _problems_of(content)]
-    if not any(sheet.blocks for sheet in sheets) and not (may_be_empty and roster):
+    if not any(sheet.blocks for sheet in sheets) and not (may_be_empty and books[-1].governance.roster):
         raise InputError(_NOTHING, problems)
     from emissions_batch.survey.cleaning.cells import Cells  # only now is pandas needed
 
-    outputs = {content.name for content in contents if content.is_output}
     return Intake(
         request=request,
-        cells=Cells(sheets),
+        cells=Cells(sheets, book_of),
         problems=problems,
-        answers=answers,
-        roster=roster,
+        books=books,
+        book_of=book_of,
+        sources=sources,
+        hashes={outer_name(own.name, by_source): own.archive_sha256 or own.sha256 for own in contents},
         totals=[total for content in contents for total in content.totals],
         review=review,
         index=index,
         checksums={place: checksum for content in contents for place, checksum in _checksums(content).items()},
         files=files,
         skipped_rows=sum(sheet.skipped for sheet in sheets),
-        protected=request.tables + [s.path for s in request.sources if s.named or s.name not in outputs],
+        outputs={content.name for content in contents if content.is_output},
     )
 
 
-def _read_under_settings(
-    asked: Request, parallel: bool, advance: Callable[[int], None]
-) -> tuple[Request, list[FileContent], list[Problem]]:
-    """The settings turn up among the files, yet may name tables whose pollutants the reading must know.
-
-    So the files that are named like settings are read first. Only if others name tables is everything read twice.
-    """
-
-    def contents_of(sources: Sequence[Source], catalog: Catalog, advance: Callable[[int], None]) -> list[FileContent]:
-        return list(asked.reader(sources, catalog.pollutant_names(), Answers(), parallel, advance))
-
-    def settled(request: Request, contents: Sequence[FileContent]) -> tuple[Request, list[Problem]]:
-        settings, problems = read_settings(_bureau_rows(contents, "settings"), asked.folders)
-        options = asked.options.over(settings)
-        if options.coefficients != request.options.coefficients:
-            catalog = load_catalog(options.coefficients or ()).require_sound()
-            request = _without_tables(replace(request, catalog=catalog, options=options))
-        return replace(request, options=options), problems
-
-    likely = [source for source in asked.sources if source.direct and _NAMED_LIKE_SETTINGS.search(source.path.name)]
-    first, _ = settled(asked, contents_of(likely, asked.catalog, lambda files: None))
-    contents = contents_of(first.sources, first.catalog, advance)
-    request, problems = settled(first, contents)
-    if request.catalog is not first.catalog:
-        contents = contents_of(request.sources, request.catalog, lambda files: None)
-    return request, contents, problems
+def _files_of(books: Collection[int], book_of: Mapping[str, int]) -> set[str]:
+    return {name for name, number in book_of.items() if number in books}
 
 
-def _bureau_rows(contents: Sequence[FileContent], role: str) -> list[BureauRow]:
-    return [row for content in contents for row in content.bureau.get(role, ())]
+def _waiting(request: Request) -> set[Place]:
+    packages = dict.fromkeys(book.package for book in request.shelf.books)
+    return {Place(f"{own.name}/{file}", sheet, cell) for own in packages for file, sheet, cell in own.manifest.waiting}
+
+
+def _review_entries(
+    sources: Sequence[Source],
+    contents: Mapping[str, Sequence[FileContent]],
+    books: Sequence[AccountBook],
+    book_of: Mapping[str, int],
+    index: FormIndex,
+) -> list[ReviewEntry]:
+    """A book's review sheet governs its own forms, and those outside any book."""
+    entries = []
+    for source in sources:
+        if rows := [row for content in contents[source.name] for row in content.bureau.get("review", ())]:
+            governed = [number for number, book in enumerate(books) if source.name in book.governance.sheet_files]
+            reach = SheetReach(source.path.parent, _files_of({*governed, len(books) - 1}, book_of))
+            catalog = joined_catalog([books[number].governance.catalog for number in governed])
+            entries += read_entries(rows, reach, index, Vocabulary(catalog.pollutant_names()))
+    return entries
+
+
+def _refuse_stray_reviews(contents: Sequence[FileContent], sources: Sequence[Source], index: FormIndex) -> None:
+    """One whose entries fit the forms beside it shows that its folder is a book, which the run does not know."""
+    paths = {source.name: source.path for source in sources}
+    for content in (content for content in contents if content.stray_review):
+        folder = content.name.rpartition("/")[0]
+        beside = {other.name for other in contents if other.has_rows and other.name.startswith(f"{folder}/")}
+        entries = read_entries(
+            content.stray_review, SheetReach(paths[content.name].parent, beside), index, Vocabulary({})
+        )
+        if any(entry.possible_forms for entry in entries if not entry.is_withdrawn):
+            content.problems = [
+                replace(problem, code="review-misplaced/book", value=folder)
+                if problem.code == "review-misplaced"
+                else problem
+                for problem in content.problems
+            ]
 
 
 def _read_again(
-    contents: Sequence[FileContent], request: Request, answers: Answers, review: Sequence[ReviewEntry], parallel: bool
+    contents: Sequence[FileContent],
+    sources: Sequence[Source],
+    governed_by: Mapping[str, Governance],
+    review: Sequence[ReviewEntry],
+    request: Request,
+    parallel: bool,
 ) -> list[FileContent]:
     """Some files are read once more: those with a header that an answer explains, or a row that is to be counted."""
     counting = [entry for entry in review if entry.action == "counted"]
@@ -233,20 +251,28 @@ def _read_again(
         content.name
         for content in contents
         for sheet in content.sheets
-        if any(asked and answers.find(asked) for asked in (*sheet.presumed, *(p.question for p in sheet.problems)))
+        for asked in (*sheet.presumed, *(problem.question for problem in sheet.problems))
+        if asked and governed_by[content.name].answers.find(asked)
     }
-    with_archives = {str(outer) for path in map(PurePosixPath, names) for outer in (path, *path.parents)}
-    stale = [
-        source._replace(wanted=frozenset(row for row in wanted if PurePosixPath(row[0]).is_relative_to(source.name)))
-        for source in request.sources
-        if source.name in with_archives
-    ]
-    read_again = request.reader(stale, request.catalog.pollutant_names(), answers, parallel, lambda files: None)
-    again = {content.name: content for content in read_again}
+    by_name, again = {source.name: source for source in sources}, dict[str, FileContent]()
+    for governance in dict.fromkeys(governed_by[name] for name in names):
+        outer = {outer_name(name, by_name) for name in names if governed_by[name] is governance}
+        stale = [
+            by_name[name]._replace(
+                wanted=frozenset(row for row in wanted if PurePosixPath(row[0]).is_relative_to(name))
+            )
+            for name in sorted(outer)
+        ]
+        pollutants = governance.catalog.pollutant_names()
+        again |= {
+            own.name: own for own in request.reader(stale, pollutants, governance.answers, parallel, lambda _: None)
+        }
     return [again.get(content.name, content) for content in contents]
 
 
-def _settle_missing_columns(contents: Sequence[FileContent], review: Sequence[ReviewEntry], has_roster: bool) -> None:
+def _settle_missing_columns(
+    contents: Sequence[FileContent], review: Sequence[ReviewEntry], governed_by: Mapping[str, Governance]
+) -> None:
     corrections: dict[str, list[tuple[Place, ReviewEntry]]] = {}
     for entry in (entry for entry in review if entry.action == "corrected"):
         for form in entry.possible_forms:
@@ -255,7 +281,7 @@ def _settle_missing_columns(contents: Sequence[FileContent], review: Sequence[Re
         for sheet in (sheet for sheet in content.sheets if sheet.blocks):
             own = [entry for form, entry in corrections.get(content.name, ()) if covers(form, sheet.blocks[0].place)]
             supplied = {heading.field for entry in own for heading in entry.headings.values()}
-            sheet.settle_missing_columns(supplied | {"industry"} if has_roster else supplied)
+            sheet.settle_missing_columns(supplied | {"industry"} if governed_by[content.name].roster else supplied)
 
 
 def _checksums(content: FileContent) -> dict[Place, str]:

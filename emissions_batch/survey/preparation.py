@@ -7,7 +7,8 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.findings.flags import Findings
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.survey.cleaning.clean import clean, with_named_parameters
+from emissions_batch.survey.batches import clean_batches
+from emissions_batch.survey.cleaning.clean import with_named_parameters
 from emissions_batch.survey.cleaning.idle import idle_rows, months_to_come
 from emissions_batch.survey.cleaning.rivals import Rivals, settle_rivals
 from emissions_batch.survey.cleaning.tables import Survey
@@ -32,12 +33,12 @@ class Prepared(NamedTuple):
 
 
 def correct_and_clean(intake: Intake) -> Prepared:
-    request, answers = intake.request, intake.answers
+    answers = intake.answers[0]
     cells, in_parameters = with_named_parameters(intake.cells)
     reviewed = apply_review(
         cells, intake.review, FormsRead(intake.index, intake.problems, intake.roster, intake.checksums)
     )
-    survey, in_cells = clean(reviewed.cells, request.period, intake.roster, request.catalog.rules, answers)
+    survey, in_cells = clean_batches(reviewed.cells, intake)
     to_come, in_to_come = months_to_come(survey, reviewed.cells)
     survey, rivals = settle_rivals(survey.without(to_come), answers, absent=to_come)
     idle = idle_rows(survey)

@@ -191,7 +191,7 @@ def run(
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
-        from emissions_batch.survey.intake import reported_period
+        from emissions_batch.survey.request import reported_period
         from emissions_batch.survey.settings import Options
         from emissions_batch.ui.commands.job import Job
 
@@ -320,7 +320,7 @@ def check(
     lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
-        from emissions_batch.survey.intake import reported_period
+        from emissions_batch.survey.request import reported_period
         from emissions_batch.survey.settings import Options
         from emissions_batch.ui.commands.job import Job
 

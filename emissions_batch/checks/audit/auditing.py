@@ -8,7 +8,9 @@ from pandera.typing import DataFrame
 from emissions_batch.checks.accounts import Accounts, Raised
 from emissions_batch.checks.audit.declared import audit_declared
 from emissions_batch.checks.audit.totals import audit_totals
+from emissions_batch.core.findings.codes import Problem
 from emissions_batch.core.schemas.base import column_types, empty_table, only_columns_of
+from emissions_batch.core.schemas.findings import Flagged
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.summaries import Audit, Enterprises, Names
 
@@ -23,8 +25,15 @@ def audit(
 ) -> Audited:
     intake, catalog = accounts.intake, accounts.accounted.catalog
     lines, in_lines = audit_declared(accounts.survey, ledger, accounts.reconciled.outcomes["accounted"], catalog)
-    totals, in_totals = audit_totals(intake.totals, ledger, enterprises, names, intake.request.period, catalog)
-    return Audited(_in_order([table for table in (lines, totals) if len(table)]), [*in_lines, *in_totals])
+    tables, findings = [lines], list[DataFrame[Flagged] | Problem](in_lines)
+    for number, book in enumerate(intake.books):
+        if declared := [total for total in intake.totals if intake.book_of[total.place.file] == number]:
+            # Another county may have the same ids.
+            sites = accounts.rows.loc[accounts.rows["book"] == number, "site"]
+            own = ledger if book.is_loose else ledger[ledger["site"].isin(sites)]
+            totals, in_totals = audit_totals(declared, own, enterprises, names, book.governance.period, catalog)
+            tables, findings = [*tables, totals], [*findings, *in_totals]
+    return Audited(_in_order([table for table in tables if len(table)]), findings)
 
 
 def _in_order(tables: list[pd.DataFrame]) -> DataFrame[Audit]:

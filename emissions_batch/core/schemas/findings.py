@@ -64,3 +64,9 @@ class OpenQuestions(Schema):
     cell: str
     cause_zh: str
     cause_en: str
+
+
+class BookQuestions(OpenQuestions):
+    """Those of a whole run. Two books that have the same question each ask it."""
+
+    book: int  # the first of its batch

@@ -24,6 +24,7 @@ from emissions_batch.core.values.text import key, split
 from emissions_batch.core.values.units import NO_UNIT
 from emissions_batch.model import Inventory
 from emissions_batch.report.sending.arranging import Draft, Part, arrange
+from emissions_batch.survey.books.governing import Governance
 from emissions_batch.survey.cleaning.periods import MONTHS, map_periods, period_of
 from emissions_batch.survey.forms.columns import grouped
 
@@ -46,11 +47,11 @@ class FormRow(NamedTuple):
 def last_reports(inventory: Inventory, sites: Collection[int], before: Period) -> dict[int, list[FormRow]]:
     """A site with no rows is left out."""
     rows, survey = _last_rows(inventory, sites, before), inventory.survey
-    content = _Content(inventory, rows)
-    drafts = [
-        *(content.of_stage(stage) for stage in survey.stages[survey.stages["row"].isin(rows["row"])].itertuples()),
-        *(content.of_material(own) for own in survey.materials[survey.materials["row"].isin(rows["row"])].itertuples()),
-    ]
+    drafts: list[Draft] = []
+    for book, own in rows.groupby("book"):
+        content = _Content(inventory, own, inventory.intake.books[book].governance)
+        drafts += map(content.of_stage, survey.stages[survey.stages["row"].isin(own["row"])].itertuples())
+        drafts += map(content.of_material, survey.materials[survey.materials["row"].isin(own["row"])].itertuples())
     reports = defaultdict(list)
     for draft in drafts:
         reports[draft.source.site].append(draft)
@@ -76,7 +77,7 @@ def _last_rows(inventory: Inventory, sites: Collection[int], before: Period) -> 
 class _Content:
     """Words that are still in doubt stay as they were typed: putting ours in their place would hide the doubt."""
 
-    def __init__(self, inventory: Inventory, rows: pd.DataFrame) -> None:
+    def __init__(self, inventory: Inventory, rows: pd.DataFrame, governance: Governance) -> None:
         def by_row(table: pd.DataFrame) -> dict[int, list[Any]]:
             found = defaultdict(list)
             for own in table[table["row"].isin(rows["row"])].itertuples():
@@ -85,11 +86,13 @@ class _Content:
 
         self._rows = {own.row: own for own in rows.itertuples()}
         self._held = set(rows.loc[~rows["row"].map(inventory.outcomes["accounted"]), "row"])
-        self._lines, self._catalog = by_row(inventory.ledger[_OF_LINES]), inventory.request.catalog
+        self._lines, self._catalog = by_row(inventory.ledger[_OF_LINES]), governance.catalog
+        own_entries = {entry.identity: entry for entry in governance.catalog.entries}
+        self._entries = [own_entries.get(entry.identity, entry) for entry in inventory.catalog.entries]
         self._treatments, self._statements = by_row(inventory.survey.treatments), by_row(inventory.survey.statements)
         found = inventory.findings[inventory.findings["severity"] != "notice"]
         self._doubted = {(row, field) for row, field in zip(found["row"], found["field"], strict=True)}
-        self._read = cache(partial(_read, StageReader(self._catalog, inventory.intake.answers)))
+        self._read = cache(partial(_read, StageReader(self._catalog, governance.answers)))
         self._words = cache(partial(_table_words, self._catalog, self._read))
 
     def of_stage(self, stage: Any) -> Draft:
@@ -128,7 +131,7 @@ class _Content:
 
         parts = {term.entry: _part(stage, term) for term in meant.terms}
         is_decided = is_listed and row not in self._held
-        counted = frozenset((self._catalog.entries[line.entry] for line in lines) if is_decided else parts)
+        counted = frozenset((self._entries[line.entry] for line in lines) if is_decided else parts)
         subject = (stage.industry, meant.combination, frozenset(parts)) if parts else words
         metered = {
             grouped(group, "k"): line.k

@@ -2,9 +2,10 @@
 
 import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.language import Text
@@ -32,6 +33,13 @@ _SEEMS_A_VERDICT = re.compile("核实|无误|属实|正确|确认|计入|删除|
 _NO = ("否", "no", "false", "0")
 
 
+class SheetReach(NamedTuple):
+    """Where a review sheet lies, and the files that it governs."""
+
+    folder: Path
+    governed: Container[str]
+
+
 @dataclass(frozen=True, eq=False)
 class ReviewEntry:
     action: str
@@ -53,6 +61,8 @@ class ReviewEntry:
     """The sheets, or the files, that have the content which it was sealed to."""
     may_return: bool
     """Its form is set aside, or is no input of this run."""
+    governed: Container[str]
+    """The files that its sheet governs."""
     fault: str = ""
     """The finding, if it cannot be understood."""
 
@@ -138,18 +148,17 @@ def is_overwritten(cells: Mapping[str, str], registered: Registration) -> bool:
 
 
 def read_entries(
-    rows: Sequence[BureauRow], folders: Mapping[str, Path], index: FormIndex, vocabulary: Vocabulary
+    rows: Sequence[BureauRow], reach: SheetReach, index: FormIndex, vocabulary: Vocabulary
 ) -> list[ReviewEntry]:
-    """`folders` says where each review file lies."""
-    registrations, entries = own_registrations(rows), []
-    for row in (row for row in rows if as_it_stands(row.cells)[0]):
-        entries.append(_entry(row, registrations.get(row.place), folders[row.place.file], index, vocabulary))
-    return entries
+    """Those of one review file."""
+    registrations, filled = own_registrations(rows), (row for row in rows if as_it_stands(row.cells)[0])
+    return [_entry(row, registrations.get(row.place), reach, index, vocabulary) for row in filled]
 
 
 def _entry(
-    row: BureauRow, registered: Registration | None, folder: Path, index: FormIndex, vocabulary: Vocabulary
+    row: BureauRow, registered: Registration | None, reach: SheetReach, index: FormIndex, vocabulary: Vocabulary
 ) -> ReviewEntry:
+    folder, governed = reach
     cells, (change, is_withdrawn), (seen, seal) = row.cells, as_it_stands(row.cells), read_content(row.cells)
     file, number = index.find(cells["file"], folder), re.fullmatch(r"第?(\d+)行?", key(cells["row"]))
     headings = _headings(cells["item"], vocabulary)
@@ -159,7 +168,10 @@ def _entry(
     is_as_registered = registered and (change, is_withdrawn) == (registered.change, registered.is_withdrawn)
 
     copies = index.copies(seal.form, is_file=not number and not cells["sheet"]) if seal else []
-    may_return = not file and is_still_there(cells["file"], folder)
+    copies = [form for form in copies if form.file in governed]
+    may_return = not file and (row.place in index.waiting or is_still_there(cells["file"], folder))
+    if file and file not in governed:
+        file, fault = None, fault or ("" if copies else "review-invalid/other-book")
     return ReviewEntry(
         action=action_of(change),
         form=Place(file or "", cells["sheet"], cells["cell"].upper()),
@@ -173,6 +185,7 @@ def _entry(
         seal=seal,
         copies=copies,
         may_return=may_return or bool(seal and not copies and index.is_set_aside(seal.form, folder)),
+        governed=governed,
         fault=fault,
     )
 

@@ -3,13 +3,22 @@
 import os
 import posixpath
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import lru_cache
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from emissions_batch.core.findings.codes import Place
 from emissions_batch.core.values.text import key
-from emissions_batch.sheets.files import SET_ASIDE, Source, display_name, exists, find_files, size_and_time
+from emissions_batch.sheets.files import (
+    SET_ASIDE,
+    Source,
+    absolute,
+    display_name,
+    exists,
+    find_files,
+    outer_name,
+    size_and_time,
+)
 from emissions_batch.sheets.reading.cell_text import cell_text
 from emissions_batch.sheets.reading.formats import read_file
 from emissions_batch.survey.forms.versions import WHOLE_FILE, versions_of
@@ -18,15 +27,25 @@ from emissions_batch.survey.forms.versions import WHOLE_FILE, versions_of
 class FormIndex:
     """A review sheet names a form by its path from the sheet's own folder, however a run's inputs are written."""
 
-    def __init__(self, sources: Sequence[Source], versions: Mapping[str, Mapping[str | None, str]]) -> None:
-        """`versions` has all that was read, by name. A member of an archive is named after the archive."""
+    def __init__(
+        self,
+        sources: Sequence[Source],
+        versions: Mapping[str, Mapping[str | None, str]],
+        batches: Mapping[str, object] = {},
+        waiting: Container[Place] = (),
+    ) -> None:
+        """`versions` has all that was read, by name. `batches` has a value that is equal for the forms of one batch.
+
+        `waiting` are the entries in packages whose forms were set aside, or were no input, when those were written.
+        """
+        self._batches, self.waiting = batches, waiting
         files = {source.name: _absolute(source.path) for source in sources}
         self._in_memory = {source.name for source in sources if source.texts is not None}
         self._versions, self._absolute = versions, {}
         self._places: dict[tuple[str, bool], list[Place]] = defaultdict(list)
         self._set_aside: dict[Path, set[str]] = {}
         for name, own in versions.items():
-            outer = name if name in files else next(str(p) for p in PurePosixPath(name).parents if str(p) in files)
+            outer = outer_name(name, files)
             self._absolute[name] = files[outer] + name.removeprefix(outer)
             for sheet, version in own.items():
                 self._places[version, sheet is WHOLE_FILE].append(Place(name, sheet or ""))
@@ -62,6 +81,10 @@ class FormIndex:
         """The files, or the sheets, that have this content."""
         return self._places.get((version, is_file), [])
 
+    def are_together(self, file: str, other: str) -> bool:
+        """A form is no twin and no rival of one in another book."""
+        return self._batches.get(file) == self._batches.get(other)
+
     def is_set_aside(self, version: str, folder: Path) -> bool:
         """Whether a form with this content may be brought back."""
         if folder not in self._set_aside:
@@ -80,7 +103,7 @@ def is_still_there(written: str, folder: Path) -> bool:
 
 
 def _absolute(path: Path) -> str:
-    return display_name(Path(os.path.normpath(path.absolute())))
+    return display_name(absolute(path))
 
 
 def _loosely(path: str) -> str:

@@ -1,13 +1,13 @@
 """The cells by which an entry names a place in a form, with the seal of what that place says now."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from pandera.typing import DataFrame
 
 from emissions_batch.core.findings.codes import Place
 from emissions_batch.core.schemas.schedule import ChaseList
 from emissions_batch.survey.review.applying import Reviewed, last_missing
+from emissions_batch.survey.review.entries import SheetReach
 from emissions_batch.survey.review.places import Target, row_of
 from emissions_batch.survey.review.seals import IS_SHARE, Seal
 
@@ -15,10 +15,10 @@ Cells = dict[str, str]
 
 
 class Namer:
-    """Each method gives 文件, 工作表, 行号, 单元格 and 核对内容, for a review sheet that lies in `folder`."""
+    """Each method gives 文件, 工作表, 行号, 单元格 and 核对内容, for the review sheet with this `reach`."""
 
-    def __init__(self, reviewed: Reviewed, arrears: DataFrame[ChaseList], folder: Path) -> None:
-        self.reviewed, self.folder = reviewed, folder
+    def __init__(self, reviewed: Reviewed, arrears: DataFrame[ChaseList], reach: SheetReach) -> None:
+        self.reviewed, self.reach = reviewed, reach
         self._forms, self._sealer = reviewed.forms, reviewed.sealer
         arrears = arrears.sort_values("year")
         self._missing = dict(zip(arrears["last_row"], map(last_missing, arrears["missing_months"]), strict=True))
@@ -43,7 +43,7 @@ class Namer:
         return cells | {"content": self.content(cells, form, [] if first is None else [Target(first, "")])}
 
     def place(self, form: Place, number: int | None = None, cell: str = "") -> Cells:
-        file = self.reviewed.read.forms.written(form.file, self.folder)
+        file = self.reviewed.read.forms.written(form.file, self.reach.folder)
         return {"file": file, "sheet": form.sheet, "row": str(number or ""), "cell": cell}
 
     def content(

@@ -129,7 +129,7 @@ def with_states(
     """
     rows = [BureauRow(_texts(line), Place("", "", str(number)), number, False) for number, line in enumerate(lines)]
     reviewed = namer.reviewed
-    entries = read_entries(rows, {"": namer.folder}, reviewed.read.forms, vocabulary)
+    entries = read_entries(rows, namer.reach, reviewed.read.forms, vocabulary)
     matches = match_entries(entries, reviewed.sealer, reviewed.read)
     confirmed, problems = _values_confirmed(matches), {problem.place: problem for problem in matches.problems}
     found = list(lines)

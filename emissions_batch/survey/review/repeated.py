@@ -58,6 +58,8 @@ def _repeats(entry: ReviewEntry, matches: Matches, sealer: Sealer) -> Iterator[T
         for sheet, period, rows in sealer.reports_of(who):
             is_again = period.overlaps(seal.period) and sheet not in sheets and sheet.file not in beside
             is_its_own = who == seal.who or sealer.who(rows[0]) == who  # and no namesake with another id
+            # January is in another book than December. Within a year, another book's like id is another county's.
+            is_its_own &= sheet.file in entry.governed or period.year > seal.period.year > 0
             for row in rows if is_its_own and (is_again or period == following) else ():
                 target, is_alike = forms.target(entry, row), sealer.stage(row) == seal.stage
                 if target and (is_alike or (is_again and is_of_any_stage)) and sealer.of_cell(target) == seal.cell:

@@ -50,7 +50,8 @@ class Sealer:
         version = self.index.version(form, is_of_file)
         first = targets[0] if targets else None
         period = self.period(first.row) if first else self.period_of_form(form)
-        twins = (other for other in self.index.copies(version, is_of_file) if other.file != form.file)
+        copies = (other for other in self.index.copies(version, is_of_file) if other.file != form.file)
+        twins = (other for other in copies if self.index.are_together(other.file, form.file))
         marks = HAD_TWIN * any(self.period_of_form(other).overlaps(self.period_of_form(form)) for other in twins)
         if not first:
             return Seal(place_digest(cells), version, period, "", "", "", "", missing, marks)
@@ -96,19 +97,28 @@ class Sealer:
         return digest(sorted(self._fingerprint(target.row) for target in targets))
 
     def rows_sealed(self, entry: ReviewEntry, seal: Seal) -> list[Target]:
-        """Wherever they now are."""
+        """Wherever they now are, among the forms that the entry's sheet governs."""
         asked = seal.who, entry.cells["item"]
         if asked not in self._by_digest:
             self._by_digest[asked] = defaultdict(list)
             for target in filter(None, (self.forms.target(entry, row) for row in self.rows_of(seal.who))):
                 self._by_digest[asked][self.of_row(target)].append(target)
-        return [target for target in self._by_digest[asked][seal.rows] if self.period(target.row).overlaps(seal.period)]
+        return [
+            target
+            for target in self._by_digest[asked][seal.rows]
+            if self.forms.block(target.row).place.file in entry.governed
+            and self.period(target.row).overlaps(seal.period)
+        ]
 
     def rivals(self, row: int) -> list[int]:
         """A row from each other sheet that gives this enterprise's stage for this period."""
         own, period = self.forms.block(row).place, self.period(row)
         sheets = self._sheets_with(self.who(row), self.stage(row))
-        return [first for (place, other), first in sheets.items() if place != own and other.overlaps(period)]
+        return [
+            first
+            for (place, other), first in sheets.items()
+            if place != own and other.overlaps(period) and self.index.are_together(place.file, own.file)
+        ]
 
     def period_after(self, period: Period, names: Iterable[str]) -> Period | None:
         """The next that is filed under any of these digests of an id or a name."""

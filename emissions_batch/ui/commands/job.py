@@ -18,6 +18,7 @@ from emissions_batch.sheets.files import display_name, real, total_size
 from emissions_batch.survey import intake
 from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS
 from emissions_batch.survey.bureau.workbooks import rows_in_file
+from emissions_batch.survey.request import Request, prepare
 from emissions_batch.survey.settings import Options
 from emissions_batch.ui.terminal import Terminal
 
@@ -44,6 +45,8 @@ class Job:
     review: Path | None = None
     may_be_empty: bool = False
     """A roster without any survey will do."""
+    first_year: int = 0
+    """Older books in packages are passed over."""
 
     @property
     def rewritten(self) -> dict[str, Path]:
@@ -62,7 +65,7 @@ class Job:
         outputs = [workbook_path(self.output)] if self.output else []
         outputs += export_paths(self.export, bool(self.reported)).values() if self.export else []
         request = self._request()
-        check_outputs(outputs, [*request.tables, *(source.path for source in request.sources if source.named)])
+        check_outputs(outputs, [*request.tables, *(source.file for source in request.sources if source.named)])
         unused = self._check_rewritten(outputs, request)
         reading = self.terminal.progress(Text("读取文件", "Reading"), len(request.sources))
         with reading as advance, ThreadPoolExecutor(1) as background:
@@ -72,15 +75,15 @@ class Job:
         check_outputs(outputs, read.protected, vetted=outputs)
         return replace(read, problems=read.problems + unused)
 
-    def _request(self) -> intake.Request:
+    def _request(self) -> Request:
         """A search of a folder passes over our own marked copies, unless they are asked for."""
-        request = intake.prepare(self.inputs, self.period, self.options, self.reported)
+        request = prepare(self.inputs, self.period, self.options, self.reported, self.first_year)
         copies = real(self.mark) if self.mark else None
         if not copies or any(real(path).is_relative_to(copies) for path in self.inputs):
             return request
-        return replace(request, sources=[s for s in request.sources if not real(s.path).is_relative_to(copies)])
+        return replace(request, files=[s for s in request.files if not real(s.path).is_relative_to(copies)])
 
-    def _check_rewritten(self, outputs: Sequence[Path], request: intake.Request) -> list[Problem]:
+    def _check_rewritten(self, outputs: Sequence[Path], request: Request) -> list[Problem]:
         """Refuse a file that cannot be rewritten, and warn of one that is filled in but is no input."""
         taken, problems = set(map(real, outputs)), []
         for role, path in self.rewritten.items():

@@ -8,7 +8,7 @@ from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.report.output import Writer, write_outputs
 from emissions_batch.sheets.files import exists, real
-from emissions_batch.survey.intake import period_option
+from emissions_batch.survey.request import period_option
 from emissions_batch.survey.settings import Options
 from emissions_batch.ui.commands.job import Job
 from emissions_batch.ui.terminal import COLOURS, Terminal
@@ -61,7 +61,7 @@ def send(
     with terminal.progress(Text("写入报表", "Writing forms"), len(new)) as advance:
 
         def write(form: SentForm, path: Path) -> None:
-            write_form(form, inventory.request.catalog, lang, path)
+            write_form(form, inventory.governance_of(form.who.Index).catalog, lang, path)
             advance(1)
 
         writers: dict[Path, Writer] = {path: partial(write, form) for path, form in new.items()}

@@ -24,16 +24,16 @@ from emissions_batch.report.month.sentences import headlines
 from emissions_batch.report.output import Writer, write_outputs
 from emissions_batch.report.results.overview import counts_line, earlier_line, own_efficiency_line
 from emissions_batch.report.results.workbook import write_results
-from emissions_batch.report.review import review_revision
+from emissions_batch.report.sheets_by_book import question_sheets, review_sheets
 from emissions_batch.report.soundness import tonnes_lines
 from emissions_batch.report.stated_tables import stated_tables
 from emissions_batch.report.tables import write_tables
 from emissions_batch.report.working import finding_step
+from emissions_batch.survey.bureau.workbooks import Revision
 from emissions_batch.survey.cleaning.locating import locate
 from emissions_batch.survey.forms.columns import STATED
 from emissions_batch.survey.intake import Intake
 from emissions_batch.survey.preparation import correct_and_clean
-from emissions_batch.survey.questions.workbook import questions_revision
 from emissions_batch.ui.commands.job import Job
 from emissions_batch.ui.terminal import COLOURS, WROTE, Terminal, amount
 
@@ -112,15 +112,20 @@ def run(job: Job, inventory: Inventory, strict: bool) -> int:
             "Regional estimate (not in the totals): {region} {period} {kg} kg",
         )
         job.terminal.say(line.format(region=estimate.region_name, period=estimate.period, kg=amount(estimate.emitted)))
-    if inventory.month_report:
-        job.terminal.say()
-        job.terminal.say("\n".join(headlines(inventory, inventory.month_report, lang)))
-    status = _report(job, inventory, _SHOWN_BY_RUN, strict)
+    status = sum_up(job, inventory, strict)
     for path in filter(None, (job.output, job.export)):
         job.terminal.say(WROTE.format(path=path))
     for line in written:
         job.terminal.say(line)
     return status
+
+
+def sum_up(job: Job, inventory: Inventory, strict: bool) -> int:
+    """Print the reported period's headlines and what is open, and return the exit status."""
+    if inventory.month_report:
+        job.terminal.say()
+        job.terminal.say("\n".join(headlines(inventory, inventory.month_report, job.terminal.lang)))
+    return _report(job, inventory, _SHOWN_BY_RUN, strict)
 
 
 def check(job: Job, inventory: Inventory, strict: bool) -> int:
@@ -177,15 +182,16 @@ def tables_from_forms(job: Job, read: Intake, words: Sequence[str]) -> int:
 
 def _write(job: Job, inventory: Inventory, writers: dict[Path, Writer], vetted: Iterable[Path] = ()) -> list[Text]:
     """Write the outputs, and the questions and the review sheet if asked to. Returns what to say of these."""
-    said, revisions = [], {}
+    said, revisions = list[Text](), dict[Path, Revision]()
     with job.terminal.progress(Text("写入结果", "Writing")):
         if job.ask:
-            questions = open_questions(inventory)
-            revisions[job.ask] = questions_revision(questions, inventory.request.catalog, job.lang)
-            said.append((_ASKED if len(questions) else _NONE_ASKED).format(count=len(questions), path=job.ask))
+            sheets = question_sheets(inventory, open_questions(inventory), job.ask, job.lang)
+            revisions |= sheets.revisions
+            said += [(_ASKED if n else _NONE_ASKED).format(count=n, path=path) for path, n in sheets.counts.items()]
         if job.review:
-            revisions[job.review] = review_revision(inventory, job.lang, job.review.parent)
-            said.append((_TO_REVIEW if len(inventory.doubts) else _NONE_TO_REVIEW).format(path=job.review))
+            sheets = review_sheets(inventory, job.review, job.lang)
+            revisions |= sheets.revisions
+            said += [(_TO_REVIEW if n else _NONE_TO_REVIEW).format(path=path) for path, n in sheets.counts.items()]
         write_sheets(revisions, writers, inventory.intake.protected, vetted)
     return said
 
@@ -198,7 +204,7 @@ def _report(job: Job, inventory: Inventory, limit: int, strict: bool) -> int:
     terminal.say(counts_line(inventory), "bold")
     if earlier := earlier_line(inventory):
         terminal.say(earlier)
-    if inventory.request.options.own_efficiency:
+    if inventory.uses_own_efficiencies:
         terminal.say(own_efficiency_line(inventory))
     for line in tonnes_lines(inventory):
         terminal.say(line)

@@ -28,7 +28,7 @@ from emissions_batch.survey.review.registering import (
 )
 from emissions_batch.survey.review.workbook import revision
 from emissions_batch.ui.page.folder import Folder
-from emissions_batch.ui.page.keeping import revise, sheet_to_write
+from emissions_batch.ui.page.keeping import own_books, revise, sheet_to_write
 
 EntryCells = Mapping[str, str]
 _GIVEN_ON_THE_PAGE = Text("在页面上指定", "Given on the page")
@@ -75,7 +75,9 @@ def keep_entries(folder: Folder, inventory: Inventory, entries: Sequence[EntryCe
     """They come after all that the sheet holds."""
     signature = {"handler": handler(folder), "date": _now()}
     signed, kept = [{**signature, **entry} for entry in entries], list[Kept]()
-    adding = review_revision(inventory, lang, folder.path, lambda lines: with_new(lines, signed))
+    adding = review_revision(
+        inventory, lang, folder.path, own_books(folder, inventory), lambda lines: with_new(lines, signed)
+    )
 
     def lines(stored: Sequence[BureauRow]) -> list[BureauLine]:
         found = adding.lines(stored)
@@ -107,7 +109,8 @@ def withdraw_entries(
     path = sheet_to_write(folder, inventory, REVIEW, lang, file)
     if path.exists():
         plain = revision(lambda stored: edit(with_turns(stored, lang)), None, lang)
-        revise(folder, path, review_revision(inventory, lang, folder.path, edit) if inventory else plain)
+        books = own_books(folder, inventory) if inventory else []
+        revise(folder, path, review_revision(inventory, lang, folder.path, books, edit) if inventory else plain)
     return withdrawn
 
 

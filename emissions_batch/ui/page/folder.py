@@ -7,7 +7,6 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
 from threading import Lock
 from typing import IO
@@ -21,11 +20,13 @@ from emissions_batch.sheets.files import (
     find_files,
     is_clutter,
     is_temporary,
+    names_to_try,
     real,
     size_and_time,
 )
 from emissions_batch.sheets.limits import LIMITS, MIB
 from emissions_batch.sheets.locks import patiently
+from emissions_batch.survey.books.manifest import RESULTS
 
 Fingerprint = list[tuple[str, int, int]]
 """The name, size and time of each file."""
@@ -52,7 +53,7 @@ class Folder:
         self.review = self.path / "核实表.xlsx"
         self.settings = self.path / "设置.xlsx"
         self.tables = self.path / "系数表"
-        self.results = self.path / "结果"
+        self.results = self.path / RESULTS
         self.set_aside = self.path / SET_ASIDE
         self.scratch = self.path / ".emissions-batch"
         """Runs pass over it, as over every name that starts with a dot."""
@@ -121,13 +122,13 @@ class Folder:
         destination = target / file.relative_to(source)
         self.require_inside(destination)
         destination.parent.mkdir(parents=True, exist_ok=True)
-        return next(path for path in _names_to_try(destination) if patiently(_rename_if_free, file, path))
+        return next(path for path in names_to_try(destination) if patiently(_rename_if_free, file, path))
 
     def keep(self, file: Path, folder: Path) -> tuple[Path, bool]:
         """Move a file in, under a free name. Says where it is, and False if the very same file was there already."""
         self.require_inside(folder)
         folder.mkdir(exist_ok=True)
-        for target in _names_to_try(folder / file.name):
+        for target in names_to_try(folder / file.name):
             if patiently(_rename_if_free, file, target):
                 break
             if not target.is_symlink() and patiently(filecmp.cmp, file, target, shallow=False):
@@ -142,9 +143,3 @@ def _rename_if_free(file: Path, target: Path) -> bool:
             file.rename(target)
             return True
     return False
-
-
-def _names_to_try(path: Path) -> Iterator[Path]:
-    """a.xlsx, a (2).xlsx, a (3).xlsx and so on."""
-    yield path
-    yield from (path.with_stem(f"{path.stem} ({number})") for number in count(2))

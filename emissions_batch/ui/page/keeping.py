@@ -11,6 +11,7 @@ from emissions_batch.core.values.numbers import plain
 from emissions_batch.model import Inventory
 from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.labels import NO, YES
+from emissions_batch.report.sheets_by_book import books_served_from
 from emissions_batch.sheets.files import exists
 from emissions_batch.sheets.reading.formats import may_hold_data, read_file
 from emissions_batch.survey.bureau.sheets import ANSWERS, REVIEW, SETTINGS, BureauRow, BureauSheet
@@ -59,7 +60,12 @@ def keep_answers(
 ) -> None:
     """Whatever else the workbook holds is kept. A blank answer withdraws the earlier one."""
     path = sheet_to_write(folder, inventory, ANSWERS, lang)
-    revise(folder, path, questions_revision(questions, inventory.request.catalog, lang, given))
+    revise(folder, path, questions_revision(questions, inventory.intake.catalog, lang, given))
+
+
+def own_books(folder: Folder, inventory: Inventory) -> list[int]:
+    """Those whose doubts can be settled here."""
+    return books_served_from(folder.path, inventory.intake)
 
 
 def _settings_rows(folder: Folder) -> list[BureauRow]:
@@ -80,7 +86,7 @@ def sheet_of(folder: Folder, inventory: Inventory | None, kind: BureauSheet, nam
     """The folder's review sheet or answers, whatever their name. Of several, the one with this or the usual name."""
     usual = folder.review if kind is REVIEW else folder.answers
     names = {file.name for file in inventory.intake.files if file.role == kind.role} if inventory else set()
-    paths = [source.path for source in inventory.request.sources if source.name in names] if inventory else []
+    paths = [source.path for source in inventory.request.files if source.name in names] if inventory else []
     paths = [path for path in (usual, *paths) if exists(path)]
     return next((path for path in paths if folder.name_of(path) == name), next(iter(paths), usual))
 

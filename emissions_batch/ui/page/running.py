@@ -16,13 +16,15 @@ from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.model import Inventory
 from emissions_batch.pipeline import compute, open_questions
+from emissions_batch.report.sheets_by_book import questions_of
 from emissions_batch.sheets.locks import is_readable, noting_unread
 from emissions_batch.survey import intake
 from emissions_batch.survey.memory import Memory
+from emissions_batch.survey.request import prepare
 from emissions_batch.survey.settings import Options
 from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Fingerprint, Folder
-from emissions_batch.ui.page.keeping import kept_options
+from emissions_batch.ui.page.keeping import kept_options, own_books
 from emissions_batch.ui.page.overview import SiteOverview, site_overview
 from emissions_batch.ui.page.tasks import Task, list_tasks
 
@@ -187,17 +189,17 @@ def _run(
         fingerprint = folder.fingerprint()
         inventory = _compute(folder, None, month, progress, memory)
     progress.advance(step=_ASKING)
-    return Run(
-        folder, fingerprint, inventory, open_questions(inventory), site_overview(inventory), inventory.month_report
-    )
+    questions = questions_of(own_books(folder, inventory), open_questions(inventory))
+    return Run(folder, fingerprint, inventory, questions, site_overview(inventory), inventory.month_report)
 
 
 def _compute(folder: Folder, period: str | None, month: Period | None, progress: Progress, memory: Memory) -> Inventory:
     progress.advance(step=_READING)
-    request = replace(intake.prepare([folder.path], period, Options(), month), reader=memory, finds_month=True)
-    folder.require_inside(*(source.path for source in request.sources), *kept_options(folder).table_paths)
+    request = replace(prepare([folder.path], period, Options(), month), reader=memory, finds_month=True)
+    files = [*request.files, *(package.source for package in request.shelf.seen)]
+    folder.require_inside(*(source.path for source in files), *kept_options(folder).table_paths)
     progress.done, progress.total = 0, len(request.sources)
     read = intake.read(request, parallel=True, advance=progress.advance, may_be_empty=True)
-    folder.require_inside(*read.request.tables)
+    folder.require_inside(*read.tables)
     progress.advance(step=_ACCOUNTING)
     return compute(read)

@@ -13,6 +13,7 @@ import xlsxwriter
 import emissions_batch
 from emissions_batch.core.findings.codes import codes as finding_codes
 from emissions_batch.sheets import limits
+from emissions_batch.survey.request import prepare
 from emissions_batch.survey.settings import Options
 from tests.helpers import (
     COD,
@@ -234,7 +235,7 @@ def test_a_folder_with_clutter_bad_files_and_our_own_outputs(tmp_path):
 def test_each_limit_refuses_the_file(tmp_path, monkeypatch, limit, value):
     from emissions_batch.survey import intake
 
-    prepared = intake.prepare([write_xlsx(tmp_path / "s.xlsx", ROWS)], None, Options())
+    prepared = prepare([write_xlsx(tmp_path / "s.xlsx", ROWS)], None, Options())
     monkeypatch.setitem(limits.LIMITS, limit, (value, limits.LIMITS[limit][1]))
     with pytest.raises(emissions_batch.InputError, match=re.escape(limits.LIMITS[limit][1].en)):
         intake.read(prepared)

@@ -101,7 +101,7 @@ def test_an_answer_is_checked_kept_and_can_be_withdrawn(clerk):
     assert clerk.emitted() == pytest.approx(275 * 0.2)
     assert "earlier run" in clerk.post("/answer", **form, **{"answer-0": "袋式除尘"}).text
     assert "旋风除尘" in clerk.get("/answered").text
-    (answer,) = clerk.state.runner.latest.inventory.intake.answers
+    (answer,) = clerk.state.runner.latest.inventory.intake.answers[0]
     (clerk.path / "~$对照表.xlsx").touch()
     if sys.platform != "win32":
         assert "is open in Excel or WPS" in clerk.post("/withdraw", **answer.question._asdict()).text

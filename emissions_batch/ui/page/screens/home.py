@@ -83,11 +83,14 @@ def choose_month() -> Response:
 def send() -> Response:
     """The filled-in forms of those who have not filed a period."""
     run, period, lang = current_run(), period_given(), state().lang
-    forms, catalog = forms_for(run.inventory, run.inventory.to_send(period), period), run.inventory.request.catalog
+    forms, governance_of = forms_for(run.inventory, run.inventory.to_send(period), period), run.inventory.governance_of
     if not forms:
         raise InputError(_NOBODY.format(period=period.in_words()))
 
     def writers_in(folder: Path) -> dict[Path, Writer]:
-        return {folder / path: partial(write_form, form, catalog, lang) for path, form in forms.items()}
+        return {
+            folder / path: partial(write_form, form, governance_of(form.who.Index).catalog, lang)
+            for path, form in forms.items()
+        }
 
     return download_zip(_FORMS.format(period=period).get(lang), writers_in)

@@ -62,7 +62,7 @@ def settle() -> Response | str:
         said = _REDATED.format(side=side, period=period_given())
         return settled(run, identity(question), [said], "entries.retract", handles)
     answer = form.get("verdict") or form.get("other", "").strip() or form.get("answer", "")
-    choices = choices_for(question, run.inventory.request.catalog)
+    choices = choices_for(question, run.inventory.intake.catalog)
     if not choices or not meaning_of(answer, choices):
         raise InputError(INVALID.format(answer=answer, typed=question.typed))
     keep_answers(run.folder, run.inventory, run.questions, {question: answer}, lang)
