@@ -11,13 +11,12 @@ from emissions_batch.survey.cleaning.rivals import overlap_warnings
 
 
 def rival_forms(accounts: Accounts) -> Raised:
-    """A form that is held back may be so by its rival, and is asked about whatever its medium."""
     rivals, standing, outcomes = accounts.prepared.rivals, accounts.prepared.standing, accounts.reconciled.outcomes
     if rivals.open_pairs.empty:
         return []
     rows = standing[standing["site"].isin(rivals.open_pairs["site"])]
-    media = choose_text(outcomes["held"][rows.index], "", media_of(accounts.lines, rows))
-    return overlap_warnings(rivals, accounts.rows, outcomes["skipped"], media)
+    media = media_of(accounts.lines, rows)
+    return overlap_warnings(rivals, accounts.rows, outcomes["skipped"], outcomes["held"], media)
 
 
 def possible_samples(accounts: Accounts) -> Raised:

@@ -8,7 +8,7 @@ from emissions_batch.core.values import regions
 from emissions_batch.core.values.ids import has_bad_check_digit, name_key
 from emissions_batch.core.values.text import key
 from emissions_batch.survey.questions.choices import Batch, Choices
-from emissions_batch.survey.questions.pairs import choosing, member_from, sides_of
+from emissions_batch.survey.questions.pairs import choosing, is_about_longer, member_from, sides_of
 
 
 def site_choices(question: Question, catalog: Catalog, batch: Batch) -> Choices | None:
@@ -30,6 +30,8 @@ def form_choices(question: Question, catalog: Catalog, batch: Batch) -> Choices 
     """There is a suggestion only where the names tell which is the correction."""
     if not (sides := sides_of(question)):
         return None
+    if is_about_longer(question):
+        return Choices([*(choosing(question, side) for side in sides), BOTH], "", lambda text: _side(question, text))
     newness = {side: markers.CORRECTED.fits(side) + ("退回" in side) - markers.OUTDATED.fits(side) for side in sides}
     offered = [choosing(question, side) for side in sorted(sides, key=lambda side: -newness[side])]
     return Choices(

@@ -15,6 +15,8 @@ from emissions_batch.core.values.text import key
 
 _BETWEEN = " | "
 _SAME, _COUNTS = "同一家：{}", "以此为准：{}"
+SHORTER = "其中各期的报表"
+"""The side that stands for all the shorter forms within a longer one's period. Users' files hold these words."""
 
 
 class NamedSite(NamedTuple):
@@ -39,6 +41,15 @@ def form_question(enterprise_id: str, period: str, forms: str) -> Question:
     return Question("form", f"{enterprise_id} {period}".strip(), forms)
 
 
+def longer_question(enterprise_id: str, period: Period, form: str) -> Question:
+    """A form for this period, against all the shorter ones within it."""
+    return form_question(enterprise_id, str(period), form + _BETWEEN + SHORTER)
+
+
+def is_about_longer(question: Question) -> bool:
+    return question.topic == "form" and SHORTER in sides_of(question)
+
+
 class FormAnswers:
     """The answers about forms. Each holds for the months of its scope, and for no others."""
 
@@ -56,6 +67,10 @@ class FormAnswers:
         )
         scopes = map(str, periods) if month.year else [""]
         return next(filter(None, (self._answers.find(form_question(enterprise_id, s, forms)) for s in scopes)), None)
+
+    def find_longer(self, enterprise_id: str, form: str, period: Period) -> Answer | None:
+        """Only that very period will do: a quarter's form may have the same name as the year's."""
+        return self._answers.find(longer_question(enterprise_id, period, form))
 
 
 def sides_of(question: Question) -> list[str]:

@@ -13,7 +13,7 @@ from emissions_batch.core.findings.codes import Place, Question, public_code
 from emissions_batch.core.language import Lang
 from emissions_batch.model import Inventory
 from emissions_batch.report.review import namer_of
-from emissions_batch.survey.questions.pairs import sides_of
+from emissions_batch.survey.questions.pairs import is_about_longer, sides_of
 from emissions_batch.survey.review.entries import subject_of
 from emissions_batch.survey.review.listing import review_lines
 from emissions_batch.ui.page.overview import UNDATED
@@ -84,7 +84,14 @@ def _lines(inventory: Inventory, folder: Path, lang: Lang) -> Iterator[tuple[dic
 
 
 def _rivalry_of(line: dict[str, Any], questions: list[Question]) -> Question | None:
-    """Choosing between two forms settles the rows on which they disagree, and a doubt about the date of one."""
+    """Choosing between two forms settles the rows on which they disagree, and a doubt about the date of one.
+
+    Choosing between a longer form and its shorter ones settles the longer rows that are held back.
+    """
+    longer = [own for own in questions if is_about_longer(own)]
+    if line["code"] == "period-overlap":
+        return next((own for own in longer if own.scope.endswith(f" {line['period']}")), None)
+    questions = [own for own in questions if own not in longer]
     if public_code(line["code"]) not in _OF_RIVALS:
         return None
     names = (line["path"], str(Place(line["path"], line["sheet"])))
