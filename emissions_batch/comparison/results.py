@@ -9,7 +9,9 @@ from emissions_batch.comparison.reasons import differing_corrections, reasons_of
 from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.changes import EnterpriseChanges, StoredLines
-from emissions_batch.inventory.changes import PARTS, Comparison, compare_ledgers
+from emissions_batch.core.values.periods import Period
+from emissions_batch.inventory.changes import PARTS, Comparison
+from emissions_batch.inventory.month_changes import compare_by_month
 
 
 class Stored(NamedTuple):
@@ -23,11 +25,13 @@ class Stored(NamedTuple):
     corrections: pd.DataFrame
     """Those that change a number: enterprise_id, source_sheet, source_row and their `words`."""
     options: dict[str, str]
+    reported: Period | None = None
+    """The month, quarter or year that its run record names."""
 
 
 def compare_results(old: Stored, new: Stored) -> Comparison:
     """Each enterprise also says on which side errors `held_back` some of its rows: old, new, both or neither."""
-    found = compare_ledgers(old.lines, new.lines)
+    found = compare_by_month(old.lines, new.lines, old.reported, old.incomplete)
 
     def side(*site: str) -> str:
         if site in old.incomplete:

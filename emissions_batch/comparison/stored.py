@@ -18,6 +18,8 @@ from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.changes import StoredLines
 from emissions_batch.core.values.numbers import parse_number
+from emissions_batch.core.values.periods import Period
+from emissions_batch.inventory.changes import period_or_unknown
 from emissions_batch.methods.lines import balance
 from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, HEADERS, NO, WORDS, YES
 from emissions_batch.report.results.ledger import LIMITS
@@ -77,7 +79,7 @@ def read_results(path: Path) -> Stored:
     needed = {grid.name: DistinctCells(letters) for grid in tops if (letters := _needed_columns(grid))}
     grids = _grids(path, lambda sheet, file: needed[sheet].excerpt(file) if sheet in needed else b"")
     grids = [needed[grid.name].restored(grid) for grid in grids if grid.name in needed]
-    version, options = _run_record(tops)
+    version, options, reported = _run_record(tops)
     if version.isdigit() and int(version) > FORMAT_VERSION:
         raise InputError(_TOO_NEW.format(file=name, version=version))
     figures = _figures(grids)
@@ -91,9 +93,8 @@ def read_results(path: Path) -> Stored:
         int((page["severity"].isin(list(SEVERITIES["error"])) & (page["enterprise_id"] == "")).sum()) for page in found
     )
     lines = StoredLines.validate(concat_keeping_categories(pages), inplace=True)
-    return Stored(
-        lines, {tuple(site) for page in incomplete for site in page.to_numpy()}, unread, _corrections(grids), options
-    )
+    held = {tuple(site) for page in incomplete for site in page.to_numpy()}
+    return Stored(lines, held, unread, _corrections(grids), options, reported)
 
 
 def read_ledger(source: Source) -> Stored:
@@ -107,14 +108,16 @@ def read_ledger(source: Source) -> Stored:
     return Stored(StoredLines.validate(lines, inplace=True), set(), 0, _corrections([]), {})
 
 
-def _run_record(tops: Sequence[Grid]) -> tuple[str, dict[str, str]]:
-    """The format's version, and the options. Yes and no are given in English, whatever the workbook's language."""
+def _run_record(tops: Sequence[Grid]) -> tuple[str, dict[str, str], Period | None]:
+    """The format's version, the options, and the reported period. Yes and no are always given in English."""
     for grid in (grid for grid in tops if grid.codes.shape[1] > 1):
         facts = dict(grid.texts(row)[:2] for row in range(min(15, len(grid.rows))))
         if version := next((facts[label] for label in FORMAT_LABEL if label in facts), ""):
             in_english = {YES.zh: YES.en, NO.zh: NO.en}
-            return version, {name: in_english.get(facts[name], facts[name]) for name in OPTIONS if name in facts}
-    return "", {}
+            options = {name: in_english.get(facts[name], facts[name]) for name in OPTIONS if name in facts}
+            reported = period_or_unknown(facts.get("--month", ""))
+            return version, options, reported if reported.year else None
+    return "", {}, None
 
 
 def _corrections(grids: Sequence[Grid]) -> pd.DataFrame:

@@ -1,24 +1,46 @@
-"""What `compare` writes: its workbook, and the table of changes.csv."""
+"""What `compare` writes: its workbook, and the tables of its exports."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from emissions_batch.core.language import Lang, Text, listing
+from emissions_batch.core.schemas.base import empty_table
+from emissions_batch.core.schemas.changes import MonthChanges
 from emissions_batch.core.values.numbers import show
 from emissions_batch.inventory.changes import PARTS, Comparison
-from emissions_batch.report.labels import HEADERS, LABELS, WORDS, shown, word
-from emissions_batch.sheets.writing.book import AMBER, PALE, SERIES, Book
+from emissions_batch.inventory.month_changes import COVERAGE_PARTS
+from emissions_batch.report.labels import LABELS, WORDS, shown, word
+from emissions_batch.sheets.writing.book import AMBER, PALE, SERIES, Book, Label
 from emissions_batch.sheets.writing.table import Table
 
-_WIDTHS: list[float] = [14, 20, 10, 10, *[18] * 8]
+CHANGE_LABELS = LABELS | {
+    "month": Label(Text("统计期", "Period")),
+    "months": Label(Text("有变化的统计期", "Periods that changed")),
+    "from_late": Label(Text("其中：迟报", "Of which late forms"), "signed"),
+    "from_new_months": Label(Text("其中：新的月份", "Of which new months"), "signed"),
+    "from_other_coverage": Label(Text("其中：其他", "Of which other"), "signed"),
+}
+_WIDTHS: list[float] = [14, 20, 10, 10, *[17] * 11]
 _NOTE = Text(
     "变化 = 活动水平 + 产污系数 + 治理 + 废水回用 + 覆盖范围（新增、消失或因错误暂缓的行）。"
-    "空白表示该次没有数据。废气量、废水量仅供参考。",
+    "覆盖范围 = 迟报 + 新的月份 + 其他。空白表示该次没有数据。废气量、废水量仅供参考。",
     "Change = activity + coefficient + treatment + reuse + coverage (lines that came, went or were held back)."
+    " Coverage = late forms + new months + other."
     " A blank is not reported. Gas and water volumes are for reference only.",
 )
+_BY_MONTH_NOTE = Text("只列有变化的。{note}", "Only what changed is listed. {note}").format(note=_NOTE)
+_LATE = Text(
+    "迟报：{count:,} 家企业（{names}）补报了 {months}，增加 {amounts}。",
+    "Late forms for {months} add {amounts}. Enterprises: {count:,} ({names}).",
+)
+_NEW_MONTHS = Text(
+    "新的月份：{months} 增加 {amounts}。原结果截至 {last}{judged}。",
+    "New months ({months}) add {amounts}. The old results ran to {last}{judged}.",
+)
+_JUDGED = Text("（据其台账判断）", ", to judge by their ledger")
 _FILES = Text("原：{old}    新：{new}    {mode}", "Old: {old}    New: {new}    {mode}")
 _MODES = {
     True: Text(
@@ -46,28 +68,62 @@ _UNREAD = Text(
 def changes_table(comparison: Comparison) -> pd.DataFrame:
     """These columns are a promise."""
     more = ["enterprise_name", "region_code", "years", "unit", "amount_kind", "held_back", "corrections"]
+    more += ["months", "from_late", "from_new_months"]
     return comparison.enterprises[["enterprise_id", "pollutant", "old", "new", *PARTS, *more]]
 
 
+def _months_table(comparison: Comparison) -> pd.DataFrame:
+    """So are these, of changes_by_month.csv."""
+    more = ["from_late", "from_new_months", "enterprise_name", "region_code", "years", "unit", "amount_kind"]
+    return _months(comparison)[["month", "enterprise_id", "pollutant", "old", "new", *PARTS, *more]]
+
+
+EXPORTS = {"changes.csv": changes_table, "changes_by_month.csv": _months_table}
+
+
+def _months(comparison: Comparison) -> pd.DataFrame:
+    return empty_table(MonthChanges) if comparison.months is None else comparison.months
+
+
+def _named(rows: pd.DataFrame, part: str) -> dict[str, object]:
+    """The `count` and `names` of these rows' enterprises, and the `amounts` of one part of their change."""
+    sums = rows[rows["unit"] == "kg"].groupby(["years", "pollutant"])[part].sum().abs()
+    has_years = rows["years"].nunique() > 1
+    sites = rows.drop_duplicates(["enterprise_id", "region_code"])
+    return {
+        "count": len(sites),
+        "names": listing((site.enterprise_name or site.enterprise_id for site in sites.itertuples()), 5),
+        "amounts": listing(
+            f"{pollutant} {show(round(amount, 3))} kg" + f" ({years})" * has_years
+            for (years, pollutant), amount in sums.items()
+        ),
+    }
+
+
+def _arrivals(comparison: Comparison) -> Iterator[Text]:
+    months, judged = _months(comparison), "" if comparison.is_last_month_stated else _JUDGED
+    for part, wording in (("from_late", _LATE), ("from_new_months", _NEW_MONTHS)):
+        if len(rows := months[months[part] > 0]):
+            periods = listing(rows["month"].unique())
+            yield wording.format(months=periods, last=str(comparison.last_month), judged=judged, **_named(rows, part))
+
+
 def cautions_of(comparison: Comparison) -> list[Text]:
-    """Where a fall, or a rise, comes from corrections, from other options or from rows that were held back."""
-    enterprises, lines = comparison.enterprises, [*comparison.reasons]
+    """Where a fall, or a rise, comes from late forms, new months, corrections, other options or rows held back."""
+    enterprises, lines = comparison.enterprises, [*_arrivals(comparison), *comparison.reasons]
     for (side, title), sign, unread in zip(_SIDES.items(), (1, -1), comparison.unread, strict=True):
         words = {"side": title, "change": _FALSE_CHANGES[side]}
-        held = enterprises[enterprises["held_back"].isin([side, "both"]) & (sign * enterprises["from_coverage"] > 0)]
+        has_moved = sign * enterprises[["from_late", "from_other_coverage"]] > 0
+        held = enterprises[enterprises["held_back"].isin([side, "both"]) & has_moved["from_other_coverage"]]
         if len(held):
-            sums = held[held["unit"] == "kg"].groupby("pollutant")["from_coverage"].sum().abs()
-            amounts = listing(f"{pollutant} {show(round(amount, 3))} kg" for pollutant, amount in sums.items())
-            sites = held.drop_duplicates(["enterprise_id", "region_code"])
-            names = listing((site.enterprise_name or site.enterprise_id for site in sites.itertuples()), 5)
-            lines.append(_HELD.format(count=len(sites), names=names, amounts=amounts, **words))
-        if unread and (sign * enterprises["from_coverage"] > 0).any():
+            lines.append(_HELD.format(**_named(held, "from_other_coverage"), **words))
+        if unread and has_moved.any(axis=None):
             lines.append(_UNREAD.format(count=unread, **words))
     return lines
 
 
 def write_changes(comparison: Comparison, old: str, new: str, lang: Lang, path: Path) -> None:
-    book, amounts = Book(lang, "comparison", LABELS), ["old", "new", "change", *PARTS]
+    book, amounts = Book(lang, "comparison", CHANGE_LABELS), ["old", "new", "change", *PARTS, *COVERAGE_PARTS]
     sheet = book.sheet(Text("变化总览", "Overview").get(lang), _WIDTHS)
     book.title(sheet, Text("两次结果的变化", "What changed between two results"))
     book.paragraph(sheet, 1, _FILES.format(old=old, new=new, mode=_MODES[comparison.same_periods]), _WIDTHS)
@@ -77,7 +133,10 @@ def write_changes(comparison: Comparison, old: str, new: str, lang: Lang, path: 
     else:
         book.paragraph(sheet, 2, _NOTE, _WIDTHS)
     book.put_row(
-        sheet, 3, [HEADERS[name] for name in ("years", "pollutant", "amount_kind", "unit", *amounts)], "header"
+        sheet,
+        3,
+        [CHANGE_LABELS[name].header for name in ("years", "pollutant", "amount_kind", "unit", *amounts)],
+        "header",
     )
     sheet.set_row(3, 36)
     totals, charts = comparison.totals, 0
@@ -109,9 +168,13 @@ def write_changes(comparison: Comparison, old: str, new: str, lang: Lang, path: 
             ]
         )
     ]
-    names = ["enterprise_id", "enterprise_name", "region_code", *shared, "held_back"]
+    names = ["enterprise_id", "enterprise_name", "region_code", *shared, "months", "held_back"]
     columns = shown(enterprises, [*names, "corrections"] if (enterprises["corrections"] != "").any() else names, lang)
     Table(book, Text("企业变化", "Enterprises"), _NOTE, columns).write(frozen=2)
+    months = _months(comparison)
+    names = ["month", "enterprise_id", "enterprise_name", "region_code", *shared[1:]]
+    columns = shown(months[months[PARTS].any(axis=1)], names, lang)
+    Table(book, Text("分月变化", "By month"), _BY_MONTH_NOTE, columns).write(frozen=3)
     table = Table(
         book,
         Text("地区变化", "Regions"),

@@ -13,14 +13,14 @@ from emissions_batch.core.categoricals import choose_text, concat_keeping_catego
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import UnreadableError
 from emissions_batch.core.language import Text
-from emissions_batch.core.schemas.changes import Changes, EnterpriseChanges, RegionChanges, StoredLines
-from emissions_batch.core.values.periods import parse_period
+from emissions_batch.core.schemas.changes import Changes, EnterpriseChanges, MonthChanges, RegionChanges, StoredLines
+from emissions_batch.core.values.periods import UNKNOWN, Period, parse_period
 from emissions_batch.core.values.units import Unit, find_unit
 from emissions_batch.inventory.summaries import at_every_level, sum_by, with_region_name
 
 FACTORS = ["activity", "coefficient", "treatment", "reuse"]
 PARTS = [f"from_{name}" for name in (*FACTORS, "coverage")]
-_SUBJECT = ["enterprise_id", "region_code", "years", "pollutant", "unit", "amount_kind"]
+SUBJECT = ["enterprise_id", "region_code", "years", "pollutant", "unit", "amount_kind"]
 _STAGE = ["combination", "industry_code", "technology_used"]
 _PAIRED_BY = (
     [*_STAGE, *FACTORS],
@@ -41,15 +41,30 @@ class Comparison(NamedTuple):
     """Of the old and the new results."""
     reasons: Sequence[Text] = ()
     """The corrections and the changed options that may explain a change."""
+    months: DataFrame[MonthChanges] | None = None
+    """This and what follows come only from `compare_by_month`."""
+    last_month: Period | None = None
+    """The last that the old results were about."""
+    is_last_month_stated: bool = False
+    """By their run record; else it is judged from their ledger."""
 
 
 def compare_ledgers(old: DataFrame[StoredLines], new: DataFrame[StoredLines]) -> Comparison:
     """Pair each old line with a new one, split each pair's change into its causes, and sum these."""
-    lines = _factored(concat_keeping_categories([old.assign(is_new=False), new.assign(is_new=True)]))
-    lines, same_periods = _on_common_periods(lines)
-    enterprises = _by_enterprise(_with_parts(lines))
-    regions = with_region_name(_sum_changes(at_every_level(enterprises), ["level", *_SUBJECT[1:]]))
-    totals = _masses_first(_sum_changes(enterprises, _SUBJECT[2:]))
+    lines, same_periods = side_by_side(old, new)
+    return summed(with_parts(lines), same_periods)
+
+
+def side_by_side(old: DataFrame[StoredLines], new: DataFrame[StoredLines]) -> tuple[pd.DataFrame, bool]:
+    """The lines of both with `is_new` and their FACTORS, as `_on_common_periods` returns them."""
+    return _on_common_periods(_factored(concat_keeping_categories([old.assign(is_new=False), new.assign(is_new=True)])))
+
+
+def summed(lines: pd.DataFrame, same_periods: bool, more: Sequence[str] = ()) -> Comparison:
+    """The parts of the lines, and `more` of their columns, by enterprise, by region and in all."""
+    enterprises = _by_enterprise(lines, more)
+    regions = with_region_name(sum_changes(at_every_level(enterprises), ["level", *SUBJECT[1:]], more))
+    totals = _masses_first(sum_changes(enterprises, SUBJECT[2:], more))
     return Comparison(enterprises, RegionChanges.validate(regions), Changes.validate(totals), same_periods)
 
 
@@ -58,7 +73,7 @@ def _on_common_periods(lines: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
 
     So do two months beside the same yearly reports or a few late forms: there, most enterprises that are on both
     sides share no period. A late form for another month is then paired with none of them, and shows as coverage.
-    Returns the lines with their `years`, and whether it is a revision.
+    Returns the lines with their `years` and `by_stage`, and whether it is a revision.
     """
     old, new = (set(lines.loc[lines["is_new"] == is_new, "period"].unique()) for is_new in (False, True))
     shared, only_old, only_new = old & new, old - new, new - old
@@ -87,10 +102,7 @@ def _on_common_periods(lines: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
     )
     span = " → ".join(dict.fromkeys([*old_years, *new_years])) if len(old_years) == len(new_years) == 1 else ""
     years = map_distinct(lambda period: period[:4], lines["period"])
-    lines = lines.assign(years=choose_text(by_stage, span, years) if span else years)
-    if by_stage.any():
-        lines = concat_keeping_categories([lines[~by_stage], _without_periods(lines[by_stage].reset_index(drop=True))])
-    return lines, is_revision
+    return lines.assign(years=choose_text(by_stage, span, years) if span else years, by_stage=by_stage), is_revision
 
 
 def _main_periods(reports: pd.DataFrame) -> dict[bool, str]:
@@ -111,17 +123,17 @@ def _main_periods(reports: pd.DataFrame) -> dict[bool, str]:
     return {} if is_kept.mean() > 0.5 else main
 
 
-def _by_enterprise(lines: pd.DataFrame) -> pd.DataFrame:
+def _by_enterprise(lines: pd.DataFrame, more: Sequence[str]) -> pd.DataFrame:
     """An enterprise goes by its name in the new results, if it is there."""
     site = ["enterprise_id", "region_code"]
     lines = lines.assign(**{name: in_alphabetical_order(lines[name]) for name in (*site, "years")})
     names = lines[[*site, "enterprise_name", "is_new"]].sort_values("is_new", kind="stable")
     names = names.drop_duplicates(site, keep="last").drop(columns="is_new")
-    return _sum_changes(lines, _SUBJECT).merge(names, on=site, validate="many_to_one")
+    return sum_changes(lines, SUBJECT, more).merge(names, on=site, validate="many_to_one")
 
 
-def _sum_changes(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    sums = sum_by(table, keys, ["old", "new", *PARTS])
+def sum_changes(table: pd.DataFrame, keys: list[str], more: Sequence[str]) -> pd.DataFrame:
+    sums = sum_by(table, keys, ["old", "new", *PARTS, *more])
     return sums.assign(change=sums[PARTS].sum(axis=1))
 
 
@@ -130,15 +142,22 @@ def _masses_first(totals: pd.DataFrame) -> pd.DataFrame:
     return totals.loc[order.sort_values(["is_volume", "is_waste"]).index]
 
 
-def _length(period: str) -> int:
+def period_or_unknown(text: str) -> Period:
     try:
-        return parse_period(period).length
-    except UnreadableError:  # it is unknown
-        return 12
+        return parse_period(text)
+    except UnreadableError:
+        return UNKNOWN
 
 
-def _with_parts(lines: pd.DataFrame) -> pd.DataFrame:
+def _length(text: str) -> int:
+    period = period_or_unknown(text)
+    return period.length if period.year else 12
+
+
+def with_parts(lines: pd.DataFrame) -> pd.DataFrame:
     """A pair's change is split among the factors, and stands on its new line. A line without a pair is coverage."""
+    if (by_stage := lines["by_stage"]).any():
+        lines = concat_keeping_categories([lines[~by_stage], _without_periods(lines[by_stage].reset_index(drop=True))])
     pairs = _pairs(lines)
     old, new = (lines.loc[pairs[side], FACTORS].set_axis(pairs["new"]) for side in ("old", "new"))
     is_paired = lines.index.isin(pairs["old"]) | lines.index.isin(pairs["new"])
@@ -182,7 +201,7 @@ def _factored(lines: pd.DataFrame) -> pd.DataFrame:
 
 def _without_periods(lines: pd.DataFrame) -> pd.DataFrame:
     """Sum each stage over its periods and production lines, with the weighted factors that give the same total."""
-    stage = lines.groupby(["is_new", *_SUBJECT, *_STAGE, "dimension"], sort=False).ngroup()
+    stage = lines.groupby(["is_new", *SUBJECT, *_STAGE, "dimension"], sort=False).ngroup()
     merged = lines[~stage.duplicated()].reset_index(drop=True)
     products = lines[FACTORS].cumprod(axis=1).groupby(stage).sum()  # activity, × coefficient, × treatment, × reuse
     before = products.shift(axis=1)
@@ -196,7 +215,7 @@ def _without_periods(lines: pd.DataFrame) -> pd.DataFrame:
 
 def _pairs(lines: pd.DataFrame) -> pd.DataFrame:
     """The index of each `old` line that has a `new` counterpart, the most alike first."""
-    scope = lines.groupby([*_SUBJECT, "period", "dimension"], sort=False).ngroup()
+    scope = lines.groupby([*SUBJECT, "period", "dimension"], sort=False).ngroup()
     left = lines.assign(scope=scope).sort_values(FACTORS, kind="stable")
     found = []
     for names in _PAIRED_BY:

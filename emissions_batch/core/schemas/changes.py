@@ -46,6 +46,10 @@ class Changes(Schema):
     from_treatment: float
     from_reuse: float
     from_coverage: float  # lines that came, went or were held back
+    # Where the months are compared, these three add up to from_coverage.
+    from_late: float | None  # a period that the old results were about, for which the site had nothing
+    from_new_months: float | None  # one that ends after those
+    from_other_coverage: float | None
 
 
 class RegionChanges(Changes):
@@ -54,9 +58,17 @@ class RegionChanges(Changes):
     region_name: Category
 
 
+class MonthChanges(Changes):
+    month: Category  # any period, or the two that are compared stage by stage: 2026-02 → 2026-03
+    enterprise_id: Category
+    enterprise_name: Category
+    region_code: Category
+
+
 class EnterpriseChanges(Changes):
     enterprise_id: Category
     enterprise_name: Category
     region_code: Category
     held_back: Category  # on which side errors held some of its rows back: old, new, both or ""
     corrections: Category  # the enterprise's that only one side has, where this pollutant changed
+    months: Category  # those of MonthChanges in which it changed
