@@ -88,7 +88,7 @@ def test_all_select_the_same_sites(county, roster, period):
     assert shown == {(who, month) for who, own in arrears for month in own.each_month()}
 
     # The forms, which are written by a run that reports nothing. Each is for a period on the chase list.
-    sending = replace(inventory, month=None)
+    sending = replace(inventory, reported=None)
     to_send = sending.to_send(period)
     sent = {(form.who.enterprise_id, form.period) for form in forms_for(sending, to_send, period).values()}
     assert sent <= set(arrears)

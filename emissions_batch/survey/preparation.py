@@ -33,14 +33,13 @@ class Prepared(NamedTuple):
 
 
 def correct_and_clean(intake: Intake) -> Prepared:
-    answers = intake.answers[0]
     cells, in_parameters = with_named_parameters(intake.cells)
     reviewed = apply_review(
         cells, intake.review, FormsRead(intake.index, intake.problems, intake.roster, intake.checksums)
     )
     survey, in_cells = clean_batches(reviewed.cells, intake)
     to_come, in_to_come = months_to_come(survey, reviewed.cells)
-    survey, rivals = settle_rivals(survey.without(to_come), answers, absent=to_come)
+    survey, rivals = settle_rivals(survey.without(to_come), intake.answers, absent=to_come)
     idle = idle_rows(survey)
     survey, in_months = into_months(survey.without(idle))
 

@@ -35,7 +35,7 @@ class Mark(NamedTuple):
 
 def annotated(workbook: bytes, marks: Mapping[str, Mapping[str, Mark]]) -> dict[str, bytes]:
     """The parts of the workbook with the marks, which are given by sheet name and cell address."""
-    package = _Parts(workbook)
+    package = _WorkbookParts(workbook)
     main = part_of_kind(relationships(package.original, ""), "officeDocument")
     links = relationships(package.original, main)
     namespace = etree.QName(package.tree(main)).namespace
@@ -53,7 +53,7 @@ def annotated(workbook: bytes, marks: Mapping[str, Mapping[str, Mark]]) -> dict[
     return package.finished()
 
 
-def _comment(package: "_Parts", part: str, texts: dict[str, str]) -> None:
+def _comment(package: "_WorkbookParts", part: str, texts: dict[str, str]) -> None:
     sheet, links = package.tree(part), relationships(package.original, part)
     comments = part_of_kind(links, "comments")
     if not comments:
@@ -76,7 +76,7 @@ def _comment(package: "_Parts", part: str, texts: dict[str, str]) -> None:
     package.parts[drawing] = notes.with_boxes(package.parts[drawing], new, package.unused_shape_block())
 
 
-class _Parts:
+class _WorkbookParts:
     def __init__(self, data: bytes) -> None:
         self.original = ZipFile(BytesIO(data))
         self.parts = {name: self.original.read(name) for name in self.original.namelist() if not name.endswith("/")}

@@ -4,7 +4,9 @@ A longer form beside several shorter ones is asked about once, with all of those
 """
 
 import posixpath
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import pandas as pd
@@ -62,10 +64,10 @@ def is_version(name: str) -> bool:
     return any(marker.fits(name) for marker in (markers.CORRECTED, markers.OUTDATED, markers.COPY))
 
 
-def settle_rivals(survey: Survey, answers: Answers, absent: pd.Series) -> tuple[Survey, Rivals]:
+def settle_rivals(survey: Survey, answers: Sequence[Answers], absent: pd.Series) -> tuple[Survey, Rivals]:
     """The survey without the rows that an answer retires. Forms that both count become as one sheet.
 
-    The rows that are `absent` are no report, and rival nothing.
+    `answers` are by book. The rows that are `absent` are no report, and rival nothing.
     """
     rows, part = survey.rows, _parts(survey)
     rows = rows.assign(part=part, form=rows.groupby([rows["source_file"], part], sort=False).ngroup())
@@ -172,7 +174,7 @@ def _vacated_months(retired: pd.DataFrame, standing: pd.DataFrame) -> Findings:
     )
     runs["months"] = map_periods(str, runs).astype("str")
     sites = runs.groupby(_WHOSE, as_index=False).agg({"row": "first", "months": ", ".join})
-    return flag("month-missing", sites["row"], "period", months=sites["months"])
+    return flag("forms-overlap/vacated", sites["row"], "period", months=sites["months"])
 
 
 def retired_forms(rivals: Rivals, rows: DataFrame[Rows]) -> DataFrame[RetiredForms]:
@@ -248,18 +250,30 @@ def _is_gas_and_water(rivals: Rivals, rows: DataFrame[Rows], media: pd.Series) -
     return one.isin(["gas", "water"]) & other.isin(["gas", "water"]) & (one != other)
 
 
-def _overlapping(rows: pd.DataFrame, answers: Answers) -> pd.DataFrame:
+def _overlapping(rows: pd.DataFrame, answers: Sequence[Answers]) -> pd.DataFrame:
     """For each `month`, each form beside the first that has the same site and month, with the verdict on that month.
 
     The shorter forms that stand as one side are also set beside each other, unless that side has won or lost.
     """
-    given = FormAnswers(answers)
+
+    @cache
+    def given_in(books: tuple[int, ...]) -> FormAnswers:
+        """Of a form and its rival in another book, either book may decide."""
+        return FormAnswers(Answers(answer for book in books for answer in answers[book]))
 
     def verdict(
-        enterprise_id: str, year: int, month: int, first: int, last: int, is_part: bool, *places: str
+        book: int,
+        book_other: int,
+        enterprise_id: str,
+        year: int,
+        month: int,
+        first: int,
+        last: int,
+        is_part: bool,
+        *places: str,
     ) -> _Verdict:
         """An answer about just these two forms comes before one about all the shorter forms."""
-        own, other = Place(*places[:2]), Place(*places[2:])
+        own, other, given = Place(*places[:2]), Place(*places[2:]), given_in((book, book_other))
         names = _short_names(own, other)
         if answer := given.find(enterprise_id, between(*names), Period.of_month(year, month)):
             outcomes = {BOTH: "both", choosing(answer.question, names[0]): "own"}
@@ -277,7 +291,16 @@ def _overlapping(rows: pd.DataFrame, answers: Answers) -> pd.DataFrame:
         own, other = (rows.loc[pairs[name]].set_axis(pairs.index) for name in ("row", "row_other"))
         when = (pairs[name] for name in ("year", "month", "first_month_other", "last_month_other"))
         places = (side[name] for side in (own, other) for name in ("source_file", "part"))
-        verdicts = tabulate_distinct(verdict, own["enterprise_id"], *when, _is_within(pairs), *places, returns=_Verdict)
+        verdicts = tabulate_distinct(
+            verdict,
+            own["book"],
+            other["book"],
+            own["enterprise_id"],
+            *when,
+            _is_within(pairs),
+            *places,
+            returns=_Verdict,
+        )
         return pairs.join(verdicts, validate="one_to_one").assign(
             enterprise_id=own["enterprise_id"], is_one_of_several=(verdicts["longer"] != "") & other["spans_several"]
         )
