@@ -1,6 +1,6 @@
 """Each site's amounts over time: how those that are whole have moved, and what the others therefore lack."""
 
-from functools import cache
+from functools import cache, reduce
 
 import pandas as pd
 from pandera.typing import DataFrame
@@ -16,6 +16,7 @@ from emissions_batch.survey.cleaning.periods import PERIOD, each_month, within
 
 _AMOUNTS = ["generated", "emitted"]
 _SUBJECT = ["site", "pollutant", "unit"]
+_SITE_MONTH = ["site", "year", "month"]
 
 
 class History:
@@ -33,7 +34,9 @@ class History:
         return SiteAmounts.validate(sums, inplace=True)
 
     def _whole_in(self, period: Period) -> pd.Index:
-        """The sites whose reports have all come, and count in full."""
+        """The sites whose reports have all come and count in full, for every one of its months."""
+        if period.length > 1:
+            return reduce(pd.Index.intersection, map(self.whole_in, period.each_month()))
         states = states_in(self.schedule, period)
         return states.index[~states.isin(LACKING)]
 
@@ -52,26 +55,28 @@ class History:
     def shortfalls_of(
         self, reports: DataFrame[Schedule], period: Period | None = None
     ) -> tuple[DataFrame[Shortfalls], int]:
-        """What these reports lack in each of their months, or in those of a period; and for how many sites we can say.
+        """What these reports lack in each of their months, or in those of a period; and how many sites have a month
+        for which we cannot say.
 
         This is the one estimate of what is missing, for the report, the overview and the review sheet.
         """
-        months = self._with_base_months(reports)
+        wanted = each_month(reports)[_SITE_MONTH].drop_duplicates()
         if period:
-            months = months[(months["year"] == period.year) & months["month"].isin(period.months)]
-        return self._shortfalls(months), months["site"].nunique()
+            wanted = wanted[(wanted["year"] == period.year) & wanted["month"].isin(period.months)]
+        months = self._with_base_months(wanted)
+        unknown = wanted.merge(months[_SITE_MONTH], "left_anti", _SITE_MONTH, validate="one_to_one")
+        return self._shortfalls(months), unknown["site"].nunique()
 
-    def _with_base_months(self, reports: DataFrame[Schedule]) -> pd.DataFrame:
-        """Each `site`, `year` and `month` of these reports, with the site's latest whole month before it.
+    def _with_base_months(self, wanted: pd.DataFrame) -> pd.DataFrame:
+        """Each `site`, `year` and `month`, with the site's latest whole month before it.
 
         That is `year_base` and `month_base`. A month that has none is left out.
         """
-        wanted = each_month(reports)[["site", "year", "month"]].drop_duplicates()
         months = states_by_month(self.schedule[self.schedule["site"].isin(wanted["site"])])
         is_whole = ~months["state"].isin(LACKING)
         bases = months[["year", "month"]].where(is_whole).groupby(months["site"]).ffill().add_suffix("_base")
         months = months.drop(columns="state").join(bases, validate="one_to_one").dropna().astype("int64")
-        return wanted.merge(months, on=["site", "year", "month"], validate="one_to_one")
+        return wanted.merge(months, on=_SITE_MONTH, validate="one_to_one")
 
     def _shortfalls(self, months: pd.DataFrame) -> DataFrame[Shortfalls]:
         """The base month, moved as the other sites moved, less what is counted."""

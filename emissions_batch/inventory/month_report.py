@@ -1,4 +1,4 @@
-"""The month that is being reported, beside the month before it and the same month a year before."""
+"""The month, quarter or year that is being reported, beside the one before it and the same a year before."""
 
 from typing import NamedTuple
 
@@ -24,13 +24,14 @@ _MAIN_POLLUTANTS = 3
 
 class MonthReport(NamedTuple):
     month: Period
+    """Or the quarter, or the year."""
     figures: DataFrame[MonthFigures]
     states: pd.Series
     """By site, for those that have filed or are due."""
-    not_yet_due: int
-    """Sites that are in the month before only by a quarter or a year that has ended."""
+    partly_filed: int
+    """Sites that have filed some of their reports, and owe others."""
     unestimated: int
-    """Sites whose figures are lacking, and that have no earlier month to go by."""
+    """Sites whose figures are lacking, with no earlier month to go by for some or all of that."""
 
     def sites(self, *states: str) -> pd.Index:
         return self.states.index[self.states.isin(states)]
@@ -52,8 +53,7 @@ def month_report(month: Period, history: History, soundness: DataFrame[Soundness
 
     schedule, now = history.schedule, history.amounts_in(month)
     states, reports = states_in(schedule, month), within(schedule, month)
-    shortfalls, estimated = history.shortfalls_of(reports[reports["state"].isin(LACKING)], month)
-    unestimated = int(states.isin(LACKING).sum()) - estimated
+    shortfalls, unestimated = history.shortfalls_of(reports[reports["state"].isin(LACKING)], month)
 
     shown = by_pollutant(pd.concat(map(history.amounts_in, (month.year_to_date, month.previous, month.year_before))))
     can_be_estimated = (shown["emitted"].count() > 0) & (len(shortfalls) > 0 or not unestimated)
@@ -72,9 +72,9 @@ def month_report(month: Period, history: History, soundness: DataFrame[Soundness
     )
     figures = figures[shown.size() > 0].reset_index()
 
-    before = within(schedule, month.previous)
-    not_yet_due = before.loc[(before["frequency"] > month.length) & ~before["site"].isin(states.index), "site"]
-    return MonthReport(month, MonthFigures.validate(figures, inplace=True), states, not_yet_due.nunique(), unestimated)
+    has_filed = states.index.isin(reports.loc[reports["last_row"] >= 0, "site"])
+    partly_filed = int((has_filed & (states == "missing")).sum())
+    return MonthReport(month, MonthFigures.validate(figures, inplace=True), states, partly_filed, unestimated)
 
 
 def _parts_of_the_total(month: Period, history: History, soundness: DataFrame[Soundness]) -> pd.DataFrame:
@@ -87,7 +87,7 @@ def _parts_of_the_total(month: Period, history: History, soundness: DataFrame[So
 
 
 def movers(month: Period, ledger: DataFrame[Ledger], history: History) -> DataFrame[Movers]:
-    """Among the sites that are whole in both months. A report that spans both is left out: only their days differ."""
+    """Among the sites that are whole in both periods. A report that spans both is left out: only their days differ."""
     is_whole = ledger["site"].isin(history.whole_in_both(month.previous, month))
     lines = ledger[is_whole & (ledger["unit"] == "kg") & ledger["emitted"].notna()]
     lines = lines[share_in(lines, month) * share_in(lines, month.previous) == 0]
@@ -105,4 +105,4 @@ def movers(month: Period, ledger: DataFrame[Ledger], history: History) -> DataFr
     changes = changes[changes["change"].abs() > 1e-9 * changes["old"].fillna(0)]
     cause = changes[PARTS].div(changes["change"], axis=0).idxmax(axis=1)
     changes = changes.assign(site=changes["enterprise_id"].astype("str").astype("int64"), cause=cause.astype("str"))
-    return Movers.validate(only_columns_of(changes, Movers), inplace=True)
+    return Movers.validate(only_columns_of(changes.assign(former=-1), Movers), inplace=True)

@@ -3,7 +3,7 @@
 `compare` finds a stored ledger's columns by these headers: changing one of them changes the results format.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -38,6 +38,9 @@ site_key | 厂区键 | Site key | key
 part_key | 分区键 | Part key | key
 with_month_before | 上月可比 | Also the month before | key
 with_year_before | 上年可比 | Also a year before | key
+share_so_far | 截至期末的比例 | Share so far | key
+generated_so_far | 截至期末的产生量 | Generated so far | key
+emitted_so_far | 截至期末的排放量 | Emitted so far | key
 held_back | 有行因错误暂缓 | Rows held back
 not_covered | 未覆盖的行业 | Industries not covered
 town_key | 乡镇键 | Town key | key
@@ -232,6 +235,17 @@ _REFERENCE_ONLY = Text("（仅供参考）", " (reference only)")
 def word(column: str, value: object, lang: Lang) -> str:
     found = WORDS[column].get(value)
     return found.get(lang) if found else str(value)
+
+
+def in_a_row(texts: Iterable[Text], zh: str, en: str = ", ") -> Text:
+    """The texts one after another, with each language's mark between them."""
+    listed = list(texts)
+    return Text(*(mark.join(text[language] for text in listed) for language, mark in enumerate((zh, en))))
+
+
+def in_sentences(*texts: Text | None) -> Text:
+    """Those that there are, as one paragraph."""
+    return in_a_row(filter(None, texts), "", " ")
 
 
 def pollutant_label(name: str, pollutants: Mapping[str, Pollutant], lang: Lang) -> str:

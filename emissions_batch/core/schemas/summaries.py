@@ -144,12 +144,22 @@ class MonthTable(Schema):
 
 
 class Movers(Schema):
-    """The change in one site's emission on the month before, in kg."""
+    """The change in one site's emission on the period before, in kg."""
 
     site: int
+    former: int  # the site that it moved from, whose emission counts with its own; else -1
     pollutant: Category
     change: float
-    cause: str  # the part of `compare`'s split that goes furthest in its direction
+    cause: str  # the part of `compare`'s split that goes furthest in its direction, or the cause in Turnover
+
+
+class Turnover(Schema):
+    """One site that opened, closed or moved since the period before."""
+
+    site: int
+    former: int  # the site that it moved from; else -1
+    cause: str = pa.Field(isin=["opened", "closed", "moved"])
+    is_whole: bool  # none of its reports for the two periods is lacking
 
 
 class Trend(Schema):
@@ -164,16 +174,16 @@ class Trend(Schema):
 
 
 class MonthFigures(Schema):
-    """One pollutant in the month that is reported. Longer periods count by their days."""
+    """One pollutant in the month, quarter or year that is reported. Longer periods count by their days."""
 
     pollutant: Category
     unit: Category
     generated: float = amount()
     emitted: float = amount()
-    previous_month: float = amount()
+    previous_month: float = amount()  # for a quarter or a year, the one before
     same_month_last_year: float = amount()
     year_to_date: float = amount()
-    like_for_like: float = pa.Field(nullable=True)  # the change on the month before, among sites accounted in both
+    like_for_like: float = pa.Field(nullable=True)  # the change on that, among sites that are whole in both
     like_for_like_last_year: float = pa.Field(nullable=True)
     estimated_missing: float = amount()  # for sites that are due, but absent or held back; no part of emitted
     allocated: float = amount()  # the parts of emitted that were spread from longer periods,

@@ -42,6 +42,12 @@ class Period(NamedTuple):
     def of_month(cls, year: int, month: int) -> "Period":
         return cls(year, month, month)
 
+    @classmethod
+    def of_serial(cls, serial: int) -> "Period":
+        """The month that has this `serial`."""
+        year, month = divmod(serial - 1, 12)
+        return cls.of_month(year, month + 1)
+
     def __str__(self) -> str:
         if self.first == self.last:
             return f"{self.year}-{self.first:02}" if self.year else ""

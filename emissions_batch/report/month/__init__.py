@@ -1,1 +1,1 @@
-"""The monthly report (月报): two pages to sign."""
+"""The report of a month, a quarter or a year (月报, 季报, 年报): two pages to sign."""

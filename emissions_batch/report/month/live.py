@@ -1,6 +1,7 @@
-"""Any month's emission as a formula over the ledger, which has hidden keys for this."""
+"""Any period's emission as a formula over the ledger, which has hidden keys for this."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ from emissions_batch.model import Inventory
 from emissions_batch.sheets.grid import Array
 from emissions_batch.sheets.writing.table import Table
 from emissions_batch.survey.cleaning.periods import MONTHS, share_in
+
+_MOST_TERMS = 40
+"""Of a sum of sums. Excel takes formulas of 8,192 characters at most."""
 
 
 class Live(NamedTuple):
@@ -53,11 +57,29 @@ class LiveSums:
         periods = ledger[["pollutant", "year", *MONTHS]].assign(period_key=keys["period_key"])
         self._periods = periods.drop_duplicates("period_key")
 
-    def tonnes(self, pollutant: str, window: Period, kind: str = "emitted", **keys: int) -> Live:
-        """The sum of the lines that have these keys. Each period counts by the share of its days in the window."""
+    def of_sites(self, pollutant: str, window: Period, sites: Sequence[int]) -> Live:
+        """What these emitted together. For very many, it is a plain number."""
+        own = self._lines[self._lines["site_key"].isin([site + 1 for site in sites])]
+        shares = self._shares(pollutant, window)
+        own = own[own["period_key"].isin(shares.index)]
+        if own.empty:
+            return Live(np.nan)
+        value = (own["emitted"] * own["period_key"].map(shares)).sum() / 1000
+        if len(own.drop_duplicates(["site_key", "period_key"])) > _MOST_TERMS:
+            return Live(value)
+        terms = (self.tonnes(pollutant, window, site_key=int(key)).formula for key in own["site_key"].unique())
+        return Live(value, "+".join(terms))
+
+    def _shares(self, pollutant: str, window: Period) -> pd.Series:
+        """By the key of each period that reaches into the window, the share of its days there."""
         periods = self._periods[self._periods["pollutant"] == pollutant]
         shares = share_in(periods, window).set_axis(periods["period_key"])
-        lines = self._lines[self._lines["period_key"].isin(shares.index[shares > 0])]
+        return shares[shares > 0]
+
+    def tonnes(self, pollutant: str, window: Period, kind: str = "emitted", **keys: int) -> Live:
+        """The sum of the lines that have these keys. Each period counts by the share of its days in the window."""
+        shares = self._shares(pollutant, window)
+        lines = self._lines[self._lines["period_key"].isin(shares.index)]
         for name, key in keys.items():
             lines = lines[lines[name] == key]
         sums = lines.groupby("period_key")[kind].sum()

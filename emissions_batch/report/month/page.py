@@ -12,7 +12,7 @@ from emissions_batch.sheets.writing.book import Book
 
 WIDTHS = [21.0, *[9.5] * 8]
 CHANGE = {"num_format": "+0.0%;-0.0%;0.0%"}
-_NUMERALS = "一二三四五六七八"
+_NUMERALS = "一二三四五六七八九十"
 
 
 class ReportSheet:
@@ -50,8 +50,10 @@ class ReportSheet:
             self.sheet.merge_range(self.row, column, self.row, column + span - 1, "", self.book.style(style, **changes))
         self.book.put(self.sheet, self.row, column, text, style, **changes)
 
-    def number(self, column: int, number: Live, style: str = "tonnes", **changes: Any) -> Live:
+    def number(self, column: int, number: Live, style: str = "tonnes", span: int = 1, **changes: Any) -> Live:
         """Writes a dash for what is not known. Returns the number as a reference to its cell."""
+        if span > 1:
+            self.text(column, "", style, span, **changes)
         if math.isnan(number.value):
             self.book.put(self.sheet, self.row, column, "—", style, align="right", **changes)
         else:

@@ -1,4 +1,4 @@
-"""Where the month's emissions arise: the parts of the area, the largest emitters and the largest movers."""
+"""Where the period's emissions arise: the parts of the area, the largest emitters and the largest movers."""
 
 import math
 
@@ -6,13 +6,16 @@ import pandas as pd
 
 from emissions_batch.core.language import Text
 from emissions_batch.inventory.month_report import MonthReport, movers
+from emissions_batch.inventory.turnover import turnover, turnover_changes
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS
+from emissions_batch.report.month.comings import CHANGES
 from emissions_batch.report.month.live import Live, LiveSums, part_keys
 from emissions_batch.report.month.page import CHANGE, ReportSheet
+from emissions_batch.report.month.terms import like_for_like, terms_of
 from emissions_batch.sheets.writing.book import PALE
 
-_MOST_PARTS, _LISTED = 22, 10
+_MOST_PARTS = 22
 _PARTS = {
     "province": Text("各省排放量（吨）", "By province (t)"),
     "city": Text("各地市排放量（吨）", "By city (t)"),
@@ -20,7 +23,7 @@ _PARTS = {
     "town": Text("各乡镇排放量（吨）", "By town (t)"),
 }
 _NO_PART, _OTHERS = Text("（未注明）", "(not known)"), Text("其余 {count} 个", "{count} others")
-_THIS, _BEFORE, _ALIKE = Text("本月", "This month"), Text("上月", "Month before"), Text("可比环比", "Like for like")
+_MOVERS = Text("比{the_one_before}变化最大的企业（吨）", "The largest movers on {the_one_before} (t)")
 _CAUSES = {
     "from_activity": (Text("产量或用量减少", "less activity"), Text("产量或用量增加", "more activity")),
     "from_coefficient": (Text("原料或工艺改变", "another material or process"),) * 2,
@@ -30,7 +33,7 @@ _CAUSES = {
         Text("工段减少或停产", "a stage went, or stood idle"),
         Text("工段增加或复产", "a stage came, or resumed"),
     ),
-}
+} | {cause: (words, words) for cause, words in CHANGES.items()}
 """For a fall, and for a rise."""
 
 
@@ -47,22 +50,23 @@ def write_parts(page: ReportSheet, inventory: Inventory, report: MonthReport, su
     if not main or (parts["name"] == "").all():
         return
     parts = parts.assign(is_rest=parts["name"] == "").sort_values(["is_rest", "emitted"], ascending=[True, False])
-    level, month = inventory.area.part_level, report.month
+    level, month, terms = inventory.area.part_level, report.month, terms_of(report.month)
     page.heading(_PARTS[level])
     page.header(["", *main], [3, *[2] * len(main)])
-    page.header([WORDS["level"][level], Text("应报", "Due"), Text("已报", "Filed"), *[_THIS, _ALIKE] * len(main)])
+    amounts = [terms.this, like_for_like(terms.change)] * len(main)
+    page.header([WORDS["level"][level], Text("应报", "Due"), Text("已报", "Filed"), *amounts])
 
     def write(name: Text | str, own: pd.DataFrame, keys: dict[str, int], **look: object) -> list[Live]:
         page.text(0, name, "text", 1, **look)
-        page.number(1, Live(own["due"].sum()), "count", **look)
-        page.number(2, Live(own["due"].sum() - own["missing"].sum()), "count", **look)
+        page.number(1, Live(own["due"].sum()), "count", 1, **look)
+        page.number(2, Live(own["due"].sum() - own["missing"].sum()), "count", 1, **look)
         cells = []
         for column, pollutant in zip(range(3, 9, 2), main, strict=False):
-            cells.append(page.number(column, sums.tonnes(pollutant, month, "emitted", **keys), "tonnes", **look))
+            cells.append(page.number(column, sums.tonnes(pollutant, month, "emitted", **keys), "tonnes", 1, **look))
             now, before = (
                 sums.tonnes(pollutant, when, "emitted", with_month_before=1, **keys) for when in (month, month.previous)
             )
-            page.number(column + 1, now.change_on(before), "percent", **CHANGE, **look)
+            page.number(column + 1, now.change_on(before), "percent", 1, **CHANGE, **look)
         page.row += 1
         return cells
 
@@ -84,19 +88,19 @@ def write_parts(page: ReportSheet, inventory: Inventory, report: MonthReport, su
         page.row += 1
 
 
-def write_largest(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
+def write_largest(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums, rows: int) -> None:
     main = report.main_pollutants["pollutant"].tolist()
     if not main:
         return
     page.heading(Text("排放最多的企业（吨）", "The largest emitters (t)"))
-    level = WORDS["level"][inventory.area.part_level]
+    level, terms = WORDS["level"][inventory.area.part_level], terms_of(report.month)
     page.header(
-        [HEADERS["enterprise_name"], level, HEADERS["pollutant"], _THIS, Text("占比", "Share"), Text("环比", "Change")],
+        [HEADERS["enterprise_name"], level, HEADERS["pollutant"], terms.this, Text("占比", "Share"), terms.change],
         [3, 1, 2, 1, 1, 1],
     )
     for pollutant in main:
         emitted, total = _by_site(inventory, report, pollutant), sums.tonnes(pollutant, report.month)
-        for site in emitted[emitted > 0].nlargest(_LISTED // len(main)).index:
+        for site in emitted[emitted > 0].nlargest(rows // len(main)).index:
             own = inventory.sites.loc[[site]]
             page.text(0, inventory.sites.loc[site, "name"], span=3)
             page.text(3, inventory.area.parts_of(own).iloc[0])
@@ -104,28 +108,29 @@ def write_largest(page: ReportSheet, inventory: Inventory, report: MonthReport, 
             now = page.number(6, sums.tonnes(pollutant, report.month, site_key=site + 1))
             page.number(7, Live(now.value / total.value, f'IFERROR({now.formula}/({total.formula}),"")'), "percent")
             before = sums.tonnes(pollutant, report.month.previous, site_key=site + 1, with_month_before=1)
-            page.number(8, now.change_on(before), "percent", **CHANGE)
+            page.number(8, now.change_on(before), "percent", 1, **CHANGE)
             page.row += 1
 
 
-def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
+def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums, rows: int) -> None:
     main = report.main_pollutants["pollutant"].tolist()
     if not main:
         return
-    changes = movers(report.month, inventory.ledger, inventory.history)
-    changes = changes[changes["pollutant"].isin(main)]
-    changes = changes.sort_values("change", key=abs, ascending=False).groupby("pollutant").head(_LISTED // len(main))
+    period, history, terms = report.month, inventory.history, terms_of(report.month)
+    came_and_went = turnover_changes(period, turnover(period, inventory.schedule, inventory.sites), history)
+    changes = pd.concat([movers(period, inventory.ledger, history), came_and_went], ignore_index=True)
+    changes = changes[changes["pollutant"].isin(main) & (changes["change"] != 0)]
+    changes = changes.astype({"pollutant": "str"}).astype({"pollutant": pd.CategoricalDtype(main)})
+    changes = changes.sort_values("change", key=abs, ascending=False).groupby("pollutant").head(rows // len(main))
     if changes.empty:
         return
-    page.heading(Text("比上月变化最大的企业（吨）", "The largest movers on the month before (t)"))
-    names = [HEADERS["enterprise_name"], HEADERS["pollutant"], _BEFORE, _THIS, HEADERS["change"]]
+    page.heading(terms.fill(_MOVERS))
+    names = [HEADERS["enterprise_name"], HEADERS["pollutant"], terms.before, terms.this, HEADERS["change"]]
     page.header([*names, Text("主要原因", "Main cause")], [2, 2, 1, 1, 1, 2])
     for own in changes.sort_values("pollutant", kind="stable").itertuples():
         page.text(0, inventory.sites.loc[own.site, "name"], span=2)
         page.text(2, own.pollutant, span=2)
-        amounts = (
-            sums.tonnes(own.pollutant, when, site_key=own.site + 1) for when in (report.month.previous, report.month)
-        )
+        amounts = (sums.of_sites(own.pollutant, when, [own.site, own.former]) for when in (period.previous, period))
         before, now = (page.number(column, amount) for column, amount in enumerate(amounts, 4))
         change = Live(own.change / 1000, f"N({now.formula})-N({before.formula})")
         page.number(6, change, num_format="+#,##0.000;-#,##0.000" if abs(own.change) >= 10 else "+0.000000;-0.000000")

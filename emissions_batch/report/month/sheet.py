@@ -1,45 +1,47 @@
-"""The monthly report's sheet. The first page has the totals and how sound they are, the second where they arise."""
+"""The report's sheet. The first page has the totals and how sound they are, the second where they arise."""
 
 import math
-from itertools import dropwhile
+from itertools import count
 
 from emissions_batch.core.language import Text
+from emissions_batch.core.values.periods import Period
+from emissions_batch.inventory.extent import kinds_of
 from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.model import Inventory
-from emissions_batch.report.labels import HEADERS
+from emissions_batch.report.labels import HEADERS, in_sentences
+from emissions_batch.report.month.comings import write_comings
 from emissions_batch.report.month.live import Live, LiveSums
 from emissions_batch.report.month.page import CHANGE, WIDTHS, ReportSheet
 from emissions_batch.report.month.rankings import write_largest, write_movers, write_parts
 from emissions_batch.report.month.sentences import headlines, whose_data_is_lacking
+from emissions_batch.report.month.terms import comparisons, like_for_like, months_lacking, terms_of
 from emissions_batch.report.results.checks import alert
 from emissions_batch.report.results.overview import method_caveats
 from emissions_batch.sheets.writing.book import GREY, SERIES, Book, pixels
+from emissions_batch.survey.cleaning.periods import PERIOD, lengths, within
 
-_TITLE = Text("{area}{month}工业污染物排放月报", "{area} Industrial emissions in {month}")
+_TITLE = Text("{area}{month}工业污染物排放{report}", "{area} Industrial emissions in {month}")
 _BYLINE = Text("编制单位：{compiler}　　编制日期：{date}", "Compiled by {compiler} on {date}")
 _SIGNATURES = Text(
     "制表：＿＿＿＿＿＿　　审核：＿＿＿＿＿＿　　签发：＿＿＿＿＿＿",
     "Prepared by ____________     Checked by ____________     Signed by ____________",
 )
-_TOTALS = [
-    Text("本月", "This month"),
-    Text("上月", "Month before"),
-    Text("环比", "Change"),
-    Text("可比环比", "Like for like"),
-    Text("上年同月", "A year before"),
-    Text("同比", "Change"),
-    Text("可比同比", "Like for like"),
-    HEADERS["year_to_date"],
-]
-_TOTALS_NOTE = Text(
-    "“可比”只计两个月都已核算的企业，不受迟报的影响。季报、年报按天分摊到各月。“—”表示没有数据，不是 0。",
-    "Like for like counts only the enterprises accounted in both months, so a late form is no reduction."
-    " Quarters and years are spread by days. A dash is not reported, not 0.",
+_ALIKE_NOTE = Text(
+    "“可比”只计两期各月都已核算的企业，不受迟报、新增和关停的影响。",
+    "Like for like counts only the enterprises accounted in every month of both periods, so a late form or a closure"
+    " is no reduction.",
 )
-_MORE = Text("另有 {count} 种污染物见“月度清单”。", " {count} more pollutants are under Monthly.")
+_SPREAD_NOTE = Text("{longer}按天分摊。", "Reports that are {longer} are spread by days.")
+_DASH_NOTE = Text("“—”表示没有数据或不可比，不是 0。", "A dash is not reported or not comparable; it is not 0.")
+_TO_DATE = Text("年初至今", "The year to date")
+_CHARTS = {
+    1: Text("各月排放量（吨）", "Emissions by month (t)"),
+    3: Text("各季排放量（吨）", "Emissions by quarter (t)"),
+}
+_MORE = Text("另有 {count} 种污染物见“月度清单”。", "{count} more pollutants are under Monthly.")
 _WASTE = Text("{name}（产生量）", "{name} (generated)")
 _SOUNDNESS = {
-    "allocated": Text("季报年报\n分摊", "Spread from longer periods"),
+    "allocated": Text("按天\n分摊", "Spread from longer periods"),
     "stated": Text("依据\n填报系数", "On stated coefficients"),
     "corrected": Text("依据\n核实更正", "On corrections"),
     "too_high": Text("待核实\n可能多计", "In doubt: too high by"),
@@ -52,11 +54,14 @@ _LIVE_NOTE = Text(
     " soundness are the run's.",
 )
 _MOST_POLLUTANTS, _CHART_ROWS = 12, 11
+_RANKED, _RANKED_IF_FULL, _ROOMY = 10, 6, 20
+"""The rows of each ranking; fewer, once the second page has more than so many rows above them."""
 
 
 def write_month_report(book: Book, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
-    page, request = ReportSheet(book, Text("月报", "Monthly report")), inventory.request
-    title = _TITLE.format(area=inventory.area.name, month=report.month.in_words()).get(book.lang).strip()
+    request, terms = inventory.request, terms_of(report.month)
+    page = ReportSheet(book, terms.report)
+    title = terms.fill(_TITLE, area=inventory.area.name, month=report.month.in_words()).get(book.lang).strip()
     page.paragraph(title, "title", align="center", font_size=18)
     page.sheet.set_row(0, 40)
     byline = _BYLINE.format(compiler=request.options.compiler or "＿" * 12, date=request.started.date())
@@ -66,14 +71,16 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
 
     page.heading(Text("概况", "In brief"))
     page.paragraph("\n".join(headlines(inventory, report, book.lang)))
-    _write_totals(page, report, sums)
-    _write_chart(page, report, sums)
+    _write_totals(page, inventory, report, sums)
+    _write_chart(page, inventory, report, sums)
     _write_soundness(page, inventory, report)
 
     second_page = page.row
     write_parts(page, inventory, report, sums)
-    write_largest(page, inventory, report, sums)
-    write_movers(page, inventory, report, sums)
+    write_comings(page, inventory, report, sums)
+    rows = _RANKED if page.row - second_page <= _ROOMY else _RANKED_IF_FULL
+    write_largest(page, inventory, report, sums, rows)
+    write_movers(page, inventory, report, sums, rows)
     page.row += 1
     page.paragraph(_LIVE_NOTE, "note")
     page.paragraph(_SIGNATURES, valign="bottom", align="center", indent=0)
@@ -82,43 +89,69 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
     book.break_pages(page.sheet, [second_page] if len(report.main_pollutants) else [], WIDTHS, landscape=False)
 
 
-def _write_totals(page: ReportSheet, report: MonthReport, sums: LiveSums) -> None:
-    figures, month = report.masses, report.month
+def _write_totals(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
+    """A plain change is given only between periods of which the forms cover every month."""
+    figures, period, terms = report.masses, report.month, terms_of(report.month)
+    compared, is_partial = comparisons(inventory, period), bool(months_lacking(inventory, period, terms.the))
+    names = [name for earlier in compared for name in (earlier.header, earlier.change, like_for_like(earlier.change))]
+    names = [terms.this, *names, *([HEADERS["year_to_date"]] if terms.year_before else [])]
+    span = (len(WIDTHS) - 1) // len(names)
     page.heading(Text("排放量（吨）", "Emissions (t)"))
-    page.header([HEADERS["pollutant"], *_TOTALS])
+    page.header([HEADERS["pollutant"], *names], [1, *[span] * len(names)])
     shown = figures.sort_values("sites", ascending=False, kind="stable").head(_MOST_POLLUTANTS).sort_index()
-    comparisons = [(2, month.previous, "with_month_before"), (5, month.year_before, "with_year_before")]
     for own in shown.itertuples():
         is_waste = all(map(math.isnan, (own.year_to_date, own.previous_month, own.same_month_last_year)))
-        name, kind = own.pollutant, "generated" if is_waste else "emitted"
+        name, kind, columns = own.pollutant, "generated" if is_waste else "emitted", count(1, span)
         page.text(0, _WASTE.format(name=name) if is_waste else name)
-        now = page.number(1, sums.tonnes(name, month, kind), bold=True)
-        for column, earlier, key in comparisons:
-            before = page.number(column, sums.tonnes(name, earlier, kind))
-            page.number(column + 1, now.change_on(before), "percent", **CHANGE)
-            alike_now, alike_before = (sums.tonnes(name, when, kind, **{key: 1}) for when in (month, earlier))
-            page.number(column + 2, alike_now.change_on(alike_before), "percent", **CHANGE)
-        page.number(8, sums.tonnes(name, month.year_to_date, kind))
+        now = page.number(next(columns), sums.tonnes(name, period, kind), "tonnes", span, bold=True)
+        for comparison in compared:
+            before = page.number(next(columns), sums.tonnes(name, comparison.earlier, kind), "tonnes", span)
+            plain = Live(math.nan) if is_partial or comparison.gap else now.change_on(before)
+            alike = [sums.tonnes(name, when, kind, **{comparison.key: 1}) for when in (period, comparison.earlier)]
+            for change in (plain, alike[0].change_on(alike[1])):
+                page.number(next(columns), change, "percent", span, **CHANGE)
+        if terms.year_before:
+            page.number(next(columns), sums.tonnes(name, period.year_to_date, kind), "tonnes", span)
         page.row += 1
-    more = _MORE.format(count=len(figures) - len(shown)) if len(shown) < len(figures) else ""
-    page.paragraph(Text("{note}{more}", "{note}{more}").format(note=_TOTALS_NOTE, more=more), "note")
+    gap = months_lacking(inventory, period.year_to_date, _TO_DATE) if period.first > 1 else None
+    notes = [
+        _ALIKE_NOTE,
+        terms.fill(_SPREAD_NOTE) if terms.longer else None,
+        _DASH_NOTE,
+        Text("{gap}。", "{gap}.").format(gap=gap) if gap else None,
+        _MORE.format(count=len(figures) - len(shown)) if len(shown) < len(figures) else None,
+    ]
+    page.paragraph(in_sentences(*notes), "note")
 
 
-def _write_chart(page: ReportSheet, report: MonthReport, sums: LiveSums) -> None:
-    """Up to twelve months of the main pollutants. Its figures stand to the right of the printed page.
+def _bars(inventory: Inventory, period: Period) -> list[Period]:
+    """The last twelve months, from the first that was reported by month; or else the last four quarters, likewise.
+
+    Bars that are all spread from longer reports would show only how many days each has.
+    """
+    reports = inventory.history.amounts[PERIOD].drop_duplicates()
+    for length in (length for length in _CHARTS if period.last % length == 0):
+        reported = reports[kinds_of(lengths(reports)) == length]
+        bars = list(dict.fromkeys(month.widened_to(length) for month in period.twelve_months()))
+        if filled := [bar for bar in bars if len(within(reported, bar))]:
+            return bars[bars.index(filled[0]) :]
+    return []
+
+
+def _write_chart(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
+    """Up to a year of the main pollutants. Its figures stand to the right of the printed page.
 
     A pollutant that is under a twentieth of the largest would not show beside it, and is left out.
     """
     main, book, left = report.main_pollutants, page.book, len(WIDTHS) + 1
     names = main.loc[main["emitted"] >= main["emitted"].max() / 20, "pollutant"].tolist()
-    months = report.month.twelve_months()
+    months = _bars(inventory, report.month)
     amounts = {month: [sums.tonnes(name, month) for name in names] for month in months}
-    months = list(dropwhile(lambda month: all(math.isnan(amount.value) for amount in amounts[month]), months))
-    if len(months) < 2:
+    if len(months) < 2 or not names:
         return
     top, last = page.row, page.row + len(months)
     page.sheet.set_column(left, left + len(names), 14)
-    chart = book.column_chart(Text("各月排放量（吨）", "Emissions by month (t)"), from_zero=True)
+    chart = book.column_chart(_CHARTS[months[0].length], from_zero=True)
     for row, month in enumerate(months, top + 1):
         book.put(page.sheet, row, left, str(month), "key")
         for column, amount in enumerate(amounts[month], left + 1):
@@ -142,11 +175,13 @@ def _write_soundness(page: ReportSheet, inventory: Inventory, report: MonthRepor
     main = report.main_pollutants
     if main.empty:
         return
-    page.header([Text("占本月排放量的比例", "Share of the month"), *_SOUNDNESS.values(), _ESTIMATED], [1] * 6 + [3])
+    terms = terms_of(report.month)
+    shares = {name: text for name, text in _SOUNDNESS.items() if terms.longer or name != "allocated"}
+    first, rest = terms.fill(Text("占{the}排放量的比例", "Share of {the}")), len(WIDTHS) - 1 - len(shares)
+    page.header([first, *shares.values(), _ESTIMATED], [1] * (1 + len(shares)) + [rest])
     for own in main.itertuples():
         page.text(0, own.pollutant)
-        for column, name in enumerate(_SOUNDNESS, 1):
+        for column, name in enumerate(shares, 1):
             page.number(column, Live(getattr(own, name) / own.emitted), "percent")
-        page.text(6, "", span=2)
-        page.number(8, Live(own.estimated_missing / 1000))
+        page.number(len(WIDTHS) - rest, Live(own.estimated_missing / 1000), "tonnes", rest)
         page.row += 1

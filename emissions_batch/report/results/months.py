@@ -7,7 +7,8 @@ from emissions_batch.core.language import Text
 from emissions_batch.inventory.monthly import MONTHS, month_table, over_the_year
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, shown, word
-from emissions_batch.sheets.writing.book import GREY, PALE, SERIES, Book
+from emissions_batch.report.month.terms import terms_of
+from emissions_batch.sheets.writing.book import GREY, PALE, SERIES, Book, Label
 from emissions_batch.sheets.writing.table import Table
 
 _NOTE = Text(
@@ -65,7 +66,10 @@ def write_missing(book: Book, inventory: Inventory) -> None:
         names = ["enterprise_id", "enterprise_name", "region_code", "year", "missing_months", "has_filed"]
         names += [name for name in ("owes_month", "town", "contact", "phone") if any(missing[name])]
         columns = shown(missing, names, book.lang)
-        Table(book, Text("缺报企业", "Missing reports"), _MISSING_NOTE, columns).write()
+        labels = {}
+        if inventory.reported and inventory.reported.length > 1:
+            labels["owes_month"] = Label(terms_of(inventory.reported).fill(Text("{the}未报", "Owes for {the}")))
+        Table(book, Text("缺报企业", "Missing reports"), _MISSING_NOTE, columns, labels).write()
 
 
 def _write_trend(book: Book, inventory: Inventory) -> None:
