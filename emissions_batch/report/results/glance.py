@@ -13,9 +13,10 @@ from emissions_batch.core.language import Text
 from emissions_batch.core.values import regions
 from emissions_batch.inventory.summaries import at_every_level, sum_by, with_region_name
 from emissions_batch.model import Inventory
-from emissions_batch.report.labels import HEADERS, NO, TONNES, WORDS, pollutant_label, shown
+from emissions_batch.report.extent import months_line
+from emissions_batch.report.labels import HEADERS, NO, TONNES, WORDS, in_sentences, pollutant_label, shown
 from emissions_batch.report.results.checks import alert
-from emissions_batch.report.results.summaries import Summaries
+from emissions_batch.report.results.summaries import KEYS, SO_FAR, Summaries, in_rows_of
 from emissions_batch.report.soundness import not_covered_line
 from emissions_batch.sheets.writing.book import PALE, RED, Book, Label
 from emissions_batch.sheets.writing.table import Table
@@ -35,6 +36,10 @@ _REGION_NOTE = Text(
     "{common}上级已包含其下各级。有不完整企业的地区，数值偏小。",
     "{common} Each region includes those under it. One with incomplete enterprises is too low.",
 )
+_UNTIL = Text(
+    "本表只计到{month}底，跨过此时的季报、年报按天分摊；各汇总表还含其后的数据。",
+    "This table ends with {month}, and takes its share by days of longer reports. The summaries go on past it.",
+)
 _MORE = Text("{note}污染物较多，分列在 {count} 张表上。", "{note} The pollutants are spread over {count} sheets.")
 _MOST_COLUMNS = 18
 """Of amounts, on one sheet. More could not be read on an A3 page."""
@@ -50,16 +55,16 @@ class _Supply(NamedTuple):
 
 
 def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summaries) -> None:
-    enterprises, keys = inventory.enterprises.assign(first_line=tables.first_lines), ["site", "year"]
+    enterprises, keys = (tables.so_far or inventory).enterprises, ["site", "year"]
     names = ["enterprise_id", "enterprise_name", "region_name", "year", "complete"]
     names += ["not_covered"] if (enterprises["not_covered"] != "").any() else []
-    rows = enterprises[[*names, "site"]].assign(first_line=enterprises.groupby(keys)["first_line"].transform("max"))
-    rows = rows.drop_duplicates(keys)
+    first_lines = inventory.enterprises[keys].assign(first_line=tables.first_lines).groupby(keys).max()
+    rows = enterprises[[*names, "site"]].drop_duplicates(keys).join(first_lines, on=keys, validate="one_to_one")
     totals = rows.groupby("year", as_index=False)["complete"].all().assign(site=-1, first_line=-1)
     totals = _worded(totals, enterprise_id="", enterprise_name=_TOTAL.get(book.lang), region_name="", not_covered="")
     rows = concat_keeping_categories([rows, totals[rows.columns]])
     title = Text("企业一览", "Enterprises at a glance")
-    source = _Supply(rows["site"] >= 0, inventory.enterprises, tables.enterprises, keys)
+    source = _Supply(rows["site"] >= 0, _summary(inventory, tables, "enterprises"), tables.enterprises, keys)
     for table in _tables(book, inventory, tables, title, _ENTERPRISE_NOTE, rows, names, [source]):
         table.links["enterprise_name"] = tables.ledger.cells("enterprise_name", rows["first_line"].to_numpy())
         table.highlights.append(("", '{enterprise_id}=""', {"bold": True, "bg_color": PALE}))
@@ -70,7 +75,8 @@ def write_enterprises_at_a_glance(book: Book, inventory: Inventory, tables: Summ
 def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summaries) -> None:
     """From the area's own level down. A county has its towns."""
     counts, area = ["enterprises", "incomplete"], inventory.area
-    sites = inventory.enterprises.drop_duplicates(["site", "year"])[["region_code", "town", "year", "complete"]]
+    sites = (tables.so_far or inventory).enterprises.drop_duplicates(["site", "year"])
+    sites = sites[["region_code", "town", "year", "complete"]]
     sites = sites.assign(enterprises=1, incomplete=~sites["complete"])
     places = with_region_name(sum_by(at_every_level(sites), ["level", "region_code", "year"], counts))
     is_once = (places["region_code"] != regions.UNKNOWN) | (places["level"] == area.levels[0])
@@ -90,13 +96,25 @@ def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summarie
     rows = concat_keeping_categories([rows, totals])
 
     sources = [
-        _Supply(rows["level"].isin(regions.LEVELS), inventory.regions, tables.regions, ["level", "region_code", "year"])
+        _Supply(
+            rows["level"].isin(regions.LEVELS),
+            _summary(inventory, tables, "regions"),
+            tables.regions,
+            ["level", "region_code", "year"],
+        )
     ]
     if tables.towns and (rows["level"] == "town").any():
-        sources.append(_Supply(rows["level"] == "town", inventory.towns, tables.towns, ["region_code", "town", "year"]))
+        sources.append(
+            _Supply(
+                rows["level"] == "town",
+                _summary(inventory, tables, "towns"),
+                tables.towns,
+                ["region_code", "town", "year"],
+            )
+        )
     names = ["region_code", "region_name", "level", "year", "enterprises", "incomplete"]
     level_is = {level: f'{{level}}="{name.get(book.lang)}"' for level, name in WORDS["level"].items()}
-    note = Text("{note}{more}", "{note} {more}").format(note=_REGION_NOTE, more=not_covered_line(inventory) or "")
+    note = in_sentences(_REGION_NOTE, not_covered_line(inventory))
     for table in _tables(book, inventory, tables, Text("地区一览", "Regions at a glance"), note, rows, names, sources):
         table.highlights += [
             ("incomplete", "{incomplete}>0", {"bg_color": RED}),
@@ -105,6 +123,12 @@ def write_regions_at_a_glance(book: Book, inventory: Inventory, tables: Summarie
             ("", level_is["city"], {"bg_color": PALE}),
         ]
         table.write(frozen=2)
+
+
+def _summary(inventory: Inventory, tables: Summaries, name: str) -> pd.DataFrame:
+    """The amounts to show, by their positions on that summary's sheet."""
+    whole = getattr(inventory, name)
+    return in_rows_of(whole, getattr(tables.so_far, name), KEYS[name]) if tables.so_far else whole
 
 
 def _worded(totals: pd.DataFrame, **words: str) -> pd.DataFrame:
@@ -129,19 +153,21 @@ def _tables(
     """`rows` end with one total for each year. Each of the others is served by one of the sources."""
     is_total = rows.index >= len(rows) - rows["year"].nunique()
     positions = [_positions(rows[source.keys], source.summary) for source in sources]
-    in_totals = _positions(rows[["year"]], inventory.totals)
-    groups, note = _column_groups(inventory.totals), note.format(common=_COMMON)
+    totals, until = _summary(inventory, tables, "totals"), tables.so_far.until if tables.so_far else None
+    in_totals, groups = _positions(rows[["year"]], totals), _column_groups(totals)
+    ending = _UNTIL.format(month=until.end.in_words()) if until else None
+    note = in_sentences(months_line(inventory, until), ending, note.format(common=_COMMON))
     for number, group in enumerate(groups, 1):
         columns, formulas = shown(rows, names, book.lang), {}
         headers: dict[str, Label] = {}
         for pollutant, name in group:
             total, key = in_totals[pollutant].to_numpy(), f"amount_{len(headers)}"
-            amounts = inventory.totals[name].reindex(total).to_numpy()
-            formula = tables.enterprises.sum_where("total_key", texts(total + 1), name)
+            amounts, summed = totals[name].reindex(total).to_numpy(), SO_FAR[name] if until else name
+            formula = tables.enterprises.sum_where("total_key", texts(total + 1), summed)
             for source, found in zip(sources, positions, strict=True):
                 own, serves = found[pollutant].to_numpy(), source.serves.to_numpy()
                 amounts = np.where(serves, source.summary[name].reindex(own), amounts)
-                formula = pc.if_else(serves, source.sheet.value_at(own, name), formula)
+                formula = pc.if_else(serves, source.sheet.value_at(own, summed), formula)
             columns[key], formulas[key] = amounts / 1000, ["(", formula, ")/1000"]
             label = pollutant_label(pollutant, inventory.catalog.pollutants, book.lang)
             header = Text("{label}\n{name}({unit})", "{label}\n{name} ({unit})")

@@ -9,6 +9,7 @@ from emissions_batch.core.language import Text, listing
 from emissions_batch.core.schemas.lines import AMOUNTS
 from emissions_batch.inventory.drafts import draft_use
 from emissions_batch.model import Inventory
+from emissions_batch.report.extent import months_line
 from emissions_batch.report.labels import HEADERS, TONNES, pollutant_label, word
 from emissions_batch.report.results import charts
 from emissions_batch.report.results.checks import AGREES, DISAGREES, verdict
@@ -63,8 +64,8 @@ def own_efficiency_line(inventory: Inventory) -> Text:
 
 
 def caveats(inventory: Inventory) -> list[Text]:
-    """What the totals rest on besides the forms and the final handbooks, and what of them is in doubt."""
-    return tonnes_lines(inventory) + method_caveats(inventory)
+    """Which months the totals hold, what of them is in doubt, and what they rest on besides forms and handbooks."""
+    return [*filter(None, [months_line(inventory)]), *tonnes_lines(inventory), *method_caveats(inventory)]
 
 
 def method_caveats(inventory: Inventory) -> list[Text]:

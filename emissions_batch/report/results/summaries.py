@@ -15,10 +15,13 @@ import pyarrow as pa
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.lines import AMOUNTS
+from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.regions import LEVELS, parent
+from emissions_batch.inventory.so_far import SoFar, so_far
 from emissions_batch.inventory.summaries import at_every_level
 from emissions_batch.model import Inventory
-from emissions_batch.report.labels import NO, WORDS, shown
+from emissions_batch.report.extent import months_line
+from emissions_batch.report.labels import NO, WORDS, in_sentences, shown
 from emissions_batch.report.results.checks import alert, unchanged
 from emissions_batch.report.results.ledger import ledger_tables
 from emissions_batch.sheets.grid import Array
@@ -28,6 +31,14 @@ from emissions_batch.sheets.writing.texts import texts
 
 SORTABLE_LINES = 30_000
 """Up to this size a sorted ledger is searched whole. That time grows with the square: see docs/performance.md."""
+SO_FAR = {"generated": "generated_so_far", "emitted": "emitted_so_far"}
+"""The hidden columns that hold these amounts up to the end of the period that is handed in."""
+KEYS = {
+    "enterprises": ["site", "year", "pollutant"],
+    "regions": ["level", "region_code", "year", "pollutant"],
+    "towns": ["region_code", "town", "year", "pollutant"],
+    "totals": ["year", "pollutant"],
+}
 _ENTERPRISE_NOTE = Text(
     "各量是对台账的公式。“数据完整”为“否”的企业有行因错误未核算，或有行业未覆盖，其数值偏小；"
     "空白表示没有可核算的数据，不是 0。",
@@ -58,6 +69,8 @@ class Summaries(NamedTuple):
     """None if no town is known."""
     first_lines: Array
     """For each row of `enterprises`, where the lines of its site and year start in the ledger; -1 if it has none."""
+    so_far: SoFar | None
+    """None unless the tables to hand in end before the forms do."""
 
 
 def row_in_summary(table: pd.DataFrame, summary: pd.DataFrame, keys: list[str]) -> Array:
@@ -65,16 +78,38 @@ def row_in_summary(table: pd.DataFrame, summary: pd.DataFrame, keys: list[str]) 
     return pd.MultiIndex.from_frame(summary[keys]).get_indexer(pd.MultiIndex.from_frame(table[keys]))
 
 
-def summaries(book: Book, inventory: Inventory, more_keys: dict[str, Array]) -> Summaries:
+def in_rows_of(whole: pd.DataFrame, part: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The rows of `part` that have amounts, each under its position in the whole summary."""
+    part = part[part["generated"].notna()]
+    return part.set_axis(row_in_summary(part, whole, keys))
+
+
+def _so_far_columns(inventory: Inventory, part: SoFar | None, summary: str) -> dict[str, pd.Series]:
+    if not part:
+        return {}
+    whole = getattr(inventory, summary)
+    amounts = in_rows_of(whole, getattr(part, summary), KEYS[summary]).reindex(whole.index)
+    return {hidden: amounts[name] for name, hidden in SO_FAR.items()}
+
+
+def summaries(book: Book, inventory: Inventory, more_keys: dict[str, Array], until: Period | None) -> Summaries:
     """`more_keys` are further hidden columns for the ledger."""
     lines, lang, pollutants = inventory.ledger, book.lang, inventory.catalog.pollutants
     enterprises, regions, industries = inventory.enterprises, inventory.regions, inventory.industries
 
-    enterprise_of = row_in_summary(lines, enterprises, ["site", "year", "pollutant"])
+    part = so_far(until, lines, inventory.outcomes, inventory.prepared.standing) if until else None
+    amounts, months = [*AMOUNTS, *(SO_FAR.values() if part else ())], months_line(inventory)
+
+    enterprise_of = row_in_summary(lines, enterprises, KEYS["enterprises"])
     industry_of = row_in_summary(lines, industries, ["industry_code", "year", "pollutant"])
     is_sortable = len(lines) <= SORTABLE_LINES
     line_keys = {"key": enterprise_of + 1, "industry_key": industry_of + 1} | more_keys
+    if part:
+        line_keys["share_so_far"] = part.shares.to_numpy()
+        line_keys |= {hidden: (lines[name] * part.shares).to_numpy() for name, hidden in SO_FAR.items()}
     ledger, used = ledger_tables(book, inventory, line_keys, is_sortable)
+    if part:
+        ledger.formulas |= {hidden: [f"{{{name}}}*{{share_so_far}}"] for name, hidden in SO_FAR.items()}
 
     places = at_every_level(enterprises[["region_code", "year", "pollutant"]])
     region_of = dict(zip(LEVELS, np.split(row_in_summary(places, regions, list(places)), len(LEVELS)), strict=True))
@@ -92,17 +127,18 @@ def summaries(book: Book, inventory: Inventory, more_keys: dict[str, Array]) -> 
     columns = shown(enterprises, names, lang, pollutants) | {"key": np.arange(len(enterprises)) + 1}
     columns |= {"in_order": np.where(enterprises["generated"].isna(), np.nan, 1)}
     columns |= {f"{level}_key": region_of[level] + 1 for level in LEVELS}
-    columns |= {"total_key": row_in_summary(enterprises, inventory.totals, ["year", "pollutant"]) + 1}
+    columns |= {"total_key": row_in_summary(enterprises, inventory.totals, KEYS["totals"]) + 1}
+    columns |= _so_far_columns(inventory, part, "enterprises")
     has_towns = (enterprises["town"] != "").any()
     if has_towns:
-        town_of = row_in_summary(enterprises, inventory.towns, ["region_code", "town", "year", "pollutant"])
+        town_of = row_in_summary(enterprises, inventory.towns, KEYS["towns"])
         keys = {name: columns.pop(name) for name in list(columns)[len(names) :]}
         columns |= shown(enterprises, ["town"], lang) | keys | {"town_key": town_of + 1}
-    by_enterprise = Table(book, Text("企业汇总", "Enterprises"), _ENTERPRISE_NOTE, columns)
+    by_enterprise = Table(book, Text("企业汇总", "Enterprises"), in_sentences(months, _ENTERPRISE_NOTE), columns)
     block = _stretches(enterprise_of, lines.groupby(["site", "year"]).ngroup().to_numpy(), len(enterprises))
     found = ledger.over("COUNTIF", "key", block.first, block.last, block.keys)
     by_enterprise.formulas = {"in_order": [f"{unchanged(lang)}*(", found, "=", block.counts, ")"]}
-    for name in AMOUNTS:
+    for name in amounts:
         total = ledger.over("SUMIF", "key", block.first, block.last, block.keys, name)
         by_enterprise.formulas[name] = [
             "IF({in_order},",
@@ -118,8 +154,8 @@ def summaries(book: Book, inventory: Inventory, more_keys: dict[str, Array]) -> 
 
     names = ["level", "region_code", "region_name", "year", "pollutant", "unit", *AMOUNTS, "enterprises", "incomplete"]
     columns = shown(regions, names, lang, pollutants) | {"in_order": np.ones(len(regions))}
-    columns["key"] = regions.index + 1
-    by_region = Table(book, Text("地区汇总", "Regions"), _REGION_NOTE, columns)
+    columns |= {"key": regions.index + 1} | _so_far_columns(inventory, part, "regions")
+    by_region = Table(book, Text("地区汇总", "Regions"), in_sentences(months, _REGION_NOTE), columns)
     parts = [(level, np.flatnonzero(regions["level"] == level), region_of[level]) for level in LEVELS]
     by_region.formulas = _place_formulas(by_enterprise, enterprises, parts, len(regions))
     by_region.highlights.append(("", f'{{level}}="{WORDS["level"]["city"].get(lang)}"', {"bg_color": PALE}))
@@ -131,22 +167,29 @@ def summaries(book: Book, inventory: Inventory, more_keys: dict[str, Array]) -> 
         pollutants,
     )
     columns["key"] = industries.index + 1
-    columns["total_key"] = row_in_summary(industries, inventory.totals, ["year", "pollutant"]) + 1
-    by_industry = Table(book, Text("行业汇总", "Industries"), _INDUSTRY_NOTE, columns)
+    columns["total_key"] = row_in_summary(industries, inventory.totals, KEYS["totals"]) + 1
+    by_industry = Table(book, Text("行业汇总", "Industries"), in_sentences(months, _INDUSTRY_NOTE), columns)
     numbers = texts(np.arange(len(industries)) + 1)
     by_industry.formulas = {name: [ledger.sum_where("industry_key", numbers, name)] for name in AMOUNTS}
-    by_town = _towns(book, inventory, by_enterprise, town_of) if has_towns else None
+    by_town = _towns(book, inventory, by_enterprise, town_of, part, months) if has_towns else None
     for table in filter(None, (by_enterprise, by_region, by_industry, by_town)):
         table.alert = alert(lang)
-    return Summaries(ledger, used, by_enterprise, by_region, by_industry, by_town, first_lines)
+    return Summaries(ledger, used, by_enterprise, by_region, by_industry, by_town, first_lines, part)
 
 
-def _towns(book: Book, inventory: Inventory, by_enterprise: Table, town_of: Array) -> Table:
+def _towns(
+    book: Book, inventory: Inventory, by_enterprise: Table, town_of: Array, part: SoFar | None, months: Text | None
+) -> Table:
     towns = inventory.towns
     names = ["region_code", "region_name", "town", "year", "pollutant", "unit", *AMOUNTS, "enterprises", "incomplete"]
     columns = shown(towns, names, book.lang, inventory.catalog.pollutants) | {"in_order": np.ones(len(towns))}
     columns["key"] = towns.index + 1
-    table = Table(book, Text("乡镇汇总", "Towns"), _TOWN_NOTE, columns)
+    table = Table(
+        book,
+        Text("乡镇汇总", "Towns"),
+        in_sentences(months, _TOWN_NOTE),
+        columns | _so_far_columns(inventory, part, "towns"),
+    )
     table.formulas = _place_formulas(
         by_enterprise, inventory.enterprises, [("town", np.arange(len(towns)), town_of)], len(towns)
     )
@@ -160,7 +203,8 @@ def _place_formulas(
 
     Each level has its name, its rows in the summary, and each enterprise's row there. A town's stretch is its county's.
     """
-    parts: dict[str, list[list[Any]]] = {name: [] for name in ("in_order", *AMOUNTS)}
+    amounts = [name for name in (*AMOUNTS, *SO_FAR.values()) if name in source]
+    parts: dict[str, list[list[Any]]] = {name: [] for name in ("in_order", *amounts)}
     for level, own, owner in levels:
         stretches = map_distinct(
             partial(parent, level=level if level in LEVELS else "county"), enterprises["region_code"]
@@ -168,12 +212,12 @@ def _place_formulas(
         key, block = f"{level}_key", _stretches(owner, stretches.cat.codes.to_numpy(), size)
         first, last, keys = block.first[own], block.last[own], block.keys.take(own)
         parts["in_order"].append([source.over("COUNTIF", key, first, last, keys), block.counts.take(own)])
-        for name in AMOUNTS:
+        for name in amounts:
             parts[name].append([source.over("SUMIF", key, first, last, keys, name), source.sum_where(key, keys, name)])
     joined = {
         name: [pa.concat_arrays(column) for column in zip(*pieces, strict=True)] for name, pieces in parts.items()
     }
-    formulas = {name: ["IF({in_order},", joined[name][0], ",", joined[name][1], ")"] for name in AMOUNTS}
+    formulas = {name: ["IF({in_order},", joined[name][0], ",", joined[name][1], ")"] for name in amounts}
     return formulas | {"in_order": ["--(", joined["in_order"][0], "=", joined["in_order"][1], ")"]}
 
 

@@ -6,6 +6,7 @@ from emissions_batch import __version__
 from emissions_batch.coefficients.loading import SHIPPED
 from emissions_batch.core.categoricals import concat_keeping_categories
 from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.regions import LEVELS
 from emissions_batch.model import Inventory
 from emissions_batch.report.export import CORRECTIONS
@@ -55,11 +56,12 @@ _ROLES = {
 _RETIRED = Text("{id} 的这份报表已被取代（{place}）", "This form of {id} is superseded ({place})")
 
 
-def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path) -> None:
+def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path, until: Period | None = None) -> None:
+    """With `until`, the two tables to hand in end with that period. All other sheets stay whole."""
     book = Book(lang, "results", LABELS)
     report = inventory.month_report
     keys = month_keys(inventory, report) if report else {}
-    tables = summaries(book, inventory, keys)
+    tables = summaries(book, inventory, keys, until)
     if report:
         write_month_report(book, inventory, report, LiveSums(inventory.ledger, keys, tables.ledger))
     charted = charts.sections(book, inventory, tables)
