@@ -46,12 +46,12 @@ from emissions_batch.inventory.potential import reduction_potential
 from emissions_batch.inventory.schedule import ToSend, coverage, draw_up, to_send
 from emissions_batch.inventory.soundness import of_years, soundness
 from emissions_batch.methods.estimate import Estimates
-from emissions_batch.survey.books.extent import Extent
 from emissions_batch.survey.books.governing import Governance
+from emissions_batch.survey.books.outline import Outline
 from emissions_batch.survey.cleaning.rivals import retired_forms
 from emissions_batch.survey.cleaning.tables import Survey
-from emissions_batch.survey.extents import extent_of
 from emissions_batch.survey.intake import Intake
+from emissions_batch.survey.outlines import outline_of
 from emissions_batch.survey.preparation import Prepared
 from emissions_batch.survey.request import Request
 from emissions_batch.survey.review.applying import Reviewed
@@ -140,10 +140,10 @@ class Inventory:
         return month_report(self.reported, self.history, self.soundness) if self.reported else None
 
     @cached_property
-    def extents(self) -> list[Extent]:
+    def outlines(self) -> list[Outline]:
         """By book."""
         standing = self.prepared.standing
-        return [extent_of(standing[standing["book"] == number]) for number in range(len(self.intake.books))]
+        return [outline_of(standing[standing["book"] == number]) for number in range(len(self.intake.books))]
 
     @property
     def compiler(self) -> str | None:
@@ -151,8 +151,8 @@ class Inventory:
         *books, loose = self.intake.books
         if loose.compiler or len(books) <= 1:
             return loose.compiler or next((book.compiler for book in books), None)
-        latest = max(extent.year for extent in self.extents[:-1])
-        current = (book for book, extent in zip(books, self.extents, strict=False) if extent.year == latest)
+        latest = max(outline.year for outline in self.outlines[:-1])
+        current = (book for book, outline in zip(books, self.outlines, strict=False) if outline.year == latest)
         names = {own.in_package.package.manifest.compiler if own.in_package else own.compiler for own in current}
         return names.pop() if len(names) == 1 else None
 

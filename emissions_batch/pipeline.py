@@ -23,8 +23,8 @@ from emissions_batch.inventory.sites import all_names
 from emissions_batch.inventory.summaries import by_enterprise
 from emissions_batch.model import Inventory
 from emissions_batch.survey.cleaning.locating import locate
-from emissions_batch.survey.extents import shelf_without_outdated
 from emissions_batch.survey.intake import Intake, read
+from emissions_batch.survey.outlines import shelf_without_outdated
 from emissions_batch.survey.preparation import correct_and_clean
 from emissions_batch.survey.questions import asking
 

@@ -12,8 +12,8 @@ from emissions_batch.core.values.regions import UNKNOWN
 from emissions_batch.inventory.misdating import Calendar
 from emissions_batch.inventory.sites import known_sites
 from emissions_batch.survey.cleaning.linking import link_sites
-from emissions_batch.survey.extents import extent_of
 from emissions_batch.survey.intake import Intake
+from emissions_batch.survey.outlines import outline_of
 
 
 class BookSites(NamedTuple):
@@ -44,7 +44,7 @@ def sites_by_book(standing: DataFrame[Rows], strays: pd.Series, intake: Intake) 
         first_year = min(Calendar(dated).years, default=0)
         years = {year for year in dated["year"].unique().tolist() if year >= first_year}
         sites = known_sites(rows, intake.roster, roster)
-        year = extent_of(dated).year
+        year = outline_of(dated).year
         if book.in_package and not years:  # it has only the sheets that were common to its package
             year = book.in_package.package.manifest.hand_in.reported.year
             years = {year}

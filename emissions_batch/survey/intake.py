@@ -110,6 +110,9 @@ class Intake:
         """What is in no book, as a table is, goes to the last."""
         return self.book_of.get(file, len(self.books) - 1)
 
+    def is_in_package(self, file: str) -> bool:
+        return any(file.startswith(f"{book.package.name}/") for book in self.request.shelf.books)
+
     def book_in(self, folder: Path) -> int | None:
         """The position of the book that this very folder is."""
         return next((n for n, book in enumerate(self.books) if book.folder and real(book.folder) == real(folder)), None)

@@ -9,7 +9,7 @@ from emissions_batch.sheets.locks import patiently
 from emissions_batch.sheets.reading.formats import has_output_mark, read_file
 
 RECORD_TITLE = Text("emissions-batch 运行记录", "emissions-batch run record")
-_EXPORTED = {"emitted", "severity", "likely_cause", "from_activity", "corrected"}
+_EXPORTED = {"emitted", "severity", "likely_cause", "from_activity", "corrected", "handed_in"}
 
 
 def is_output_sheet(grid: Grid) -> bool:

@@ -112,7 +112,7 @@ def find_books(
     for book in packed:
         stored, member = book.packed, book.package.member
         sheets, others = ([member(path).name for path in paths] for paths in (stored.sheets, stored.other_sheets))
-        own_options.append(_stored_options(book))
+        own_options.append(stored_options(book))
         period = parse_period(stored.options.period) if stored.options.period else None
         its = governance(own_options[-1], [sheets, others, common_sheets], period, keeps_tables=True)
         its = shared.setdefault((book.package, stored.governed_as), its)
@@ -171,7 +171,7 @@ def _name_of(table: Path | Source) -> str:
     return table.name if isinstance(table, Source) else display_name(table)
 
 
-def _stored_options(book: BookInPackage) -> Options:
+def stored_options(book: BookInPackage) -> Options:
     stored = book.packed.options
     tables = tuple(map(book.package.member, stored.tables)) or None
     return Options(tables, stored.assume_k, stored.own_efficiency, stored.stated_coefficients, stored.compiler)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.sheets.archives import MANIFEST, RECORD
-from emissions_batch.survey.books.extent import Extent
+from emissions_batch.survey.books.outline import Outline
 
 PACKAGE_FORMAT = 1
 RESULTS = "结果"
@@ -64,7 +64,7 @@ class PackedBook:
 
     as_of: dt.datetime
     """When it was a folder last."""
-    extent: Extent
+    outline: Outline
     files: list[str]
     sheets: list[str]
     """The bureau's sheets that are its own."""
@@ -84,7 +84,7 @@ class PackedRecord:
     path: str
     period: str
     time: dt.datetime
-    extents: list[Extent]
+    outlines: list[Outline]
     """Of the books that it was made of."""
     scope: list[tuple[str, str]]
     """The region and the id of each site whose forms lay in the folder that it answers for."""

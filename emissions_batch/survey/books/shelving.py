@@ -22,7 +22,7 @@ class BookInPackage(NamedTuple):
     @property
     def is_main(self) -> bool:
         """Whether it is what was handed in, and not an earlier year that came along for the comparisons."""
-        return bool(self.packed.extent.in_year(self.package.manifest.hand_in.reported.year).months)
+        return bool(self.packed.outline.in_year(self.package.manifest.hand_in.reported.year).months)
 
     @property
     def sources(self) -> list[Source]:
@@ -66,7 +66,7 @@ def shelve(sources: Sequence[Source], first_year: int = 0) -> tuple[list[Source]
                 (inputs if source.direct else records).append(opened)
     books, sound_inputs = _latest_books(inputs, problems)
     records = _sound_records(records, problems)
-    books = _with_forms([book for book in books if not book.packed.extent.ends_before(first_year)])
+    books = _with_forms([book for book in books if not book.packed.outline.ends_before(first_year)])
     return others, Shelf(books, records, [*sound_inputs, *records], problems)
 
 
@@ -97,7 +97,7 @@ def _latest_books(packages: Sequence[Package], problems: list[Problem]) -> tuple
     counting: list[BookInPackage] = []
     for book in sorted(_books_in(sound), key=_time_of, reverse=True):
         others = (other for other in counting if other.package is not book.package)
-        later = next((other for other in others if other.packed.extent.continues(book.packed.extent)), None)
+        later = next((other for other in others if other.packed.outline.continues(book.packed.outline)), None)
         if not later:
             counting.append(book)
         elif book.is_main:
@@ -132,7 +132,7 @@ def _books_in(packages: Sequence[Package]) -> Iterator[BookInPackage]:
 def _with_forms(books: Sequence[BookInPackage]) -> list[BookInPackage]:
     """One without dated reports cannot be known again, and counts only while a main book of its package does."""
     current = {book.package for book in books if book.is_main}
-    return [book for book in books if book.packed.extent.months or book.package in current]
+    return [book for book in books if book.packed.outline.months or book.package in current]
 
 
 def _time_of(book: BookInPackage) -> tuple[dt.datetime, dt.timedelta]:

@@ -9,7 +9,7 @@ from emissions_batch.core.values.ids import name_key
 
 
 @dataclass(frozen=True)
-class Extent:
+class Outline:
     months: dict[str, int] = field(default_factory=dict)
     """How many sites have filed for each month, such as 2026-03."""
     sites: list[tuple[str, str, str]] = field(default_factory=list)
@@ -29,15 +29,15 @@ class Extent:
         known = Counter(region for region, _, _ in self.sites if regions.is_county(region))
         return next((county for county, count in known.items() if 4 * count >= 3 * known.total()), "")
 
-    def in_year(self, year: int) -> "Extent":
-        return Extent(
+    def in_year(self, year: int) -> "Outline":
+        return Outline(
             {month: count for month, count in self.months.items() if month.startswith(f"{year}-")}, self.sites
         )
 
     def ends_before(self, year: int) -> bool:
         return bool(self.months) and int(max(self.months)[:4]) < year
 
-    def continues(self, earlier: "Extent") -> bool:
+    def continues(self, earlier: "Outline") -> bool:
         """Whether this is the same book: it has most of the other's months again, and they share half their sites."""
         again = sum(min(count, self.months.get(month, 0)) for month, count in earlier.months.items())
         if 2 * again <= sum(earlier.months.values()):
@@ -45,7 +45,7 @@ class Extent:
         shared = max(len(self._ids & earlier._ids), len(self._names & earlier._names))
         return 2 * shared >= min(len(self.sites), len(earlier.sites))
 
-    def lacks_reports_of(self, other: "Extent") -> bool:
+    def lacks_reports_of(self, other: "Outline") -> bool:
         return any(self.months.get(month, 0) < count for month, count in other.months.items())
 
     @cached_property
