@@ -8,6 +8,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.schedule import KnownSites
 from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.regions import UNKNOWN
 from emissions_batch.inventory.misdating import Calendar
 from emissions_batch.inventory.sites import known_sites
@@ -68,11 +69,25 @@ def _with_common_numbers(books: Sequence[BookSites], intake: Intake) -> list[Boo
 
 
 def all_sites(books: Sequence[BookSites]) -> DataFrame[KnownSites]:
-    """Each as the latest book knows it. What that leaves open, an earlier one gives."""
+    """Each as the latest book knows it. What that leaves open, an earlier one gives.
+
+    A site that a later year's roster for its place leaves off has closed.
+    """
     *real, loose = books
     in_order = sorted([loose, *real], key=lambda book: book.year or 9999)
     known = pd.concat([book.sites for book in in_order])
     known = known.assign(last_row=known["last_row"].where(known["last_row"] >= 0)).replace("", None)
     sites = known.groupby(level=0).last().fillna({"last_row": -1})
     sites = sites.fillna(dict.fromkeys(loose.sites.select_dtypes("str"), "")).astype(loose.sites.dtypes)
+    due = ["frequency", "opens", "closes"]  # a blank here is the latest roster's word too
+    listings = known[known["listed"].notna()]
+    sites[due] = listings.loc[~listings.index.duplicated(keep="last"), due].reindex(sites.index)
+    for book in (book for book in real if book.year):
+        is_known_later = sites.index.isin(
+            [site for own in in_order if not 0 < own.year <= book.year for site in own.sites.index]
+        )
+        rostered = [region for own in real if own.roster and own.year > book.year for region in own.regions]
+        is_left_off = sites.index.isin(book.sites.index) & ~is_known_later & sites["region_code"].isin(rostered)
+        december = Period(max(book.years), 1, 12).serial
+        sites["closes"] = sites["closes"].mask(is_left_off & ~(sites["closes"] < december), december)
     return KnownSites.validate(sites, inplace=True)

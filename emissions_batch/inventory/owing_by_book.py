@@ -20,18 +20,14 @@ def owed_by_books(filings: Filings, reported: Period | None) -> DataFrame[Schedu
         return owed_reports(filings, reported)
     *books, loose = filings.books
     others = owed_reports(filings._replace(sites=_under_the_common_roster(filings.sites, loose)), reported)
-    may_have_closed = _may_have_closed(others, filings, reported)
-    parts = []
+    parts, settled = [], pd.Series(False, others.index)
     for book in books:
         years = _own_years(book, filings.books, reported)
         own = Filings(book.sites, filings.reports[filings.reports["site"].isin(book.sites.index)], filings.misdated)
         owed = owed_reports(own, reported)
         parts.append(owed[owed["year"].isin(years)])
-        is_settled = others["site"].isin(book.sites.index) | may_have_closed & _lie_under_roster(others, filings, book)
-        is_open = ~(is_settled & others["year"].isin(years))
-        others, may_have_closed = others[is_open], may_have_closed[is_open]
-    if loose.roster:  # a common roster is this year's, and leaves off those that have closed
-        others = others[~(may_have_closed & ~_are_listed(others, loose) & _lie_under_roster(others, filings, loose))]
+        settled |= others["site"].isin(book.sites.index) & others["year"].isin(years)
+    others = others[~settled & ~_are_of_another_year(others, filings, reported)]
     owed = pd.concat([part.assign(book=number) for number, part in enumerate([*parts, others])], ignore_index=True)
     return owed[owed["book"] == owed.groupby(_SITE_YEAR)["book"].transform("min")].drop(columns="book")
 
@@ -53,23 +49,20 @@ def _under_the_common_roster(sites: DataFrame[KnownSites], loose: BookSites) -> 
     return sites.assign(**{name: listed[name].reindex(sites.index) for name in ("listed", "frequency")})
 
 
-def _may_have_closed(owed: DataFrame[Schedule], filings: Filings, reported: Period | None) -> pd.Series:
-    """Whether each is of a site that has filed nothing that year, and that only some book's past makes due.
+def _are_of_another_year(owed: DataFrame[Schedule], filings: Filings, reported: Period | None) -> pd.Series:
+    """A common roster is the latest year's, as in a new year's folder that has only last year's package so far.
 
-    A common roster lists its sites for the latest year.
+    So a book's site that it leaves off owes nothing of that year, and one that it adds nothing of the books' years.
     """
     *books, loose = filings.books
     latest = max([*filings.reports["year"], reported.year if reported else 0])
+    region, listed = (
+        owed["site"].map(filings.sites["region_code"]),
+        loose.sites[loose.sites["listed"].isin(loose.roster)],
+    )
+    is_listed = owed["site"].isin(listed.index)
+    is_left_off = ~is_listed & owed["site"].isin([site for book in books for site in book.sites.index])
+    is_left_off &= region.isin(listed["region_code"]) & (owed["year"] == latest)
+    is_added = is_listed & region.isin([region for book in books if book.roster for region in book.regions])
     has_filed = pd.MultiIndex.from_frame(owed[_SITE_YEAR]).isin(pd.MultiIndex.from_frame(filings.reports[_SITE_YEAR]))
-    in_books = owed["site"].isin([site for book in books for site in book.sites.index])
-    is_listed = _are_listed(owed, loose)
-    return (in_books | is_listed) & ~has_filed & ~(is_listed & (owed["year"] == latest))
-
-
-def _are_listed(owed: DataFrame[Schedule], book: BookSites) -> pd.Series:
-    return owed["site"].isin(book.sites.index[book.sites["listed"].isin(book.roster)])
-
-
-def _lie_under_roster(owed: DataFrame[Schedule], filings: Filings, book: BookSites) -> pd.Series:
-    """Whether the book has a roster for the place in which each site lies."""
-    return owed["site"].map(filings.sites["region_code"]).isin(book.regions if book.roster else set())
+    return (is_left_off | (is_added & (owed["year"] < latest))) & ~has_filed
