@@ -51,6 +51,11 @@ def parse_number(text: str) -> Number:
     return Number(value, step, multiplier, found["unit"] or "", bool(found["power"] and not found["caret"]))
 
 
+def in_tonnes(kg: float) -> float:
+    """For display: a half, which in binary may lie just below the middle, then rounds up, as in a spreadsheet."""
+    return kg / 1000 * (1 + 1e-14)
+
+
 def plain(value: float) -> str:
     """A number as a person would type it into a cell."""
     return show(value).replace(",", "")

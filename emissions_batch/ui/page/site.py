@@ -12,6 +12,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from emissions_batch.core.findings.codes import InputError, codes
 from emissions_batch.core.language import Text, listing, localise
+from emissions_batch.core.values.numbers import in_tonnes
 from emissions_batch.report.labels import HEADERS, word
 from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.limits import LIMITS, MIB
@@ -160,7 +161,7 @@ def _tonnes(kilograms: float) -> str:
     """Three significant digits at the least."""
     if math.isnan(kilograms):
         return ""
-    tonnes = kilograms / 1000
+    tonnes = in_tonnes(kilograms)
     return f"{tonnes:,.{min(max(3, 2 - math.floor(math.log10(abs(tonnes)))), 12)}f}" if tonnes else "0"
 
 
