@@ -3,7 +3,7 @@
 import pandas as pd
 
 from emissions_batch.core.language import Text, listing
-from emissions_batch.core.values.numbers import show
+from emissions_batch.core.values.numbers import in_tonnes, show
 from emissions_batch.model import Inventory
 
 _TOO_LOW = Text(
@@ -13,6 +13,10 @@ _TOO_LOW = Text(
 _EITHER_WAY = Text(
     "有数据因错误未计入，而另有存疑的数值可能使总量偏大；见“问题汇总”。",
     "Errors held data back, while figures in doubt may make the totals too high; see Findings by cause.",
+)
+_UNCORRECTED = Text(
+    "子文件夹里的核实表没有生效，下列总量不可用；见“问题汇总”。",
+    "A review sheet in a subfolder was not applied, so the totals below cannot be used; see Findings by cause.",
 )
 _TOO_HIGH = Text(
     "有存疑的数值，总量可能偏大；见“问题汇总”。",
@@ -36,6 +40,8 @@ _IN_DOUBT = {
 
 
 def direction(inventory: Inventory) -> Text | None:
+    if (inventory.findings["code"] == "review-misplaced/book").any():
+        return _UNCORRECTED
     if inventory.count("error"):
         return _EITHER_WAY if inventory.may_be_too_high else _TOO_LOW
     return _TOO_HIGH if inventory.may_be_too_high else None
@@ -71,4 +77,4 @@ def _amounts(years: pd.DataFrame, column: str, with_year: bool) -> Text:
 
 def tonnes(kg: float) -> str:
     """To the kilogram, and a small amount to four digits."""
-    return show(round(kg / 1000, 3) if abs(kg) >= 100 else float(f"{kg / 1000:.4g}"))
+    return show(round(in_tonnes(kg), 3) if abs(kg) >= 100 else float(f"{in_tonnes(kg):.4g}"))

@@ -11,7 +11,7 @@ from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
 from tests.books import FILTER, NANHAI, SANSHUI, SHUNDE, figures, form, kg, review, roster, run, settings
-from tests.helpers import PM, answers, finding, loud, rows_of, sheet_rows, welding, write_csv
+from tests.helpers import PM, answers, dump_workbook, finding, loud, rows_of, sheet_rows, welding, write_csv
 
 TABLE = "工段名称|产品名称|原料名称|工艺名称|规模等级|污染物指标|系数单位|产污系数|"
 TABLE += "末端治理技术名称|末端治理技术平均去除效率(%)"
@@ -96,7 +96,9 @@ def test_an_entry_about_another_books_form_is_a_warning():
 
 def test_the_folder_above_a_book_is_an_error_with_a_cure():
     form("市/顺德", "A", "2026-03", 2_000_000), review("市/顺德", "2026-03/A.csv||2|原料用量|2000000|2000")
-    assert finding(run("市"), "review-misplaced")["severity"] == "error"
+    assert finding(results := run("市"), "review-misplaced")["severity"] == "error"
+    results.write_workbook("results.xlsx")
+    assert "the totals below cannot be used" in dump_workbook("results.xlsx")
     results = run("市", "市/顺德")
     assert (kg(results), loud(results)) == (550, [])
     Path("市/顺德/2026-03/A.csv").rename("市/A.csv")
