@@ -77,6 +77,11 @@ class Results:
         return self._table("report")
 
     @property
+    def revisions(self) -> pd.DataFrame:
+        """What has changed in the months that were handed in; empty unless a period is being reported."""
+        return self._table("revisions")
+
+    @property
     def estimates(self) -> pd.DataFrame:
         return self._table("estimates")
 

@@ -14,6 +14,7 @@ from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.expected import Stakes
 from emissions_batch.core.schemas.findings import Causes, RunFindings
 from emissions_batch.core.schemas.lines import Ledger, Outcomes
+from emissions_batch.core.schemas.records import CountyHandIns
 from emissions_batch.core.schemas.review import Corrections, Doubts, Effects, Soundness, YearlySoundness
 from emissions_batch.core.schemas.schedule import ChaseList, KnownSites, Schedule
 from emissions_batch.core.schemas.summaries import (
@@ -38,11 +39,14 @@ from emissions_batch.inventory import monthly, summaries
 from emissions_batch.inventory.area import Area, area_of
 from emissions_batch.inventory.causes import by_cause
 from emissions_batch.inventory.corrections import changed_rows, record_corrections
+from emissions_batch.inventory.counties import county_hand_ins
 from emissions_batch.inventory.counts import RowCounts, count_rows
 from emissions_batch.inventory.filings import Filings
 from emissions_batch.inventory.history import History
 from emissions_batch.inventory.month_report import MonthReport, month_report
 from emissions_batch.inventory.potential import reduction_potential
+from emissions_batch.inventory.records import RunRecord, earlier_records, record_of
+from emissions_batch.inventory.revisions import RevisionReport, revise
 from emissions_batch.inventory.schedule import ToSend, coverage, draw_up, to_send
 from emissions_batch.inventory.soundness import of_years, soundness
 from emissions_batch.methods.estimate import Estimates
@@ -144,6 +148,24 @@ class Inventory:
         """By book."""
         standing = self.prepared.standing
         return [outline_of(standing[standing["book"] == number]) for number in range(len(self.intake.books))]
+
+    @cached_property
+    def record(self) -> RunRecord:
+        """What a package keeps of this run, for later ones to be set against."""
+        return record_of(self.ledger, self.prepared, self.outcomes["accounted"], self.intake)
+
+    @cached_property
+    def revisions(self) -> RevisionReport | None:
+        """None unless a period is being reported, and some of the months up to its end have been handed in."""
+        earlier = earlier_records(self.intake, self.rows, self.reported) if self.reported else []
+        return revise(earlier, self.record, self.outlines, self.reported) if self.reported and earlier else None
+
+    @cached_property
+    def counties(self) -> DataFrame[CountyHandIns] | None:
+        """For a city whose counties hand in to it."""
+        if not self.reported or self.area.level != "city" or not self.request.shelf.seen:
+            return None
+        return county_hand_ins(self.area.code, self.reported, self.ledger, self.outlines, self.intake)
 
     @property
     def compiler(self) -> str | None:

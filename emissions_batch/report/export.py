@@ -15,6 +15,7 @@ from emissions_batch.core.findings.codes import message, public_code
 from emissions_batch.core.language import Lang, localise
 from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.lines import AMOUNTS
+from emissions_batch.core.schemas.records import Reconciliation, Revisions
 from emissions_batch.core.schemas.summaries import MonthFigures
 from emissions_batch.model import Inventory
 from emissions_batch.report.output import Writer, export_paths
@@ -152,13 +153,22 @@ def _corrections(inventory: Inventory, lang: Lang) -> pd.DataFrame:
 
 
 def _report(inventory: Inventory, lang: Lang) -> pd.DataFrame:
-    """Empty unless a month is being reported."""
+    """Empty unless a period is being reported. Where nothing was handed in, nothing is `revised`, not even 0."""
     report = inventory.month_report
     figures = report.figures if report else empty_table(MonthFigures)
     names = ["pollutant", "unit", "emitted", "previous_month", "same_month_last_year", "year_to_date", "like_for_like"]
     names += ["estimated_missing", "like_for_like_last_year", "generated", "allocated", "stated", "corrected"]
-    names += ["too_high", "too_low", "region_code", "month", "reference_only"]
+    names += ["too_high", "too_low", "region_code", "month", "reference_only", "revised", "revised_earlier"]
+    revised = inventory.revisions.figures if inventory.revisions else empty_table(Reconciliation)
+    revised = revised.groupby("pollutant")[["revised", "revised_earlier"]].sum()
+    figures = figures.astype({"pollutant": "str"}).join(revised, on="pollutant", validate="one_to_one")
     return _pick(figures.assign(region_code=inventory.area.code, month=str(inventory.reported)), names)
+
+
+def _revisions(inventory: Inventory, lang: Lang) -> pd.DataFrame:
+    changes = inventory.revisions.changes if inventory.revisions else empty_table(Revisions)
+    names = ["month", "enterprise_id", "pollutant", "handed_in", "now", "cause"]
+    return _pick(changes, [*names, "change", "unit", "amount_kind", "enterprise_name", "region_code"])
 
 
 def review_table(inventory: Inventory, lang: Lang) -> pd.DataFrame:
@@ -205,6 +215,7 @@ TABLES: dict[str, Callable[[Inventory, Lang], pd.DataFrame]] = {
     "findings": _findings,
     "corrections": _corrections,
     "report": _report,
+    "revisions": _revisions,
 }
 
 

@@ -45,9 +45,9 @@ def workbook_path(path: Path) -> Path:
     return path
 
 
-def export_paths(folder: Path, has_month: bool) -> dict[str, Path]:
+def export_paths(folder: Path, has_report: bool) -> dict[str, Path]:
     names = ("lines", "enterprises", "regions", "towns", "monthly", "estimates", "audit", "findings", "corrections")
-    return {name: folder / f"{name}.csv" for name in ([*names, "report"] if has_month else names)}
+    return {name: folder / f"{name}.csv" for name in ([*names, "report", "revisions"] if has_report else names)}
 
 
 def check_outputs(paths: Iterable[Path], protected: Iterable[Path], vetted: Container[Path] = ()) -> None:
