@@ -70,7 +70,7 @@ def caveats(inventory: Inventory) -> list[Text]:
 
 def method_caveats(inventory: Inventory) -> list[Text]:
     lines = [
-        own_efficiency_line(inventory) if inventory.request.options.own_efficiency else None,
+        own_efficiency_line(inventory) if inventory.uses_own_efficiencies else None,
         _draft_line(inventory),
     ]
     return list(filter(None, lines))
@@ -92,7 +92,7 @@ def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted:
     files = sum(file.role == "input" and file.rows > 0 for file in inventory.intake.files)
     area = Text("{name}：", "{name}. ").format(name=inventory.area.name) if inventory.area.name else ""
     scope = _SCOPE.format(area=area, files=files, enterprises=inventory.enterprises["site"].nunique())
-    if compiler := inventory.request.options.compiler:
+    if compiler := inventory.compiler:
         scope = _COMPILED.format(compiler=compiler, scope=scope)
     book.paragraph(sheet, 1, scope, _WIDTHS)
     status = counts_line(inventory).get(lang)
