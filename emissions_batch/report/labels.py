@@ -151,6 +151,10 @@ rank_at_full_k | 按 k=1 排名 | Rank at k = 1 | count
 cut_at_full_k | k=1 可减排 | Cut at k = 1
 cut_with_best | 最佳技术可减排 | Cut with best technology
 best_technology | 表中最佳技术 | Best listed technology
+month | 月份 | Month
+handed_in | 上报数 | As handed in
+now | 现在的数 | Now
+why | 原因 | Why
 old | 原值 | Old
 new | 新值 | New
 change | 变化 | Change | signed
@@ -181,6 +185,12 @@ WORDS: dict[str, Mapping[Any, Text]] = {
         "none": Text("不影响", "no"),
     },
     "action": {"corrected": Text("更正", "corrected")} | VERDICTS | STATES,
+    "why": {
+        "late": Text("迟报：上报时没有这份报表", "late: it had no form"),
+        "form": Text("报表已更换或撤走", "its form differs, or is gone"),
+        "correction": Text("核实表的更正", "a correction in the review sheet"),
+        "rules": Text("对照表、设置、系数表或程序版本", "answers, settings, tables or our version"),
+    },
     "complete": {True: YES, False: NO},
     "has_filed": {True: YES, False: NO},
     "owes_month": {True: YES, False: NO},

@@ -12,7 +12,13 @@ from emissions_batch.sheets.writing.book import Book
 
 WIDTHS = [21.0, *[9.5] * 8]
 CHANGE = {"num_format": "+0.0%;-0.0%;0.0%"}
+WASTE = Text("{name}（产生量）", "{name} (generated)")
 _NUMERALS = "一二三四五六七八九十"
+
+
+def signed(kg: float) -> dict[str, Any]:
+    """The look of a change by this much, in tonnes. A small one keeps its digits."""
+    return {"num_format": "+#,##0.000;-#,##0.000;0" if abs(kg) >= 10 else "+0.000000;-0.000000;0"}
 
 
 class ReportSheet:

@@ -11,7 +11,7 @@ from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS
 from emissions_batch.report.month.comings import CHANGES
 from emissions_batch.report.month.live import Live, LiveSums, part_keys
-from emissions_batch.report.month.page import CHANGE, ReportSheet
+from emissions_batch.report.month.page import CHANGE, ReportSheet, signed
 from emissions_batch.report.month.terms import like_for_like, terms_of
 from emissions_batch.sheets.writing.book import PALE
 
@@ -133,7 +133,7 @@ def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, s
         amounts = (sums.of_sites(own.pollutant, when, [own.site, own.former]) for when in (period.previous, period))
         before, now = (page.number(column, amount) for column, amount in enumerate(amounts, 4))
         change = Live(own.change / 1000, f"N({now.formula})-N({before.formula})")
-        page.number(6, change, num_format="+#,##0.000;-#,##0.000" if abs(own.change) >= 10 else "+0.000000;-0.000000")
+        page.number(6, change, "tonnes", 1, **signed(own.change))
         page.text(7, _CAUSES[own.cause][bool(own.change > 0)], span=2)
         page.row += 1
 

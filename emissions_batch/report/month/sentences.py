@@ -10,6 +10,8 @@ from emissions_batch.inventory.turnover import not_yet_due
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import in_a_row
 from emissions_batch.report.month.comings import comings_line
+from emissions_batch.report.month.counties import counties_line
+from emissions_batch.report.month.revised import revision_lines
 from emissions_batch.report.month.terms import Baseline, comparisons, months_lacking, terms_of
 from emissions_batch.report.soundness import not_covered_line, tonnes
 
@@ -72,6 +74,7 @@ def headlines(inventory: Inventory, report: MonthReport, lang: Lang) -> list[str
     area = Text(inventory.area.name, f" in {inventory.area.name}" if inventory.area.name else "")
     partly = _PARTLY.format(count=report.partly_filed) if report.partly_filed else ""
     lines = [_FILED.format(month=period.in_words(), area=area, due=due, filed=due - missing, partly=partly)]
+    lines += filter(None, [counties_line(inventory, report)])
 
     own_gap = months_lacking(inventory, period, terms.the)
     compared = [earlier for earlier in comparisons(inventory, period) if (main[earlier.total] > 0).any()]
@@ -80,6 +83,7 @@ def headlines(inventory: Inventory, report: MonthReport, lang: Lang) -> list[str
         lines.append(_GAPS.format(gaps=in_a_row(gaps, "；", "; ")) if compared else _ONLY_SOME.format(gap=own_gap))
     if len(main) and (main["allocated"] >= main["emitted"] * (1 - 1e-9)).all():
         lines.append(terms.fill(_ALL_SPREAD))
+    lines += revision_lines(inventory.revisions, period.year)
     if comings := comings_line(inventory, report):
         lines.append(comings)
     if lacking:

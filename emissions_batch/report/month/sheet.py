@@ -10,9 +10,11 @@ from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, in_sentences
 from emissions_batch.report.month.comings import write_comings
+from emissions_batch.report.month.counties import write_counties
 from emissions_batch.report.month.live import Live, LiveSums
-from emissions_batch.report.month.page import CHANGE, WIDTHS, ReportSheet
+from emissions_batch.report.month.page import CHANGE, WASTE, WIDTHS, ReportSheet
 from emissions_batch.report.month.rankings import write_largest, write_movers, write_parts
+from emissions_batch.report.month.revised import write_reconciliation
 from emissions_batch.report.month.sentences import headlines, whose_data_is_lacking
 from emissions_batch.report.month.terms import comparisons, like_for_like, months_lacking, terms_of
 from emissions_batch.report.results.checks import alert
@@ -39,7 +41,6 @@ _CHARTS = {
     3: Text("各季排放量（吨）", "Emissions by quarter (t)"),
 }
 _MORE = Text("另有 {count} 种污染物见“月度清单”。", "{count} more pollutants are under Monthly.")
-_WASTE = Text("{name}（产生量）", "{name} (generated)")
 _SOUNDNESS = {
     "allocated": Text("按天\n分摊", "Spread from longer periods"),
     "stated": Text("依据\n填报系数", "On stated coefficients"),
@@ -49,9 +50,9 @@ _SOUNDNESS = {
 }
 _ESTIMATED = Text("未报、暂缓的估算量\n（吨，未计入）", "Estimated for what is lacking (t, not in the total)")
 _LIVE_NOTE = Text(
-    "各表的排放量是对“核算台账”的公式，随台账的修改重算；文字、名次、变化原因和数据质量是编制时的。",
-    "The tables' emissions are formulas over the Ledger, and follow edits to it. The sentences, rankings, causes and"
-    " soundness are the run's.",
+    "各表的排放量是对“核算台账”的公式，随台账的修改重算；文字、名次、变化原因、数据质量和与上报数的核对是编制时的。",
+    "The tables' emissions are formulas over the Ledger, and follow edits to it. The sentences, rankings, causes,"
+    " soundness and reconciliations are the run's.",
 )
 _MOST_POLLUTANTS, _CHART_ROWS = 12, 11
 _RANKED, _RANKED_IF_FULL, _ROOMY = 10, 6, 20
@@ -64,7 +65,7 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
     title = terms.fill(_TITLE, area=inventory.area.name, month=report.month.in_words()).get(book.lang).strip()
     page.paragraph(title, "title", align="center", font_size=18)
     page.sheet.set_row(0, 40)
-    byline = _BYLINE.format(compiler=request.options.compiler or "＿" * 12, date=request.started.date())
+    byline = _BYLINE.format(compiler=inventory.compiler or "＿" * 12, date=request.started.date())
     page.paragraph(byline, align="center", indent=0, font_color=GREY)
     book.put(page.sheet, page.row, 0, "", "heading", alert(book.lang), font_color="#C00000")
     page.row += 1
@@ -72,10 +73,12 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
     page.heading(Text("概况", "In brief"))
     page.paragraph("\n".join(headlines(inventory, report, book.lang)))
     _write_totals(page, inventory, report, sums)
+    write_reconciliation(page, inventory, report)
     _write_chart(page, inventory, report, sums)
     _write_soundness(page, inventory, report)
 
     second_page = page.row
+    write_counties(page, inventory, report)
     write_parts(page, inventory, report, sums)
     write_comings(page, inventory, report, sums)
     rows = _RANKED if page.row - second_page <= _ROOMY else _RANKED_IF_FULL
@@ -102,7 +105,7 @@ def _write_totals(page: ReportSheet, inventory: Inventory, report: MonthReport, 
     for own in shown.itertuples():
         is_waste = all(map(math.isnan, (own.year_to_date, own.previous_month, own.same_month_last_year)))
         name, kind, columns = own.pollutant, "generated" if is_waste else "emitted", count(1, span)
-        page.text(0, _WASTE.format(name=name) if is_waste else name)
+        page.text(0, WASTE.format(name=name) if is_waste else name)
         now = page.number(next(columns), sums.tonnes(name, period, kind), "tonnes", span, bold=True)
         for comparison in compared:
             before = page.number(next(columns), sums.tonnes(name, comparison.earlier, kind), "tonnes", span)

@@ -1,16 +1,14 @@
 """The results workbook: its sheets in order, and the plain tables among them."""
 
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from emissions_batch import __version__
-from emissions_batch.coefficients.loading import SHIPPED
 from emissions_batch.core.categoricals import concat_keeping_categories
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.regions import LEVELS
 from emissions_batch.model import Inventory
 from emissions_batch.report.export import CORRECTIONS
-from emissions_batch.report.labels import FORMAT_LABEL, FORMAT_VERSION, LABELS, NO, YES, shown
+from emissions_batch.report.labels import LABELS, NO, shown
 from emissions_batch.report.month.live import LiveSums, month_keys
 from emissions_batch.report.month.sheet import write_month_report
 from emissions_batch.report.results import charts
@@ -20,11 +18,11 @@ from emissions_batch.report.results.findings import write_findings
 from emissions_batch.report.results.glance import write_enterprises_at_a_glance, write_regions_at_a_glance
 from emissions_batch.report.results.months import write_missing, write_months
 from emissions_batch.report.results.overview import write_overview
+from emissions_batch.report.results.record import write_record
+from emissions_batch.report.results.revisions import write_revisions
 from emissions_batch.report.results.summaries import summaries
 from emissions_batch.sheets.writing.book import AMBER, Book
 from emissions_batch.sheets.writing.table import Table
-from emissions_batch.survey.own_files import RECORD_TITLE
-from emissions_batch.survey.settings import ITEMS
 
 _AUDIT_NOTE = Text(
     "不一致的在前，按差额从大到小。容差为申报值末位的一半加 0.1%。"
@@ -45,15 +43,6 @@ _CORRECTIONS_NOTE = Text(
     "The entries of the review sheet that were applied, once for each row that they concern, and after them those"
     " that were withdrawn, superseded or otherwise not applied. No form was changed.",
 )
-_ROLES = {
-    "answers": Text("对照表", "answers"),
-    "review": Text("核实表", "review"),
-    "settings": Text("设置", "settings"),
-    "roster": Text("企业名录", "roster"),
-    "totals": Text("申报总量", "declared totals"),
-    "input": Text("输入", "input"),
-}
-_RETIRED = Text("{id} 的这份报表已被取代（{place}）", "This form of {id} is superseded ({place})")
 
 
 def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path, until: Period | None = None) -> None:
@@ -68,6 +57,7 @@ def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path, un
     write_overview(book, inventory, tables, charted)
     write_enterprises_at_a_glance(book, inventory, tables)
     write_regions_at_a_glance(book, inventory, tables)
+    write_revisions(book, inventory)
     write_findings(book, inventory)
     tables.enterprises.write(frozen=2)
     tables.regions.write(frozen=3)
@@ -99,7 +89,7 @@ def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path, un
     checked = [(tables.enterprises, 1), (tables.regions, len(LEVELS)), (tables.industries, 1)]
     write_checks(book, inventory.totals, tables.ledger, checked + ([(tables.towns, 1)] if tables.towns else []))
     charts.write_chart_data(book, charted)
-    _write_record(book, inventory, strict)
+    write_record(book, inventory, strict)
     book.save(path)
 
 
@@ -142,54 +132,3 @@ def _write_audit(book: Book, inventory: Inventory) -> None:
     table = Table(book, Text("申报核对", "Audit"), _AUDIT_NOTE, shown(audit, names, book.lang))
     table.highlights.append(("", f'{{agrees}}="{NO.get(book.lang)}"', {"bg_color": AMBER}))
     table.write(frozen=2)
-
-
-def _added_tables(inventory: Inventory) -> str:
-    """Each by its name and the start of its SHA-256, so that `compare` can tell that one has changed."""
-    added = [(PurePosixPath(name).name, digest[:8]) for name, digest in inventory.catalog.files if name != SHIPPED]
-    return "; ".join(f"{name} ({digest})" for name, digest in added) or "/"
-
-
-def _write_record(book: Book, inventory: Inventory, strict: bool) -> None:
-    title, request = Text("运行记录", "Run record"), inventory.request
-    sheet = book.sheet(title.get(book.lang), (46, 76, 12, 14))
-    book.title(sheet, RECORD_TITLE)
-    facts = [
-        (FORMAT_LABEL, str(FORMAT_VERSION)),
-        (Text("程序版本", "Program version"), f"emissions-batch {__version__}"),
-        (Text("运行时间", "Run at"), request.started.isoformat(" ", "seconds")),
-        ("--month", str(inventory.reported or "/")),
-        ("--period", str(request.period or "/")),
-        ("--assume-k", "/" if request.options.assume_k is None else f"{request.options.assume_k:g}"),
-        ("--own-efficiency", YES if request.options.own_efficiency else NO),
-        ("--stated-coefficients", YES if request.options.stated_coefficients else NO),
-        ("--coefficients", _added_tables(inventory)),
-        ("--strict", YES if strict else NO),
-        ("--lang", book.lang),
-        (ITEMS["compiler"], request.options.compiler or "/"),
-    ]
-    for row, fact in enumerate(facts, 1):
-        book.put_row(sheet, row, list(fact), "text")
-    row = len(facts) + 2
-    book.put_row(
-        sheet, row, [Text("文件", "File"), "SHA-256", Text("用途", "Role"), Text("读取行数", "Rows read")], "header"
-    )
-    files = [(name, digest, Text("系数表", "table"), "") for name, digest in inventory.catalog.files]
-    inputs = [
-        (file.name, file.sha256, label, file.rows)
-        for role, label in _ROLES.items()
-        for file in inventory.intake.files
-        if file.role == role
-    ]
-    retired = [
-        (
-            form.source_file,
-            _RETIRED.format(id=form.enterprise_id, place=form.place),
-            Text("不计入", "retired"),
-            form.rows,
-        )
-        for form in inventory.retired.itertuples()
-    ]
-    for line, (*names, rows) in enumerate([*files, *inputs, *retired], row + 1):
-        book.put_row(sheet, line, names, "text")
-        book.put(sheet, line, 3, rows, "count")
