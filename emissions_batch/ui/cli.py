@@ -333,6 +333,54 @@ def check(
         raise typer.Exit(surveys.check(job, inventory, strict))
 
 
+@app.command(
+    "hand-in",
+    help=_help(
+        "上报：把报表、核实记录、系数表和结果写成一个上报包。",
+        "Write a package: the forms, the bureau's sheets, the tables and the results, as they stand.",
+    ),
+)
+def hand_in(
+    inputs: Inputs,
+    report: Annotated[str, _REPORT],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE.zip",
+            help=_help("不给则写入报表文件夹的“结果”中。", "By default it goes into 结果 in the folder of the forms."),
+        ),
+    ] = None,
+    coefficients: Tables = None,
+    period: DefaultPeriod = None,
+    assume_k: AssumedK = None,
+    own_efficiency: OwnEfficiency = None,
+    stated_coefficients: StatedCoefficients = None,
+    strict: Strict = False,
+    lang: LanguageOption = None,
+) -> None:
+    with _session(lang) as session:
+        from emissions_batch.survey.request import reported_period
+        from emissions_batch.survey.settings import Options
+        from emissions_batch.ui.commands import packages
+        from emissions_batch.ui.commands.job import Job
+
+        options = Options(coefficients, assume_k, own_efficiency, stated_coefficients)
+        job = Job(*session, inputs, period, options, reported_period(report, None))
+        raise typer.Exit(packages.hand_in(job, output, strict))
+
+
+@app.command(help=_help("检验上报包是否仍是上报时的样子。", "Check that a package is as it was handed in."))
+def verify(
+    file: Annotated[Path, typer.Argument(help=_help("上报包。", "The package."))], lang: LanguageOption = None
+) -> None:
+    with _session(lang) as session:
+        from emissions_batch.ui.commands import packages
+
+        raise typer.Exit(packages.verify(*session, file))
+
+
 @app.command(help=_help("列出一家企业的核算过程。", "Show one enterprise's working."))
 def explain(
     enterprise: Annotated[str, typer.Argument(help=_help("企业编号或名称。", "An enterprise's id or name."))],

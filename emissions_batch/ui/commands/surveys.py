@@ -17,6 +17,7 @@ from emissions_batch.report import working
 from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.calculation import write_calculation
 from emissions_batch.report.export import export_writers
+from emissions_batch.report.extent import months_line
 from emissions_batch.report.labels import HEADERS, pollutant_label, word
 from emissions_batch.report.look_up import find_entries
 from emissions_batch.report.marks import mark_writers
@@ -206,7 +207,7 @@ def _report(job: Job, inventory: Inventory, limit: int, strict: bool) -> int:
         terminal.say(earlier)
     if inventory.uses_own_efficiencies:
         terminal.say(own_efficiency_line(inventory))
-    for line in tonnes_lines(inventory):
+    for line in filter(None, [*tonnes_lines(inventory), months_line(inventory)]):
         terminal.say(line)
     if not job.review and inventory.yearly_soundness[["too_high", "too_low"]].any(axis=None):
         terminal.say(_TRY_REVIEW)

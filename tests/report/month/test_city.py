@@ -1,0 +1,62 @@
+"""A city's report says what each county handed in, and which have not."""
+
+import shutil
+
+import openpyxl
+import pytest
+
+from tests.books import FILTER, NANHAI, figures, form, hand_in, kg, revisions, run, settings
+from tests.helpers import loud
+
+
+@pytest.fixture(autouse=True)
+def _february(cli):
+    """Both have a site A. 顺德 assumes k = 1, and emits 27.5 kg a month; 南海 assumes 0.5, and emits 151.25."""
+    settings("顺德", 假定k值=1, 编制单位="顺德分局"), settings("南海", 假定k值=0.5, 编制单位="南海分局")
+    for month in ("2026-01", "2026-02"):
+        form("顺德", "A", month, **FILTER), form("南海", "A", month, region=NANHAI, **FILTER)
+    for county in ("顺德", "南海"):
+        hand_in(cli, county, "--report", "2026-02", "-o", f"市/{county}2.zip")
+
+
+def report_of(results):
+    """Its text, and its rows by their first cell."""
+    results.write_workbook("results.xlsx")
+    rows = openpyxl.load_workbook("results.xlsx", data_only=True).worksheets[0].values
+    rows = [cells for row in rows if (cells := [cell for cell in row if cell is not None])]
+    return str(rows), {row[0]: row[1:] for row in reversed(rows)}
+
+
+def test_it_is_the_sum_of_the_packages_under_the_citys_name():
+    results = run("市", report="2026-02")
+    text, rows = report_of(results)
+    assert (figures(results)["emitted"], kg(results)) == (pytest.approx(178.75), 357.5)
+    assert "package-differs" not in loud(results)
+    assert "佛山市" in text and "分局" not in text
+    assert (rows["顺德区"][1:], rows["南海区"][1:]) == (pytest.approx([0.0275] * 2), pytest.approx([0.15125] * 2))
+    assert rows["禅城区"] == rows["三水区"] == rows["高明区"] == ["not handed in", "—", "—"]
+
+
+def test_a_county_whose_package_is_last_months_is_named(cli):
+    form("顺德", "A", "2026-03", **FILTER)
+    hand_in(cli, "顺德", "--report", "2026-03", "-o", "市/顺德3.zip")
+    results = run("市", report="2026-03")
+    text, rows = report_of(results)
+    assert figures(results)[["emitted", "estimated_missing"]].tolist() == pytest.approx([27.5, 151.25])
+    assert rows["南海区"] == ["not yet (last: 2026-02)", "—", "—"]
+    assert "南海区" in text.partition("these have not")[2].partition(".")[0]
+
+
+def test_a_city_hands_in_too_and_states_what_a_county_has_revised_since(cli):
+    package = shutil.copy(hand_in(cli, "市", "--report", "2026-02"), "省.zip")
+    form("顺德", "A", "2026-02", 3000, **FILTER), form("顺德", "A", "2026-03", **FILTER)
+    hand_in(cli, "顺德", "--report", "2026-03", "-o", "市/顺德3.zip")
+    assert revisions(run("市", report="2026-03")) == [("2026-02", "A", "form", 200)]
+    assert report_of(run("市", report="2026-02"))[1]["顺德区"][1:] == pytest.approx([0.0275, 0.0825])
+    assert (kg(run(package)), cli("verify", package).exit_code) == (357.5, 0)
+
+
+def test_a_citys_flag_governs_all_and_the_difference_is_said():
+    results = run("市", report="2026-02", assume_k=1)
+    assert (kg(results), "package-differs" in loud(results)) == (110, True)
+    assert report_of(results)[1]["南海区"][1:] == pytest.approx([0.15125, 0.0275])
