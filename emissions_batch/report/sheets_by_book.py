@@ -49,7 +49,7 @@ def questions_of(books: Collection[int], questions: DataFrame[BookQuestions]) ->
     return own[~own["question"].map(identity).duplicated()].reset_index(drop=True)
 
 
-def books_served_from(folder: Path, intake: Intake) -> list[int]:
+def _books_served_from(folder: Path, intake: Intake) -> list[int]:
     """Those whose doubts go into a sheet in this folder. A package is never written to.
 
     In a folder with forms a sheet governs no package. In one without, such as a city's, it governs all.
@@ -70,7 +70,7 @@ def _books_by_file(kind: BureauSheet, path: Path, intake: Intake) -> dict[Path, 
     Any other book has its own sheet, or gets one of the same name.
     """
     folders = [number for number, book in enumerate(intake.books) if book.folder]
-    served = books_served_from(path.parent, intake)
+    served = _books_served_from(path.parent, intake)
     files = defaultdict(list, {path: [*served, *folders] if len(folders) == 1 else served})
     names = {file.name for file in intake.files if file.role == kind.role}
     for number in (number for number in folders if number not in files[path]):

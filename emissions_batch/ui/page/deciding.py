@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.model import Inventory
 from emissions_batch.report.output import write_outputs
@@ -32,6 +33,10 @@ from emissions_batch.ui.page.keeping import own_books, revise, sheet_to_write
 
 EntryCells = Mapping[str, str]
 _GIVEN_ON_THE_PAGE = Text("在页面上指定", "Given on the page")
+_HANDED_IN = Text(
+    "这份报表在上报包里，不能在这里改动。请在它原来的文件夹中更正，再重新上报。",
+    "This form is in a package, and cannot be changed here. Correct it in its own folder, and hand that in again.",
+)
 
 
 class Kept(NamedTuple):
@@ -71,13 +76,18 @@ def _now() -> str:
     return f"{dt.datetime.now():%Y-%m-%d %H:%M:%S}"
 
 
+def require_own(inventory: Inventory, file: str) -> None:
+    if inventory.intake.is_in_package(file):
+        raise InputError(_HANDED_IN)
+
+
 def keep_entries(folder: Folder, inventory: Inventory, entries: Sequence[EntryCells], lang: Lang) -> list[Kept]:
     """They come after all that the sheet holds."""
+    for entry in entries:
+        require_own(inventory, inventory.intake.index.find(entry["file"], folder.path) or "")
     signature = {"handler": handler(folder), "date": _now()}
     signed, kept = [{**signature, **entry} for entry in entries], list[Kept]()
-    adding = review_revision(
-        inventory, lang, folder.path, own_books(folder, inventory), lambda lines: with_new(lines, signed)
-    )
+    adding = review_revision(inventory, lang, folder.path, own_books(inventory), lambda lines: with_new(lines, signed))
 
     def lines(stored: Sequence[BureauRow]) -> list[BureauLine]:
         found = adding.lines(stored)
@@ -99,6 +109,8 @@ def withdraw_entries(
 ) -> int:
     """Returns how many. It works without a run too. `file` is the review sheet's, where there are several."""
     withdrawn = 0
+    if inventory:
+        require_own(inventory, folder.prefix + file)
 
     def edit(lines: Sequence[BureauLine]) -> list[BureauLine]:
         nonlocal withdrawn
@@ -109,7 +121,7 @@ def withdraw_entries(
     path = sheet_to_write(folder, inventory, REVIEW, lang, file)
     if path.exists():
         plain = revision(lambda stored: edit(with_turns(stored, lang)), None, lang)
-        books = own_books(folder, inventory) if inventory else []
+        books = own_books(inventory) if inventory else []
         revise(folder, path, review_revision(inventory, lang, folder.path, books, edit) if inventory else plain)
     return withdrawn
 

@@ -1,4 +1,4 @@
-"""The folder that the page works on. Nothing outside it is read or written, and no upload replaces a file."""
+"""The folder that the page works on. Nothing outside it is written, and no upload replaces a file."""
 
 import filecmp
 import os
@@ -70,9 +70,9 @@ class Folder:
         return display_name(path.relative_to(self.path))
 
     def inputs(self) -> list[Source]:
-        """Everything but the saved results."""
-        results = f"{display_name(self.results)}/"
-        return [source for source in find_files([self.path]) if source.name.rpartition("/")[0] + "/" != results]
+        """Everything but the saved results. The packages among those bear on the revisions."""
+        sources = find_files([self.path])
+        return [own for own in sources if own.path.parent != self.results or own.path.suffix.lower() == ".zip"]
 
     def fingerprint(self) -> Fingerprint:
         return [(source.name, *size_and_time(source.path)) for source in self.inputs()]

@@ -11,7 +11,6 @@ from emissions_batch.core.values.numbers import plain
 from emissions_batch.model import Inventory
 from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.labels import NO, YES
-from emissions_batch.report.sheets_by_book import books_served_from
 from emissions_batch.sheets.files import exists
 from emissions_batch.sheets.reading.formats import may_hold_data, read_file
 from emissions_batch.survey.bureau.sheets import ANSWERS, REVIEW, SETTINGS, BureauRow, BureauSheet
@@ -63,9 +62,9 @@ def keep_answers(
     revise(folder, path, questions_revision(questions, inventory.intake.catalog, lang, given))
 
 
-def own_books(folder: Folder, inventory: Inventory) -> list[int]:
-    """Those whose doubts can be settled here."""
-    return books_served_from(folder.path, inventory.intake)
+def own_books(inventory: Inventory) -> list[int]:
+    """Those whose doubts are settled here. A package's are for whoever handed it in."""
+    return [number for number, book in enumerate(inventory.intake.books) if not book.in_package]
 
 
 def _settings_rows(folder: Folder) -> list[BureauRow]:

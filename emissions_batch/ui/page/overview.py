@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Text
 from emissions_batch.inventory.schedule import states_by_month
 from emissions_batch.model import Inventory
 from emissions_batch.survey.cleaning.periods import spread_by_days
+from emissions_batch.survey.intake import FileRead
+from emissions_batch.ui.page.keeping import own_books
 
 UNDATED = ("period-missing", "period-unreadable/year")
 STATE_NAMES = {
@@ -42,12 +45,25 @@ def months_of(inventory: Inventory, sites: pd.Index, pollutant: str) -> pd.DataF
 
 
 def _files(inventory: Inventory) -> pd.DataFrame:
-    files = pd.DataFrame(inventory.intake.files, columns=["name", "sha256", "role", "rows"]).drop_duplicates("name")
-    rows = inventory.rows[["source_file", "enterprise_id", "enterprise_name", "period"]].astype("str")
+    """A package stands for all the files in it."""
+    packages = {package.name: package for package in inventory.request.shelf.seen if package.source.direct}
+
+    def listed_as(files: pd.Series) -> pd.Series:
+        def name(file: str) -> str:
+            return next((package for package in packages if file.startswith(f"{package}/")), file)
+
+        return map_distinct(name, files).astype("str")
+
+    counting = {book.package.name for book in inventory.request.shelf.books}
+    read = [file for file in inventory.intake.files if not inventory.intake.is_in_package(file.name)]
+    read += [FileRead(name, "", "package" if name in counting else "superseded", 0) for name in packages]
+    files = pd.DataFrame(read, columns=list(FileRead._fields)).drop_duplicates("name")
+    rows = inventory.rows[["enterprise_id", "enterprise_name", "period"]].astype("str")
+    rows["source_file"] = listed_as(inventory.rows["source_file"])
     named = rows[rows["enterprise_id"] != ""].groupby("source_file")
     own = rows[inventory.rows["year"] > 0].groupby("source_file")["period"]
     findings = inventory.findings[inventory.findings["about"] != "missing"]
-    counts = findings.groupby([findings["source_file"].astype("str"), "severity"]).size().unstack()
+    counts = findings.groupby([listed_as(findings["source_file"]), "severity"]).size().unstack()
     left_out = inventory.corrections.loc[inventory.corrections["action"] == "left_out", "source_file"]
     files = files.set_index("name").assign(
         enterprise_id=named["enterprise_id"].first(),
@@ -66,4 +82,5 @@ def _files(inventory: Inventory) -> pd.DataFrame:
 
 
 def undated_rows(inventory: Inventory) -> pd.Series:
-    return inventory.findings.loc[inventory.findings["code"].isin(UNDATED), "row"]
+    undated = inventory.findings[inventory.findings["code"].isin(UNDATED)]
+    return undated.loc[inventory.books_of(undated).isin(own_books(inventory)), "row"]

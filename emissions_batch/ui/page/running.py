@@ -25,6 +25,7 @@ from emissions_batch.survey.settings import Options
 from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Fingerprint, Folder
 from emissions_batch.ui.page.keeping import kept_options, own_books
+from emissions_batch.ui.page.new_year import year_of
 from emissions_batch.ui.page.overview import SiteOverview, site_overview
 from emissions_batch.ui.page.tasks import Task, list_tasks
 
@@ -59,6 +60,8 @@ class Run:
     report: MonthReport | None
     saved: dict[str, Path] = field(default_factory=dict)
     """Its results workbook, by language."""
+    handed_in: dict[Period, Path] = field(default_factory=dict)
+    """The packages that were made of it."""
     settled: set[object] = field(default_factory=set)
     """The tasks that a person has done since. The next run will know of them."""
     tasks: dict[Lang, list[Task]] = field(default_factory=dict)
@@ -140,6 +143,11 @@ class Runner:
         self.progress, self.failure, self.unread, self._was_cancelled = Progress(), None, [], False
         Thread(target=self._work, args=(folder, dating, self.progress), daemon=True).start()
 
+    def account_for(self, folder: Folder, period: Period) -> Inventory:
+        """At once, as `hand-in` does."""
+        with self._turn:
+            return _compute(folder, None, period, Progress(), self._memory, period.year - 1)
+
     def cancel(self) -> None:
         """The run is forgotten, and stops at its next step."""
         with self._state:
@@ -188,14 +196,24 @@ def _run(
             keep_entries(folder, inventory, entries, dating.lang)
         fingerprint = folder.fingerprint()
         inventory = _compute(folder, None, month, progress, memory)
+    if not month and _is_before_its_year(folder, inventory):
+        inventory = _compute(folder, None, Period.of_month(year_of(folder), 1), progress, memory)
     progress.advance(step=_ASKING)
-    questions = questions_of(own_books(folder, inventory), open_questions(inventory))
+    questions = questions_of(own_books(inventory), open_questions(inventory))
     return Run(folder, fingerprint, inventory, questions, site_overview(inventory), inventory.month_report)
 
 
-def _compute(folder: Folder, period: str | None, month: Period | None, progress: Progress, memory: Memory) -> Inventory:
+def _is_before_its_year(folder: Folder, inventory: Inventory) -> bool:
+    """Whether all that it has so far is last year's package."""
+    is_all_handed_in = len(inventory.rows) > 0 and not inventory.rows["book"].isin(own_books(inventory)).any()
+    return is_all_handed_in and inventory.rows["year"].max() == year_of(folder) - 1
+
+
+def _compute(
+    folder: Folder, period: str | None, reported: Period | None, progress: Progress, memory: Memory, first_year: int = 0
+) -> Inventory:
     progress.advance(step=_READING)
-    request = replace(prepare([folder.path], period, Options(), month), reader=memory, finds_month=True)
+    request = replace(prepare([folder.path], period, Options(), reported, first_year), reader=memory, finds_month=True)
     files = [*request.files, *(package.source for package in request.shelf.seen)]
     folder.require_inside(*(source.path for source in files), *kept_options(folder).table_paths)
     progress.done, progress.total = 0, len(request.sources)

@@ -16,6 +16,7 @@ from emissions_batch.report.review import namer_of
 from emissions_batch.survey.questions.pairs import is_about_longer, sides_of
 from emissions_batch.survey.review.entries import subject_of
 from emissions_batch.survey.review.listing import review_lines
+from emissions_batch.ui.page.keeping import own_books
 from emissions_batch.ui.page.overview import UNDATED
 
 _ELSEWHERE = ("form-not-filled", *UNDATED)
@@ -78,6 +79,7 @@ def _lines(inventory: Inventory, folder: Path, lang: Lang) -> Iterator[tuple[dic
     findings = inventory.findings[
         (inventory.findings["about"] == "form") & ~inventory.findings["code"].isin(_ELSEWHERE)
     ]
+    findings = findings[inventory.books_of(findings).isin(own_books(inventory))]
     for is_earlier, some in findings.groupby("is_earlier"):
         for line in review_lines(inventory.doubts_among(some), namer_of(inventory, folder), lang):
             yield line, bool(is_earlier)

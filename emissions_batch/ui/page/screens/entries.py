@@ -47,6 +47,8 @@ class ShownEntry(NamedTuple):
     warning: str
     enterprise_id: str
     review_file: str
+    is_handed_in: bool = False
+    """It is in a package."""
 
     @property
     def handle(self) -> str:
@@ -68,6 +70,7 @@ def shown_entries(run: Run, lang: Lang) -> list[ShownEntry]:
             warning=faults.get(entry, ""),
             enterprise_id=whose.get(str(entry.place)) or by_name.get(entry.cells["enterprise"], ""),
             review_file=entry.place.file.removeprefix(run.folder.prefix),
+            is_handed_in=inventory.intake.is_in_package(entry.place.file),
         )
         for entry, own in reversed(matches.states.items())
     ]

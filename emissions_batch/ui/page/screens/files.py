@@ -12,6 +12,7 @@ from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.text import key
 from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.locks import patiently
+from emissions_batch.survey.books.packages import looks_like_package
 from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.overview import undated_rows
@@ -57,6 +58,7 @@ def index() -> str:
 def _listed(folder: Folder, run: Run | None) -> list[dict[str, Any]]:
     """The latest first. The members of an archive are listed one by one, each with the archive as its `container`."""
     times = {name.removeprefix(folder.prefix): time for name, _, time in folder.fingerprint()}
+    times = {name: time for name, time in times.items() if name.rpartition("/")[0] != folder.results.name}
     known = run.overview.files.to_dict("index") if run else {}
     files, read = [], set()
     for path, facts in known.items():
@@ -94,7 +96,7 @@ def upload() -> Response:
         stored.add(folder.name_of(path))
         if not is_new:
             same.append(path.name)
-        elif path.name != received.name:
+        elif path.name != received.name and not looks_like_package(path):
             renamed.append(path.name)
     shared.say(_STORED.format(count=len(stored - set(same))))
     for text, names in ((_SAME, same), (_RENAMED, renamed)):

@@ -23,7 +23,8 @@ def index() -> str:
     inventory = run.inventory
     found = of_same_cause(inventory.findings, position) if is_one else by_cause(inventory.findings)
     if file := request.args.get("file"):
-        found = inventory.findings[inventory.findings["source_file"] == run.folder.prefix + file]
+        names = inventory.findings["source_file"].astype("str") + "/"  # a package has those of its files
+        found = inventory.findings[names.str.startswith(f"{run.folder.prefix}{file}/")]
         is_one = True
     names = run.overview.sites.drop_duplicates("enterprise_id").set_index("enterprise_id")["name"]
     return render_template("findings.html", run=run, found=paged(found, 25), is_one=is_one, place=Place, names=names)

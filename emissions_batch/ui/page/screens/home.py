@@ -9,7 +9,7 @@ from werkzeug import Response
 
 from emissions_batch.coefficients.model import covers
 from emissions_batch.core.findings.codes import InputError
-from emissions_batch.core.language import Text
+from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.periods import Period
 from emissions_batch.report.month.sentences import headlines
 from emissions_batch.report.output import Writer
@@ -17,11 +17,36 @@ from emissions_batch.report.sending.forms import forms_for
 from emissions_batch.report.sending.workbook import write_form
 from emissions_batch.report.template.roster import write_roster
 from emissions_batch.report.template.workbook import write_template
-from emissions_batch.ui.page.screens.results import saved_for
-from emissions_batch.ui.page.state import current_run, download, download_zip, go_back, period_given, run_if_any, state
+from emissions_batch.report.working import finding_step
+from emissions_batch.survey.books.shelving import BookInPackage
+from emissions_batch.ui.page.handing_in import handed_in, periods_to_hand_in
+from emissions_batch.ui.page.new_year import last_year, take_over
+from emissions_batch.ui.page.state import (
+    current_run,
+    download,
+    download_zip,
+    go,
+    go_back,
+    period_given,
+    run_if_any,
+    state,
+)
 
 views = Blueprint("home", __name__)
 _NOBODY = Text("{period}没有应报而未报的企业。", "No enterprise still owes {period}.")
+_TAKEN_OVER = Text(
+    "已沿用：{files}。请看一看企业名录，今年有没有增减。",
+    "Taken over: {files}. See whether the roster is right for this year.",
+)
+_NOTHING_TO_TAKE = Text("上年没有企业名录、对照表或设置。", "Last year had no roster, answers or settings.")
+_CAME_ALONG = Text(
+    "上年最后的上报包 {name} 也已放入，用于环比、同比和给企业填好的表。",
+    "Last year's last package, {name}, came along, for the comparisons and the filled-in forms.",
+)
+_NO_HISTORY = Text(
+    "上年没有上报包。要有环比和同比，请先在上年的文件夹上报，再把上报包放进来。",
+    "Last year has no package. For the comparisons, hand it in from its own folder, and put the package in here.",
+)
 _FORMS = Text("{period} 发给企业的表.zip", "forms for {period}.zip")
 
 
@@ -29,10 +54,13 @@ _FORMS = Text("{period} 发给企业的表.zip", "forms for {period}.zip")
 def index() -> str:
     run, today = run_if_any(), dt.date.today()
     month = state().runner.month or (run and run.month) or Period.of_month(today.year, today.month).previous
-    shown = {"run": run, "month": month, "industries": _industries()}
+    last = _last_year()
+    offer = last.package.source.path.name if isinstance(last, BookInPackage) else last and last.name
+    shown = {"run": run, "month": month, "industries": _industries(), "last_year": offer}
     if not run:
         return render_template("home.html", **shown)
     inventory, report = run.inventory, run.report
+    of_packages = inventory.findings.query("severity != 'notice' and code.str.startswith('package-')")
     tasks = [task for task in run.open_tasks(state().lang) if not task.is_earlier]
     return render_template(
         "home.html",
@@ -44,8 +72,27 @@ def index() -> str:
         errors=sum(task.lines[0]["severity"] == "error" for task in tasks),
         earlier=sum(task.is_earlier for task in run.open_tasks(state().lang)),
         sentences=headlines(inventory, report, state().lang) if report else [],
-        saved=saved_for(run),
+        handed={period: handed_in(inventory, period) for period in periods_to_hand_in(inventory)},
+        of_packages=[finding_step(found, state().lang, is_plain=True) for found in of_packages.itertuples()],
     )
+
+
+def _last_year() -> BookInPackage | Path | None:
+    shared, run = state(), state().runner.latest
+    return last_year(shared.folder, run.inventory if run else None) if shared.shown_folder is shared.folder else None
+
+
+@views.post("/take-over")
+def take_over_last_year() -> Response:
+    shared, run = state(), state().runner.latest
+    if last := not (run and run.is_stale) and _last_year():
+        taken = take_over(shared.folder, last, shared.lang)
+        shared.say(_TAKEN_OVER.format(files=listing(taken.files)) if taken.files else _NOTHING_TO_TAKE)
+        if isinstance(last, Path):
+            shared.say(_CAME_ALONG.format(name=taken.history) if taken.history else _NO_HISTORY)
+        if shared.folder.fingerprint():
+            shared.runner.start(shared.folder)
+    return go("running.progress", then="home")
 
 
 def _industries() -> dict[str, str]:

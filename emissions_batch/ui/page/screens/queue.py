@@ -31,7 +31,7 @@ INVALID = Text(
 @views.get("/queue")
 def index() -> str:
     run = latest_run()
-    tasks = paged(run.open_tasks(state().lang), 15)
+    tasks, is_in_package = paged(run.open_tasks(state().lang), 15), run.inventory.intake.is_in_package
     forms = [
         task
         for task in tasks.rows
@@ -44,7 +44,7 @@ def index() -> str:
         rivals={task.key: rivals_of(run, task.asked.question, state().lang) for task in forms},
         topics=TOPICS,
         verdicts=VERDICTS,
-        warned=len(faults_of_entries(run.inventory, state().lang)),
+        warned=sum(not is_in_package(entry.place.file) for entry in faults_of_entries(run.inventory, state().lang)),
     )
 
 

@@ -1,7 +1,8 @@
-"""Saving the results workbook, and comparing two."""
+"""Handing in, saving the results workbook, and comparing two."""
 
 from functools import partial
 from pathlib import Path
+from threading import Lock
 
 from flask import Blueprint, abort, render_template, request, send_file
 from werkzeug import Response
@@ -12,14 +13,19 @@ from emissions_batch.comparison.workbook import cautions_of, write_changes
 from emissions_batch.core.language import Text
 from emissions_batch.core.values import regions
 from emissions_batch.inventory.changes import PARTS
+from emissions_batch.report.packing import package_name, write_package
 from emissions_batch.report.results.workbook import write_results
 from emissions_batch.sheets.files import size_and_time
 from emissions_batch.sheets.locks import patiently
+from emissions_batch.survey.books.packages import Package
+from emissions_batch.survey.request import reported_period
+from emissions_batch.ui.page.handing_in import packages_in_results
 from emissions_batch.ui.page.running import Run
-from emissions_batch.ui.page.state import current_run, download, run_if_any, state
+from emissions_batch.ui.page.state import current_run, download, latest_run, period_given, run_if_any, state
 
 views = Blueprint("results", __name__)
 _NAME = Text("{example}{area} {period} 结果", "{example}{area} {period} results")
+_handing_in = Lock()
 _NOW = "now"
 """Stands for the latest run among the saved results, whose names all start with their folder's."""
 
@@ -28,7 +34,7 @@ def _saved() -> dict[str, Path]:
     """The latest first."""
     folder = state().folder
     paths = sorted(folder.files_in(folder.results), key=lambda path: -size_and_time(path)[1])
-    return {folder.name_of(path): path for path in paths}
+    return {folder.name_of(path): path for path in paths if path.suffix.lower() != ".zip"}
 
 
 def _stem(run: Run) -> str:
@@ -41,19 +47,33 @@ def _stem(run: Run) -> str:
     return " ".join(name.get(state().lang).split())
 
 
-def saved_for(run: Run) -> list[str]:
-    """The results that have been saved for this area and month, the latest first."""
-    stem = _stem(run)
-    return [name for name, path in _saved().items() if path.stem.startswith(stem)]
-
-
 @views.get("/results")
 def index() -> str:
     """Comparing starts from the last results that were handed in before this run's own."""
     run, saved = run_if_any(), _saved()
     own = set(run.saved.values()) if run else set()
     earlier = next((name for name, path in saved.items() if path not in own), None)
-    return render_template("results.html", run=run, saved=list(saved), earlier=earlier, now=_NOW)
+    packages = packages_in_results(state().shown_folder)
+    if run:  # it has checked the latest in full
+        problems = {problem.place.file: problem for problem in run.inventory.request.shelf.problems}
+        packages = [problems.get(own.name, own) if isinstance(own, Package) else own for own in packages]
+    return render_template("results.html", run=run, saved=list(saved), earlier=earlier, now=_NOW, packages=packages)
+
+
+@views.post("/hand-in")
+def hand_in() -> Response:
+    """A second click fetches the same package."""
+    shared, period = state(), period_given()
+    with _handing_in:
+        run = latest_run()
+        if period not in run.handed_in or not run.handed_in[period].exists():
+            run = current_run()
+            inventory = shared.runner.account_for(run.folder, reported_period(str(period), None) or period)
+            with run.folder.temporary() as folder:
+                write_package(inventory, shared.lang, path := folder / package_name(inventory, shared.lang))
+                run.handed_in[period], _ = run.folder.keep(path, run.folder.results)
+            shared.runner.start(run.folder)
+    return patiently(send_file, run.handed_in[period], as_attachment=True)
 
 
 @views.post("/save")
