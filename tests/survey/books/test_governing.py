@@ -96,7 +96,8 @@ def test_an_entry_about_another_books_form_is_a_warning():
 
 def test_the_folder_above_a_book_is_an_error_with_a_cure():
     form("市/顺德", "A", "2026-03", 2_000_000), review("市/顺德", "2026-03/A.csv||2|原料用量|2000000|2000")
-    assert finding(results := run("市"), "review-misplaced")["severity"] == "error"
+    results = run("市")
+    assert finding(results, "review-misplaced")["severity"] == "error"
     results.write_workbook("results.xlsx")
     assert "the totals below cannot be used" in dump_workbook("results.xlsx")
     results = run("市", "市/顺德")
