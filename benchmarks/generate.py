@@ -1,7 +1,7 @@
 """Seeded surveys for the benchmarks: the example's invented plants, spread over the counties of Guangdong."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count, groupby, islice
 from pathlib import Path
 from random import Random
@@ -57,8 +57,12 @@ def write_workbook(path: Path, stages: int) -> None:
 
 
 def write_csv(path: Path, stages: int) -> None:
+    _write_rows(path, _rows(stages))
+
+
+def _write_rows(path: Path, rows: Iterable[list[object]]) -> None:
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows(_rows(stages))
+        csv.writer(file).writerows(rows)
 
 
 def write_templates(folder: Path, files: int) -> None:
@@ -85,8 +89,23 @@ def write_saved_templates(folder: Path, files: int) -> None:
 
 
 def write_city(folder: Path, sites: int) -> None:
-    """A year of monthly forms, each a plain sheet with the columns that it needs, as openpyxl saves it."""
-    for rows in islice(enterprises(months=12), sites):
+    _write_forms(folder, islice(enterprises(months=12), sites))
+
+
+def write_counties(folder: Path, sites: int) -> None:
+    """Ten counties of 广州市, each a book with a roster, settings and a year's forms of so many sites."""
+    plants = enterprises(months=12)
+    for county in sorted(regions.counties_in("440100"))[:10]:
+        own = [[row | {"region": county} for row in rows] for rows in islice(plants, sites)]
+        _write_forms(folder / county, own)
+        listed = [[rows[0]["id"], rows[0]["name"], county, "月"] for rows in own]
+        _write_rows(folder / county / "企业名录.csv", [["企业编号", "企业名称", "行政区划代码", "报送频次"], *listed])
+        _write_rows(folder / county / "设置.csv", [["设置项", "取值"], ["编制单位", regions.name(county)]])
+
+
+def _write_forms(folder: Path, plants: Iterable[list[Record]]) -> None:
+    """A form for each month: a plain sheet with the columns that it needs, as openpyxl saves it."""
+    for rows in plants:
         columns = [column for column in COLUMNS if any(column.field in row for row in rows)]
         for period, own in groupby(rows, lambda row: str(row["period"])):
             workbook = openpyxl.Workbook()

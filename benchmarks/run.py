@@ -116,6 +116,16 @@ def city(work: Path, repeat: int) -> None:
     side_by_side("A year of 12,000 forms and of 1,200", large, small, repeat)
 
 
+def packages(work: Path, repeat: int) -> None:
+    counties, folder = sorted(generated(work / "counties", "write_counties", 100).iterdir()), work / "packages"
+    shutil.rmtree(folder, ignore_errors=True)
+    report = ["--report", "2026-12", "-o"]
+    written = [timed(*OURS, "hand-in", county, *report, folder / f"{county.name}.zip") for county in counties]
+    print(f"Handing in a year of 1,200 forms: {median(written)[1]}")
+    ten, one = ([*OURS, "run", own, *report, work / "ours.xlsx"] for own in (folder, min(folder.iterdir())))
+    side_by_side("Ten counties' packages and one", ten, one, repeat)
+
+
 def compare(work: Path, repeat: int) -> None:
     run = [*OURS, "run", generated(work / "50000.xlsx", "write_workbook", 50_000), "-o"]
     old, new = work / "old.xlsx", work / "ours.xlsx"
@@ -217,7 +227,7 @@ def libreoffice(work: Path, repeat: int) -> None:
         )
 
 
-RATIOS = [example, saved, limit, compare, stated, page, city, doubts, review, workbook, folder]
+RATIOS = [example, saved, limit, compare, stated, page, city, packages, doubts, review, workbook, folder]
 BENCHMARKS = {benchmark.__name__: benchmark for benchmark in [*RATIOS, sending, million, libreoffice]}
 
 if __name__ == "__main__":
