@@ -90,7 +90,7 @@ def write_comings(page: ReportSheet, inventory: Inventory, report: MonthReport, 
         for column, text, span in zip((0, spans[0]), texts, spans, strict=True):
             page.text(column, text, "prose", span, **look)
         heights = (row_height(text.get(page.book.lang), room + 2) for text, room in zip(texts, rooms, strict=True))
-        page.sheet.set_row(page.row, max(heights) - 2)
+        page.set_height(page.row, max(heights) - 2)
         cells = [page.number(column, amount, "tonnes", 1, **look) for column, amount in enumerate(amounts, left)]
         page.row += 1
         return cells

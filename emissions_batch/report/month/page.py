@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from emissions_batch.core.language import Text, localise
 from emissions_batch.core.values.text import display_width
 from emissions_batch.report.month.live import Live
 from emissions_batch.sheets.grid import column_letter
-from emissions_batch.sheets.writing.book import Book
+from emissions_batch.sheets.writing.book import ROW_HEIGHT, Book
 
 WIDTHS = [21.0, *[9.5] * 8]
 CHANGE = {"num_format": "+0.0%;-0.0%;0.0%"}
@@ -24,18 +25,29 @@ def signed(kg: float) -> dict[str, Any]:
 class ReportSheet:
     def __init__(self, book: Book, name: Text) -> None:
         self.book, self.sheet, self.row = book, book.sheet(name.get(book.lang), WIDTHS, landscape=False), 0
-        self._sections = 0
+        self._sections, self._heights = 0, dict[int, float]()
         self.sheet.set_footer("&C&P")
+
+    def set_height(self, row: int, points: float) -> None:
+        self.sheet.set_row(row, points)
+        self._heights[row] = points
+
+    def finish(self, breaks: Sequence[int]) -> None:
+        """What has been written is printed, with a new page at each of these rows."""
+        pages = pairwise([0, *breaks, self.row])
+        tallest = max(sum(self._heights.get(row, ROW_HEIGHT) for row in range(*page)) for page in pages)
+        self.sheet.print_area(0, 0, self.row - 1, len(WIDTHS) - 1)
+        self.book.break_pages(self.sheet, breaks, WIDTHS, False, tallest)
 
     def heading(self, text: Text) -> None:
         self._sections += 1
         numbered = Text(f"{_NUMERALS[self._sections - 1]}、{text.zh}", f"{self._sections}. {text.en}")
         self.book.put(self.sheet, self.row, 0, numbered, "heading", valign="bottom", font_size=12)
-        self.sheet.set_row(self.row, 28)
+        self.set_height(self.row, 28)
         self.row += 1
 
     def paragraph(self, text: Text | str, style: str = "prose", **changes: Any) -> None:
-        self.book.paragraph(self.sheet, self.row, text, WIDTHS, style, bottom=0, **changes)
+        self._heights[self.row] = self.book.paragraph(self.sheet, self.row, text, WIDTHS, style, bottom=0, **changes)
         self.row += 1
 
     def header(self, names: Sequence[Text | str], spans: Sequence[int] = ()) -> None:
@@ -47,7 +59,7 @@ class ReportSheet:
             room = sum(WIDTHS[column : column + span]) - 1
             parts = str(localise(name, self.book.lang)).split("\n")
             lines, column = max(lines, sum(math.ceil(display_width(part) / room) for part in parts)), column + span
-        self.sheet.set_row(self.row, 6 + 15 * lines)
+        self.set_height(self.row, 6 + 15 * lines)
         self.row += 1
 
     def text(self, column: int, text: Text | str, style: str = "text", span: int = 1, **changes: Any) -> None:

@@ -64,7 +64,7 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
     page = ReportSheet(book, terms.report)
     title = terms.fill(_TITLE, area=inventory.area.name, month=report.month.in_words()).get(book.lang).strip()
     page.paragraph(title, "title", align="center", font_size=18)
-    page.sheet.set_row(0, 40)
+    page.set_height(0, 40)
     byline = _BYLINE.format(compiler=inventory.compiler or "＿" * 12, date=request.started.date())
     page.paragraph(byline, align="center", indent=0, font_color=GREY)
     book.put(page.sheet, page.row, 0, "", "heading", alert(book.lang), font_color="#C00000")
@@ -73,8 +73,8 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
     page.heading(Text("概况", "In brief"))
     page.paragraph("\n".join(headlines(inventory, report, book.lang)))
     _write_totals(page, inventory, report, sums)
-    write_reconciliation(page, inventory, report)
     _write_chart(page, inventory, report, sums)
+    write_reconciliation(page, inventory, report)
     _write_soundness(page, inventory, report)
 
     second_page = page.row
@@ -87,9 +87,8 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
     page.row += 1
     page.paragraph(_LIVE_NOTE, "note")
     page.paragraph(_SIGNATURES, valign="bottom", align="center", indent=0)
-    page.sheet.set_row(page.row - 1, 44)
-    page.sheet.print_area(0, 0, page.row - 1, len(WIDTHS) - 1)
-    book.break_pages(page.sheet, [second_page] if len(report.main_pollutants) else [], WIDTHS, landscape=False)
+    page.set_height(page.row - 1, 44)
+    page.finish([second_page] if len(report.main_pollutants) else [])
 
 
 def _write_totals(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:

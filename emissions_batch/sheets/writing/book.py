@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 NAVY, PALE, GREY, AMBER, RED, GREEN = "#1F4E79", "#DDEBF7", "#666666", "#FFE699", "#F8CBAD", "#E2EFDA"
 SERIES = ("#2E75B6", "#ED7D31", "#70AD47", "#7F7F7F", "#FFC000")
 FONT = "微软雅黑"
+ROW_HEIGHT = 18
 A4, A3 = 9, 8
 LINK = {"font_color": "#0563C1", "underline": 1}
 _RULED = {"bottom": 1, "bottom_color": "#D9D9D9"}
@@ -82,7 +83,7 @@ class Book:
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         sheet.hide_gridlines(2)
-        sheet.set_default_row(18)
+        sheet.set_default_row(ROW_HEIGHT)
         sheet.set_paper(paper)
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.4, 0.4, 0.5, 0.7)
@@ -92,11 +93,17 @@ class Book:
             sheet.set_landscape()
         return sheet
 
-    def break_pages(self, sheet: Any, rows: Sequence[int], widths: Sequence[float], landscape: bool) -> None:
-        """Fitting to pages would override the breaks, so the sheet gets the scale at which it is one A4 page wide."""
-        points = pixels(widths) * 0.75
-        room = (842 if landscape else 595) - 2 * 0.4 * 72
-        sheet.set_print_scale(min(100, int(72 * room / points)))  # columns are wider where the default font is missing
+    def break_pages(
+        self, sheet: Any, rows: Sequence[int], widths: Sequence[float], landscape: bool, tallest: float = 1
+    ) -> None:
+        """Fitting to pages would override the breaks, so the sheet gets the scale at which it is one A4 page wide.
+
+        As far as it stays legible, it is scaled down further until the `tallest` page, in points, fits too.
+        """
+        across, down = (842, 595) if landscape else (595, 842)
+        wide = 72 * (across - 2 * 0.4 * 72) / (pixels(widths) * 0.75)  # columns are wider without the default font
+        high = 97 * (down - (0.5 + 0.7) * 72) / tallest
+        sheet.set_print_scale(int(min(100, wide, max(high, 55))))
         sheet.center_horizontally()
         sheet.set_h_pagebreaks(list(rows[:1023]))  # Excel's limit
 
@@ -120,11 +127,13 @@ class Book:
 
     def paragraph(
         self, sheet: Any, row: int, text: Text | str, widths: list[float], style: str = "note", **changes: Any
-    ) -> None:
-        """Text across the first columns, in a row high enough to show it."""
+    ) -> float:
+        """Text across the first columns, in a row high enough to show it. Returns that height."""
         sheet.merge_range(row, 0, row, len(widths) - 1, "", self.style(style, **changes))
         self.put(sheet, row, 0, text, style, **changes)
-        sheet.set_row(row, row_height(str(localise(text, self.lang)), sum(widths)))
+        height = row_height(str(localise(text, self.lang)), sum(widths))
+        sheet.set_row(row, height)
+        return height
 
     def title(self, sheet: Any, text: Text | str, row: int = 0) -> None:
         self.put(sheet, row, 0, text, "title")
