@@ -108,6 +108,8 @@ def test_a_county_through_two_months(page, tmp_path):
         expect(page.get_by_text("已报 6 / 6 家")).to_be_visible()
         title, figures = report_of(fetch(page, "保存并下载结果", tmp_path))
         assert ("顺德区2026年1月" in title.replace(" ", ""), figures[0]) == (True, pytest.approx(0.165))
+        assert fetch(page, "上报2026年1月", tmp_path).name == "顺德区 2026-01 上报.zip"
+        expect(page.locator("section.done", has_text="4. 上报")).to_contain_text("2026年1月已于")
         ZipFile(fetch(page, "下载2026年2月的表", tmp_path)).extractall(tmp_path / "sent")
 
     # 甲 is a thousand times out, and 乙 sends January's form again with new figures and the old date.
@@ -144,6 +146,7 @@ def test_a_county_through_two_months(page, tmp_path):
         assert report_of(results)[1] == pytest.approx([(4 * 900 + 1100 + 1300) * 0.0275 / 1000, 0.165])
         assert "示例分局" in str(list(openpyxl.load_workbook(results).active.values))
         follow(page, "结果")
+        expect(page.get_by_role("row", name="2026-01 上报.zip")).to_contain_text("颗粒物 0.165")
         expect(page.get_by_label("原来的")).to_have_value(re.compile("2026-01"))
         press(page, "比较")
         expect(page.get_by_role("row", name=PM).first).to_contain_text("0.165")
