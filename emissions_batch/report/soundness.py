@@ -40,11 +40,13 @@ _IN_DOUBT = {
 
 
 def direction(inventory: Inventory) -> Text | None:
-    if (inventory.findings["code"] == "review-misplaced/book").any():
-        return _UNCORRECTED
     if inventory.count("error"):
-        return _EITHER_WAY if inventory.may_be_too_high else _TOO_LOW
+        return uncorrected_line(inventory) or (_EITHER_WAY if inventory.may_be_too_high else _TOO_LOW)
     return _TOO_HIGH if inventory.may_be_too_high else None
+
+
+def uncorrected_line(inventory: Inventory) -> Text | None:
+    return _UNCORRECTED if (inventory.findings["code"] == "review-misplaced/book").any() else None
 
 
 def not_covered_line(inventory: Inventory) -> Text | None:

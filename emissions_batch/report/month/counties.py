@@ -14,7 +14,7 @@ from emissions_batch.report.month.page import ReportSheet
 from emissions_batch.report.month.terms import terms_of
 from emissions_batch.sheets.writing.book import AMBER, PALE
 
-_HANDED_IN = Text("{count} 个区县已上报{the}{others}。", "{count} counties have handed in {the}{others}.")
+_HANDED_IN = Text("{the}已有 {count} 个区县上报{others}。", "Counties that have handed in {the}: {count}{others}.")
 _OTHERS = Text("，{names}尚未上报", "; these have not: {names}")
 _STATE, _THEN, _NOW = Text("上报日期", "Handed in"), Text("上报数", "As handed in"), Text("本表计入", "Counted here")
 _NOT_YET, _ONLY = Text("未上报", "not handed in"), Text("未上报（报至 {period}）", "not yet (last: {period})")

@@ -1,8 +1,10 @@
 """What the report says of the months that were handed in: how they have changed, and how the year adds up."""
 
+import pandas as pd
+
 from emissions_batch.core.language import Text
+from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.month_report import MonthReport
-from emissions_batch.inventory.revisions import RevisionReport
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, in_a_row
 from emissions_batch.report.month.live import Live
@@ -10,7 +12,7 @@ from emissions_batch.report.month.page import WASTE, ReportSheet, signed
 from emissions_batch.report.results.revisions import REVISIONS
 from emissions_batch.report.soundness import tonnes
 
-_MOST_NAMED, _MOST_ROWS = 4, 6
+_MOST_NAMED, _MOST_ROWS = 4, 8
 _REVISED = Text(
     "已上报的{months}有修订，涉及 {count:,} 家企业：{amounts}（见“{sheet}”）。",
     "What was handed in for {months} has been revised, at {count:,} enterprises: {amounts} (see {sheet}).",
@@ -28,29 +30,35 @@ _HEADERS = [
 ]
 
 
-def revision_lines(revisions: RevisionReport | None, year: int) -> list[Text]:
-    """One sentence for the `year` that is being reported, and one for any before it that has changed."""
+def revision_lines(inventory: Inventory, report: MonthReport) -> list[Text]:
+    """One sentence for the year that is being reported, and one for any before it that has changed."""
+    revisions, year = inventory.revisions, report.month.year
     if not revisions:
         return []
     lines = []
     if revisions.handed_in and not (revisions.changes["year"] == year).any():
         lines.append(_NOT_REVISED.format(months=revisions.handed_in.in_words()))
     for own_year, changes in revisions.changes.groupby("year"):
-        masses = changes[changes["unit"] == "kg"].sort_values("amount_kind", kind="stable")
+        masses = _masses_in_order(changes, inventory, report)
         sums = masses.groupby("pollutant", sort=False)["change"].sum().round(6)
         named = [_CHANGES[bool(kg > 0)].format(name=name, t=tonnes(abs(kg))) for name, kg in sums.items() if kg]
         amounts = in_a_row(named[:_MOST_NAMED], "，") if named else _NO_MASS
-        is_this_year = revisions.handed_in and own_year == year
+        handed_in = revisions.handed_in if own_year == year else None
         line = _REVISED.format(
-            months=revisions.handed_in.in_words()
-            if revisions.handed_in and is_this_year
-            else Text(f"{own_year}年", str(own_year)),
+            months=(handed_in or Period(own_year, 1, 12)).in_words(),
             count=len(changes.drop_duplicates(["region_code", "enterprise_id"])),
             amounts=_AND_MORE.format(amounts=amounts) if named[_MOST_NAMED:] else amounts,
             sheet=REVISIONS,
         )
-        lines.insert(0 if is_this_year else len(lines), line)
+        lines.insert(0 if handed_in else len(lines), line)
     return lines
+
+
+def _masses_in_order(table: pd.DataFrame, inventory: Inventory, report: MonthReport) -> pd.DataFrame:
+    """The main pollutants first, and the others as the tables list them."""
+    names = dict.fromkeys([*report.main_pollutants["pollutant"], *inventory.catalog.pollutants])
+    place = {name: number for number, name in enumerate(names)}
+    return table[table["unit"] == "kg"].sort_values("pollutant", key=lambda own: own.map(place), kind="stable")
 
 
 def write_reconciliation(page: ReportSheet, inventory: Inventory, report: MonthReport) -> None:
@@ -58,11 +66,8 @@ def write_reconciliation(page: ReportSheet, inventory: Inventory, report: MonthR
     revisions = inventory.revisions
     if not revisions or not revisions.handed_in:
         return
-    figures = revisions.figures[revisions.figures["unit"] == "kg"]
-    figures = figures.assign(is_main=figures["pollutant"].isin(report.main_pollutants["pollutant"]))
-    figures = figures[figures["is_main"] | (figures["revised"] != 0)].sort_values(
-        "is_main", ascending=False, kind="stable"
-    )
+    figures = _masses_in_order(revisions.figures, inventory, report)
+    figures = figures[figures["pollutant"].isin(report.main_pollutants["pollutant"]) | (figures["revised"] != 0)]
     if figures.empty:
         return
     page.heading(Text("年初至今与已上报数的核对（吨）", "The year to date, reconciled with what was handed in (t)"))

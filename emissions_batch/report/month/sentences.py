@@ -13,7 +13,7 @@ from emissions_batch.report.month.comings import comings_line
 from emissions_batch.report.month.counties import counties_line
 from emissions_batch.report.month.revised import revision_lines
 from emissions_batch.report.month.terms import Baseline, comparisons, months_lacking, terms_of
-from emissions_batch.report.soundness import not_covered_line, tonnes
+from emissions_batch.report.soundness import not_covered_line, tonnes, uncorrected_line
 
 _NAMED = 12
 _FILED = Text(
@@ -74,7 +74,7 @@ def headlines(inventory: Inventory, report: MonthReport, lang: Lang) -> list[str
     area = Text(inventory.area.name, f" in {inventory.area.name}" if inventory.area.name else "")
     partly = _PARTLY.format(count=report.partly_filed) if report.partly_filed else ""
     lines = [_FILED.format(month=period.in_words(), area=area, due=due, filed=due - missing, partly=partly)]
-    lines += filter(None, [counties_line(inventory, report)])
+    lines += filter(None, [uncorrected_line(inventory), counties_line(inventory, report)])
 
     own_gap = months_lacking(inventory, period, terms.the)
     compared = [earlier for earlier in comparisons(inventory, period) if (main[earlier.total] > 0).any()]
@@ -83,7 +83,7 @@ def headlines(inventory: Inventory, report: MonthReport, lang: Lang) -> list[str
         lines.append(_GAPS.format(gaps=in_a_row(gaps, "；", "; ")) if compared else _ONLY_SOME.format(gap=own_gap))
     if len(main) and (main["allocated"] >= main["emitted"] * (1 - 1e-9)).all():
         lines.append(terms.fill(_ALL_SPREAD))
-    lines += revision_lines(inventory.revisions, period.year)
+    lines += revision_lines(inventory, report)
     if comings := comings_line(inventory, report):
         lines.append(comings)
     if lacking:
