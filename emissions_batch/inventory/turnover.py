@@ -33,12 +33,22 @@ def not_yet_due(period: Period, schedule: DataFrame[Schedule], sites: DataFrame[
     return sites.index[(months_run > 0) & goes_on & is_open & is_absent]
 
 
+def has_one_before(period: Period, schedule: DataFrame[Schedule]) -> bool:
+    """Whether anything was filed for the period before."""
+    return bool((within(schedule[~schedule["is_stray"]], period.previous)["last_row"] >= 0).any())
+
+
 def turnover(period: Period, schedule: DataFrame[Schedule], sites: DataFrame[KnownSites]) -> DataFrame[Turnover]:
-    """Nobody came or went if nothing was filed for the period before."""
+    """If nothing was filed for the period before, only the roster's dates within this one tell."""
     trusted = schedule[~schedule["is_stray"]]
-    if not (within(trusted, period.previous)["last_row"] >= 0).any():
+    if has_one_before(period, schedule):
+        came, went = _came(period, trusted, sites), _went(period, trusted, sites)
+    else:
+        own = sites[sites.index.isin(within(trusted, period)["site"])]
+        came, went = own["opens"] > period.start.serial, own["closes"] < period.serial
+        came, went = came[came], went[went]
+    if came.empty and went.empty:
         return empty_table(Turnover)
-    came, went = _came(period, trusted, sites), _went(period, trusted, sites)
     was_there = sites.index.isin(within(schedule, period.previous)["site"])
     is_both = sites.index.isin(came.index) & sites.index.isin(went.index)
     came, went = came.drop(sites.index[is_both & was_there]), went.drop(sites.index[is_both & ~was_there])

@@ -9,7 +9,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.core.values import regions
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.month_report import MonthReport
-from emissions_batch.inventory.turnover import turnover, turnover_changes
+from emissions_batch.inventory.turnover import has_one_before, turnover, turnover_changes
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, in_a_row
 from emissions_batch.report.month.live import Live, LiveSums
@@ -32,6 +32,7 @@ _MOVE = Text("搬迁：{old}→{new}", "moved: {old}→{new}")
 _LACKS = Text("{change}，缺报或暂缓", "{change}; a report is lacking")
 _OTHERS, _TOTAL = Text("其余 {count:,} 家", "{count:,} others"), Text("合计", "Total")
 _SENTENCE = Text("与{the_one_before}相比，{who}，{amounts}。", "Against {the_one_before}, {who}: {amounts}.")
+_WITHIN = Text("{the}内{who}。", "Within {the}, {who}.")
 _UNKNOWN = Text("其中 {count:,} 家报表不全，增减量未计", "the effect of {count:,} with a report lacking is not counted")
 _WHO = Text("{change} {count:,} 家（{names}）", "{count:,} {change} ({names})")
 _LESS, _MORE = Text("{name}因此减少 {t} 吨", "{t} t less {name}"), Text("{name}因此增加 {t} 吨", "{t} t more {name}")
@@ -43,9 +44,11 @@ _WORTH_SAYING = 0.01
 def comings_line(inventory: Inventory, report: MonthReport) -> Text | None:
     """If one of them has changed a total noticeably, or may have."""
     changes, pollutants = _ranked(inventory, report)
-    amounts = turnover_changes(report.month, changes, inventory.history).astype({"pollutant": "str"})
     if changes.empty:
         return None
+    if not has_one_before(report.month, inventory.schedule):
+        return terms_of(report.month).fill(_WITHIN, who=_who(changes, inventory.sites))
+    amounts = turnover_changes(report.month, changes, inventory.history).astype({"pollutant": "str"})
     totals = (
         report.masses.astype({"pollutant": "str"}).set_index("pollutant")[["emitted", "previous_month"]].max(axis=1)
     )
@@ -62,13 +65,17 @@ def comings_line(inventory: Inventory, report: MonthReport) -> Text | None:
         said.append(_UNKNOWN.format(count=unknown))
     if not said:
         return None
+    return terms_of(report.month).fill(_SENTENCE, who=_who(changes, inventory.sites), amounts=in_a_row(said, "，"))
+
+
+def _who(changes: pd.DataFrame, sites: pd.DataFrame) -> Text:
     who = []
     for cause, change in CHANGES.items():
-        if len(names := inventory.sites.loc[changes.loc[changes["cause"] == cause, "site"], "name"]):
+        if len(names := sites.loc[changes.loc[changes["cause"] == cause, "site"], "name"]):
             first, is_cut = names.head(_NAMED), len(names) > _NAMED
             listed = Text("、".join(first) + "等" * is_cut, ", ".join(first) + ", …" * is_cut)
             who.append(_WHO.format(change=change, count=len(names), names=listed))
-    return terms_of(report.month).fill(_SENTENCE, who=in_a_row(who, "、"), amounts=in_a_row(said, "，"))
+    return in_a_row(who, "、")
 
 
 def write_comings(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:

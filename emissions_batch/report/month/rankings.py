@@ -6,7 +6,7 @@ import pandas as pd
 
 from emissions_batch.core.language import Text
 from emissions_batch.inventory.month_report import MonthReport, movers
-from emissions_batch.inventory.turnover import turnover, turnover_changes
+from emissions_batch.inventory.turnover import has_one_before, turnover, turnover_changes
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS
 from emissions_batch.report.month.comings import CHANGES
@@ -114,7 +114,7 @@ def write_largest(page: ReportSheet, inventory: Inventory, report: MonthReport, 
 
 def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums, rows: int) -> None:
     main = report.main_pollutants["pollutant"].tolist()
-    if not main:
+    if not main or not has_one_before(report.month, inventory.schedule):
         return
     period, history, terms = report.month, inventory.history, terms_of(report.month)
     came_and_went = turnover_changes(period, turnover(period, inventory.schedule, inventory.sites), history)

@@ -121,6 +121,15 @@ def test_who_came_and_went_in_a_quarter(resave, tmp_path):
     ]
 
 
+def test_a_first_year_names_those_that_the_roster_opens_or_closes_within_it():
+    roster("A|A厂|440606||月|2026-01", "B|B厂|440606||月||2026-04", "N|N厂|440606||月|2026-11")
+    forms("A", months(1, 12, 1000)), forms("B", months(1, 4, 3000)), forms("N", months(11, 12, 100))
+    _, rows = report("2026")
+    assert "本年内关停 1 家（B厂）、新增 1 家（N厂）。" in rows[3][0]
+    assert ["B厂", "2026-04 后关停", *tonnes("—", 12_000)] in rows
+    assert "变化最大" not in str(rows)
+
+
 def test_a_long_list_is_cut_with_the_sum_of_the_rest():
     roster("A|A厂|440606||月", *(f"C{n}|C{n}厂|440606||月||2026-02" for n in range(1, 9)))
     forms("A", months(2, 3, 1000))
