@@ -221,6 +221,9 @@ def _parse_zip(document: Document, data: bytes, documents: bool, outputs: bool) 
     package = ZipFile(BytesIO(data))
     names, unpacked = part_names(package), sum(member.file_size for member in package.infolist())
     enforce("members", len(package.infolist()))
+    if names and min(member.header_offset for member in package.infolist()) > 0:
+        # An archive that is cut short has lost its directory, and zipfile finds that of a workbook inside it.
+        raise UnreadableError("file-damaged", reason="cut short")
     if not outputs:
         enforce("unpacked", unpacked / MIB)
     if unpacked > 64 * MIB:
