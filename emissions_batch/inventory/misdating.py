@@ -149,5 +149,7 @@ def _repeated_dates(rivals: Rivals, rows: DataFrame[Rows], cells: Cells, calenda
 def _later_periods_named(row: int, period: Period, cells: Cells) -> list[Period]:
     """Those of the same length that a row's title, sheet, file or folder is named after."""
     named = [name.mention.period for name in cells.blocks[cells.block[row]].named]
-    dated = [other._replace(year=other.year or period.next.year) for other in named if other.length == period.length]
+    named = [other for other in named if other.length == period.length]
+    # After December, 1月 is next year's; 12月 is not.
+    dated = [other._replace(year=other.year or (period.next if other.first <= 6 else period).year) for other in named]
     return [other for other in dated if other > period]

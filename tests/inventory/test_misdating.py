@@ -1,7 +1,7 @@
 import pytest
 
 import emissions_batch
-from tests.helpers import codes, cutting, write_csv
+from tests.helpers import codes, cutting, loud, write_csv
 
 ROSTER = ["企业编号", "企业名称", "行政区划代码", "报送频次", "开始报送", "停止报送"]
 
@@ -76,3 +76,9 @@ def test_an_undated_form_is_weighed_against_the_latest_period(account):
     dated = [cutting(企业编号=name, 统计期="2026-03") for name in "ABCD"]
     review = account(*dated, cutting(企业编号="E", 统计期="3月")).review
     assert review["share"].tolist() == [pytest.approx(-1 / 4)]
+
+
+def test_a_second_december_in_a_folder_named_for_december_is_not_taken_for_next_years(tmp_path):
+    for name, amount in (("甲", 1000), ("乙", 1100)):
+        write_csv(tmp_path / "12月" / f"{name}.csv", [cutting(统计期="2026-12", 原料用量=amount)])
+    assert loud(emissions_batch.run(tmp_path)) == ["forms-overlap", "rows-conflict"]
