@@ -78,4 +78,7 @@ def _books_by_file(kind: BureauSheet, path: Path, intake: Intake) -> dict[Path, 
         own = (source.path for source in book.sources if source.name in names and source.path.suffix.lower() == ".xlsx")
         nearest = sorted(own, key=lambda file: file.name != path.name)
         files[nearest[0] if nearest else (book.folder or Path()) / path.name].append(number)
+    with_rows = {number for books in intake.batches.values() for number in books}
+    if len(folders) > 1 and with_rows.isdisjoint(files[path]) and not path.exists():
+        del files[path]  # it only gave the others their name
     return dict(files)

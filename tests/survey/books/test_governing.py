@@ -164,7 +164,7 @@ def test_questions_and_doubts_are_written_to_the_book_of_their_form(cli):
         "南海": ["2026-03/C.csv", "2026-03/D.csv"],
     }
     assert [row["填报内容"] for row in sheet_rows("南海/对照表.xlsx", "对照表", 1)] == ["料方"]
-    assert (sheet_rows("对照表.xlsx", "对照表", 1), Path("顺德/对照表.xlsx").exists()) == ([], False)
+    assert list(Path().rglob("对照表.xlsx")) == [Path("南海/对照表.xlsx")]
 
 
 def test_next_months_forms_are_written_under_each_books_own_answers(cli):
