@@ -53,9 +53,12 @@ def turnover(period: Period, schedule: DataFrame[Schedule], sites: DataFrame[Kno
     is_both = sites.index.isin(came.index) & sites.index.isin(went.index)
     came, went = came.drop(sites.index[is_both & was_there]), went.drop(sites.index[is_both & ~was_there])
 
-    moves = _moves(sites.loc[went.index], sites.loc[came.index])
-    opened = came.index[came & ~came.index.isin(moves["site"])]
-    closed = went.index[went & ~went.index.isin(moves["former"])]
+    same = _same_enterprises(sites.loc[went.index], sites.loc[came.index])
+    # In the same place, and with no opening on the roster, it has only got another id.
+    same = same[same["has_moved"] | same["site"].map(sites["opens"]).isna()]
+    moves = same.loc[same["has_moved"], ["site", "former"]]
+    opened = came.index[came & ~came.index.isin(same["site"])]
+    closed = went.index[went & ~went.index.isin(same["former"])]
     changes = [
         pd.DataFrame({"site": closed, "former": -1, "cause": "closed"}),
         pd.DataFrame({"site": opened, "former": -1, "cause": "opened"}),
@@ -77,8 +80,10 @@ def _came(period: Period, schedule: DataFrame[Schedule], sites: DataFrame[KnownS
     before, now = within(schedule, period.previous), within(schedule, period)
     own = sites[sites.index.isin(now["site"])]
     kinds = kinds_of(now.groupby("site")["frequency"].min())
+    was_there = pd.Series(own.index.isin(before["site"]), own.index)
     had_filed = pd.Series(own.index.isin(before.loc[before["last_row"] >= 0, "site"]), own.index)
-    is_usual = had_filed.groupby([own["region_code"], kinds]).transform("mean") >= 0.5
+    peers = [own["region_code"], kinds]
+    is_usual = (was_there.groupby(peers).transform("mean") >= 0.5) & had_filed.groupby(peers).transform("any")
     from_the_start = own.index.isin(within(before, period.previous.start)["site"])
     is_dated = (own["opens"] > period.previous.start.serial) & ~from_the_start
     is_new = ~own.index.isin(before["site"]) & own["opens"].isna()
@@ -101,13 +106,13 @@ def _went(period: Period, schedule: DataFrame[Schedule], sites: DataFrame[KnownS
     return (is_dated | others_go_on)[is_dated | (has_ended & ~fell_silent & own["closes"].isna())]
 
 
-def _moves(went: DataFrame[KnownSites], came: DataFrame[KnownSites]) -> pd.DataFrame:
-    """Each `former` site with the `site` of the same enterprise in another county or town. Only if unique."""
+def _same_enterprises(went: DataFrame[KnownSites], came: DataFrame[KnownSites]) -> pd.DataFrame:
+    """Each `former` site with the same enterprise's `site`, if unique; and whether it `has_moved` county or town."""
     old, new = (_identities(sites) for sites in (went, came))
     pairs = old.merge(new, on="identity", suffixes=("_old", ""), validate="many_to_many")
     in_another_town = (pairs["town_old"] != pairs["town"]) & (pairs["town_old"] != "") & (pairs["town"] != "")
-    pairs = pairs[(pairs["region_code_old"] != pairs["region_code"]) | in_another_town]
-    pairs = pairs.rename(columns={"site_old": "former"})[["site", "former"]].drop_duplicates()
+    pairs["has_moved"] = (pairs["region_code_old"] != pairs["region_code"]) | in_another_town
+    pairs = pairs.rename(columns={"site_old": "former"})[["site", "former", "has_moved"]].drop_duplicates()
     return pairs[~pairs["site"].duplicated(keep=False) & ~pairs["former"].duplicated(keep=False)]
 
 

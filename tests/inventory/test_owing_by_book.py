@@ -1,9 +1,11 @@
 """A roster makes sites due only in its own book's years."""
 
+from pathlib import Path
+
 import pytest
 
 from tests.books import NANHAI, due, figures, form, roster, run, settings
-from tests.helpers import loud
+from tests.helpers import dump_workbook, loud
 
 
 @pytest.fixture(autouse=True)
@@ -19,6 +21,20 @@ def test_a_site_that_this_years_roster_leaves_off_has_closed_and_a_new_one_owes_
     results = run("2025", "2026", report="2026-01")
     assert (due(results, "2025-12"), due(results, "2026-01"), loud(results)) == ((2, 2), (2, 2), [])
     assert figures(results)["estimated_missing"] == 0
+
+
+def test_this_years_new_site_is_named_though_another_still_owes_december():
+    roster("2025", "A", "B"), roster("2026", "A", "B", "C"), Path("2025/2025-12/B.csv").unlink()
+    form("2026", "B", "2026-01"), form("2026", "C", "2026-01")
+    run("2025", "2026", report="2026-01").write_workbook("results.xlsx")
+    assert "1 opened (示例C厂)" in dump_workbook("results.xlsx")
+
+
+def test_a_site_that_only_gets_another_id_neither_closes_nor_opens():
+    roster("2025", "A", "B"), roster("2026", "A", "B2|示例B厂|440606||2120|月||")
+    form("2026", "B", "2026-01", 企业编号="B2")
+    run("2025", "2026", report="2026-01").write_workbook("results.xlsx")
+    assert "Who opened, closed or moved" not in dump_workbook("results.xlsx")
 
 
 def test_a_listed_site_that_is_silent_this_year_is_estimated_from_last_years_book():

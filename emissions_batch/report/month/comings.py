@@ -36,6 +36,7 @@ _WITHIN = Text("{the}内{who}。", "Within {the}, {who}.")
 _UNKNOWN = Text("其中 {count:,} 家报表不全，增减量未计", "the effect of {count:,} with a report lacking is not counted")
 _WHO = Text("{change} {count:,} 家（{names}）", "{count:,} {change} ({names})")
 _LESS, _MORE = Text("{name}因此减少 {t} 吨", "{t} t less {name}"), Text("{name}因此增加 {t} 吨", "{t} t more {name}")
+_EVEN = Text("{name}增减相抵", "no more or less {name} in all")
 _MOST_ROWS, _MOST_POLLUTANTS, _NAMED = 6, 3, 2
 _WORTH_SAYING = 0.01
 """Of a pollutant's total."""
@@ -55,9 +56,9 @@ def comings_line(inventory: Inventory, report: MonthReport) -> Text | None:
     noticed = amounts.loc[
         amounts["change"].abs() > _WORTH_SAYING * totals.reindex(amounts["pollutant"]).to_numpy(), "pollutant"
     ]
-    net = amounts.groupby("pollutant")["change"].sum()
+    net = amounts.groupby("pollutant")["change"].sum().round(9)
     said = [
-        (_MORE if net[name] > 0 else _LESS).format(name=name, t=tonnes(abs(net[name])))
+        (_MORE if net[name] > 0 else _LESS if net[name] else _EVEN).format(name=name, t=tonnes(abs(net[name])))
         for name in pollutants
         if name in set(noticed)
     ]
@@ -107,7 +108,7 @@ def write_comings(page: ReportSheet, inventory: Inventory, report: MonthReport, 
     for own in shown.itertuples():
         name = inventory.sites.loc[own.site, "name"]
         amounts = [sums.of_sites(*column, [own.site, own.former]) for column in columns]
-        rows.append(write(Text(name, name), _what_changed(own, inventory.sites), amounts))
+        rows.append(write(Text(name, name), _what_changed(own, inventory.sites, report.month), amounts))
     if len(others := changes.drop(shown.index)):
         counts = others["cause"].value_counts()
         count = Text("{change} {count:,}", "{count:,} {change}")
@@ -140,7 +141,7 @@ def _ranked(inventory: Inventory, report: MonthReport) -> tuple[pd.DataFrame, li
     return changes.loc[weight.sort_values(ascending=False, kind="stable").index], pollutants
 
 
-def _what_changed(own: Any, sites: pd.DataFrame) -> Text:
+def _what_changed(own: Any, sites: pd.DataFrame, period: Period) -> Text:
     site = sites.loc[own.site]
     if own.cause == "moved":
         former = sites.loc[own.former]
@@ -151,4 +152,6 @@ def _what_changed(own: Any, sites: pd.DataFrame) -> Text:
         change = _UNDATED[own.cause]
     else:
         change = _DATED[own.cause].format(month=Period.of_serial(int(serial)))
+    if own.cause == "opened" and site["closes"] < period.serial:
+        change = in_a_row([change, _DATED["closed"].format(month=Period.of_serial(int(site["closes"])))], "，")
     return change if own.is_whole else _LACKS.format(change=change)

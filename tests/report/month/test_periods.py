@@ -130,6 +130,12 @@ def test_a_first_year_names_those_that_the_roster_opens_or_closes_within_it():
     assert "变化最大" not in str(rows)
 
 
+def test_one_that_came_and_went_within_a_quarter_has_both_dates():
+    roster("A|A厂|440606||月", "N|N厂|440606||月|2026-04|2026-05")
+    forms("A", months(1, 6, 1000)), forms("N", months(4, 5, 100))
+    assert ["N厂", "2026-04 起新增，2026-05 后关停", *tonnes("—", 200)] in report("2026Q2")[1]
+
+
 def test_a_long_list_is_cut_with_the_sum_of_the_rest():
     roster("A|A厂|440606||月", *(f"C{n}|C{n}厂|440606||月||2026-02" for n in range(1, 9)))
     forms("A", months(2, 3, 1000))
