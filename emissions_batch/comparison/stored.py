@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from emissions_batch.comparison.reasons import OPTIONS
 from emissions_batch.comparison.results import Stored
 from emissions_batch.core.categoricals import choose_text, concat_keeping_categories, take_texts
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.findings.codes import SEVERITIES, InputError, Place, UnreadableError
+from emissions_batch.core.findings.codes import SEVERITIES, InputError, Place, Problem, UnreadableError
 from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.changes import StoredLines
@@ -28,6 +29,7 @@ from emissions_batch.sheets.grid import Grid, column_letter
 from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
 from emissions_batch.sheets.reading.formats import read_file, read_source
 from emissions_batch.sheets.reading.xlsx import Excerpt
+from emissions_batch.survey.books.packages import looks_like_package, open_package
 
 _TEXTS = [
     "enterprise_id",
@@ -73,8 +75,19 @@ _OUT_OF_RANGE = Text(
 
 
 def read_results(path: Path) -> Stored:
+    """Those of a workbook, or of the one in a package."""
+    if not looks_like_package(path):
+        return _read_workbook(path, display_name(path))
+    package = open_package(Source(path, display_name(path), named=True, direct=True), in_full=True)
+    if isinstance(package, Problem):
+        raise InputError(_UNREADABLE, [package])
+    with TemporaryDirectory() as folder:
+        (workbook := Path(folder, "results.xlsx")).write_bytes(package.results())
+        return _read_workbook(workbook, package.name)
+
+
+def _read_workbook(path: Path, name: str) -> Stored:
     """Edited inputs are honoured."""
-    name = display_name(path)
     tops = _grids(path, lambda _, file: top_rows(file))
     needed = {grid.name: DistinctCells(letters) for grid in tops if (letters := _needed_columns(grid))}
     grids = _grids(path, lambda sheet, file: needed[sheet].excerpt(file) if sheet in needed else b"")

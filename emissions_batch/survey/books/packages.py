@@ -46,6 +46,10 @@ class Package:
     def read(self, path: str) -> bytes:
         return read_member(InPackage(self.source.path, path, self.hashes[path], ()))
 
+    def results(self) -> bytes:
+        """The results workbook is the only xlsx at its top."""
+        return next((self.read(path) for path in self.hashes if "/" not in path and path.endswith(".xlsx")), b"")
+
 
 @cache
 def manifest_format() -> "TypeAdapter[Manifest]":
