@@ -33,9 +33,20 @@ def shelf_without_outdated(standing: DataFrame[Rows], intake: Intake) -> Shelf |
     for number, book in enumerate(intake.books if shelf.books else ()):
         if not book.in_package:
             outline = outline_of(standing[standing["book"] == number])
-            outdated |= {own: (book, outline) for own in shelf.books if outline.continues(own.packed.outline)}
+            outdated |= {own: (book, outline) for own in shelf.books if _outdates(book, outline, own, intake)}
     for own, (book, outline) in outdated.items():
         if (is_fewer := outline.lacks_reports_of(own.packed.outline)) or own.is_main:
             code = "package-superseded/fewer" if is_fewer else "package-superseded"
             problems.append(Problem(code, Place(own.package.name), details={"later": book.name or _LOOSE}))
     return shelf.without(outdated, problems) if outdated else None
+
+
+def _outdates(book: AccountBook, outline: Outline, earlier: BookInPackage, intake: Intake) -> bool:
+    """A few corrected forms are not a package's book. That has half its files unchanged, or all its reports."""
+    packed = earlier.packed
+    if not outline.continues(packed.outline):
+        return False
+    hashes = {intake.hashes.get(source.name) for source in book.sources}
+    if 2 * sum(earlier.package.hashes[path] in hashes for path in packed.files) >= len(packed.files):
+        return True
+    return not outline.lacks_reports_of(packed.outline) and bool(book.sheets or not packed.sheets)
