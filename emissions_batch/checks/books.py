@@ -11,7 +11,7 @@ from emissions_batch.core.findings.flags import Findings, flag
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.schemas.lines import STATED
 from emissions_batch.core.values.numbers import show
-from emissions_batch.inventory.records import SITE, read_record, recorded_amounts
+from emissions_batch.inventory.records import SITE, own_records, read_record, recorded_amounts
 from emissions_batch.survey.cleaning.locating import applied_answers
 from emissions_batch.survey.cleaning.periods import PERIOD
 from emissions_batch.survey.settings import ITEMS
@@ -60,6 +60,12 @@ def _borrowed_answers(accounts: Accounts, rows: pd.DataFrame) -> Findings:
     applied["book"] = map_distinct(lender, *(applied[name] for name in Question._fields))
     first = applied[applied["book"] != ""].drop_duplicates(["source_file", "book"]).reset_index(drop=True)
     return flag("book-borrowed", first["row"], "id", book=first["book"], what=_ANSWER)
+
+
+def others_records(accounts: Accounts) -> Raised:
+    records = accounts.intake.request.shelf.records
+    own = own_records(accounts.intake, accounts.rows) if records else []
+    return [Problem("package-misplaced/other", Place(record.name)) for record in records if record not in own]
 
 
 def differing_packages(accounts: Accounts) -> Raised:

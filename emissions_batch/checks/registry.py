@@ -1,7 +1,7 @@
 """Every check. None depends on another; where several speak of one row, their findings stand in this order."""
 
 from emissions_batch.checks.accounts import Accounts, Check, Raised
-from emissions_batch.checks.books import borrowed_rules, differing_packages
+from emissions_batch.checks.books import borrowed_rules, differing_packages, others_records
 from emissions_batch.checks.forms import possible_samples, rival_forms, uncounted_entries
 from emissions_batch.checks.missing_stages import missing_stages
 from emissions_batch.checks.periods import misdated_forms, missing_reports
@@ -36,6 +36,7 @@ CHECKS: list[Check] = [
     missing_stages,
     borrowed_rules,
     differing_packages,
+    others_records,
 ]
 
 

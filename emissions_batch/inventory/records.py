@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
@@ -17,13 +18,14 @@ from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.inventory.summaries import sum_by
 from emissions_batch.sheets.files import outer_name
-from emissions_batch.survey.books.manifest import RECORD_PATH, RESULTS
+from emissions_batch.survey.books.manifest import RECORD_PATH
 from emissions_batch.survey.books.outline import Outline
 from emissions_batch.survey.books.packages import Package
 from emissions_batch.survey.books.shelving import still_needed
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.periods import PERIOD
 from emissions_batch.survey.intake import Intake
+from emissions_batch.survey.outlines import outline_of
 from emissions_batch.survey.preparation import Prepared
 
 SITE = ["region_code", "enterprise_id"]
@@ -117,29 +119,55 @@ class EarlierRecord(NamedTuple):
         return not sites.isdisjoint(others)
 
 
+def own_records(intake: Intake, rows: DataFrame[Rows]) -> list[Package]:
+    """The run's records, without any that is of other sites than its folder's, such as a neighbouring county's."""
+    records = intake.request.shelf.records
+    folders = {folder: _outlines_in(folder, intake, rows) for folder in set(map(_folder_of, records)) if folder}
+    return [own for own in records if not (at := _folder_of(own)) or own.manifest.outline.is_about(folders[at])]
+
+
+def _folder_of(record: Package) -> Path | None:
+    """The input folder in whose 结果/ it lies."""
+    return None if record.source.direct else record.source.path.parent.parent
+
+
+def _rows_in(folder: Path, intake: Intake, rows: DataFrame[Rows]) -> pd.DataFrame:
+    sources = {source.name: source for source in intake.sources}
+    inside = [name for name in intake.book_of if folder in sources[outer_name(name, sources)].found_in]
+    return rows[rows["source_file"].isin(inside)]
+
+
+def _outlines_in(folder: Path, intake: Intake, rows: DataFrame[Rows]) -> list[Outline]:
+    return [outline_of(own) for _, own in _rows_in(folder, intake, rows).groupby("book")]
+
+
 def earlier_records(intake: Intake, rows: DataFrame[Rows], reported: Period) -> list[EarlierRecord]:
-    """In the order in which they count: the folders' own first, and the latest first.
+    """In the order in which they count: the folders' own first; and the furthest first, as its year to date was signed.
 
     If the latest of a book ends after the period that is being reported, none of that book's is set against it.
     """
-    records = [*_in_folders(intake, rows), *_with_packages(intake, reported)]
+    own = still_needed(own_records(intake, rows))
+    records = [_of_package(package, _scope_of(package, intake, rows), is_own=True) for package in own]
+    # In a year in which a city has handed in, what its counties have handed in to it is not what it signed.
+    signed = {(_folder_of(package), package.manifest.hand_in.reported.year) for package in own}
+    records += [
+        record
+        for record in _with_packages(intake, reported)
+        if signed.isdisjoint((folder, record.period.year) for folder in record.package.source.found_in)
+    ]
     counting, too_late = [], list[EarlierRecord]()
     for record in sorted(records, key=lambda record: (record.is_own, record.time), reverse=True):
         if record.period.serial > reported.serial:
             too_late.append(record)
         elif not any(map(record.overlaps, too_late)):
             counting.append(record)
-    return counting
+    return sorted(counting, key=lambda record: (record.is_own, record.period.serial), reverse=True)
 
 
-def _in_folders(intake: Intake, rows: DataFrame[Rows]) -> Iterator[EarlierRecord]:
-    sources = {source.name: source for source in intake.sources}
-    for package in still_needed(intake.request.shelf.records):
-        folder = package.source.path.parent
-        folder = folder.parent if folder.name == RESULTS else folder
-        inside = [name for name in intake.book_of if folder in sources[outer_name(name, sources)].found_in]
-        scope = rows.loc[rows["source_file"].isin(inside), SITE].drop_duplicates().itertuples(index=False, name=None)
-        yield _of_package(package, list(scope), is_own=True)
+def _scope_of(record: Package, intake: Intake, rows: DataFrame[Rows]) -> list[tuple[str, str]]:
+    folder = _folder_of(record)
+    sites = _rows_in(folder, intake, rows) if folder else rows[:0]
+    return list(sites[SITE].drop_duplicates().itertuples(index=False, name=None))
 
 
 def _with_packages(intake: Intake, reported: Period) -> Iterator[EarlierRecord]:

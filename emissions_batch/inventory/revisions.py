@@ -37,7 +37,7 @@ def revise(
     parts, used = [], list[EarlierRecord]()
     for record in records:
         then = read_record(record.package, record.path)
-        renamed = _renamed(then.rows, now.rows)
+        renamed = _renamed(then, now)
         months = _as_known_now(_months_covered(record, then, outlines, reported), renamed).drop_duplicates()
         then = RunRecord(_as_known_now(then.amounts, renamed), _as_known_now(then.rows, renamed))
         months = months.merge(claimed.astype(months.dtypes), "left_anti", _SITE_MONTH, validate="one_to_one")
@@ -54,16 +54,23 @@ def revise(
     return RevisionReport(_changes(compared), _reconciled(compared, since, reported), used, handed_in)
 
 
-def _renamed(then: DataFrame[RecordedRows], now: DataFrame[RecordedRows]) -> pd.DataFrame:
-    """The sites that are gone, and whose very rows are now one other site's, as when the roster gives it an id.
+def _renamed(then: RunRecord, now: RunRecord) -> pd.DataFrame:
+    """The sites that are gone, and whose very rows or name are now one other's, as when the roster gives it an id.
 
     One that now lies in another county is a revision of both.
     """
-    then, now = (rows.loc[rows["enterprise_id"] != "", [*SITE, "typed"]] for rows in (then, now))
-    gone = then.merge(now[SITE].drop_duplicates(), "left_anti", SITE, validate="many_to_one")
-    pairs = gone.merge(now.drop_duplicates(), on="typed", suffixes=("", "_now"), validate="many_to_many")
-    pairs = pairs.drop(columns="typed").drop_duplicates().drop_duplicates(SITE, keep=False)
-    return pairs[map_distinct(may_be_same, pairs["region_code"], pairs["region_code_now"], returns=bool)]
+    old, new = (_marks(record) for record in (then, now))
+    gone = old.merge(new[SITE].drop_duplicates(), "left_anti", SITE, validate="many_to_one")
+    pairs = gone.merge(new, on="mark", suffixes=("", "_now"), validate="many_to_many")
+    pairs = pairs[map_distinct(may_be_same, pairs["region_code"], pairs["region_code_now"], returns=bool)]
+    return pairs.drop(columns="mark").drop_duplicates().drop_duplicates(SITE, keep=False)
+
+
+def _marks(record: RunRecord) -> pd.DataFrame:
+    """Each site with each `mark` that it may be known by."""
+    by_row = record.rows.assign(mark=record.rows["typed"].astype("str"))
+    marks = pd.concat([by_row, record.amounts.assign(mark=record.amounts["enterprise_name"])])[[*SITE, "mark"]]
+    return marks[(marks != "").all(axis=1)].drop_duplicates()
 
 
 def _as_known_now(table: pd.DataFrame, renamed: pd.DataFrame) -> pd.DataFrame:

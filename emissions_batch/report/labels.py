@@ -186,7 +186,7 @@ WORDS: dict[str, Mapping[Any, Text]] = {
     },
     "action": {"corrected": Text("更正", "corrected")} | VERDICTS | STATES,
     "why": {
-        "late": Text("迟报：上报时没有这份报表", "late: it had no form"),
+        "late": Text("报表后到（迟报，或季报、年报到期）", "its form came later"),
         "form": Text("报表已更换或撤走", "its form differs, or is gone"),
         "correction": Text("核实表的更正", "a correction in the review sheet"),
         "rules": Text("对照表、设置、系数表或程序版本", "answers, settings, tables or our version"),

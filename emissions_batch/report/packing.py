@@ -16,6 +16,7 @@ from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values import regions
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.counties import hand_ins_of
+from emissions_batch.inventory.records import own_records
 from emissions_batch.model import Inventory
 from emissions_batch.report.cover_note import cover_note
 from emissions_batch.report.export import export_writers
@@ -41,7 +42,7 @@ from emissions_batch.survey.books.manifest import (
     PackedRecord,
 )
 from emissions_batch.survey.books.packages import manifest_format
-from emissions_batch.survey.cleaning.periods import spread_by_days
+from emissions_batch.survey.cleaning.periods import spread_by_days, within
 from emissions_batch.survey.reading import folders_of
 
 _NOTHING = Text("{period}没有任何报表，不能上报。", "There is no form for {period}, so nothing can be handed in.")
@@ -62,8 +63,8 @@ def _stem(inventory: Inventory) -> str:
 
 
 def period_to_hand_in(inventory: Inventory) -> Period:
-    period, states = inventory.reported, inventory.month_report.states if inventory.month_report else ()
-    if not period or all(state in ("missing", "misdated") for state in states):
+    period = inventory.reported
+    if not period or within(inventory.schedule, period)["state"].isin(["missing", "misdated"]).all():
         raise InputError(_NOTHING.format(period=period.in_words() if period else Text("这里", "any month")))
     return period
 
@@ -194,6 +195,11 @@ def _manifest(
         ],
         waiting=[(paths[file], sheet, cell) for file, sheet, cell in waiting],
         earlier=earlier,
+        replaces=[
+            record.manifest.hand_in.time
+            for record in own_records(inventory.intake, inventory.rows)
+            if record.manifest.hand_in.reported.year == hand_in.reported.year
+        ],
     )
 
 

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from tests.books import FILTER, NANHAI, figures, form, hand_in, review, revisions, roster, run, settings
-from tests.helpers import sheet_rows
+from tests.helpers import loud, sheet_rows
 
 
 @pytest.fixture(autouse=True)
@@ -76,6 +76,27 @@ def test_a_site_that_gets_its_id_or_its_county_later_is_not_revised(cli):
     hand_in(cli, "县", "--report", "2026-02")
     roster("县", "A", "B", "C")
     assert revisions(run("县", report="2026-02")) == []
+
+
+def test_a_site_that_is_given_another_id_is_not_revised(cli):
+    hand_in(cli, "县", "--report", "2026-02")
+    form("县", "B", "2026-01", 2000, 企业编号="B2"), roster("县", "A", "B2|示例B厂|440606||2120|月||")
+    assert revisions(run("县", report="2026-02")) == []
+
+
+def test_january_handed_in_again_is_still_a_revision_of_the_year_to_date_that_was_signed(cli):
+    hand_in(cli, "县", "--report", "2026-02")
+    form("县", "A", "2026-01", 1200), form("县", "A", "2026-03")
+    hand_in(cli, "县", "--report", "2026-01")
+    assert revisions(run("县", report="2026-03")) == [("2026-01", "A", "form", 200)]
+
+
+def test_another_countys_package_among_the_records_is_none(cli):
+    hand_in(cli, "县", "--report", "2026-02")
+    form("南海", "C", "2026-02", region=NANHAI), form("县", "B", "2026-02", 1800)
+    hand_in(cli, "南海", "--report", "2026-02", "-o", "县/结果/南海.zip")
+    results = run("县", report="2026-02")
+    assert (revisions(results), loud(results)) == ([("2026-02", "B", "late", 1800)], ["package-misplaced"])
 
 
 def test_a_late_quarter_revises_only_its_months_that_were_handed_in(cli):

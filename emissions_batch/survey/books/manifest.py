@@ -106,6 +106,16 @@ class Manifest:
     waiting: list[tuple[str, str, str]]
     """The file, sheet and cell of each review entry whose form was set aside, or was no input."""
     earlier: list[PackedRecord]
+    replaces: list[dt.datetime]
+    """When each was handed in that its folder had as a record of the same year."""
+
+    @property
+    def outline(self) -> Outline:
+        """The sites of all its books that have reports of its year."""
+        year = self.hand_in.reported.year
+        return Outline(
+            {}, [site for own in self.books if own.outline.in_year(year).months for site in own.outline.sites]
+        )
 
     @property
     def paths(self) -> set[str]:

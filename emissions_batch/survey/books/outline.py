@@ -1,6 +1,7 @@
 """A book is known by whose reports it holds and for when. Its folder may be renamed, copied or zipped."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -44,6 +45,13 @@ class Outline:
             return False
         shared = max(len(self._ids & earlier._ids), len(self._names & earlier._names))
         return 2 * shared >= min(len(self.sites), len(earlier.sites))
+
+    def is_about(self, others: Sequence["Outline"]) -> bool:
+        """Whether they are of its county, or have half its sites, even under another region's code."""
+        if self.county and any(other.county == self.county for other in others):
+            return True
+        known = {site[1:] for other in others for site in other.sites}
+        return 2 * sum(site[1:] in known for site in self.sites) >= len(self.sites)
 
     def lacks_reports_of(self, other: "Outline") -> bool:
         return any(self.months.get(month, 0) < count for month, count in other.months.items())

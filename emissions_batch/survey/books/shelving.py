@@ -97,7 +97,7 @@ def _latest_books(packages: Sequence[Package], problems: list[Problem]) -> tuple
     counting: list[BookInPackage] = []
     for book in sorted(_books_in(sound), key=_time_of, reverse=True):
         others = (other for other in counting if other.package is not book.package)
-        later = next((other for other in others if other.packed.outline.continues(book.packed.outline)), None)
+        later = next((other for other in others if _follows(other, book)), None)
         if not later:
             counting.append(book)
         elif book.is_main:
@@ -105,6 +105,14 @@ def _latest_books(packages: Sequence[Package], problems: list[Problem]) -> tuple
                 Problem("package-superseded", Place(book.package.name), details={"later": later.package.name})
             )
     return sorted(counting, key=lambda book: (book.package.name, book.position)), sound
+
+
+def _follows(later: BookInPackage, book: BookInPackage) -> bool:
+    """A county that has mended its months or its regions is known by the record in its folder."""
+    if later.packed.outline.continues(book.packed.outline):
+        return True
+    is_replaced = book.package.manifest.hand_in.time in later.package.manifest.replaces
+    return is_replaced and book.is_main and later.is_main and book.packed.outline.is_about([later.packed.outline])
 
 
 def _sound_records(records: Sequence[Package], problems: list[Problem]) -> list[Package]:
@@ -115,11 +123,12 @@ def _sound_records(records: Sequence[Package], problems: list[Problem]) -> list[
 
 
 def still_needed(records: Sequence[Package]) -> list[Package]:
-    """Without those whose months a later one in the same folder has too."""
+    """Without those whose months and sites a later one in the same folder has too."""
     needed: list[Package] = []
     for record in sorted(records, key=lambda package: package.manifest.hand_in.time, reverse=True):
-        period, folder = record.manifest.hand_in.reported, record.source.path.parent
-        if not any(own.source.path.parent == folder and own.manifest.hand_in.covers(period) for own in needed):
+        period, outline = record.manifest.hand_in.reported, record.manifest.outline
+        beside = (own.manifest for own in needed if own.source.path.parent == record.source.path.parent)
+        if not any(own.hand_in.covers(period) and outline.is_about([own.outline]) for own in beside):
             needed.append(record)
     return needed
 

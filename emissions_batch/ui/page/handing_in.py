@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from emissions_batch.core.findings.codes import Problem
 from emissions_batch.core.values.periods import Period
+from emissions_batch.inventory.records import own_records
 from emissions_batch.model import Inventory
 from emissions_batch.sheets.files import find_files
 from emissions_batch.survey.books.packages import Package, looks_like_package, open_package
@@ -37,7 +38,7 @@ def periods_to_hand_in(inventory: Inventory) -> list[Period]:
 
 def handed_in(inventory: Inventory, period: Period) -> HandedIn | None:
     """The latest package for this very period."""
-    records = (own for own in inventory.request.shelf.records if own.manifest.hand_in.reported == period)
+    records = (own for own in own_records(inventory.intake, inventory.rows) if own.manifest.hand_in.reported == period)
     package = max(records, key=lambda own: own.manifest.hand_in.time, default=None)
     if not package:
         return None

@@ -67,6 +67,8 @@ def test_a_city_hands_in_too_and_states_what_a_county_has_revised_since(cli):
     form("顺德", "A", "2026-02", 3000, **FILTER), form("顺德", "A", "2026-03", **FILTER)
     hand_in(cli, "顺德", "--report", "2026-03", "-o", "市/顺德3.zip")
     assert revisions(run("市", report="2026-03")) == [("2026-02", "A", "form", 200)]
+    quarter = report_of(run("市", report="2026Q1"))[0]
+    assert "handed in for 2026-01~2026-02 has been revised" in quarter  # and not its counties' March
     assert report_of(run("市", report="2026-02"))[1]["顺德区"][1:] == pytest.approx([0.0275, 0.0825])
     assert (kg(run(package)), cli("verify", package).exit_code) == (357.5, 0)
 

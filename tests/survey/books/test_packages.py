@@ -8,8 +8,9 @@ from zipfile import ZipFile
 
 import pytest
 
+import emissions_batch
 from emissions_batch.report import packing
-from tests.books import FILTER, NANHAI, figures, form, hand_in, kg, review, roster, run, settings
+from tests.books import FILTER, NANHAI, SANSHUI, figures, form, hand_in, kg, review, roster, run, settings
 from tests.helpers import DATA, codes, finding, loud, rewrite_zip, sheet_rows
 
 FORM, MANIFEST = "原始资料/县/2026-02/A.csv", "记录/emissions-batch.json"
@@ -146,10 +147,12 @@ def test_a_damaged_package_is_an_error_that_names_the_file_and_none_of_it_counts
     assert (checked.exit_code, file in checked.output) == (1, True)
 
 
-def test_a_package_that_is_cut_short_gives_nothing(cli, package):
-    Path("包.zip").write_bytes(package.read_bytes()[:-2000])
+@pytest.mark.parametrize("left", [0.1, 0.5, 0.99])
+def test_a_package_that_is_cut_short_gives_nothing(cli, package, left):
+    """What is left may end with a whole workbook, which is a zip too."""
+    Path("包.zip").write_bytes(package.read_bytes()[: int(left * package.stat().st_size)])
     results = run("包.zip", form("南海", "C", "2026-02", 100, NANHAI))
-    assert (kg(results), results.complete, cli("verify", "包.zip").exit_code) == (27.5, False, 2)
+    assert (kg(results), loud(results), cli("verify", "包.zip").exit_code) == (27.5, ["file-damaged"], 2)
 
 
 def test_a_damaged_record_is_an_error_and_the_forms_go_on(package):
@@ -186,6 +189,37 @@ def test_of_several_packages_of_one_book_the_latest_counts(cli):
     shutil.copy(hand_in(cli, "县", "--report", "2026-03", "-o", "市/a.zip"), "市/a 副本.zip")
     results = run("市")
     assert (kg(results), loud(results)) == (825, [])
+
+
+@pytest.mark.parametrize(("month", "region"), [("2026-04", NANHAI), ("2026-03", SANSHUI)])
+def test_a_package_replaces_its_folders_record_even_if_that_had_the_wrong_month_or_county(cli, month, region):
+    Path("市").mkdir()
+    for period, code in ((month, region), ("2026-03", NANHAI)):
+        shutil.rmtree("南海/表", ignore_errors=True)
+        form("南海/表", "C", period, 100, code)
+        shutil.copy(hand_in(cli, "南海", "--report", period), "市")
+    assert kg(run("市")) == 27.5
+
+
+def test_corrected_forms_beside_a_package_are_rivals_and_do_not_displace_it(cli):
+    for who in "BC":
+        form("县", who, "2026-01", 100), form("县", who, "2026-02", 100)
+        form("市", who, "2026-01", 110), form("市", who, "2026-02", 110)
+    hand_in(cli, "县", "--report", "2026-02", "-o", "市/县.zip")
+    results = run("市")
+    assert (kg(results), results.complete, set(results.questions["category"])) == (522.5, False, {"form"})
+
+
+def test_a_year_or_a_quarter_is_handed_in_with_the_months_that_it_has(cli):
+    form("南海", "C", "2026-02", 100, NANHAI)
+    for period in ("2026Q1", "2026"):
+        assert "只含2月" in ZipFile(hand_in(cli, "南海", "--report", period)).read("说明.txt").decode()
+
+
+def test_two_are_compared_by_their_results(cli, package):
+    form("县", "A", "2026-01", 1100)
+    changes = emissions_batch.compare(package, hand_in(cli, "县", "--report", "2026-02"))
+    assert changes.query("pollutant == '颗粒物'")["from_activity"].tolist() == pytest.approx([27.5])
 
 
 def test_beside_its_own_folder_the_folder_counts(package):
