@@ -10,7 +10,7 @@ import pytest
 
 import emissions_batch
 from emissions_batch.report import packing
-from tests.books import FILTER, NANHAI, SANSHUI, figures, form, hand_in, kg, review, roster, run, settings
+from tests.books import FILTER, NANHAI, SANSHUI, figures, form, hand_in, kg, review, revisions, roster, run, settings
 from tests.helpers import DATA, codes, finding, loud, rewrite_zip, sheet_rows
 
 FORM, MANIFEST = "原始资料/县/2026-02/A.csv", "记录/emissions-batch.json"
@@ -256,3 +256,27 @@ def test_a_zip_of_forms_is_no_package(cli):
     with ZipFile("表.zip", "w") as archive:
         archive.write("县/2026-01/A.csv", "A.csv")
     assert (kg(run("表.zip")), cli("verify", "表.zip").exit_code) == (275, 2)
+
+
+def test_format_1_is_a_book(cli):
+    """A: 400 m³ in February 2025, then 1,000, then 900 by a correction. B: 200 m³ with a filter and k assumed 0.5,
+    which came after January was handed in, then 100 in a unit that an answer explains."""
+    results = run(DATA / "format-1" / "package.zip", report="2026-02")
+    amounts = figures(results)[["emitted", "previous_month", "same_month_last_year", "revised"]]
+    assert amounts.tolist() == pytest.approx([275, 275 + 30.25, 110, 30.25])
+    assert (revisions(results), "package-differs" in codes(results)) == ([("2026-01", "B", "late", 110)], False)
+    assert cli("verify", DATA / "format-1" / "package.zip").exit_code == 0
+
+
+def test_format_1_is_a_record():
+    ZipFile(DATA / "format-1" / "package.zip").extractall()
+    book = Path("原始资料/2026")
+    (book / "结果").mkdir()
+    shutil.copy(DATA / "format-1" / "package.zip", book / "结果")
+    shutil.rmtree(book / "2025.zip")
+    form(book, "A", "2026-01", 1100), settings(book, 假定k值=1), review(book, "2026-02/A.csv||2|原料用量|900000|950")
+    assert revisions(run(book, report="2026-02")) == [
+        ("2026-01", "A", "form", 100),
+        ("2026-01", "B", "rules", -90),
+        ("2026-02", "A", "correction", 50),
+    ]
