@@ -52,6 +52,11 @@ done
 batch run "收 表" -o batch.xlsx | tee batch.txt
 grep -q 68,750.00 batch.txt # 250 × 275 kg
 
+echo "== Its package gives the same figures, on Windows and off it"
+batch hand-in "收 表" --report 2026 -o '市\顺德 区.zip'
+batch run 市 -o city.xlsx | grep 68,750.00
+python -m emissions_batch verify "市/顺德 区.zip"
+
 echo "== The page, on a folder dropped on the launcher"
 soon() { for _ in $(seq 1200); do "$@" && return || sleep 0.1; done && echo "Never came true: $*" && false; }
 open_page() {

@@ -73,6 +73,13 @@ def test_flags_and_tables_from_outside_go_with_it(cli):
     assert any(name.endswith("/表.xlsx") for name in ZipFile(package).namelist())
 
 
+def test_forms_keep_the_periods_that_their_folders_or_a_flag_gave_them(cli):
+    form("2026", "A", "3月", 统计期=""), form("来件", "B", "表", 100, 统计期="")
+    package = hand_in(cli, "2026/3月", "来件", "--report", "2026Q1", "--period", "2026-02", "-o", "2020年5月/包.zip")
+    lines = run(package, period="2020").lines
+    assert dict(zip(lines["enterprise_id"], lines["period"], strict=True)) == {"A": "2026-03", "B": "2026-02"}
+
+
 def test_it_says_what_is_still_open(cli):
     roster("县", "A", "B"), form("县", "C", "2026-02", "很多")
     with ZipFile(hand_in(cli, "县", "--report", "2026-02", status=1)) as archive:
