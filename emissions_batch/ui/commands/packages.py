@@ -66,7 +66,8 @@ def hand_in(job: Job, output: Path | None, strict: bool) -> int:
         write_outputs({path: write})
     status = sum_up(job, inventory, strict)
     job.terminal.say(_HANDED_IN.format(path=path))
-    if not any(real(path).parent in (real(folder), real(folder / RESULTS)) for folder in job.inputs):
+    folder = real(path).parent
+    if (folder.parent if folder.name == RESULTS else folder) not in map(real, job.inputs):
         job.terminal.say(_NO_RECORD)
     return status
 

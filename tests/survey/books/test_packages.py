@@ -96,6 +96,11 @@ def test_its_tables_to_hand_in_end_with_its_period(cli):
     assert pytest.approx(0.275) in list(row.values())
 
 
+@pytest.mark.parametrize(("output", "is_said"), [("县/结果/包.zip", False), ("包.zip", True)])
+def test_one_that_later_runs_will_not_find_is_said_to_be_no_record(cli, output, is_said):
+    assert ("put a copy there" in cli("hand-in", "县", "--report", "2026-02", "-o", output).output) == is_said
+
+
 def test_it_is_never_replaced(cli, package):
     first = package.read_bytes()
     assert hand_in(cli, "县", "--report", "2026-02").name == "顺德区 2026-02 上报 (2).zip"
