@@ -52,6 +52,7 @@ from emissions_batch.inventory.soundness import of_years, soundness
 from emissions_batch.methods.estimate import Estimates
 from emissions_batch.survey.books.governing import Governance
 from emissions_batch.survey.books.outline import Outline
+from emissions_batch.survey.books.packages import Package
 from emissions_batch.survey.cleaning.rivals import retired_forms
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.intake import Intake
@@ -82,6 +83,8 @@ class Inventory:
     enterprises: DataFrame[Enterprises]
     audit: DataFrame[Audit]
     findings: DataFrame[RunFindings]
+    own_records: list[Package]
+    """The packages that its folders have handed in."""
 
     @property
     def request(self) -> Request:
@@ -157,7 +160,7 @@ class Inventory:
     @cached_property
     def revisions(self) -> RevisionReport | None:
         """None unless a period is being reported, and some of the months up to its end have been handed in."""
-        earlier = earlier_records(self.intake, self.rows, self.reported) if self.reported else []
+        earlier = earlier_records(self.own_records, self.intake, self.rows, self.reported) if self.reported else []
         return revise(earlier, self.record, self.outlines, self.reported) if self.reported and earlier else None
 
     @cached_property

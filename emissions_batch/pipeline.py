@@ -18,6 +18,7 @@ from emissions_batch.inventory.corrections import record_corrections
 from emissions_batch.inventory.filings import gather_filings, period_to_report
 from emissions_batch.inventory.ledger import build_ledger
 from emissions_batch.inventory.overlaps import reconcile
+from emissions_batch.inventory.records import own_records
 from emissions_batch.inventory.schedule import chase_list, draw_up, with_doubts
 from emissions_batch.inventory.sites import all_names
 from emissions_batch.inventory.summaries import by_enterprise
@@ -45,9 +46,10 @@ def compute(intake: Intake) -> Inventory:
     schedule = draw_up(filings, reported)
     arrears = chase_list(schedule, filings.sites, reported)
 
-    # Check the figures against what we would expect.
+    # Check the figures against what we would expect, and the packages against what they hold.
     expected = expect_figures(prepared, accounted, reconciled)
-    accounts = Accounts(intake, prepared, accounted, reconciled, filings, arrears, expected)
+    records = own_records(intake, rows)
+    accounts = Accounts(intake, prepared, accounted, reconciled, filings, arrears, expected, records)
     doubts = run_checks(accounts)
 
     # Summarise what counts, and audit what was declared against it.
@@ -75,6 +77,7 @@ def compute(intake: Intake) -> Inventory:
         enterprises=enterprises,
         audit=audited.table,
         findings=findings,
+        own_records=records,
     )
 
 

@@ -14,6 +14,7 @@ from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory.accounting import Accounted
 from emissions_batch.inventory.filings import Filings
 from emissions_batch.inventory.overlaps import Reconciled
+from emissions_batch.survey.books.packages import Package
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.intake import Intake
 from emissions_batch.survey.preparation import Prepared
@@ -29,6 +30,7 @@ class Accounts(NamedTuple):
     filings: Filings
     chase_list: DataFrame[ChaseList]
     expected: Expected
+    own_records: Sequence[Package]
 
     @property
     def survey(self) -> Survey:

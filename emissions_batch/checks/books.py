@@ -11,7 +11,7 @@ from emissions_batch.core.findings.flags import Findings, flag
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.schemas.lines import STATED
 from emissions_batch.core.values.numbers import show
-from emissions_batch.inventory.records import SITE, own_records, read_record, recorded_amounts
+from emissions_batch.inventory.records import SITE, read_record, recorded_amounts
 from emissions_batch.survey.cleaning.locating import applied_answers
 from emissions_batch.survey.cleaning.periods import PERIOD
 from emissions_batch.survey.settings import ITEMS
@@ -63,8 +63,7 @@ def _borrowed_answers(accounts: Accounts, rows: pd.DataFrame) -> Findings:
 
 
 def others_records(accounts: Accounts) -> Raised:
-    records = accounts.intake.request.shelf.records
-    own = own_records(accounts.intake, accounts.rows) if records else []
+    records, own = accounts.intake.request.shelf.records, accounts.own_records
     return [Problem("package-misplaced/other", Place(record.name)) for record in records if record not in own]
 
 

@@ -141,12 +141,14 @@ def _outlines_in(folder: Path, intake: Intake, rows: DataFrame[Rows]) -> list[Ou
     return [outline_of(own) for _, own in _rows_in(folder, intake, rows).groupby("book")]
 
 
-def earlier_records(intake: Intake, rows: DataFrame[Rows], reported: Period) -> list[EarlierRecord]:
+def earlier_records(
+    own: Sequence[Package], intake: Intake, rows: DataFrame[Rows], reported: Period
+) -> list[EarlierRecord]:
     """In the order in which they count: the folders' own first; and the furthest first, as its year to date was signed.
 
     If the latest of a book ends after the period that is being reported, none of that book's is set against it.
     """
-    own = still_needed(own_records(intake, rows))
+    own = still_needed(own)
     records = [_of_package(package, _scope_of(package, intake, rows), is_own=True) for package in own]
     # In a year in which a city has handed in, what its counties have handed in to it is not what it signed.
     signed = {(_folder_of(package), package.manifest.hand_in.reported.year) for package in own}

@@ -16,7 +16,6 @@ from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values import regions
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.counties import hand_ins_of
-from emissions_batch.inventory.records import own_records
 from emissions_batch.model import Inventory
 from emissions_batch.report.cover_note import cover_note
 from emissions_batch.report.export import export_writers
@@ -197,7 +196,7 @@ def _manifest(
         earlier=earlier,
         replaces=[
             record.manifest.hand_in.time
-            for record in own_records(inventory.intake, inventory.rows)
+            for record in inventory.own_records
             if record.manifest.hand_in.reported.year == hand_in.reported.year
         ],
     )

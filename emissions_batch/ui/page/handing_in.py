@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 from emissions_batch.core.findings.codes import Problem
 from emissions_batch.core.values.periods import Period
-from emissions_batch.inventory.records import own_records
 from emissions_batch.model import Inventory
 from emissions_batch.sheets.files import find_files
 from emissions_batch.survey.books.packages import Package, looks_like_package, open_package
-from emissions_batch.survey.cleaning.periods import within
 from emissions_batch.ui.page.folder import Folder
 
 
@@ -38,11 +36,11 @@ def periods_to_hand_in(inventory: Inventory) -> list[Period]:
 
 def handed_in(inventory: Inventory, period: Period) -> HandedIn | None:
     """The latest package for this very period."""
-    records = (own for own in own_records(inventory.intake, inventory.rows) if own.manifest.hand_in.reported == period)
+    records = (own for own in inventory.own_records if own.manifest.hand_in.reported == period)
     package = max(records, key=lambda own: own.manifest.hand_in.time, default=None)
     if not package:
         return None
-    amounts = within(inventory.history.amounts.query("unit == 'kg'"), period, ["emitted"]).dropna(subset="emitted")
+    amounts = inventory.history.amounts_in(period).query("unit == 'kg'").dropna(subset="emitted")
     now, then = amounts.groupby("pollutant")["emitted"].sum().to_dict(), package.manifest.hand_in.emitted_in(period)
     changes = {}
     if inventory.revisions and any(record.package is package for record in inventory.revisions.records):
