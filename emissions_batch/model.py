@@ -32,6 +32,7 @@ from emissions_batch.core.schemas.summaries import (
     Totals,
     Towns,
     Trend,
+    Turnover,
 )
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period
@@ -49,6 +50,7 @@ from emissions_batch.inventory.records import RunRecord, earlier_records, record
 from emissions_batch.inventory.revisions import RevisionReport, revise
 from emissions_batch.inventory.schedule import ToSend, coverage, draw_up, to_send
 from emissions_batch.inventory.soundness import of_years, soundness
+from emissions_batch.inventory.turnover import turnover
 from emissions_batch.methods.estimate import Estimates
 from emissions_batch.survey.books.governing import Governance
 from emissions_batch.survey.books.outline import Outline
@@ -145,6 +147,11 @@ class Inventory:
     @cached_property
     def month_report(self) -> MonthReport | None:
         return month_report(self.reported, self.history, self.soundness) if self.reported else None
+
+    @cached_property
+    def turnover(self) -> DataFrame[Turnover]:
+        """Who opened, closed or moved in the reported period."""
+        return turnover(self.reported, self.schedule, self.sites) if self.reported else empty_table(Turnover)
 
     @cached_property
     def outlines(self) -> list[Outline]:

@@ -9,7 +9,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.core.values import regions
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.month_report import MonthReport
-from emissions_batch.inventory.turnover import has_one_before, turnover, turnover_changes
+from emissions_batch.inventory.turnover import has_one_before, turnover_changes
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, in_a_row
 from emissions_batch.report.month.live import Live, LiveSums
@@ -126,7 +126,7 @@ def _sum(cells: tuple[Live, ...]) -> Live:
 
 def _ranked(inventory: Inventory, report: MonthReport) -> tuple[pd.DataFrame, list[str]]:
     """The changes, with the largest share of any total first; and the pollutants to show, the main ones first."""
-    changes = turnover(report.month, inventory.schedule, inventory.sites)
+    changes = inventory.turnover
     if changes.empty:
         return changes, []
     amounts = pd.concat(map(inventory.history.amounts_in, (report.month.previous, report.month)), ignore_index=True)

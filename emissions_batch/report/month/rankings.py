@@ -6,7 +6,7 @@ import pandas as pd
 
 from emissions_batch.core.language import Text
 from emissions_batch.inventory.month_report import MonthReport, movers
-from emissions_batch.inventory.turnover import has_one_before, turnover, turnover_changes
+from emissions_batch.inventory.turnover import has_one_before, turnover_changes
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS
 from emissions_batch.report.month.comings import CHANGES
@@ -117,7 +117,7 @@ def write_movers(page: ReportSheet, inventory: Inventory, report: MonthReport, s
     if not main or not has_one_before(report.month, inventory.schedule):
         return
     period, history, terms = report.month, inventory.history, terms_of(report.month)
-    came_and_went = turnover_changes(period, turnover(period, inventory.schedule, inventory.sites), history)
+    came_and_went = turnover_changes(period, inventory.turnover, history)
     changes = pd.concat([movers(period, inventory.ledger, history), came_and_went], ignore_index=True)
     changes = changes[changes["pollutant"].isin(main) & (changes["change"] != 0)]
     changes = changes.astype({"pollutant": "str"}).astype({"pollutant": pd.CategoricalDtype(main)})
