@@ -11,7 +11,7 @@ from emissions_batch.core.findings.flags import Findings, flag
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.schemas.lines import STATED
 from emissions_batch.core.values.numbers import show
-from emissions_batch.inventory.records import SITE, read_record, recorded_amounts
+from emissions_batch.inventory.records import SITE, compared_amount, has_changed, read_record, recorded_amounts
 from emissions_batch.survey.cleaning.locating import applied_answers
 from emissions_batch.survey.cleaning.periods import PERIOD
 from emissions_batch.survey.settings import ITEMS
@@ -96,11 +96,11 @@ def _beside(then: pd.DataFrame, now: pd.DataFrame) -> pd.DataFrame:
     """The amounts of each site's reports `then` and `now`, and whether each `differs`."""
     keys = [*SITE, *PERIOD, "pollutant", "unit"]
     sums = {
-        side: table.assign(amount=table["emitted"].fillna(table["generated"])).groupby(keys)["amount"].sum()
+        side: table.assign(amount=compared_amount(table)).groupby(keys)["amount"].sum()
         for side, table in (("then", then), ("now", now))
     }
     both = pd.concat(sums, axis=1).fillna(0).reset_index()
-    return both.assign(differs=(both["now"] - both["then"]).abs() > 1e-9 * both["then"])
+    return both.assign(differs=has_changed(both["then"], both["now"]))
 
 
 def _in_words(both: pd.DataFrame) -> Text:

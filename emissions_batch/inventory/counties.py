@@ -7,7 +7,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.schemas.base import column_types, only_columns_of
+from emissions_batch.core.schemas.base import as_table_of
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.records import CountyHandIns
 from emissions_batch.core.values.periods import Period
@@ -55,9 +55,7 @@ def county_hand_ins(
     )
     table = pd.DataFrame(states, columns=["region_code", "has_handed_in", "period", "date"])
     table = table.merge(figures, "left", "region_code", validate="one_to_many").fillna({"pollutant": ""})
-    return CountyHandIns.validate(
-        only_columns_of(table, CountyHandIns).astype(column_types(CountyHandIns)), inplace=True
-    )
+    return as_table_of(table, CountyHandIns)
 
 
 def _books_by_county(outlines: Sequence[Outline], shelf: Shelf) -> dict[str, list[list[HandIn]]]:

@@ -11,7 +11,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.schemas.base import column_types, only_columns_of
+from emissions_batch.core.schemas.base import as_table_of, column_types
 from emissions_batch.core.schemas.lines import Ledger
 from emissions_batch.core.schemas.records import RecordedAmounts, RecordedRows
 from emissions_batch.core.schemas.survey import Rows
@@ -59,16 +59,24 @@ def record_of(ledger: DataFrame[Ledger], prepared: Prepared, is_accounted: pd.Se
         corrections=corrections.groupby(applied["row"]).sum().reindex(rows.index, fill_value=0),
         **_digests(intake, rows["source_file"]),
     )
-    rows = only_columns_of(rows, RecordedRows).astype(column_types(RecordedRows))
-    return RunRecord(recorded_amounts(ledger), RecordedRows.validate(rows, inplace=True))
+    return RunRecord(recorded_amounts(ledger), as_table_of(rows, RecordedRows))
 
 
 def recorded_amounts(lines: pd.DataFrame) -> DataFrame[RecordedAmounts]:
     """`lines` count, and have their columns of Rows."""
     sums = sum_by(lines, ["book", *SITE, *PERIOD, "pollutant", "unit"], ["generated", "emitted"])
     names = lines.groupby(SITE)["enterprise_name"].last()
-    sums = only_columns_of(sums.join(names, on=SITE, validate="many_to_one"), RecordedAmounts)
-    return RecordedAmounts.validate(sums.astype(column_types(RecordedAmounts)), inplace=True)
+    return as_table_of(sums.join(names, on=SITE, validate="many_to_one"), RecordedAmounts)
+
+
+def compared_amount(amounts: DataFrame[RecordedAmounts]) -> pd.Series:
+    """What was emitted. Solid waste has a generated amount only."""
+    return amounts["emitted"].fillna(amounts["generated"])
+
+
+def has_changed(then: pd.Series, now: pd.Series) -> pd.Series:
+    """A blank counts as 0. Sums that are taken in another order differ in their last digits."""
+    return (now.fillna(0) - then.fillna(0)).abs() > 1e-9 * then.fillna(0)
 
 
 def _digests(intake: Intake, files: pd.Series) -> dict[str, pd.Series]:

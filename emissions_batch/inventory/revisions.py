@@ -8,11 +8,11 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.schemas.base import column_types, only_columns_of
+from emissions_batch.core.schemas.base import as_table_of, only_columns_of
 from emissions_batch.core.schemas.records import CAUSES, Reconciliation, RecordedAmounts, RecordedRows, Revisions
 from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.regions import may_be_same
-from emissions_batch.inventory.records import SITE, EarlierRecord, RunRecord, read_record
+from emissions_batch.inventory.records import SITE, EarlierRecord, RunRecord, compared_amount, has_changed, read_record
 from emissions_batch.survey.books.outline import Outline
 from emissions_batch.survey.cleaning.periods import each_month, lengths, spread_by_days
 
@@ -79,9 +79,9 @@ def _as_known_now(table: pd.DataFrame, renamed: pd.DataFrame) -> pd.DataFrame:
 
 
 def _by_month(amounts: DataFrame[RecordedAmounts]) -> pd.DataFrame:
-    """Each site's `amount` in each month. Solid waste has a generated amount only."""
+    """Each site's `amount` in each month."""
     kind = np.where(amounts["emitted"].isna(), "generated", "emitted")
-    amounts = amounts.assign(amount=amounts["emitted"].fillna(amounts["generated"]), amount_kind=kind)
+    amounts = amounts.assign(amount=compared_amount(amounts), amount_kind=kind)
     months = spread_by_days(amounts, ["amount"]).groupby(_SUBJECT, as_index=False)
     return months.agg({"amount": "sum", "enterprise_name": "last"})
 
@@ -119,6 +119,7 @@ def _side_by_side(then: pd.DataFrame, now: pd.DataFrame, months: pd.DataFrame) -
         handed_in=both["amount_then"],
         now=both["amount"],
         change=both["amount"].fillna(0) - both["amount_then"].fillna(0),
+        has_changed=has_changed(both["amount_then"], both["amount"]),
         enterprise_name=both["enterprise_name"].fillna(both["enterprise_name_then"]),
     )
 
@@ -154,20 +155,14 @@ def _beside(rows: DataFrame[RecordedRows], others: DataFrame[RecordedRows]) -> p
     )
 
 
-def _has_changed(compared: pd.DataFrame) -> pd.Series:
-    """Sums that are taken in another order differ in their last digits."""
-    return compared["change"].abs() > 1e-9 * compared["handed_in"].fillna(0)
-
-
 def _changes(compared: pd.DataFrame) -> DataFrame[Revisions]:
-    changes = compared[_has_changed(compared)].sort_values(["year", "month", *SITE], kind="stable", ignore_index=True)
+    changes = compared[compared["has_changed"]].sort_values(["year", "month", *SITE], kind="stable", ignore_index=True)
     month = map_distinct(lambda *month: str(Period.of_month(*month)), changes["year"], changes["month"])
-    changes = only_columns_of(changes.assign(month=month), Revisions).astype(column_types(Revisions))
-    return Revisions.validate(changes, inplace=True)
+    return as_table_of(changes.assign(month=month), Revisions)
 
 
 def _reconciled(compared: pd.DataFrame, since: pd.DataFrame, reported: Period) -> DataFrame[Reconciliation]:
-    change, is_this_year = compared["change"].where(_has_changed(compared), 0), compared["year"] == reported.year
+    change, is_this_year = compared["change"].where(compared["has_changed"], 0), compared["year"] == reported.year
     compared = compared.assign(
         handed_in=compared["handed_in"].where(is_this_year),
         revised=change.where(is_this_year),
@@ -181,4 +176,4 @@ def _reconciled(compared: pd.DataFrame, since: pd.DataFrame, reported: Period) -
         .groupby(["pollutant", "unit", "amount_kind"], as_index=False, sort=False)
         .sum()
     )
-    return Reconciliation.validate(figures.astype(column_types(Reconciliation)), inplace=True)
+    return as_table_of(figures, Reconciliation)

@@ -49,3 +49,8 @@ def _empty_table(schema: type[Schema]) -> pd.DataFrame:
 def only_columns_of(table: pd.DataFrame, schema: type[Schema]) -> pd.DataFrame:
     """The table without a step's working columns."""
     return table[list(column_types(schema))]
+
+
+def as_table_of(table: pd.DataFrame, schema: type[Schema]) -> pd.DataFrame:
+    """Only the schema's columns, in its types, and validated. For a table whose types follow from what is in it."""
+    return schema.validate(only_columns_of(table, schema).astype(column_types(schema)), inplace=True)
