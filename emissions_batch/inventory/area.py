@@ -21,6 +21,10 @@ class Area(NamedTuple):
         return regions.full_name(self.code) if self.code else ""
 
     @property
+    def short_name(self) -> str:
+        return regions.name(self.code, self.level) if self.code else ""
+
+    @property
     def part_level(self) -> str:
         return _BELOW[self.level]
 

@@ -34,10 +34,10 @@ def revise(
 ) -> RevisionReport | None:
     """`records` are in the order in which they count. None if none of them is about these books."""
     present, claimed = _by_month(now.amounts), pd.DataFrame(columns=_SITE_MONTH)
-    parts, used = [], list[EarlierRecord]()
+    marks, parts, used = _marks(now), [], list[EarlierRecord]()
     for record in records:
         then = read_record(record.package, record.path)
-        renamed = _renamed(then, now)
+        renamed = _renamed(_marks(then), marks)
         months = _as_known_now(_months_covered(record, then, outlines, reported), renamed).drop_duplicates()
         then = RunRecord(_as_known_now(then.amounts, renamed), _as_known_now(then.rows, renamed))
         months = months.merge(claimed.astype(months.dtypes), "left_anti", _SITE_MONTH, validate="one_to_one")
@@ -54,12 +54,11 @@ def revise(
     return RevisionReport(_changes(compared), _reconciled(compared, since, reported), used, handed_in)
 
 
-def _renamed(then: RunRecord, now: RunRecord) -> pd.DataFrame:
+def _renamed(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """The sites that are gone, and whose very rows or name are now one other's, as when the roster gives it an id.
 
-    One that now lies in another county is a revision of both.
+    `old` and `new` are their `_marks`. One that now lies in another county is a revision of both.
     """
-    old, new = (_marks(record) for record in (then, now))
     gone = old.merge(new[SITE].drop_duplicates(), "left_anti", SITE, validate="many_to_one")
     pairs = gone.merge(new, on="mark", suffixes=("", "_now"), validate="many_to_many")
     pairs = pairs[map_distinct(may_be_same, pairs["region_code"], pairs["region_code_now"], returns=bool)]

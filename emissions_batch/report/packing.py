@@ -13,7 +13,6 @@ from emissions_batch import __version__
 from emissions_batch.coefficients.loading import SHIPPED, shipped_path
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
-from emissions_batch.core.values import regions
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.counties import hand_ins_of
 from emissions_batch.model import Inventory
@@ -57,8 +56,7 @@ def package_name(inventory: Inventory, lang: Lang) -> str:
 
 
 def _stem(inventory: Inventory) -> str:
-    area = inventory.area
-    return file_name(f"{regions.name(area.code, area.level) if area.code else ''} {inventory.reported}".strip())
+    return file_name(f"{inventory.area.short_name} {inventory.reported}".strip())
 
 
 def period_to_hand_in(inventory: Inventory) -> Period:

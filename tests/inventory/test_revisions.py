@@ -3,11 +3,11 @@
 import shutil
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 from tests.books import FILTER, NANHAI, figures, form, hand_in, review, revisions, roster, run, settings
 from tests.helpers import loud, sheet_rows
+from tests.report.month.test_report import report_rows
 
 
 @pytest.fixture(autouse=True)
@@ -23,8 +23,7 @@ def _january_and_february(cli):
 
 def first_sheet(results):
     results.write_workbook("results.xlsx")
-    rows = openpyxl.load_workbook("results.xlsx", data_only=True).worksheets[0].values
-    return [[cell for cell in row if cell is not None] for row in rows]
+    return report_rows()
 
 
 def test_the_year_to_date_reconciles_on_the_report(cli):

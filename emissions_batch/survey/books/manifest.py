@@ -109,13 +109,14 @@ class Manifest:
     replaces: list[dt.datetime]
     """When each was handed in that its folder had as a record of the same year."""
 
+    def is_main(self, book: PackedBook) -> bool:
+        """Whether it is what was handed in, and not an earlier year that came along for the comparisons."""
+        return bool(book.outline.in_year(self.hand_in.reported.year).months)
+
     @property
     def outline(self) -> Outline:
-        """The sites of all its books that have reports of its year."""
-        year = self.hand_in.reported.year
-        return Outline(
-            {}, [site for own in self.books if own.outline.in_year(year).months for site in own.outline.sites]
-        )
+        """The sites of its main books."""
+        return Outline({}, [site for book in filter(self.is_main, self.books) for site in book.outline.sites])
 
     @property
     def paths(self) -> set[str]:

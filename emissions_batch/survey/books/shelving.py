@@ -21,8 +21,7 @@ class BookInPackage(NamedTuple):
 
     @property
     def is_main(self) -> bool:
-        """Whether it is what was handed in, and not an earlier year that came along for the comparisons."""
-        return bool(self.packed.outline.in_year(self.package.manifest.hand_in.reported.year).months)
+        return self.package.manifest.is_main(self.packed)
 
     @property
     def sources(self) -> list[Source]:

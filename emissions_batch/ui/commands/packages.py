@@ -5,6 +5,7 @@ from pathlib import Path
 
 from emissions_batch.core.findings.codes import InputError, Problem, public_code
 from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.values.periods import Period
 from emissions_batch.model import Inventory
 from emissions_batch.pipeline import compute
 from emissions_batch.report.output import check_outputs, write_outputs
@@ -54,8 +55,8 @@ def hand_in(job: Job, output: Path | None, strict: bool) -> int:
         _require_free(output)
         check_outputs([output], [])
     inventory = replace(job, first_year=job.reported.year - 1).compute()
-    period_to_hand_in(inventory)
-    named = output or _home(inventory) / RESULTS / package_name(inventory, job.lang)
+    period = period_to_hand_in(inventory)
+    named = output or _home(inventory, period) / RESULTS / package_name(inventory, job.lang)
     path = output or next(path for path in names_to_try(named) if not exists(path))
 
     def write(temporary: Path) -> None:
@@ -77,10 +78,10 @@ def _require_free(path: Path) -> None:
         raise InputError(_EXISTS.format(path=path))
 
 
-def _home(inventory: Inventory) -> Path:
+def _home(inventory: Inventory, period: Period) -> Path:
     """The input folder that holds the period's forms; or the one in which they lie, if each was named."""
     sources = {source.name: source for source in inventory.intake.sources}
-    rows = within(inventory.prepared.standing, period_to_hand_in(inventory))
+    rows = within(inventory.prepared.standing, period)
     forms = [sources[outer_name(name, sources)] for name in rows["source_file"].unique()]
     folders = [set(form.found_in) for form in forms if form.found_in] or [{form.file.parent} for form in forms]
     if not (common := set.intersection(*folders)):

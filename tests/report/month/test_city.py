@@ -3,12 +3,12 @@
 import shutil
 from pathlib import Path
 
-import openpyxl
 import pdfplumber
 import pytest
 
 from tests.books import FILTER, NANHAI, figures, form, hand_in, kg, revisions, run, settings
 from tests.helpers import loud, spraying, washing, write_csv
+from tests.report.month.test_report import report_rows
 
 
 @pytest.fixture(autouse=True)
@@ -24,8 +24,7 @@ def _february(cli):
 def report_of(results):
     """Its text, and its rows by their first cell."""
     results.write_workbook("results.xlsx")
-    rows = openpyxl.load_workbook("results.xlsx", data_only=True).worksheets[0].values
-    rows = [cells for row in rows if (cells := [cell for cell in row if cell is not None])]
+    rows = report_rows()
     return str(rows), {row[0]: row[1:] for row in reversed(rows)}
 
 

@@ -11,7 +11,6 @@ from emissions_batch.comparison.results import Stored, compare_results
 from emissions_batch.comparison.stored import read_results
 from emissions_batch.comparison.workbook import cautions_of, write_changes
 from emissions_batch.core.language import Text
-from emissions_batch.core.values import regions
 from emissions_batch.inventory.changes import PARTS
 from emissions_batch.report.packing import package_name, write_package
 from emissions_batch.report.results.workbook import write_results
@@ -38,10 +37,10 @@ def _saved() -> dict[str, Path]:
 
 
 def _stem(run: Run) -> str:
-    area, years = run.inventory.area, sorted(set(run.inventory.ledger["year"].unique()) - {0})
+    years = sorted(set(run.inventory.ledger["year"].unique()) - {0})
     name = _NAME.format(
         example="" if run.folder is state().folder else Text("示例 ", "example "),
-        area=regions.name(area.code, area.level) if area.code else "",
+        area=run.inventory.area.short_name,
         period=run.month or "-".join(map(str, dict.fromkeys([*years[:1], *years[-1:]]))),
     )
     return " ".join(name.get(state().lang).split())
