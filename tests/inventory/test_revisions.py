@@ -23,7 +23,7 @@ def _january_and_february(cli):
 
 def first_sheet(results):
     results.write_workbook("results.xlsx")
-    return report_rows()
+    return report_rows(columns=None)
 
 
 def test_the_year_to_date_reconciles_on_the_report(cli):

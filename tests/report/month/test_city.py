@@ -24,7 +24,7 @@ def _february(cli):
 def report_of(results):
     """Its text, and its rows by their first cell."""
     results.write_workbook("results.xlsx")
-    rows = report_rows()
+    rows = report_rows(columns=None)
     return str(rows), {row[0]: row[1:] for row in reversed(rows)}
 
 

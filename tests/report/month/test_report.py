@@ -36,9 +36,10 @@ def figures(month="2026-03", *names):
     return [row[name] if "like" in name else row[name] / KG for name in names]
 
 
-def report_rows(path="results.xlsx"):
+def report_rows(path="results.xlsx", columns=9):
+    """The filled cells of the first sheet. With `columns=None`, those of every column."""
     sheet = openpyxl.load_workbook(path, data_only=True).worksheets[0]
-    rows = ([cell for cell in row[:9] if cell is not None] for row in sheet.values)
+    rows = ([cell for cell in row[:columns] if cell is not None] for row in sheet.values)
     return [row for row in rows if row]
 
 
