@@ -8,8 +8,6 @@ from emissions_batch.report.working import Working
 from emissions_batch.sheets.writing.book import GREY, PALE, Book, row_height
 
 _WIDTHS: list[float] = [18, 58, 46]
-_PAGE_HEIGHT = 1020
-"""In points before scaling to the page's width; a section that would cross it starts a new page."""
 _NOTE = Text(
     "计算过程不取整，数值显示到 10 位有效数字。emissions-batch {version}",
     "Nothing is rounded between steps; numbers show ten significant digits. emissions-batch {version}",
@@ -22,23 +20,16 @@ def write_calculation(working: Working, lang: Lang, path: Path) -> None:
     book.title(sheet, Text("核算过程：{name}", "Calculation: {name}").format(name=working.title))
     book.paragraph(sheet, 1, _NOTE.format(version=__version__), _WIDTHS)
     book.put_row(sheet, 2, [Text("步骤", "Step"), Text("计算", "Working"), Text("依据", "Source")], "header")
-    sheet.repeat_rows(2)
     sheet.freeze_panes(3, 0)
-    row, used, breaks = 3, 70.0, []
+    row, starts = 3, []
     for section in working.sections:
-        heights = [
-            max(row_height(str(localise(c, lang)), w) for c, w in zip(step, _WIDTHS, strict=True))
-            for step in section.steps
-        ]
-        used += 20 + sum(heights)
-        if used > _PAGE_HEIGHT and row > 3:
-            breaks.append(row)
-            used = 40 + sum(heights)
+        starts.append(row)
         book.paragraph(sheet, row, section.title, _WIDTHS, "heading", bg_color=PALE)
-        for line, (step, height) in enumerate(zip(section.steps, heights, strict=True), row + 1):
+        for line, step in enumerate(section.steps, row + 1):
             book.put_row(sheet, line, [step.label, step.working], "prose")
             book.put(sheet, line, 2, step.source, "prose", font_size=9, font_color=GREY)
-            sheet.set_row(line, height)
-        row += 1 + len(heights)
-    book.break_pages(sheet, breaks, _WIDTHS, landscape=False)
+            cells = zip(step, _WIDTHS, strict=True)
+            book.set_height(sheet, line, max(row_height(str(localise(cell, lang)), width) for cell, width in cells))
+        row += 1 + len(section.steps)
+    book.break_pages(sheet, _WIDTHS, starts[1:], row, header=2)
     book.save(path)

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 from emissions_batch.core.language import Text, localise
 from emissions_batch.core.values.text import display_width
 from emissions_batch.report.month.live import Live
 from emissions_batch.sheets.grid import column_letter
-from emissions_batch.sheets.writing.book import ROW_HEIGHT, Book
+from emissions_batch.sheets.writing.book import Book
 
-WIDTHS = [21.0, *[9.5] * 8]
+WIDTHS = [21.0, *[9.25] * 8]
 CHANGE = {"num_format": "+0.0%;-0.0%;0.0%"}
 WASTE = Text("{name}（产生量）", "{name} (generated)")
+_TABLE_ROW = 16
 _NUMERALS = "一二三四五六七八九十"
 
 
@@ -25,29 +25,26 @@ def signed(kg: float) -> dict[str, Any]:
 class ReportSheet:
     def __init__(self, book: Book, name: Text) -> None:
         self.book, self.sheet, self.row = book, book.sheet(name.get(book.lang), WIDTHS, landscape=False), 0
-        self._sections, self._heights = 0, dict[int, float]()
+        self._sections: list[int] = []
         self.sheet.set_footer("&C&P")
 
     def set_height(self, row: int, points: float) -> None:
-        self.sheet.set_row(row, points)
-        self._heights[row] = points
+        self.book.set_height(self.sheet, row, points)
 
-    def finish(self, breaks: Sequence[int]) -> None:
-        """What has been written is printed, with a new page at each of these rows."""
-        pages = pairwise([0, *breaks, self.row])
-        tallest = max(sum(self._heights.get(row, ROW_HEIGHT) for row in range(*page)) for page in pages)
-        self.sheet.print_area(0, 0, self.row - 1, len(WIDTHS) - 1)
-        self.book.break_pages(self.sheet, breaks, WIDTHS, False, tallest)
+    def finish(self) -> None:
+        """What has been written is printed. A page begins with a heading."""
+        self.book.break_pages(self.sheet, WIDTHS, self._sections, self.row)
 
     def heading(self, text: Text) -> None:
-        self._sections += 1
-        numbered = Text(f"{_NUMERALS[self._sections - 1]}、{text.zh}", f"{self._sections}. {text.en}")
+        self._sections.append(self.row)
+        number = len(self._sections)
+        numbered = Text(f"{_NUMERALS[number - 1]}、{text.zh}", f"{number}. {text.en}")
         self.book.put(self.sheet, self.row, 0, numbered, "heading", valign="bottom", font_size=12)
-        self.set_height(self.row, 28)
+        self.set_height(self.row, 26)
         self.row += 1
 
     def paragraph(self, text: Text | str, style: str = "prose", **changes: Any) -> None:
-        self._heights[self.row] = self.book.paragraph(self.sheet, self.row, text, WIDTHS, style, bottom=0, **changes)
+        self.book.paragraph(self.sheet, self.row, text, WIDTHS, style, bottom=0, **changes)
         self.row += 1
 
     def header(self, names: Sequence[Text | str], spans: Sequence[int] = ()) -> None:
@@ -63,7 +60,9 @@ class ReportSheet:
         self.row += 1
 
     def text(self, column: int, text: Text | str, style: str = "text", span: int = 1, **changes: Any) -> None:
-        changes = changes | {"shrink": True} if style == "text" else changes
+        if style == "text":
+            changes = changes | {"shrink": True}
+            self.set_height(self.row, _TABLE_ROW)
         if span > 1:
             self.sheet.merge_range(self.row, column, self.row, column + span - 1, "", self.book.style(style, **changes))
         self.book.put(self.sheet, self.row, column, text, style, **changes)

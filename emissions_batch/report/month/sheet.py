@@ -1,4 +1,4 @@
-"""The report's sheet. The first page has the totals and how sound they are, the second where they arise."""
+"""The report's sheet. First the totals and how sound they are, and then where they arise."""
 
 import math
 from itertools import count
@@ -19,7 +19,8 @@ from emissions_batch.report.month.sentences import headlines, whose_data_is_lack
 from emissions_batch.report.month.terms import comparisons, like_for_like, months_lacking, terms_of
 from emissions_batch.report.results.checks import alert
 from emissions_batch.report.results.overview import method_caveats
-from emissions_batch.sheets.writing.book import GREY, SERIES, Book, pixels
+from emissions_batch.sheets.writing.book import GREY, SERIES, Book
+from emissions_batch.sheets.writing.pages import pixels
 from emissions_batch.survey.cleaning.periods import PERIOD, lengths, within
 
 _TITLE = Text("{area}{month}工业污染物排放{report}", "{area} Industrial emissions in {month}")
@@ -43,8 +44,8 @@ _CHARTS = {
 _MORE = Text("另有 {count} 种污染物见“月度清单”。", "{count} more pollutants are under Monthly.")
 _SOUNDNESS = {
     "allocated": Text("按天\n分摊", "Spread from longer periods"),
-    "stated": Text("依据\n填报系数", "On stated coefficients"),
-    "corrected": Text("依据\n核实更正", "On corrections"),
+    "stated": Text("依据\n填报系数", "On stated figures"),
+    "corrected": Text("依据\n核实更正", "As corrected"),
     "too_high": Text("待核实\n可能多计", "In doubt: too high by"),
     "too_low": Text("待核实\n可能少计", "In doubt: too low by"),
 }
@@ -54,9 +55,9 @@ _LIVE_NOTE = Text(
     "The tables' emissions are formulas over the Ledger, and follow edits to it. The sentences, rankings, causes,"
     " soundness and reconciliations are the run's.",
 )
-_MOST_POLLUTANTS, _CHART_ROWS = 12, 11
+_MOST_POLLUTANTS, _CHART_ROWS = 12, 9
 _RANKED, _RANKED_IF_FULL, _ROOMY = 10, 6, 20
-"""The rows of each ranking; fewer, once the second page has more than so many rows above them."""
+"""The rows of each ranking; fewer, once the tables of places above them have more than so many."""
 
 
 def write_month_report(book: Book, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:
@@ -77,18 +78,18 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
     write_reconciliation(page, inventory, report)
     _write_soundness(page, inventory, report)
 
-    second_page = page.row
+    top = page.row
     write_counties(page, inventory, report)
     write_parts(page, inventory, report, sums)
     write_comings(page, inventory, report, sums)
-    rows = _RANKED if page.row - second_page <= _ROOMY else _RANKED_IF_FULL
+    rows = _RANKED if page.row - top <= _ROOMY else _RANKED_IF_FULL
     write_largest(page, inventory, report, sums, rows)
     write_movers(page, inventory, report, sums, rows)
     page.row += 1
     page.paragraph(_LIVE_NOTE, "note")
     page.paragraph(_SIGNATURES, valign="bottom", align="center", indent=0)
     page.set_height(page.row - 1, 44)
-    page.finish([second_page] if len(report.main_pollutants) else [])
+    page.finish()
 
 
 def _write_totals(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:

@@ -118,7 +118,7 @@ def chart(book: Book, figure: Bars, first_row: int) -> Any:
     is_months, last_row = figure.kind == "month", first_row + len(figure.names) - 1
     drawn = book.column_chart(_TITLES[figure.kind], lying=not is_months, from_zero=True)
     decimals = int(np.clip(2 - np.floor(np.log10(np.nanmax(figure.tonnes))), 1, 9))
-    labels = {"value": not is_months, "num_format": "#,##0." + "0" * decimals, "font": {"name": FONT, "size": 9}}
+    labels = {"value": not is_months, "num_format": "#,##0." + "0" * decimals, "font": {"name": FONT, "size": 10}}
     names, values = ([_DATA.get(book.lang), first_row, column, last_row, column] for column in (2, 3))
     drawn.add_series(
         {"categories": names, "values": values, "fill": {"color": SERIES[0]}, "gap": 50, "data_labels": labels}

@@ -9,6 +9,7 @@ from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, shown, word
 from emissions_batch.report.month.terms import terms_of
 from emissions_batch.sheets.writing.book import GREY, PALE, SERIES, Book, Label
+from emissions_batch.sheets.writing.pages import pixels
 from emissions_batch.sheets.writing.table import Table
 
 _NOTE = Text(
@@ -73,25 +74,28 @@ def write_missing(book: Book, inventory: Inventory) -> None:
 
 
 def _write_trend(book: Book, inventory: Inventory) -> None:
-    title, widths = Text("月度趋势", "Monthly trend"), [18.0] + [13.0] * 12
+    title, widths = Text("月度趋势", "Monthly trend"), [14.0] + [10.0] * 12
     sheet = book.sheet(title.get(book.lang), widths)
     book.title(sheet, title)
     book.paragraph(sheet, 1, _TREND_NOTE, widths)
-    row, breaks = 2, []
+    row, starts = 2, []
     series = list(inventory.trend.groupby(["year", "pollutant"]))
-    for number, ((year, pollutant), months) in enumerate(sorted(series, key=lambda item: -item[0][0])[:_CHARTED]):
+    for (year, pollutant), months in sorted(series, key=lambda item: -item[0][0])[:_CHARTED]:
+        starts.append(row)
         name = (
             f"{pollutant_label(pollutant, inventory.catalog.pollutants, book.lang)} {year}"
             f" ({word('unit', 'kg', book.lang)})"
         )
         chart = book.column_chart(name, "stacked", from_zero=True)
-        top = row + 12
+        top = row + 10
         book.put_row(sheet, top, ["", *(HEADERS[month] for month in MONTHS)], "header")
         for offset, (label, column) in enumerate(
             ((WORDS["item"]["allocated"], "allocated"), (_REPORTED, "reported")), 1
         ):
-            book.put_row(sheet, top + offset, [np.nan, *over_the_year(months["month"], months[column])], "amount")
-            book.put(sheet, top + offset, 0, label, "text")
+            book.put_row(
+                sheet, top + offset, [np.nan, *over_the_year(months["month"], months[column])], "amount", shrink=True
+            )
+            book.put(sheet, top + offset, 0, label, "text", shrink=True)
             cells = {
                 "categories": [sheet.name, top, 1, top, 12],
                 "values": [sheet.name, top + offset, 1, top + offset, 12],
@@ -104,9 +108,7 @@ def _write_trend(book: Book, inventory: Inventory) -> None:
                     "gap": 60,
                 }
             )
-        chart.set_size({"width": 1270, "height": 24 * 12 - 8})
+        chart.set_size({"width": pixels(widths) - 8, "height": 24 * 10 - 8})
         sheet.insert_chart(row, 0, chart, {"description": name})
         row = top + 4
-        if number % 2 == 1:  # two charts to a page
-            breaks.append(row)
-    book.break_pages(sheet, breaks[:-1] if len(series[:_CHARTED]) % 2 == 0 else breaks, widths, landscape=True)
+    book.break_pages(sheet, widths, starts[1:], row)

@@ -16,11 +16,12 @@ from emissions_batch.report.results.checks import AGREES, DISAGREES, verdict
 from emissions_batch.report.results.findings import CAUSES
 from emissions_batch.report.results.summaries import Summaries
 from emissions_batch.report.soundness import direction, tonnes_lines
-from emissions_batch.sheets.writing.book import AMBER, GREEN, GREY, RED, Book, pixels
+from emissions_batch.sheets.writing.book import AMBER, GREEN, GREY, RED, Book, row_height
+from emissions_batch.sheets.writing.pages import pixels
 from emissions_batch.sheets.writing.texts import texts
 
-_WIDTHS: list[float] = [8, 34, 11, 17, 15, 14, 17]
-_CHART_ROWS, _PAGE_ROWS = 15, 68
+_WIDTHS: list[float] = [7, 25, 10, 15, 13, 12, 15]
+_CHART_ROWS = 10
 _COUNTS = Text(
     "读取 {read:,} 行 = 已核算 {accounted:,} + 暂缓 {held:,} + 跳过 {skipped:,}。"
     "错误 {errors:,} 项，警告 {warnings:,} 项，提示 {notices:,} 项。",
@@ -109,7 +110,7 @@ def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted:
     book.put(sheet, 4, 0, Text("总量", "Totals"), "heading")
     sheet.merge_range(4, 1, 4, len(_WIDTHS) - 1, "", book.style("note"))
     formula = f'IF({verdict(lang)}=1,"{AGREES.get(lang)}","{DISAGREES.get(lang)}")'
-    book.put(sheet, 4, 1, AGREES, "note", formula, align="right", valign="vcenter", font_size=10)
+    book.put(sheet, 4, 1, AGREES, "note", formula, align="right", valign="vcenter")
     failed = {"type": "cell", "criteria": "!=", "value": f'"{AGREES.get(lang)}"'}
     look = book.workbook.add_format({"bg_color": "#C00000", "font_color": "white", "bold": True})
     sheet.conditional_format(4, 1, 4, 1, failed | {"format": look})
@@ -130,26 +131,25 @@ def _write_totals(book: Book, sheet: Any, inventory: Inventory, tables: Summarie
         )
         look = {"font_color": GREY} if total.is_volume else {}
         pollutant = pollutant_label(total.pollutant, inventory.catalog.pollutants, lang)
-        book.put_row(sheet, row, [word("year", total.year, lang), pollutant, unit], "text", **look)
+        book.put_row(sheet, row, [word("year", total.year, lang), pollutant, unit], "prose", **look)
+        book.set_height(sheet, row, row_height(pollutant, _WIDTHS[1]))
         for column, name in enumerate(AMOUNTS, 3):
             formula, is_bold = f"({formulas[name][total.Index]})/{divisor}", name == "emitted" and not total.is_volume
-            book.put(sheet, row, column, getattr(total, name) / divisor, style, formula, bold=is_bold, **look)
+            amount = getattr(total, name) / divisor
+            book.put(sheet, row, column, amount, style, formula, bold=is_bold, shrink=True, **look)
 
 
 def _write_charts(book: Book, sheet: Any, row: int, charted: list[charts.PollutantCharts]) -> None:
     """Two charts abreast. A pollutant's charts stay on one page."""
-    first_rows, breaks, page_top = charts.first_rows(charted), [], -5  # the notes at the top are higher than a row
+    first_rows, starts = charts.first_rows(charted), []
     width = int(pixels(_WIDTHS) / 2)
     for heading, figures in charted:
-        height = 2 + _CHART_ROWS * math.ceil(len(figures) / 2)
-        if row + height - page_top > _PAGE_ROWS:
-            breaks.append(page_top := row)
+        starts.append(row)
         book.put(sheet, row, 0, heading, "heading")
         for number, figure in enumerate(figures):
             chart = charts.chart(book, figure, next(first_rows))
             chart.set_size({"width": width - 8, "height": 24 * _CHART_ROWS - 8})
             place = {"x_offset": number % 2 * width + 2, "y_offset": 2, "description": heading.get(book.lang)}
             sheet.insert_chart(row + 1 + number // 2 * _CHART_ROWS, 0, chart, place)
-        row += height
-    sheet.print_area(0, 0, row - 1, len(_WIDTHS) - 1)
-    book.break_pages(sheet, breaks, _WIDTHS, landscape=False)
+        row += 2 + _CHART_ROWS * math.ceil(len(figures) / 2)
+    book.break_pages(sheet, _WIDTHS, starts, row)

@@ -12,6 +12,7 @@ from emissions_batch import __version__
 from emissions_batch.core.language import Lang, Text, localise
 from emissions_batch.core.values.text import display_width
 from emissions_batch.sheets.reading.formats import OUTPUT_MARK
+from emissions_batch.sheets.writing.pages import BOTTOM_MARGIN, SIDE_MARGIN, TOP_MARGIN, paginate
 
 if TYPE_CHECKING:
     from emissions_batch.sheets.writing.bulk import BulkRows
@@ -26,7 +27,7 @@ _RULED = {"bottom": 1, "bottom_color": "#D9D9D9"}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": NAVY},
     "heading": {"bold": True, "font_size": 11, "font_color": NAVY},
-    "note": {"font_size": 9, "font_color": GREY, "text_wrap": True, "valign": "top"},
+    "note": {"font_color": GREY, "text_wrap": True, "valign": "top"},
     "header": {
         "bold": True,
         "font_color": "white",
@@ -66,6 +67,8 @@ class Book:
         self.rows: list[BulkRows] = []
         self._buffer = BytesIO()
         self._styles: dict[object, Any] = {}
+        self._heights: dict[tuple[str, int], float] = {}
+        self._landscape: set[str] = set()
         self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
         self.workbook.set_properties({"comments": f"emissions-batch {__version__}"})
         if output_kind:
@@ -86,26 +89,34 @@ class Book:
         sheet.set_default_row(ROW_HEIGHT)
         sheet.set_paper(paper)
         sheet.fit_to_pages(1, 0)
-        sheet.set_margins(0.4, 0.4, 0.5, 0.7)
+        sheet.set_margins(SIDE_MARGIN, SIDE_MARGIN, TOP_MARGIN, BOTTOM_MARGIN)
         sheet.set_footer("&L&A&R&P / &N")
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         if landscape:
             sheet.set_landscape()
+            self._landscape.add(name)
         return sheet
 
-    def break_pages(
-        self, sheet: Any, rows: Sequence[int], widths: Sequence[float], landscape: bool, tallest: float = 1
-    ) -> None:
-        """Fitting to pages would override the breaks, so the sheet gets the scale at which it is one A4 page wide.
+    def set_height(self, sheet: Any, row: int, points: float) -> None:
+        sheet.set_row(row, points)
+        self._heights[sheet.name, row] = points
 
-        As far as it stays legible, it is scaled down further until the `tallest` page, in points, fits too.
+    def break_pages(
+        self, sheet: Any, widths: Sequence[float], starts: Sequence[int], end: int, header: int | None = None
+    ) -> None:
+        """Print the rows above `end`, one page wide. A new page may begin at any of the rows in `starts`.
+
+        Fitting to pages would override the breaks, so the sheet gets a scale. The row `header` is on every page.
         """
-        across, down = (842, 595) if landscape else (595, 842)
-        wide = 72 * (across - 2 * 0.4 * 72) / (pixels(widths) * 0.75)  # columns are wider without the default font
-        high = 97 * (down - (0.5 + 0.7) * 72) / tallest
-        sheet.set_print_scale(int(min(100, wide, max(high, 55))))
+        heights = [self._heights.get((sheet.name, row), ROW_HEIGHT) for row in range(end)]
+        repeated = 0 if header is None else heights[header]
+        scale, breaks = paginate(widths, heights, starts, sheet.name in self._landscape, repeated)
+        sheet.print_area(0, 0, end - 1, len(widths) - 1)
+        sheet.set_print_scale(scale)
         sheet.center_horizontally()
-        sheet.set_h_pagebreaks(list(rows[:1023]))  # Excel's limit
+        sheet.set_h_pagebreaks(breaks[:1023])  # Excel's limit
+        if header is not None:
+            sheet.repeat_rows(header)
 
     def put(
         self, sheet: Any, row: int, column: int, value: object, style: str, formula: str = "", **changes: Any
@@ -127,17 +138,16 @@ class Book:
 
     def paragraph(
         self, sheet: Any, row: int, text: Text | str, widths: list[float], style: str = "note", **changes: Any
-    ) -> float:
-        """Text across the first columns, in a row high enough to show it. Returns that height."""
+    ) -> None:
+        """Text across the first columns, in a row high enough to show it."""
         sheet.merge_range(row, 0, row, len(widths) - 1, "", self.style(style, **changes))
         self.put(sheet, row, 0, text, style, **changes)
         height = row_height(str(localise(text, self.lang)), sum(widths))
-        sheet.set_row(row, height)
-        return height
+        self.set_height(sheet, row, height)
 
     def title(self, sheet: Any, text: Text | str, row: int = 0) -> None:
         self.put(sheet, row, 0, text, "title")
-        sheet.set_row(row, 30)
+        self.set_height(sheet, row, 30)
 
     def instructions(self, mark: str, title: Text, steps: Sequence[Text], widths: list[float]) -> Any:
         """A sheet of numbered steps. `mark`, in A1, tells the readers to pass over it."""
@@ -153,7 +163,7 @@ class Book:
         chart = self.workbook.add_chart(
             {"type": "bar" if lying else "column"} | ({"subtype": subtype} if subtype else {})
         )
-        font = {"name": FONT, "size": 9}
+        font = {"name": FONT, "size": 10}
         chart.set_title({"name": localise(title, self.lang), "name_font": font | {"size": 11, "bold": True}})
         chart.set_legend({"position": "bottom", "font": font})
         chart.set_chartarea({"border": {"color": "#D9D9D9"}})
@@ -183,11 +193,6 @@ def write_text(sheet: Any, row: int, column: int, text: str, cell_format: Any) -
         sheet.write_rich_string(row, column, text[0], cell_format, text[1:], cell_format)
     else:
         sheet.write_string(row, column, text, cell_format)
-
-
-def pixels(widths: Sequence[float]) -> float:
-    """How wide these columns are together, in the default font."""
-    return sum(7 * width + 5 for width in widths)
 
 
 def row_height(text: str, width: float) -> float:
