@@ -139,11 +139,11 @@ def write_chart_data(book: Book, charted: list[PollutantCharts]) -> None:
         return
     widths = [44.0, 40.0, 48.0, 16.0]
     sheet = book.sheet(_DATA.get(book.lang), widths, landscape=False)
+    sheet.hide()
     book.title(sheet, _DATA)
     book.paragraph(sheet, 1, _NOTE, widths)
     headers = [HEADERS["pollutant"], Text("图", "Chart"), Text("名称", "Name"), Text("排放量(吨)", "Emitted (t)")]
     book.put_row(sheet, 2, headers, "header")
-    sheet.repeat_rows(2)
     figures = ((section.heading, figure) for section in charted for figure in section.figures)
     for first, (heading, figure) in zip(first_rows(charted), figures, strict=True):
         for row, (name, tonnes, formula) in enumerate(zip(*figure[1:], strict=True), first):

@@ -13,10 +13,12 @@ from emissions_batch.report.extent import months_line
 from emissions_batch.report.labels import HEADERS, TONNES, pollutant_label, word
 from emissions_batch.report.results import charts
 from emissions_batch.report.results.checks import AGREES, DISAGREES, verdict
+from emissions_batch.report.results.contents import write_contents
 from emissions_batch.report.results.findings import CAUSES
 from emissions_batch.report.results.summaries import Summaries
 from emissions_batch.report.soundness import direction, tonnes_lines
 from emissions_batch.sheets.writing.book import AMBER, GREEN, GREY, RED, Book, row_height
+from emissions_batch.sheets.writing.links import hyperlink, link_target
 from emissions_batch.sheets.writing.pages import pixels
 from emissions_batch.sheets.writing.texts import texts
 
@@ -86,9 +88,15 @@ def _draft_line(inventory: Inventory) -> Text | None:
     return _DRAFT.format(lines=drafts.lines, industries=industries, editions=editions, more=more)
 
 
-def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted: list[charts.PollutantCharts]) -> None:
+def add_overview(book: Book) -> Any:
+    """An empty sheet in its place among the tabs. It lists the others, so it is filled in last."""
+    return book.sheet(Text("总览", "Overview").get(book.lang), _WIDTHS, landscape=False)
+
+
+def write_overview(
+    book: Book, sheet: Any, inventory: Inventory, tables: Summaries, charted: list[charts.PollutantCharts]
+) -> None:
     lang = book.lang
-    sheet = book.sheet(Text("总览", "Overview").get(lang), _WIDTHS, landscape=False)
     book.title(sheet, Text("污染物产排量核算结果", "Pollutant accounting results"))
     files = sum(file.role == "input" and file.rows > 0 for file in inventory.intake.files)
     area = Text("{name}：", "{name}. ").format(name=inventory.area.name) if inventory.area.name else ""
@@ -102,8 +110,8 @@ def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted:
     colour = RED if inventory.count("error") else AMBER if inventory.count("warning") else GREEN
     book.paragraph(sheet, 2, status, _WIDTHS, "prose", bg_color=colour, bold=True)
     if len(inventory.findings):
-        look = book.style("prose", bg_color=colour, bold=True)
-        sheet.write_url(2, 0, f"internal:'{CAUSES.get(lang)}'!A1", look, status)
+        link = hyperlink(link_target("", CAUSES.get(lang), "A1"), status)
+        book.put(sheet, 2, 0, status, "prose", link, bg_color=colour, bold=True)
     if notes := caveats(inventory):
         book.paragraph(sheet, 3, "\n".join(text.get(lang) for text in notes), _WIDTHS, "prose")
 
@@ -115,7 +123,10 @@ def write_overview(book: Book, inventory: Inventory, tables: Summaries, charted:
     look = book.workbook.add_format({"bg_color": "#C00000", "font_color": "white", "bold": True})
     sheet.conditional_format(4, 1, 4, 1, failed | {"format": look})
     _write_totals(book, sheet, inventory, tables)
-    _write_charts(book, sheet, 7 + len(inventory.totals), charted)
+    top_of_contents = 7 + len(inventory.totals)
+    top_of_charts = write_contents(book, sheet, top_of_contents, _WIDTHS) + 1
+    *starts, end = _write_charts(book, sheet, top_of_charts, charted)
+    book.break_pages(sheet, _WIDTHS, [top_of_contents, *starts], end)
 
 
 def _write_totals(book: Book, sheet: Any, inventory: Inventory, tables: Summaries) -> None:
@@ -139,8 +150,8 @@ def _write_totals(book: Book, sheet: Any, inventory: Inventory, tables: Summarie
             book.put(sheet, row, column, amount, style, formula, bold=is_bold, shrink=True, **look)
 
 
-def _write_charts(book: Book, sheet: Any, row: int, charted: list[charts.PollutantCharts]) -> None:
-    """Two charts abreast. A pollutant's charts stay on one page."""
+def _write_charts(book: Book, sheet: Any, row: int, charted: list[charts.PollutantCharts]) -> list[int]:
+    """Two charts abreast. Returns the first row of each pollutant's, and the row after them all."""
     first_rows, starts = charts.first_rows(charted), []
     width = int(pixels(_WIDTHS) / 2)
     for heading, figures in charted:
@@ -152,4 +163,4 @@ def _write_charts(book: Book, sheet: Any, row: int, charted: list[charts.Polluta
             place = {"x_offset": number % 2 * width + 2, "y_offset": 2, "description": heading.get(book.lang)}
             sheet.insert_chart(row + 1 + number // 2 * _CHART_ROWS, 0, chart, place)
         row += 2 + _CHART_ROWS * math.ceil(len(figures) / 2)
-    book.break_pages(sheet, _WIDTHS, starts, row)
+    return [*starts, row]

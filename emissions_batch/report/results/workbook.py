@@ -17,7 +17,7 @@ from emissions_batch.report.results.estimates import write_estimates
 from emissions_batch.report.results.findings import write_findings
 from emissions_batch.report.results.glance import write_enterprises_at_a_glance, write_regions_at_a_glance
 from emissions_batch.report.results.months import write_missing, write_months
-from emissions_batch.report.results.overview import write_overview
+from emissions_batch.report.results.overview import add_overview, write_overview
 from emissions_batch.report.results.record import write_record
 from emissions_batch.report.results.revisions import write_revisions
 from emissions_batch.report.results.summaries import summaries
@@ -53,23 +53,38 @@ def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path, un
     tables = summaries(book, inventory, keys, until)
     if report:
         write_month_report(book, inventory, report, LiveSums(inventory.ledger, keys, tables.ledger))
-    charted = charts.sections(book, inventory, tables)
-    write_overview(book, inventory, tables, charted)
+    overview = add_overview(book)
     write_enterprises_at_a_glance(book, inventory, tables)
     write_regions_at_a_glance(book, inventory, tables)
     write_revisions(book, inventory)
+
     write_findings(book, inventory)
+    write_missing(book, inventory)
+
     tables.enterprises.write(frozen=2)
     tables.regions.write(frozen=3)
     if tables.towns:
         tables.towns.write(frozen=3)
     tables.industries.write()
     write_months(book, inventory)
-    write_missing(book, inventory)
     write_estimates(book, inventory)
+    _write_potential(book, inventory)
+
     tables.ledger.write(frozen=3, printed_to="used")
     _write_corrections(book, inventory)
     _write_audit(book, inventory)
+    tables.coefficients.write(printed_to="efficiency_cell")
+    checked = [(tables.enterprises, 1), (tables.regions, len(LEVELS)), (tables.industries, 1)]
+    write_checks(book, inventory.totals, tables.ledger, checked + ([(tables.towns, 1)] if tables.towns else []))
+    write_record(book, inventory, strict)
+
+    charted = charts.sections(book, inventory, tables)
+    write_overview(book, overview, inventory, tables, charted)
+    charts.write_chart_data(book, charted)
+    book.save(path)
+
+
+def _write_potential(book: Book, inventory: Inventory) -> None:
     names = [
         "pollutant",
         "year",
@@ -83,14 +98,8 @@ def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path, un
         "cut_at_full_k",
         "rank_at_full_k",
     ]
-    columns = shown(inventory.potential, names, lang, inventory.catalog.pollutants)
+    columns = shown(inventory.potential, names, book.lang, inventory.catalog.pollutants)
     Table(book, Text("减排潜力", "Where to act"), _POTENTIAL_NOTE, columns).write()
-    tables.coefficients.write(printed_to="efficiency_cell")
-    checked = [(tables.enterprises, 1), (tables.regions, len(LEVELS)), (tables.industries, 1)]
-    write_checks(book, inventory.totals, tables.ledger, checked + ([(tables.towns, 1)] if tables.towns else []))
-    charts.write_chart_data(book, charted)
-    write_record(book, inventory, strict)
-    book.save(path)
 
 
 def _write_corrections(book: Book, inventory: Inventory) -> None:

@@ -12,6 +12,7 @@ from emissions_batch import __version__
 from emissions_batch.core.language import Lang, Text, localise
 from emissions_batch.core.values.text import display_width
 from emissions_batch.sheets.reading.formats import OUTPUT_MARK
+from emissions_batch.sheets.writing.links import hyperlink
 from emissions_batch.sheets.writing.pages import BOTTOM_MARGIN, SIDE_MARGIN, TOP_MARGIN, paginate
 
 if TYPE_CHECKING:
@@ -132,6 +133,19 @@ class Book:
         else:
             sheet.write_number(row, column, value, cell_format)
 
+    def link(self, sheet: Any, row: int, column: int, label: str | float, style: str, target: str, **look: Any) -> None:
+        """A cell that leads to the target, if there is one."""
+        formula = hyperlink(target, label)
+        self.put(sheet, row, column, label, style, formula, **(LINK if formula else {}) | look)
+
+    def merge(
+        self, sheet: Any, row: int, column: int, span: int, value: object, style: str, formula: str = "", **changes: Any
+    ) -> None:
+        """One cell across `span` columns."""
+        if span > 1:
+            sheet.merge_range(row, column, row, column + span - 1, "", self.style(style, **changes))
+        self.put(sheet, row, column, value, style, formula, **changes)
+
     def put_row(self, sheet: Any, row: int, values: list[Any], style: str, **changes: Any) -> None:
         for column, value in enumerate(values):
             self.put(sheet, row, column, value, style, **changes)
@@ -140,8 +154,7 @@ class Book:
         self, sheet: Any, row: int, text: Text | str, widths: list[float], style: str = "note", **changes: Any
     ) -> None:
         """Text across the first columns, in a row high enough to show it."""
-        sheet.merge_range(row, 0, row, len(widths) - 1, "", self.style(style, **changes))
-        self.put(sheet, row, 0, text, style, **changes)
+        self.merge(sheet, row, 0, len(widths), text, style, **changes)
         height = row_height(str(localise(text, self.lang)), sum(widths))
         self.set_height(sheet, row, height)
 
