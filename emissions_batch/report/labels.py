@@ -47,6 +47,7 @@ town_key | 乡镇键 | Town key | key
 label | 表中的污染物名称 | Pollutant as printed
 footnote | 系数表的脚注（未自动应用） | Table's footnote (not applied) | prose
 level | 层级 | Level
+scope | 范围 | Covers
 industry_code | 行业代码 | Industry code
 industry_name | 行业名称 | Industry
 period | 统计期 | Period

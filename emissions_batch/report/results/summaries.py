@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.language import Text
+from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.schemas.lines import AMOUNTS
 from emissions_batch.core.values.periods import Period
-from emissions_batch.core.values.regions import LEVELS, parent
+from emissions_batch.core.values.regions import LEVELS, UNKNOWN, parent
 from emissions_batch.inventory.so_far import SoFar, so_far
 from emissions_batch.inventory.summaries import at_every_level
 from emissions_batch.model import Inventory
@@ -48,6 +49,11 @@ _ENTERPRISE_NOTE = Text(
 _REGION_NOTE = Text(
     "各量是对企业汇总的公式。省、地市、区县三级各自的合计相同，请勿跨级相加。",
     "Formulas over the enterprise totals. Each level adds up to the same total: do not add across levels.",
+)
+_ONLY = Text("仅含{area}", "{area} only")
+_ONLY_NOTE = Text(
+    "本表只有{area}的企业；在它以上的各级也只含这些企业，不是那一级的总量。",
+    "All these enterprises are in {area}. The levels above it have no others, and so are not those regions' totals.",
 )
 _TOWN_NOTE = Text(
     "各量是对企业汇总的公式。不知道乡镇的企业计入“未分乡镇”，所以各乡镇相加就是区县的合计。",
@@ -153,9 +159,11 @@ def summaries(book: Book, inventory: Inventory, more_keys: dict[str, Array], unt
     by_enterprise.highlights.append(("", f'{{complete}}="{NO.get(lang)}"', {"bg_color": RED}))
 
     names = ["level", "region_code", "region_name", "year", "pollutant", "unit", *AMOUNTS, "enterprises", "incomplete"]
-    columns = shown(regions, names, lang, pollutants) | {"in_order": np.ones(len(regions))}
+    columns = shown(regions, names, lang, pollutants) | _scope_column(inventory, lang)
+    columns |= {"in_order": np.ones(len(regions))}
     columns |= {"key": regions.index + 1} | _so_far_columns(inventory, part, "regions")
-    by_region = Table(book, Text("地区汇总", "Regions"), in_sentences(months, _REGION_NOTE), columns)
+    only = _ONLY_NOTE.format(area=inventory.area.short_name) if "scope" in columns else None
+    by_region = Table(book, Text("地区汇总", "Regions"), in_sentences(only, months, _REGION_NOTE), columns)
     parts = [(level, np.flatnonzero(regions["level"] == level), region_of[level]) for level in LEVELS]
     by_region.formulas = _place_formulas(by_enterprise, enterprises, parts, len(regions))
     by_region.highlights.append(("", f'{{level}}="{WORDS["level"]["city"].get(lang)}"', {"bg_color": PALE}))
@@ -175,6 +183,13 @@ def summaries(book: Book, inventory: Inventory, more_keys: dict[str, Array], unt
     for table in filter(None, (by_enterprise, by_region, by_industry, by_town)):
         table.alert = alert(lang)
     return Summaries(ledger, used, by_enterprise, by_region, by_industry, by_town, first_lines, part)
+
+
+def _scope_column(inventory: Inventory, lang: Lang) -> dict[str, pd.Series]:
+    """One county's total is not its province's. An area that has no level above it needs no such column."""
+    area, regions = inventory.area, inventory.regions
+    is_above = ~regions["level"].isin(area.levels) & (regions["region_code"] != UNKNOWN)
+    return {"scope": choose_text(is_above, _ONLY.format(area=area.short_name).get(lang), "")} if is_above.any() else {}
 
 
 def _towns(

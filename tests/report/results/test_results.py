@@ -187,3 +187,18 @@ def test_the_overview_warns_of_the_drafts_vocs_efficiencies(account, catalog, tm
     }
     account(row).write_workbook(tmp_path / "out.xlsx")
     assert "2019 draft's. Like figures of 212" in values(tmp_path / "out.xlsx")["Overview", "A4"]
+
+
+@pytest.mark.parametrize(
+    ("other", "expected"),
+    [
+        ("440606", {"province": "顺德区 only", "city": "顺德区 only", "county": None}),
+        ("440605", {"province": "佛山市 only", "city": None, "county": None}),
+        ("441302", {"province": None, "city": None, "county": None}),
+    ],
+)
+def test_a_countys_total_is_not_passed_off_as_its_provinces(account, tmp_path, other, expected):
+    account(cutting(), cutting(企业编号="B", 行政区划代码=other)).write_workbook(tmp_path / "out.xlsx")
+    assert {row["Level"]: row.get("Covers") for row in sheet_rows(tmp_path / "out.xlsx", "Regions")} == expected
+    note = values(tmp_path / "out.xlsx")["Regions", "A2"]
+    assert ("not those regions' totals" in note) == any(expected.values())
