@@ -122,6 +122,15 @@ efficiency_key | 效率所在序号 | Efficiency held by | key
 first_enterprise_id | 原企业编号 | Enterprise ID as run | key
 first_period | 原统计期 | Period as run | key
 first_pollutant | 原污染物 | Pollutant as run | key
+first_quantity | 原填报数量 | Quantity as run | key
+first_coefficient | 原产污系数 | Coefficient as run | key
+first_efficiency | 原效率 | Efficiency as run | key
+first_k | 原 k 值 | k as run | key
+first_reuse_rate | 原回用率 | Reuse rate as run | key
+first_capture | 原收集效率 | Capture as run | key
+first_own_removal | 原处理效率 | Removal as run | key
+first_generated | 原产生量 | Generated as run | key
+first_emitted | 原排放量 | Emitted as run | key
 severity | 级别 | Severity
 code | 代码 | Code
 cell | 单元格 | Cell

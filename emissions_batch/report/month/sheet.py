@@ -17,7 +17,7 @@ from emissions_batch.report.month.rankings import write_largest, write_movers, w
 from emissions_batch.report.month.revised import write_reconciliation
 from emissions_batch.report.month.sentences import headlines, whose_data_is_lacking
 from emissions_batch.report.month.terms import comparisons, like_for_like, months_lacking, terms_of
-from emissions_batch.report.results.checks import alert
+from emissions_batch.report.results.checks import ALERT_HEIGHT, alert
 from emissions_batch.report.results.overview import method_caveats
 from emissions_batch.sheets.writing.book import GREY, SERIES, Book
 from emissions_batch.sheets.writing.pages import pixels
@@ -45,7 +45,7 @@ _MORE = Text("另有 {count} 种污染物见“月度清单”。", "{count} mor
 _SOUNDNESS = {
     "allocated": Text("按天\n分摊", "Spread from longer periods"),
     "stated": Text("依据\n填报系数", "On stated figures"),
-    "corrected": Text("依据\n核实更正", "As corrected"),
+    "corrected": Text("依据\n核实更正", "From review"),
     "too_high": Text("待核实\n可能多计", "In doubt: too high by"),
     "too_low": Text("待核实\n可能少计", "In doubt: too low by"),
 }
@@ -68,8 +68,7 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
     page.set_height(0, 40)
     byline = _BYLINE.format(compiler=inventory.compiler or "＿" * 12, date=request.started.date())
     page.paragraph(byline, align="center", indent=0, font_color=GREY)
-    book.put(page.sheet, page.row, 0, "", "heading", alert(book.lang), font_color="#C00000")
-    page.row += 1
+    _write_alert(page)
 
     page.heading(Text("概况", "In brief"))
     page.paragraph("\n".join(headlines(inventory, report, book.lang)))
@@ -85,11 +84,19 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
     rows = _RANKED if page.row - top <= _ROOMY else _RANKED_IF_FULL
     write_largest(page, inventory, report, sums, rows)
     write_movers(page, inventory, report, sums, rows)
-    page.row += 1
+    _write_alert(page)
     page.paragraph(_LIVE_NOTE, "note")
     page.paragraph(_SIGNATURES, valign="bottom", align="center", indent=0)
     page.set_height(page.row - 1, 44)
     page.finish()
+
+
+def _write_alert(page: ReportSheet) -> None:
+    """Blank until the ledger is edited. It stands at the top, and again where the report is signed."""
+    look = {"bold": True, "font_color": "#C00000", "bottom": 0}
+    page.book.merge(page.sheet, page.row, 0, len(WIDTHS), "", "prose", alert(page.book.lang), **look)
+    page.set_height(page.row, ALERT_HEIGHT)
+    page.row += 1
 
 
 def _write_totals(page: ReportSheet, inventory: Inventory, report: MonthReport, sums: LiveSums) -> None:

@@ -1,4 +1,4 @@
-"""The live check that the ledger and its summaries still agree, whatever an auditor has done to them."""
+"""The live check that the ledger and its summaries still agree, and are as they were run."""
 
 from collections.abc import Sequence
 
@@ -7,13 +7,15 @@ import pandas as pd
 
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.report.labels import NO, YES, word
-from emissions_batch.report.results.ledger import IDENTITY, LIMITS
+from emissions_batch.report.results.edits import edited_lines, notice, write_differences
+from emissions_batch.report.results.ledger import IDENTITY, LIMITS, as_run
 from emissions_batch.sheets.writing.book import RED, Book
-from emissions_batch.sheets.writing.table import FIRST_ROW, ROWS_PER_SHEET, Table
+from emissions_batch.sheets.writing.table import FIRST_ROW, Table
 
 CHECKS = Text("合计核对", "Checks")
-AGREES = Text("台账与企业、地区、行业汇总一致。", "The ledger, enterprises, regions and industries agree.")
-DISAGREES = Text("汇总与台账不符，请勿引用！见“合计核对”。", "Totals and ledger disagree: do not use them. See Checks.")
+DISAGREES = Text(
+    "汇总与台账不符，请勿引用！见“合计核对”。", "Totals and ledger disagree: do not use them. See Checks. "
+)
 _NOTE = Text(
     "各表的校验和应与台账相同。校验和把各种污染物加在一起，只用于核对。不符时，请撤销改动，或更正调查表后重新运行。",
     "Each sheet's checksums must equal the ledger's. They add all pollutants together, and serve no other purpose."
@@ -31,9 +33,10 @@ _STRAYS = Text(
     "Ids, periods and pollutants typed anew in the ledger (those lines cannot be totalled)",
 )
 _OUT_OF_RANGE = Text("台账中超出范围的数（如 k 大于 1）", "Numbers out of range in the ledger, such as k over 1")
+_EDITED = Text("台账中与运行结果不同的行（改动、增加或删除的）", "Ledger lines changed, added or deleted since the run")
+ALERT_HEIGHT = 32
+"""In points: two lines."""
 _WIDTHS = [62.0, 22.0, 22.0, 24.0, 10.0]
-_SPARE_ROWS = 2000
-"""So far below the ledger, added lines are still seen."""
 
 
 def unchanged(lang: Lang) -> str:
@@ -41,17 +44,15 @@ def unchanged(lang: Lang) -> str:
     return f"'{CHECKS.get(lang)}'!$G$1"
 
 
-def verdict(lang: Lang) -> str:
-    """A cell that is 1 while every check passes, and else 0."""
-    return f"'{CHECKS.get(lang)}'!$G$2"
-
-
 def alert(lang: Lang) -> str:
-    return f'IF({verdict(lang)}=1,"","{DISAGREES.get(lang)}")'
+    """A cell that is blank unless the ledger has been edited, or disagrees with its summaries."""
+    return f"'{CHECKS.get(lang)}'!$G$3"
 
 
-def write_checks(book: Book, totals: pd.DataFrame, ledger: Table, summaries: Sequence[tuple[Table, int]]) -> None:
-    """Each summary comes with the number of times that it holds every amount."""
+def write_checks(
+    book: Book, totals: pd.DataFrame, ledger: Table, industries: Table, summaries: Sequence[tuple[Table, int]]
+) -> None:
+    """Each of the `summaries` comes with the number of times that it holds every amount."""
     lang = book.lang
     sheet = book.sheet(CHECKS.get(lang), _WIDTHS)
     book.title(sheet, CHECKS)
@@ -86,8 +87,16 @@ def write_checks(book: Book, totals: pd.DataFrame, ledger: Table, summaries: Seq
     keys = f"({ledger.whole('COUNT({key})')}={ledger.size})*({ledger.whole('SUM({key})')}={ledger.total('key'):.0f})"
     book.put(sheet, 0, 6, 1, "key", keys)
     book.put(sheet, 1, 6, 1, "key", f"--(COUNTIF(E{FIRST_ROW}:E{row},{passed})={row - FIRST_ROW + 1})")
+
+    row += 1
+    book.put_row(sheet, row - 1, [_EDITED, "", ""], "prose")
+    book.put(sheet, row - 1, 3, 0, "count", f"{{={edited_lines(ledger)}}}")
+    last = write_differences(book, sheet, row + 1, totals, industries)
+    judge(row, f"SUMSQ(D{row}:D{last})=0")
+    warning = f'IF(G2=1,"","{DISAGREES.get(lang)}")&IFERROR({notice(book, f"D{row}", last)},"?")'
+    book.put(sheet, 2, 6, "", "key", warning)
     sheet.set_column(6, 6, None, None, {"hidden": True})
-    sheet.print_area(0, 0, row - 1, 4)
+    sheet.print_area(0, 0, last - 1, 4)
     failed = {"type": "formula", "criteria": f"$E{FIRST_ROW}<>{passed}"}
     sheet.conditional_format(
         FIRST_ROW - 1, 0, row - 1, 4, failed | {"format": book.workbook.add_format({"bg_color": RED})}
@@ -95,15 +104,12 @@ def write_checks(book: Book, totals: pd.DataFrame, ledger: Table, summaries: Seq
 
 
 def _strays(ledger: Table) -> str:
-    """The ranges start at the headers, so that a line inserted at the top falls within them. Those three differ."""
-    last, terms = FIRST_ROW - 1 + min(ledger.size + _SPARE_ROWS, ROWS_PER_SHEET), []
-    for sheet in ledger.names:
-        for name in IDENTITY:
-            now, first = (
-                f"'{sheet}'!${c}${FIRST_ROW - 1}:${c}${last}" for c in map(ledger.letter, (name, f"first_{name}"))
-            )
-            terms.append(f"SUMPRODUCT(--({now}<>{first}))-1")
-    return "+".join(terms)
+    """The ranges start at the headers, which differ."""
+    return "+".join(
+        f"SUMPRODUCT(--({ledger.with_spare_rows(name, page)}<>{ledger.with_spare_rows(as_run(name), page)}))-1"
+        for page in range(len(ledger.names))
+        for name in IDENTITY
+    )
 
 
 def _out_of_range(ledger: Table) -> str:

@@ -12,7 +12,7 @@ from emissions_batch.inventory.ledger import coefficients_used
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import shown, word
 from emissions_batch.sheets.grid import Array
-from emissions_batch.sheets.writing.book import AMBER, Book
+from emissions_batch.sheets.writing.book import AMBER, EDITED, Book
 from emissions_batch.sheets.writing.table import Table
 from emissions_batch.survey.forms.columns import carried_to
 
@@ -23,11 +23,15 @@ LIMITS = {"quantity": np.inf, "coefficient": np.inf} | dict.fromkeys(
 """What an auditor may change, from 0 up to these."""
 IDENTITY = ("enterprise_id", "period", "pollutant")
 """A line's keys hold only while these are as we wrote them. A hidden copy of each tells."""
+WATCHED = (*LIMITS, "generated", "emitted")
+"""These have such copies too. An edit to any other figure of a line shows in the last two."""
+_CITED_BY = {"coefficient": ("citation", "coefficient_cell"), "efficiency": ("efficiency_cell",)}
 _LEDGER_NOTE = Text(
-    "每个工段、每种污染物一行。修改蓝色数字后，各汇总随之重算；产污系数和 η 取自“所用系数”，点击系数序号即可跳转。"
+    "每个工段、每种污染物一行。修改蓝色数字后，各汇总随之重算，与运行结果不同的数标红；"
+    "产污系数和 η 取自“所用系数”，点击系数序号即可跳转。"
     "{sorting}废气量、废水量仅供参考；固体废物只有产生量。",
-    "One line for each stage and pollutant. Change a blue number, and the totals follow. The coefficient and η come"
-    " from Coefficients used: click the Coefficient No. {sorting}"
+    "One line for each stage and pollutant. Change a blue number, and the totals follow; what differs from the run"
+    " turns red. The coefficient and η come from Coefficients used: click the Coefficient No. {sorting}"
     " Gas and water volumes are for reference only; solid waste has a generated amount only.",
 )
 _WITH_STATED = Text(
@@ -63,6 +67,25 @@ _USED_COLUMNS = [
 ]
 
 
+def as_run(name: str) -> str:
+    """The hidden column that has a copy of this one."""
+    return f"first_{name}"
+
+
+def is_as_run(now: str, then: str) -> str:
+    """A condition on two cells. Another program may compute a figure's last digits otherwise."""
+    return f"ABS({now}-{then})<=0.000000001*{then}"
+
+
+def _show_edits(table: Table) -> None:
+    """A figure that was changed is coloured, and no longer cites its handbook."""
+    for name in (name for name in WATCHED if as_run(name) in table):
+        is_edited = f"NOT(IFERROR({is_as_run(f'{{{name}}}', f'{{{as_run(name)}}}')},FALSE))"
+        table.highlights.append((name, is_edited, EDITED))
+        struck = {"font_strikeout": True, "font_color": EDITED["bg_color"]}
+        table.highlights += [(source, is_edited, struck) for source in _CITED_BY.get(name, ())]
+
+
 def ledger_tables(book: Book, inventory: Inventory, keys: dict[str, Array], is_sortable: bool) -> tuple[Table, Table]:
     used, numbers = coefficients_used(inventory.ledger, inventory.catalog.entries)
     sources = _sources(book, used)
@@ -81,9 +104,10 @@ def _sources(book: Book, used: pd.DataFrame) -> Table:
     holders = {
         f"{name}_key": used.groupby(keys, dropna=False)["used"].transform("first") for name, keys in same.items()
     }
-    columns = shown(used, _USED_COLUMNS, book.lang) | holders
+    columns = shown(used, _USED_COLUMNS, book.lang) | holders | {as_run(name): used[name] for name in same}
     table = Table(book, Text("所用系数", "Coefficients used"), _USED_NOTE, columns)
     table.inputs = {name: LIMITS[name] for name in same}
+    _show_edits(table)
     for name in same:
         follows = (holders[f"{name}_key"] != used["used"]).to_numpy()
         table.formulas[name] = [_only(follows & (len(table.names) == 1)), _looked_up(table, name, f"{name}_key")]
@@ -160,9 +184,11 @@ def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array], sources: Ta
     columns = {"number": np.arange(len(lines)) + 1} | shown(lines, names, book.lang) | keys
     columns["reuse_rate"] = lines["reuse_rate"].where(lines["medium"] == "water")
     columns["efficiency"] = lines["efficiency"].where(lines["medium"] != "solid")
-    columns |= {"used_key": lines["used"]} | {f"first_{name}": columns[name] for name in IDENTITY}
+    columns["used_key"] = lines["used"]
+    columns |= {as_run(name): columns[name] for name in (*IDENTITY, *WATCHED) if name in columns}
     table = Table(book, LEDGER, note, columns)
     table.inputs, table.links = LIMITS, {"used": None}
+    _show_edits(table)
     if (lines["method"] == STATED).any():
         table.highlights.append(
             ("coefficient", f'{{method}}="{word("method", STATED, book.lang)}"', {"bg_color": AMBER})

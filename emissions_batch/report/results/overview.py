@@ -12,12 +12,12 @@ from emissions_batch.model import Inventory
 from emissions_batch.report.extent import months_line
 from emissions_batch.report.labels import HEADERS, TONNES, pollutant_label, word
 from emissions_batch.report.results import charts
-from emissions_batch.report.results.checks import AGREES, DISAGREES, verdict
+from emissions_batch.report.results.checks import ALERT_HEIGHT, alert
 from emissions_batch.report.results.contents import write_contents
 from emissions_batch.report.results.findings import CAUSES
 from emissions_batch.report.results.summaries import Summaries
 from emissions_batch.report.soundness import direction, tonnes_lines
-from emissions_batch.sheets.writing.book import AMBER, GREEN, GREY, RED, Book, row_height
+from emissions_batch.sheets.writing.book import AMBER, EDITED, GREEN, GREY, RED, Book, row_height
 from emissions_batch.sheets.writing.links import hyperlink, link_target
 from emissions_batch.sheets.writing.pages import pixels
 from emissions_batch.sheets.writing.texts import texts
@@ -30,6 +30,7 @@ _COUNTS = Text(
     "Rows read {read:,} = accounted {accounted:,} + held back {held:,} + skipped {skipped:,}."
     " Errors {errors:,}, warnings {warnings:,}, notices {notices:,}.",
 )
+_AGREES = Text("台账与企业、地区、行业汇总一致。", "The ledger, enterprises, regions and industries agree.")
 _EARLIER = Text(
     "其中以往月份尚未解决的错误 {errors:,} 项、警告 {warnings:,} 项，只列在“问题清单”的末尾。",
     "Of these, {errors:,} errors and {warnings:,} warnings are still open from earlier months."
@@ -116,12 +117,11 @@ def write_overview(
         book.paragraph(sheet, 3, "\n".join(text.get(lang) for text in notes), _WIDTHS, "prose")
 
     book.put(sheet, 4, 0, Text("总量", "Totals"), "heading")
-    sheet.merge_range(4, 1, 4, len(_WIDTHS) - 1, "", book.style("note"))
-    formula = f'IF({verdict(lang)}=1,"{AGREES.get(lang)}","{DISAGREES.get(lang)}")'
-    book.put(sheet, 4, 1, AGREES, "note", formula, align="right", valign="vcenter")
-    failed = {"type": "cell", "criteria": "!=", "value": f'"{AGREES.get(lang)}"'}
-    look = book.workbook.add_format({"bg_color": "#C00000", "font_color": "white", "bold": True})
-    sheet.conditional_format(4, 1, 4, 1, failed | {"format": look})
+    formula = f'IF({alert(lang)}="","{_AGREES.get(lang)}",{alert(lang)})'
+    book.merge(sheet, 4, 1, len(_WIDTHS) - 1, _AGREES, "note", formula, align="right", valign="vcenter")
+    book.set_height(sheet, 4, ALERT_HEIGHT)
+    failed = {"type": "cell", "criteria": "!=", "value": f'"{_AGREES.get(lang)}"'}
+    sheet.conditional_format(4, 1, 4, 1, failed | {"format": book.workbook.add_format(EDITED | {"bold": True})})
     _write_totals(book, sheet, inventory, tables)
     top_of_contents = 7 + len(inventory.totals)
     top_of_charts = write_contents(book, sheet, top_of_contents, _WIDTHS) + 1

@@ -75,7 +75,8 @@ def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path, un
     _write_audit(book, inventory)
     tables.coefficients.write(printed_to="efficiency_cell")
     checked = [(tables.enterprises, 1), (tables.regions, len(LEVELS)), (tables.industries, 1)]
-    write_checks(book, inventory.totals, tables.ledger, checked + ([(tables.towns, 1)] if tables.towns else []))
+    checked += [(tables.towns, 1)] if tables.towns else []
+    write_checks(book, inventory.totals, tables.ledger, tables.industries, checked)
     write_record(book, inventory, strict)
 
     charted = charts.sections(book, inventory, tables)

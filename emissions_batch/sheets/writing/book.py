@@ -18,6 +18,7 @@ from emissions_batch.sheets.writing.pages import BOTTOM_MARGIN, SIDE_MARGIN, TOP
 if TYPE_CHECKING:
     from emissions_batch.sheets.writing.bulk import BulkRows
 
+EDITED = {"bg_color": "#C00000", "font_color": "white"}
 NAVY, PALE, GREY, AMBER, RED, GREEN = "#1F4E79", "#DDEBF7", "#666666", "#FFE699", "#F8CBAD", "#E2EFDA"
 SERIES = ("#2E75B6", "#ED7D31", "#70AD47", "#7F7F7F", "#FFC000")
 FONT = "微软雅黑"

@@ -17,11 +17,12 @@ def link_target(file: str, sheet: str, cell: str) -> str:
 
 def hyperlink(target: str, label: str | float) -> str:
     """Blank if there is no target, or the label cannot stand in a formula. The cell then keeps its plain value."""
-    shown = _literal(label)
+    shown = literal(label)
     return f"HYPERLINK({_quoted(target)},{shown})" if shown and 0 < len(target) <= LONGEST_TARGET else ""
 
 
-def _literal(value: str | float) -> str:
+def literal(value: str | float) -> str:
+    """The value as a formula spells it; blank if it cannot."""
     if not isinstance(value, str):
         return "" if math.isnan(value) else repr(float(value))
     if len(value) > _LONGEST_LABEL or _NOT_IN_XML.search(value):

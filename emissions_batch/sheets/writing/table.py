@@ -20,6 +20,7 @@ from emissions_batch.sheets.writing.texts import joined, or_else, texts
 
 FIRST_ROW = 4
 ROWS_PER_SHEET = 1_048_576 - FIRST_ROW + 1
+_SPARE_ROWS = 2000
 _DECIMALS = {"amount": 4, "tonnes": 5, "signed": 5, "number": 3, "percent": 5, "ratio": 4}
 _WIDEST = {"text": 48, "prose": 62, "source": 110, "key": 10}
 _OUT_OF_RANGE = {
@@ -50,13 +51,11 @@ class Table:
         """A formula for C1, which gives text when something is wrong."""
         self.footer = 0
         """How many of the last rows are totals, which stay out of the filter."""
-        self._pages = [
+        self.pages = [
             range(start, min(start + ROWS_PER_SHEET, self.size))
             for start in range(0, max(self.size, 1), ROWS_PER_SHEET)
         ]
-        self.names = [
-            name.get(book.lang) + (f" ({number + 1})" if number else "") for number in range(len(self._pages))
-        ]
+        self.names = [name.get(book.lang) + (f" ({number + 1})" if number else "") for number in range(len(self.pages))]
 
     def __contains__(self, key: str) -> bool:
         return key in self._columns
@@ -70,7 +69,7 @@ class Table:
     def over(self, function: str, key: str, first: Array, last: Array, criterion: Any, summed: str = "") -> Any:
         """For each pair of positions, COUNTIF or SUMIF over just those rows, as an Arrow array of formulas."""
         terms = []
-        for name, page in zip(self.names, self._pages, strict=True):
+        for name, page in zip(self.names, self.pages, strict=True):
             outside = (last < page.start) | (first >= page.stop)
             top, bottom = (
                 texts(np.clip(end, page.start, page.stop - 1) - page.start + FIRST_ROW, outside)
@@ -88,6 +87,11 @@ class Table:
             formula.format(**{key: f"'{name}'!${letter}:${letter}" for key, letter in letters.items()})
             for name in self.names
         )
+
+    def with_spare_rows(self, key: str, page: int) -> str:
+        """A column's range on one sheet, from its header to well below its end, so that added rows fall within it."""
+        letter, last = self.letter(key), FIRST_ROW - 1 + min(len(self.pages[page]) + _SPARE_ROWS, ROWS_PER_SHEET)
+        return f"'{self.names[page]}'!${letter}${FIRST_ROW - 1}:${letter}${last}"
 
     def sum_where(self, key: str, criterion: Any, summed: str) -> Any:
         """SUMIF over whole columns, so that added rows count."""
@@ -135,18 +139,18 @@ class Table:
         heights = np.max(wrapped, axis=0) if wrapped else None
         headers = zip(map(self._header, keys), widths, strict=True)
         stacked = [row_height(header, width + 2) + 12 for header, width in headers if "\n" in header]
-        for name, page in zip(self.names, self._pages, strict=True):
+        noted = max(2, min(printed, int(np.searchsorted(np.cumsum(widths), 150))))
+        for name, page in zip(self.names, self.pages, strict=True):
             paper = A3 if sum(widths[:printed]) > 215 else A4
             sheet = book.sheet(name, widths, paper=paper)
             sheet.hide_gridlines(1)  # shown on screen, where they close the gaps that empty cells leave in the rules
             book.title(sheet, self._title)
-            book.paragraph(
-                sheet, 1, self._note, widths[: max(2, min(printed, int(np.searchsorted(np.cumsum(widths), 150))))]
-            )
+            book.paragraph(sheet, 1, self._note, widths[:noted])
             book.put_row(sheet, 2, [self._labels[key].header for key in keys], "header")
             sheet.set_row(2, max([36, *stacked]))
             if self.alert:
-                book.put(sheet, 0, 2, "", "heading", self.alert, font_color="#C00000")
+                red = {"font_color": "#C00000", "font_size": 10, "text_wrap": True}
+                book.merge(sheet, 0, 2, max(min(printed, noted + 2) - 2, 1), "", "heading", self.alert, **red)
             last = FIRST_ROW - 2 + max(len(page), 1)
             for column, key in enumerate(keys):
                 self._set_up(sheet, column, key)

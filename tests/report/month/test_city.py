@@ -39,16 +39,16 @@ def test_it_is_the_sum_of_the_packages_under_the_citys_name():
 
 
 def test_a_full_report_is_still_two_pages(cli, resave, tmp_path):
-    """It has revisions, twenty sites that have not filed, and each of the city's counties."""
+    """It has revisions, twenty sites that have not filed, and each of the city's counties. English takes three."""
     hand_in(cli, "市", "--report", "2026-02")
     write_csv(
         Path("顺德/旧.csv"), [washing(企业编号=n, 企业名称=f"示例{n}羽绒制品厂", 统计期="2026-02") for n in range(20)]
     )
     write_csv(Path("顺德/新.csv"), [spraying(统计期="2026-03", 企业名称=""), washing(统计期="2026-03", 企业名称="")])
     hand_in(cli, "顺德", "--report", "2026-03", "-o", "市/顺德3.zip")
-    run("市", report="2026-03").write_workbook(tmp_path / "results.xlsx")
+    cli("run", "市", "--report", "2026-03")
     with pdfplumber.open(*resave("pdf", tmp_path, tmp_path / "results.xlsx")) as printed:
-        assert "Signed by" in printed.pages[1].extract_text()
+        assert "签发" in printed.pages[1].extract_text()
 
 
 def test_a_county_whose_package_is_last_months_is_named(cli):

@@ -39,6 +39,11 @@ CASES = {
     ],
     "other_enterprise": [COPY, ["type", "Ledger", 4, "Enterprise ID", "C"]],
     "total_overtyped": [["type", "Enterprises", 4, "Emitted", 1]],
+    "amount": [SORT, ["type", "Ledger", 6, "Reported quantity", 100]],
+    "copied_and_changed": [COPY, ["type", "Ledger", 4, "k", 0]],
+    "result_overtyped": [["type", "Ledger", 4, "Emitted", 7.5]],
+    "cancelling": [["type", "Ledger", 4, "Reported quantity", 3000], ["type", "Ledger", 6, "Reported quantity", 0]],
+    "undone": [["type", "Ledger", 4, "k", 0], ["type", "Ledger", 4, "k", 1]],
     "k_85": [["type", "Ledger", 4, "k", 85]],
 }
 
@@ -47,10 +52,11 @@ def edited(folder, cases):
     if not os.path.exists(SYSTEM_PYTHON) or subprocess.run([SYSTEM_PYTHON, "-c", "import uno"]).returncode:  # noqa: PTH110
         (pytest.fail if os.environ.get("CI") else pytest.skip)("python3-uno is not installed")
     rows = [
-        cutting(企业编号=IDS[n], 行政区划代码=f"44060{5 + n}", 颗粒物治理技术=name, 颗粒物k值=1)
+        cutting(企业编号=IDS[n], 行政区划代码=f"44060{5 + n}", 颗粒物治理技术=name, 颗粒物k值=1, 统计期="2026-03")
         for n, name in enumerate(["袋式除尘", "旋风除尘"])
     ]
-    emissions_batch.run(write_csv(folder / "survey.csv", rows), lang="en").write_workbook(folder / "out.xlsx")
+    results = emissions_batch.run(write_csv(folder / "survey.csv", rows), lang="en", report="2026-03")
+    results.write_workbook(folder / "out.xlsx")
     command = [SYSTEM_PYTHON, Path(__file__).with_name("office.py"), folder / "out.xlsx", folder, json.dumps(cases)]
     subprocess.run(command, check=True, timeout=300)
     return folder
@@ -67,7 +73,8 @@ def particulate(path, name, header_row=3):
 
 def verdicts(path):
     workbook = openpyxl.load_workbook(path, data_only=True)
-    return workbook["Overview"]["B5"].value, workbook["Enterprises at a glance"]["C1"].value
+    places = {"Overview": "B5", "Monthly report": "A3", "Enterprises at a glance": "C1", "Regions at a glance": "C1"}
+    return [workbook[sheet][cell].value for sheet, cell in places.items()]
 
 
 def test_totals_follow(folder):
@@ -81,6 +88,10 @@ def test_totals_follow(folder):
         "coefficient": (55, 110),
         "efficiency": (27.5, 137.5),
         "overtyped": (55, 55),
+        "amount": (27.5, 5.5),
+        "copied_and_changed": (302.5, 55),
+        "cancelling": (82.5, 0),
+        "undone": (27.5, 55),
     }
     header = f"{PM} Particulate matter\nEmitted (t)"
     for case, (first, second) in expected.items():
@@ -103,14 +114,43 @@ def test_totals_follow(folder):
             "glance": pytest.approx([first, second, total]),
             "regions_glance": pytest.approx([total, first, second, total]),
         }, case
-        assert verdicts(path) == ("The ledger, enterprises, regions and industries agree.", None), case
+        assert "disagree" not in str(verdicts(path)), case
         changes = emissions_batch.compare(folder / "out.xlsx", path).query("pollutant == @PM")
         assert changes["new"].sum() == pytest.approx(total), case
 
-    for case in CASES.keys() - expected.keys():
+    for case in CASES.keys() - expected.keys() - {"result_overtyped"}:
         assert all("disagree" in text for text in verdicts(folder / f"{case}.xlsx")), case
     with pytest.raises(emissions_batch.InputError, match=r'\[Ledger\] [A-Z]+4: "85" is out of range'):
         emissions_batch.compare(folder / "out.xlsx", folder / "k_85.xlsx")
+
+
+@pytest.mark.parametrize("case", ["sorted", "undone"])
+def test_a_sorted_ledger_is_not_edited(folder, case):
+    assert verdicts(folder / f"{case}.xlsx") == ["The ledger, enterprises, regions and industries agree.", *[None] * 3]
+    assert {row["Passes"] for row in sheet_rows(folder / f"{case}.xlsx", "Checks")} == {"yes", None}
+
+
+@pytest.mark.parametrize(
+    ("case", "lines", "tonnes"),
+    [
+        ("coefficient", 2, f"{PM} +0.0825 t"),
+        ("efficiency", 1, f"{PM} +0.0825 t"),
+        ("overtyped", 1, f"{PM} +0.0275 t"),
+        ("amount", 1, f"{PM} -0.0495 t"),
+        ("sorted_then_k", 1, f"{PM} +0.2475 t"),
+        ("others_sorted", 1, f"{PM} +0.2475 t"),
+        ("result_overtyped", 1, f"{PM} -0.020 t"),
+        ("copied_above", 1, f"{PM} +0.0275 t"),
+        ("copied_below", 1, f"{PM} +0.0275 t"),
+        ("copied_and_changed", 1, f"{PM} +0.275 t"),
+        ("deleted", 2, f"{PM} +0.0275 t"),
+        ("cancelling", 2, "the totals in tonnes do not"),
+    ],
+)
+def test_an_edit_shows_on_all_that_is_handed_in(folder, case, lines, tonnes):
+    path = folder / f"{case}.xlsx"
+    assert verdicts(path) == [f"Edited. Ledger lines that differ from the run: {lines}; {tonnes}."] * 4
+    assert [row["Passes"] for row in sheet_rows(path, "Checks")].count("no") == 1
 
 
 def test_a_ledger_too_long_to_search_gives_no_wrong_total(tmp_path, monkeypatch):
