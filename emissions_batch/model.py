@@ -13,7 +13,7 @@ from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.expected import Stakes
 from emissions_batch.core.schemas.findings import Causes, RunFindings
-from emissions_batch.core.schemas.lines import Ledger, Outcomes
+from emissions_batch.core.schemas.lines import Departures, Ledger, Outcomes
 from emissions_batch.core.schemas.records import CountyHandIns
 from emissions_batch.core.schemas.review import Corrections, Doubts, Effects, Soundness, YearlySoundness
 from emissions_batch.core.schemas.schedule import ChaseList, KnownSites, Schedule
@@ -39,9 +39,10 @@ from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory import monthly, summaries
 from emissions_batch.inventory.area import Area, area_of
 from emissions_batch.inventory.causes import by_cause
-from emissions_batch.inventory.corrections import changed_rows, record_corrections
+from emissions_batch.inventory.corrections import changing, record_corrections
 from emissions_batch.inventory.counties import county_hand_ins
 from emissions_batch.inventory.counts import RowCounts, count_rows
+from emissions_batch.inventory.departures import departures
 from emissions_batch.inventory.filings import Filings
 from emissions_batch.inventory.history import History
 from emissions_batch.inventory.month_report import MonthReport, month_report
@@ -230,6 +231,10 @@ class Inventory:
         return record_corrections(past_entries(self.reviewed.matches), self.reviewed.forms, self.rows, self.names)
 
     @cached_property
+    def departures(self) -> DataFrame[Departures]:
+        return departures(self.ledger, self.corrections)
+
+    @cached_property
     def doubts(self) -> DataFrame[Doubts]:
         return self.doubts_among(self.findings[~self.findings["is_earlier"]])
 
@@ -245,7 +250,7 @@ class Inventory:
 
     @cached_property
     def soundness(self) -> DataFrame[Soundness]:
-        return soundness(self.ledger, changed_rows(self.corrections), self.effects)
+        return soundness(self.ledger, changing(self.corrections)["row"], self.effects)
 
     @cached_property
     def yearly_soundness(self) -> DataFrame[YearlySoundness]:

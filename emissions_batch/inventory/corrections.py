@@ -51,6 +51,6 @@ def cite_corrections(ledger: pd.DataFrame, corrections: DataFrame[Corrections]) 
     return fill_blank(by_row.astype("category").reindex(ledger["row"])).set_axis(ledger.index)
 
 
-def changed_rows(corrections: DataFrame[Corrections]) -> pd.Series:
-    """Those whose emissions rest on the review sheet."""
-    return corrections.loc[corrections["action"].isin(["corrected", "counted"]), "row"]
+def changing(corrections: DataFrame[Corrections]) -> DataFrame[Corrections]:
+    """Those that the emissions of their rows rest on."""
+    return corrections[corrections["action"].isin(["corrected", "counted"])]

@@ -16,7 +16,7 @@ from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.codes import Remark, has_error
 from emissions_batch.core.findings.flags import Findings, flag, flag_remarks, is_faulty, require
 from emissions_batch.core.schemas.findings import Faults
-from emissions_batch.core.schemas.lines import Lines
+from emissions_batch.core.schemas.lines import MEASURED, Lines
 from emissions_batch.core.values.regions import UNKNOWN
 from emissions_batch.core.values.text import key
 from emissions_batch.core.values.units import NO_UNIT, conversion
@@ -117,7 +117,7 @@ def with_efficiency(
     unreadable, findings = require(faults, row, field, "faulty", where=listed)
     table = table.assign(
         efficiency=table["efficiency"].fillna(found["efficiency"]),
-        technology_used=choose_text(listed, found["working"], "实测"),
+        technology_used=choose_text(listed, found["working"], MEASURED),
         held=table["held"] | unreadable | (listed & found["failed"]),
     )
     return table, findings + flag_remarks(row[listed & ~unreadable], found["remarks"])

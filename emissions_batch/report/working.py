@@ -12,7 +12,7 @@ from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import InputError, Place, message, plain_message
 from emissions_batch.core.findings.flags import row_name
 from emissions_batch.core.language import Lang, Text, listing
-from emissions_batch.core.schemas.lines import GUIDE, STATED
+from emissions_batch.core.schemas.lines import GUIDE, MEASURED, STATED
 from emissions_batch.core.values.ids import name_key
 from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.regions import full_name
@@ -190,7 +190,7 @@ def _line(line: Any, rules: Rules) -> Iterator[Step]:
         if in_table.isalnum():  # a bare address is on the coefficient's sheet
             in_table = f"{line.coefficient_cell.rpartition(' ')[0]} {in_table}"
         from_guide = rules.formula_source("治理效率")
-        source = from_guide if by_guide and line.technology_used != "实测" else in_table or survey
+        source = from_guide if by_guide and line.technology_used != MEASURED else in_table or survey
         if math.isnan(line.capture):
             yield Step(HEADERS["efficiency"], f"{names}: {efficiency}", source)
         else:

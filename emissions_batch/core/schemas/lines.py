@@ -12,6 +12,8 @@ STATED = "stated"
 """The method of a line whose row gives its own coefficient."""
 GUIDE = "guangdong"
 """That of a line by the Guangdong guide."""
+MEASURED = "实测"
+"""The `technology_used` of such a line, where its row gives a measured efficiency."""
 METHODS = {
     "coefficient": Text("系数法", "coefficient method"),
     STATED: Text("填报系数（未核对）", "stated coefficient (unchecked)"),
@@ -174,6 +176,18 @@ class Ledger(Lines):
     working: Category
     answers: Category  # typed words → answer (its cell), one to a line of text
     corrections: Category  # likewise the review sheet's entries about its row
+
+
+class Departures(Schema):
+    """One figure of a ledger line that the review sheet has corrected, or that is the enterprise's own."""
+
+    line: int
+    kind: str = pa.Field(isin=["corrected", "stated"])
+    figure: str  # quantity, coefficient, efficiency, k or reuse_rate; "" for any other correction to the line's row
+    item: str  # these four are as in Corrections, and blank for a stated figure
+    typed: str
+    corrected: str
+    entry: str
 
 
 class CoefficientsUsed(Schema):

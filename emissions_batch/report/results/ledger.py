@@ -7,12 +7,13 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from emissions_batch.core.language import Text
-from emissions_batch.core.schemas.lines import STATED
+from emissions_batch.core.schemas.lines import amount_field
 from emissions_batch.inventory.ledger import coefficients_used
 from emissions_batch.model import Inventory
-from emissions_batch.report.labels import shown, word
+from emissions_batch.report.labels import in_sentences, shown
+from emissions_batch.report.results.sources import MARKS_NOTE, colour_marked_figures, marks, short_sources
 from emissions_batch.sheets.grid import Array
-from emissions_batch.sheets.writing.book import AMBER, EDITED, Book
+from emissions_batch.sheets.writing.book import EDITED, Book
 from emissions_batch.sheets.writing.table import Table
 from emissions_batch.survey.forms.columns import carried_to
 
@@ -33,10 +34,6 @@ _LEDGER_NOTE = Text(
     "One line for each stage and pollutant. Change a blue number, and the totals follow; what differs from the run"
     " turns red. The coefficient and η come from Coefficients used: click the Coefficient No. {sorting}"
     " Gas and water volumes are for reference only; solid waste has a generated amount only.",
-)
-_WITH_STATED = Text(
-    "{note}黄底的产污系数取自企业报表，未经系数手册核对。",
-    "{note} A coefficient on yellow is the form's own, and unchecked against any handbook.",
 )
 _SORTABLE = Text(
     "可以筛选、排序。要加一行，请整行复制同一企业、统计期和污染物的行并插入。",
@@ -90,8 +87,10 @@ def ledger_tables(book: Book, inventory: Inventory, keys: dict[str, Array], is_s
     used, numbers = coefficients_used(inventory.ledger, inventory.catalog.entries)
     sources = _sources(book, used)
     note = _LEDGER_NOTE.format(sorting=_SORTABLE if is_sortable else _TOO_LONG)
-    note = _WITH_STATED.format(note=note) if inventory.catalog.stated else note
-    lines = inventory.survey.with_carried(inventory.ledger, "ledger").assign(used=numbers)
+    note = in_sentences(note, MARKS_NOTE if len(inventory.departures) else None)
+    lines = inventory.survey.with_carried(inventory.ledger, "ledger")
+    cells = inventory.reviewed.cells.addresses_of(amount_field(lines), lines["row"])
+    lines = lines.assign(used=numbers, source=short_sources(lines, cells), marks=marks(inventory, book.lang))
     return _ledger(book, lines, keys, sources, note), sources
 
 
@@ -144,6 +143,7 @@ def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array], sources: Ta
         "emitted",
         "unit",
         "used",
+        "source",
         "technology",
         "technology_used",
         "k_method",
@@ -173,6 +173,7 @@ def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array], sources: Ta
         lines = lines.assign(own_removal=lines["own_removal"].where(is_own))
     if_used = {
         "label": "pollutant",
+        "marks": "used",
         "working": "source_row",
         "corrections": "source_row",
         "answers": "rule",
@@ -189,10 +190,8 @@ def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array], sources: Ta
     table = Table(book, LEDGER, note, columns)
     table.inputs, table.links = LIMITS, {"used": None}
     _show_edits(table)
-    if (lines["method"] == STATED).any():
-        table.highlights.append(
-            ("coefficient", f'{{method}}="{word("method", STATED, book.lang)}"', {"bg_color": AMBER})
-        )
+    if "marks" in table:
+        colour_marked_figures(table, book.lang)
     refers = np.full(len(lines), len(sources.names) == 1)  # MATCH cannot search several sheets
     table.formulas = {
         "coefficient": [_only(refers), _looked_up(sources, "coefficient")],

@@ -70,7 +70,7 @@ def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path, un
     write_estimates(book, inventory)
     _write_potential(book, inventory)
 
-    tables.ledger.write(frozen=3, printed_to="used")
+    tables.ledger.write(frozen=3, printed_to="source")
     _write_corrections(book, inventory)
     _write_audit(book, inventory)
     tables.coefficients.write(printed_to="efficiency_cell")

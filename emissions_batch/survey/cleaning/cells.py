@@ -165,6 +165,14 @@ class Cells:
         other.faults = [(code, name, new_number[rows][new_number[rows] >= 0]) for code, name, rows in self.faults]
         return other, pd.Series(numbers)
 
+    def addresses_of(self, fields: pd.Series, rows: pd.Series) -> pd.Series:
+        """As `addresses`, where each row has a field of its own. Blank where that is."""
+        found = pd.Series("", rows.index, "str")
+        for field, own in rows[fields != ""].groupby(fields):
+            distinct = own.drop_duplicates()
+            found[own.index] = own.map(self.addresses(field, distinct).astype("str").set_axis(distinct))
+        return found
+
     def addresses(self, field: str, rows: pd.Series) -> pd.Series:
         """Where a field is in the rows with these numbers. If the sheet has no such column, the row's first cell."""
         blocks = self.block[rows]

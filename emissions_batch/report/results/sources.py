@@ -1,0 +1,53 @@
+"""What a printed line says of its figures: the cell that its amount is in, and which are corrected or stated."""
+
+import pandas as pd
+
+from emissions_batch.core.categoricals import fill_blank
+from emissions_batch.core.distinct import map_distinct
+from emissions_batch.core.findings.codes import Place
+from emissions_batch.core.language import Lang, Text
+from emissions_batch.model import Inventory
+from emissions_batch.sheets.writing.book import AMBER
+from emissions_batch.sheets.writing.table import Table
+
+COLOURS = {"corrected": "#D9D2E9", "stated": AMBER}
+MARKS_NOTE = Text(
+    "紫底的数经核实表更正，不是企业填的原数；黄底的系数或效率是企业填报的，未经系数手册核对。",
+    "A figure on violet was corrected in the review sheet. A coefficient or an efficiency on yellow is the form's own,"
+    " and unchecked against any handbook.",
+)
+_MARKS = {
+    ("corrected", "quantity"): Text("更正数量", "quantity corrected"),
+    ("corrected", "coefficient"): Text("更正系数", "coefficient corrected"),
+    ("corrected", "efficiency"): Text("更正η", "η corrected"),
+    ("corrected", "k"): Text("更正k", "k corrected"),
+    ("corrected", "reuse_rate"): Text("更正回用率", "reuse corrected"),
+    ("corrected", ""): Text("更正其他项", "other correction"),
+    ("stated", "coefficient"): Text("填报系数", "coefficient stated"),
+    ("stated", "efficiency"): Text("填报η", "η stated"),
+}
+
+
+def short_sources(lines: pd.DataFrame, cells: pd.Series) -> pd.Series:
+    """甲厂.xlsx [工段核算] M5. The folders would not fit on paper."""
+
+    def form(file: str, sheet: str) -> str:
+        return str(Place(file.rpartition("/")[2], sheet))
+
+    forms = map_distinct(form, lines["source_file"], lines["source_sheet"])
+    return (forms.astype("str") + " " + cells.astype("str")).astype("category")
+
+
+def marks(inventory: Inventory, lang: Lang) -> pd.Series:
+    """For each ledger line, in words, since colours are lost on most printers."""
+    found = inventory.departures.drop_duplicates(["line", "kind", "figure"])
+    words = map_distinct(lambda *key: _MARKS[key].get(lang), found["kind"], found["figure"])
+    joined = (words.astype(object) + ", ").groupby(found["line"]).sum().astype("str").str.removesuffix(", ")
+    return fill_blank(joined.astype("category").reindex(inventory.ledger.index))
+
+
+def colour_marked_figures(ledger: Table, lang: Lang) -> None:
+    for (kind, figure), mark in _MARKS.items():
+        if figure:
+            is_marked = f'ISNUMBER(FIND("{mark.get(lang)}",{{marks}}))'
+            ledger.highlights.append((figure, is_marked, {"bg_color": COLOURS[kind]}))

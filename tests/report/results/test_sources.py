@@ -1,0 +1,60 @@
+"""The ledger prints where each amount stands, and marks the figures that are not as typed or not the handbook's."""
+
+import openpyxl
+import pytest
+
+from tests.books import FILTER, review, run
+from tests.helpers import PM, VOCS, cutting, material, sheet_rows, spraying, washing, welding, write_csv, write_sheets
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def ledger(**options):
+    run("县", **options).write_workbook("out.xlsx")
+    return sheet_rows("out.xlsx", "Ledger")
+
+
+def test_a_line_prints_the_cell_of_its_amount(tmp_path):
+    write_sheets(tmp_path / "县/3月/甲.xlsx", 工段=[cutting(), washing()], 涂料=[material("油性漆", 企业编号="B")])
+    lines, form = ledger(), openpyxl.load_workbook("县/3月/甲.xlsx")
+    assert {line["Source of the quantity"] for line in lines} == {
+        "甲.xlsx [工段] J2",
+        "甲.xlsx [工段] L3",
+        "甲.xlsx [涂料] G2",
+    }
+    assert (form["工段"]["J2"].value, form["工段"]["L1"].value, form["涂料"]["G1"].value) == (1000, "产品产量", "用量")
+    sheet = openpyxl.load_workbook("out.xlsx")["Ledger"]
+    assert sheet[sheet.print_area.split("$")[-2] + "3"].value == "Source of the quantity"
+    assert "Marks" not in lines[0]
+
+
+@pytest.mark.parametrize(
+    ("entry", "expected"),
+    [
+        ("原料用量|1000|1.228", ["quantity corrected", "quantity corrected"]),
+        ("原料单位|千克|吨", ["quantity corrected", "quantity corrected"]),
+        ("颗粒物k值|0.08|0.8", ["k corrected", "other correction"]),
+        ("挥发性有机物治理技术|活性炭吸附|低温等离子体", ["other correction", "η corrected"]),
+    ],
+)
+def test_a_corrected_figure_is_marked_on_the_lines_that_use_it(tmp_path, entry, expected):
+    row = spraying(**FILTER, 颗粒物k值=0.08, 挥发性有机物治理技术="活性炭吸附", 挥发性有机物k值=1)
+    write_csv(tmp_path / "县/甲.csv", [row, cutting(企业编号="B")])
+    review("县", f"甲.csv||2|{entry}")
+    marks = {(line["Enterprise ID"], line["Pollutant"]): line["Marks"] for line in ledger()}
+    assert [marks["A", PM], marks["A", VOCS], marks["B", PM]] == [*expected, None]
+
+
+def test_the_enterprises_own_figures_are_marked(tmp_path):
+    write_csv(tmp_path / "县/甲.csv", [welding()])
+    write_csv(tmp_path / "县/乙.csv", [cutting(企业编号="B", 颗粒物收集效率=90, 颗粒物处理效率=95)])
+    write_csv(tmp_path / "县/丙.csv", [material("油性漆", 企业编号="C", **{"实测治理效率(%)": 60})])
+    lines = ledger(stated_coefficients=True, own_efficiency=True)
+    assert {line["Enterprise ID"]: line["Marks"] for line in lines if line["Marks"]} == {
+        "A": "coefficient stated, η stated",
+        "B": "η stated",
+        "C": "η stated",
+    }
