@@ -159,14 +159,20 @@ class _ColumnXml:
             names = zip(np.asarray(column.values.categories), used.tolist(), strict=True)
             numbers = [str(strings.number(text)) if text and is_used else None for text, is_used in names]
             self._texts = pa.array(numbers, pa.string())
+            if self._formula:
+                self._results = _escaped_piece(pa.array(np.asarray(column.values.categories), pa.string()))
         else:
             self._values = np.asarray(column.values, float)
 
     def pieces(self, rows: slice, numbers: Any) -> list[Any]:
         start, values = [self._open, numbers, self._style], self._values[rows]
-        if self._texts is not None:
-            return _unless_null(*start, ' t="s"><v>', self._texts.take(values), "</v></c>")
         formula = [numbers if p is RowNumber else p if isinstance(p, str) else p[rows] for p in self._formula]
+        if self._texts is not None:
+            plain = [' t="s"><v>', self._texts.take(values)]
+            if formula:
+                computed = joined(' t="str"><f>', *formula, "</f><v>", self._results.take(values))
+                plain = [pc.coalesce(computed, joined(*plain))]
+            return _unless_null(*start, *plain, "</v></c>")
         content = [">", *(_unless_null("<f>", *formula, "</f>") if formula else ()), "<v>", _digits(values), "</v></c>"]
         return [*start, or_else(joined(*content), "/>")] if self._is_ruled else _unless_null(*start, *content)
 

@@ -7,7 +7,9 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 import numpy as np
+import openpyxl
 import pandas as pd
+import pyarrow as pa
 import xlsxwriter
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -86,3 +88,13 @@ def test_cells_equal_xlsxwriters(tmp_path, monkeypatch, rows):
     with ZipFile(tmp_path / "bulk.xlsx") as package:
         numbers = re.findall(rb'<row r="(\d+)"', package.read("xl/worksheets/sheet1.xml"))
     assert list(map(int, numbers)) == list(range(1, len(rows) + 2))
+
+
+def test_a_formula_may_give_text(tmp_path):
+    texts = pd.Categorical(["甲 & <乙>", "丙", ""])
+    columns = [bulk.BulkColumn(texts, [pa.array(['"甲 & <乙>"', None, None])]), *[bulk.BulkColumn(np.ones(3))] * 2]
+    blank = workbook([("", math.nan, math.nan)]).getvalue()
+    bulk.write_with_rows(blank, [bulk.BulkRows(0, 2, columns, range(3))], tmp_path / "bulk.xlsx")
+    formulas, values = (openpyxl.load_workbook(tmp_path / "bulk.xlsx", data_only=only).active for only in (False, True))
+    assert [cell.value for cell in formulas["A"][1:]] == ['="甲 & <乙>"', "丙", None]
+    assert [cell.value for cell in values["A"][1:]] == ["甲 & <乙>", "丙", None]
