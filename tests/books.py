@@ -1,8 +1,14 @@
 """Made-up counties' folders. All cut bamboo: 0.275 kg of particulate per m³, of which a bag filter removes 90% × k."""
 
+import csv
+import re
+from io import BytesIO
 from pathlib import Path
+from zipfile import ZipFile
 
+import openpyxl
 import pytest
+from openpyxl.utils import coordinate_to_tuple
 
 import emissions_batch
 from tests.helpers import PM, cutting, emitted, rows_of, write_csv
@@ -62,3 +68,21 @@ def hand_in(cli, *arguments, status=0):
     assert done.exit_code == status, done.output
     (package,) = set(Path().rglob("*.zip")) - before
     return package
+
+
+def unpacked(package, folder="别处"):
+    """Returns its workbook."""
+    with ZipFile(package) as archive:
+        archive.extractall(folder)
+    (workbook,) = Path(folder).glob("*.xlsx")
+    return workbook
+
+
+def followed(workbook, formula):
+    """The file that a link opens, and the content of the cell that it opens at."""
+    file, sheet, cell = re.match(r"""=HYPERLINK\("([^#]*)#(?:'(.+)'!)?(\w+)",""", formula).groups()
+    path = workbook.parent / file if file else workbook
+    if sheet:
+        return path, openpyxl.load_workbook(BytesIO(path.read_bytes()))[sheet.replace("''", "'")][cell].value
+    row, column = coordinate_to_tuple(cell)
+    return path, list(csv.reader(path.read_text(encoding="utf-8").splitlines()))[row - 1][column - 1]

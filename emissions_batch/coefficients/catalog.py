@@ -7,7 +7,7 @@ from functools import cached_property
 
 from emissions_batch.coefficients.model import MEDIA, Combination, Entry, Pollutant, covers
 from emissions_batch.coefficients.rules import Rules
-from emissions_batch.core.findings.codes import InputError, Problem, public_code
+from emissions_batch.core.findings.codes import InputError, Place, Problem, public_code
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import key
 
@@ -37,6 +37,14 @@ class Catalog:
     @property
     def entries(self) -> list[Entry]:
         return [*self.shipped, *self.added, *(extra.entry for extra in self.rules.extras.values()), *self.stated]
+
+    @property
+    def places(self) -> dict[str, Place]:
+        """The cell of each coefficient and efficiency, by the words in which a line cites it."""
+        places = [entry.place for entry in self.entries if entry.place.file]
+        places += [entry.place_of(item) for entry in self.entries for item in entry.technologies if item.cell.isalnum()]
+        places += [figure.place for figure in self.rules.guide.factors.values()]
+        return {str(place): place for place in places}
 
     def blocks(self, industry: str) -> Blocks:
         """An industry's combinations. Added rows replace shipped ones, and a class's rows those of its group."""

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -28,6 +28,16 @@ def shipped_path() -> Path:
     return package / SHIPPED if (package / SHIPPED).exists() else package.parent / SHIPPED
 
 
+def shipped_source() -> Source:
+    return Source(shipped_path(), SHIPPED, named=True)
+
+
+def table_sources(added: Iterable[Path | Source]) -> list[Source]:
+    """The files of the added tables. The ledger must be able to tell one from the shipped workbook by its name."""
+    sources = (source for path in added for source in find_files([path]))
+    return [source._replace(name=f"./{SHIPPED}") if source.name == SHIPPED else source for source in sources]
+
+
 def load_catalog(added: Sequence[Path | Source] = ()) -> Catalog:
     """The shipped tables with the added ones. Faults are collected in `problems`, not raised."""
     return _read_catalog(added) if added else _shipped_catalog()
@@ -41,11 +51,9 @@ def _shipped_catalog() -> Catalog:
 
 def _read_catalog(added: Sequence[Path | Source]) -> Catalog:
     catalog = Catalog()
-    catalog.shipped = _read(Source(shipped_path(), SHIPPED, named=True), catalog)
+    catalog.shipped = _read(shipped_source(), catalog)
     shipped_aliases = {alias[:4] for alias in catalog.rules.aliases}
-    for source in (source for path in added for source in find_files([path])):
-        if source.name == SHIPPED:
-            source = source._replace(name=f"./{SHIPPED}")  # the ledger must tell the two apart
+    for source in table_sources(added):
         catalog.added += _read(source, catalog)
         catalog.library |= {source.name} if not source.named else set()
     _settle_pollutants(catalog)

@@ -13,7 +13,7 @@ from emissions_batch.sheets.files import exists, size_and_time
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.own_files import is_output_file
 
-Writer = Callable[[Path], None]
+Writer = Callable[[Path], object]
 _IS_INPUT = Text(
     "{path} 是输入文件，不能被覆盖。请换一个输出位置。",
     "{path} is an input and will not be overwritten. Choose another output.",

@@ -10,18 +10,20 @@ from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from emissions_batch import __version__
-from emissions_batch.coefficients.loading import SHIPPED, shipped_path
+from emissions_batch.coefficients.loading import SHIPPED, shipped_path, table_sources
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.counties import hand_ins_of
 from emissions_batch.model import Inventory
+from emissions_batch.report import export
 from emissions_batch.report.cover_note import cover_note
-from emissions_batch.report.export import export_writers
+from emissions_batch.report.evidence import Evidence
 from emissions_batch.report.naming import file_name
+from emissions_batch.report.output import export_paths
 from emissions_batch.report.results.workbook import write_results
 from emissions_batch.sheets.archives import CHANGED_MEANWHILE, read_member
-from emissions_batch.sheets.files import Source, absolute, display_name, find_files
+from emissions_batch.sheets.files import Source, absolute, display_name
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.books.governing import AccountBook, Governance, governances_of
 from emissions_batch.survey.books.manifest import (
@@ -80,20 +82,19 @@ def write_package(inventory: Inventory, lang: Lang, path: Path) -> None:
 
 def _members(inventory: Inventory, lang: Lang) -> Iterator[tuple[str, bytes]]:
     period, now = period_to_hand_in(inventory), dt.datetime.now().astimezone()
-    with TemporaryDirectory() as temporary:
-        workbook = Path(temporary, "results.xlsx")
-        write_results(inventory, lang, False, workbook, until=period)
-        yield f"{_stem(inventory)} {Text('结果', 'results').get(lang)}.xlsx", patiently(workbook.read_bytes)
-        for path, write in export_writers(Path(temporary), inventory, lang).items():
-            write(path)
-            yield f"{EXPORTS}/{path.name}", patiently(path.read_bytes)
+    paths, sources = _paths(inventory)
+    shipped = f"{TABLES}/{SHIPPED}"
+    evidence = Evidence(inventory, paths | {SHIPPED: shipped}, lang)
+    yield from _results(inventory, evidence, lang)
     yield Text("说明.txt", "README.txt").get(lang), cover_note(inventory, now, lang).encode("utf-8-sig")
 
-    paths, sources = _paths(inventory)
     as_read = dict(inventory.catalog.files) | inventory.intake.hashes
     for name, path_in_package in paths.items():
-        yield path_in_package, _bytes_of(sources[name], as_read.get(name))
-    yield f"{TABLES}/{SHIPPED}", shipped_path().read_bytes()
+        data = _bytes_of(sources[name], as_read.get(name))
+        yield path_in_package, data
+        yield from evidence.copies_of(name, data)
+    yield shipped, shipped_path().read_bytes()
+    yield from evidence.handbooks.items()
 
     earlier = []
     for number, record in enumerate(inventory.revisions.records if inventory.revisions else (), 1):
@@ -112,6 +113,17 @@ def _members(inventory: Inventory, lang: Lang) -> Iterator[tuple[str, bytes]]:
     yield MANIFEST_PATH, manifest_format().dump_json(manifest, indent=1)
 
 
+def _results(inventory: Inventory, evidence: Evidence, lang: Lang) -> Iterator[tuple[str, bytes]]:
+    """The workbook and the exports."""
+    with TemporaryDirectory() as temporary:
+        write_results(inventory, lang, False, workbook := Path(temporary, "results.xlsx"), inventory.reported, evidence)
+        yield f"{_stem(inventory)} {Text('结果', 'results').get(lang)}.xlsx", patiently(workbook.read_bytes)
+        for name, path in export_paths(Path(temporary), True).items():
+            table = export.TABLES[name](inventory, lang)
+            export.write_csv(table.assign(**evidence.renaming.columns(table)), path)
+            yield f"{EXPORTS}/{path.name}", patiently(path.read_bytes)
+
+
 def _bytes_of(source: Source, sha256: str | None) -> bytes:
     """They must be those that were accounted. Only of an archive of tables do we not know that."""
     if source.in_package:
@@ -128,7 +140,7 @@ def _bytes_of(source: Source, sha256: str | None) -> bytes:
 
 
 def _tables_of(governance: Governance) -> list[Source]:
-    return [source for table in governance.options.coefficients or () for source in find_files([table])]
+    return table_sources(governance.options.coefficients or ())
 
 
 def _paths(inventory: Inventory) -> tuple[dict[str, str], dict[str, Source]]:

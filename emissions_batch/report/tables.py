@@ -36,27 +36,32 @@ _COEFFICIENT, _EFFICIENCY = 8, 10
 _CATEGORIES = {medium: name for name, medium in MEDIA.items()}
 _MARKS = "①②③④⑤⑥⑦⑧⑨⑩⑪⑫⑬⑭⑮⑯⑰⑱⑲⑳"
 _Doubts = dict[Place, list[Problem]]
+_Cells = dict[Place, tuple[str, str]]
+"""By a figure's place in its source: its sheet and its cell in our workbook."""
 
 
 def write_tables(
     entries: Sequence[Entry], problems: Sequence[Problem], support: Mapping[Place, Text], lang: Lang, path: Path
-) -> None:
+) -> _Cells:
     """It carries no mark of ours: it is to be corrected and read again, and never replaced.
 
     Tables that are taken from forms have the `support` of each figure in place of its page.
+    Returns where each figure was written.
     """
     book, doubts = Book(lang), dict[Place, list[Problem]]()
     for problem in (problem for problem in problems if problem.severity != "notice"):
         doubts.setdefault(problem.place, []).append(problem)
     names: list[str] = []
+    cells: _Cells = {}
     for industries, group in groupby(entries, lambda entry: entry.industries):
         names.append(name := "、".join(industries)[:24])
         name = f"{name} ({names.count(name)})" if names.count(name) > 1 else name
-        _write_table(book, name, list(group), doubts, support)
+        cells |= _write_table(book, name, list(group), doubts, support)
     book.save(path)
+    return cells
 
 
-def _write_table(book: Book, name: str, entries: list[Entry], doubts: _Doubts, support: Mapping[Place, Text]) -> None:
+def _write_table(book: Book, name: str, entries: list[Entry], doubts: _Doubts, support: Mapping[Place, Text]) -> _Cells:
     added = (_SUPPORT if support else _PAGE) | _IN_DOUBT
     widths: list[float] = [*_WIDTHS.values(), *added.values()]
     sheet, first = book.sheet(name, widths), entries[0]
@@ -68,6 +73,7 @@ def _write_table(book: Book, name: str, entries: list[Entry], doubts: _Doubts, s
     sheet.freeze_panes(3, 0)
     sheet.repeat_rows(2)
     row, notes = 3, dict[str, str]()
+    cells: _Cells = {}
 
     def marks(entry: Entry, technology: str) -> str:
         return "".join(
@@ -81,7 +87,7 @@ def _write_table(book: Book, name: str, entries: list[Entry], doubts: _Doubts, s
             entry.label + marks(entry, ""),
             entry.printed.get("unit") or entry.unit.text,
         ]
-        formula = ""
+        formula, cells[entry.place] = "", (name, f"{column_letter(_COEFFICIENT)}{row + 1}")
         for number, item in enumerate(entry.technologies or [Technology("/", None, "")]):
             start = [*block, _coefficient(entry)] if not number else [""] * (len(block) + 1)
             own = item.k_formula.text or "/"
@@ -108,11 +114,13 @@ def _write_table(book: Book, name: str, entries: list[Entry], doubts: _Doubts, s
                 remark,
             ]
             _write_row(book, sheet, row, values, widths, found)
+            cells[entry.place_of(item)] = name, f"{column_letter(_EFFICIENCY)}{row + 1}"
             row, formula = row + 1, own
         if len(notes) > len(_MARKS) - 4:  # the marks start again, as on a new page
             row, notes = _write_notes(book, sheet, row, notes, widths), {}
     _write_notes(book, sheet, row, notes, widths)
     sheet.print_area(f"A1:{column_letter(len(widths) - 1)}{row + len(notes)}")
+    return cells
 
 
 def _write_row(

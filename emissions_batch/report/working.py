@@ -18,6 +18,7 @@ from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.regions import full_name
 from emissions_batch.core.values.text import key
 from emissions_batch.inventory.corrections import in_words
+from emissions_batch.inventory.ledger import efficiency_place
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import HEADERS, WORDS, pollutant_label, word
 from emissions_batch.report.results.estimates import ACTIVITY, PER
@@ -186,9 +187,7 @@ def _line(line: Any, rules: Rules) -> Iterator[Step]:
     if line.unit == "kg":
         names = " → ".join(dict.fromkeys(filter(None, (line.technology, line.technology_used))))
         names = names or ("/" if line.efficiency else "直接排放")
-        in_table = line.efficiency_cell
-        if in_table.isalnum():  # a bare address is on the coefficient's sheet
-            in_table = f"{line.coefficient_cell.rpartition(' ')[0]} {in_table}"
+        in_table = efficiency_place(line.coefficient_cell, line.efficiency_cell)
         from_guide = rules.formula_source("治理效率")
         source = from_guide if by_guide and line.technology_used != MEASURED else in_table or survey
         if math.isnan(line.capture):

@@ -1,8 +1,9 @@
 """Zip archives of other files, and among them the packages that `hand-in` writes."""
 
 import hashlib
+import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
 from io import BytesIO
@@ -31,6 +32,18 @@ def member_name(member: ZipInfo) -> str:
             except UnicodeError:
                 continue
     return member.filename
+
+
+def members_named(archive_name: str, data: bytes, names: Collection[str]) -> Iterator[tuple[str, bytes]]:
+    """Those of these names, from an archive and from the archives in it. A member is named after its archive."""
+    above = {name[: found.start()] for name in names for found in re.finditer("/", name)}
+    with ZipFile(BytesIO(data)) as archive:
+        members = {f"{archive_name}/{member_name(member)}": member for member in archive.infolist()}
+        for name, member in members.items():
+            if name in names:
+                yield name, archive.read(member)
+            elif name in above:
+                yield from members_named(name, archive.read(member), names)
 
 
 def is_package(names: Iterable[str]) -> bool:

@@ -10,8 +10,17 @@ from emissions_batch.core.language import Text
 from emissions_batch.core.schemas.lines import amount_field
 from emissions_batch.inventory.ledger import coefficients_used
 from emissions_batch.model import Inventory
+from emissions_batch.report.evidence import Evidence
 from emissions_batch.report.labels import in_sentences, shown
-from emissions_batch.report.results.sources import MARKS_NOTE, colour_marked_figures, marks, short_sources
+from emissions_batch.report.results.sources import (
+    LINKS_NOTE,
+    MARKS_NOTE,
+    colour_marked_figures,
+    link_to_forms,
+    link_to_handbooks,
+    marks,
+    short_sources,
+)
 from emissions_batch.sheets.grid import Array
 from emissions_batch.sheets.writing.book import EDITED, Book
 from emissions_batch.sheets.writing.table import Table
@@ -83,15 +92,22 @@ def _show_edits(table: Table) -> None:
         table.highlights += [(source, is_edited, struck) for source in _CITED_BY.get(name, ())]
 
 
-def ledger_tables(book: Book, inventory: Inventory, keys: dict[str, Array], is_sortable: bool) -> tuple[Table, Table]:
+def ledger_tables(
+    book: Book, inventory: Inventory, keys: dict[str, Array], is_sortable: bool, evidence: Evidence | None
+) -> tuple[Table, Table]:
     used, numbers = coefficients_used(inventory.ledger, inventory.catalog.entries)
     sources = _sources(book, used)
     note = _LEDGER_NOTE.format(sorting=_SORTABLE if is_sortable else _TOO_LONG)
-    note = in_sentences(note, MARKS_NOTE if len(inventory.departures) else None)
+    note = in_sentences(note, MARKS_NOTE if len(inventory.departures) else None, LINKS_NOTE if evidence else None)
     lines = inventory.survey.with_carried(inventory.ledger, "ledger")
     cells = inventory.reviewed.cells.addresses_of(amount_field(lines), lines["row"])
     lines = lines.assign(used=numbers, source=short_sources(lines, cells), marks=marks(inventory, book.lang))
-    return _ledger(book, lines, keys, sources, note), sources
+    ledger = _ledger(book, lines, keys, sources, note)
+    if evidence:
+        link_to_forms(ledger, inventory, cells, evidence)
+        link_to_handbooks(ledger, lines, evidence)
+        link_to_handbooks(sources, used, evidence)
+    return ledger, sources
 
 
 def _sources(book: Book, used: pd.DataFrame) -> Table:

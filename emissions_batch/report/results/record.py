@@ -53,7 +53,8 @@ def _of_all_books(inventory: Inventory, value: Callable[[Governance], Text | str
     )
 
 
-def write_record(book: Book, inventory: Inventory, strict: bool) -> None:
+def write_record(book: Book, inventory: Inventory, strict: bool, renamed: Callable[[str], str]) -> None:
+    """`renamed` gives the name by which a file is to go."""
     title, request = Text("运行记录", "Run record"), inventory.request
     sheet = book.sheet(title.get(book.lang), (46, 76, 12, 14))
     book.title(sheet, RECORD_TITLE)
@@ -88,12 +89,12 @@ def write_record(book: Book, inventory: Inventory, strict: bool) -> None:
     retired = [
         (
             form.source_file,
-            _RETIRED.format(id=form.enterprise_id, place=form.place),
+            _RETIRED.format(id=form.enterprise_id, place=renamed(form.place)),
             Text("不计入", "retired"),
             form.rows,
         )
         for form in inventory.retired.itertuples()
     ]
-    for line, (*names, rows) in enumerate([*files, *packages, *inputs, *retired], row + 1):
-        book.put_row(sheet, line, names, "text")
+    for line, (name, digest, label, rows) in enumerate([*files, *packages, *inputs, *retired], row + 1):
+        book.put_row(sheet, line, [renamed(name), digest, label], "text")
         book.put(sheet, line, 3, rows, "count")

@@ -1,4 +1,4 @@
-"""What a printed line says of its figures: the cell that its amount is in, and which are corrected or stated."""
+"""Where a line's figures come from: the cell of its amount, which are corrected or stated, and a package's links."""
 
 import pandas as pd
 
@@ -6,7 +6,9 @@ from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import Place
 from emissions_batch.core.language import Lang, Text
+from emissions_batch.inventory.ledger import efficiency_place
 from emissions_batch.model import Inventory
+from emissions_batch.report.evidence import Evidence
 from emissions_batch.sheets.writing.book import AMBER
 from emissions_batch.sheets.writing.table import Table
 
@@ -15,6 +17,11 @@ MARKS_NOTE = Text(
     "紫底的数经核实表更正，不是企业填的原数；黄底的系数或效率是企业填报的，未经系数手册核对。",
     "A figure on violet was corrected in the review sheet. A coefficient or an efficiency on yellow is the form's own,"
     " and unchecked against any handbook.",
+)
+LINKS_NOTE = Text(
+    "把整个上报包解压后，点击“数量出处”打开报表，点击“标记”打开核实表，点击“系数所在单元格”打开系数表。",
+    "Once the whole package is unpacked, Source of the quantity opens the form, Marks the review sheet, and Coefficient"
+    " cell the handbook's table.",
 )
 _MARKS = {
     ("corrected", "quantity"): Text("更正数量", "quantity corrected"),
@@ -51,3 +58,21 @@ def colour_marked_figures(ledger: Table, lang: Lang) -> None:
         if figure:
             is_marked = f'ISNUMBER(FIND("{mark.get(lang)}",{{marks}}))'
             ledger.highlights.append((figure, is_marked, {"bg_color": COLOURS[kind]}))
+
+
+def link_to_forms(ledger: Table, inventory: Inventory, cells: pd.Series, evidence: Evidence) -> None:
+    """`cells` are those of the lines' amounts. Of a row's several entries, one that gives the line a figure leads."""
+    lines, corrections = inventory.ledger, inventory.corrections
+    ledger.link_to("source", evidence.targets_in_forms(lines, cells))
+    giving = inventory.departures.query("kind == 'corrected'").groupby("line")["entry"].first()
+    giving = giving.reindex(lines.index).astype("str")
+    of_row = lines["row"].map(corrections.astype({"entry": "str"}).groupby("row")["entry"].first()).astype("str")
+    for name, entries in (("marks", giving), ("corrections", giving.fillna(of_row))):
+        if name in ledger and entries.notna().any():
+            ledger.link_to(name, evidence.targets_of(entries.fillna("")))
+
+
+def link_to_handbooks(table: Table, lines: pd.DataFrame, evidence: Evidence) -> None:
+    efficiencies = map_distinct(efficiency_place, lines["coefficient_cell"], lines["efficiency_cell"])
+    table.link_to("coefficient_cell", evidence.targets_of(lines["coefficient_cell"]))
+    table.link_to("efficiency_cell", evidence.targets_of(efficiencies))

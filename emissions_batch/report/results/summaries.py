@@ -21,6 +21,7 @@ from emissions_batch.core.values.regions import LEVELS, UNKNOWN, parent
 from emissions_batch.inventory.so_far import SoFar, so_far
 from emissions_batch.inventory.summaries import at_every_level
 from emissions_batch.model import Inventory
+from emissions_batch.report.evidence import Evidence
 from emissions_batch.report.extent import months_line
 from emissions_batch.report.labels import NO, WORDS, in_sentences, shown
 from emissions_batch.report.results.checks import alert, unchanged
@@ -98,7 +99,9 @@ def _so_far_columns(inventory: Inventory, part: SoFar | None, summary: str) -> d
     return {hidden: amounts[name] for name, hidden in SO_FAR.items()}
 
 
-def summaries(book: Book, inventory: Inventory, more_keys: dict[str, Array], until: Period | None) -> Summaries:
+def summaries(
+    book: Book, inventory: Inventory, more_keys: dict[str, Array], until: Period | None, evidence: Evidence | None
+) -> Summaries:
     """`more_keys` are further hidden columns for the ledger."""
     lines, lang, pollutants = inventory.ledger, book.lang, inventory.catalog.pollutants
     enterprises, regions, industries = inventory.enterprises, inventory.regions, inventory.industries
@@ -113,7 +116,7 @@ def summaries(book: Book, inventory: Inventory, more_keys: dict[str, Array], unt
     if part:
         line_keys["share_so_far"] = part.shares.to_numpy()
         line_keys |= {hidden: (lines[name] * part.shares).to_numpy() for name, hidden in SO_FAR.items()}
-    ledger, used = ledger_tables(book, inventory, line_keys, is_sortable)
+    ledger, used = ledger_tables(book, inventory, line_keys, is_sortable, evidence)
     if part:
         ledger.formulas |= {hidden: [f"{{{name}}}*{{share_so_far}}"] for name, hidden in SO_FAR.items()}
 

@@ -7,6 +7,7 @@ from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.periods import Period
 from emissions_batch.core.values.regions import LEVELS
 from emissions_batch.model import Inventory
+from emissions_batch.report.evidence import Evidence
 from emissions_batch.report.export import CORRECTIONS
 from emissions_batch.report.labels import LABELS, NO, shown
 from emissions_batch.report.month.live import LiveSums, month_keys
@@ -45,12 +46,21 @@ _CORRECTIONS_NOTE = Text(
 )
 
 
-def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path, until: Period | None = None) -> None:
-    """With `until`, the two tables to hand in end with that period. All other sheets stay whole."""
+def write_results(
+    inventory: Inventory,
+    lang: Lang,
+    strict: bool,
+    path: Path,
+    until: Period | None = None,
+    evidence: Evidence | None = None,
+) -> None:
+    """With `until`, the two tables to hand in end with that period. Only a package's workbook has `evidence`."""
     book = Book(lang, "results", LABELS)
+    if evidence:
+        book.reworded = evidence.renaming.columns
     report = inventory.month_report
     keys = month_keys(inventory, report) if report else {}
-    tables = summaries(book, inventory, keys, until)
+    tables = summaries(book, inventory, keys, until, evidence)
     if report:
         write_month_report(book, inventory, report, LiveSums(inventory.ledger, keys, tables.ledger))
     overview = add_overview(book)
@@ -71,13 +81,13 @@ def write_results(inventory: Inventory, lang: Lang, strict: bool, path: Path, un
     _write_potential(book, inventory)
 
     tables.ledger.write(frozen=3, printed_to="source")
-    _write_corrections(book, inventory)
+    _write_corrections(book, inventory, evidence)
     _write_audit(book, inventory)
     tables.coefficients.write(printed_to="efficiency_cell")
     checked = [(tables.enterprises, 1), (tables.regions, len(LEVELS)), (tables.industries, 1)]
     checked += [(tables.towns, 1)] if tables.towns else []
     write_checks(book, inventory.totals, tables.ledger, tables.industries, checked)
-    write_record(book, inventory, strict)
+    write_record(book, inventory, strict, evidence.renaming.text if evidence else str)
 
     charted = charts.sections(book, inventory, tables)
     write_overview(book, overview, inventory, tables, charted)
@@ -103,14 +113,22 @@ def _write_potential(book: Book, inventory: Inventory) -> None:
     Table(book, Text("减排潜力", "Where to act"), _POTENTIAL_NOTE, columns).write()
 
 
-def _write_corrections(book: Book, inventory: Inventory) -> None:
+def _write_corrections(book: Book, inventory: Inventory, evidence: Evidence | None) -> None:
     if len(found := concat_keeping_categories([inventory.corrections, inventory.past_entries])):
         columns = shown(
             found.assign(source_row=found["source_row"].where(found["source_row"] > 0)),
             [*CORRECTIONS, "withdrawn"],
             book.lang,
         )
-        Table(book, Text("核实记录", "Corrections"), _CORRECTIONS_NOTE, columns).write(frozen=1)
+        table = Table(book, Text("核实记录", "Corrections"), _CORRECTIONS_NOTE, columns)
+        if evidence:
+            of_rows = found[found["row"] >= 0]
+            cells = inventory.reviewed.cells.addresses_of(
+                of_rows["field"].astype("str").replace("", "id"), of_rows["row"]
+            )
+            table.link_to("source_file", evidence.targets_in_forms(found, cells.reindex(found.index, fill_value="")))
+            table.link_to("entry", evidence.targets_of(found["entry"]))
+        table.write(frozen=1)
 
 
 def _write_audit(book: Book, inventory: Inventory) -> None:

@@ -30,6 +30,11 @@ def read_single_file_page(data: bytes) -> list[Grid]:
     return grids
 
 
+def is_table_name(name: str) -> bool:
+    """Whether we gave a sheet this name, as one of a page's tables."""
+    return re.fullmatch(r"table \d+", name) is not None
+
+
 def read_page(text: str, first: int = 1) -> list[Grid]:
     text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
     document = lxml.html.document_fromstring(text, lxml.html.HTMLParser(huge_tree=True))

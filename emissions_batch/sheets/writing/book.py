@@ -1,7 +1,7 @@
 """What all our workbooks share: the look, the page set-up, and cells in which text stays text."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -66,6 +66,8 @@ class Book:
     def __init__(self, lang: Lang, output_kind: str = "", labels: Mapping[str, Label] | None = None) -> None:
         """`output_kind` marks the workbook as ours, so that a later run does not take it for a survey."""
         self.lang, self.labels = lang, labels or {}
+        self.reworded: Callable[[Mapping[str, Any]], Mapping[str, Any]] = lambda columns: {}
+        """Given a long table's columns, those that are to be written otherwise."""
         self.rows: list[BulkRows] = []
         self._buffer = BytesIO()
         self._styles: dict[object, Any] = {}

@@ -16,6 +16,7 @@ from emissions_batch.core.values.text import display_width
 from emissions_batch.sheets.grid import Array, column_letter
 from emissions_batch.sheets.writing.book import A3, A4, LINK, Book, Label, row_height
 from emissions_batch.sheets.writing.bulk import BulkColumn, BulkRows, RowNumber
+from emissions_batch.sheets.writing.links import hyperlink
 from emissions_batch.sheets.writing.texts import joined, or_else, texts
 
 FIRST_ROW = 4
@@ -36,7 +37,7 @@ class Table:
         """`columns` are named by their keys in the book's labels, or in `labels`. Those of style "key" are hidden."""
         self._book, self._title, self._note = book, name, note
         self._labels = {**book.labels, **(labels or {})}
-        self._columns = {key: _as_column(values) for key, values in columns.items()}
+        self._columns = {key: _as_column(values) for key, values in {**columns, **book.reworded(columns)}.items()}
         self._letters = {key: column_letter(number) for number, key in enumerate(columns)}
         self.size = len(next(iter(self._columns.values())))
         self.formulas: dict[str, list[Any]] = {}
@@ -116,6 +117,12 @@ class Table:
         """Each row's formula as text, for a column whose rows have formulas of two shapes."""
         rows = texts(np.arange(self.size) % ROWS_PER_SHEET + FIRST_ROW)
         return joined(*(rows if p is RowNumber else p for p in self._pieces(pieces)))
+
+    def link_to(self, key: str, targets: pd.Series) -> None:
+        """Each cell of a column of text leads to its target, which may be in another file. A blank leads nowhere."""
+        formulas = map_distinct(hyperlink, targets, pd.Series(self._columns[key], targets.index))
+        self.formulas[key] = [pa.array(formulas.astype("str").where(formulas != ""), pa.string())]
+        self.links[key] = None
 
     def write(self, frozen: int = 0, printed_to: str = "") -> None:
         """Add the sheets. `printed_to` is the last column printed."""

@@ -11,6 +11,8 @@ PACKAGE_FORMAT = 1
 RESULTS = "结果"
 """The folder, within that of the forms, in which a package is only the record of what was handed in."""
 ORIGINALS, TABLES, EXPORTS = "原始资料", "系数表", "导出"
+COPIES = "链接的副本"
+"""The folder of the files that links could not open where they lie, such as the members of an archive."""
 HASHES = "SHA256SUMS.txt"
 MANIFEST_PATH, RECORD_PATH = f"记录/{MANIFEST}", f"记录/{RECORD}"
 
