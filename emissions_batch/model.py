@@ -49,6 +49,7 @@ from emissions_batch.inventory.month_report import MonthReport, month_report
 from emissions_batch.inventory.potential import reduction_potential
 from emissions_batch.inventory.records import RunRecord, earlier_records, record_of
 from emissions_batch.inventory.revisions import RevisionReport, revise
+from emissions_batch.inventory.sampling import Sample, draw_sample, seed_of
 from emissions_batch.inventory.schedule import ToSend, coverage, draw_up, to_send
 from emissions_batch.inventory.soundness import of_years, soundness
 from emissions_batch.inventory.turnover import turnover
@@ -233,6 +234,15 @@ class Inventory:
     @cached_property
     def departures(self) -> DataFrame[Departures]:
         return departures(self.ledger, self.corrections)
+
+    @cached_property
+    def sample(self) -> Sample | None:
+        """Of the reported period's lines. None if nothing was emitted in it."""
+        report = self.month_report
+        if not report or report.main_pollutants.empty:
+            return None
+        seed, pollutants = seed_of(file.sha256 for file in self.intake.files), report.main_pollutants["pollutant"]
+        return draw_sample(self.ledger, self.departures, report.month, pollutants.tolist(), seed)
 
     @cached_property
     def doubts(self) -> DataFrame[Doubts]:
