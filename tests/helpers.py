@@ -1,6 +1,7 @@
 """Small surveys to build tests from. Expected figures are worked out from the handbooks' coefficients."""
 
 import csv
+import json
 import os
 import re
 import shutil
@@ -166,6 +167,15 @@ def libreoffice(profile, target_format, folder, *paths):
     command = [program, f"-env:UserInstallation={profile.as_uri()}", "--headless", "--convert-to", target_format]
     subprocess.run([*command, "--outdir", folder, *paths], check=True, capture_output=True, timeout=300)
     return [folder / f"{path.stem}.{target_format.partition(':')[0]}" for path in paths]
+
+
+def edit_in_office(workbook, folder, cases):
+    """See office.py. Each case is saved in the folder, under its name."""
+    python = "/usr/bin/python3"
+    if not shutil.which(python) or subprocess.run([python, "-c", "import uno"]).returncode:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("python3-uno is not installed")
+    script = ROOT / "tests" / "report" / "results" / "office.py"
+    subprocess.run([python, script, workbook, folder, json.dumps(cases)], check=True, timeout=300)
 
 
 def sheet_rows(path, name, header_row=3, formulas=False):

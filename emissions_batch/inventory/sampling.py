@@ -23,6 +23,7 @@ _DIGITS = 8
 
 
 class Sample(NamedTuple):
+    period: Period
     seed: str
     draws: DataFrame[Draws]
     lines: DataFrame[SampledLines]
@@ -56,7 +57,7 @@ def draw_sample(
     chosen = lines.assign(reason=reason).dropna(subset="reason")
     chosen = chosen.sort_values("pollutant", key=lambda names: names.map(pollutants.index), kind="stable")
     table = pd.DataFrame(draws, columns=["pollutant", "lines", "emitted", "interval", "start"])
-    return Sample(seed, as_table_of(table, Draws), as_table_of(chosen.reset_index(drop=True), SampledLines))
+    return Sample(period, seed, as_table_of(table, Draws), as_table_of(chosen.reset_index(drop=True), SampledLines))
 
 
 def _weightiest_departing(lines: pd.DataFrame, departures: DataFrame[Departures], count: int) -> pd.Series:

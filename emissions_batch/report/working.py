@@ -215,6 +215,17 @@ def _line(line: Any, rules: Rules) -> Iterator[Step]:
 
 
 def _k(line: Any) -> Text:
+    working, raw = k_arithmetic(line)
+    result = f"{working} = {show(raw)}" if working else show(line.k)
+    if raw > 1 + 1e-9:
+        result += " → 1"
+    return Text("{method}：{result}", "{method}: {result}").format(
+        method=WORDS["k_method"][line.k_method], result=result
+    )
+
+
+def k_arithmetic(line: Any) -> tuple[str, float]:
+    """The quotient that a ledger line's k was computed as, and its value, which may be over 1; or a blank."""
     workings = {
         "power": (
             f"{show(line.electricity)} / ({show(line.power)} × {show(line.hours)})",
@@ -226,13 +237,7 @@ def _k(line: Any) -> Text:
         ),
         "hours": (f"{show(line.hours)} / {show(line.production_hours)}", line.hours / (line.production_hours or 1)),
     }
-    working, raw = workings.get(line.k_method, ("", line.k))
-    result = f"{working} = {show(raw)}" if working else show(line.k)
-    if raw > 1 + 1e-9:
-        result += " → 1"
-    return Text("{method}：{result}", "{method}: {result}").format(
-        method=WORDS["k_method"][line.k_method], result=result
-    )
+    return workings.get(line.k_method, ("", line.k))
 
 
 def _estimate(inventory: Inventory, estimate: Any) -> WorkingSection:

@@ -90,6 +90,6 @@ def write_contents(book: Book, overview: Any, row: int, widths: list[float]) -> 
             book.merge(overview, row, 0, 2, "", "prose")
             book.link(overview, row, 0, sheet.name, "prose", link_target("", sheet.name, "A1"))
             book.merge(overview, row, 2, len(widths) - 2, purpose, "prose")
-            book.set_height(overview, row, row_height(purpose, sum(widths[2:])) - 3)
+            book.set_height(overview, row, row_height(purpose, sum(widths[2:])) - 4)
             row += 1
     return row

@@ -12,7 +12,7 @@ import pandas as pd
 from emissions_batch.core.language import Text
 from emissions_batch.report.labels import HEADERS, TONNES
 from emissions_batch.report.results.ledger import IDENTITY, WATCHED, as_run, is_as_run
-from emissions_batch.sheets.writing.book import Book
+from emissions_batch.sheets.writing.book import CHANGE_IN_TONNES, Book
 from emissions_batch.sheets.writing.links import literal
 from emissions_batch.sheets.writing.table import Table
 from emissions_batch.sheets.writing.texts import texts
@@ -25,7 +25,6 @@ _SAME_TONNES = Text("吨数合计未变", "the totals in tonnes do not")
 _SEPARATOR = Text("；", "; ")
 _HEADERS = [Text("排放量（吨）", "Emitted (t)"), Text("运行时", "As run"), Text("现在", "Now"), HEADERS["difference"]]
 _WASTE = Text("{name}（产生量）", "{name} (generated)")
-_SIGNED = "+#,##0.000###;-#,##0.000###;0"
 _WORDS_COLUMN = "G"
 """A hidden one, in which each row adds its difference to the words of the row above."""
 
@@ -74,8 +73,8 @@ def write_differences(book: Book, sheet: Any, row: int, totals: pd.DataFrame, in
         book.put(sheet, number - 1, 1, tonnes, "tonnes")
         book.put(sheet, number - 1, 2, tonnes, "tonnes", f"({now})/1000")
         difference = f"IF({is_as_run(f'C{number}', f'B{number}')},0,C{number}-B{number})"
-        book.put(sheet, number - 1, 3, 0, "tonnes", difference, num_format=_SIGNED)
-        words = f'"{_SEPARATOR.get(lang)}"&A{number}&" "&TEXT(D{number},"{_SIGNED}")&" {TONNES.get(lang)}"'
+        book.put(sheet, number - 1, 3, 0, "change", difference)
+        words = f'"{_SEPARATOR.get(lang)}"&A{number}&" "&TEXT(D{number},"{CHANGE_IN_TONNES}")&" {TONNES.get(lang)}"'
         chained = f'{_WORDS_COLUMN}{number - 1}&IFERROR(IF(D{number}=0,"",{words}),"{_SEPARATOR.get(lang)}?")'
         book.put(sheet, number - 1, 6, "", "key", chained)
     return row + 1 + len(masses)

@@ -143,7 +143,7 @@ def _write_totals(book: Book, sheet: Any, inventory: Inventory, tables: Summarie
         look = {"font_color": GREY} if total.is_volume else {}
         pollutant = pollutant_label(total.pollutant, inventory.catalog.pollutants, lang)
         book.put_row(sheet, row, [word("year", total.year, lang), pollutant, unit], "prose", **look)
-        book.set_height(sheet, row, row_height(pollutant, _WIDTHS[1]))
+        book.set_height(sheet, row, row_height(pollutant, _WIDTHS[1] + 2) - 3)
         for column, name in enumerate(AMOUNTS, 3):
             formula, is_bold = f"({formulas[name][total.Index]})/{divisor}", name == "emitted" and not total.is_volume
             amount = getattr(total, name) / divisor

@@ -22,6 +22,7 @@ from emissions_batch.report.results.overview import add_overview, write_overview
 from emissions_batch.report.results.record import write_record
 from emissions_batch.report.results.revisions import write_revisions
 from emissions_batch.report.results.summaries import summaries
+from emissions_batch.report.sample.sheet import write_sample
 from emissions_batch.sheets.writing.book import AMBER, Book
 from emissions_batch.sheets.writing.table import Table
 
@@ -80,6 +81,8 @@ def write_results(
     write_estimates(book, inventory)
     _write_potential(book, inventory)
 
+    if evidence and inventory.sample:
+        write_sample(book, inventory, inventory.sample, evidence, tables.ledger)
     tables.ledger.write(frozen=3, printed_to="source")
     _write_corrections(book, inventory, evidence)
     _write_audit(book, inventory)

@@ -25,6 +25,7 @@ FONT = "微软雅黑"
 ROW_HEIGHT = 18
 A4, A3 = 9, 8
 LINK = {"font_color": "#0563C1", "underline": 1}
+CHANGE_IN_TONNES = "+#,##0.000###;-#,##0.000###;0"
 _RULED = {"bottom": 1, "bottom_color": "#D9D9D9"}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": NAVY},
@@ -41,6 +42,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     },
     "text": _RULED | {"num_format": "@", "align": "left", "indent": 1},
     "source": _RULED | {"num_format": "@", "font_size": 9, "align": "left", "indent": 1},
+    "narrow": _RULED | {"num_format": "@", "align": "left", "shrink": True},
     "prose": _RULED | {"num_format": "General", "text_wrap": True, "align": "left", "indent": 1},
     "count": _RULED | {"num_format": "#,##0"},
     "number": _RULED,
@@ -48,7 +50,10 @@ _STYLES: dict[str, dict[str, Any]] = {
     "amount": _RULED | {"num_format": "[=0]0;[<0.01]0.00E+00;#,##0.00"},
     "signed": _RULED | {"num_format": "[>=0.01]#,##0.00;[<=-0.01]-#,##0.00;0.0#####"},
     "tonnes": _RULED | {"num_format": "[>=0.01]#,##0.000;[>=0.00001]0.000000;General"},
+    "change": _RULED | {"num_format": CHANGE_IN_TONNES},
+    "relative": _RULED | {"num_format": "+0.0#%;-0.0#%;0.0%"},
     "percent": _RULED | {"num_format": "0.0%"},
+    "exact": _RULED | {"num_format": "#,##0.000000###"},
     "ratio": _RULED | {"num_format": "0.000"},
     "key": _RULED | {"font_color": "#A6A6A6"},
 }

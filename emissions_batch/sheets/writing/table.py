@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.language import Text
+from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.text import display_width
 from emissions_batch.sheets.grid import Array, column_letter
 from emissions_batch.sheets.writing.book import A3, A4, LINK, Book, Label, row_height
@@ -23,7 +23,7 @@ FIRST_ROW = 4
 ROWS_PER_SHEET = 1_048_576 - FIRST_ROW + 1
 _SPARE_ROWS = 2000
 _DECIMALS = {"amount": 4, "tonnes": 5, "signed": 5, "number": 3, "percent": 5, "ratio": 4}
-_WIDEST = {"text": 48, "prose": 62, "source": 110, "key": 10}
+_WIDEST = {"text": 48, "prose": 62, "source": 110, "narrow": 24, "key": 10}
 _OUT_OF_RANGE = {
     1: Text("请填 0 到 1 之间的数，如 0.85 或 85%。", "Enter a number from 0 to 1, such as 0.85 or 85%."),
     np.inf: Text("请填不小于 0 的数。", "Enter a number that is not negative."),
@@ -113,6 +113,12 @@ class Table:
         pieces = ["IF(", self.cells("key", positions), "=", keys, ",", self.cells(key, positions), ","]
         return joined(*pieces, self.sum_where("key", keys, key), ")")
 
+    def link_to_numbered(self, position: int) -> str:
+        """A formula that shows a row's `number`, which is its position + 1, and leads to wherever it is sorted to."""
+        letter, sheet = self.letter("number"), self.names[position // ROWS_PER_SHEET]
+        row = f"MATCH({position + 1},'{sheet}'!${letter}:${letter},0)"
+        return f"HYPERLINK(\"#'{sheet}'!{letter}\"&IFERROR({row},1),{position + 1})"
+
     def spelt(self, pieces: list[Any]) -> Any:
         """Each row's formula as text, for a column whose rows have formulas of two shapes."""
         rows = texts(np.arange(self.size) % ROWS_PER_SHEET + FIRST_ROW)
@@ -179,10 +185,7 @@ class Table:
         if self._style(key) == "key":
             sheet.set_column(column, column, 10, None, {"hidden": True})
         if limit := self.inputs.get(key):
-            bounds = {"criteria": "between", "minimum": 0, "maximum": limit}
-            rule: dict[str, Any] = {"validate": "decimal", "error_message": _OUT_OF_RANGE[limit].get(self._book.lang)}
-            rule |= {"criteria": ">=", "value": 0} if limit == np.inf else bounds
-            sheet.data_validation(FIRST_ROW - 1, column, 1_048_575, column, rule)
+            sheet.data_validation(FIRST_ROW - 1, column, 1_048_575, column, allow_only(limit, self._book.lang))
 
     def _header(self, key: str) -> str:
         return self._labels[key].header.get(self._book.lang)
@@ -217,6 +220,13 @@ class Table:
             content = 1.1 * len(f"{largest:,.0f}") + _DECIMALS.get(style, 0)
             content = max(content, 9) if style in ("amount", "signed", "tonnes") else content
         return max(content + 2, needed + 3.5, 7)
+
+
+def allow_only(limit: float, lang: Lang) -> dict[str, Any]:
+    """The validation of a cell that takes the numbers from 0 to the limit."""
+    rule = {"validate": "decimal", "error_message": _OUT_OF_RANGE[limit].get(lang)}
+    bounds = {"criteria": "between", "minimum": 0, "maximum": limit}
+    return rule | ({"criteria": ">=", "value": 0} if limit == np.inf else bounds)
 
 
 def _as_column(values: Any) -> Any:

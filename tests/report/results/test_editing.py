@@ -1,18 +1,12 @@
 """What auditors do to the results, done in LibreOffice itself."""
 
-import json
-import os
-import subprocess
-from pathlib import Path
-
 import openpyxl
 import pytest
 
 import emissions_batch
 from emissions_batch.report.results import summaries
-from tests.helpers import PM, cutting, sheet_rows, write_csv
+from tests.helpers import PM, cutting, edit_in_office, sheet_rows, write_csv
 
-SYSTEM_PYTHON = "/usr/bin/python3"
 IDS = ["913305231234567811", "913305231234567812"]
 # Each enterprise generates 275 kg. The first has a bag filter (90%) and emits 27.5; the second a cyclone (80%), and 55.
 # Ledger rows 4 and 6 are their particulate, 5 and 7 their gas. Row 5 of Coefficients used is the cyclone.
@@ -49,16 +43,13 @@ CASES = {
 
 
 def edited(folder, cases):
-    if not os.path.exists(SYSTEM_PYTHON) or subprocess.run([SYSTEM_PYTHON, "-c", "import uno"]).returncode:  # noqa: PTH110
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("python3-uno is not installed")
     rows = [
         cutting(企业编号=IDS[n], 行政区划代码=f"44060{5 + n}", 颗粒物治理技术=name, 颗粒物k值=1, 统计期="2026-03")
         for n, name in enumerate(["袋式除尘", "旋风除尘"])
     ]
     results = emissions_batch.run(write_csv(folder / "survey.csv", rows), lang="en", report="2026-03")
     results.write_workbook(folder / "out.xlsx")
-    command = [SYSTEM_PYTHON, Path(__file__).with_name("office.py"), folder / "out.xlsx", folder, json.dumps(cases)]
-    subprocess.run(command, check=True, timeout=300)
+    edit_in_office(folder / "out.xlsx", folder, cases)
     return folder
 
 

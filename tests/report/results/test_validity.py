@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 
+from tests.books import unpacked
 from tests.coefficients.reading.test_added_tables import write_docx
 from tests.helpers import DATA, EXAMPLE, cutting, write_csv
 
@@ -36,8 +37,10 @@ def test_all_that_we_write_is_valid(cli, tmp_path):
         assert cli(*command, "-o", f"{name}.xlsx").exit_code in (0, 1), name
     cli("check", "example.xlsx", OWN_WORDS, "--mark", "marked", "--review", "review.xlsx")
     cli("template", "--from", "town.csv", "--period", "2027", "-o", "forms")
+    cli("hand-in", DATA / "format-1" / "package.zip", EXAMPLE, "--report", "2026-02", "-o", "package.zip")
     workbooks = sorted(tmp_path.rglob("*.xlsx"))
     assert len(workbooks) == len(COMMANDS) + 5  # the questions, the review sheet, two marked copies and a form
+    workbooks.append(unpacked("package.zip"))
     for path in workbooks:
         report = subprocess.run([validator, path], capture_output=True, timeout=120).stdout
         assert json.loads(report)["errors"] == [], path.name
