@@ -95,6 +95,7 @@ def write_results(
     charted = charts.sections(book, inventory, tables)
     write_overview(book, overview, inventory, tables, charted)
     charts.write_chart_data(book, charted)
+    book.add_fingerprints()
     book.save(path)
 
 

@@ -71,6 +71,7 @@ def write_closing(book: Book, sheet: Any, row: int, sample: Sample, spans: Mappi
     _write_row(book, sheet, row := row + 2, [_Cell(header.get(book.lang), "header") for header in _OUTCOME])
     for pollutant, (first, last) in spans.items():
         row += 1
+        book.leave_open(sheet, row)
         _write_row(book, sheet, row, [_Cell(pollutant, "text"), *_outcome(book, row, first, last)])
     book.paragraph(sheet, row + 1, _OUTCOME_NOTE, WIDTHS)
 
@@ -79,6 +80,7 @@ def write_closing(book: Book, sheet: Any, row: int, sample: Sample, spans: Mappi
     book.set_height(sheet, row + 2, 80)
     book.merge(sheet, row + 3, 0, len(WIDTHS), _SIGNATURES, "", align="center", valign="bottom")
     book.set_height(sheet, row + 3, 44)
+    book.leave_open(sheet, row + 2, row + 3)
     return row + 4
 
 

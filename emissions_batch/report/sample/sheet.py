@@ -90,6 +90,7 @@ def _write_counted(book: Book, sheet: Any, row: int, line: Any, ledger: Table) -
 
 def _write_found(book: Book, sheet: Any, row: int, line: Any) -> None:
     lang, ruled = book.lang, dict[str, Any](bottom_color=GREY)
+    book.leave_open(sheet, row)
     book.put_row(sheet, row, [""] * len(COLUMNS), "prose", **ruled)
     book.put(sheet, row, 0, _FOUND, "prose", align="center", indent=0, **ruled)
     book.merge(sheet, row, position("who"), 2, line.notes, "prose", font_color=GREY, indent=0, **ruled)

@@ -1,6 +1,7 @@
 """What all our workbooks share: the look, the page set-up, and cells in which text stays text."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from io import BytesIO
 from pathlib import Path
@@ -11,6 +12,7 @@ import xlsxwriter
 from emissions_batch import __version__
 from emissions_batch.core.language import Lang, Text, localise
 from emissions_batch.core.values.text import display_width
+from emissions_batch.sheets.fingerprints import as_rows
 from emissions_batch.sheets.reading.formats import OUTPUT_MARK
 from emissions_batch.sheets.writing.links import hyperlink
 from emissions_batch.sheets.writing.pages import BOTTOM_MARGIN, SIDE_MARGIN, TOP_MARGIN, paginate
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 EDITED = {"bg_color": "#C00000", "font_color": "white"}
 NAVY, PALE, GREY, AMBER, RED, GREEN = "#1F4E79", "#DDEBF7", "#666666", "#FFE699", "#F8CBAD", "#E2EFDA"
 SERIES = ("#2E75B6", "#ED7D31", "#70AD47", "#7F7F7F", "#FFC000")
+FINGERPRINTS = Text("校验值", "Fingerprints")
 FONT = "微软雅黑"
 ROW_HEIGHT = 18
 A4, A3 = 9, 8
@@ -78,6 +81,8 @@ class Book:
         self._styles: dict[object, Any] = {}
         self._heights: dict[tuple[str, int], float] = {}
         self._landscape: set[str] = set()
+        self._cells: dict[str, dict[tuple[int, int], tuple[Any, bool]]] = defaultdict(dict)
+        self._open_rows: dict[str, set[int]] = defaultdict(set)
         self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
         self.workbook.set_properties({"comments": f"emissions-batch {__version__}"})
         if output_kind:
@@ -132,6 +137,7 @@ class Book:
     ) -> None:
         """Write one cell. Only `formula` is ever a formula; a missing number is left blank."""
         value, cell_format = localise(value, self.lang), self.style(style, **changes)
+        self._cells[sheet.name][row, column] = value, bool(formula)
         if (value == "" and not formula) or (isinstance(value, float) and math.isnan(value)):
             sheet.write_blank(row, column, None, cell_format)
         elif formula:
@@ -198,6 +204,24 @@ class Book:
         chart.set_x_axis(values | {"visible": False, "major_gridlines": {"visible": False}} if lying else names)
         chart.set_y_axis(names if lying else values)
         return chart
+
+    def leave_open(self, sheet: Any, *rows: int) -> None:
+        """These rows are to be filled in, or follow what is filled in. They get no fingerprints."""
+        self._open_rows[sheet.name].update(rows)
+
+    def add_fingerprints(self) -> None:
+        """A last, hidden sheet, by which any later change to the others can be found."""
+        from emissions_batch.sheets.writing.fingerprinting import sheet_prints  # it needs pandas
+
+        tables = {rows.sheet: rows for rows in self.rows}
+        prints = {
+            sheet.name: sheet_prints(self._cells[sheet.name], tables.get(sheet.index), self._open_rows[sheet.name])
+            for sheet in self.workbook.worksheets()
+        }
+        hidden = self.workbook.add_worksheet(FINGERPRINTS.get(self.lang))
+        hidden.hide()
+        for row, cells in enumerate(as_rows(prints)):
+            self.put_row(hidden, row, cells, "text")
 
     def save(self, path: Path) -> None:
         self.workbook.close()

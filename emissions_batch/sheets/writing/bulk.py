@@ -51,6 +51,8 @@ class BulkColumn(NamedTuple):
     """The place in the workbook that each cell leads to, as an Arrow text array; null for none."""
     ruled: bool = False
     """Whether a missing number keeps its cell's format."""
+    follows_order: bool = False
+    """Whether its formula gives another result once rows are sorted."""
 
 
 class BulkRows(NamedTuple):

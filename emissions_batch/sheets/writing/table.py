@@ -141,6 +141,7 @@ class Table:
                 self._pieces(self.formulas.get(key, [])),
                 self.links.get(key),
                 self._style(key) == "tonnes",
+                key == "in_order",
             )
             for key in keys
         ]
