@@ -371,9 +371,14 @@ def hand_in(
         raise typer.Exit(packages.hand_in(job, output, strict))
 
 
-@app.command(help=_help("检验上报包是否仍是上报时的样子。", "Check that a package is as it was handed in."))
+@app.command(
+    help=_help(
+        "检验上报包或结果工作簿是否被改动过。", "Check that a package or a results workbook is as it was written."
+    )
+)
 def verify(
-    file: Annotated[Path, typer.Argument(help=_help("上报包。", "The package."))], lang: LanguageOption = None
+    file: Annotated[Path, typer.Argument(help=_help("上报包或结果工作簿。", "A package, or a results workbook."))],
+    lang: LanguageOption = None,
 ) -> None:
     with _session(lang) as session:
         from emissions_batch.ui.commands import packages

@@ -4,11 +4,12 @@ import hashlib
 import json
 import re
 import zlib
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
@@ -24,6 +25,14 @@ if TYPE_CHECKING:
 
 _HASH_LINE = re.compile(r"([0-9a-f]{64})  (.+)")
 _ZIP_ERRORS = (BadZipFile, EOFError, NotImplementedError, RuntimeError, ValueError, zlib.error)
+
+
+class Damage(NamedTuple):
+    """Files, by their paths in the package."""
+
+    changed: list[str]
+    missing: list[str]
+    added: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +56,7 @@ class Package:
         return read_member(InPackage(self.source.path, path, self.hashes[path], ()))
 
     def results(self) -> bytes:
-        """The results workbook is the only xlsx at its top."""
-        return next((self.read(path) for path in self.hashes if "/" not in path and path.endswith(".xlsx")), b"")
+        return next((self.read(path) for path in self.hashes if _is_results(path)), b"")
 
 
 @cache
@@ -83,20 +91,50 @@ def open_package(source: Source, in_full: bool) -> Package | Problem:
 def _checked(path: Path, in_full: bool, size: int, time: int) -> tuple[Manifest, dict[str, str]]:
     """The page asks at every run. The size and the time are only for the cache."""
     with read_patiently(ZipFile, path) as archive:
-        listed = [(member_name(member), member) for member in archive.infolist() if not member.is_dir()]
-        members = dict(listed)
+        members = _members(archive)
         hashes = _hashes(archive, members)
-        added = [name for name in members if name not in hashes and name != HASHES]
-        added += [name for name, member in listed if member is not members[name]]
-        # A system that packs it anew may add files of its own.
-        _refuse("package-damaged/added", [name for name in added if not any(map(is_clutter, name.split("/")))])
-        _refuse("package-damaged/missing", [name for name in hashes if name not in members])
-        _refuse("package-damaged", [] if MANIFEST_PATH in hashes else [HASHES])
-        checked = hashes if in_full else [MANIFEST_PATH]
-        _refuse("package-damaged", [name for name in checked if _sha256(archive, members[name]) != hashes[name]])
+        damage = _damage(archive, hashes, hashes if in_full else [MANIFEST_PATH])
+        _refuse("package-damaged/added", damage.added)
+        _refuse("package-damaged/missing", damage.missing)
+        _refuse("package-damaged", damage.changed)
         manifest = _manifest(archive.read(members[MANIFEST_PATH]))
     _refuse("package-damaged/missing", sorted(manifest.paths - hashes.keys()))
     return manifest, hashes
+
+
+def damage_to(path: Path) -> Damage:
+    """All of it, where `open_package` stops at the first kind. Nothing if its list of hashes cannot be read."""
+    with suppress(OSError, UnreadableError, *_ZIP_ERRORS), read_patiently(ZipFile, path) as archive:
+        hashes = _hashes(archive, _members(archive))
+        return _damage(archive, hashes, hashes)
+    return Damage([], [], [])
+
+
+def stored_results(path: Path) -> bytes:
+    """The results workbook, whatever has been done to it. Blank if it cannot be read."""
+    with suppress(OSError, *_ZIP_ERRORS), read_patiently(ZipFile, path) as archive:
+        return next((archive.read(own) for name, own in _members(archive).items() if _is_results(name)), b"")
+    return b""
+
+
+def _is_results(path: str) -> bool:
+    """It is the only xlsx at the top."""
+    return "/" not in path and path.endswith(".xlsx") and not is_clutter(path)
+
+
+def _members(archive: ZipFile) -> dict[str, ZipInfo]:
+    return {member_name(member): member for member in archive.infolist() if not member.is_dir()}
+
+
+def _damage(archive: ZipFile, hashes: Mapping[str, str], checked: Iterable[str]) -> Damage:
+    members = _members(archive)
+    twice = [member for member in archive.infolist() if members.get(member_name(member), member) is not member]
+    added = [*(name for name in members if name not in hashes and name != HASHES), *map(member_name, twice)]
+    return Damage(
+        changed=[name for name in checked if name in members and _sha256(archive, members[name]) != hashes[name]],
+        missing=[name for name in hashes if name not in members],
+        added=[name for name in added if not any(map(is_clutter, name.split("/")))],  # a system may add its own
+    )
 
 
 def _refuse(code: str, names: list[str]) -> None:
@@ -109,7 +147,9 @@ def _hashes(archive: ZipFile, members: dict[str, ZipInfo]) -> dict[str, str]:
     _refuse("package-damaged", [] if _sha256(archive, members[HASHES]) else [HASHES])
     lines = [_HASH_LINE.fullmatch(line) for line in archive.read(members[HASHES]).decode(errors="replace").split("\n")]
     _refuse("package-damaged", [] if all(lines[:-1]) else [HASHES])
-    return {line[2]: line[1] for line in lines if line}
+    hashes = {line[2]: line[1] for line in lines if line}
+    _refuse("package-damaged", [] if MANIFEST_PATH in hashes else [HASHES])
+    return hashes
 
 
 def _sha256(archive: ZipFile, member: ZipInfo) -> str:

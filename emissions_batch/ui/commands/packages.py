@@ -3,24 +3,19 @@
 from dataclasses import replace
 from pathlib import Path
 
-from emissions_batch.core.findings.codes import InputError, Problem, public_code
+from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.periods import Period
 from emissions_batch.model import Inventory
-from emissions_batch.pipeline import compute
 from emissions_batch.report.output import check_outputs, write_outputs
 from emissions_batch.report.packing import package_name, period_to_hand_in, write_package
-from emissions_batch.report.working import finding_step
-from emissions_batch.sheets.files import exists, find_files, names_to_try, outer_name, real
+from emissions_batch.sheets.files import display_name, exists, find_files, names_to_try, outer_name, real
 from emissions_batch.survey.books.manifest import RESULTS
-from emissions_batch.survey.books.packages import looks_like_package, open_package
 from emissions_batch.survey.cleaning.periods import within
-from emissions_batch.survey.intake import read
-from emissions_batch.survey.request import prepare
-from emissions_batch.survey.settings import Options
 from emissions_batch.ui.commands.job import Job
 from emissions_batch.ui.commands.surveys import sum_up
 from emissions_batch.ui.terminal import COLOURS, Terminal
+from emissions_batch.verification import verifying
 
 _NO_PERIOD = Text("请用 --report 给出要上报的月、季或年。", "Give the month, quarter or year after --report.")
 _NOT_ZIP = Text("上报包的文件名应以 .zip 结尾：{path}", "A package's name must end in .zip: {path}")
@@ -36,12 +31,6 @@ _HANDED_IN = Text("已写入上报包 {path}", "Wrote the package {path}")
 _NO_RECORD = Text(
     "以后的报告只与输入文件夹的“结果”里的上报包比较。要列出往期修订，请在那里放一份。",
     "Later reports are set only against the packages in an input folder's 结果. For revisions, put a copy there.",
-)
-_NO_PACKAGE = Text("{path} 不是上报包，或已损坏得无法打开。", "{path} is no package, or is too damaged to be opened.")
-_CANNOT_READ = Text("无法检验：", "It cannot be checked:")
-_SOUND = Text(
-    "{path}：{period}，{time} 上报。{count:,} 个文件都与上报时相同，重新核算的数也相同。",
-    "{path}: {period}, handed in on {time}. All {count:,} files are as they were, and give the same figures again.",
 )
 
 
@@ -90,23 +79,10 @@ def _home(inventory: Inventory, period: Period) -> Path:
 
 
 def verify(terminal: Terminal, lang: Lang, path: Path) -> int:
-    """Hold each file against its hash, and account for the package again."""
-    sources = find_files([path])
-    if path.is_dir() or path.suffix.lower() != ".zip" or not looks_like_package(path):
-        raise InputError(_NO_PACKAGE.format(path=path))
-    package = open_package(sources[0], in_full=True)
-    if isinstance(package, Problem):
-        if public_code(package.code) != "package-damaged":
-            raise InputError(_CANNOT_READ, [package])
-        terminal.say(package.describe(terminal.lang), COLOURS["error"])
-        return 1
-    with terminal.progress(Text("重新核算", "Accounting again")):
-        findings = compute(read(prepare([path], None, Options()), parallel=True)).findings
-    differing = findings[findings["code"] == "package-differs"]
-    for found in differing.itertuples():
-        terminal.say(f"{path}: {finding_step(found, terminal.lang).working}", COLOURS["error"])
-    if differing.empty:
-        hand_in = package.manifest.hand_in
-        facts = {"period": hand_in.reported.in_words(), "time": f"{hand_in.time:%Y-%m-%d %H:%M}"}
-        terminal.say(_SOUND.format(path=path, count=len(package.hashes), **facts))
-    return int(not differing.empty)
+    find_files([path])  # it says if there is no such file
+    with terminal.progress(Text("检验", "Checking")):
+        verdict = verifying.verify(path, display_name(path), parallel=True)
+    terminal.say(verdict.summary, COLOURS["error"] if verdict.differences else None)
+    for difference in verdict.differences:
+        terminal.say(f"  {difference.get(terminal.lang)}")
+    return int(bool(verdict.differences))

@@ -1,0 +1,1 @@
+"""`verify`: whether a package or a results workbook is still as it was written."""
