@@ -101,7 +101,8 @@ handler | 经办人 | Handled by
 date | 日期 | Date
 withdrawn | 撤回 | Withdrawn
 entry | 核实表中的位置 | Entry in the review sheet | source
-source | 数量出处 | Source of the quantity | narrow
+form | 报表 | Form | narrow
+form_row | 行 | Row | number
 marks | 标记 | Marks
 source_file | 来源文件 | Source file
 source_sheet | 来源工作表 | Source sheet

@@ -130,10 +130,10 @@ def _row_in_words(sheet: str, rows: Rows, row: int, has_results: bool) -> Text:
     by_header = dict(zip(rows[_HEADER_ROW], rows[row], strict=True)) if row > _HEADER_ROW else {}
     cells = {name: by_header[text] for name, header in HEADERS.items() for text in header if text in by_header}
     changes = [
-        _FIGURE.format(header=HEADERS[name], then=_shown(cells[as_run(name)]), now=_shown(cells[name]))
+        _FIGURE.format(header=HEADERS[name], then=_shown(cells[as_run(name)] or 0.0), now=_shown(cells[name]))
         for name in (*IDENTITY, *WATCHED)
         if name in cells and as_run(name) in cells and (has_results or cells[name] != "")
-        if _shown(cells[name]) != _shown(cells[as_run(name)])
+        if _shown(cells[name] or 0.0) != _shown(cells[as_run(name)] or 0.0)
     ]
     naming = [cells[name] for name in _NAMING_A_LINE if name in cells] if "enterprise_id" in cells else rows[row]
     about = " ".join([_shown(cell)[:40] for cell in naming if cell != ""][:6])

@@ -25,11 +25,11 @@ def test_a_line_leads_to_its_amount_its_coefficient_and_its_correction(cli):
     review("县", "3月/甲.xlsx|甲's 1#车间|2|原料用量|1228|1.228")
     workbook = unpacked(hand_in(cli, "县", "--report", "2026-03"))
     cut, painted = lines_of(workbook)
-    path, typed = followed(workbook, cut["数量出处"])
+    path, typed = followed(workbook, cut["报表"])
     assert (path.read_bytes(), typed, cut["填报数量"]) == (sent.read_bytes(), 1228, 1.228)
     assert [followed(workbook, cut[name])[1] for name in ("系数所在单元格", "效率所在单元格")] == [275, 90]
     assert [followed(workbook, cut[name])[1] for name in ("标记", "核实表的更正")] == ["1.228", "1.228"]
-    assert [followed(workbook, painted[name])[1] for name in ("数量出处", "系数所在单元格")] == [3, 0.65]
+    assert [followed(workbook, painted[name])[1] for name in ("报表", "系数所在单元格")] == [3, 0.65]
     assert [followed(workbook, used["系数所在单元格"])[1] for used in lines_of(workbook, "所用系数")] == [275, 0.65]
     (entry,) = sheet_rows(workbook, "核实记录", formulas=True)
     assert [followed(workbook, entry[name])[1] for name in ("来源文件", "核实表中的位置")] == [1228, "1.228"]
@@ -48,7 +48,7 @@ def test_a_form_that_a_link_could_not_open_has_a_copy(cli):
     package = hand_in(cli, "县", "--report", "2026-03")
     workbook = unpacked(package)
     for line in lines_of(workbook):
-        path, typed = followed(workbook, line["数量出处"])
+        path, typed = followed(workbook, line["报表"])
         assert (path.read_bytes(), float(typed)) == (sent.pop(line["企业编号"]).read_bytes(), line["填报数量"])
         assert (path.parent.name, path.suffix in (".csv", ".xls")) == ("链接的副本", True)
     assert not sent
@@ -79,7 +79,7 @@ def test_a_citys_package_leads_into_its_counties(cli):
         hand_in(cli, county, "--report", "2026-03", "-o", f"市/{county}.zip")
     workbook = unpacked(hand_in(cli, "市", "--report", "2026-03"))
     nanhai, shunde = lines_of(workbook)
-    assert followed(workbook, nanhai["数量出处"])[0].read_bytes() == sent.read_bytes()
+    assert followed(workbook, nanhai["报表"])[0].read_bytes() == sent.read_bytes()
     assert followed(workbook, shunde["标记"])[1] == "900"
 
 

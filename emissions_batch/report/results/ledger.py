@@ -7,7 +7,6 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from emissions_batch.core.language import Text
-from emissions_batch.core.schemas.lines import amount_field
 from emissions_batch.inventory.ledger import coefficients_used
 from emissions_batch.model import Inventory
 from emissions_batch.report.evidence import Evidence
@@ -19,7 +18,7 @@ from emissions_batch.report.results.sources import (
     link_to_forms,
     link_to_handbooks,
     marks,
-    short_sources,
+    short_forms,
 )
 from emissions_batch.sheets.grid import Array
 from emissions_batch.sheets.writing.book import EDITED, Book
@@ -100,11 +99,12 @@ def ledger_tables(
     note = _LEDGER_NOTE.format(sorting=_SORTABLE if is_sortable else _TOO_LONG)
     note = in_sentences(note, MARKS_NOTE if len(inventory.departures) else None, LINKS_NOTE if evidence else None)
     lines = inventory.survey.with_carried(inventory.ledger, "ledger")
-    cells = inventory.reviewed.cells.addresses_of(amount_field(lines), lines["row"])
-    lines = lines.assign(used=numbers, source=short_sources(lines, cells), marks=marks(inventory, book.lang))
+    lines = lines.assign(
+        used=numbers, form=short_forms(lines), form_row=lines["source_row"], marks=marks(inventory, book.lang)
+    )
     ledger = _ledger(book, lines, keys, sources, note)
     if evidence:
-        link_to_forms(ledger, inventory, cells, evidence)
+        link_to_forms(ledger, inventory, evidence)
         link_to_handbooks(ledger, lines, evidence)
         link_to_handbooks(sources, used, evidence)
     return ledger, sources
@@ -159,7 +159,8 @@ def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array], sources: Ta
         "emitted",
         "unit",
         "used",
-        "source",
+        "form",
+        "form_row",
         "technology",
         "technology_used",
         "k_method",
@@ -198,11 +199,13 @@ def _ledger(book: Book, lines: pd.DataFrame, keys: dict[str, Array], sources: Ta
     for name, after in if_used.items():
         if (lines[name] != "").any():
             names = _inserted(names, after, [name])
-    columns = {"number": np.arange(len(lines)) + 1} | shown(lines, names, book.lang) | keys
+    columns: dict[str, Any] = {"number": np.arange(len(lines)) + 1} | shown(lines, names, book.lang) | keys
     columns["reuse_rate"] = lines["reuse_rate"].where(lines["medium"] == "water")
     columns["efficiency"] = lines["efficiency"].where(lines["medium"] != "solid")
     columns["used_key"] = lines["used"]
-    columns |= {as_run(name): columns[name] for name in (*IDENTITY, *WATCHED) if name in columns}
+    columns |= {as_run(name): columns[name] for name in IDENTITY}
+    # To a formula an empty cell is 0, and half of all efficiencies are.
+    columns |= {as_run(name): columns[name].where(columns[name] != 0) for name in WATCHED if name in columns}
     table = Table(book, LEDGER, note, columns)
     table.inputs, table.links = LIMITS, {"used": None}
     _show_edits(table)

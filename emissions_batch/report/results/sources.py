@@ -1,4 +1,4 @@
-"""Where a line's figures come from: the cell of its amount, which are corrected or stated, and a package's links."""
+"""Where a line's figures come from: its form, which are corrected or stated, and a package's links."""
 
 import pandas as pd
 
@@ -6,6 +6,7 @@ from emissions_batch.core.categoricals import fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import Place
 from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.schemas.lines import amount_field
 from emissions_batch.inventory.ledger import efficiency_place
 from emissions_batch.model import Inventory
 from emissions_batch.report.evidence import Evidence
@@ -19,8 +20,8 @@ MARKS_NOTE = Text(
     " and unchecked against any handbook.",
 )
 LINKS_NOTE = Text(
-    "把整个上报包解压后，点击“数量出处”打开报表，点击“标记”打开核实表，点击“系数所在单元格”打开系数表。",
-    "Once the whole package is unpacked, Source of the quantity opens the form, Marks the review sheet, and Coefficient"
+    "把整个上报包解压后，点击“报表”打开填报数量所在的单元格，点击“标记”打开核实表，点击“系数所在单元格”打开系数表。",
+    "Once the whole package is unpacked, Form opens the cell of the quantity, Marks the review sheet, and Coefficient"
     " cell the handbook's table.",
 )
 _MARKS = {
@@ -35,18 +36,19 @@ _MARKS = {
 }
 
 
-def short_sources(lines: pd.DataFrame, cells: pd.Series) -> pd.Series:
-    """甲厂.xlsx [工段核算] M5. The folders would not fit on paper."""
+def short_forms(lines: pd.DataFrame) -> pd.Series:
+    """甲厂.xlsx [工段核算]. The folders would not fit on paper."""
 
     def form(file: str, sheet: str) -> str:
         return str(Place(file.rpartition("/")[2], sheet))
 
-    forms = map_distinct(form, lines["source_file"], lines["source_sheet"])
-    return (forms.astype("str") + " " + cells.astype("str")).astype("category")
+    return map_distinct(form, lines["source_file"], lines["source_sheet"])
 
 
 def marks(inventory: Inventory, lang: Lang) -> pd.Series:
     """For each ledger line, in words, since colours are lost on most printers."""
+    if inventory.departures.empty:
+        return pd.Series("", inventory.ledger.index, "category")
     found = inventory.departures.drop_duplicates(["line", "kind", "figure"])
     words = map_distinct(lambda *key: _MARKS[key].get(lang), found["kind"], found["figure"])
     joined = (words.astype(object) + ", ").groupby(found["line"]).sum().astype("str").str.removesuffix(", ")
@@ -60,10 +62,11 @@ def colour_marked_figures(ledger: Table, lang: Lang) -> None:
             ledger.highlights.append((figure, is_marked, {"bg_color": COLOURS[kind]}))
 
 
-def link_to_forms(ledger: Table, inventory: Inventory, cells: pd.Series, evidence: Evidence) -> None:
-    """`cells` are those of the lines' amounts. Of a row's several entries, one that gives the line a figure leads."""
+def link_to_forms(ledger: Table, inventory: Inventory, evidence: Evidence) -> None:
+    """Of a row's several entries, one that gives the line a figure leads."""
     lines, corrections = inventory.ledger, inventory.corrections
-    ledger.link_to("source", evidence.targets_in_forms(lines, cells))
+    cells = inventory.reviewed.cells.addresses_of(amount_field(lines), lines["row"])
+    ledger.link_to("form", evidence.targets_in_forms(lines, cells))
     giving = inventory.departures.query("kind == 'corrected'").groupby("line")["entry"].first()
     giving = giving.reindex(lines.index).astype("str")
     of_row = lines["row"].map(corrections.astype({"entry": "str"}).groupby("row")["entry"].first()).astype("str")

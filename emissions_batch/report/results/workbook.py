@@ -83,7 +83,7 @@ def write_results(
 
     if evidence and inventory.sample:
         write_sample(book, inventory, inventory.sample, evidence, tables.ledger)
-    tables.ledger.write(frozen=3, printed_to="source")
+    tables.ledger.write(frozen=3, printed_to="form_row")
     _write_corrections(book, inventory, evidence)
     _write_audit(book, inventory)
     tables.coefficients.write(printed_to="efficiency_cell")

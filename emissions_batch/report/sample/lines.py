@@ -13,7 +13,7 @@ from emissions_batch.inventory.sampling import Sample
 from emissions_batch.model import Inventory
 from emissions_batch.report.evidence import Evidence
 from emissions_batch.report.labels import HEADERS, word
-from emissions_batch.report.results.sources import short_sources
+from emissions_batch.report.results.sources import short_forms
 from emissions_batch.report.working import k_arithmetic
 
 _REASONS = {
@@ -51,7 +51,7 @@ def described(inventory: Inventory, sample: Sample, evidence: Evidence, lang: La
     return lines.assign(
         who=[_who(line) for line in lines.itertuples()],
         notes=[_notes(line, lang) for line in lines.itertuples()],
-        source=short_sources(lines, inventory.reviewed.cells.addresses_of(fields, lines["row"])),
+        source=short_forms(lines).astype("str") + " " + inventory.reviewed.cells.addresses_of(fields, lines["row"]),
         typed=map_distinct(typed, lines["row"], fields),
         changes=changes.str.strip(" →").groupby(corrections["line"]).agg("\n".join).reindex(lines.index, fill_value=""),
         to_form=in_form(fields),

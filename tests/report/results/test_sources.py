@@ -17,17 +17,16 @@ def ledger(**options):
     return sheet_rows("out.xlsx", "Ledger")
 
 
-def test_a_line_prints_the_cell_of_its_amount(tmp_path):
+def test_a_line_prints_its_form_and_row(tmp_path):
     write_sheets(tmp_path / "县/3月/甲.xlsx", 工段=[cutting(), washing()], 涂料=[material("油性漆", 企业编号="B")])
-    lines, form = ledger(), openpyxl.load_workbook("县/3月/甲.xlsx")
-    assert {line["Source of the quantity"] for line in lines} == {
-        "甲.xlsx [工段] J2",
-        "甲.xlsx [工段] L3",
-        "甲.xlsx [涂料] G2",
+    lines = ledger()
+    assert {(line["Form"], line["Row"]) for line in lines} == {
+        ("甲.xlsx [工段]", 2),
+        ("甲.xlsx [工段]", 3),
+        ("甲.xlsx [涂料]", 2),
     }
-    assert (form["工段"]["J2"].value, form["工段"]["L1"].value, form["涂料"]["G1"].value) == (1000, "产品产量", "用量")
     sheet = openpyxl.load_workbook("out.xlsx")["Ledger"]
-    assert sheet[sheet.print_area.split("$")[-2] + "3"].value == "Source of the quantity"
+    assert sheet[sheet.print_area.split("$")[-2] + "3"].value == "Row"
     assert "Marks" not in lines[0]
 
 
