@@ -43,6 +43,7 @@ from emissions_batch.inventory.corrections import changing, record_corrections
 from emissions_batch.inventory.counties import county_hand_ins
 from emissions_batch.inventory.counts import RowCounts, count_rows
 from emissions_batch.inventory.departures import departures
+from emissions_batch.inventory.extent import Extent, extents_of_years
 from emissions_batch.inventory.filings import Filings
 from emissions_batch.inventory.history import History
 from emissions_batch.inventory.month_report import MonthReport, month_report
@@ -141,6 +142,11 @@ class Inventory:
     @cached_property
     def coverage(self) -> DataFrame[Coverage]:
         return coverage(self.schedule, self.sites)
+
+    @cached_property
+    def extents(self) -> list[Extent]:
+        """Which months of each year the forms cover."""
+        return extents_of_years(self.schedule, self.sites)
 
     @cached_property
     def history(self) -> History:

@@ -95,7 +95,7 @@ def test_a_workbook_passes_as_written_and_when_saved_again(cli, resave, tmp_path
         (lambda book: book.remove(book["问题清单"]), "问题清单 was deleted"),
         (lambda book: book.create_sheet("说明").append(["好"]), "说明 was added"),
         (lambda book: book.remove(book["校验值"]), "hidden sheet"),
-        (lambda book: book["校验值"].cell(2, 4, "坏"), "hidden sheet"),
+        (lambda book: book["校验值"].cell(1, 4, "坏"), "hidden sheet"),
     ],
 )
 def test_so_are_edits_by_a_library_which_drops_the_results_of_formulas(cli, package, edit, expected):
@@ -108,7 +108,15 @@ def test_so_are_edits_by_a_library_which_drops_the_results_of_formulas(cli, pack
 def test_what_cannot_be_checked_exits_with_2(cli, package):
     Path("短.xlsx").write_bytes(unpacked(package).read_bytes()[:5000])
     write_xlsx("远.xlsx", [["a"]], lambda sheet: sheet.cell(1_048_576, 16_384, "b"))
-    paths = ["短.xlsx", "远.xlsx", "别处", "没有.xlsx", EXAMPLE, "县/2026-03/A.csv", DATA / "format-1" / "results_zh.xlsx"]
+    paths = [
+        "短.xlsx",
+        "远.xlsx",
+        "别处",
+        "没有.xlsx",
+        EXAMPLE,
+        "县/2026-03/A.csv",
+        DATA / "format-1" / "results_zh.xlsx",
+    ]
     assert [cli("verify", path).exit_code for path in paths] == [2] * len(paths)
     assert "earlier version" in cli("verify", paths[-1]).output
 

@@ -58,7 +58,8 @@ def coefficients_used(
         return coating if pd.isna(entry) else str(entries[entry].combination)
 
     is_listed = (ledger["technology_used"] != "") & ledger["capture"].isna()
-    lines = ledger.assign(efficiency=ledger["efficiency"].where(is_listed))
+    shown = ["method", "process", *(name for name in column_types(CoefficientsUsed) if name in ledger)]
+    lines = ledger[shown].assign(efficiency=ledger["efficiency"].where(is_listed))
     figures = ["entry", "coefficient_cell", "coefficient", "technology_used", "efficiency"]
     lines["kind"] = lines.groupby(figures, sort=False, dropna=False).ngroup()
     used = lines.drop_duplicates("kind").sort_values(

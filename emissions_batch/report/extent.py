@@ -21,7 +21,7 @@ _SOME, _SHORT, _ALL_YEAR = (
 
 def months_line(inventory: Inventory, until: Period | None = None) -> Text | None:
     """Of each year that the forms cover only in part, which months: 2026年只含1–3月。"""
-    extents = extents_of_years(inventory.schedule, inventory.sites, until)
+    extents = extents_of_years(inventory.schedule, inventory.sites, until) if until else inventory.extents
     lines = [which_months(extent, extent.period.in_words()) for extent in extents if extent.is_partial]
     return Text("{lines}。", "{lines}.").format(lines=in_a_row(lines, "；", "; ")) if lines else None
 

@@ -10,14 +10,13 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from emissions_batch.sheets.grid import Array
 
-MARK = "emissions-batch fingerprints"
-"""A1 of the hidden sheet that holds them."""
 _STEPS, _MODULUS, _TOLERANCE = 10**8, 2**32, 2
 """A sum is kept as the remainder of a whole number of steps. Two that are within the tolerance are the same."""
 _HEX_PER_CELL = 32_000
@@ -27,9 +26,10 @@ _NOT_KEPT = re.compile(r"_x[0-9A-Fa-f]{4}_|[\s\x00-\x1f\ufffe\uffff]")
 
 def of_numbers(numbers: Array) -> Array:
     """asinh is like a logarithm, but passes smoothly through 0. A missing number is an empty cell."""
-    return np.nan_to_num(100 + np.arcsinh(1000 * numbers), posinf=0, neginf=0)
+    return np.where(np.isfinite(numbers), 100 + np.arcsinh(1000 * numbers), 0)
 
 
+@lru_cache(maxsize=2**16)  # ids and names stand on several sheets
 def of_text(text: str) -> float:
     if "_x" in text or not text.isprintable():
         text = _NOT_KEPT.sub("", text)
@@ -60,7 +60,7 @@ class SheetPrints:
     without_formulas: Array
     """For a workbook that a library has saved, which drops the results of formulas."""
     passed_over: list[int] = field(default_factory=list)
-    """The columns that change when the sheet is sorted."""
+    """A long table's hidden columns. Some change when it is sorted, and the others show in its totals."""
     is_filled_in: bool = False
     """Some rows are the reader's to fill in. They have no fingerprint, so only the others are looked for."""
 
@@ -87,8 +87,7 @@ def mismatch(written: Array, now: Array) -> Mismatch:
 
 
 def as_rows(sheets: dict[str, SheetPrints]) -> Iterator[list[str]]:
-    """The cells of the hidden sheet. A long sheet takes several rows."""
-    yield [MARK]
+    """The cells of the hidden sheet that holds them. A long sheet takes several rows."""
     for name, own in sheets.items():
         digits = np.column_stack([own.whole, own.without_formulas]).astype(">u4").tobytes().hex()
         about = [name, " ".join(map(str, own.passed_over)), "filled in" if own.is_filled_in else ""]
@@ -98,7 +97,7 @@ def as_rows(sheets: dict[str, SheetPrints]) -> Iterator[list[str]]:
 def from_rows(rows: Sequence[Sequence[Any]]) -> dict[str, SheetPrints]:
     """Raises ValueError if they have been damaged."""
     digits: dict[tuple[str, ...], str] = {}
-    for *about, own in (map(str, row[:4]) for row in rows[1:]):
+    for *about, own in (map(str, row[:4]) for row in rows):
         digits[tuple(about)] = digits.get(tuple(about), "") + own
     sheets = {}
     for (name, passed_over, is_filled_in), own in digits.items():

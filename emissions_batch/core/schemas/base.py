@@ -34,7 +34,7 @@ def column_types(schema: type[Schema]) -> dict[str, str]:
 
 
 def empty_table(schema: type[Schema]) -> pd.DataFrame:
-    """What a step returns when it has nothing to look at. It is made and validated once."""
+    """What a step returns when it has nothing to look at. It is made once, from the schema's own types."""
     return _empty_table(schema).copy(deep=False)
 
 
@@ -43,7 +43,7 @@ def _empty_table(schema: type[Schema]) -> pd.DataFrame:
     types = column_types(schema)
     no_texts = pd.CategoricalDtype(pd.Index([], dtype="str"))
     columns = {name: pd.Series(dtype=no_texts if dtype == "category" else dtype) for name, dtype in types.items()}
-    return schema.validate(pd.DataFrame(columns), inplace=True)
+    return pd.DataFrame(columns)
 
 
 def only_columns_of(table: pd.DataFrame, schema: type[Schema]) -> pd.DataFrame:

@@ -12,7 +12,6 @@ import xlsxwriter
 from emissions_batch import __version__
 from emissions_batch.core.language import Lang, Text, localise
 from emissions_batch.core.values.text import display_width
-from emissions_batch.sheets.fingerprints import as_rows
 from emissions_batch.sheets.reading.formats import OUTPUT_MARK
 from emissions_batch.sheets.writing.links import hyperlink
 from emissions_batch.sheets.writing.pages import BOTTOM_MARGIN, SIDE_MARGIN, TOP_MARGIN, paginate
@@ -211,7 +210,7 @@ class Book:
 
     def add_fingerprints(self) -> None:
         """A last, hidden sheet, by which any later change to the others can be found."""
-        from emissions_batch.sheets.writing.fingerprinting import sheet_prints  # it needs pandas
+        from emissions_batch.sheets.writing.fingerprinting import as_table, sheet_prints  # it needs pandas
 
         tables = {rows.sheet: rows for rows in self.rows}
         prints = {
@@ -220,8 +219,8 @@ class Book:
         }
         hidden = self.workbook.add_worksheet(FINGERPRINTS.get(self.lang))
         hidden.hide()
-        for row, cells in enumerate(as_rows(prints)):
-            self.put_row(hidden, row, cells, "text")
+        self.rows.append(table := as_table(prints, hidden.index))
+        self.put_row(hidden, 0, [""] * len(table.columns), "text")
 
     def save(self, path: Path) -> None:
         self.workbook.close()

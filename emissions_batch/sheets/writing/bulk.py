@@ -51,8 +51,8 @@ class BulkColumn(NamedTuple):
     """The place in the workbook that each cell leads to, as an Arrow text array; null for none."""
     ruled: bool = False
     """Whether a missing number keeps its cell's format."""
-    follows_order: bool = False
-    """Whether its formula gives another result once rows are sorted."""
+    is_hidden: bool = False
+    """Its cells then need no format."""
 
 
 class BulkRows(NamedTuple):
@@ -144,25 +144,22 @@ def _rows_xml(rows: BulkRows, columns: list["_ColumnXml"], start: int) -> memory
     if rows.heights is not None:
         heights = as_text(pa.array(rows.heights[span.start : span.stop]))
         start_tag[2:] = '" ht="', heights, '" customHeight="1">'
-    lines = joined(*start_tag, *cells, "</row>")
-    return memoryview(lines.buffers()[2])[: pc.sum(pc.binary_length(lines)).as_py()]
+    return _end_to_end(joined(*start_tag, *cells, "</row>"))
 
 
 class _ColumnXml:
     """The XML of one column's cells. It is left in pieces where it can be, so that each byte is copied only once."""
 
     def __init__(self, letter: str, style: str, column: BulkColumn, strings: "_Strings") -> None:
-        self._open, self._style = f'<c r="{letter}', f'" s="{style}"'
+        self._open, self._style = f'<c r="{letter}', ('"' if column.is_hidden else f'" s="{style}"')
         self._formula: list[Any] = [piece if piece is RowNumber else _escaped_piece(piece) for piece in column.formula]
         self._texts, self._is_ruled = None, column.ruled
         if isinstance(column.values, pd.Categorical):
             self._values = column.values.codes
-            used = np.bincount(self._values, minlength=len(column.values.categories)) > 0
-            names = zip(np.asarray(column.values.categories), used.tolist(), strict=True)
-            numbers = [str(strings.number(text)) if text and is_used else None for text, is_used in names]
-            self._texts = pa.array(numbers, pa.string())
-            if self._formula:
-                self._results = _escaped_piece(pa.array(np.asarray(column.values.categories), pa.string()))
+            names = pa.array(np.asarray(column.values.categories), pa.string())
+            is_used = np.bincount(self._values, minlength=len(names)) > 0
+            self._texts = strings.numbers(names, is_used & np.asarray(column.values.categories != ""))
+            self._results = _escaped_piece(names) if self._formula else names
         else:
             self._values = np.asarray(column.values, float)
 
@@ -197,23 +194,40 @@ def _digits(values: Array) -> Any:
 
 
 class _Strings:
-    """The shared strings that XlsxWriter wrote, and ours after them."""
+    """The shared strings that XlsxWriter wrote, and ours after them. A text in two columns is simply there twice."""
 
     def __init__(self, xml: bytes) -> None:
-        self._xml, self._first = xml, xml.count(b"<si>")
-        self._numbers: dict[str, int] = {}
+        self._xml, self._count = xml, xml.count(b"<si>")
+        self._ours: list[Any] = []
 
-    def number(self, text: str) -> int:
-        return self._numbers.setdefault(text, self._first + len(self._numbers))
+    def numbers(self, names: Any, is_wanted: Array) -> Any:
+        """Adds the wanted texts. Returns the number of each, as text; null for the others."""
+        self._ours.append(names.filter(is_wanted))
+        first, self._count = self._count, self._count + int(is_wanted.sum())
+        return texts(first + np.cumsum(is_wanted) - 1, ~is_wanted)
 
     def xml(self) -> bytes:
-        def escape(found: re.Match[str]) -> str:
-            return "_x005F" + found[0] if len(found[0]) > 1 else f"_x{ord(found[0]):04X}_"
-
-        texts = (_escaped(_NEEDS_ESCAPING.sub(escape, text[:_LONGEST_TEXT])) for text in self._numbers)
-        ours = "".join(f'<si><t xml:space="preserve">{text}</t></si>' for text in texts)
+        items = (joined('<si><t xml:space="preserve">', _as_stored(own), "</t></si>") for own in self._ours if len(own))
+        ours = b"".join(map(_end_to_end, items))
         theirs = re.sub(rb' count="\d+" uniqueCount="\d+"', b"", self._xml, count=1)  # both are optional
-        return theirs.removesuffix(b"</sst>") + ours.encode() + b"</sst>"
+        return theirs.removesuffix(b"</sst>") + ours + b"</sst>"
+
+
+def _as_stored(names: Any) -> Any:
+    """Excel spells a control character _x0007_, and so must escape a text that looks like that."""
+
+    def escape(found: re.Match[str]) -> str:
+        return "_x005F" + found[0] if len(found[0]) > 1 else f"_x{ord(found[0]):04X}_"
+
+    names = pc.utf8_slice_codeunits(names, 0, _LONGEST_TEXT)
+    if pc.any(pc.match_substring_regex(names, _NEEDS_ESCAPING.pattern)).as_py():
+        names = pa.array([_NEEDS_ESCAPING.sub(escape, name) for name in names.to_pylist()], pa.string())
+    return _escaped_piece(names)
+
+
+def _end_to_end(column: Any) -> memoryview:
+    """The bytes of a column of texts that `joined` has just made."""
+    return memoryview(column.buffers()[2])[: pc.sum(pc.binary_length(column)).as_py()]
 
 
 def _escaped(text: str) -> str:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from emissions_batch.sheets.fingerprints import SheetPrints, of_cells, of_numbers, of_text, rounded, weight
+from emissions_batch.core.categoricals import take_texts
+from emissions_batch.sheets.fingerprints import SheetPrints, as_rows, of_cells, of_numbers, of_text, rounded, weight
 from emissions_batch.sheets.grid import Array
 from emissions_batch.sheets.writing.bulk import BulkColumn, BulkRows
 
@@ -19,14 +20,14 @@ def sheet_prints(cells: _Cells, table: BulkRows | None, open_rows: Collection[in
     """`cells` are those that were written one by one, and `table` has the sheet's long rows."""
     rows, columns = np.array(list(cells)).T
     values, are_formulas = zip(*cells.values(), strict=True)
-    passed_over = [number for number, column in enumerate(table.columns) if column.follows_order] if table else []
+    passed_over = [number for number, column in enumerate(table.columns) if column.is_hidden] if table else []
     parts = of_cells(values) * weight(columns) * ~np.isin(columns, passed_over) * ~np.isin(rows, list(open_rows))
     size = table.first_row - 1 + len(table.span) if table else 0
     whole, computed = (np.bincount(rows, own, size) for own in (parts, parts * are_formulas))
     if table:
         own_rows = slice(table.first_row - 1, size)
         for number, column in enumerate(table.columns):
-            if not column.follows_order:
+            if not column.is_hidden:
                 part = _of_column(column.values[table.span.start : table.span.stop]) * weight(number)
                 whole[own_rows] += part
                 if column.formula:
@@ -34,13 +35,17 @@ def sheet_prints(cells: _Cells, table: BulkRows | None, open_rows: Collection[in
     return SheetPrints(rounded(whole), rounded(whole - computed), passed_over, bool(open_rows))
 
 
+def as_table(prints: dict[str, SheetPrints], sheet: int) -> BulkRows:
+    """What the hidden sheet holds, from its first row."""
+    rows = list(as_rows(prints))
+    columns = [BulkColumn(take_texts(cells, np.arange(len(rows)))) for cells in zip(*rows, strict=True)]
+    return BulkRows(sheet, 1, columns, range(len(rows)))
+
+
 def _of_column(values: Any) -> Array:
     if not isinstance(values, pd.Categorical):
         return of_numbers(values)
-    used = np.flatnonzero(np.bincount(values.codes, minlength=len(values.categories)))
-    of_texts = np.zeros(len(values.categories))
-    of_texts[used] = list(map(of_text, values.categories[used].tolist()))
-    return of_texts[values.codes]
+    return np.fromiter(map(of_text, np.asarray(values.categories)), float)[values.codes]
 
 
 def _has_formula(column: BulkColumn, span: range) -> Array:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Lang, Text
@@ -23,7 +22,8 @@ FIRST_ROW = 4
 ROWS_PER_SHEET = 1_048_576 - FIRST_ROW + 1
 _SPARE_ROWS = 2000
 _DECIMALS = {"amount": 4, "tonnes": 5, "signed": 5, "number": 3, "percent": 5, "ratio": 4}
-_WIDEST = {"text": 48, "prose": 62, "source": 110, "narrow": 24, "key": 10}
+_WIDEST = {"text": 48, "prose": 62, "source": 110, "narrow": 24}
+_HIDDEN_WIDTH = 10
 _OUT_OF_RANGE = {
     1: Text("请填 0 到 1 之间的数，如 0.85 或 85%。", "Enter a number from 0 to 1, such as 0.85 or 85%."),
     np.inf: Text("请填不小于 0 的数。", "Enter a number that is not negative."),
@@ -69,7 +69,7 @@ class Table:
 
     def over(self, function: str, key: str, first: Array, last: Array, criterion: Any, summed: str = "") -> Any:
         """For each pair of positions, COUNTIF or SUMIF over just those rows, as an Arrow array of formulas."""
-        terms = []
+        terms: list[Any] = []
         for name, page in zip(self.names, self.pages, strict=True):
             outside = (last < page.start) | (first >= page.stop)
             top, bottom = (
@@ -78,8 +78,8 @@ class Table:
             )
             ranges = [(f"'{name}'!${self.letter(k)}$", top, f":${self.letter(k)}$", bottom) for k in (key, summed) if k]
             pieces = [*ranges[0], ",", criterion, *((",", *ranges[1]) if summed else ())]
-            terms.append(or_else(joined(f"+{function}(", *pieces, ")"), ""))
-        return pc.utf8_ltrim(joined(*terms), "+")
+            terms.append(or_else(joined("+" if terms else "", f"{function}(", *pieces, ")"), ""))
+        return joined(*terms) if terms[1:] else terms[0]
 
     def whole(self, formula: str) -> str:
         """The formula, in which {key} is that whole column, added up over the table's sheets."""
@@ -141,7 +141,7 @@ class Table:
                 self._pieces(self.formulas.get(key, [])),
                 self.links.get(key),
                 self._style(key) == "tonnes",
-                key == "in_order",
+                self._style(key) == "key",
             )
             for key in keys
         ]
@@ -184,7 +184,7 @@ class Table:
         look = {"font_color": "#0000FF"} if key in self.inputs else LINK if key in self.links else {}
         sheet.write_blank(FIRST_ROW - 1, column, None, self._book.style(self._style(key), **look))
         if self._style(key) == "key":
-            sheet.set_column(column, column, 10, None, {"hidden": True})
+            sheet.set_column(column, column, _HIDDEN_WIDTH, None, {"hidden": True})
         if limit := self.inputs.get(key):
             sheet.data_validation(FIRST_ROW - 1, column, 1_048_575, column, allow_only(limit, self._book.lang))
 
@@ -206,6 +206,8 @@ class Table:
 
     def _width(self, key: str) -> float:
         values, style = self._columns[key], self._style(key)
+        if style == "key":
+            return _HIDDEN_WIDTH
         header = self._header(key).rpartition("\n")[2]
         needed = (
             max(map(display_width, header.split()))
