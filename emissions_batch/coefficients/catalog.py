@@ -41,8 +41,7 @@ class Catalog:
     @property
     def places(self) -> dict[str, Place]:
         """The cell of each coefficient and efficiency, by the words in which a line cites it."""
-        places = [entry.place for entry in self.entries if entry.place.file]
-        places += [entry.place_of(item) for entry in self.entries for item in entry.technologies if item.cell.isalnum()]
+        places = [place for entry in self.entries for place in entry.places if place.file]
         places += [figure.place for figure in self.rules.guide.factors.values()]
         return {str(place): place for place in places}
 

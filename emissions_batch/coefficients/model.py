@@ -136,6 +136,11 @@ class Entry:
         return self.place._replace(sheet=item.page or self.place.sheet, cell=item.cell)
 
     @property
+    def places(self) -> list[Place]:
+        """Of its figures. A stand-in lists the technologies of another entry, whose cells are not its own."""
+        return [self.place, *(self.place_of(item) for item in self.technologies if item.cell.isalnum())]
+
+    @property
     def k_formula(self) -> KFormula:
         """For a technology that has none of its own."""
         return next((item.k_formula for item in self.technologies if item.k_formula.kind), KFormula())

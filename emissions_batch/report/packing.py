@@ -25,7 +25,7 @@ from emissions_batch.report.results.workbook import write_results
 from emissions_batch.sheets.archives import CHANGED_MEANWHILE, read_member
 from emissions_batch.sheets.files import Source, absolute, display_name
 from emissions_batch.sheets.locks import patiently
-from emissions_batch.survey.books.governing import AccountBook, Governance, governances_of
+from emissions_batch.survey.books.governing import AccountBook
 from emissions_batch.survey.books.manifest import (
     EXPORTS,
     HASHES,
@@ -139,10 +139,6 @@ def _bytes_of(source: Source, sha256: str | None) -> bytes:
     return data
 
 
-def _tables_of(governance: Governance) -> list[Source]:
-    return table_sources(governance.options.coefficients or ())
-
-
 def _paths(inventory: Inventory) -> tuple[dict[str, str], dict[str, Source]]:
     """By name, where each file goes, and the file.
 
@@ -151,7 +147,7 @@ def _paths(inventory: Inventory) -> tuple[dict[str, str], dict[str, Source]]:
     """
     intake = inventory.intake
     files = {source.name: source for source in intake.sources if source.name not in intake.outputs}
-    tables = {source.name: source for own in governances_of(intake.books) for source in _tables_of(own)}
+    tables = {source.name: source for source in intake.table_sources}
     folders = {absolute(folder) for source in files.values() for folder in source.found_in}
     above = [path.parent for path in (*folders, *(absolute(source.file) for source in files.values()))]
     top = Path(os.path.commonpath(above)) if len({path.anchor for path in above}) == 1 else None
@@ -232,7 +228,7 @@ def _packed(inventory: Inventory, book: AccountBook, hand_in: HandIn, paths: Map
             own_efficiency=options.own_efficiency,
             stated_coefficients=options.stated_coefficients,
             compiler=book.compiler,
-            tables=[paths[source.name] for source in _tables_of(governance)],
+            tables=[paths[source.name] for source in table_sources(options.coefficients or ())],
         ),
         governed_as=[own.governance for own in books].index(governance),
         hand_ins=hand_ins,

@@ -8,10 +8,11 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, NamedTuple
 
 from emissions_batch.coefficients.catalog import Catalog, joined_catalog
+from emissions_batch.coefficients.loading import table_sources
 from emissions_batch.core.answers import Answer, Answers
 from emissions_batch.core.findings.codes import InputError, Place, Problem
 from emissions_batch.core.language import Text
-from emissions_batch.sheets.files import Source, find_files, outer_name, real
+from emissions_batch.sheets.files import Source, outer_name, real
 from emissions_batch.survey.books.governing import AccountBook, Governance, governances_of
 from emissions_batch.survey.books.own_sheets import with_answers_and_rosters
 from emissions_batch.survey.bureau.doubles import copied_sheets, doubles
@@ -95,10 +96,13 @@ class Intake:
         return list(dict.fromkeys(site for governance in governances_of(self.books) for site in governance.roster))
 
     @cached_property
+    def table_sources(self) -> list[Source]:
+        """Those of the added coefficient tables."""
+        return table_sources(table for own in governances_of(self.books) for table in own.options.coefficients or ())
+
+    @property
     def tables(self) -> list[Path]:
-        """The files of the added coefficient tables."""
-        tables = (table for own in governances_of(self.books) for table in own.options.coefficients or ())
-        return [source.file for source in find_files(list(tables))]
+        return list(dict.fromkeys(source.file for source in self.table_sources))
 
     @property
     def protected(self) -> list[Path]:

@@ -49,6 +49,8 @@ class State:
     """To be shown once, each with its severity."""
     uploaded: set[str] = field(default_factory=set)
     """The files of the last upload, by their names in the folder."""
+    verified: list[tuple[str, Text | str]] = field(default_factory=list)
+    """What was said of the files that were last verified, each line with its style."""
     _catalog: tuple[object, Catalog] | None = None
 
     @property

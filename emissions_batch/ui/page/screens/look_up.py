@@ -1,15 +1,18 @@
-"""Looking up a coefficient, and adding a handbook."""
+"""Looking up a coefficient, showing it in its table, and adding a handbook."""
 
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
-from emissions_batch.coefficients.loading import load_catalog
+from emissions_batch.coefficients.loading import load_catalog, shipped_source
+from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text
+from emissions_batch.report.handbook_block import handbook_block
 from emissions_batch.report.look_up import HEADERS, entry_row, find_entries, find_rules
 from emissions_batch.report.tables import write_tables
-from emissions_batch.sheets.files import display_name
+from emissions_batch.sheets.files import display_name, outer_name
+from emissions_batch.sheets.reading.formats import read_source
 from emissions_batch.ui.page.keeping import keep_tables
-from emissions_batch.ui.page.state import go, paged, state
+from emissions_batch.ui.page.state import go, latest_run, paged, state
 
 views = Blueprint("look_up", __name__)
 _ADDED = Text(
@@ -17,6 +20,7 @@ _ADDED = Text(
     "Added {name}, with {count} coefficients. Fetch it and check it against the handbook; mend it in the folder.",
 )
 _NO_TABLE = Text("{name} 中没有可用的系数表，未添加。", "{name} holds no table that can be used, and was not added.")
+_NO_CELL = Text("现在的系数表中没有 {place}。", "The tables no longer have {place}.")
 _SHOWN_PROBLEMS = 20
 
 
@@ -33,6 +37,20 @@ def index() -> str:
         rules=find_rules(catalog, words) if words else [],
         tables=[shared.folder.name_of(path) for path in shared.folder.files_in(shared.folder.tables)],
     )
+
+
+@views.get("/table-cell")
+def block() -> str:
+    """`place` is a cell of a coefficient table, as a working cites it."""
+    run = latest_run()
+    catalog, cited = run.inventory.catalog, request.args.get("place", "")
+    sources = {source.name: source for source in (shipped_source(), *run.inventory.intake.table_sources)}
+    if place := catalog.places.get(cited):
+        documents = read_source(sources[outer_name(place.file, sources)], documents=True)
+        grids = [grid for document in documents if document.name == place.file for grid in document.grids]
+        if shown := handbook_block(grids, place, catalog):
+            return render_template("handbook_block.html", run=run, place=place, shown=shown)
+    raise InputError(_NO_CELL.format(place=cited))
 
 
 @views.post("/handbook")

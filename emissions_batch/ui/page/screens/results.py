@@ -1,4 +1,4 @@
-"""Handing in, saving the results workbook, and comparing two."""
+"""Handing in, saving the results workbook, verifying either, and comparing two."""
 
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,7 @@ from werkzeug import Response
 from emissions_batch.comparison.results import Stored, compare_results
 from emissions_batch.comparison.stored import read_results
 from emissions_batch.comparison.workbook import cautions_of, write_changes
+from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text
 from emissions_batch.inventory.changes import PARTS
 from emissions_batch.report.packing import package_name, write_package
@@ -20,7 +21,8 @@ from emissions_batch.survey.books.packages import Package
 from emissions_batch.survey.request import reported_period
 from emissions_batch.ui.page.handing_in import packages_in_results
 from emissions_batch.ui.page.running import Run
-from emissions_batch.ui.page.state import current_run, download, latest_run, period_given, run_if_any, state
+from emissions_batch.ui.page.state import current_run, download, go, latest_run, paged, period_given, run_if_any, state
+from emissions_batch.verification import verifying
 
 views = Blueprint("results", __name__)
 _NAME = Text("{example}{area} {period} 结果", "{example}{area} {period} results")
@@ -84,6 +86,28 @@ def save() -> Response:
             write_results(run.inventory, lang, False, path := folder / f"{_stem(run)}.xlsx")
             run.saved[lang], _ = run.folder.keep(path, run.folder.results)
     return patiently(send_file, run.saved[lang], as_attachment=True)
+
+
+@views.post("/verify")
+def verify() -> Response:
+    """The dropped files are not kept."""
+    shared, lines = state(), list[tuple[str, Text | str]]()
+    for file in filter(None, request.files.getlist("files")):
+        try:
+            with shared.folder.received(file.filename or "", file.stream) as path:
+                verdict = verifying.verify(path, path.name, parallel=True)
+        except InputError as error:
+            lines.append(("message warning", error.describe(shared.lang, is_plain=True)))
+        else:
+            lines.append(("message error" if verdict.differences else "message notice", verdict.summary))
+            lines += [("", difference) for difference in verdict.differences]
+    shared.verified = lines
+    return go("results.verified")
+
+
+@views.get("/verify")
+def verified() -> str:
+    return render_template("verified.html", run=run_if_any(), lines=paged(state().verified, 200))
 
 
 def _read(name: str) -> Stored:
