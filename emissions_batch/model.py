@@ -39,7 +39,7 @@ from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory import monthly, summaries
 from emissions_batch.inventory.area import Area, area_of
 from emissions_batch.inventory.causes import by_cause
-from emissions_batch.inventory.corrections import changing, record_corrections
+from emissions_batch.inventory.corrections import record_corrections
 from emissions_batch.inventory.counties import county_hand_ins
 from emissions_batch.inventory.counts import RowCounts, count_rows
 from emissions_batch.inventory.departures import departures
@@ -239,7 +239,7 @@ class Inventory:
 
     @cached_property
     def departures(self) -> DataFrame[Departures]:
-        return departures(self.ledger, self.corrections)
+        return departures(self.ledger, self.corrections, self.rows)
 
     @cached_property
     def sample(self) -> Sample | None:
@@ -266,7 +266,7 @@ class Inventory:
 
     @cached_property
     def soundness(self) -> DataFrame[Soundness]:
-        return soundness(self.ledger, changing(self.corrections)["row"], self.effects)
+        return soundness(self.ledger, self.departures, self.effects)
 
     @cached_property
     def yearly_soundness(self) -> DataFrame[YearlySoundness]:

@@ -3,13 +3,14 @@
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.core.categoricals import fill_blank
+from emissions_batch.core.categoricals import concat_keeping_categories, fill_blank
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.review import Applied, Corrections
 from emissions_batch.core.schemas.summaries import Names
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.ids import name_key, tidy_id
+from emissions_batch.survey.cleaning.to_date import RUNNING_TOTALS
 from emissions_batch.survey.review.places import FormRows
 
 
@@ -49,6 +50,17 @@ def cite_corrections(ledger: pd.DataFrame, corrections: DataFrame[Corrections]) 
     words = map_distinct(in_words, *(corrections[name] for name in ("item", "typed", "corrected", "reason", "entry")))
     by_row = (words.astype(object) + "\n").groupby(corrections["row"]).sum().astype("str").str.rstrip("\n")
     return fill_blank(by_row.astype("category").reindex(ledger["row"])).set_axis(ledger.index)
+
+
+def with_next_months(corrections: DataFrame[Corrections], rows: DataFrame[Rows]) -> DataFrame[Corrections]:
+    """A corrected running total is subtracted from the next one, so it stands at that row too, under its period."""
+    later = rows.loc[rows["row_before"] >= 0, ["row", "row_before"]]
+    if corrections.empty or later.empty:
+        return corrections
+    of_amounts = corrections[(corrections["action"] == "corrected") & corrections["field"].isin(RUNNING_TOTALS)]
+    carried = of_amounts.rename(columns={"row": "row_before"}).merge(later, on="row_before", validate="many_to_many")
+    carried["item"] = map_distinct("{} {}".format, carried["period"], carried["item"])
+    return concat_keeping_categories([corrections, carried[corrections.columns]])
 
 
 def changing(corrections: DataFrame[Corrections]) -> DataFrame[Corrections]:

@@ -1,22 +1,29 @@
 """The figures of ledger lines that are not simply the form's amount under the handbook's coefficient and efficiency."""
 
+from typing import Any
+
 import pandas as pd
 from pandera.typing import DataFrame
 
-from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import as_table_of, empty_table
 from emissions_batch.core.schemas.lines import MEASURED, STATED, Departures, Ledger, amount_field
 from emissions_batch.core.schemas.review import Corrections
-from emissions_batch.inventory.corrections import changing
-from emissions_batch.survey.forms.columns import unit_field
+from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.inventory.corrections import changing, with_next_months
+from emissions_batch.survey.cleaning.to_date import RUNNING_TOTALS
+from emissions_batch.survey.forms.columns import DECLARED, groups_serving, unit_field
 
-_OF_K = ("k", "electricity", "power", "hours")
-_OF_EFFICIENCY = ("facilities", "faulty", "efficiency", "stated_efficiency")
+_OF_K = ("k", "electricity", "power", "hours", "downtime", "production_hours")
+_OF_EFFICIENCY = ("technology", "capture", "removal", "stated_efficiency", "facilities", "faulty", "efficiency")
+_WITHOUT_BEARING = ("remark", *(column.field for column in DECLARED))
 
 
-def departures(ledger: DataFrame[Ledger], corrections: DataFrame[Corrections]) -> DataFrame[Departures]:
+def departures(
+    ledger: DataFrame[Ledger], corrections: DataFrame[Corrections], rows: DataFrame[Rows]
+) -> DataFrame[Departures]:
     """In the order of the lines. A line's corrections come first, and among them those of its amount."""
-    parts = [part for part in (_corrected(ledger, changing(corrections)), _stated(ledger)) if len(part)]
+    corrections = changing(with_next_months(corrections, rows))
+    parts = [part for part in (_corrected(ledger, corrections), _stated(ledger)) if len(part)]
     if not parts:
         return empty_table(Departures)
     return as_table_of(pd.concat(parts).sort_values("line", kind="stable", ignore_index=True), Departures)
@@ -39,32 +46,31 @@ def _corrected(ledger: DataFrame[Ledger], corrections: DataFrame[Corrections]) -
     lines = ledger[ledger["row"].isin(corrections["row"])].drop(columns="entry").reset_index(names="line")
     entries = corrections[["row", "field", "item", "typed", "corrected", "entry"]]
     pairs = lines.assign(amount_field=amount_field(lines)).merge(entries, on="row", validate="many_to_many")
-    pairs = pairs.assign(
-        takes_hours=pairs["production_hours"].notna(),
-        takes_own=pairs["capture"].notna(),
-        is_water=pairs["medium"] == "water",
-        is_its_technology=pairs["technology"].astype("str") == pairs["corrected"].astype("str"),
-    )
-    about = ["field", "amount_field", "k_field", "takes_hours", "takes_own", "is_water", "is_its_technology"]
-    pairs = pairs.assign(kind="corrected", figure=map_distinct(_figure, *(pairs[name] for name in about)))
-    pairs = pairs.astype({"figure": "str"})
+    figures = pd.Series([_figure(pair) for pair in pairs.itertuples()], pairs.index, "str")
+    pairs = pairs.assign(kind="corrected", figure=figures).dropna(subset="figure")
     return pairs.sort_values("figure", key=lambda figure: figure.map({"quantity": 0, "": 2}).fillna(1), kind="stable")
 
 
-def _figure(
-    field: str, amount: str, k_field: str, takes_hours: bool, takes_own: bool, is_water: bool, is_its_technology: bool
-) -> str:
-    """The figure of a line that a field of its row gives; blank for none, as for another pollutant's k."""
-    group, _, name = field.rpartition(":")
-    is_its_facility = bool(k_field) and group == k_field.rpartition(":")[0]
-    if field in (amount, unit_field(amount)):
+def _figure(line: Any) -> str | None:
+    """Which figure of a line its row's corrected `field` gives. Blank for another that bears on it, as its period does.
+
+    None if the field cannot change the line, as another pollutant's k cannot.
+    """
+    group, has_group, name = line.field.rpartition(":")
+    name = name.removesuffix("_unit") if has_group else name
+    if line.field in (line.amount_field, unit_field(line.amount_field)):
         return "quantity"
+    if line.field in RUNNING_TOTALS or name in _WITHOUT_BEARING:
+        return None
+    if name == "reuse_rate":
+        return name if line.medium == "water" else None
     if name in ("coefficient", "coefficient_unit"):
-        return "coefficient"
-    if (name.removesuffix("_unit") in _OF_K and is_its_facility) or (name == "production_hours" and takes_hours):
-        return "k"
-    if name in _OF_EFFICIENCY or (name == "technology" and is_its_technology):
-        return "efficiency"
-    if name in ("capture", "removal") and takes_own:
-        return "efficiency"
-    return "reuse_rate" if name == "reuse_rate" and is_water else ""
+        return "coefficient" if line.method == STATED else None
+    if name in _OF_K:
+        is_its_facility = not has_group or group == line.k_field.rpartition(":")[0]
+        return "k" if line.k_field and is_its_facility else _if_it_may_serve(line, group, "")
+    return _if_it_may_serve(line, group, "efficiency") if name in _OF_EFFICIENCY else ""
+
+
+def _if_it_may_serve(line: Any, group: str, figure: str) -> str | None:
+    return figure if line.unit == "kg" and group in groups_serving(line.pollutant, line.medium) else None

@@ -14,7 +14,7 @@ from emissions_batch.core.schemas.review import Corrections
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.inventory.accounting import Accounted
 from emissions_batch.inventory.citations import cite_answers
-from emissions_batch.inventory.corrections import cite_corrections
+from emissions_batch.inventory.corrections import cite_corrections, with_next_months
 from emissions_batch.survey.cleaning.periods import PERIOD
 
 
@@ -28,7 +28,7 @@ def build_ledger(
     """The `counted` lines, each with its columns of Rows and the answers and corrections that it rests on."""
     ledger = _in_order(accounted.lines, counted, rows, list(accounted.catalog.pollutants))
     ledger["answers"] = cite_answers(ledger, accounted.findings, answers)
-    ledger["corrections"] = cite_corrections(ledger, corrections)
+    ledger["corrections"] = cite_corrections(ledger, with_next_months(corrections, rows))
     return Ledger.validate(ledger, inplace=True)
 
 

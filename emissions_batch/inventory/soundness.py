@@ -4,7 +4,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.base import empty_table
-from emissions_batch.core.schemas.lines import STATED, Ledger
+from emissions_batch.core.schemas.lines import STATED, Departures, Ledger
 from emissions_batch.core.schemas.review import Effects, Soundness, YearlySoundness
 from emissions_batch.survey.cleaning.periods import PERIOD
 
@@ -13,10 +13,11 @@ _KEYS = [*PERIOD, "pollutant", "unit"]
 
 
 def soundness(
-    ledger: DataFrame[Ledger], corrected_rows: pd.Series, effects: DataFrame[Effects]
+    ledger: DataFrame[Ledger], departures: DataFrame[Departures], effects: DataFrame[Effects]
 ) -> DataFrame[Soundness]:
     """Several doubts about one row count once in each direction. The overview and the report both sum this table."""
-    is_stated, is_corrected = ledger["method"] == STATED, ledger["row"].isin(corrected_rows)
+    is_stated = ledger["method"] == STATED
+    is_corrected = ledger.index.isin(departures.loc[departures["kind"] == "corrected", "line"])
     if effects.empty and not (is_stated | is_corrected).any():
         return empty_table(Soundness).astype({"pollutant": ledger["pollutant"].dtype})
     effects = effects[~effects["is_alternative"]]

@@ -31,6 +31,7 @@ class Rows(Schema):
     to_date: bool  # it was reported as a total since January; the period is what is left after differencing
     period_is_default: bool  # it would be another, or unknown, without --period
     working: Category  # that differencing
+    row_before: int  # the row whose total it subtracts; -1 for none
     remark: Category
     workshop: Category  # the sheet's name, if that is a workshop's. Like the next two, it tells like rows apart
     day: Category  # as typed in a daily ledger

@@ -91,6 +91,7 @@ def identify(
         submitted=cells["submitted"],
         workshop=cells.of_block([_workshop(block.place.sheet) for block in cells.blocks]),
         working=pd.Series("", row.index, "category"),
+        row_before=-1,
         held=cells.is_held | row.isin(flagged.loc[is_error(flagged), "row"]),
     )
     sheet = choose_text(rows["workshop"] == "", rows["source_sheet"], "\0")  # a file's workshops are as one sheet

@@ -13,9 +13,12 @@ from emissions_batch.core.values.units import conversion
 from emissions_batch.survey.cleaning.pairing import rows_before
 from emissions_batch.survey.cleaning.periods import map_periods
 from emissions_batch.survey.cleaning.tables import Survey
+from emissions_batch.survey.forms.columns import unit_field
 
 _STAGE_AMOUNTS = {f"{name}_amount": (f"{name}_amount", f"{name}_unit") for name in ("product", "material", "carbon")}
 """For each field of the survey: the table's columns of amount and unit."""
+RUNNING_TOTALS = [field for amount in (*_STAGE_AMOUNTS, "amount") for field in (amount, unit_field(amount))]
+"""The fields that are subtracted from the next report's, with their units."""
 
 
 def into_months(survey: Survey) -> tuple[Survey, Findings]:
@@ -31,6 +34,7 @@ def into_months(survey: Survey) -> tuple[Survey, Findings]:
 
     rows = survey.rows.copy()
     rows.loc[before.index, "first_month"] = before.map(rows["last_month"]) + 1
+    rows.loc[before.index, "row_before"] = before
     rows["period"] = map_periods(str, rows)
     by_row = workings.groupby("row").agg(working=("working", "；".join), field=("field", "first")).reset_index()
     rows["working"] = fill_blank(by_row.set_index("row")["working"].astype("category").reindex(rows.index))

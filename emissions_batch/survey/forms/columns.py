@@ -422,6 +422,11 @@ def grouped(group: str, field: str) -> str:
     return f"{group}:{field}"
 
 
+def groups_serving(pollutant: str, medium: str) -> tuple[str, ...]:
+    """Those whose treatment columns may serve a pollutant, the nearest first. Nothing treats a solid waste."""
+    return (pollutant, "", MEDIUM_GROUPS[medium]) if medium in MEDIUM_GROUPS else ()
+
+
 def unit_field(field: str) -> str:
     return (
         field.removesuffix("amount") + "unit"

@@ -3,8 +3,20 @@
 import openpyxl
 import pytest
 
-from tests.books import FILTER, review, run
-from tests.helpers import PM, VOCS, cutting, material, sheet_rows, spraying, washing, welding, write_csv, write_sheets
+from tests.books import FILTER, figures, review, run
+from tests.helpers import (
+    COD,
+    PM,
+    VOCS,
+    cutting,
+    material,
+    sheet_rows,
+    spraying,
+    washing,
+    welding,
+    write_csv,
+    write_sheets,
+)
 
 
 @pytest.fixture(autouse=True)
@@ -35,8 +47,9 @@ def test_a_line_prints_its_form_and_row(tmp_path):
     [
         ("原料用量|1000|1.228", ["quantity corrected", "quantity corrected"]),
         ("原料单位|千克|吨", ["quantity corrected", "quantity corrected"]),
-        ("颗粒物k值|0.08|0.8", ["k corrected", "other correction"]),
-        ("挥发性有机物治理技术|活性炭吸附|低温等离子体", ["other correction", "η corrected"]),
+        ("颗粒物k值|0.08|0.8", ["k corrected", None]),
+        ("挥发性有机物治理技术|活性炭吸附|低温等离子体", [None, "η corrected"]),
+        ("统计期|2026|2025", ["other correction", "other correction"]),
     ],
 )
 def test_a_corrected_figure_is_marked_on_the_lines_that_use_it(tmp_path, entry, expected):
@@ -45,6 +58,30 @@ def test_a_corrected_figure_is_marked_on_the_lines_that_use_it(tmp_path, entry, 
     review("县", f"甲.csv||2|{entry}")
     marks = {(line["Enterprise ID"], line["Pollutant"]): line["Marks"] for line in ledger()}
     assert [marks["A", PM], marks["A", VOCS], marks["B", PM]] == [*expected, None]
+
+
+def test_reuse_bears_only_on_the_water(tmp_path):
+    """Of the 1 t of feathers' 312.598 kg of COD, half is now reused."""
+    write_csv(tmp_path / "县/甲.csv", [washing(统计期="2026-03", **{"废水回用率(%)": 85})])
+    review("县", "甲.csv||2|废水回用率(%)|85|50")
+    marks = {line["Pollutant"]: line["Marks"] for line in ledger()}
+    assert (marks[COD], marks[PM]) == ("reuse corrected", None)
+    corrected = run("县", report="2026-03").report.set_index("pollutant")["corrected"]
+    assert [corrected[COD], corrected[PM]] == pytest.approx([312.598 / 2, 0])
+
+
+def test_a_corrected_running_total_bears_on_the_next_month_too(tmp_path):
+    for period, amount in {"2026-01": 1000, "2026年1-2月": 2100, "2026年1-3月": 3300}.items():
+        write_csv(tmp_path / f"县/{amount}.csv", [cutting(统计期=period, 原料用量=amount)])
+    review("县", "2100.csv||2|原料用量|2100|1500")
+    lines = [line for line in ledger() if line["Pollutant"] == PM]
+    assert [(line["Reported quantity"], line["Marks"]) for line in lines] == [
+        (1000, None),
+        (500, "quantity corrected"),
+        (1800, "quantity corrected"),
+    ]
+    assert lines[2]["Corrections"].startswith("2026-02 原料用量 2100 → 1500")
+    assert figures(run("县", report="2026-03"))["corrected"] == pytest.approx(1800 * 0.275)
 
 
 def test_the_enterprises_own_figures_are_marked(tmp_path):
