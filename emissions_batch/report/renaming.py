@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from pathlib import PureWindowsPath
 
 import pandas as pd
 
@@ -15,6 +14,8 @@ NAMING_FILES = (
     *("cause", "cause_detail", "message", "value", "first_place"),
 )
 """The columns, of the workbook and of the exports, whose texts may name a file."""
+_LIKE_A_PERIOD = re.compile(r"[\d/.年月Q-]+")
+"""A folder such as 2026/3 tells nothing of the computer, and a form may have those words in a cell."""
 
 
 class Renaming:
@@ -23,8 +24,7 @@ class Renaming:
         shelf = intake.request.shelf
         unpacked = [*intake.outputs, *(own.name for own in shelf.seen), *(own.place.file for own in shelf.problems)]
         folders = {display_name(folder) for source in intake.sources for folder in source.found_in}
-        # A relative name such as 2026/3 tells nothing of the computer, and could be a period that someone typed.
-        unpacked += [name for name in folders if PureWindowsPath(name).anchor or name.startswith("..")]
+        unpacked += [name for name in folders if not _LIKE_A_PERIOD.fullmatch(name)]
         names = {name: name.rpartition("/")[2] for name in unpacked} | dict(paths)
         self._names = {name: new for name, new in names.items() if new and ("." in name or "/" in name)}
         self._lengths = sorted(set(map(len, self._names)), reverse=True)

@@ -106,6 +106,14 @@ def test_no_path_of_the_clerks_computer_is_in_it(cli, tmp_path, inputs):
     assert all((workbook.parent / name).is_file() for name in files)
 
 
+def test_nor_is_the_relative_path_of_a_folder(cli):
+    form("私人/2025", "A", "2025-12"), form("私人/2026", "A", "2026-03")
+    hand_in(cli, "私人/2025", "--report", "2025-12", "-o", "私人/2026/去年.zip")
+    folder = unpacked(hand_in(cli, "私人/2025", "私人/2026", "--report", "2026-03")).parent
+    findings = (folder / "导出/findings.csv").read_text(encoding="utf-8")
+    assert ("package-superseded" in findings, "私人" in findings) == (True, False)
+
+
 def test_what_users_typed_is_not_taken_for_a_files_name(cli):
     write_csv(Path("2026/3/A.csv"), [cutting(**MARCH, 企业名称="2026/3/A.csv")])
     workbook = unpacked(hand_in(cli, "2026/3", "--report", "2026-03"))
