@@ -42,7 +42,8 @@ class Catalog:
     def places(self) -> dict[str, Place]:
         """The cell of each coefficient and efficiency, by the words in which a line cites it."""
         places = [place for entry in self.entries for place in entry.places if place.file]
-        places += [figure.place for figure in self.rules.guide.factors.values()]
+        guide = self.rules.guide
+        places += [figure.place for figure in (*guide.factors.values(), *guide.facilities.values())]
         return {str(place): place for place in places}
 
     def blocks(self, industry: str) -> Blocks:

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from tests.books import FILTER, followed, form, hand_in, review, unpacked
-from tests.helpers import PM, edit_in_office, sheet_rows, washing, welding, write_csv
+from tests.helpers import PM, edit_in_office, material, sheet_rows, spraying, washing, welding, write_csv
 
 QUANTITY, COEFFICIENT, EMITTED, DIFFERENCE = "核算用的\n数量", "产污\n系数", "排放量\n(吨)", "差额\n(吨)"
 
@@ -56,6 +56,27 @@ def test_a_stated_figure_leads_to_the_form(cli):
         "9",
         "95",
     ]
+
+
+def test_each_kind_of_efficiency_and_k_leads_to_its_own_cell(cli):
+    form("县", "A", "2026-03", 废气收集效率=70, 废气处理效率=95)
+    welded = welding("B", 统计期="2026-03", 企业名称="示例B厂", k值="", 设施故障时间=20, 正常生产时间=200)
+    write_csv(Path("县/B.csv"), [welded])
+    painted = material("油性漆", 企业编号="C", 企业名称="示例C厂", 统计期="2026-03", 治理设施="活性炭吸附")
+    write_csv(Path("县/C.csv"), [painted])
+    workbook = unpacked(hand_in(cli, "县", "--report", "2026-03", "--own-efficiency", "--stated-coefficients"))
+    lines = counted(workbook, formulas=True)
+    assert [followed(workbook, lines[who][name])[1] for who, name in ("Aη", "Bk", "Cη")] == ["95", "20", 50]
+
+
+def test_an_amount_that_is_dittoed_leads_to_the_cell_that_has_it(cli):
+    rows = [
+        spraying(统计期="2026-03", 企业名称="示例A厂", 工艺名称=name, 原料用量=amount)
+        for name, amount in (("喷漆", 700), ("喷漆流平/烘干/晾干", "同上"))
+    ]
+    write_csv(Path("县/A.csv"), rows)
+    workbook = unpacked(hand_in(cli, "县", "--report", "2026-03"))
+    assert {followed(workbook, line["报表"])[1] for line in sheet_rows(workbook, "核算台账", formulas=True)} == {"700"}
 
 
 def test_the_same_inputs_give_the_same_sample_wherever_they_lie(cli):

@@ -13,7 +13,7 @@ class SampleColumn(NamedTuple):
 
 
 COLUMNS = {
-    "line": SampleColumn(Text("台账\n序号", "Ledger\nNo."), 6.5),
+    "line": SampleColumn(Text("台账\n序号", "Line\nNo."), 6.5),
     "who": SampleColumn(Text("企业和工段", "Enterprise and stage"), 21),
     "source": SampleColumn(Text("报表", "Form"), 21),
     "typed": SampleColumn(HEADERS["typed"], 11),

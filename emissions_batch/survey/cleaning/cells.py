@@ -166,12 +166,20 @@ class Cells:
         return other, pd.Series(numbers)
 
     def addresses_of(self, fields: pd.Series, rows: pd.Series) -> pd.Series:
-        """As `addresses`, where each row has a field of its own. Blank where that is."""
+        """The cell of each row's own field, or the one above that it is merged with or left to. Blank for none."""
         found = pd.Series("", rows.index, "str")
         for field, own in rows[fields != ""].groupby(fields):
             distinct = own.drop_duplicates()
-            found[own.index] = own.map(self.addresses(field, distinct).astype("str").set_axis(distinct))
+            giving = distinct.map(self._rows_giving(field))
+            found[own.index] = own.map(self.addresses(field, giving).astype("str").set_axis(distinct))
         return found
+
+    def _rows_giving(self, field: str) -> pd.Series:
+        giving = np.arange(len(self))
+        for start, block in zip(self.starts, self.blocks, strict=False):
+            if field in block.sources:
+                giving[start : start + len(block.rows)] = start + block.sources[field]
+        return pd.Series(giving)
 
     def addresses(self, field: str, rows: pd.Series) -> pd.Series:
         """Where a field is in the rows with these numbers. If the sheet has no such column, the row's first cell."""
