@@ -34,6 +34,7 @@ class ReportSheet:
     def finish(self) -> None:
         """What has been written is printed. A page begins with a heading."""
         self.book.break_pages(self.sheet, WIDTHS, self._sections, self.row)
+        self.book.watch(self.sheet, range(self.row), range(1, len(WIDTHS)))
 
     def heading(self, text: Text) -> None:
         self._sections.append(self.row)

@@ -1,9 +1,11 @@
 """The live check that the ledger and its summaries still agree, and are as they were run."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.report.labels import NO, YES, word
@@ -33,7 +35,12 @@ _STRAYS = Text(
     "Ids, periods and pollutants typed anew in the ledger (those lines cannot be totalled)",
 )
 _OUT_OF_RANGE = Text("台账中超出范围的数（如 k 大于 1）", "Numbers out of range in the ledger, such as k over 1")
+_OVERTYPED = Text(
+    "台账未改，而报告、总览、一览表或汇总表中的数被直接改写",
+    "Figures typed over in the report, the overview or a summary, while the ledger is as run",
+)
 _EDITED = Text("台账中与运行结果不同的行（改动、增加或删除的）", "Ledger lines changed, added or deleted since the run")
+ALERT_CELL = (2, 6)
 ALERT_HEIGHT = 32
 """In points: two lines."""
 _WIDTHS = [62.0, 22.0, 22.0, 24.0, 10.0]
@@ -46,7 +53,7 @@ def unchanged(lang: Lang) -> str:
 
 def alert(lang: Lang) -> str:
     """A cell that is blank unless the ledger has been edited, or disagrees with its summaries."""
-    return f"'{CHECKS.get(lang)}'!$G$3"
+    return f"'{CHECKS.get(lang)}'!{xl_rowcol_to_cell(*ALERT_CELL, row_abs=True, col_abs=True)}"
 
 
 def write_checks(
@@ -78,7 +85,9 @@ def write_checks(
         judge(row, f"AND({','.join(gaps)})")
 
     first = FIRST_ROW + len(summaries) + 1
-    for row, (name, formula) in enumerate([(_STRAYS, _strays(ledger)), (_OUT_OF_RANGE, _out_of_range(ledger))], first):
+    counts = {_STRAYS: _strays(ledger), _OUT_OF_RANGE: _out_of_range(ledger)}
+    counts[_OVERTYPED] = f"IF(D{first + len(counts) + 1}=0,{_overtyped(book, sheet)},0)"  # the row of the edited lines
+    for row, (name, formula) in enumerate(counts.items(), first):
         book.put_row(sheet, row - 1, [name, "", ""], "prose")
         book.put(sheet, row - 1, 3, 0, "count", formula)
         sheet.set_row(row - 1, 34)
@@ -94,8 +103,8 @@ def write_checks(
     last = write_differences(book, sheet, row + 1, totals, industries)
     judge(row, f"SUMSQ(D{row}:D{last})=0")
     warning = f'IF(G2=1,"","{DISAGREES.get(lang)}")&IFERROR({notice(book, f"D{row}", last)},"?")'
-    book.put(sheet, 2, 6, "", "key", warning)
-    sheet.set_column(6, 6, None, None, {"hidden": True})
+    book.put(sheet, *ALERT_CELL, "", "key", warning)
+    sheet.set_column(6, 7, None, None, {"hidden": True})
     sheet.print_area(0, 0, last - 1, 4)
     failed = {"type": "formula", "criteria": f"$E{FIRST_ROW}<>{passed}"}
     sheet.conditional_format(
@@ -110,6 +119,13 @@ def _strays(ledger: Table) -> str:
         for page in range(len(ledger.names))
         for name in IDENTITY
     )
+
+
+def _overtyped(book: Book, sheet: Any) -> str:
+    """Each watched sum is held against what was written, in a hidden column. With an edited ledger they all differ."""
+    for row, (formula, total) in enumerate(book.watched):
+        book.put(sheet, row, 7, 0, "key", f"--(ABS({formula}-({total:.17G}))>{1e-10 * (abs(total) + 1):.3G})")
+    return f"SUM(H1:H{len(book.watched)})"
 
 
 def _out_of_range(ledger: Table) -> str:

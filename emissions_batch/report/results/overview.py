@@ -89,15 +89,10 @@ def _draft_line(inventory: Inventory) -> Text | None:
     return _DRAFT.format(lines=drafts.lines, industries=industries, editions=editions, more=more)
 
 
-def add_overview(book: Book) -> Any:
-    """An empty sheet in its place among the tabs. It lists the others, so it is filled in last."""
-    return book.sheet(Text("总览", "Overview").get(book.lang), _WIDTHS, landscape=False)
-
-
-def write_overview(
-    book: Book, sheet: Any, inventory: Inventory, tables: Summaries, charted: list[charts.PollutantCharts]
-) -> None:
+def write_overview(book: Book, inventory: Inventory, tables: Summaries) -> Any:
+    """Down to the totals. Returns the sheet, for `finish_overview` once the sheets that it lists are there."""
     lang = book.lang
+    sheet = book.sheet(Text("总览", "Overview").get(lang), _WIDTHS, landscape=False)
     book.title(sheet, Text("污染物产排量核算结果", "Pollutant accounting results"))
     files = sum(file.role == "input" and file.rows > 0 for file in inventory.intake.files)
     area = Text("{name}：", "{name}. ").format(name=inventory.area.name) if inventory.area.name else ""
@@ -123,6 +118,11 @@ def write_overview(
     failed = {"type": "cell", "criteria": "!=", "value": f'"{_AGREES.get(lang)}"'}
     sheet.conditional_format(4, 1, 4, 1, failed | {"format": book.workbook.add_format(EDITED | {"bold": True})})
     _write_totals(book, sheet, inventory, tables)
+    book.watch(sheet, range(5, 6 + len(inventory.totals)), range(3, len(_WIDTHS)))
+    return sheet
+
+
+def finish_overview(book: Book, sheet: Any, inventory: Inventory, charted: list[charts.PollutantCharts]) -> None:
     top_of_contents = 7 + len(inventory.totals)
     top_of_charts = write_contents(book, sheet, top_of_contents, _WIDTHS) + 1
     *starts, end = _write_charts(book, sheet, top_of_charts, charted)

@@ -18,7 +18,7 @@ from emissions_batch.report.results.estimates import write_estimates
 from emissions_batch.report.results.findings import write_findings
 from emissions_batch.report.results.glance import write_enterprises_at_a_glance, write_regions_at_a_glance
 from emissions_batch.report.results.months import write_missing, write_months
-from emissions_batch.report.results.overview import add_overview, write_overview
+from emissions_batch.report.results.overview import finish_overview, write_overview
 from emissions_batch.report.results.record import write_record
 from emissions_batch.report.results.revisions import write_revisions
 from emissions_batch.report.results.summaries import summaries
@@ -64,7 +64,7 @@ def write_results(
     tables = summaries(book, inventory, keys, until, evidence)
     if report:
         write_month_report(book, inventory, report, LiveSums(inventory.ledger, keys, tables.ledger))
-    overview = add_overview(book)
+    overview = write_overview(book, inventory, tables)
     write_enterprises_at_a_glance(book, inventory, tables)
     write_regions_at_a_glance(book, inventory, tables)
     write_revisions(book, inventory)
@@ -93,7 +93,7 @@ def write_results(
     write_record(book, inventory, strict, evidence.renaming.text if evidence else str)
 
     charted = charts.sections(book, inventory, tables)
-    write_overview(book, overview, inventory, tables, charted)
+    finish_overview(book, overview, inventory, charted)
     charts.write_chart_data(book, charted)
     book.add_fingerprints()
     book.save(path)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import xlsxwriter
+from xlsxwriter.utility import xl_range_abs
 
 from emissions_batch import __version__
 from emissions_batch.core.language import Lang, Text, localise
@@ -76,6 +77,8 @@ class Book:
         self.reworded: Callable[[Mapping[str, Any]], Mapping[str, Any]] = lambda columns: {}
         """Given a long table's columns, those that are to be written otherwise."""
         self.rows: list[BulkRows] = []
+        self.watched: list[tuple[str, float]] = []
+        """Sums of figures that nobody should type over: each as a formula, and as it was written."""
         self._buffer = BytesIO()
         self._styles: dict[object, Any] = {}
         self._heights: dict[tuple[str, int], float] = {}
@@ -203,6 +206,13 @@ class Book:
         chart.set_x_axis(values | {"visible": False, "major_gridlines": {"visible": False}} if lying else names)
         chart.set_y_axis(names if lying else values)
         return chart
+
+    def watch(self, sheet: Any, rows: range, columns: range) -> None:
+        """Add an area of figures to the `watched`, once its cells have been written."""
+        cells = self._cells[sheet.name]
+        values = (value for (row, column), (value, _) in cells.items() if row in rows and column in columns)
+        total = sum(value for value in values if not isinstance(value, str) and not math.isnan(value))
+        self.watched.append((f"SUM('{sheet.name}'!{xl_range_abs(rows[0], columns[0], rows[-1], columns[-1])})", total))
 
     def leave_open(self, sheet: Any, *rows: int) -> None:
         """These rows are to be filled in, or follow what is filled in. They get no fingerprints."""

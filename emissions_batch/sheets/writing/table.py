@@ -49,7 +49,7 @@ class Table:
         self.links: dict[str, Any] = {}
         """Where each cell of a column leads; None if the column's formula is the link."""
         self.alert = ""
-        """A formula for C1, which gives text when something is wrong."""
+        """A formula for C1, which gives text when something is wrong. The formulas of such a table are watched."""
         self.footer = 0
         """How many of the last rows are totals, which stay out of the filter."""
         self.pages = [
@@ -133,6 +133,9 @@ class Table:
     def write(self, frozen: int = 0, printed_to: str = "") -> None:
         """Add the sheets. `printed_to` is the last column printed."""
         book, keys = self._book, list(self._columns)
+        if self.alert:
+            totals = (key for key in self.formulas if self._style(key) != "key")
+            book.watched += [(self.whole(f"SUM({{{key}}})"), self.total(key)) for key in totals]
         widths = [self._width(key) for key in keys]
         printed = keys.index(printed_to) + 1 if printed_to else sum(self._labels[key].style != "key" for key in keys)
         columns = [

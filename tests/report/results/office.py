@@ -42,6 +42,10 @@ def type_in(sheet, row, header, value):
     sheet.getCellByPosition(column(sheet, header), row - 1).Formula = str(value)
 
 
+def put(sheet, address, value):
+    sheet.getCellRangeByName(address).Formula = str(value)
+
+
 def insert(sheet, row, copied=None):
     """`copied` is the number that the row to copy has after the insertion."""
     sheet.Rows.insertByIndex(row - 1, 1)
@@ -86,7 +90,7 @@ def main(workbook, folder, cases):
         office.wait(60)
 
 
-ACTIONS = {"sort": sort, "type": type_in, "insert": insert, "delete": delete}
+ACTIONS = {"sort": sort, "type": type_in, "put": put, "insert": insert, "delete": delete}
 
 if __name__ == "__main__":
     main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), json.loads(sys.argv[3]))

@@ -38,6 +38,10 @@ CASES = {
     "result_overtyped": [["type", "Ledger", 4, "Emitted", 7.5]],
     "cancelling": [["type", "Ledger", 4, "Reported quantity", 3000], ["type", "Ledger", 6, "Reported quantity", 0]],
     "undone": [["type", "Ledger", 4, "k", 0], ["type", "Ledger", 4, "k", 1]],
+    "removal_overtyped": [["type", "Industries", 4, "Removed", 1]],
+    "glance_overtyped": [["type", "Enterprises at a glance", 6, f"{PM} Particulate matter\nEmitted (t)", 0.08]],
+    "report_overtyped": [["put", "Monthly report", "B8", 0.08]],
+    "overview_overtyped": [["put", "Overview", "G7", 0.08]],
     "k_85": [["type", "Ledger", 4, "k", 85]],
 }
 
