@@ -1,6 +1,7 @@
 """`verify` names each file or line that differs. A's March emits 275 kg of particulate, and B's 550."""
 
 import hashlib
+import shutil
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -92,6 +93,7 @@ def test_a_workbook_passes_as_written_and_when_saved_again(cli, resave, tmp_path
         (lambda book: book["所用系数"].cell(5, 3, 27.5), "Coefficient 275 → 27.5."),
         (lambda book: book["总览"].cell(7, 7, 0.8), "总览, row 7"),
         (lambda book: book["月报"].cell(1, 1, "别的县"), "月报, row 1"),
+        (lambda book: book[LEDGER].insert_cols(3), "gained, lost or moved columns"),
         (lambda book: book.remove(book["问题清单"]), "问题清单 was deleted"),
         (lambda book: book.create_sheet("说明").append(["好"]), "说明 was added"),
         (lambda book: book.remove(book["校验值"]), "hidden sheet"),
@@ -136,6 +138,12 @@ def test_so_is_the_line_that_was_changed_in_its_workbook(cli, package, new_hashe
     book.save(path)
     status, lines = said(cli, with_members(package, {path.name: path.read_bytes()}, new_hashes))
     assert (status, sum("示例B厂" in line for line in lines), len(lines)) == (1, 1 + new_hashes, 2)
+
+
+def test_a_package_that_was_zipped_again_in_a_folder_is_told_so(cli, package):
+    shutil.make_archive("再压", "zip", ".", unpacked(package).parent)
+    done = cli("verify", "再压.zip")
+    assert (done.exit_code, "zipped again" in done.output) == (2, True)
 
 
 def test_a_form_that_was_changed_with_its_hash_gives_other_lines(cli, package):

@@ -7,7 +7,13 @@ from emissions_batch.core.findings.codes import InputError, Place, Problem, Unre
 from emissions_batch.core.language import Text
 from emissions_batch.sheets.files import Source
 from emissions_batch.sheets.locks import read_patiently
-from emissions_batch.survey.books.packages import damage_to, looks_like_package, open_package, stored_results
+from emissions_batch.survey.books.packages import (
+    damage_to,
+    is_in_a_folder,
+    looks_like_package,
+    open_package,
+    stored_results,
+)
 from emissions_batch.verification.package import accounted_again, damaged_files, edited_rows
 from emissions_batch.verification.workbook import check_workbook
 
@@ -16,6 +22,10 @@ _FOLDER = Text(
     "{name} is a folder. Give a package's zip, or a results workbook.",
 )
 _NO_PACKAGE = Text("{name} 不是上报包，或已损坏得无法打开。", "{name} is no package, or is too damaged to be opened.")
+_ZIPPED_AGAIN = Text(
+    "{name} 是解压后连文件夹一起重新压缩的。请检验上报时的那个 zip。",
+    "{name} was unpacked, and zipped again with its folder. Verify the zip that was handed in.",
+)
 _CANNOT_READ = Text("无法检验：", "It cannot be checked:")
 _TOO_OLD = Text(
     "{name} 是较早的版本写的，没有留下可供核对的校验值。请重新运行，再用 compare 与它比较。",
@@ -52,6 +62,8 @@ def verify(path: Path, name: str, parallel: bool) -> Verdict:
         return _of_workbook(path, name)
     if not looks_like_package(path):
         raise InputError(_NO_PACKAGE.format(name=name))
+    if is_in_a_folder(path):
+        raise InputError(_ZIPPED_AGAIN.format(name=name))
     return _of_package(path, name, parallel)
 
 

@@ -73,6 +73,14 @@ def looks_like_package(path: Path) -> bool:
     return False
 
 
+def is_in_a_folder(path: Path) -> bool:
+    """Whether a package's files lie a level too deep in their zip."""
+    with suppress(OSError, *_ZIP_ERRORS), read_patiently(ZipFile, path) as archive:
+        names = _members(archive)
+        return HASHES not in names and any(name.endswith(f"/{HASHES}") for name in names)
+    return False
+
+
 def open_package(source: Source, in_full: bool) -> Package | Problem:
     """Unless `in_full`, only the manifest is held against its hash."""
     place, path = Place(source.name), real(source.path)
