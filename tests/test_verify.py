@@ -168,3 +168,7 @@ def test_a_fingerprint_bears_the_last_digits_and_nothing_more():
         ("913305231234567811", 1234.567, "", 0),
     ):
         assert fingerprints.mismatch(written, of_row(*cells)) == ([0], [0])
+
+
+def test_stored_fingerprints_hold_in_every_later_release(cli):
+    assert said(cli, DATA / "format-1" / "results_fingerprints.xlsx") == (0, [])
