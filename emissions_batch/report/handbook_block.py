@@ -10,7 +10,7 @@ from emissions_batch.core.findings.codes import Place
 from emissions_batch.sheets.grid import Grid
 
 
-class ShownCell(NamedTuple):
+class BlockCell(NamedTuple):
     text: str
     rows: int
     columns: int
@@ -20,8 +20,8 @@ class ShownCell(NamedTuple):
 class HandbookBlock(NamedTuple):
     title: str
     """The table's, with the block's combination. A block may run on from a page that is not shown."""
-    head: list[list[ShownCell]]
-    rows: list[list[ShownCell]]
+    head: list[list[BlockCell]]
+    rows: list[list[BlockCell]]
     notes: list[str]
 
 
@@ -58,7 +58,7 @@ def _row_of(place: Place) -> int:
     return int(re.sub(r"\D", "", place.cell)) - 1
 
 
-def _laid_out(grid: Grid, rows: range, cited: str) -> list[list[ShownCell]]:
+def _laid_out(grid: Grid, rows: range, cited: str) -> list[list[BlockCell]]:
     """A merged cell that reaches beyond these rows keeps its text, and spans those of them that it covers."""
     columns = range(len(grid.columns))
     cells = {(row, column): (row, column) for row in rows for column in columns}
@@ -69,9 +69,9 @@ def _laid_out(grid: Grid, rows: range, cited: str) -> list[list[ShownCell]]:
     for cell, origin in cells.items():
         areas.setdefault(origin, []).append(cell)
 
-    laid_out: dict[int, list[ShownCell]] = {row: [] for row in rows}
+    laid_out: dict[int, list[BlockCell]] = {row: [] for row in rows}
     for origin, area in areas.items():
         (top, left), (bottom, right) = area[0], area[-1]
         is_cited = any(grid.address(*cell) == cited for cell in area)
-        laid_out[top].append(ShownCell(grid.values[grid.codes[origin]], bottom - top + 1, right - left + 1, is_cited))
+        laid_out[top].append(BlockCell(grid.values[grid.codes[origin]], bottom - top + 1, right - left + 1, is_cited))
     return list(laid_out.values())

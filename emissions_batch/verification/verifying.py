@@ -49,12 +49,12 @@ _SOUND_IN_PART = Text(
 )
 
 
-class Verdict(NamedTuple):
+class Verified(NamedTuple):
     summary: Text
     differences: list[Text]
 
 
-def verify(path: Path, name: str, parallel: bool) -> Verdict:
+def verify(path: Path, name: str, parallel: bool) -> Verified:
     """`name` is what to call the file. Raises InputError if it cannot be checked."""
     if path.is_dir():
         raise InputError(_FOLDER.format(name=name))
@@ -67,21 +67,21 @@ def verify(path: Path, name: str, parallel: bool) -> Verdict:
     return _of_package(path, name, parallel)
 
 
-def _of_package(path: Path, name: str, parallel: bool) -> Verdict:
+def _of_package(path: Path, name: str, parallel: bool) -> Verified:
     package = open_package(Source(path, name, named=True, direct=True), in_full=True)
     if isinstance(package, Problem):
         if public_code(package.code) != "package-damaged":
             raise InputError(_CANNOT_READ, [package])
         files = list(damaged_files(damage_to(path))) or [package.cause]
-        return Verdict(_DIFFERS.format(name=name), files + edited_rows(stored_results(path)))
+        return Verified(_DIFFERS.format(name=name), files + edited_rows(stored_results(path)))
     if differences := [*edited_rows(package.results()), *accounted_again(package, parallel)]:
-        return Verdict(_DIFFERS.format(name=name), differences)
+        return Verified(_DIFFERS.format(name=name), differences)
     hand_in = package.manifest.hand_in
     facts = {"period": hand_in.reported.in_words(), "time": f"{hand_in.time:%Y-%m-%d %H:%M}"}
-    return Verdict(_SOUND_PACKAGE.format(name=name, count=len(package.hashes), **facts), [])
+    return Verified(_SOUND_PACKAGE.format(name=name, count=len(package.hashes), **facts), [])
 
 
-def _of_workbook(path: Path, name: str) -> Verdict:
+def _of_workbook(path: Path, name: str) -> Verified:
     try:
         check = check_workbook(read_patiently(Path.read_bytes, path), name)
     except OSError as error:
@@ -92,4 +92,4 @@ def _of_workbook(path: Path, name: str) -> Verdict:
     if not check:
         raise InputError(_TOO_OLD.format(name=name))
     summary = _DIFFERS if check.differences else _SOUND_WORKBOOK if check.has_results else _SOUND_IN_PART
-    return Verdict(summary.format(name=name), check.differences)
+    return Verified(summary.format(name=name), check.differences)

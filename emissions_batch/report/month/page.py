@@ -64,7 +64,7 @@ class ReportSheet:
         if style == "text":
             changes = changes | {"shrink": True}
             self.set_height(self.row, _TABLE_ROW)
-        self.book.merge(self.sheet, self.row, column, span, text, style, **changes)
+        self.book.put_across(self.sheet, self.row, column, span, text, style, **changes)
 
     def number(self, column: int, number: Live, style: str = "tonnes", span: int = 1, **changes: Any) -> Live:
         """Writes a dash for what is not known. Returns the number as a reference to its cell."""

@@ -94,7 +94,7 @@ def write_month_report(book: Book, inventory: Inventory, report: MonthReport, su
 def _write_alert(page: ReportSheet) -> None:
     """Blank until the ledger is edited. It stands at the top, and again where the report is signed."""
     look = {"bold": True, "font_color": "#C00000", "bottom": 0}
-    page.book.merge(page.sheet, page.row, 0, len(WIDTHS), "", "prose", alert(page.book.lang), **look)
+    page.book.put_across(page.sheet, page.row, 0, len(WIDTHS), "", "prose", alert(page.book.lang), **look)
     page.set_height(page.row, ALERT_HEIGHT)
     page.row += 1
 

@@ -82,14 +82,14 @@ def write_contents(book: Book, overview: Any, row: int, widths: list[float]) -> 
     for readers in _READERS:
         purposes = _purposes(readers, book.lang)
         sheets = [sheet for sheet in book.workbook.worksheets() if _CONTINUATION.sub("", sheet.name) in purposes]
-        book.merge(overview, row, 0, len(widths), readers.name, "header", bg_color=readers.colour, align="left")
+        book.put_across(overview, row, 0, len(widths), readers.name, "header", bg_color=readers.colour, align="left")
         row += 1
         for sheet in sheets:
             sheet.set_tab_color(readers.colour)
             purpose = purposes[_CONTINUATION.sub("", sheet.name)].get(book.lang)
-            book.merge(overview, row, 0, 2, "", "prose")
+            book.put_across(overview, row, 0, 2, "", "prose")
             book.link(overview, row, 0, sheet.name, "prose", link_target("", sheet.name, "A1"))
-            book.merge(overview, row, 2, len(widths) - 2, purpose, "prose")
+            book.put_across(overview, row, 2, len(widths) - 2, purpose, "prose")
             book.set_height(overview, row, row_height(purpose, sum(widths[2:])) - 4)
             row += 1
     return row

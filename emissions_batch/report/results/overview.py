@@ -113,7 +113,7 @@ def write_overview(book: Book, inventory: Inventory, tables: Summaries) -> Any:
 
     book.put(sheet, 4, 0, Text("总量", "Totals"), "heading")
     formula = f'IF({alert(lang)}="","{_AGREES.get(lang)}",{alert(lang)})'
-    book.merge(sheet, 4, 1, len(_WIDTHS) - 1, _AGREES, "note", formula, align="right", valign="vcenter")
+    book.put_across(sheet, 4, 1, len(_WIDTHS) - 1, _AGREES, "note", formula, align="right", valign="vcenter")
     book.set_height(sheet, 4, ALERT_HEIGHT)
     failed = {"type": "cell", "criteria": "!=", "value": f'"{_AGREES.get(lang)}"'}
     sheet.conditional_format(4, 1, 4, 1, failed | {"format": book.workbook.add_format(EDITED | {"bold": True})})

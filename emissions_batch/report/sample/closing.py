@@ -75,10 +75,10 @@ def write_closing(book: Book, sheet: Any, row: int, sample: Sample, spans: Mappi
         _write_row(book, sheet, row, [_Cell(pollutant, "text"), *_outcome(book, row, first, last)])
     book.paragraph(sheet, row + 1, _OUTCOME_NOTE, WIDTHS)
 
-    book.merge(sheet, row + 2, 0, _SPANS[0], _CONCLUSION, "heading")
-    book.merge(sheet, row + 2, _SPANS[0], len(WIDTHS) - _SPANS[0], "", "prose", valign="top", **ENTRY)
+    book.put_across(sheet, row + 2, 0, _SPANS[0], _CONCLUSION, "heading")
+    book.put_across(sheet, row + 2, _SPANS[0], len(WIDTHS) - _SPANS[0], "", "prose", valign="top", **ENTRY)
     book.set_height(sheet, row + 2, 80)
-    book.merge(sheet, row + 3, 0, len(WIDTHS), _SIGNATURES, "", align="center", valign="bottom")
+    book.put_across(sheet, row + 3, 0, len(WIDTHS), _SIGNATURES, "", align="center", valign="bottom")
     book.set_height(sheet, row + 3, 44)
     book.leave_open(sheet, row + 2, row + 3)
     return row + 4
@@ -104,4 +104,4 @@ def _outcome(book: Book, row: int, first: int, last: int) -> list[_Cell]:
 
 def _write_row(book: Book, sheet: Any, row: int, cells: Sequence[_Cell]) -> None:
     for start, span, cell in zip(_STARTS, _SPANS, cells, strict=False):
-        book.merge(sheet, row, start, span, *cell)
+        book.put_across(sheet, row, start, span, *cell)

@@ -9,7 +9,7 @@ import pandas as pd
 from emissions_batch.coefficients.matching.guide import facility_members
 from emissions_batch.coefficients.rules import Figure, Rules
 from emissions_batch.core.distinct import map_distinct
-from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.language import Lang, Text, listing
 from emissions_batch.core.schemas.lines import GUIDE, amount_field
 from emissions_batch.inventory.ledger import efficiency_place
 from emissions_batch.inventory.sampling import Sample
@@ -112,4 +112,4 @@ def _notes(line: Any, lang: Lang) -> str:
         f"k: {k_arithmetic(line)[0] or word('k_method', line.k_method, lang)}" if has_k else "",
         *line.rule.splitlines(),
     ]
-    return Text("；", "; ").get(lang).join(filter(None, notes))
+    return listing(filter(None, notes)).get(lang)

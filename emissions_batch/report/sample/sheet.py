@@ -93,8 +93,8 @@ def _write_found(book: Book, sheet: Any, row: int, line: Any) -> None:
     book.leave_open(sheet, row)
     book.put_row(sheet, row, [""] * len(COLUMNS), "prose", **ruled)
     book.put(sheet, row, 0, _FOUND, "prose", align="center", indent=0, **ruled)
-    book.merge(sheet, row, position("who"), 2, line.notes, "prose", font_color=GREY, indent=0, **ruled)
-    book.merge(sheet, row, position("typed"), 2, "", "text", **ENTRY | ruled)
+    book.put_across(sheet, row, position("who"), 2, line.notes, "prose", font_color=GREY, indent=0, **ruled)
+    book.put_across(sheet, row, position("typed"), 2, "", "text", **ENTRY | ruled)
     in_table = line.coefficient_cell[line.coefficient_cell.rfind("[") :] if "[" in line.coefficient_cell else ""
     book.put(sheet, row, position("units"), in_table, "text", font_color=GREY, shrink=True, **ruled)
     for name in (name for name in _ENTERED if name != "reuse_rate" or line.medium == "water"):

@@ -154,7 +154,7 @@ class Book:
         formula = hyperlink(target, label)
         self.put(sheet, row, column, label, style, formula, **(LINK if formula else {}) | look)
 
-    def merge(
+    def put_across(
         self, sheet: Any, row: int, column: int, span: int, value: object, style: str, formula: str = "", **changes: Any
     ) -> None:
         """One cell across `span` columns."""
@@ -170,7 +170,7 @@ class Book:
         self, sheet: Any, row: int, text: Text | str, widths: list[float], style: str = "note", **changes: Any
     ) -> None:
         """Text across the first columns, in a row high enough to show it."""
-        self.merge(sheet, row, 0, len(widths), text, style, **changes)
+        self.put_across(sheet, row, 0, len(widths), text, style, **changes)
         height = row_height(str(localise(text, self.lang)), sum(widths))
         self.set_height(sheet, row, height)
 

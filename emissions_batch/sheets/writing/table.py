@@ -167,7 +167,7 @@ class Table:
             sheet.set_row(2, max([36, *stacked]))
             if self.alert:
                 red = {"font_color": "#C00000", "font_size": 10, "text_wrap": True}
-                book.merge(sheet, 0, 2, max(min(printed, noted + 2) - 2, 1), "", "heading", self.alert, **red)
+                book.put_across(sheet, 0, 2, max(min(printed, noted + 2) - 2, 1), "", "heading", self.alert, **red)
             last = FIRST_ROW - 2 + max(len(page), 1)
             for column, key in enumerate(keys):
                 self._set_up(sheet, column, key)
