@@ -134,6 +134,12 @@ def compare(work: Path, repeat: int) -> None:
     side_by_side("compare", [*OURS, "compare", old, new, "-o", work / "changes.xlsx"], [*run, new], repeat)
 
 
+def verify(work: Path, repeat: int) -> None:
+    run = [*OURS, "run", generated(work / "50000.xlsx", "write_workbook", 50_000), "-o"]
+    timed(*run, work / "old.xlsx")
+    side_by_side("verify", [*OURS, "verify", work / "old.xlsx"], [*run, work / "ours.xlsx"], repeat)
+
+
 def stated(work: Path, repeat: int) -> None:
     export, stages = generated(work / "export.xlsx", "write_export", 50_000), work / "50000.xlsx"
     run = [*OURS, "run", "-o", work / "ours.xlsx"]
@@ -227,7 +233,7 @@ def libreoffice(work: Path, repeat: int) -> None:
         )
 
 
-RATIOS = [example, saved, limit, compare, stated, page, city, packages, doubts, review, workbook, folder]
+RATIOS = [example, saved, limit, compare, verify, stated, page, city, packages, doubts, review, workbook, folder]
 BENCHMARKS = {benchmark.__name__: benchmark for benchmark in [*RATIOS, sending, million, libreoffice]}
 
 if __name__ == "__main__":
