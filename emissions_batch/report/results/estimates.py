@@ -20,7 +20,7 @@ _SHARE = Text("权重", "Share")
 
 
 def write_estimates(book: Book, inventory: Inventory) -> None:
-    if not len(inventory.estimates):
+    if inventory.regional.totals.empty:
         return
     title = Text("区域估算", "Regional estimate")
     sheet = book.sheet(title.get(book.lang), _WIDTHS, landscape=False)

@@ -23,7 +23,7 @@ import pyarrow.compute as pc
 from isal import isal_zlib
 
 from emissions_batch.sheets.grid import Array, column_letter
-from emissions_batch.sheets.writing.texts import as_text, joined, or_else, texts
+from emissions_batch.sheets.writing.texts import as_text, categories_of, joined, or_else, texts
 
 _STRINGS = "xl/sharedStrings.xml"
 _ROWS_AT_ONCE = 4096
@@ -156,9 +156,9 @@ class _ColumnXml:
         self._texts, self._is_ruled = None, column.ruled
         if isinstance(column.values, pd.Categorical):
             self._values = column.values.codes
-            names = pa.array(np.asarray(column.values.categories), pa.string())
+            names = categories_of(column.values)
             is_used = np.bincount(self._values, minlength=len(names)) > 0
-            self._texts = strings.numbers(names, is_used & np.asarray(column.values.categories != ""))
+            self._texts = strings.numbers(names, is_used & (np.asarray(pc.utf8_length(names)) > 0))
             self._results = _escaped_piece(names) if self._formula else names
         else:
             self._values = np.asarray(column.values, float)

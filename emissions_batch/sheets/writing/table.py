@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.language import Lang, Text
@@ -16,7 +17,7 @@ from emissions_batch.sheets.grid import Array, column_letter
 from emissions_batch.sheets.writing.book import A3, A4, LINK, Book, Label, row_height
 from emissions_batch.sheets.writing.bulk import BulkColumn, BulkRows, RowNumber
 from emissions_batch.sheets.writing.links import hyperlink
-from emissions_batch.sheets.writing.texts import joined, or_else, texts
+from emissions_batch.sheets.writing.texts import categories_of, joined, or_else, texts
 
 FIRST_ROW = 4
 ROWS_PER_SHEET = 1_048_576 - FIRST_ROW + 1
@@ -218,8 +219,9 @@ class Table:
             else min(display_width(header), display_width(header) / 2 + 4)
         )
         if isinstance(values, pd.Categorical):
-            names = np.asarray(values.categories)[np.bincount(values.codes, minlength=len(values.categories)) > 0]
-            longest = names[np.argsort(-np.fromiter(map(len, names), int))[:20]]
+            is_used = np.bincount(values.codes, minlength=len(values.categories)) > 0
+            lengths = np.asarray(pc.utf8_length(categories_of(values))) * is_used
+            longest = values.categories[[own for own in np.argsort(-lengths)[:20] if is_used[own]]]
             content = min(max(map(display_width, longest), default=0) * 1.08 + 1, _WIDEST[style])
         else:
             largest = np.abs(values[np.isfinite(values)]).max(initial=0)

@@ -17,6 +17,12 @@ def texts(integers: Array, blank: Array | None = None) -> Any:
     return as_text(pa.array(np.asarray(integers, np.int64), mask=blank))
 
 
+def categories_of(values: Any) -> Any:
+    """The distinct texts of a categorical."""
+    names = pa.array(values.categories.astype("str"))
+    return (names.combine_chunks() if isinstance(names, pa.ChunkedArray) else names).cast(pa.string())
+
+
 def as_text(numbers: Any) -> Any:
     return pc.call_function("cast", [numbers], _TO_TEXT)
 
