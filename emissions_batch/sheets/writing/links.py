@@ -3,7 +3,7 @@
 import math
 import re
 
-LONGEST_TARGET = 255
+_LONGEST_TARGET = 255
 _LONGEST_LITERAL, _LONGEST_LABEL = 120, 3000
 """Excel takes 255 UTF-16 units between quotes, and 8,192 in a formula."""
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
@@ -18,7 +18,7 @@ def link_target(file: str, sheet: str, cell: str) -> str:
 def hyperlink(target: str, label: str | float) -> str:
     """Blank if there is no target, or the label cannot stand in a formula. The cell then keeps its plain value."""
     shown = literal(label)
-    return f"HYPERLINK({_quoted(target)},{shown})" if shown and 0 < len(target) <= LONGEST_TARGET else ""
+    return f"HYPERLINK({_quoted(target)},{shown})" if shown and 0 < len(target) <= _LONGEST_TARGET else ""
 
 
 def literal(value: str | float) -> str:

@@ -186,6 +186,8 @@ class Table:
 
     def _set_up(self, sheet: Any, column: int, key: str) -> None:
         look = {"font_color": "#0000FF"} if key in self.inputs else LINK if key in self.links else {}
+        if key in self.formulas and isinstance(self._columns[key], pd.Categorical):
+            look = look | {"num_format": "General"}  # in a cell formatted as text, a formula turns to text once touched
         sheet.write_blank(FIRST_ROW - 1, column, None, self._book.style(self._style(key), **look))
         if self._style(key) == "key":
             sheet.set_column(column, column, _HIDDEN_WIDTH, None, {"hidden": True})
