@@ -252,6 +252,7 @@ WORDS: dict[str, Mapping[Any, Text]] = {
     },
 }
 TONNES = Text("吨", "t")
+WASTE = Text("{name}（产生量）", "{name} (generated)")
 _REFERENCE_ONLY = Text("（仅供参考）", " (reference only)")
 
 

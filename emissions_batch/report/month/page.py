@@ -12,7 +12,6 @@ from emissions_batch.sheets.writing.book import Book
 
 WIDTHS = [21.0, *[9.25] * 8]
 CHANGE = {"num_format": "+0.0%;-0.0%;0.0%"}
-WASTE = Text("{name}（产生量）", "{name} (generated)")
 _TABLE_ROW = 16
 _NUMERALS = "一二三四五六七八九十"
 

@@ -8,11 +8,11 @@ from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.extent import kinds_of
 from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.model import Inventory
-from emissions_batch.report.labels import HEADERS, in_sentences
+from emissions_batch.report.labels import HEADERS, WASTE, in_sentences
 from emissions_batch.report.month.comings import write_comings
 from emissions_batch.report.month.counties import write_counties
 from emissions_batch.report.month.live import Live, LiveSums
-from emissions_batch.report.month.page import CHANGE, WASTE, WIDTHS, ReportSheet
+from emissions_batch.report.month.page import CHANGE, WIDTHS, ReportSheet
 from emissions_batch.report.month.rankings import write_largest, write_movers, write_parts
 from emissions_batch.report.month.revised import write_reconciliation
 from emissions_batch.report.month.sentences import headlines, whose_data_is_lacking

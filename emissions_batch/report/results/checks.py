@@ -99,12 +99,12 @@ def write_checks(
 
     row += 1
     book.put_row(sheet, row - 1, [_EDITED, "", ""], "prose")
-    book.put(sheet, row - 1, 3, 0, "count", f"{{={edited_lines(ledger)}}}")
+    book.put(sheet, row - 1, 3, 0, "count", _edited(book, sheet, ledger))
     last = write_differences(book, sheet, row + 1, totals, industries)
     judge(row, f"SUMSQ(D{row}:D{last})=0")
     warning = f'IF(G2=1,"","{DISAGREES.get(lang)}")&IFERROR({notice(book, f"D{row}", last)},"?")'
     book.put(sheet, *ALERT_CELL, "", "key", warning)
-    sheet.set_column(6, 7, None, None, {"hidden": True})
+    sheet.set_column(6, 8, None, None, {"hidden": True})
     sheet.print_area(0, 0, last - 1, 4)
     failed = {"type": "formula", "criteria": f"$E{FIRST_ROW}<>{passed}"}
     sheet.conditional_format(
@@ -119,6 +119,13 @@ def _strays(ledger: Table) -> str:
         for page in range(len(ledger.names))
         for name in IDENTITY
     )
+
+
+def _edited(book: Book, sheet: Any, ledger: Table) -> str:
+    """A ledger's further sheets are counted in a hidden column, or the formula would be too long for Excel."""
+    for page in range(1, len(ledger.names)):
+        book.put(sheet, page - 1, 8, 0, "key", f"{{={edited_lines(ledger, page)}}}")
+    return f"{{={edited_lines(ledger, 0)}+SUM(I1:I{len(ledger.names)})}}"
 
 
 def _overtyped(book: Book, sheet: Any) -> str:

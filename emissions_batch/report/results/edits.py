@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 
 from emissions_batch.core.language import Text
-from emissions_batch.report.labels import HEADERS, TONNES
+from emissions_batch.report.labels import HEADERS, TONNES, WASTE
 from emissions_batch.report.results.ledger import IDENTITY, WATCHED, as_run, is_as_run
 from emissions_batch.sheets.writing.book import CHANGE_IN_TONNES, Book
 from emissions_batch.sheets.writing.links import literal
 from emissions_batch.sheets.writing.table import Table
-from emissions_batch.sheets.writing.texts import texts
 
 _NOTICE = Text(
     "台账已改动：{count} 行与运行结果不同，{tonnes}。",
@@ -24,17 +23,13 @@ _NOTICE = Text(
 _SAME_TONNES = Text("吨数合计未变", "the totals in tonnes do not")
 _SEPARATOR = Text("；", "; ")
 _HEADERS = [Text("排放量（吨）", "Emitted (t)"), Text("运行时", "As run"), Text("现在", "Now"), HEADERS["difference"]]
-_WASTE = Text("{name}（产生量）", "{name} (generated)")
 _WORDS_COLUMN = "G"
 """A hidden one, in which each row adds its difference to the words of the row above."""
 
 
-def edited_lines(ledger: Table) -> str:
-    """An array formula that counts the lines changed, deleted or added. A copy that is then changed is one."""
-    return "+".join(_edited_on(ledger, page) for page in range(len(ledger.names)))
+def edited_lines(ledger: Table, page: int) -> str:
+    """An array formula that counts one sheet's lines changed, deleted or added. A copy that is then changed is one."""
 
-
-def _edited_on(ledger: Table, page: int) -> str:
     def column(name: str) -> str:
         return ledger.with_spare_rows(name, page)
 
@@ -64,11 +59,9 @@ def write_differences(book: Book, sheet: Any, row: int, totals: pd.DataFrame, in
     for number, total in enumerate(masses.itertuples(), row + 2):
         kind = "generated" if math.isnan(total.emitted) else "emitted"
         name = f"{total.year} {total.pollutant}" if has_years and total.year else total.pollutant
-        name = _WASTE.format(name=name).get(lang) if kind == "generated" else name
-        tonnes, (now,) = (
-            getattr(total, kind) / 1000,
-            industries.sum_where("total_key", texts(np.array([total.Index + 1])), kind),
-        )
+        name = WASTE.format(name=name).get(lang) if kind == "generated" else name
+        tonnes = getattr(total, kind) / 1000
+        now = industries.whole(f"SUMIF({{total_key}},{total.Index + 1},{{{kind}}})")
         book.put(sheet, number - 1, 0, name, "text")
         book.put(sheet, number - 1, 1, tonnes, "tonnes")
         book.put(sheet, number - 1, 2, tonnes, "tonnes", f"({now})/1000")

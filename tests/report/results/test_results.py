@@ -20,6 +20,11 @@ def values(path):
     }
 
 
+def unzipped(path):
+    with ZipFile(path) as package:
+        return [package.read(name).decode() for name in package.namelist()]
+
+
 def assert_recomputes_to_our_numbers(path, resave, tmp_path):
     stripped = without_cached_values(path, tmp_path / "stripped.xlsx")
     ours = values(path)
@@ -39,6 +44,8 @@ def test_long_tables_continue_on_the_next_sheet(account, resave, tmp_path, monke
     results.write_workbook(tmp_path / "out.xlsx")
     assert {"Ledger", "Ledger (6)", "Enterprises (2)"} <= set(openpyxl.load_workbook(tmp_path / "out.xlsx").sheetnames)
     assert_recomputes_to_our_numbers(tmp_path / "out.xlsx", resave, tmp_path)
+    formulas = re.findall(r"<f[^>]*>([^<]*)", "".join(map(str, unzipped(tmp_path / "out.xlsx"))))
+    assert 1000 < max(map(len, formulas)) < 8192  # Excel's limit
     assert emissions_batch.compare(tmp_path / "out.xlsx", tmp_path / "out.xlsx")["old"].sum() == pytest.approx(
         results.lines["emitted"].fillna(results.lines["generated"]).sum()
     )
