@@ -19,6 +19,7 @@ from emissions_batch.core.schemas.records import Reconciliation, Revisions
 from emissions_batch.core.schemas.summaries import MonthFigures
 from emissions_batch.model import Inventory
 from emissions_batch.report.output import Writer, export_paths
+from emissions_batch.report.renaming import Renaming
 from emissions_batch.report.review import open_lines
 from emissions_batch.survey.forms.columns import carried_to
 
@@ -253,9 +254,14 @@ def as_plain(table: pd.DataFrame) -> pd.DataFrame:
     return table.astype(dict.fromkeys(table.select_dtypes("category").columns, "str"))
 
 
-def export_writers(folder: Path, inventory: Inventory, lang: Lang) -> dict[Path, Writer]:
+def export_writers(
+    folder: Path, inventory: Inventory, lang: Lang, renaming: Renaming | None = None
+) -> dict[Path, Writer]:
+    """A package's exports have a `renaming` of its files."""
+
     def write(name: str, path: Path) -> None:
-        write_csv(TABLES[name](inventory, lang), path)
+        table = TABLES[name](inventory, lang)
+        write_csv(table.assign(**renaming.columns(table)) if renaming else table, path)
 
     return {path: partial(write, name) for name, path in export_paths(folder, bool(inventory.reported)).items()}
 

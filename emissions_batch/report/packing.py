@@ -16,11 +16,10 @@ from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.counties import hand_ins_of
 from emissions_batch.model import Inventory
-from emissions_batch.report import export
 from emissions_batch.report.cover_note import cover_note
 from emissions_batch.report.evidence import Evidence
+from emissions_batch.report.export import export_writers
 from emissions_batch.report.naming import file_name
-from emissions_batch.report.output import export_paths
 from emissions_batch.report.results.workbook import write_results
 from emissions_batch.sheets.archives import CHANGED_MEANWHILE, read_member
 from emissions_batch.sheets.files import Source, absolute, display_name
@@ -118,9 +117,8 @@ def _results(inventory: Inventory, evidence: Evidence, lang: Lang) -> Iterator[t
     with TemporaryDirectory() as temporary:
         write_results(inventory, lang, False, workbook := Path(temporary, "results.xlsx"), inventory.reported, evidence)
         yield f"{_stem(inventory)} {Text('结果', 'results').get(lang)}.xlsx", patiently(workbook.read_bytes)
-        for name, path in export_paths(Path(temporary), True).items():
-            table = export.TABLES[name](inventory, lang)
-            export.write_csv(table.assign(**evidence.renaming.columns(table)), path)
+        for path, write in export_writers(Path(temporary), inventory, lang, evidence.renaming).items():
+            write(path)
             yield f"{EXPORTS}/{path.name}", patiently(path.read_bytes)
 
 
