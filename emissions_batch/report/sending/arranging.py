@@ -10,7 +10,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from emissions_batch.coefficients.model import Combination, Entry
-from emissions_batch.survey.forms.columns import MEDIUM_GROUPS, grouped
+from emissions_batch.survey.forms.columns import grouped, groups_serving
 
 
 class Part(NamedTuple):
@@ -134,8 +134,7 @@ def _groups(draft: Draft) -> set[str]:
 
 def _serving(entries: Iterable[Entry]) -> set[str]:
     """The groups of treatment columns that could serve any of the entries."""
-    treatable = [entry for entry in entries if entry.medium in MEDIUM_GROUPS]
-    return {group for entry in treatable for group in ("", entry.pollutant, MEDIUM_GROUPS[entry.medium])}
+    return {group for entry in entries for group in groups_serving(entry.pollutant, entry.medium)}
 
 
 def _needs(draft: Draft) -> dict[str, str | float | None]:
