@@ -93,7 +93,7 @@ def write_record(book: Book, inventory: Inventory, strict: bool, renamed: Callab
             Text("不计入", "retired"),
             form.rows,
         )
-        for form in (inventory.retired.itertuples() if len(inventory.prepared.rivals.retired) else ())
+        for form in inventory.retired.itertuples()
     ]
     for line, (name, digest, label, rows) in enumerate([*files, *packages, *inputs, *retired], row + 1):
         book.put_row(sheet, line, [renamed(name), digest, label], "text")

@@ -134,6 +134,8 @@ def _vacated_months(retired: pd.DataFrame, standing: pd.DataFrame) -> Findings:
 
 
 def retired_forms(rivals: Rivals, rows: DataFrame[Rows]) -> DataFrame[RetiredForms]:
+    if rivals.retired.empty:
+        return empty_table(RetiredForms)
     retired = rivals.retired.join(rows[["source_file", "enterprise_id"]], on="row", validate="many_to_one")
     forms = retired.groupby(["source_file", "enterprise_id", "place"]).size().reset_index(name="rows")
     return RetiredForms.validate(forms, inplace=True)
