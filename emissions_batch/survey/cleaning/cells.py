@@ -74,14 +74,19 @@ class Cells:
 
     def first_row_of(self, field: str) -> pd.Series:
         """For each row, the first row that the same cell serves: itself, unless the amount is merged or dittoed."""
-        first = np.arange(len(self))
-        for start, block in zip(self.starts, self.blocks, strict=False):
-            if field in block.repeats:
-                first[start : start + len(block.rows)] = start + block.repeats[field]
+        first = self._rows_named([block.repeats.get(field) for block in self.blocks])
         shared = np.flatnonzero(first != np.arange(len(self))).tolist()
         own = [row for row in shared if (row, field) in self._own_cells]
         first[own] = own
         return pd.Series(first)
+
+    def _rows_named(self, positions: Sequence[Array | None]) -> Array:
+        """From each block's positions within itself to the run's row numbers. Without any, each row names itself."""
+        rows = np.arange(len(self))
+        for start, own in zip(self.starts, positions, strict=False):
+            if own is not None:
+                rows[start : start + len(own)] = start + own
+        return rows
 
     def contact(self, field: str) -> pd.Series:
         """Each row's `contact` or `phone`."""
@@ -170,16 +175,9 @@ class Cells:
         found = pd.Series("", rows.index, "str")
         for field, own in rows[fields != ""].groupby(fields):
             distinct = own.drop_duplicates()
-            giving = distinct.map(self._rows_giving(field))
+            giving = distinct.map(pd.Series(self._rows_named([block.sources.get(field) for block in self.blocks])))
             found[own.index] = own.map(self.addresses(field, giving).astype("str").set_axis(distinct))
         return found
-
-    def _rows_giving(self, field: str) -> pd.Series:
-        giving = np.arange(len(self))
-        for start, block in zip(self.starts, self.blocks, strict=False):
-            if field in block.sources:
-                giving[start : start + len(block.rows)] = start + block.sources[field]
-        return pd.Series(giving)
 
     def addresses(self, field: str, rows: pd.Series) -> pd.Series:
         """Where a field is in the rows with these numbers. If the sheet has no such column, the row's first cell."""
