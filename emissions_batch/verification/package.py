@@ -43,9 +43,9 @@ def edited_rows(workbook: bytes) -> list[Text]:
     return []
 
 
-def accounted_again(package: Package, parallel: bool) -> Iterator[Text]:
+def accounted_again(package: Package) -> Iterator[Text]:
     """The totals that differ from the package's record, and the lines that differ from its workbook."""
-    inventory = compute(read(prepare([package.source.path], None, Options()), parallel))
+    inventory = compute(read(prepare([package.source.path], None, Options()), parallel=True))
     differing = inventory.findings[inventory.findings["code"] == "package-differs"]
     yield from (Text(found.cause_zh, found.cause_en) for found in differing.itertuples())
     try:

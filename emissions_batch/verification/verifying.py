@@ -54,7 +54,7 @@ class Verified(NamedTuple):
     differences: list[Text]
 
 
-def verify(path: Path, name: str, parallel: bool) -> Verified:
+def verify(path: Path, name: str) -> Verified:
     """`name` is what to call the file. Raises InputError if it cannot be checked."""
     if path.is_dir():
         raise InputError(_FOLDER.format(name=name))
@@ -64,17 +64,17 @@ def verify(path: Path, name: str, parallel: bool) -> Verified:
         raise InputError(_NO_PACKAGE.format(name=name))
     if is_in_a_folder(path):
         raise InputError(_ZIPPED_AGAIN.format(name=name))
-    return _of_package(path, name, parallel)
+    return _of_package(path, name)
 
 
-def _of_package(path: Path, name: str, parallel: bool) -> Verified:
+def _of_package(path: Path, name: str) -> Verified:
     package = open_package(Source(path, name, named=True, direct=True), in_full=True)
     if isinstance(package, Problem):
         if public_code(package.code) != "package-damaged":
             raise InputError(_CANNOT_READ, [package])
         files = list(damaged_files(damage_to(path))) or [package.cause]
         return Verified(_DIFFERS.format(name=name), files + edited_rows(stored_results(path)))
-    if differences := [*edited_rows(package.results()), *accounted_again(package, parallel)]:
+    if differences := [*edited_rows(package.results()), *accounted_again(package)]:
         return Verified(_DIFFERS.format(name=name), differences)
     hand_in = package.manifest.hand_in
     facts = {"period": hand_in.reported.in_words(), "time": f"{hand_in.time:%Y-%m-%d %H:%M}"}

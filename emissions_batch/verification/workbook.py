@@ -94,7 +94,7 @@ def _check(rows: Rows, written: SheetPrints) -> _SheetCheck:
     ]
     if written.is_filled_in:
         found = [own._replace(unknown=[]) for own in found]
-    return _SheetCheck(rows if any(own.unknown or own.gone for own in found) else [], *found)
+    return _SheetCheck(rows, *found)
 
 
 def _in_words(sheets: Sequence[EditedSheet]) -> list[Text]:

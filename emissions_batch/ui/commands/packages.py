@@ -81,7 +81,7 @@ def _home(inventory: Inventory, period: Period) -> Path:
 def verify(terminal: Terminal, lang: Lang, path: Path) -> int:
     find_files([path])  # it says if there is no such file
     with terminal.progress(Text("检验", "Checking")):
-        verdict = verifying.verify(path, display_name(path), parallel=True)
+        verdict = verifying.verify(path, display_name(path))
     terminal.say(verdict.summary, COLOURS["error"] if verdict.differences else None)
     for difference in verdict.differences:
         terminal.say(f"  {difference.get(terminal.lang)}")

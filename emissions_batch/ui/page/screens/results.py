@@ -95,7 +95,7 @@ def verify() -> Response:
     for file in filter(None, request.files.getlist("files")):
         try:
             with shared.folder.received(file.filename or "", file.stream) as path:
-                verdict = verifying.verify(path, path.name, parallel=True)
+                verdict = verifying.verify(path, path.name)
         except InputError as error:
             lines.append(("message warning", error.describe(shared.lang, is_plain=True)))
         else:
