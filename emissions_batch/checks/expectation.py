@@ -10,12 +10,11 @@ give a σ. It is far from its peers at 4 σ, which is at least 25 times, or 250 
 import numpy as np
 import pandas as pd
 
+from emissions_batch.checks.seasons import seasons
 from emissions_batch.survey.cleaning.periods import PERIOD
 
 SERIES = ["site", "kind"]
 FEWEST_PEERS = 3
-_SITES_FOR_OWN_SEASON = 5
-"""With fewer, a kind of stage moves as the whole batch does."""
 _FIGURES_FOR_SCATTER = 20
 _MAD_TO_SD = 1.4826
 _FAR_FROM_OWN, _FAR_FROM_OWN_UNMEASURED, _ALWAYS_FAR_FROM_OWN = np.log10([4, 6, 30])
@@ -38,21 +37,9 @@ def expect(figures: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_season(figures: pd.DataFrame) -> pd.DataFrame:
-    """How far sites stand from their usual level in a period: February halves everyone. `steady` is without that."""
-    if figures["site"].nunique() <= FEWEST_PEERS or figures["series"].is_unique:
-        return figures.assign(season=0.0, steady=figures["level"])
-    levels = figures.groupby("series")["level"]
-    moves = figures[[*SERIES, *PERIOD]].assign(move=figures["level"] - levels.transform("median"))
-    moves = moves[levels.transform("count") > 1].dropna()
-    of_sites = moves.groupby(["site", *PERIOD], as_index=False)["move"].median()
-    season = _median_move(figures, moves, ["kind", *PERIOD], _SITES_FOR_OWN_SEASON)
-    season = season.fillna(_median_move(figures, of_sites, PERIOD, FEWEST_PEERS + 1)).fillna(0)
+    """`steady` is the level without the season."""
+    season = seasons(figures)
     return figures.assign(season=season, steady=figures["level"] - season)
-
-
-def _median_move(figures: pd.DataFrame, moves: pd.DataFrame, keys: list[str], fewest: int) -> pd.Series:
-    groups = moves.groupby(keys)["move"].agg(["median", "size"])
-    return figures[keys].join(groups[groups["size"] >= fewest], on=keys, validate="many_to_one")["median"]
 
 
 def _with_peers(figures: pd.DataFrame) -> pd.DataFrame:

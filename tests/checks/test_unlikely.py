@@ -137,3 +137,32 @@ def test_a_row_without_a_coefficient_is_weighed_by_its_sites_other_rows(account)
     rows = [*months("X", 1000, None, 1000), cutting(企业编号="X", 统计期="2026-02", 工段名称="不详", 工艺名称="不详")]
     found = account(*rows).review.iloc[0]
     assert (found["codes"], found["tonnes"]) == ("combination-unknown", pytest.approx(-0.275 * 28 / 31))
+
+
+def like_factories(count, slipping, times):
+    """Four months each. In April the first few give so many times their amount."""
+    sizes = [500 + 90 * n for n in range(count)]
+    return [
+        row
+        for n, size in enumerate(sizes)
+        for row in months(f"P{n}", size, size + 10, size + 20, (size + 30) * (times if n < slipping else 1))
+    ]
+
+
+def sawmills(count):
+    sawing = {"行业代码": "2011", "原料名称": "", "工艺名称": "锯切", "产品单位": "立方米"}
+    return [row | sawing | {"产品产量": row["原料用量"]} for n in range(count) for row in months(n, 40, 41, 42, 43)]
+
+
+@pytest.mark.parametrize(
+    ("count", "slipping", "times", "mills"),
+    [(5, 3, 12, 15), (5, 4, 12, 15), (5, 3, 12, 0), (4, 2, 10, 0), (5, 3, 0.001, 15), (20, 12, 12, 0)],
+)
+def test_a_slip_that_most_like_factories_share_is_no_season(account, count, slipping, times, mills):
+    found = doubts(account(*like_factories(count, slipping, times), *sawmills(mills)))
+    assert sorted(own[:2] for own in found) == sorted([f"P{n}", "2026-04"] for n in range(slipping))
+
+
+@pytest.mark.parametrize(("count", "moving", "times"), [(5, 5, 12), (20, 14, 0.2)])
+def test_a_move_of_all_like_factories_or_a_likely_one_of_many_is_their_season(account, count, moving, times):
+    assert doubts(account(*like_factories(count, moving, times), *sawmills(25))) == []
