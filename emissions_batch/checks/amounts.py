@@ -13,13 +13,13 @@ from emissions_batch.core.schemas.lines import Lines, LineStatus
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.units import find_unit
 from emissions_batch.survey.cleaning.periods import PERIOD, map_periods
-from emissions_batch.survey.review.applying import IsConfirmed
+from emissions_batch.survey.review.applying import Reviewed
 
 _OF_STAGE = ["row", "basis", "method", "entry", "combination", "quantity", "quantity_unit", "activity"]
 
 
 def expected_amounts(
-    lines: DataFrame[Lines], status: DataFrame[LineStatus], rows: DataFrame[Rows], is_confirmed: IsConfirmed
+    lines: DataFrame[Lines], status: DataFrame[LineStatus], rows: DataFrame[Rows], reviewed: Reviewed
 ) -> DataFrame[ExpectedAmounts]:
     """Like rows of one report are judged together. If their sum is too high, the largest is taken for the cause."""
     has_amount = emits_mass(lines) & lines["eligible"] & ~lines["method"].isin(MONITORING)
@@ -27,13 +27,14 @@ def expected_amounts(
     stages["counted"] = (status["counted"] | status["outranked"])[stages.index]  # a replaced line still generates
     stages = stages.join(rows[["site", "industry_code", *PERIOD]], on="row", validate="many_to_one")
     stages = stages.pipe(_with_comparable_groups).assign(field=amount_field(stages))
-    stages["confirmed"] = is_confirmed(stages["row"], stages["field"])
+    stages["confirmed"] = reviewed.is_confirmed(stages["row"], stages["field"])
+    stages["corrected"] = reviewed.is_corrected(stages["row"], stages["field"])
     stages["figure"] = stages.groupby([*SERIES, *PERIOD], sort=False).ngroup()
     stages["typed"] = stages["activity"].where(stages["counted"], 0)
 
     figures = stages.drop_duplicates("figure").set_index("figure")[[*SERIES, *PERIOD, "industry", "to_base"]]
     sums = stages.groupby("figure").agg(
-        total=("typed", "sum"), parts=("counted", "sum"), confirmed=("confirmed", "any")
+        total=("typed", "sum"), parts=("counted", "sum"), confirmed=("confirmed", "any"), corrected=("corrected", "any")
     )
     figures = figures.join(sums, validate="one_to_one").assign(days=days_covered(figures))
     figures = expect(figures.assign(level=np.log10(figures["total"].where(figures["total"] > 0) / figures["days"])))

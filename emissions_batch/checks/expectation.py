@@ -18,6 +18,8 @@ FEWEST_PEERS = 3
 _FIGURES_FOR_SCATTER = 20
 _MAD_TO_SD = 1.4826
 _FAR_FROM_OWN, _FAR_FROM_OWN_UNMEASURED, _ALWAYS_FAR_FROM_OWN = np.log10([4, 6, 30])
+_NEW_LEVEL, _ANOTHER_UNIT = np.log10([2, 300])
+"""A confirmed step between these is a change of level. A greater one shows that the earlier figures are slips."""
 _LEAST_SCATTER = {"peers": 0.35, "industry": 0.6}
 """Factories differ in size by at least this much, however alike a few of them happen to be."""
 
@@ -27,13 +29,14 @@ def expect(figures: pd.DataFrame) -> pd.DataFrame:
 
     `figures` has a row for each `site`, `kind` of stage and PERIOD. Its `level` is missing if it was idle or is held
     back. `industry` numbers the groups whose amounts can be compared, once `to_base` is added to their levels.
-    `confirmed` figures are known to be right.
+    `confirmed` figures are known to be right, and `corrected` ones are the clerk's.
     """
     if figures["site"].nunique() <= FEWEST_PEERS and not figures.duplicated(SERIES).any():  # nothing to go by
         return figures.assign(expected=np.nan, judged_by="industry", count=np.nan, is_far=False, is_wide=False)
     figures = figures.sort_values([*SERIES, *PERIOD])
     figures = figures.assign(series=figures.groupby(SERIES, sort=False).ngroup())
-    return figures.pipe(_with_season).pipe(_with_peers).pipe(_with_anchor).pipe(_with_own).pipe(_with_expected)
+    figures = figures.pipe(_with_season).pipe(_with_peers).pipe(_with_spells)
+    return figures.pipe(_with_anchor).pipe(_with_own).pipe(_with_expected)
 
 
 def _with_season(figures: pd.DataFrame) -> pd.DataFrame:
@@ -65,49 +68,75 @@ def _among_sites(figures: pd.DataFrame, group: str, levels: pd.Series, basis: st
     return figures[[group]].join(groups[groups["peers"] > FEWEST_PEERS], on=group, validate="many_to_one")[list(groups)]
 
 
-def _with_anchor(figures: pd.DataFrame) -> pd.DataFrame:
-    """The figure of each series that is least likely a slip: its middle one.
+def _with_spells(figures: pd.DataFrame) -> pd.DataFrame:
+    """Number the spells of each series. A confirmed change of level starts one, so the time before is judged alone.
 
-    Of two middle ones, that which is confirmed, else nearer the peers, else earlier.
+    The change may have come before the confirmed figure. It takes two figures to show that there was an earlier level.
+    """
+    is_as_typed = figures["confirmed"] & ~figures["corrected"]
+    if not is_as_typed.any():
+        return figures.assign(spell=figures["series"])
+    given = figures.dropna(subset="steady")
+    step, longer_step = (given.groupby("series")["steady"].diff(back).abs() for back in (1, 2))
+    run = (step.isna() | (step >= _NEW_LEVEL)).cumsum()
+    is_confirmed = is_as_typed[given.index].groupby(run).transform("any")
+    is_new = is_confirmed & step.between(_NEW_LEVEL, _ANOTHER_UNIT) & (longer_step >= _NEW_LEVEL)
+    starts = is_new.reindex(figures.index, fill_value=False) | ~figures["series"].duplicated()
+    return figures.assign(spell=starts.cumsum())
+
+
+def _with_anchor(figures: pd.DataFrame) -> pd.DataFrame:
+    """The figure of each spell that is least likely a slip: its middle one.
+
+    Of two middle ones, that which is confirmed, else corrected, else nearer the peers, else earlier.
     """
     given = figures.dropna(subset="steady")
-    series = given.groupby("series")["steady"]
-    middle = given[(series.rank(method="first") - (series.transform("size") + 1) / 2).abs() < 1]
+    spells = given.groupby("spell")["steady"]
+    middle = given[(spells.rank(method="first") - (spells.transform("size") + 1) / 2).abs() < 1]
     middle = middle.assign(from_peers=(middle["steady"] - middle["peer_level"]).abs())
-    anchors = middle.sort_values(["confirmed", "from_peers"], ascending=[False, True]).drop_duplicates("series")
-    anchor = figures["series"].map(anchors.set_index("series")["steady"])
+    best_first = middle.sort_values(["confirmed", "corrected", "from_peers"], ascending=[False, False, True])
+    anchors = best_first.drop_duplicates("spell")
+    anchor = figures["spell"].map(anchors.set_index("spell")["steady"])
     return figures.assign(anchor=anchor, is_anchor=figures.index.isin(anchors.index))
 
 
 def _with_own(figures: pd.DataFrame) -> pd.DataFrame:
-    """The mean of the site's other sound figures: those that are confirmed, or not far from the anchor.
+    """The mean of the spell's other usual figures: those that are not far from its anchor.
 
-    `own_gap` is the least distance from that mean and from the sound figures before and after, so that neither steady
-    growth nor a confirmed change stays in doubt.
+    `own_gap` is the least distance from that mean, and from the usual or confirmed figures before and after, so that
+    neither steady growth nor a confirmed change stays in doubt.
     """
-    from_anchor = (figures["steady"] - figures["anchor"]).abs()
+    steady, series = figures["steady"], figures["series"]
+    from_anchor = (steady - figures["anchor"]).abs()
     distances = from_anchor[~figures["is_anchor"]].dropna()
     scatter = _MAD_TO_SD * distances.median() if len(distances) >= _FIGURES_FOR_SCATTER else np.nan
     far = _FAR_FROM_OWN_UNMEASURED if np.isnan(scatter) else np.clip(3.5 * scatter, _FAR_FROM_OWN, _ALWAYS_FAR_FROM_OWN)
 
-    sound = figures["steady"].where((from_anchor < far) | figures["confirmed"])
-    series = sound.groupby(figures["series"])
-    others = series.transform("count") - sound.notna().astype("int64")
-    own_level = (series.transform("sum") - sound.fillna(0)) / others.where(others > 0)
-    before = series.shift(1).groupby(figures["series"]).ffill()
-    after = series.shift(-1).groupby(figures["series"]).bfill()
-    own_gap = pd.concat([own_level, before, after], axis=1).sub(figures["steady"], axis=0).abs().min(axis=1)
+    usual = steady.where(from_anchor < far)
+    spells = usual.groupby(figures["spell"])
+    others = spells.transform("count") - usual.notna().astype("int64")
+    own_level = (spells.transform("sum") - usual.fillna(0)) / others.where(others > 0)
+
+    # After one confirmed figure at a new level, the site may as well be back at its old one.
+    earlier = figures["anchor"].groupby(series).shift(1).mask(figures["spell"].duplicated()).groupby(series).ffill()
+    is_nearer = (earlier - steady).abs() < (own_level - steady).abs()
+    is_back = earlier.notna() & (others < 2) & (own_level.isna() | is_nearer)
+    own_level, others = own_level.mask(is_back, earlier), others.mask(is_back, figures.groupby("series").cumcount())
+
+    sound = steady.where(usual.notna() | figures["confirmed"]).groupby(series)
+    before, after = sound.shift(1).groupby(series).ffill(), sound.shift(-1).groupby(series).bfill()
+    own_gap = pd.concat([own_level, before, after], axis=1).sub(steady, axis=0).abs().min(axis=1)
     return figures.assign(own_level=own_level, others=others, own_gap=own_gap, own_far=far, own_scatter=scatter)
 
 
 def _with_expected(figures: pd.DataFrame) -> pd.DataFrame:
     """A site's own periods come first, unless they agree with each other and are all far from its peers.
 
-    Peers have no say against a site that has a confirmed figure. A gap that `is_wide` but not far is one that sound
+    Peers have no say in a spell that has a confirmed figure. A gap that `is_wide` but not far is one that sound
     figures sometimes have: against peers, it counts only where the site has no periods of its own to go by.
     """
     peer_gap = (figures["steady"] - figures["peer_level"]).abs()
-    peer_gap = peer_gap.mask(figures.groupby("series")["confirmed"].transform("any"))
+    peer_gap = peer_gap.mask(figures.groupby("spell")["confirmed"].transform("any"))
     is_far_from_own, is_far_from_peers = (
         figures["own_gap"] >= figures["own_far"],
         peer_gap >= 4 * figures["peer_scatter"],

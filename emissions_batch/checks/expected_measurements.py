@@ -13,14 +13,14 @@ from emissions_batch.core.schemas.expected import ExpectedMeasurements
 from emissions_batch.core.schemas.lines import Lines, LineStatus
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.survey.cleaning.periods import PERIOD
-from emissions_batch.survey.review.applying import IsConfirmed
+from emissions_batch.survey.review.applying import Reviewed
 
 FAR_FROM_OURS = 10
 """Times, either way. A handbook's figure is an industry's mean, and sound monitoring is often a few times off it."""
 
 
 def expected_measurements(
-    lines: DataFrame[Lines], status: DataFrame[LineStatus], rows: DataFrame[Rows], is_confirmed: IsConfirmed
+    lines: DataFrame[Lines], status: DataFrame[LineStatus], rows: DataFrame[Rows], reviewed: Reviewed
 ) -> DataFrame[ExpectedMeasurements]:
     """Once one figure of an outlet or a material is confirmed, ours has no more say against any of them."""
     lines = lines[lines["method"].isin(MEASURED_METHODS) & emits_mass(lines)]
@@ -34,7 +34,8 @@ def expected_measurements(
         kind=lines.groupby(["site", "pollutant", "combination"], sort=False).ngroup(),
         days=days_covered(lines),
     )
-    lines["confirmed"] = is_confirmed(lines["row"], lines["field"])
+    lines["confirmed"] = reviewed.is_confirmed(lines["row"], lines["field"])
+    lines["corrected"] = reviewed.is_corrected(lines["row"], lines["field"])
     lines = lines.join(_by_other_periods(lines[~is_balance]), validate="one_to_one")
 
     emitted, ours = lines["emitted"], lines["cross_check"]
@@ -65,7 +66,9 @@ def _by_other_periods(lines: pd.DataFrame) -> pd.DataFrame:
     """
     keys = [*SERIES, *PERIOD]
     lines = lines.assign(total=lines["monitored"].where(lines["counted"]))
-    figures = lines.groupby(keys, as_index=False).agg({"total": "sum", "days": "first", "confirmed": "any"})
+    figures = lines.groupby(keys, as_index=False).agg(
+        {"total": "sum", "days": "first", "confirmed": "any", "corrected": "any"}
+    )
     level = np.log10(figures["total"].where(figures["total"] > 0) / figures["days"])
     figures = expect(figures.assign(level=level, industry=figures["kind"], to_base=0.0)).set_index(keys)
     figures["usual"] = 10 ** figures["expected"] * figures["days"]

@@ -40,10 +40,10 @@ class Expected(NamedTuple):
 def expect_figures(prepared: Prepared, accounted: Accounted, reconciled: Reconciled) -> Expected:
     lines, status, catalog = reconciled.lines, reconciled.status, accounted.catalog
     rows, is_confirmed = prepared.survey.rows, prepared.reviewed.is_confirmed
-    amounts = expected_amounts(lines, status, rows, is_confirmed)
+    amounts = expected_amounts(lines, status, rows, prepared.reviewed)
     consensus = find_consensus(lines[status["counted"]], prepared.survey, catalog) if catalog.stated else None
     usual = usual_figures(consensus, is_confirmed) if consensus else pd.DataFrame()
-    measured = expected_measurements(lines, status, rows, is_confirmed)
+    measured = expected_measurements(lines, status, rows, prepared.reviewed)
     expected = _expected_lines(lines, status, amounts, rows, is_confirmed, catalog, usual, measured)
     stakes = _as_stakes(expected, rows, reconciled.outcomes["held"])
     return Expected(amounts, _suspects(expected, stakes), stakes, consensus, measured)

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.helpers import codes, cutting, material, stage
+import emissions_batch
+from tests.helpers import codes, cutting, material, stage, write_csv
 
 FILTER = {"颗粒物治理技术": "袋式除尘"}
 
@@ -166,3 +167,34 @@ def test_a_slip_that_most_like_factories_share_is_no_season(account, count, slip
 @pytest.mark.parametrize(("count", "moving", "times"), [(5, 5, 12), (20, 14, 0.2)])
 def test_a_move_of_all_like_factories_or_a_likely_one_of_many_is_their_season(account, count, moving, times):
     assert doubts(account(*like_factories(count, moving, times), *sawmills(25))) == []
+
+
+def doubted_months(tmp_path, amounts, *entries):
+    """Each entry is a month and its 改为."""
+    write_csv(tmp_path / "a.csv", months("X", *amounts))
+    cell = {"文件": "a.csv", "项目": "原料用量"}
+    write_csv(tmp_path / "r.csv", [cell | {"行号": m + 1, "填报值": amounts[m - 1], "改为": to} for m, to in entries])
+    return sorted(int(period[-2:]) for period in emissions_batch.run(tmp_path).review["period"])
+
+
+@pytest.mark.parametrize(
+    ("amounts", "confirmed", "doubted"),
+    [
+        ((2000, 1900, 150, 160, 170), 3, []),
+        ((2000, 1900, 150, 160, 170), 4, []),
+        ((150, 160, 2000, 1900, 2100, 2050), 3, []),
+        ((2000, 1900, 0, 150, 160, 170), 4, []),
+        ((1000, 1100, 9500, 1050), 3, []),
+        ((1000, 1100, 9500, 1050, 1000, 990), 3, []),
+        ((2000, 1900, 150, 160, 170, 1650), 3, [6]),
+        ((2000, 19_000, 1900, 150, 160, 170, 155), 4, [2]),
+        ((1000, 9500, 1050, 1100), 3, [2]),
+        ((150_000, 160_000, 150, 160, 170), 3, [1, 2]),
+    ],
+)
+def test_the_time_before_a_confirmed_change_is_judged_by_itself(tmp_path, amounts, confirmed, doubted):
+    assert doubted_months(tmp_path, amounts, (confirmed, "核实无误")) == doubted
+
+
+def test_of_two_figures_the_one_that_was_not_corrected_is_doubted(tmp_path):
+    assert doubted_months(tmp_path, (8000, 8200), (2, 820)) == [1]

@@ -64,11 +64,19 @@ class Reviewed:
 
     def is_confirmed(self, rows: pd.Series, fields: pd.Series) -> pd.Series:
         """Whether each of these cells is confirmed, by itself or with its whole row."""
+        return self._has_entry("confirmed", rows, fields)
+
+    def is_corrected(self, rows: pd.Series, fields: pd.Series) -> pd.Series:
+        """Whether each of these cells is corrected. An amount also is if its unit is."""
+        units = map_distinct(unit_field, fields)
+        return self._has_entry("corrected", rows, fields) | self._has_entry("corrected", rows, units)
+
+    def _has_entry(self, action: str, rows: pd.Series, fields: pd.Series) -> pd.Series:
         if self.applied.empty:
             return pd.Series(False, rows.index)
-        confirmed = self.applied.loc[self.applied["action"] == "confirmed", ["row", "field"]]
-        cells = set(confirmed.itertuples(index=False, name=None))
-        is_named = rows.isin(confirmed["row"])
+        entries = self.applied.loc[self.applied["action"] == action, ["row", "field"]]
+        cells = set(entries.itertuples(index=False, name=None))
+        is_named = rows.isin(entries["row"])
         found = map_distinct(
             lambda row, field: (row, field) in cells or (row, "") in cells,
             rows[is_named],
