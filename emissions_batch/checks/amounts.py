@@ -5,6 +5,7 @@ import pandas as pd
 from pandera.typing import DataFrame
 
 from emissions_batch.checks.expectation import SERIES, expect
+from emissions_batch.checks.signs import signs_of
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.methods import MONITORING, amount_field
 from emissions_batch.core.schemas.base import only_columns_of
@@ -16,6 +17,7 @@ from emissions_batch.survey.cleaning.periods import PERIOD, map_periods
 from emissions_batch.survey.review.applying import Reviewed
 
 _OF_STAGE = ["row", "basis", "method", "entry", "combination", "quantity", "quantity_unit", "activity"]
+_VERDICTS = ["judged_by", "count", "is_far", "is_wide", "distance", "above_peers", "signs"]
 
 
 def expected_amounts(
@@ -39,7 +41,8 @@ def expected_amounts(
     figures = figures.join(sums, validate="one_to_one").assign(days=days_covered(figures))
     figures = expect(figures.assign(level=np.log10(figures["total"].where(figures["total"] > 0) / figures["days"])))
     figures["expected_total"] = 10 ** figures["expected"] * figures["days"]
-    verdicts = figures[["total", "parts", "expected_total", "judged_by", "count", "is_far", "is_wide"]]
+    figures["signs"] = signs_of(figures)
+    verdicts = figures[["total", "parts", "expected_total", *_VERDICTS]]
     stages = _shared_among_rows(stages.join(verdicts, on="figure", validate="many_to_one"))
     return ExpectedAmounts.validate(only_columns_of(stages, ExpectedAmounts).astype({"judged_by": "str"}), inplace=True)
 
@@ -70,10 +73,13 @@ def _with_comparable_groups(stages: pd.DataFrame) -> pd.DataFrame:
 
 def _shared_among_rows(stages: pd.DataFrame) -> pd.DataFrame:
     """The largest row of a figure answers for its gap, down to an equal share. A row that does not count gets that."""
-    is_largest = stages.index.isin(stages.groupby("figure")["typed"].idxmax()) & (stages["typed"] > 0)
+    is_largest = stages.index.isin(stages.groupby("figure")["typed"].idxmax()) & stages["counted"]
     equal_share = stages["expected_total"] / stages["parts"].clip(lower=1)
     rest = (stages["expected_total"] - (stages["total"] - stages["typed"])).clip(lower=equal_share)
     expected = stages["activity"].mask(is_largest, rest).where(stages["counted"], equal_share)
     return stages.assign(
-        expected_activity=expected, is_far=stages["is_far"] & is_largest, is_wide=stages["is_wide"] & is_largest
+        expected_activity=expected,
+        is_largest=is_largest,
+        is_far=stages["is_far"] & is_largest,
+        is_wide=stages["is_wide"] & is_largest,
     )

@@ -16,6 +16,8 @@ from emissions_batch.survey.cleaning.periods import PERIOD
 SERIES = ["site", "kind"]
 FEWEST_PEERS = 3
 _FIGURES_FOR_SCATTER = 20
+_USUAL_OWN_SCATTER = 0.12
+"""About 30%. It serves for a `distance` where too few figures give a σ, and no σ is taken to be under half of it."""
 _MAD_TO_SD = 1.4826
 _FAR_FROM_OWN, _FAR_FROM_OWN_UNMEASURED, _ALWAYS_FAR_FROM_OWN = np.log10([4, 6, 30])
 _NEW_LEVEL, _ANOTHER_UNIT = np.log10([2, 300])
@@ -27,12 +29,22 @@ _LEAST_SCATTER = {"peers": 0.35, "industry": 0.6}
 def expect(figures: pd.DataFrame) -> pd.DataFrame:
     """Add the `expected` level, the `count` of figures that it is `judged_by`, and whether it `is_far` or `is_wide`.
 
+    Its `distance` from that level, and how far it stands `above_peers`, are in σ.
+
     `figures` has a row for each `site`, `kind` of stage and PERIOD. Its `level` is missing if it was idle or is held
     back. `industry` numbers the groups whose amounts can be compared, once `to_base` is added to their levels.
     `confirmed` figures are known to be right, and `corrected` ones are the clerk's.
     """
     if figures["site"].nunique() <= FEWEST_PEERS and not figures.duplicated(SERIES).any():  # nothing to go by
-        return figures.assign(expected=np.nan, judged_by="industry", count=np.nan, is_far=False, is_wide=False)
+        return figures.assign(
+            expected=np.nan,
+            judged_by="industry",
+            count=np.nan,
+            is_far=False,
+            is_wide=False,
+            distance=np.nan,
+            above_peers=np.nan,
+        )
     figures = figures.sort_values([*SERIES, *PERIOD])
     figures = figures.assign(series=figures.groupby(SERIES, sort=False).ngroup())
     figures = figures.pipe(_with_season).pipe(_with_peers).pipe(_with_spells)
@@ -144,10 +156,13 @@ def _with_expected(figures: pd.DataFrame) -> pd.DataFrame:
     by_own = figures["own_level"].notna() & (is_far_from_own | ~is_far_from_peers)
     is_wide_of_own = (figures["own_gap"] >= np.log10(2.5)) & (figures["own_gap"] >= 3 * figures["own_scatter"])
     is_wide_of_peers = figures["has_peers"] & (peer_gap >= np.log10(4)) & (peer_gap >= 1.5 * figures["peer_scatter"])
+    own_scatter = figures["own_scatter"].fillna(_USUAL_OWN_SCATTER).clip(lower=_USUAL_OWN_SCATTER / 2)
     return figures.assign(
         expected=figures["own_level"].where(by_own, figures["peer_level"]) + figures["season"],
         judged_by=np.select([by_own, figures["has_peers"]], ["own", "peers"], "industry"),
         count=figures["others"].where(by_own, figures["peers"]).astype("float64"),
+        distance=(figures["own_gap"] / own_scatter).where(by_own, peer_gap / figures["peer_scatter"]),
+        above_peers=(figures["steady"] - figures["peer_level"]) / figures["peer_scatter"],
         is_far=is_far_from_own.where(by_own, is_far_from_peers) & ~figures["confirmed"],
         is_wide=is_wide_of_own.where(by_own, is_wide_of_peers) & ~figures["confirmed"],
     )

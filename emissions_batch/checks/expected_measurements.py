@@ -72,6 +72,8 @@ def _by_other_periods(lines: pd.DataFrame) -> pd.DataFrame:
     level = np.log10(figures["total"].where(figures["total"] > 0) / figures["days"])
     figures = expect(figures.assign(level=level, industry=figures["kind"], to_base=0.0)).set_index(keys)
     figures["usual"] = 10 ** figures["expected"] * figures["days"]
-    found = lines[keys].join(figures[["usual", "total", "count", "is_far"]], on=keys, validate="many_to_one")
+    found = lines[keys].join(
+        figures[["usual", "total", "count", "is_far", "distance"]], on=keys, validate="many_to_one"
+    )
     share = (lines["total"] / found["total"]).fillna(1)  # the days of a ledger share their period's
-    return found[["count", "is_far"]].assign(usual=found["usual"] * share)
+    return found[["count", "is_far", "distance"]].assign(usual=found["usual"] * share)

@@ -11,7 +11,7 @@ from emissions_batch.checks.consensus import Consensus, find_consensus, usual_fi
 from emissions_batch.checks.expected_measurements import expected_measurements
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.categoricals import concat_keeping_categories
-from emissions_batch.core.methods import BALANCE
+from emissions_batch.core.methods import BALANCE, amount_field
 from emissions_batch.core.schemas.base import empty_table, only_columns_of
 from emissions_batch.core.schemas.expected import ExpectedAmounts, ExpectedMeasurements, Stakes, Suspects
 from emissions_batch.core.schemas.lines import Lines, LineStatus
@@ -102,6 +102,7 @@ def _expected_lines(
     expected = emission(expected_activity.mask(emitting["states_odd"] & ~is_unsure, emitting["activity"]))
     likely = emission(emitting["expected_activity"].where(is_unsure).fillna(emitting["activity"]))
     return emitting.assign(
+        field=amount_field(emitting),
         counted=counted,
         expected=emitting["expected_measured"].fillna(expected),
         likely=emitting["likely_measured"].fillna(likely),
@@ -152,7 +153,13 @@ def _as_stakes(lines: pd.DataFrame, rows: DataFrame[Rows], is_held: pd.Series) -
     )
     expected = guessed["daily"] * days_covered(guessed)
     guessed = guessed.assign(
-        counted=0.0, expected=expected, likely=expected, removable=0.0, held=True, is_alternative=False
+        field=pd.Series("", guessed.index, "category"),
+        counted=0.0,
+        expected=expected,
+        likely=expected,
+        removable=0.0,
+        held=True,
+        is_alternative=False,
     )
     known = stakes[~stakes["row"].isin(guessed["row"])]
     return Stakes.validate(concat_keeping_categories([known, only_columns_of(guessed, Stakes)]), inplace=True)

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from emissions_batch.checks.accounts import Accounts, Raised
+from emissions_batch.checks.signs import in_words
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import flag
 from emissions_batch.core.language import Text
@@ -42,7 +43,7 @@ def unlikely_amounts(accounts: Accounts) -> Raised:
     doubted = _weightiest(lines, effect, ["row", "basis"])
     weighs = doubted["is_wide"] & (doubted["share"] >= WEIGHS) & (doubted["sites"] >= MANY_SITES)
     doubted = doubted[(doubted["is_far"] & (doubted["share"] >= MATTERS)) | weighs]
-    of_stage = amounts[["row", "basis", "field", "quantity", "quantity_unit", "judged_by", "count"]]
+    of_stage = amounts[["row", "basis", "field", "quantity", "quantity_unit", "judged_by", "count", "signs"]]
     doubted = doubted.merge(of_stage, on=["row", "basis"], validate="one_to_one")
 
     ratio = doubted["activity"] / doubted["expected_activity"]
@@ -52,7 +53,7 @@ def unlikely_amounts(accounts: Accounts) -> Raised:
         "ratio": map_distinct(_ratio_in_words, ratio),
         "count": doubted["count"].astype("int64"),
         "expected_value": map_distinct(_about, doubted["quantity"] / ratio, doubted["quantity_unit"]),
-        "slip": map_distinct(lambda times: _SLIPS.get(abs(_places_out(times)), ""), ratio, returns=object),
+        "slip": map_distinct(_likely_slips, ratio, doubted["signs"], returns=object),
         "suggestion": suggestion,
         "pollutant": doubted["pollutant"],
         "percent": map_distinct(_percent, doubted["share"]),
@@ -91,6 +92,11 @@ def _places_out(ratio: float) -> int:
     """By how many places a slip would have moved the decimal point. Under fivefold is no such slip."""
     gap = math.log10(ratio)
     return round(gap) if abs(gap) >= math.log10(5) else 0
+
+
+def _likely_slips(ratio: float, signs: str) -> Text:
+    slip = _SLIPS.get(abs(_places_out(ratio)), "")
+    return Text("{signs}{slip}", "{signs}{slip}").format(signs=in_words(signs), slip=slip)
 
 
 def _without_slip(quantity: float, ratio: float) -> str:

@@ -198,3 +198,12 @@ def test_the_time_before_a_confirmed_change_is_judged_by_itself(tmp_path, amount
 
 def test_of_two_figures_the_one_that_was_not_corrected_is_doubted(tmp_path):
     assert doubted_months(tmp_path, (8000, 8200), (2, 820)) == [1]
+
+
+@pytest.mark.parametrize(
+    ("amounts", "said"),
+    [((800, 780, 820, 9700), "twelve months' worth"), ((800, 780, 820, 790, 810, 800, 790, 6400), "year to date")],
+)
+def test_a_warning_says_what_the_figure_looks_like(account, amounts, said):
+    (cause,) = account(*months("X", *amounts)).review["cause"]
+    assert said in cause

@@ -25,6 +25,10 @@ class ExpectedAmounts(Schema):
     count: float = amount()  # of the figures that it is judged by
     is_far: bool  # farther from them than a sound figure is
     is_wide: bool  # as far as a sound figure sometimes is
+    distance: float = amount()  # the same in σ
+    above_peers: float = pa.Field(nullable=True)  # in σ; negative if below
+    signs: Category  # the keys of checks/signs.py, separated by spaces
+    is_largest: bool  # of its report's like rows, so that it answers for their sum
 
 
 class ExpectedMeasurements(Schema):
@@ -36,6 +40,7 @@ class ExpectedMeasurements(Schema):
     emitted: float = amount()
     far_from: Category  # own, for its other periods; ours; or ""
     count: float = amount()  # of those periods
+    distance: float = amount()  # from them, in σ
     period_hours: float = amount()  # only where its outlet claims more than these
     expected: float = amount()  # these two as in Stakes; NaN where a balance's amount must tell
     likely: float = amount()
@@ -76,6 +81,7 @@ class Stakes(Schema):
     first_month: int
     last_month: int
     pollutant: Category
+    field: Category  # the survey's, of the figure that it starts from; "" if the row found no coefficient
     counted: float = pa.Field(ge=0)  # what is in the totals: 0 for a line that is held back or copied
     expected: float = amount()  # NaN where there is nothing to go by
     likely: float = amount()  # the typed figure's emission where that is plausible, and else the expected one
