@@ -101,7 +101,13 @@ class Results:
     @property
     def review(self) -> pd.DataFrame:
         """The open errors and warnings of the forms, by place, greatest effect first."""
-        return self._with_labels(export.review_table(self._inventory, self._lang))
+        return self._with_labels(export.review_table(self._inventory.doubts, self._inventory, self._lang))
+
+    @property
+    def calls(self) -> pd.DataFrame:
+        """The factories that are most worth a call, each with one cell and its reason. They are no findings."""
+        calls = export.review_table(self._inventory.calls, self._inventory, self._lang)
+        return self._with_labels(calls.drop(columns=["suggestion", "severity"]))
 
     @property
     def corrections(self) -> pd.DataFrame:

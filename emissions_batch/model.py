@@ -6,12 +6,13 @@ from functools import cached_property
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.checks.calls.ranking import worth_a_call
 from emissions_batch.checks.doubts import open_doubts
+from emissions_batch.checks.stakes import Expected
 from emissions_batch.checks.weighing import weigh
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import empty_table
-from emissions_batch.core.schemas.expected import Stakes
 from emissions_batch.core.schemas.findings import Causes, RunFindings
 from emissions_batch.core.schemas.lines import Departures, Ledger, Outcomes
 from emissions_batch.core.schemas.records import CountyHandIns
@@ -44,7 +45,7 @@ from emissions_batch.inventory.counties import county_hand_ins
 from emissions_batch.inventory.counts import RowCounts, count_rows
 from emissions_batch.inventory.departures import departures
 from emissions_batch.inventory.extent import Extent, extents_of_years
-from emissions_batch.inventory.filings import Filings
+from emissions_batch.inventory.filings import Filings, latest_period
 from emissions_batch.inventory.history import History
 from emissions_batch.inventory.ledger import build_ledger, is_replaced
 from emissions_batch.inventory.month_report import MonthReport, month_report
@@ -83,7 +84,7 @@ class Inventory:
     """The request's month, quarter or year; or the latest month, where it asks for that."""
     schedule: DataFrame[Schedule]
     chase_list: DataFrame[ChaseList]
-    stakes: DataFrame[Stakes]
+    expected: Expected
     names: DataFrame[Names]
     corrections: DataFrame[Corrections]
     ledger: DataFrame[Ledger]
@@ -268,6 +269,12 @@ class Inventory:
     def doubts(self) -> DataFrame[Doubts]:
         return self.doubts_among(self.findings[~self.findings["is_earlier"]])
 
+    @cached_property
+    def calls(self) -> DataFrame[Doubts]:
+        """Those of the reported period, or else of the latest."""
+        period = self.reported or latest_period(self.filings)
+        return worth_a_call(period, self.prepared, self.reconciled, self.expected, self.findings)
+
     def doubts_among(self, findings: DataFrame[RunFindings]) -> DataFrame[Doubts]:
         return open_doubts(findings, self.effects, self.rows)
 
@@ -276,7 +283,7 @@ class Inventory:
         shortfalls = empty_table(Shortfalls)
         if len(missing := self.schedule[self.schedule["state"] == "missing"]):
             shortfalls, _ = self.history.shortfalls_of(missing)
-        return weigh(self.findings, self.stakes, self.rows, self.chase_list, shortfalls)
+        return weigh(self.findings, self.expected.stakes, self.rows, self.chase_list, shortfalls)
 
     @cached_property
     def soundness(self) -> DataFrame[Soundness]:

@@ -72,7 +72,7 @@ def compute(intake: Intake) -> Inventory:
         reported=reported,
         schedule=with_doubts(schedule, findings, rows),
         chase_list=arrears,
-        stakes=expected.stakes,
+        expected=expected,
         names=names,
         corrections=corrections,
         ledger=ledger,

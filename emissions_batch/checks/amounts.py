@@ -16,7 +16,7 @@ from emissions_batch.core.values.units import find_unit
 from emissions_batch.survey.cleaning.periods import PERIOD, map_periods
 from emissions_batch.survey.review.applying import Reviewed
 
-_OF_STAGE = ["row", "basis", "method", "entry", "combination", "quantity", "quantity_unit", "activity"]
+_OF_STAGE = ["row", "basis", "method", "entry", "combination", "quantity", "quantity_unit", "conversion", "activity"]
 _VERDICTS = ["judged_by", "count", "is_far", "is_wide", "distance", "above_peers", "signs"]
 
 
@@ -67,7 +67,7 @@ def _with_comparable_groups(stages: pd.DataFrame) -> pd.DataFrame:
     return stages.assign(
         kind=stages.groupby(["method", "combination", "entry", "basis"], sort=False, dropna=False).ngroup(),
         industry=stages.groupby([group, "basis", dimension], sort=False).ngroup(),
-        to_base=np.log10(size * stages["quantity"] / stages["activity"].where(stages["activity"] > 0)),
+        to_base=np.log10(size / stages["conversion"].where(stages["conversion"] > 0)),
     )
 
 

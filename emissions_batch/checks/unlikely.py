@@ -10,7 +10,7 @@ from emissions_batch.checks.signs import in_words
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import flag
 from emissions_batch.core.language import Text
-from emissions_batch.core.values.numbers import about, plain, show
+from emissions_batch.core.values.numbers import about, about_percent, about_times, plain
 
 MATTERS = 0.005
 """A figure that is far from what we expect must move its county's total by this share."""
@@ -50,13 +50,13 @@ def unlikely_amounts(accounts: Accounts) -> Raised:
     # A differenced amount is not the one in the cell, so no value can be suggested for it.
     suggestion = map_distinct(_without_slip, doubted["quantity"].mask(doubted["row"].map(rows["to_date"])), ratio)
     details: dict[str, Any] = {
-        "ratio": map_distinct(_ratio_in_words, ratio),
+        "ratio": map_distinct(about_times, ratio),
         "count": doubted["count"].astype("int64"),
-        "expected_value": map_distinct(_about, doubted["quantity"] / ratio, doubted["quantity_unit"]),
+        "expected_value": map_distinct(about, doubted["quantity"] / ratio, doubted["quantity_unit"]),
         "slip": map_distinct(_likely_slips, ratio, doubted["signs"], returns=object),
         "suggestion": suggestion,
         "pollutant": doubted["pollutant"],
-        "percent": map_distinct(_percent, doubted["share"]),
+        "percent": map_distinct(about_percent, doubted["share"]),
     }
     return [
         finding
@@ -76,11 +76,11 @@ def odd_operating_rates(accounts: Accounts) -> Raised:
     is_typed = doubted["k_method"] == "typed"
     tenfold = (10 * doubted["k"]).where(is_typed & doubted["k"].between(0.05, 0.1))
     details = {
-        "k": map_distinct(_about, doubted["k"]),
-        "expected_value": map_distinct(lambda k: f"k = {_about(k)}", doubted["expected_k"]),
+        "k": map_distinct(about, doubted["k"]),
+        "expected_value": map_distinct(lambda k: f"k = {about(k)}", doubted["expected_k"]),
         "suggestion": map_distinct(lambda k: "" if math.isnan(k) else plain(k), tenfold),
         "pollutant": doubted["pollutant"],
-        "percent": map_distinct(_percent, doubted["share"]),
+        "percent": map_distinct(about_percent, doubted["share"]),
     }
     return [
         *flag("k-near-zero", doubted.loc[is_typed, "row"], doubted["k_field"], **details),
@@ -102,15 +102,3 @@ def _likely_slips(ratio: float, signs: str) -> Text:
 def _without_slip(quantity: float, ratio: float) -> str:
     places = _places_out(ratio)
     return plain(quantity / 10**places) if abs(places) in _SLIPS and not math.isnan(quantity) else ""
-
-
-def _about(value: float, unit: str = "") -> str:
-    return f"{about(value)} {unit}".strip()
-
-
-def _percent(share: float) -> str:
-    return show(float(f"{100 * share:.2g}"))
-
-
-def _ratio_in_words(ratio: float) -> str:
-    return _about(ratio) if ratio > 1 else f"1/{_about(1 / ratio)}"

@@ -12,11 +12,11 @@ from emissions_batch.core.schemas.base import only_columns_of
 from emissions_batch.core.schemas.lines import Outcomes
 from emissions_batch.core.schemas.schedule import STATE, KnownSites, Schedule
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.core.values.periods import Period
+from emissions_batch.core.values.periods import UNKNOWN, Period
 from emissions_batch.inventory.book_sites import BookSites, all_sites, sites_by_book
 from emissions_batch.inventory.misdating import Misdated, find_misdated
 from emissions_batch.inventory.sites import known_sites
-from emissions_batch.survey.cleaning.periods import PERIOD, lengths, map_periods
+from emissions_batch.survey.cleaning.periods import PERIOD, lengths, period_of
 from emissions_batch.survey.intake import Intake
 from emissions_batch.survey.preparation import Prepared
 from emissions_batch.survey.request import Request
@@ -83,8 +83,14 @@ def period_to_report(request: Request, filings: Filings) -> Period | None:
     """The one that the request names. If it asks for the latest: that of a monthly report, or else a quarter's last."""
     if request.reported or not request.finds_month:
         return request.reported
+    latest = latest_period(filings)
+    return latest.end if latest.year and latest.length < 12 else None
+
+
+def latest_period(filings: Filings) -> Period:
+    """The latest month that has a monthly report; else the latest quarter or the like; else the latest year."""
     reports = filings.reports[~filings.reports["is_stray"]]
-    for longest in (1, 11):
-        if len(short := reports[lengths(reports) <= longest]):
-            return map_periods(lambda period: period.end, short, returns=object).max()
-    return None
+    for longest in (1, 11, 12):
+        if len(short := reports.loc[lengths(reports) <= longest, PERIOD].drop_duplicates()):
+            return max(map(period_of, short.itertuples()), key=lambda period: (period.serial, period.first))
+    return UNKNOWN

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
+from pandera.typing import DataFrame
 
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.codes import message, public_code
@@ -17,12 +18,14 @@ from emissions_batch.core.methods import MEASURED_METHODS
 from emissions_batch.core.schemas.base import empty_table
 from emissions_batch.core.schemas.lines import AMOUNTS
 from emissions_batch.core.schemas.records import Reconciliation, Revisions
+from emissions_batch.core.schemas.review import Doubts
 from emissions_batch.core.schemas.summaries import MonthFigures
 from emissions_batch.model import Inventory
 from emissions_batch.report.output import Writer, export_paths
 from emissions_batch.report.renaming import Renaming
-from emissions_batch.report.review import open_lines
+from emissions_batch.report.review import namer_of
 from emissions_batch.survey.forms.columns import carried_to
+from emissions_batch.survey.review.listing import review_lines
 
 CORRECTIONS = ["enterprise_id", "period", "action", "item", "typed", "corrected", "reason", "entry"]
 CORRECTIONS += ["source_file", "source_sheet", "source_row", "handler", "date"]
@@ -175,12 +178,12 @@ def _revisions(inventory: Inventory, lang: Lang) -> pd.DataFrame:
     return _pick(changes, [*names, "change", "unit", "amount_kind", "enterprise_name", "region_code"])
 
 
-def review_table(inventory: Inventory, lang: Lang) -> pd.DataFrame:
-    """The open doubts, as the review sheet lists them."""
+def review_table(doubts: DataFrame[Doubts], inventory: Inventory, lang: Lang) -> pd.DataFrame:
+    """Doubts or calls, as the review sheet lists them."""
     names = {"path": "source_file", "sheet": "source_sheet", "row": "source_row", "enterprise": "enterprise_name"}
     columns = ["path", "sheet", "row", "cell", "item", "typed", "expected", "suggestion", "enterprise_id", "enterprise"]
     columns += ["period", "pollutant", "tonnes", "share", "severity", "codes", "cause"]
-    table = pd.DataFrame(open_lines(inventory, lang, Path()), columns=columns).rename(columns=names)
+    table = pd.DataFrame(review_lines(doubts, namer_of(inventory, Path()), lang), columns=columns).rename(columns=names)
     table = table.astype({"tonnes": "float64", "share": "float64"})
     return table.assign(
         source_row=table["source_row"].replace("", None).astype("float64").astype("Int64"), share=table["share"] / 100

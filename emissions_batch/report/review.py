@@ -27,8 +27,10 @@ def namer_of(inventory: Inventory, folder: Path) -> Namer:
     return Namer(inventory.reviewed, inventory.chase_list, inventory.intake.reach_of(folder))
 
 
-def open_lines(inventory: Inventory, lang: Lang, folder: Path) -> list[dict[str, Any]]:
-    return review_lines(inventory.doubts, namer_of(inventory, folder), lang)
+def listed_for(inventory: Inventory, books: Collection[int], namer: Namer, lang: Lang) -> list[dict[str, Any]]:
+    """The doubts of these books, and after them the calls."""
+    tables = (table[inventory.books_of(table).isin(books)] for table in (inventory.doubts, inventory.calls))
+    return [line for table in tables for line in review_lines(table, namer, lang)]
 
 
 def faults_of_entries(inventory: Inventory, lang: Lang) -> dict[ReviewEntry, str]:
@@ -45,12 +47,12 @@ def faults_of_entries(inventory: Inventory, lang: Lang) -> dict[ReviewEntry, str
 def review_revision(
     inventory: Inventory, lang: Lang, folder: Path, books: Collection[int], edit: Edit = list
 ) -> Revision:
-    """For a sheet that lies in `folder`, and lists the doubts of these books.
+    """For a sheet that lies in `folder`, and lists the doubts and the calls of these books.
 
     The page gives an `edit`, which adds or withdraws entries.
     """
     namer, vocabulary = namer_of(inventory, folder), Vocabulary(inventory.intake.catalog.pollutant_names())
-    doubts = review_lines(inventory.doubts[inventory.books_of(inventory.doubts).isin(books)], namer, lang)
+    doubts = listed_for(inventory, books, namer, lang)
     known = {problem.place for problem in inventory.reviewed.matches.problems}  # those are worked out anew
     faults = {
         said_by(own.cells): text for own, text in faults_of_entries(inventory, lang).items() if own.place not in known

@@ -23,10 +23,11 @@ class SheetsToWrite(NamedTuple):
     revisions: dict[Path, Revision]
     counts: dict[Path, int]
     """Of the questions or the doubts in each."""
+    calls: dict[Path, int]
 
 
 def question_sheets(inventory: Inventory, questions: DataFrame[BookQuestions], path: Path, lang: Lang) -> SheetsToWrite:
-    sheets = SheetsToWrite({}, {})
+    sheets = SheetsToWrite({}, {}, {})
     for file, books in _books_by_file(ANSWERS, path, inventory.intake).items():
         if len(own := questions_of(books, questions)) or file == path or file.exists():
             sheets.revisions[file] = questions_revision(own, inventory.intake.catalog, lang)
@@ -35,11 +36,13 @@ def question_sheets(inventory: Inventory, questions: DataFrame[BookQuestions], p
 
 
 def review_sheets(inventory: Inventory, path: Path, lang: Lang) -> SheetsToWrite:
-    sheets, doubts = SheetsToWrite({}, {}), inventory.books_of(inventory.doubts)
+    sheets = SheetsToWrite({}, {}, {})
+    doubts, calls = inventory.books_of(inventory.doubts), inventory.books_of(inventory.calls)
     for file, books in _books_by_file(REVIEW, path, inventory.intake).items():
-        if (count := int(doubts.isin(books).sum())) or file == path or file.exists():
+        counts = int(doubts.isin(books).sum()), int(calls.isin(books).sum())
+        if any(counts) or file == path or file.exists():
             sheets.revisions[file] = review_revision(inventory, lang, file.parent, books)
-            sheets.counts[file] = count
+            sheets.counts[file], sheets.calls[file] = counts
     return sheets
 
 

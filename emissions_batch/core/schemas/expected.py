@@ -19,6 +19,7 @@ class ExpectedAmounts(Schema):
     last_month: int
     quantity: float = amount()  # as reported
     quantity_unit: Category
+    conversion: float = amount()  # from that to its activity
     typed: float = amount()  # its activity; 0 if its line does not count
     expected_activity: float = amount()  # NaN where there is nothing to go by
     judged_by: str = pa.Field(isin=["own", "peers", "industry"])
@@ -36,6 +37,7 @@ class ExpectedMeasurements(Schema):
 
     row: int
     field: Category  # the survey's, of the figure that would be in doubt
+    kind: int  # numbers each site's outlets and materials, by pollutant
     pollutant: Category
     emitted: float = amount()
     far_from: Category  # own, for its other periods; ours; or ""

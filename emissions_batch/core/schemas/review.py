@@ -49,9 +49,9 @@ class Effects(Schema):
 
 
 class Doubts(Schema):
-    """One place in a form with open errors or warnings, greatest effect first."""
+    """One place in a form with open errors or warnings, greatest effect first; or one that is worth a call."""
 
-    severity: Category  # the gravest
+    severity: Category  # the gravest; or call
     codes: str  # separated by spaces
     row: int  # -1 for a file, a sheet or a header
     field: Category

@@ -61,9 +61,19 @@ def plain(value: float) -> str:
     return show(value).replace(",", "")
 
 
-def about(value: float) -> str:
+def about(value: float, unit: str = "") -> str:
     """To three digits."""
-    return show(float(f"{value:.3g}"))
+    return f"{show(float(f'{value:.3g}'))} {unit}".strip()
+
+
+def about_percent(share: float) -> str:
+    """To two digits, without the sign."""
+    return show(float(f"{100 * share:.2g}"))
+
+
+def about_times(ratio: float) -> str:
+    """3.5 or 1/3.5."""
+    return about(ratio) if ratio > 1 else f"1/{about(1 / ratio)}"
 
 
 def show(value: float) -> str:

@@ -86,7 +86,7 @@ def needs_shares(target: Target, codes: str, reviewed: Reviewed) -> bool:
 
 def _added_up(doubts: pd.DataFrame, some: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Of `some` doubts that are equal in `keys` the first stays, with the effect of all on its pollutant."""
-    if some.empty:
+    if not some.duplicated(keys).any():
         return doubts
     doubts, is_same = doubts.copy(), some["pollutant"] == some.groupby(keys)["pollutant"].transform("first")
     sums = some.assign(effect=some["effect"].where(is_same), share=some["share"].where(is_same)).groupby(keys)

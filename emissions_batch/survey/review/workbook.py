@@ -41,6 +41,11 @@ _STEPS = [
         " total may be too high, and a negative one too low.",
     ),
     Text(
+        "错误和警告之后，是约十家“值得一问”的企业：数字未必有错，但万一有错，对总量影响最大。有时间就从上往下问，填法相同。",
+        'After the errors and warnings come about ten factories that are "worth a call": their figures may be right,'
+        " but could move a total most. Ring them as time allows, and fill in their rows in the same way.",
+    ),
+    Text(
         "核实后在黄色的“改为”列填：正确的值；“核实无误”（不再提示）；“不计入”（这一行不算）；或“计入”（被跳过的行要算）。"
         "“建议”不填入就不起作用。数量可以带单位，如 1000千克；要清空一格，填 /。",
         'In the yellow column give the right value; "confirmed" to doubt it no more; "leave out" to drop the row; or'

@@ -68,7 +68,11 @@ _TRY_REVIEW = Text(
     "用 --review 写出核实表，可按影响大小列出这些疑点，逐条核实或更正。",
     "--review FILE lists these doubts by their effect, to be confirmed or corrected.",
 )
-_NONE_TO_REVIEW = Text("已写入 {path}，没有待核实之处。", "Wrote {path}; nothing is in doubt.")
+_NONE_TO_REVIEW = Text("已写入 {path}，没有错误或警告。", "Wrote {path}; nothing is in doubt.")
+_TO_CALL = Text(
+    "表中另列了 {count} 家值得打电话问一问的企业。它们不是错误或警告，有时间就从上往下问。",
+    "Factories worth a call: {count}. They are listed too, but are no errors or warnings. Ring them as time allows.",
+)
 _MARKED = Text("已在 {path} 写入 {count} 份标注副本", "Wrote {count} marked copies to {path}")
 _KEPT = Text(
     "{path} 已有人改过，保持原样。用它替换原表，或把它移走后再标注。",
@@ -192,7 +196,9 @@ def _write(job: Job, inventory: Inventory, writers: dict[Path, Writer], vetted: 
         if job.review:
             sheets = review_sheets(inventory, job.review, job.lang)
             revisions |= sheets.revisions
-            said += [(_TO_REVIEW if n else _NONE_TO_REVIEW).format(path=path) for path, n in sheets.counts.items()]
+            for path, count in sheets.counts.items():
+                said.append((_TO_REVIEW if count else _NONE_TO_REVIEW).format(path=path))
+                said += [_TO_CALL.format(count=sheets.calls[path])] if sheets.calls[path] else []
         write_sheets(revisions, writers, inventory.intake.protected, vetted)
     return said
 

@@ -1,0 +1,1 @@
+"""The figures that are worth a call, though no check doubts them. They are no findings."""
