@@ -27,7 +27,7 @@ from emissions_batch.ui.page.folder import Fingerprint, Folder
 from emissions_batch.ui.page.keeping import kept_options, own_books
 from emissions_batch.ui.page.new_year import year_of
 from emissions_batch.ui.page.overview import SiteOverview, site_overview
-from emissions_batch.ui.page.tasks import Task, list_tasks
+from emissions_batch.ui.page.tasks import Task, list_calls, list_tasks
 
 FAILED = Text(
     "程序出错，没有完成。详情见启动本页面的窗口。",
@@ -65,6 +65,7 @@ class Run:
     settled: set[object] = field(default_factory=set)
     """The tasks that a person has done since. The next run will know of them."""
     tasks: dict[Lang, list[Task]] = field(default_factory=dict)
+    calls: dict[Lang, list[Task]] = field(default_factory=dict)
     id: str = field(default_factory=lambda: uuid4().hex)
 
     @property
@@ -79,6 +80,12 @@ class Run:
         if lang not in self.tasks:
             self.tasks[lang] = list_tasks(self.inventory, self.questions, self.folder.path, lang)
         return [task for task in self.tasks[lang] if task.key not in self.settled]
+
+    def open_calls(self, lang: Lang) -> list[Task]:
+        """Nobody need do these, so they are not counted among the tasks."""
+        if lang not in self.calls:
+            self.calls[lang] = list_calls(self.inventory, self.folder.path, lang)
+        return [task for task in self.calls[lang] if task.key not in self.settled]
 
 
 class _CancelledError(Exception):

@@ -74,6 +74,11 @@ def list_tasks(inventory: Inventory, questions: pd.DataFrame, folder: Path, lang
     return sorted(tasks.values(), key=rank)
 
 
+def list_calls(inventory: Inventory, folder: Path, lang: Lang) -> list[Task]:
+    calls = inventory.calls[inventory.books_of(inventory.calls).isin(own_books(inventory))]
+    return [Task(subject_of(line), [line]) for line in review_lines(calls, namer_of(inventory, folder), lang)]
+
+
 def _lines(inventory: Inventory, folder: Path, lang: Lang) -> Iterator[tuple[dict[str, Any], bool]]:
     """The review sheet's rows, and then those that it would have for the earlier months."""
     findings = inventory.findings[

@@ -129,3 +129,14 @@ def test_the_forms_own_figure_typed_before_confirming_takes_the_place_of_a_corre
     clerk.post("/correct", **entry, change="100")
     clerk.post("/correct", **entry, change="1000", offered="", standing="100", verdict="confirmed")
     assert cubic_metres(clerk) == 1000
+
+
+def test_a_call_is_no_task_but_is_settled_in_the_queue_like_one(clerk):
+    clerk.run(*(cutting(统计期=f"2026-{month}", 原料用量=amount) for month, amount in ((1, 300), (2, 320), (3, 0))))
+    queue = clerk.get("/queue").text
+    assert clerk.tasks() == []
+    assert queue.index("Nothing needs you") < queue.index("Worth a call") < queue.index("A working site gives 0")
+    assert "Worth a call, if you have time: 1" in clerk.get("/").text
+    clerk.post("/correct", **first_card(clerk) | {"change": "310"})
+    assert cubic_metres(clerk) == 930
+    assert "Worth a call" not in clerk.get("/queue").text + clerk.get("/").text

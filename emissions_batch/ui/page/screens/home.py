@@ -69,6 +69,7 @@ def index() -> str:
         counts=report.states.value_counts().to_dict() if report else {},
         undated=int((run.overview.files["undated"] > 0).sum()),
         tasks=tasks,
+        calls=len(run.open_calls(state().lang)),
         errors=sum(task.lines[0]["severity"] == "error" for task in tasks),
         earlier=sum(task.is_earlier for task in run.open_tasks(state().lang)),
         sentences=headlines(inventory, report, state().lang) if report else [],

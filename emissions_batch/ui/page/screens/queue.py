@@ -31,7 +31,8 @@ INVALID = Text(
 @views.get("/queue")
 def index() -> str:
     run = latest_run()
-    tasks, is_in_package = paged(run.open_tasks(state().lang), 15), run.inventory.intake.is_in_package
+    needed, is_in_package = run.open_tasks(state().lang), run.inventory.intake.is_in_package
+    tasks = paged([*needed, *run.open_calls(state().lang)], 15)
     forms = [
         task
         for task in tasks.rows
@@ -41,6 +42,7 @@ def index() -> str:
         "queue.html",
         run=run,
         tasks=tasks,
+        is_done=not needed,
         rivals={task.key: rivals_of(run, task.asked.question, state().lang) for task in forms},
         topics=TOPICS,
         verdicts=VERDICTS,
