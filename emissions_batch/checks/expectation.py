@@ -145,7 +145,8 @@ def _with_expected(figures: pd.DataFrame) -> pd.DataFrame:
     """A site's own periods come first, unless they agree with each other and are all far from its peers.
 
     Peers have no say in a spell that has a confirmed figure. A gap that `is_wide` but not far is one that sound
-    figures sometimes have: against peers, it counts only where the site has no periods of its own to go by.
+    figures sometimes have: against peers, it counts only where the site has no periods of its own to go by, and
+    a corrected figure has been asked about already.
     """
     peer_gap = (figures["steady"] - figures["peer_level"]).abs()
     peer_gap = peer_gap.mask(figures.groupby("spell")["confirmed"].transform("any"))
@@ -164,5 +165,5 @@ def _with_expected(figures: pd.DataFrame) -> pd.DataFrame:
         distance=(figures["own_gap"] / own_scatter).where(by_own, peer_gap / figures["peer_scatter"]),
         above_peers=(figures["steady"] - figures["peer_level"]) / figures["peer_scatter"],
         is_far=is_far_from_own.where(by_own, is_far_from_peers) & ~figures["confirmed"],
-        is_wide=is_wide_of_own.where(by_own, is_wide_of_peers) & ~figures["confirmed"],
+        is_wide=is_wide_of_own.where(by_own, is_wide_of_peers) & ~figures["confirmed"] & ~figures["corrected"],
     )

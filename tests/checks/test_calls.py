@@ -55,14 +55,14 @@ def test_a_sign_puts_a_figure_before_one_that_is_as_far_out(account):
     assert listed(account(*county(), *rows))[0][0] == "B"
 
 
-def test_a_large_figure_is_listed_until_its_stage_has_been_checked_once(tmp_path):
+def test_a_large_figure_is_listed_until_its_stage_has_been_confirmed_once(tmp_path):
     desk = Desk(tmp_path)
     desk.form("a.csv", *months("X", 3000, 3100, 2950), *county())
     (call, *_) = desk.run().calls.itertuples()
     assert (call.enterprise_id, call.codes, call.tonnes) == ("X", "unconfirmed", pytest.approx(2950 * 0.275e-3))
-    assert "它占颗粒物总量的 18%，还从未核实过" in call.cause  # of 2,950 + 0.98 × 13,930
+    assert "它占颗粒物总量的 18%" in call.cause  # of 2,950 + 0.98 × 13,930
     desk.add("a.csv", 2, "原料用量", 3000, "核实无误")
-    assert "X" not in set(desk.run().calls["enterprise_id"])
+    assert "unconfirmed" not in set(desk.run().calls.query("enterprise_id == 'X'")["codes"])
 
 
 def test_one_stage_that_moved_alone_is_named(account):

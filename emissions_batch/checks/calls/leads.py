@@ -1,6 +1,6 @@
 """A lead is one reason to ask about one cell: what is at stake there, and the odds that the cell is wrong.
 
-The odds are even at a `distance` of 3 σ, and go with its cube. They only rank, and are shown nowhere.
+The odds are even at a `distance` of 3 σ, and go with its square. They only rank, and are shown nowhere.
 """
 
 import numpy as np
@@ -20,50 +20,54 @@ LEAD = ["row", "field", "pollutant", "reason", "effect", "odds"]
 TIMES_FOR_A_SIGN = 10
 _EVEN_ODDS_AT = 3
 _ORDINARY = 1
-"""A figure within this many σ is worth no call, unless it has a sign or has never been confirmed."""
+"""Figures within this many σ all have the same odds."""
+_STEADY_SHARE = 1 / 3
+"""Of the odds, where a site's other periods bear a figure out: only a habit could then make it wrong."""
 _USUAL_MOVE = 0.2
 """A figure that was copied is out by about this share, even where it is just what we expect."""
 
 
 def odds_at(distance: pd.Series) -> pd.Series:
-    return (distance.fillna(_ORDINARY).clip(lower=_ORDINARY) / _EVEN_ODDS_AT) ** 3
+    return (distance.fillna(_ORDINARY).clip(lower=_ORDINARY) / _EVEN_ODDS_AT) ** 2
 
 
 def with_expectations(stakes: DataFrame[Stakes], expected: Expected, reviewed: Reviewed) -> pd.DataFrame:
-    """The stakes, each with what is known of its figure. One `is_vouched` if its stage was ever checked."""
-    amounts = expected.amounts.assign(
-        is_checked=reviewed.is_checked(expected.amounts["row"], expected.amounts["field"])
-    )
-    amounts["is_vouched"] = amounts.groupby(["site", "kind"])["is_checked"].transform("any")
-    amounts = amounts[amounts["is_largest"]]
-    outlets = expected.measurements[expected.measurements["field"] != "content"]
-    outlets = outlets.assign(
-        is_checked=reviewed.is_checked(outlets["row"], outlets["field"]), above_peers=np.nan, signs=""
-    )
-    outlets["is_vouched"] = outlets.groupby("kind")["is_checked"].transform("any")
-    known = ["row", "field", "distance", "above_peers", "signs", "is_vouched"]
+    """The stakes, each with what is known of its figure. One `is_vouched` if a figure of its stage was confirmed."""
+    amounts = _with_vouching(expected.amounts, reviewed)
+    outlets = _with_vouching(expected.measurements[expected.measurements["field"] != "content"], reviewed)
+    amounts, outlets = amounts[amounts["is_largest"]], outlets.assign(judged_by="own", above_peers=np.nan, signs="")
+    known = ["row", "field", "judged_by", "distance", "above_peers", "signs", "is_vouched"]
     figures = pd.concat([amounts[known], outlets[known]]).astype({"field": "str", "signs": "str"})
     return stakes.astype({"field": "str"}).merge(figures, on=["row", "field"], validate="many_to_one")
 
 
+def _with_vouching(figures: pd.DataFrame, reviewed: Reviewed) -> pd.DataFrame:
+    """A correction vouches for nothing: a site that has slipped once may well do so again."""
+    is_confirmed = reviewed.is_confirmed(figures["row"], figures["field"])
+    return figures.assign(is_vouched=is_confirmed.groupby([figures["site"], figures["kind"]]).transform("any"))
+
+
 def unexpected_figures(lines: pd.DataFrame) -> pd.DataFrame:
-    """Those that are out of the ordinary, or have a sign. `lines` are as `with_expectations` gives them."""
-    lines = lines[(lines["distance"] > _ORDINARY) | (lines["signs"] != "")]
+    """`lines` are as `with_expectations` gives them. Among a few sites, an ordinary figure needs a sign."""
+    lines = lines[(lines["distance"] > _ORDINARY) | (lines["signs"] != "") | _is_among_many(lines)]
     gap, least = lines["counted"] - lines["expected"], _USUAL_MOVE * lines["counted"]
     is_copied = lines["signs"].str.contains("same-as-last") & (gap.abs() < least)
-    distance = lines["distance"].mask(lines["counted"] == 0, _EVEN_ODDS_AT)  # 0 has no logarithm
     return lines.assign(
         reason="unexpected",
         effect=gap.mask(is_copied, np.copysign(least, gap)),
-        odds=odds_at(distance) * TIMES_FOR_A_SIGN ** lines["signs"].str.count(r"\S+"),
+        odds=odds_at(lines["distance"]) * TIMES_FOR_A_SIGN ** lines["signs"].str.count(r"\S+"),
     )[LEAD]
 
 
 def unconfirmed_figures(lines: pd.DataFrame) -> pd.DataFrame:
     """A slip that is made in every period is like no other period of its site. All of the emission is at stake."""
-    has_others = lines.groupby(["book", "pollutant"])["site"].transform("nunique") > FEWEST_PEERS
-    lines = lines[has_others & ~lines["is_vouched"]]
-    return lines.assign(reason="unconfirmed", effect=lines["counted"], odds=odds_at(lines["above_peers"]))[LEAD]
+    lines = lines[_is_among_many(lines) & ~lines["is_vouched"]]
+    odds = odds_at(lines["above_peers"]) * np.where(lines["judged_by"] == "own", _STEADY_SHARE, 1)
+    return lines.assign(reason="unconfirmed", effect=lines["counted"], odds=odds)[LEAD]
+
+
+def _is_among_many(lines: pd.DataFrame) -> pd.Series:
+    return lines.groupby(["book", "pollutant"])["site"].transform("nunique") > FEWEST_PEERS
 
 
 def idle_reports(idle: pd.DataFrame, stakes: DataFrame[Stakes], prepared: Prepared) -> pd.DataFrame:

@@ -80,7 +80,8 @@ def _still_open(
     entries = reviewed.applied[reviewed.applied["action"].isin(["confirmed", "corrected"])]
     rung = rows.loc[rows["row"].isin(entries.loc[entries["field"].isin(AMOUNTS), "row"]), "site"]
     is_needless = leads["row"].map(rows["site"]).isin(rung) & (leads["odds"] < _ODDS_TO_RING_AGAIN)
-    return leads[~is_needless & ~reviewed.is_checked(leads["row"], leads["field"])]
+    cells = leads["row"], leads["field"]
+    return leads[~is_needless & ~reviewed.is_confirmed(*cells) & ~reviewed.is_corrected(*cells)]
 
 
 def _as_doubts(calls: pd.DataFrame, prepared: Prepared) -> DataFrame[Doubts]:

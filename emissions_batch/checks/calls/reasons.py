@@ -27,7 +27,7 @@ _OUTLET = Text(
 )
 _WHY = {
     "unconfirmed": Text(
-        "它占{pollutant}总量的 {percent}%，还从未核实过。",
+        "它占{pollutant}总量的 {percent}%，这个工段的数还从未记为核实无误。",
         "it carries {percent}% of the total of {pollutant}, and nobody has ever confirmed it.",
     ),
     "idle": Text(

@@ -37,6 +37,7 @@ class ExpectedMeasurements(Schema):
 
     row: int
     field: Category  # the survey's, of the figure that would be in doubt
+    site: int
     kind: int  # numbers each site's outlets and materials, by pollutant
     pollutant: Category
     emitted: float = amount()

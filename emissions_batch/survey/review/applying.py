@@ -71,9 +71,6 @@ class Reviewed:
         units = map_distinct(unit_field, fields)
         return self._has_entry("corrected", rows, fields) | self._has_entry("corrected", rows, units)
 
-    def is_checked(self, rows: pd.Series, fields: pd.Series) -> pd.Series:
-        return self.is_confirmed(rows, fields) | self.is_corrected(rows, fields)
-
     def _has_entry(self, action: str, rows: pd.Series, fields: pd.Series) -> pd.Series:
         if self.applied.empty:
             return pd.Series(False, rows.index)
