@@ -43,7 +43,7 @@ def terms_of(found: Match, asked: Combination, units: Units, rules: Rules) -> tu
     masses_first = sorted(terms, key=lambda term: term.entry.unit.amount.dimension != "mass")
     multiplied = {term.basis: term.entry.unit.text for term in masses_first[::-1]}
     for remark in found.remarks:
-        is_basis = remark.code == "field-disagrees" and remark.field in multiplied
+        is_basis = remark.code == "field-disagrees" and remark.field in multiplied and not remark.details["is_everyday"]
         details = {**remark.details, "unit": multiplied.get(remark.field)}
         remarks.append(Remark("field-disagrees/basis", remark.field, details) if is_basis else remark)
     for rule in rules.of_kind("basis", found.industry) if "material" in multiplied and asked.material else ():

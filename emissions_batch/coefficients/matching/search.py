@@ -203,7 +203,24 @@ class Search:
             is_other = is_other or is_among(name, part, referred, self._rules)
             if is_other and not self._agrees(name, part, chosen):
                 return Remark("field-disagrees/stages", name, {**details, "part": part})
-        return Remark("field-disagrees", name, details)
+        return Remark(
+            "field-disagrees",
+            name,
+            {**details, "is_everyday": name == "product" and not self._is_listed_elsewhere(chosen)},
+        )
+
+    def _is_listed_elsewhere(self, chosen: Combination) -> bool:
+        """Whether the handbook has the row's product for another combination. Its tables share three digits."""
+        tables = {
+            code for entry in self._catalog.entries for code in entry.industries if code[:3] == self._industry[:3]
+        }
+        return any(
+            agrees("product", part, combination.product, table, self._rules)
+            for table in tables
+            for combination in self._catalog.blocks(table)
+            for part in {self._asked.product, *alternatives(self._asked.product)}
+            if not agrees("product", part, chosen.product, self._industry, self._rules)
+        )
 
     def _chosen(self, chosen: Combination, rule: str = "") -> Match:
         """The combination's own entries, and those of wider combinations for the pollutants that it lacks."""

@@ -46,7 +46,7 @@ def test_other_spellings_are_quiet(read, industry, words, process):
         ("2120", "下料|藤椅||", "field-disagrees"),
         ("2924", "发泡||EPS|模塑发泡", "field-disagrees"),
         ("2452", "印刷||塑料件|移印", "field-disagrees/basis"),
-        ("2929", "|瓶盖||注塑", "field-disagrees/basis"),
+        ("2929", "|塑料薄膜||注塑", "field-disagrees/basis"),
         ("1942", "||布料|", "field-disagrees/basis"),
         ("1942", "||羽绒、摇粒绒|", "field-disagrees/basis"),
         ("2011", "下料、干燥|||锯切", "field-disagrees/stages"),
