@@ -61,7 +61,7 @@ def form(folder, stages, others):
         ([outlet("东排气筒"), outlet(排放浓度=10, **AUTOMATIC)], 30, 275, ["measured-beside"]),
         ([outlet(), outlet("DA001处理前", 排放浓度=200)], 18, 275, ["outlet-is-inlet"]),
         ([outlet(核算方法="监测数据法", 监测方式="自动", 有效捕集率=40)], 27.5, 275, ["monitoring-void"]),
-        ([outlet(工段名称="开料")], 45.5, 293, ["measured-beside"]),
+        ([outlet(工段名称="木工")], 45.5, 293, ["measured-beside"]),
         ([outlet(排放浓度="", **{"排放流量(m³/h)": "", "排放时间(小时)": ""})], 27.5, 275, []),
     ],
 )

@@ -80,3 +80,35 @@ def test_pvc_paste_is_treated_as_the_table_says(account):
     results = account(row)
     assert line(results, VOCS)["emitted"] == pytest.approx(59 * 0.79)
     assert WASTE in finding(results, "amount-substituted")["message"]
+
+
+@pytest.mark.parametrize(
+    ("industry", "words", "remark"),
+    [
+        ("2927", "|塑料盆||注塑", "field-disagrees"),
+        ("2926", "|塑料周转箱|PP|注塑", "field-disagrees"),
+        ("2011", "下料|松木锯材|原木|锯切", "field-disagrees"),
+        ("2927", "|塑料薄膜||注塑", "field-disagrees/basis"),
+        ("2927", "|编织袋||注塑", "field-disagrees/basis"),
+        ("2927", "|日用塑料制品、塑料盆||注塑", "field-disagrees"),
+        ("2927", "|塑料盆、泡沫塑料||注塑", "field-disagrees/basis"),
+    ],
+)
+def test_a_product_is_a_warning_only_if_the_handbook_has_it_for_another_combination(factors, industry, words, remark):
+    assert factors(industry, words, "立方米" if industry == "2011" else "吨")[1] == [remark]
+
+
+@pytest.mark.parametrize(
+    ("industry", "words", "units", "pollutant", "coefficient"),
+    [
+        ("2120", "砂光||竹材|砂光", ["平方米"], PM, 28),
+        ("2120", "|||打磨", ["平方米"], PM, 28),
+        ("2120", "开料||竹条|", ["", "立方米"], PM, 275),
+        ("2120", "涂装||油性漆|喷涂", ["", "千克"], VOCS, 444.5),
+        ("2011", "制材|||", ["立方米"], PM, 0.243),
+        ("2923", "印刷|塑料印刷品|溶剂型油墨|凹版印刷", ["", "吨"], VOCS, 650),
+    ],
+)
+def test_everyday_words_for_a_stage(factors, industry, words, units, pollutant, coefficient):
+    found, remarks = factors(industry, words, *units)
+    assert (found[pollutant], remarks) == (pytest.approx(coefficient), [])

@@ -99,7 +99,7 @@ def test_each_doubt_is_asked_once_and_a_suggestion_does_not_count(account):
 
 
 def test_one_round_reaches_the_questions_behind_questions(one_round):
-    row = stage("竹藤家具", "开料", "锯切", 行政区划代码="龙江镇", 投入量=1000, 单位="立方m", 污染物指标="竹粉尘")
+    row = stage("竹藤家具", "锯料", "锯切", 行政区划代码="龙江镇", 投入量=1000, 单位="立方m", 污染物指标="竹粉尘")
     results = one_round([row | {"除尘设施": "双桶布袋吸尘机", "k值": 1, "厂址": "东街"}], own={"龙江镇": "顺德区"})
     assert line(results, PM)[["region_code", "industry_code", "emitted"]].tolist() == ["440606", "2120", 27.5]
     assert (codes(results), len(results.questions)) == ([], 0)
