@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from emissions_batch.coefficients.matching.guide import coating_question, is_vague, read_material
+from emissions_batch.coefficients.matching.guide import coating_question, is_vague, read_material, type_spelt_out
 from emissions_batch.core import markers
 from emissions_batch.core.answers import EVERYWHERE, WAIVED
 from emissions_batch.core.categoricals import choose_text
@@ -28,6 +28,8 @@ class _CoatingWords(NamedTuple):
     """Its name, a stated type or an answer shows that it is a coating or an auxiliary."""
     is_unlike: bool
     """It has a stated type, but the name of something else."""
+    is_contrary: bool
+    """It has a stated type, and its name spells out the other."""
     is_answered: bool
     waived_at: str
     """The cell of an answer that it is none of these."""
@@ -91,6 +93,7 @@ def _doubts(table: pd.DataFrame) -> Findings:
         *flag("coating-unclear", row[is_unclear & table["is_shown"]], "coating", **details),
         *flag("coating-unclear/name", row[is_unclear & ~table["is_shown"]], "material", **details),
         *flag("row-doubted/name", row[table["is_unlike"] & ~is_unknown & ~table["is_waived"]], "material"),
+        *flag("coating-disagrees", row[table["is_contrary"]], "coating", material=table["material"]),
         *flag("answer-waives-row", row[table["is_waived"]], "material", place=table["waived_at"]),
         *flag("coating-follows-line", row[table["contradicts"]], "material", question=question),
         *flag(ANSWERED, row[table["is_answered"]], "coating", question=question),
@@ -100,16 +103,17 @@ def _doubts(table: pd.DataFrame) -> Findings:
 def _words(setting: Setting, name: str, stated: str, scope: str) -> _CoatingWords:
     """An answer for one enterprise beats one for all."""
     rules, question = setting.catalog.rules, coating_question(stated or name, scope)
-    material = read_material(name, rules)
+    material, of_stated = read_material(name, rules), read_material(stated, rules).coating
     answer = setting.answers.find(question) or setting.answers.find(coating_question(question.typed))
     answered = read_material(answer.meaning, rules).coating if answer and isinstance(answer.meaning, str) else ""
     return _CoatingWords(
         named=material.shown_coating,
-        own=read_material(stated, rules).coating if stated else material.shown_coating,
+        own=of_stated if stated else material.shown_coating,
         answer=answered,
         follows=material.auxiliary and not stated,
         is_shown=material.is_shown or bool(stated or answered or not name),
         is_unlike=bool(stated) and markers.NO_COATING.fits(name) and not material.is_shown,
+        is_contrary={of_stated, type_spelt_out(name, rules)} == {"oil", "water"},
         is_answered=bool(answer),
         waived_at=str(answer.place) if answer and answer.meaning == WAIVED else "",
         question=question if question.typed else None,

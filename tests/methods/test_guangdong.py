@@ -1,7 +1,7 @@
 import pytest
 
 import emissions_batch
-from tests.helpers import VOCS, codes, finding, line, material, outcome, printing, write_csv
+from tests.helpers import VOCS, codes, emitted, finding, line, material, outcome, printing, write_csv
 from tests.steps import on_rows
 
 
@@ -162,3 +162,18 @@ def test_a_vague_name_is_asked_of_each_enterprise(tmp_path, answers, kg, errors)
 def test_a_facilitys_status(on_each, status, kg, found):
     results = on_each(lambda status: [material("PU面漆", 治理设施="活性炭", 运行状态=status)])
     assert outcome(results, VOCS) == (kg, found)
+
+
+@pytest.mark.parametrize(
+    ("name", "stated", "kg", "found"),
+    [
+        ("油性底漆", "水性", 140, ["coating-disagrees"]),
+        ("UV面漆", "油性", 650, ["coating-disagrees"]),
+        ("PU面漆", "水性", 140, []),
+        ("水性胶", "油性", 650, []),
+        ("聚氨酯粉末面漆", "", 0, ["coating-unclear"]),
+    ],
+)
+def test_a_name_that_speaks_against_its_type_is_a_doubt(on_each, name, stated, kg, found):
+    results = on_each(lambda name, stated: [material(name, 涂料类型=stated)])
+    assert (emitted(results, VOCS), codes(results)) == (pytest.approx(kg), found)

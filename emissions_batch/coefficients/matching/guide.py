@@ -46,7 +46,7 @@ def read_material(name: str, rules: Rules) -> Material:
     types |= {kind for roles in parts if "coating" in roles for kind in _types(roles)}
     bare = re.sub(r"(?<=.)\(.*?\)", "", key(name))
     if any(_is_aside(note, rules) for note in re.findall(r"(?<=.)\((.*?)\)", key(name))):
-        types |= _types(_roles(bare, rules))
+        types |= _types(_roles(bare, rules) + [role for roles in parts for role in roles if role == "doubt"])
     # The last noun says what a thing is: 油漆稀释剂 is a thinner, 乳胶漆 a coating.
     nouns = [role for role in _roles(bare, rules) if role.endswith(("coating", "auxiliary"))]
     names = [part for part in split(bare, _BETWEEN_NAMES) if _HAN.search(part) and not markers.HEADING.fits(part)]
@@ -110,7 +110,14 @@ def _roles(text: str, rules: Rules) -> list[str]:
 
 
 def _types(roles: list[str]) -> set[str]:
-    return {"oil", "water"}.intersection(roles) or ({"oil"} if "resin" in roles else set())
+    """A resin tells the type only where no other word speaks of it: 聚氨酯粉末 is no solvent."""
+    return {"oil", "water"}.intersection(roles) or ({"oil"} if "resin" in roles and "doubt" not in roles else set())
+
+
+def type_spelt_out(name: str, rules: Rules) -> str:
+    """That of a coating whose name says 油性, 水性 or UV in so many words. Else blank."""
+    material = read_material(name, rules)
+    return material.shown_coating if material.coating in _roles(key(name), rules) and not material.auxiliary else ""
 
 
 def read_facilities(text: str, faulty_text: str, rules: Rules, answers: Answers) -> Facilities:

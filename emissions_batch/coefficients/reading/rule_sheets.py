@@ -27,6 +27,7 @@ _KINDS |= {"通用表": "shared", "效率说明": "caution", "公式": "formula"
 _COATINGS = {"油性涂料": "oil", "水性/UV涂料": "water", "所有": "any"}
 _ROLES = {"油性": "oil", "水性/UV": "water", "油性树脂": "resin", "涂料": "coating", "辅料": "auxiliary"}
 _ROLES |= {"否定": "negation", "涂料简称": "short coating", "辅料简称": "short auxiliary", "修饰": "qualifier"}
+_ROLES |= {"存疑": "doubt"}
 _TREATMENT_WORDS = {"辅助设施": "auxiliary", "停用": "stopped"}
 _FACTOR_UNITS = {"kg VOCs/kg原辅材料": "mass", "kg/万元": "value", "kg/件": "pieces"}
 

@@ -11,6 +11,8 @@ from emissions_batch.core.answers import Answers
     [
         ("oil", "PU抗UV清面漆 耐水性PU漆 防水性聚酯漆 非水性漆 油性塗料"),
         ("water", "水性PU面漆 水性抗UV面漆 UV聚氨酯漆 水性/UV PU面漆（水性） 面漆（水性双组分）"),
+        ("oil", "华润PU净味木器漆 粉色PU面漆 PU水晶面漆 防水PU漆 PU银粉漆 溶剂型PU漆"),
+        ("", "聚氨酯粉末面漆 聚酯粉末涂料 PU面漆（粉末） 无溶剂聚氨酯漆 PU水漆 聚氨酯乳液漆 聚酯电泳漆"),
         ("", "抗UV面漆 非溶剂型涂料 PU底漆、UV面漆 PU底漆+水性面漆 PU面漆（UV底）"),
     ],
 )
