@@ -23,22 +23,30 @@ CHANGED_MEANWHILE = Text(
 _UTF8_NAME = 0x800
 
 
-def member_name(member: ZipInfo) -> str:
-    """Chinese Windows writes member names in GBK, and macOS in UTF-8, neither saying so."""
-    if not member.flag_bits & _UTF8_NAME:
-        for encoding in ("utf-8", "gb18030"):
-            try:
-                return member.orig_filename.encode("cp437").decode(encoding).replace("\\", "/")
-            except UnicodeError:
-                continue
-    return member.filename
+def named_members(archive: ZipFile) -> list[tuple[str, ZipInfo]]:
+    """Chinese Windows writes the names in GBK, and macOS in UTF-8, neither saying so. One encoding serves them all."""
+    members = archive.infolist()
+    unmarked = {own: own.orig_filename.encode("cp437") for own in members if not own.flag_bits & _UTF8_NAME}
+    encoding = _encoding_of(b"\n".join(unmarked.values()))
+    return [
+        (unmarked[own].decode(encoding).replace("\\", "/") if own in unmarked else own.filename, own) for own in members
+    ]
+
+
+def _encoding_of(names: bytes) -> str:
+    """木业 in GBK is valid UTF-8 too, but is then no Chinese."""
+    readings = {}
+    for encoding in ("gb18030", "utf-8"):
+        with suppress(UnicodeError):
+            readings[encoding] = names.decode(encoding)
+    return "utf-8" if re.search("[\u3000-\u9fff]", readings.get("utf-8", "")) else next(iter(readings), "cp437")
 
 
 def members_named(archive_name: str, data: bytes, names: Collection[str]) -> Iterator[tuple[str, bytes]]:
     """Those of these names, from an archive and from the archives in it. A member is named after its archive."""
     above = {name[: found.start()] for name in names for found in re.finditer("/", name)}
     with ZipFile(BytesIO(data)) as archive:
-        members = {f"{archive_name}/{member_name(member)}": member for member in archive.infolist()}
+        members = {f"{archive_name}/{name}": member for name, member in named_members(archive)}
         for name, member in members.items():
             if name in names:
                 yield name, archive.read(member)
@@ -65,4 +73,4 @@ def read_member(inside: InPackage) -> bytes:
 def _opened(path: Path, size: int, time: int) -> tuple[ZipFile, dict[str, ZipInfo]]:
     """In memory, since Windows cannot move a file that is open. The size and the time are only for the cache."""
     archive = ZipFile(BytesIO(read_patiently(Path.read_bytes, path)))
-    return archive, {member_name(member): member for member in archive.infolist()}
+    return archive, dict(named_members(archive))

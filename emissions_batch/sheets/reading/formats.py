@@ -12,7 +12,7 @@ from zipfile import ZipFile
 
 from emissions_batch.core.findings.codes import InputError, Place, Problem, UnreadableError
 from emissions_batch.core.language import Text
-from emissions_batch.sheets.archives import is_package, member_name, read_member
+from emissions_batch.sheets.archives import is_package, named_members, read_member
 from emissions_batch.sheets.files import Source, is_clutter, is_temporary
 from emissions_batch.sheets.grid import Grid, as_shown, from_rows
 from emissions_batch.sheets.limits import MIB, enforce
@@ -156,7 +156,7 @@ def _read(document: Document, documents: bool, outputs: bool, depth: int) -> Ite
         yield document
         return
     outermost = document.archive_sha256 or document.sha256
-    for name, member in sorted(((member_name(member), member) for member in archive.infolist()), key=lambda x: x[0]):
+    for name, member in sorted(named_members(archive), key=lambda named: named[0]):
         if member.is_dir() or any(map(is_clutter, name.split("/"))) or is_temporary(name.rpartition("/")[2]):
             continue
         inner = Document(f"{document.name}/{name}", archive_sha256=outermost)

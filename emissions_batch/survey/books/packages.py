@@ -14,7 +14,7 @@ from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
 from emissions_batch.core.language import listing
-from emissions_batch.sheets.archives import is_package, member_name, read_member
+from emissions_batch.sheets.archives import is_package, named_members, read_member
 from emissions_batch.sheets.files import InPackage, Source, is_clutter, real, size_and_time
 from emissions_batch.sheets.limits import MIB, enforce
 from emissions_batch.sheets.locks import note_unread, read_patiently
@@ -131,13 +131,13 @@ def _is_results(path: str) -> bool:
 
 
 def _members(archive: ZipFile) -> dict[str, ZipInfo]:
-    return {member_name(member): member for member in archive.infolist() if not member.is_dir()}
+    return {name: member for name, member in named_members(archive) if not member.is_dir()}
 
 
 def _damage(archive: ZipFile, hashes: Mapping[str, str], checked: Iterable[str]) -> Damage:
     members = _members(archive)
-    twice = [member for member in archive.infolist() if members.get(member_name(member), member) is not member]
-    added = [*(name for name in members if name not in hashes and name != HASHES), *map(member_name, twice)]
+    twice = [name for name, member in named_members(archive) if members.get(name, member) is not member]
+    added = [*(name for name in members if name not in hashes and name != HASHES), *twice]
     return Damage(
         changed=[name for name in checked if name in members and _sha256(archive, members[name]) != hashes[name]],
         missing=[name for name in hashes if name not in members],

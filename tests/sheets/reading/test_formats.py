@@ -258,3 +258,20 @@ def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", script, folder], capture_output=True, text=True, check=True)
     assert done.stdout.split() == [*["file-too-large"] * 5, "A", "B", "C"]
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "utf-8"])
+@pytest.mark.parametrize("names", [["木业.csv"], ["木业.csv", "甲厂.csv"]])
+def test_one_encoding_serves_all_the_names_in_a_zip(tmp_path, encoding, names):
+    """木业 in GBK is valid UTF-8 too."""
+    stand_ins = {name.encode(encoding): str(n).encode() * len(name.encode(encoding)) for n, name in enumerate(names)}
+    with ZipFile(tmp_path / "all.zip", "w") as archive:
+        for stand_in in stand_ins.values():
+            archive.write(write_csv(tmp_path / "s.csv", [cutting()]), stand_in.decode())
+    data = (tmp_path / "all.zip").read_bytes()
+    for name, stand_in in stand_ins.items():
+        data = data.replace(stand_in + b"\xe4", name + b"\xe4").replace(stand_in + b"PK", name + b"PK")
+    (tmp_path / "all.zip").write_bytes(data)
+    assert (
+        sorted(file.rpartition("/")[2] for file in on_file(tmp_path / "all.zip").lines["source_file"].unique()) == names
+    )
