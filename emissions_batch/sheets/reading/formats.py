@@ -36,7 +36,8 @@ _SINGLE_FILE_PAGE = re.compile(
 )
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|[a-z][\w:]*(\s[^<>]*)?>(?![,\t;|]))", re.IGNORECASE)
 _WORD_XML = re.compile(rb'progid="Word\.Document"|<w:wordDocument')
-_SPREADSHEET_NAME = re.compile(r"\.(xls[xmb]?|et|ods|csv|tsv|zip)$", re.IGNORECASE)
+_SPREADSHEET_NAME = re.compile(r"\.(xl[st][xmb]?|ett?|f?ods|uos|dbf|numbers|gsheet|csv|tsv|zip)$", re.IGNORECASE)
+_APPLE_DOCUMENT = "index/document.iwa"
 _ENCRYPTED = 0x1
 _NO_MEMORY = Text(
     "读取 {file} 时内存不足，已停止。请关闭其他程序后重试，或分批运行。",
@@ -174,6 +175,8 @@ def _read(document: Document, documents: bool, outputs: bool, depth: int) -> Ite
 def _parse(document: Document, documents: bool, outputs: bool) -> ZipFile | None:
     """Fill in the document's grids, or return it as an archive of other files."""
     data = document.data
+    if document.name.lower().endswith(_APPLE_DOCUMENT):  # a Mac may send its document as a folder of parts
+        raise _apple_error(document)
     if data.startswith(_OLE) and "EncryptedPackage".encode("utf-16-le") in data:
         from emissions_batch.sheets.reading.xls import without_write_protection
 
@@ -249,6 +252,8 @@ def _parse_zip(document: Document, data: bytes, documents: bool, outputs: bool) 
         from emissions_batch.sheets.reading.ods import read_ods
 
         document.grids = read_ods(package)
+    elif _APPLE_DOCUMENT in names:
+        raise _apple_error(document)
     elif not names or any(name.startswith("xl/") for name in names):
         raise UnreadableError("file-damaged", reason="incomplete package")
     elif is_package(package.namelist()):
@@ -256,6 +261,12 @@ def _parse_zip(document: Document, data: bytes, documents: bool, outputs: bool) 
     else:
         return package
     return None
+
+
+def _apple_error(document: Document) -> UnreadableError:
+    """Pages and Keynote have the same parts as Numbers."""
+    is_other = re.search(r"\.(pages|key)(/|$)", document.name, re.IGNORECASE)
+    return UnreadableError("file-not-spreadsheet" if is_other else "file-not-read/numbers")
 
 
 def _stop_if_our_failure(name: str, error: BaseException | None) -> None:

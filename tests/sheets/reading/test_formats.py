@@ -275,3 +275,19 @@ def test_one_encoding_serves_all_the_names_in_a_zip(tmp_path, encoding, names):
     assert (
         sorted(file.rpartition("/")[2] for file in on_file(tmp_path / "all.zip").lines["source_file"].unique()) == names
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "within", "severity"),
+    [
+        ("甲.numbers", "", "error"),
+        ("甲.xlsx", "", "error"),
+        ("全部.zip", "甲.numbers/", "error"),
+        ("甲.pages", "", "notice"),
+    ],
+)
+def test_a_form_saved_by_apple_numbers_is_an_error(tmp_path, name, within, severity):
+    write_csv(tmp_path / "a.csv", ROWS)
+    with ZipFile(tmp_path / name, "w") as saved:
+        saved.writestr(f"{within}Index/Document.iwa", bytes(range(64)))
+    assert on_file(tmp_path).findings[["severity", "code"]].to_numpy().tolist() == [[severity, "file-not-read"]]
