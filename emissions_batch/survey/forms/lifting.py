@@ -10,6 +10,7 @@ from emissions_batch.core.language import row_numbers
 from emissions_batch.sheets.grid import Array, Grid, column_letter
 from emissions_batch.survey.forms import filling
 from emissions_batch.survey.forms.columns import KINDS, POLLUTANT
+from emissions_batch.survey.forms.commas import split_lines
 from emissions_batch.survey.forms.contacts import contacts_of
 from emissions_batch.survey.forms.fields import choose_columns, label_columns, unread_columns
 from emissions_batch.survey.forms.headers import IGNORED
@@ -93,7 +94,7 @@ class Lifter:
                 block, code, np.flatnonzero(np.isin(rows, doubted)) if len(doubted) else doubted
             )
         block.faults += [
-            ("row-too-long", list(columns)[-1], self._overlong(section, rows)),
+            *split_lines(grid, section, rows, columns),
             *((*found, np.flatnonzero(np.isin(grid.rows[rows], struck))) for found, struck in strikes.cells.items()),
         ]
         block.faults += stale_cells(grid, rows, columns)
@@ -219,15 +220,6 @@ class Lifter:
             place = self.place._replace(cell=self.grid.address(section.header_row, 0))
             self.content.report("column-missing", place, columns=" / ".join(headers), column=headers[0])
             block.missing[names] = self.content.problems[-1]
-
-    def _overlong(self, section: Section, rows: Array) -> Array:
-        """Lines of a text file with more fields than the header: an unquoted comma has shifted their cells."""
-        if self.grid.widths is None:
-            return rows[:0]
-        widths = self.grid.widths[self.grid.rows[rows]]
-        header = self.grid.widths[self.grid.rows[section.header_row : section.header_row + section.header_rows]].max()
-        beyond = self.grid.codes[rows][:, self.grid.columns >= header].any(axis=1)
-        return np.flatnonzero((widths > header) & (beyond | (widths > widths.min())))
 
 
 def _is_of_outlets(columns: Collection[str]) -> bool:

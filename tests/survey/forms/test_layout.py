@@ -293,3 +293,21 @@ def test_form_g106_1_may_name_the_general_rows():
     washed = {"原料名称": "原毛", "产品名称": "成品羽毛（绒）", "工艺名称": "初洗+复洗"}
     results = on_rows(census_row(PM, "", **names | general), census_row("COD", SEWAGE, **names | washed))
     assert results.lines["generated"].tolist() == pytest.approx([5 * 12.43, 5 * 312.598])
+
+
+@pytest.mark.parametrize(
+    ("headers", "end", "found"),
+    [
+        ("备注", "1,200,", ["row-doubted"]),
+        ("备注", "1,200.5", ["row-doubted"]),
+        ("正常生产时间", "1,200,", ["row-doubted"]),
+        ("备注", "1200,200,", []),
+        ("备注", "100,101车间", []),
+        ("正常生产时间", "100,200", []),
+    ],
+)
+def test_a_comma_that_splits_the_amount_on_every_line_is_doubted(tmp_path, headers, end, found):
+    text = f"企业名称,行政区划代码,行业代码,统计期,工段名称,产品单位,产品产量,{headers}\n"
+    text += f"甲,440606,2011,2026,下料,立方米,{end}\n"
+    (tmp_path / "s.csv").write_text(text, encoding="utf-8")
+    assert codes(on_file(tmp_path / "s.csv")) == found
