@@ -15,6 +15,7 @@ from emissions_batch.survey.forms.marks import ASIDE, NO_MARK, SAMPLE
 from emissions_batch.survey.forms.model import Block, Named, SheetContent
 from emissions_batch.survey.forms.resemblance import looks_like_survey
 from emissions_batch.survey.forms.sideways import upright
+from emissions_batch.survey.forms.unseen import uncomputed_above
 from emissions_batch.survey.forms.voiding import void_mark
 
 Label = tuple[str, str]
@@ -50,6 +51,7 @@ def read_sheet(
     ]
     if sections[0].header_row > 1 and looks_like_survey(grid, stop=sections[0].header_row):
         content.report("sheet-not-read/above", place._replace(cell=grid.address(sections[0].header_row, 0)))
+    content.problems += uncomputed_above(grid, sections[0].header_row, place)
     labels = [("sheet", grid.name), *path]
     titles = grid.texts(0) if sections[0].header_row else []
     void = void_mark([name for _, name in labels], titles)

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from emissions_batch.core.values.units import find_unit
 from emissions_batch.sheets.grid import Grid
+from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
 
 _SEARCHED_ROWS = 60
 _AMOUNT = re.compile(
@@ -20,9 +21,14 @@ _NO_FORM = re.compile("通知|说明|手册|指南|模板|方案|制度|办法|�
 
 
 def looks_like_survey(grid: Grid, stop: int = _SEARCHED_ROWS) -> bool:
-    """Amounts under or beside words that surveys use, or rows with amounts and units but no header at all."""
+    """Amounts under or beside words that surveys use, or rows with amounts and units but no header at all.
+
+    So may a table that has nothing but formulas without their values.
+    """
     rows = [grid.texts(row) for row in range(min(len(grid.rows), stop))]
     columns = [list(column) for column in zip(*rows, strict=True)]
+    if len(rows) > 1 and len(columns) > 2 and {text for texts in rows for text in texts} <= {"", UNCOMPUTED}:
+        return True
     return (
         _header_among(rows) is not None or _header_among(columns[:4], columns) is not None or any(map(_is_record, rows))
     )

@@ -11,6 +11,7 @@ import numpy as np
 
 from emissions_batch.core import markers
 from emissions_batch.sheets.grid import Array, Grid
+from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
 from emissions_batch.survey.forms.marks import ASIDE, HEADING, SAMPLE, SIGNATURE, TOTAL
 from emissions_batch.survey.forms.model import AMOUNTS, DESCRIPTIVE, last_where
 from emissions_batch.survey.forms.parts import find_parts
@@ -75,7 +76,8 @@ def _is_no_record(table: FormTable, is_spanning: Array) -> Array:
         column = next(column for column in table.read if table.plain[row, column] and table.own[row, column])
         text, is_alone = table.text(row, column), table.own[row].sum() == 1
         heads_others = is_spanning[row] and table.own[row + 1 : row + 2, column].any()
-        skip[row] = (is_alone and markers.NOTE.fits(text)) or (
+        is_note = markers.NOTE.fits(text) and not (text == UNCOMPUTED and column in table.of(AMOUNTS))
+        skip[row] = (is_alone and is_note) or (
             column not in table.of(AMOUNTS)
             and (heads_others or markers.HEADING.fits(text) or markers.GROUP_NAME.fits(text))
         )

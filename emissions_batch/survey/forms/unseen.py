@@ -1,9 +1,10 @@
-"""What counts in a table though a person does not see it there: hidden rows and columns, and stale formulas."""
+"""What counts in a table though a person does not see it there: hidden rows and columns, and formulas."""
 
 import numpy as np
 
-from emissions_batch.core.findings.codes import Problem
+from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.sheets.grid import SHEET_WIDTH, Array, Grid, cell_name, column_letter
+from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
 from emissions_batch.survey.forms.model import BESIDE, Block
 
 _WITHOUT_EFFECT = ("remark", *BESIDE)
@@ -26,6 +27,14 @@ def hidden_columns(grid: Grid, block: Block, rows: Array, columns: dict[str, int
         )
         for number, at in zip(numbers.tolist(), hidden[first].tolist(), strict=True)
     ]
+
+
+def uncomputed_above(grid: Grid, header_row: int, place: Place) -> list[Problem]:
+    """A title or a label that is a formula without a value may have said who, when, or in which unit."""
+    if UNCOMPUTED not in grid.values:
+        return []
+    cells = np.argwhere(grid.codes[:header_row] == grid.values.index(UNCOMPUTED)).tolist()
+    return [Problem("cell-uncomputed/above", place._replace(cell=grid.address(*cell))) for cell in cells[:1]]
 
 
 def stale_cells(grid: Grid, rows: Array, columns: dict[str, int]) -> list[tuple[str, str, Array]]:

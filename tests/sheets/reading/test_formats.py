@@ -28,6 +28,7 @@ from tests.helpers import (
     rewrite_zip,
     washing,
     write_csv,
+    write_sheets,
     write_xlsx,
 )
 from tests.sheets.reading.xlsb import write_xlsb
@@ -291,3 +292,15 @@ def test_a_form_saved_by_apple_numbers_is_an_error(tmp_path, name, within, sever
     with ZipFile(tmp_path / name, "w") as saved:
         saved.writestr(f"{within}Index/Document.iwa", bytes(range(64)))
     assert on_file(tmp_path).findings[["severity", "code"]].to_numpy().tolist() == [[severity, "file-not-read"]]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "severity", "code"),
+    [
+        ({"a": [["=Z1"], *as_table(ROWS)]}, "warning", "cell-uncomputed"),
+        ({"a": [*as_table([cutting()]), [*[""] * 9, "=Z1"]]}, "error", "combination-ambiguous"),
+        ({"a": ROWS, "b": [["=Z1"] * 6] * 2}, "error", "sheet-not-read"),
+    ],
+)
+def test_a_formula_that_was_never_calculated_is_not_passed_over(tmp_path, sheets, severity, code):
+    assert code in codes(on_file(write_sheets(tmp_path / "s.xlsx", **sheets)), severity)
