@@ -122,7 +122,7 @@ class Lifter:
 
         is_void, mentions_void = void_rows(self.codes[rows], section.header_texts, grid.values, self.marks)
         doubts = {"row-void-unclear": rows[mentions_void | (self.void == MENTIONS_VOID)]}
-        self._write_dittos_of_withdrawn_rows(rows[is_void], strikes)
+        self._write_dittos_of_withdrawn_rows(rows[is_void], strikes, list(columns.values()))
         rows = without(rows, "rows-skipped/void", is_void | (self.void == VOID), None in self.wanted)
         rows = without(rows, "rows-skipped/sample", np.full(len(rows), self.sample == SAMPLE), None in self.wanted)
         if not len(rows):
@@ -135,13 +135,13 @@ class Lifter:
         sorting.doubted["row-doubted/aside"] |= np.isin(rows, asides)
         return standing, doubts | {code: rows[is_doubted] for code, is_doubted in sorting.doubted.items()}, forced
 
-    def _write_dittos_of_withdrawn_rows(self, void: Array, strikes: Strikes) -> None:
+    def _write_dittos_of_withdrawn_rows(self, void: Array, strikes: Strikes, read: list[int]) -> None:
         """同上 repeats what stands above it, also where that row is struck out or marked void."""
         grid, values = self.grid, self.content.values
         withdrawn = sorted({*strikes.withdrawn, *grid.rows[void].tolist()})
         for row in np.flatnonzero(np.isin(grid.rows - 1, withdrawn)).tolist() if withdrawn else ():
             above = int(grid.rows[row]) - 1
-            for column in np.flatnonzero(self.marks[self.codes[row]] == DITTO).tolist():
+            for column in (column for column in read if self.marks[self.codes[row, column]] == DITTO):
                 text = values[self.codes[row - 1, column]] if grid.rows[row - 1] == above else ""
                 text = grid.struck.get((above, int(grid.columns[column])), text)
                 if text and mark_of(text) != DITTO:

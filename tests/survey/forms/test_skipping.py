@@ -66,3 +66,12 @@ def test_of_which_rows(on_each, rows, tonnes, warnings):
 def test_a_remark_makes_a_total_only_of_a_sum(amount, total):
     results = on_rows(cutting(), cutting(原料用量=500), cutting(原料用量=amount, 备注="合计"))
     assert emitted(results, PM) == pytest.approx(0.275 * total)
+
+
+@pytest.mark.parametrize(("header", "word"), [("备注", "作废"), ("备注", "填错，作废"), ("是否作废", "是")])
+def test_a_ditto_under_a_void_mark_is_a_doubt(header, word):
+    rows = [
+        cutting(原料用量=amount, **{header: said}) for amount, said in ((1, word), (2, "同上"), (3, "同上"), (4, ""))
+    ]
+    found = on_rows(*rows).findings.query("severity == 'warning'")
+    assert found[["code", "value"]].to_numpy().tolist() == [["row-void-unclear", "2"], ["row-void-unclear", "3"]]
