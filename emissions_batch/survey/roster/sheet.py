@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from emissions_batch.core import markers
 from emissions_batch.core.findings.codes import Place
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import is_blank, key
@@ -64,9 +65,18 @@ def _rows(file: str, grid: Grid, top: int, columns: dict[str, int]) -> list[Rost
     for row in range(top + 1, len(grid.rows)):
         texts = {name: grid.values[codes[row, column]] for name, column in columns.items()}
         texts = dict.fromkeys(HEADERS, "") | {name: text for name, text in texts.items() if not is_blank(text)}
-        is_note = sum(map(bool, texts.values())) == 1 and any(mark in texts["id"] + texts["name"] for mark in "：:。")
-        if (texts["id"] or texts["name"]) and not is_note:
+        if (texts["id"] or texts["name"]) and not _is_no_site(texts, next(filter(None, grid.texts(row)))):
             first = next(iter(columns.values()))
             places = {name: Place(file, grid.name, grid.address(row, columns.get(name, first))) for name in HEADERS}
             rows.append(RosterRow(texts, places))
     return rows
+
+
+def _is_no_site(texts: dict[str, str], first: str) -> bool:
+    """A note, a signature or a total. `first` is the row's first filled cell."""
+    who = [first, texts["id"], texts["name"]]
+    if sum(map(bool, texts.values())) == 1 and any(mark in "".join(who) for mark in "：:。"):
+        return True
+    is_signed = markers.SIGNATURE.fits(first) and any(mark in first for mark in "：:")
+    is_total = any(markers.TOTAL.fits(text) or markers.COUNT_OF_SITES.fits(text) for text in who)
+    return (is_signed or is_total) and texts["frequency"] not in ("月", "季", "年")

@@ -176,3 +176,16 @@ def test_a_format_1_roster_still_applies(tmp_path):
     form = write_csv(tmp_path / "s.csv", [cutting(企业编号="", 企业名称="老甲厂", 行政区划代码="", 行业代码="")])
     results = emissions_batch.run([form, DATA / "format-1" / "roster.xlsx"])
     assert (sites_of(results), codes(results)) == ([["A", "440606", 275]], [])
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"企业编号": "合计", "企业名称": "1"},
+        {"企业名称": "龙江镇小计"},
+        {"企业名称": "共1家"},
+        {"企业编号": "填表人：某某", "企业名称": "日期：2026年4月8日"},
+    ],
+)
+def test_a_roster_may_end_in_a_total_or_a_signature(batch, cells):
+    assert codes(batch(cutting(), roster=[site(), dict.fromkeys(site(), "") | cells])) == []
