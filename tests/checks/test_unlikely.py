@@ -207,3 +207,8 @@ def test_of_two_figures_the_one_that_was_not_corrected_is_doubted(tmp_path):
 def test_a_warning_says_what_the_figure_looks_like(account, amounts, said):
     (cause,) = account(*months("X", *amounts)).review["cause"]
     assert said in cause
+
+
+@pytest.mark.parametrize(("words", "doubted"), [("情况属实", []), ("经核实，无误。", []), ("已核实", [3])])
+def test_a_figure_is_confirmed_in_the_clerks_own_words(tmp_path, words, doubted):
+    assert doubted_months(tmp_path, (1000, 1100, 9500), (3, words)) == doubted

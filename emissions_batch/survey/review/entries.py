@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from emissions_batch.core import markers
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import is_blank, key
@@ -110,7 +111,8 @@ def subject_of(cells: Mapping[str, object]) -> tuple[str, ...]:
 
 
 def action_of(change: str) -> str:
-    return _ACTIONS.get(key(change).rstrip("。."), "corrected")
+    said = key(change).rstrip("。.!")
+    return _ACTIONS.get(said, "confirmed" if markers.IT_IS_RIGHT.fits(said) else "corrected")
 
 
 def as_it_stands(cells: Mapping[str, str]) -> tuple[str, bool]:
