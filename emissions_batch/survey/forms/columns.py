@@ -201,7 +201,8 @@ TREATMENT = [
         "k", "k值", "k", "ratio",
         "治理设施实际运行率，0 到 1。不填则由右侧参数计算。",
         "The facility's operating rate, 0 to 1. If blank, it is computed from the cells to the right.",
-        "k 实际运行率 治理设施实际运行率 污染治理设施实际运行率 实际运行率k值 实际运行率(k值) 运行率 kvalue", width=9,
+        "k 实际运行率 治理设施实际运行率 污染治理设施实际运行率 实际运行率k值 实际运行率(k值) 运行率 kvalue"
+        " 运行率k值 正常运行率 同步运行率 投运率", width=9,
     ),
     _column(
         "electricity", "设施耗电量", "facility electricity", "number",
@@ -356,7 +357,7 @@ MATERIAL = [
         "facilities", "治理设施", "Treatment facilities", "text",
         "串联的设施用 + 连接。没有则不填。", "Join facilities in series with +. Blank without any.",
         "治理设施名称 治理技术 治理措施 治理工艺 处理设施 处理工艺 废气治理设施 废气处理设施"
-        " VOCs治理设施 facilities", width=24,
+        " VOCs治理设施 facilities 废气治理技术 废气治理工艺 废气治理措施 废气处理工艺 VOCs治理技术 末端治理技术", width=24,
     ),
     _column(
         "faulty", "不正常运行设施", "Faulty facilities", "text",

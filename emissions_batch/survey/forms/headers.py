@@ -32,6 +32,7 @@ _WHEN = re.compile(
     r"|[本当]?[月期]累计|(?P<to_date>(?:1[-—~至]?本月|年初至今|年初至本月|本?年度?|本月止|当年)?累计|1[-—~至]?本月|年初至今)|[本当][月期])\)?"
 )
 _DUST = re.compile(r"除尘(?:器|设施|设备|装置)?(?:工艺|技术|方式|措施)?(?:名称|类型)?(.*)")
+_FACILITY = re.compile("(?:环保|(?:污染)?防治|(?:污染|末端)?治理|处理|净化)(?:设施|设备|装置)|设施")
 _MAIN_AMOUNTS = ("product_amount", "material_amount")
 _INCIDENTAL = 100
 """The rank from which a header does not help to tell the kind of a sheet."""
@@ -97,7 +98,7 @@ class Vocabulary:
             return Heading(IGNORED)
         if kind == "stage" and (ours := in_our_words(name)) != name:
             return self._heading(kind, ours)
-        if found := self._timed(kind, name):
+        if found := self._timed(kind, name) or self._of_a_facility(kind, name):
             return found
         for pattern in (r"(.+)\((?:单位:?)?([^()]*)\)", r"(.+?)[/,]([^()]+)", r"(.+?)(%)"):
             if (parts := re.fullmatch(pattern, name)) and (found := self._spanned(kind, parts[1])):
@@ -110,6 +111,15 @@ class Vocabulary:
         if is_harmless(name):
             return Heading(IGNORED)
         return _BESIDE_THE_POINT if is_beside_the_point(name) else None
+
+    def _of_a_facility(self, kind: str, name: str) -> Heading | None:
+        """环保设施运行率 and 废气处理设备名称: a facility has many names, and its figures need none."""
+        if not _FACILITY.search(name):
+            return None
+        attempts = (_FACILITY.sub(usual, name, count=1) for usual in ("治理设施", ""))
+        found = (self._heading(kind, attempt) for attempt in attempts if attempt != name)
+        fitting = (own for own in found if own and (":" in own.field or own.field in ("facilities", "status")))
+        return next((own._replace(is_presumed=True) for own in fitting), None)
 
     def _timed(self, kind: str, name: str) -> Heading | None:
         """An amount for this month, for the year so far, or for comparison: 产量(本月), 累计产量, 上年同期产量."""
@@ -196,10 +206,16 @@ class Vocabulary:
     def _with_bare_months(
         self, kind: str, headings: list[Heading | None], texts: Sequence[str]
     ) -> list[Heading | None]:
-        """产品名称, 计量单位, 本月, 1-本月: the amounts are of the one thing that is named."""
+        """产品名称, 计量单位, 本月, 1-本月: the amounts are of the one thing that is named.
+
+        Beside an amount's own column, a bare 本年累计 is only there for comparison.
+        """
         fields = {heading.field for heading in headings if heading}
         named = [amount for name, amount in (("product", "产量"), ("material", "原料用量")) if name in fields]
-        if len(named) != 1 or fields & {*_MAIN_AMOUNTS, "amount"}:
+        if fields & {*_MAIN_AMOUNTS, "amount"}:
+            is_total = [bool((when := _WHEN.fullmatch(_plain(text))) and when["to_date"]) for text in texts]
+            return [own or (_BESIDE_THE_POINT if adds else None) for own, adds in zip(headings, is_total, strict=True)]
+        if len(named) != 1:
             return headings
         return [
             heading or (self.heading(kind, named[0] + text) if _WHEN.fullmatch(_plain(text)) else None)

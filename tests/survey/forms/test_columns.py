@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from emissions_batch.methods.lines import with_amounts
-from tests.helpers import ROOT, command, cutting, material, sheet_rows, write_csv
+from tests.helpers import PM, ROOT, codes, command, cutting, emitted, material, sheet_rows, write_csv
 from tests.steps import on_rows, read_only
 
 
@@ -47,3 +47,20 @@ def test_a_method_that_misspells_a_column_gets_no_blank_one():
     lines = on_rows(cutting()).lines.assign(held=False).rename(columns={"citation": "cited"})
     with pytest.raises(KeyError, match="citation"):
         with_amounts(lines)
+
+
+@pytest.mark.parametrize(
+    ("technology", "k"),
+    [("治理技术", "环保设施运行率"), ("环保设施", "设施运行率"), ("废气处理设备名称", "污染防治设施正常运行率(%)")],
+)
+def test_a_facility_has_many_names(on_each, technology, k):
+    results = on_each(lambda technology, k: [cutting(**{technology: "袋式除尘", k: "80%"})])
+    assert (emitted(results, PM), codes(results)) == (pytest.approx(275 * (1 - 0.9 * 0.8)), [])
+
+
+@pytest.mark.parametrize(
+    "header", ["去年同期", "上月", "上期用量", "2025年同期数", "较上月增减", "本年累计", "计划用量"]
+)
+def test_a_column_for_comparison_is_passed_over(on_each, header):
+    results = on_each(lambda header: [cutting(**{header: 870})])
+    assert (emitted(results, PM), codes(results)) == (275, [])
