@@ -102,10 +102,10 @@ class Vocabulary:
             return found
         for pattern in (r"(.+)\((?:单位:?)?([^()]*)\)", r"(.+?)[/,]([^()]+)", r"(.+?)(%)"):
             if (parts := re.fullmatch(pattern, name)) and (found := self._spanned(kind, parts[1])):
-                is_unit = _is_unit(parts[2])
-                if is_unit or pattern.endswith(r"\)"):
+                has_unit = is_unit(parts[2])
+                if has_unit or pattern.endswith(r"\)"):
                     # On a column of amounts even an unknown unit is kept, and will be refused.
-                    is_kept = is_unit or self.is_numeric(found.field) or found.field == "stated_efficiency"
+                    is_kept = has_unit or self.is_numeric(found.field) or found.field == "stated_efficiency"
                     unit = parts[2] if is_kept else ""
                     return found._replace(unit=unit if without_span(unit)[1] else unit + found.unit)
         if is_harmless(name):
@@ -186,7 +186,7 @@ class Vocabulary:
                 attempts = [upper]
             else:
                 bare = re.sub("(末端)?(治理|处理)(设施|情况|措施)?$|参数$", "", spanning)
-                attempts = [spanning + lower, bare + lower, f"{upper}({lower})" if _is_unit(lower) else lower]
+                attempts = [spanning + lower, bare + lower, f"{upper}({lower})" if is_unit(lower) else lower]
             known = filter(None, (self.heading(kind, text) for text in attempts))
             found = min(known, key=lambda heading: heading == _BESIDE_THE_POINT, default=None)
             if (
@@ -275,14 +275,14 @@ def unit_in(text: str) -> str:
     """The unit at the end of a header, or of a name that serves as one."""
     found = re.search(r"\((?:单位:?)?([^()]+)\)$|/([^()]+)$|(%)$", _plain(text))
     unit = next(filter(None, found.groups())) if found else ""
-    return unit if _is_unit(unit) or find_ratio(unit) or not is_askable(unit) else ""
+    return unit if is_unit(unit) or find_ratio(unit) or not is_askable(unit) else ""
 
 
 def _plain(text: str) -> str:
     return _DECORATION.sub("", key(text))
 
 
-def _is_unit(text: str) -> bool:
+def is_unit(text: str) -> bool:
     return key(text) == "%" or find_unit(without_span(text)[0]) is not None
 
 

@@ -9,10 +9,12 @@ import numpy as np
 
 from emissions_batch.core.values.period_names import Mention
 from emissions_batch.core.values.periods import Period
+from emissions_batch.core.values.text import is_blank, key
+from emissions_batch.core.values.units import without_span
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
 from emissions_batch.survey.forms.details import TITLE, UNITS, Detail, details_in, is_title, with_details
-from emissions_batch.survey.forms.headers import IGNORED, Heading, Vocabulary
+from emissions_batch.survey.forms.headers import IGNORED, Heading, Vocabulary, is_bare_unit, is_unit
 from emissions_batch.survey.forms.model import TIMES
 from emissions_batch.survey.forms.resemblance import header_like_row
 
@@ -113,9 +115,27 @@ class _Finder:
         if known < 3 and not (known == 2 and all(h for h, text in zip(headings, texts, strict=True) if text)):
             return None
         header_rows = start - row
-        while start < len(self._grid.rows) and is_numbering(self._grid.texts(start)):
+        while start < len(self._grid.rows):
+            below = self._grid.texts(start)
+            if with_units := self._with_units(headings, below):
+                headings, header_rows = with_units, start - row + 1
+            elif not is_numbering(below):
+                break
             start += 1
         return Section(kind, row, headings, texts, {}, start, header_rows=header_rows)
+
+    def _with_units(self, headings: list[Heading | None], texts: list[str]) -> list[Heading | None] | None:
+        """None unless these texts are a row of units, with a dash or nothing under the columns that have none."""
+        units = {
+            n: text.strip("()（）") for n, text in enumerate(texts) if not is_blank(text) and not is_bare_unit(text)
+        }
+        served = [own for n, own in enumerate(headings) if own and n in units]
+        if not served or not all(map(is_unit, units.values())) or any(own.field.endswith("unit") for own in served):
+            return None
+        return [
+            own._replace(unit=key(units[n]) + own.unit) if own and n in units and not without_span(own.unit)[0] else own
+            for n, own in enumerate(headings)
+        ]
 
     def likely_header(self) -> Section | None:
         """A header of which too little is known. Its table will be held back, and its columns asked about."""

@@ -5,7 +5,21 @@ import datetime
 import openpyxl
 import pytest
 
-from tests.helpers import COD, PM, SEWAGE, VOCS, codes, cutting, emitted, finding, line, material, write_csv, write_xlsx
+from tests.helpers import (
+    COD,
+    PM,
+    SEWAGE,
+    VOCS,
+    codes,
+    cutting,
+    emitted,
+    finding,
+    line,
+    material,
+    rows_of,
+    write_csv,
+    write_xlsx,
+)
 from tests.steps import on_file, on_rows
 
 HEADER = [
@@ -311,3 +325,18 @@ def test_a_comma_that_splits_the_amount_on_every_line_is_doubted(tmp_path, heade
     text += f"甲,440606,2011,2026,下料,立方米,{end}\n"
     (tmp_path / "s.csv").write_text(text, encoding="utf-8")
     assert codes(on_file(tmp_path / "s.csv")) == found
+
+
+@pytest.mark.parametrize(
+    "below",
+    [
+        ["—|—|—|—|—|立方米|—|—"],
+        ["计量单位|/|/|/|/|（立方米）|/|%"],
+        ["-|-|-|-|-|立方米|-|-", "甲|乙|丙|丁|戊|1|2|3"],
+        ["甲|乙|丙|丁|戊|1|2|3", "|||||立方米||"],
+    ],
+)
+def test_a_row_of_units_may_have_dashes(below):
+    header = "企业名称|行政区划代码|行业代码|统计期|工段名称|产品产量|颗粒物治理技术|颗粒物k值"
+    results = on_rows(*rows_of(header, *below, "甲木业|440606|2011|2026-05|下料|1000|袋式除尘|100%"))
+    assert (emitted(results, PM), codes(results)) == (pytest.approx(24.3), [])

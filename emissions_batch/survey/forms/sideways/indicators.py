@@ -8,10 +8,9 @@ import numpy as np
 from emissions_batch.core import markers
 from emissions_batch.core.values.period_names import mention_in
 from emissions_batch.core.values.text import is_blank, key
-from emissions_batch.core.values.units import find_unit, without_span
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.survey.forms.details import details_in
-from emissions_batch.survey.forms.headers import IGNORED, Vocabulary
+from emissions_batch.survey.forms.headers import IGNORED, Vocabulary, is_unit
 from emissions_batch.survey.forms.layout import SEARCHED_ROWS, is_numbering
 from emissions_batch.survey.forms.marks import ASIDE, FILLER, SAMPLE, SIGNATURE, TOTAL, mark_of
 from emissions_batch.survey.forms.model import AMOUNTS
@@ -83,7 +82,7 @@ class _Form:
             title = "" if head is None else key(turner.text(head, column))
             texts = [turner.grid.values[turner.grid.codes[row, column]] for row in rows]
             filled = [text for text in texts if not is_blank(text)]
-            if title in ("单位", "计量单位", "unit") or (filled and not title and all(map(_is_unit, filled))):
+            if title in ("单位", "计量单位", "unit") or (filled and not title and all(map(is_unit, filled))):
                 labels = [
                     label if is_blank(unit) else f"{label}({unit})" for label, unit in zip(labels, texts, strict=True)
                 ]
@@ -122,7 +121,3 @@ class _Form:
 def _is_label(head: str) -> bool:
     is_known = markers.SERIAL.fits(head) or mark_of(head) in (TOTAL, ASIDE, SAMPLE, FILLER) or key(head) in ("", "n")
     return is_known and not mention_in(head)
-
-
-def _is_unit(text: str) -> bool:
-    return text == "%" or find_unit(without_span(text)[0]) is not None
