@@ -357,7 +357,8 @@ MATERIAL = [
         "facilities", "治理设施", "Treatment facilities", "text",
         "串联的设施用 + 连接。没有则不填。", "Join facilities in series with +. Blank without any.",
         "治理设施名称 治理技术 治理措施 治理工艺 处理设施 处理工艺 废气治理设施 废气处理设施"
-        " VOCs治理设施 facilities 废气治理技术 废气治理工艺 废气治理措施 废气处理工艺 VOCs治理技术 末端治理技术", width=24,
+        " VOCs治理设施 facilities 废气治理技术 废气治理工艺 废气治理措施 废气处理工艺 VOCs治理技术 末端治理技术",
+        width=24,
     ),
     _column(
         "faulty", "不正常运行设施", "Faulty facilities", "text",

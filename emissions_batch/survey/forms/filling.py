@@ -1,6 +1,7 @@
 """Write out what a form leaves to be understood: dittos, the enterprise of the row above, details above the table."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from emissions_batch.survey.forms.model import (
     last_where,
 )
 
+_NOT_ZERO = re.compile("[1-9]")
 _DIMENSIONS = {
     **dict.fromkeys(("amount", "carbon_amount", "generated", "emitted", "recovered"), "mass"),
     **{"value": "money", "pieces": "件", "electricity": "energy", "power": "power", "volume": "volume"},
@@ -95,7 +97,9 @@ def write_out_idleness(block: Block, content: SheetContent) -> None:
     """A row with no amount but 0, whose stage or remark is just 停产, has that as its amount."""
     amounts = [name for name in AMOUNTS if name in block.fields]
     given = block.codes[:, [block.fields.index(name) for name in amounts]]
-    zeros = [code for code in np.unique(given).tolist() if content.values[code] in ("", "0")]
+    zeros = [
+        code for code in np.unique(given).tolist() if content.values[code] == "0" or is_blank(content.values[code])
+    ]
     has_none = np.isin(given, zeros).all(axis=1)
     for name in (*DESCRIPTIVE, "remark") if has_none.any() else ():
         column = block.column(name)
@@ -107,13 +111,25 @@ def write_out_idleness(block: Block, content: SheetContent) -> None:
 
 
 def write_out_standstill(block: Block, content: SheetContent) -> None:
-    """Where a form says that the whole site stood idle, its blank amounts are 0, and any other is in doubt."""
-    said = [code for code in set(block.column("idle").tolist()) if says_idle(content.values[code])]
-    for name in (name for name in AMOUNTS if name in block.fields and said):
-        is_idle, column = np.isin(block.column("idle"), said), block.column(name)
-        some = [code for code in set(column.tolist()) if re.search("[1-9]", content.values[code])]
-        block.faults.append(("row-doubted/idle", name, np.flatnonzero(is_idle & np.isin(column, some))))
-        column[is_idle & (column == 0)] = len(content.values)
+    """Where a form says that the whole site stood idle, its blank amounts are 0, and any other is in doubt.
+
+    On a form of ours, a row whose only amounts are strokes (/) stood idle too. An outlet's says that none was measured.
+    """
+    amounts = [name for name in AMOUNTS if name in block.fields]
+    if "idle" not in block.fields or not amounts:
+        return
+
+    def fitting(name: str, test: Callable[[str], object]) -> Array:
+        return np.isin(
+            block.column(name), [code for code in set(block.column(name).tolist()) if test(content.values[code])]
+        )
+
+    is_idle, is_nothing = fitting("idle", says_idle), {name: fitting(name, is_blank) for name in amounts}
+    has_none = np.all(list(is_nothing.values()), axis=0)
+    for name in amounts:
+        is_struck = has_none & (block.column(name) > 0) & (name != "concentration")
+        block.faults.append(("row-doubted/idle", name, np.flatnonzero(is_idle & fitting(name, _NOT_ZERO.search))))
+        block.column(name)[(is_idle & is_nothing[name]) | is_struck] = len(content.values)
         content.values.append("停产")
 
 
@@ -167,6 +183,21 @@ def spread_over_lines(block: Block, adjacent: Array, content: SheetContent) -> N
         takes &= column[first] > 0
         column[takes] = column[first[takes]]
         changed |= takes
+    _report(content, "rows-inherited/line", block, "line", changed)
+
+
+def complete_added_materials(block: Block, is_added: Array, content: SheetContent) -> None:
+    """Our form repeats a line's facilities on every row. An added row has what all the others of its line say."""
+    changed, line = np.zeros(len(is_added), bool), block.column("line")
+    for row in np.flatnonzero(is_added).tolist() if block.kind == "material" else ():
+        others = np.flatnonzero(~is_added & (line == line[row]))
+        for name in ("facilities", "faulty", "efficiency"):
+            column = block.column(name)
+            if len(set(column[others].tolist())) != 1 or column[row] not in (0, column[others[0]]):
+                break
+            if column[row] != column[others[0]]:
+                column[row], changed[row] = column[others[0]], True
+                block.note_sources(name, np.where(np.arange(len(line)) == row, others[0], np.arange(len(line))))
     _report(content, "rows-inherited/line", block, "line", changed)
 
 

@@ -28,7 +28,7 @@ _HEADERS = [
 ]
 _BESIDE_THE_POINT = re.compile(
     r".*(库存|结存|存量|期[初末]|[月年][初末]数|入库|[采外]购|购[入进买]|进货"  # stock
-    r"|[上去往前]年|上[月期季]|同期|[同环]比|对比|比较|增[减长幅]|差[额异值]|计划|目标"  # figures to compare with
+    r"|[上去往]年|上[月期季]|同期|[同环]比|对比|比较|增[减长幅]|差[额异值]|计划|目标"  # figures to compare with
     r"|产能|能力|设计[年月]?[产用规]"  # capacity
     r"|人数|职工|员工|从业|用工|定员|(领用|领料|使用|记录|操作|保管)[人员]"  # staff
     r"|供应商|供货|厂家|品牌|规格|型号|批号|生产日期|单价|金额|产值|收入|[占建][地筑]面积).*"  # trade
@@ -42,7 +42,7 @@ def is_harmless(name: str) -> bool:
 
 
 def is_beside_the_point(name: str) -> bool:
-    """Stock, comparisons, capacity, staff and trade. Unlike a harmless header, an answer may give such a one a meaning."""
+    """Stock, comparisons, capacity, staff and trade. Unlike a harmless one, such a header may get an answer."""
     return _BESIDE_THE_POINT.fullmatch(name) is not None
 
 

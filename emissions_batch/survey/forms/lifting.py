@@ -9,7 +9,7 @@ from emissions_batch.core.findings.codes import Place
 from emissions_batch.core.language import row_numbers
 from emissions_batch.sheets.grid import Array, Grid, column_letter
 from emissions_batch.survey.forms import filling
-from emissions_batch.survey.forms.columns import KINDS, POLLUTANT
+from emissions_batch.survey.forms.columns import KINDS, POLLUTANT, REFERENCE
 from emissions_batch.survey.forms.commas import split_lines
 from emissions_batch.survey.forms.contacts import contacts_of
 from emissions_batch.survey.forms.fields import choose_columns, label_columns, unread_columns
@@ -88,7 +88,7 @@ class Lifter:
         content.problems += problems + unread_columns(grid, section, self.codes[rows], self.place, lacks_amount)
 
         block = self._block(section, rows, columns)
-        self._fill_in(block, section, self._adjacent(run, rows, strikes))
+        self._fill_in(block, section, self._adjacent(run, rows, strikes), _added_rows(section, self.codes[rows]))
         for code, doubted in doubts.items():
             block.faults += _at_their_amounts(
                 block, code, np.flatnonzero(np.isin(rows, doubted)) if len(doubted) else doubted
@@ -149,7 +149,7 @@ class Lifter:
                     values.append(re.sub(r"[(（][^(（]*作废[)）]", "", text))
                     self.marks = np.append(self.marks, np.full(len(values) - len(self.marks), NO_MARK, np.int8))
 
-    def _fill_in(self, block: Block, section: Section, adjacent: Array) -> None:
+    def _fill_in(self, block: Block, section: Section, adjacent: Array, is_added: Array) -> None:
         dittoed = filling.write_out_dittos(block, self.marks)
         without_of_which(block.codes, self.content.values, self.marks)
         for name, sources in dittoed.items():
@@ -161,6 +161,7 @@ class Lifter:
         filling.add_details(block, section.details, self.content)
         filling.write_out_standstill(block, self.content)
         filling.spread_over_lines(block, adjacent, self.content)
+        filling.complete_added_materials(block, is_added, self.content)
         filling.add_statuses(block, self.content)
 
     def _is_wanted(self, rows: Array) -> Array:
@@ -235,6 +236,12 @@ def _is_untouched(section: Section, codes: Array, columns: dict[str, int]) -> bo
     if _is_of_outlets(columns):  # they may not have been monitored, or another file may have their figures
         return False
     return idle is not None and not filling.says_idle(idle.text) and bool(amounts) and not codes[:, amounts].any()
+
+
+def _added_rows(section: Section, codes: Array) -> Array:
+    """On a form that we sent out, those without a figure of last time."""
+    references = [column for column, text in enumerate(section.header_texts) if text in REFERENCE]
+    return np.asarray(~codes[:, references].any(axis=1) & bool(references))
 
 
 def _at_their_amounts(block: Block, code: str, positions: Array) -> list[tuple[str, str, Array]]:
