@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+import numpy as np
+
 from emissions_batch.core import markers
 from emissions_batch.core.answers import Answers
 from emissions_batch.core.findings.codes import Place
@@ -9,10 +11,11 @@ from emissions_batch.core.language import row_numbers
 from emissions_batch.core.values.period_names import mentions_in
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.survey.forms.headers import Vocabulary, column_question
+from emissions_batch.survey.forms.labels import TableShape, serve
 from emissions_batch.survey.forms.layout import Section, find_sections
 from emissions_batch.survey.forms.lifting import Lifter
 from emissions_batch.survey.forms.marks import ASIDE, NO_MARK, SAMPLE
-from emissions_batch.survey.forms.model import Block, Named, SheetContent
+from emissions_batch.survey.forms.model import TIMES, Block, Named, SheetContent
 from emissions_batch.survey.forms.resemblance import looks_like_survey
 from emissions_batch.survey.forms.sideways import upright
 from emissions_batch.survey.forms.unseen import uncomputed_above
@@ -57,6 +60,8 @@ def read_sheet(
     void = void_mark([name for _, name in labels], titles)
     lifter = Lifter(grid, place, content, void, _sample_mark(grid.name, titles), wanted)
     for run in _runs(sections):
+        if run[0].labels:
+            _serve_labels(run, grid, place, content, vocabulary, answers)
         lifter.lift(run)
     for block in content.blocks:
         own = _enterprises(block, content) if any(mentions_in(name) for _, name in labels) else ()
@@ -67,6 +72,24 @@ def read_sheet(
     if grid.hidden and content.blocks:
         content.report("sheet-hidden", place)
     return content
+
+
+def _serve_labels(
+    run: list[Section], grid: Grid, place: Place, content: SheetContent, vocabulary: Vocabulary, answers: Answers
+) -> None:
+    """The labels that stand for columns join the table's details."""
+    section = run[0]
+    columns = {heading.field: column for column, heading in enumerate(section.headings) if heading}
+    codes = np.concatenate([grid.codes[part.start : part.stop] for part in run])
+    codes = codes[np.count_nonzero(codes, axis=1) > 1]
+    if not len(codes):
+        return
+    filled = {field for field, column in columns.items() if codes[:, column].any()}
+    reports = [set(codes[:, columns[field]].tolist()) - {0} for field in ("id", "name", *TIMES) if field in columns]
+    table = TableShape(section.kind, filled, len(codes), is_one_report=all(len(own) < 2 for own in reports))
+    details, problems = serve(section.labels.values(), table, place, vocabulary, answers)
+    section.details = section.details | details
+    content.problems += problems
 
 
 def _sample_mark(sheet: str, titles: Sequence[str]) -> int:
@@ -84,7 +107,7 @@ def _runs(sections: list[Section]) -> Iterator[list[Section]]:
     """A header that is merely repeated, page after page, does not start a new table."""
     run = [sections[0]]
     for section in sections[1:]:
-        if (section.headings, section.details) != (run[0].headings, run[0].details):
+        if (section.headings, section.details, section.labels) != (run[0].headings, run[0].details, run[0].labels):
             yield run
             run = []
         run.append(section)

@@ -18,7 +18,7 @@ UNITS = "units"
 """The name of the detail 单位：吨."""
 TITLE = "title"
 """The name of the lines that speak of a period without a label."""
-_FIELDS = ("id", "name", "region", "town", "city", "province", "industry", "idle", *TIMES)
+FIELDS = ("id", "name", "region", "town", "city", "province", "industry", "idle", *TIMES)
 _LABELLED = re.compile(r"(?:^|(?<=[\s;；,，(（]))([^\s:：;；,，(（]+(?:[(（][^:：(（]*[)）])?)\s*[:：]")
 _UNIT_LINE = re.compile(
     r"单\s*位\s*[:：为]\s*((?:[^\s()（）;；。:：]+(?:\s+|$|(?=[()（）;；。])))+)|[(（]([^()（）:：]+)[)）]$"
@@ -36,6 +36,8 @@ class Detail(NamedTuple):
     """Of two labels for one field the lower rank counts: 企业名称 beats 填报单位."""
     mentions: tuple[Mention, ...] = ()
     """A title's."""
+    heading: Heading | None = None
+    """That of a label which stands for a column."""
 
 
 def details_in(grid: Grid, row: int, vocabulary: Vocabulary) -> dict[str, Detail]:
@@ -75,12 +77,12 @@ def _details(texts: tuple[str, ...], is_first_line: bool, vocabulary: Vocabulary
     for (text, column), (following, beside) in zip(cells, [*cells[1:], ("", 0)], strict=False):
         is_value, is_taken = is_taken, False
         if heading := _heading_of(text, vocabulary):
-            if is_taken := _may_be_value(following, vocabulary):
+            if is_taken := may_be_value(following, vocabulary):
                 add(heading, following, beside)
             continue
-        start, *labelled = _LABELLED.split(_NUMBERING.sub("", text))
-        for label, value in zip(labelled[::2], labelled[1::2], strict=True):
-            if (heading := _heading_of(label, vocabulary)) and (value := value.strip(" \u3000\n\t_;；,，")):
+        start, labelled = labelled_in(text)
+        for label, value in labelled:
+            if (heading := _heading_of(label, vocabulary)) and value:
                 add(heading, value, column)
             elif len(label) > 4 and markers.FORM_TITLE.fits(label):  # 产排污月报表：2026年3月
                 start += value + label
@@ -93,6 +95,14 @@ def _details(texts: tuple[str, ...], is_first_line: bool, vocabulary: Vocabulary
     titles = [(title, column) for text, column in loose if (title := _title(text, is_first_line and len(cells) == 1))]
     is_header = len(cells) > 6 or sum(bool((own := mention_in(text)) and own.is_whole) for text, _ in cells) > 1
     return found | ({TITLE: min(titles, key=lambda item: item[0].rank)} if titles and not is_header else {})
+
+
+def labelled_in(text: str) -> tuple[str, list[tuple[str, str]]]:
+    """What a cell says before its first label, and then each label with its value."""
+    start, *parts = _LABELLED.split(_NUMBERING.sub("", text))
+    return start, [
+        (label, value.strip(" \u3000\n\t_;；,，")) for label, value in zip(parts[::2], parts[1::2], strict=True)
+    ]
 
 
 def _with_dates_joined(cells: list[tuple[str, int]]) -> list[tuple[str, int]]:
@@ -110,10 +120,10 @@ def _with_dates_joined(cells: list[tuple[str, int]]) -> list[tuple[str, int]]:
 
 def _heading_of(label: str, vocabulary: Vocabulary) -> Heading | None:
     heading = vocabulary.heading("stage", label)
-    return heading if heading and heading.field in _FIELDS else None
+    return heading if heading and heading.field in FIELDS else None
 
 
-def _may_be_value(text: str, vocabulary: Vocabulary) -> bool:
+def may_be_value(text: str, vocabulary: Vocabulary) -> bool:
     is_label = text.endswith((":", "：")) or mark_of(text) not in (NO_MARK, HEADING) or re.search(r"[^\d\s][:：]", text)
     return bool(text) and not is_label and not any(vocabulary.heading(kind, text) for kind in KINDS)
 

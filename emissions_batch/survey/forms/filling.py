@@ -12,6 +12,7 @@ from emissions_batch.core.values.units import find_unit, without_span
 from emissions_batch.sheets.grid import Array
 from emissions_batch.survey.forms.columns import unit_field
 from emissions_batch.survey.forms.details import TITLE, UNITS, Detail
+from emissions_batch.survey.forms.headers import Heading
 from emissions_batch.survey.forms.marks import DITTO
 from emissions_batch.survey.forms.model import (
     AMOUNTS,
@@ -204,7 +205,7 @@ def complete_added_materials(block: Block, is_added: Array, content: SheetConten
 def add_details(block: Block, details: dict[str, Detail], content: SheetContent) -> None:
     """Details above the table serve the rows that leave them blank; the id and name only if no row has its own."""
     unnamed = not (block.column("id").any() or block.column("name").any())
-    for name, detail in details.items():
+    for name, detail in sorted(details.items(), key=lambda item: item[0] == UNITS):  # they may serve a label's amount
         if name == UNITS:
             _add_units(block, detail, content)
         elif name == TITLE:
@@ -214,10 +215,23 @@ def add_details(block: Block, details: dict[str, Detail], content: SheetContent)
                 block.fields.append(name)
                 block.codes = np.column_stack([block.codes, np.zeros(len(block.rows), np.int32)])
             column = block.column(name)
-            if not column.any():
+            if not column.any() and detail.cell:
                 block.cells[name] = detail.cell
+            if detail.heading:
+                _note_label(block, detail.heading, is_alone=not column.any())
             column[column == 0] = len(content.values)
             content.values.append(detail.text)
+
+
+def _note_label(block: Block, heading: Heading, is_alone: bool) -> None:
+    """What a header would tell besides its field. The label `is_alone` if no row has a cell of its own for that."""
+    if is_alone:
+        block.units[heading.field] = heading.unit
+    if heading.question:
+        block.answered.append(heading.question)
+    if heading.field in ("product_amount", "material_amount"):
+        block.repeats[heading.field] = np.zeros(len(block.rows), np.int64)
+        block.to_date |= heading.to_date
 
 
 def _add_units(block: Block, detail: Detail, content: SheetContent) -> None:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import zip_longest
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from emissions_batch.core.values.text import is_blank, key
 from emissions_batch.core.values.units import without_span
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
-from emissions_batch.survey.forms.details import TITLE, UNITS, Detail, details_in, is_title, with_details
+from emissions_batch.survey.forms.details import TITLE, UNITS, Detail, details_in, is_title, labelled_in, with_details
 from emissions_batch.survey.forms.headers import IGNORED, Heading, Vocabulary, is_bare_unit, is_unit
-from emissions_batch.survey.forms.model import TIMES
+from emissions_batch.survey.forms.labels import Label, labels_in
+from emissions_batch.survey.forms.model import AMOUNTS, TIMES
 from emissions_batch.survey.forms.resemblance import header_like_row
 
 SEARCHED_ROWS = 60
@@ -36,6 +37,7 @@ class Section:
     header_rows: int = 1
     is_guess: bool = False
     """Too few of its headers are known."""
+    labels: dict[str, Label] = field(default_factory=dict)
 
 
 def find_sections(grid: Grid, vocabulary: Vocabulary) -> list[Section]:
@@ -46,6 +48,7 @@ def find_sections(grid: Grid, vocabulary: Vocabulary) -> list[Section]:
         return []
     for row in range(first.header_row):
         first.details = with_details(first.details, finder.details_in(row))
+        first.labels |= labels_in(grid, row, vocabulary, needs_colon=finder.is_band(row, first))
     sections = [first]
     for row in finder.unusual_rows(first):
         last = sections[-1]
@@ -55,18 +58,36 @@ def find_sections(grid: Grid, vocabulary: Vocabulary) -> list[Section]:
             # A unit line speaks of one kind of table, and the enterprise's details of all.
             is_same_table = last.start == row or last.kind == section.kind
             section.details = {name: item for name, item in last.details.items() if is_same_table or name != UNITS}
-        elif details := finder.details_between(row):
+            if last.start == row or last.headings == section.headings:
+                section.labels = last.labels
+        else:
+            details = finder.details_between(row)
+            labels = finder.labels_between(row, details)
+            if not details and not labels:
+                continue
             is_under_header = row == last.header_row + last.header_rows
             if last.start == row and not (is_under_header and TITLE in details):
                 last.details, last.start = with_details(last.details, details), row + 1
+                last.labels = last.labels | labels
                 continue
-            section = replace(last, details=_after(last.details, details), start=row + 1)
-        else:
-            continue
+            kept = {} if details.keys() & {"id", "name"} else last.labels
+            section = replace(last, details=_after(last.details, details), labels=kept | labels, start=row + 1)
         last.stop = row
         sections.append(section)
     sections[-1].stop = len(grid.rows)
+    _note_labels_below(sections, grid)
     return sections
+
+
+def _note_labels_below(sections: list[Section], grid: Grid) -> None:
+    """A label that no row of data follows may have been meant for the table above it."""
+    for number, (above, below) in enumerate(pairwise(sections), 2):
+        new = {name: own for name, own in below.labels.items() if above.labels.get(name) != own}
+        is_passed_on = any(own.labels == below.labels for own in sections[number : number + 1])
+        amounts = [n for n, own in enumerate(below.headings) if own and own.field in AMOUNTS]
+        if new and not is_passed_on and not grid.codes[below.start : below.stop][:, amounts].any():
+            below.labels = above.labels
+            above.labels = above.labels | {name: own._replace(is_below=True) for name, own in new.items()}
 
 
 def _after(old: dict[str, Detail], new: dict[str, Detail]) -> dict[str, Detail]:
@@ -164,6 +185,19 @@ class _Finder:
         found = self.details_in(row)
         is_alone = found.keys() != {TITLE} or np.count_nonzero(self._grid.codes[row]) == 1
         return {name: detail for name, detail in found.items() if name != TITLE or (is_alone and is_title(detail))}
+
+    def is_band(self, row: int, section: Section) -> bool:
+        """Whether a row may name groups of the columns right below it, and so has no labels without a colon."""
+        filled = np.flatnonzero(self._grid.codes[row])
+        is_spread = len(filled) > 1 and np.diff(filled).min() > 1
+        return row == section.header_row - 1 and bool(is_spread) and not self.details_in(row).keys() - {TITLE}
+
+    def labels_between(self, row: int, details: dict[str, Detail]) -> dict[str, Label]:
+        """Among the data, a row of labels starts with one, and has colons unless it names the enterprise too."""
+        first = next(filter(None, self._grid.texts(row)))
+        if details or labelled_in(first)[1]:
+            return labels_in(self._grid, row, self._vocabulary, needs_colon=not details)
+        return {}
 
     def unusual_rows(self, first: Section) -> Iterator[int]:
         """The rows below the first header that may be another header, or another enterprise's details."""

@@ -1,0 +1,103 @@
+"""Labels beside a table that stand for its columns: 治理设施：活性炭吸附. Who and when are read in details.py."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
+
+from emissions_batch.core.answers import Answers
+from emissions_batch.core.findings.codes import Place, Problem
+from emissions_batch.core.values.text import is_blank
+from emissions_batch.sheets.grid import Grid
+from emissions_batch.survey.forms.columns import KINDS
+from emissions_batch.survey.forms.details import FIELDS, Detail, labelled_in, may_be_value
+from emissions_batch.survey.forms.headers import IGNORED, Vocabulary, column_question
+from emissions_batch.survey.forms.model import AMOUNTS, BESIDE, DESCRIPTIVE
+
+_COULD_MATTER = re.compile(
+    r"^(?!.*(?:说明|要求|注意|单位|[人员]$))"
+    r".*(?:治理|处理|除尘|净化|吸附|环保设|k值|运行率|效率|回用|停[运用]|故障|含量|系数|参照|[产用耗]量|倍数|涂料类)",
+    re.IGNORECASE,
+)
+_LONGEST_LABEL = 20
+_NOT_LABELS = (*FIELDS, *BESIDE, "remark", "unit", IGNORED)
+_ADDING_UP = (*AMOUNTS, "carbon_amount", "volume", "recovered", "generated", "emitted")
+
+
+class Label(NamedTuple):
+    name: str
+    value: Detail
+    is_below: bool = False
+    """No row follows it."""
+
+
+def labels_in(grid: Grid, row: int, vocabulary: Vocabulary, needs_colon: bool) -> dict[str, Label]:
+    """By name, those that we know as a column, and those that look as if they could change a number."""
+
+    def matters(name: str) -> bool:
+        known = [heading for kind in KINDS if (heading := vocabulary.heading(kind, name))]
+        if known:
+            return any(heading.field not in (*_NOT_LABELS, "share", "category", "value") for heading in known)
+        return len(name) <= _LONGEST_LABEL and bool(_COULD_MATTER.search(name))
+
+    return {
+        name: Label(name, Detail(value, grid.address(row, column)))
+        for name, value, column in _pairs(grid.texts(row), vocabulary, needs_colon)
+        if matters(name) and not re.fullmatch(r"[_\s]*", value)
+    }
+
+
+def _pairs(texts: list[str], vocabulary: Vocabulary, needs_colon: bool) -> Iterator[tuple[str, str, int]]:
+    """Each label with its value and that value's column."""
+    cells = [(text, column) for column, text in enumerate(texts) if text]
+    is_taken = False
+    for (text, column), (following, beside) in zip(cells, [*cells[1:], ("", 0)], strict=False):
+        is_value, is_taken = is_taken, False
+        labelled = labelled_in(text)[1]
+        yield from ((name, value, column) for name, value in labelled if value)
+        name = labelled[-1][0] if labelled and not labelled[-1][1] else "" if labelled or needs_colon else text
+        if name and not is_value and (is_taken := may_be_value(following, vocabulary) or is_blank(following)):
+            yield name, following, beside
+
+
+class TableShape(NamedTuple):
+    kind: str
+    filled: Collection[str]
+    """The fields for which its rows have their own cells."""
+    rows: int
+    is_one_report: bool
+
+
+def serve(
+    labels: Iterable[Label], table: TableShape, place: Place, vocabulary: Vocabulary, answers: Answers
+) -> tuple[dict[str, Detail], list[Problem]]:
+    """What the labels give to a table, by field; and a warning for each that matters and cannot be used."""
+    details, problems = {}, []
+    for name, value, is_below in (label for label in labels if not is_blank(label.value.text)):
+        (heading,) = vocabulary.answered(table.kind, [vocabulary.heading(table.kind, name)], [name], answers)
+        here = place._replace(cell=value.cell)
+        if not heading:
+            if _COULD_MATTER.search(name):
+                question = column_question(table.kind, name)
+                problems.append(Problem("column-suspect/label", here, name, question=question, rows=table.rows))
+        elif not _is_needed(heading.field, name, value.text, table):
+            continue
+        elif is_below or not _can_serve(heading.field, table):
+            problems.append(Problem("column-suspect/placed", here, name))
+        else:
+            details[heading.field] = value._replace(heading=heading)
+    return details, problems
+
+
+def _is_needed(field: str, name: str, value: str, table: TableShape) -> bool:
+    """Above the rows' own amounts, an amount is their total. 主要产品 and a list of products describe the factory."""
+    if field in (*DESCRIPTIVE, "scale", "pollutant"):
+        is_profile = name.startswith("主要") or bool(re.search("[、，,；;]", value))
+        return field not in table.filled and not (is_profile and set(DESCRIPTIVE) & set(table.filled))
+    return field not in _NOT_LABELS and not (field.rpartition(":")[2] in _ADDING_UP and field in table.filled)
+
+
+def _can_serve(field: str, table: TableShape) -> bool:
+    """One output may serve several stages, as a merged cell does. No other amount can be shared."""
+    if field in ("product_amount", "material_amount"):
+        return table.is_one_report
+    return table.rows == 1 or field.rpartition(":")[2] not in _ADDING_UP
