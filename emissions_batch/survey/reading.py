@@ -31,6 +31,7 @@ from emissions_batch.sheets.reading.formats import (
 from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow, read_rows
 from emissions_batch.survey.declared_totals import DeclaredTotal, read_totals
 from emissions_batch.survey.forms.blocks import Label, read_sheet
+from emissions_batch.survey.forms.covers import Cover, find_cover
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.forms.model import SheetContent
 from emissions_batch.survey.forms.resemblance import is_named_like_survey, looks_like_survey
@@ -146,6 +147,11 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
 
     others, stored, rosters, has_tables = [], {}, {}, False
     labels = _labels(document, source)
+
+    def read_form(grid: Grid, cover: Cover | None = None) -> SheetContent | None:
+        return read_sheet(document.name, grid, vocabulary, answers, labels, _wanted(source, document, grid), cover)
+
+    forms, unread = [], []
     for grid in filter(may_hold_data, document.grids):
         if own := _bureau_sheet(document.name, grid):
             stored[grid.name] = own
@@ -158,10 +164,14 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
             content.totals += totals
         elif len(document.grids) > 1 and _is_pivot_table(grid):
             others.append((grid.name, False))
-        elif sheet := read_sheet(document.name, grid, vocabulary, answers, labels, _wanted(source, document, grid)):
+        elif sheet := read_form(grid):
             content.sheets.append(sheet)
+            forms.append(grid)
         else:
-            others.append((grid.name, looks_like_survey(grid)))
+            unread.append(grid)
+    if cover := find_cover(unread, vocabulary) if forms else None:
+        content.sheets = [sheet for grid in forms if (sheet := read_form(grid, cover))]
+    others += [(grid.name, looks_like_survey(grid)) for grid in unread]
     is_bureaus = source.direct and not is_member and not content.has_rows
     if is_bureaus:
         for role, rows in stored.values():

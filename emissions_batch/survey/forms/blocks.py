@@ -10,6 +10,7 @@ from emissions_batch.core.findings.codes import Place
 from emissions_batch.core.language import row_numbers
 from emissions_batch.core.values.period_names import mentions_in
 from emissions_batch.sheets.grid import Grid
+from emissions_batch.survey.forms.covers import Cover, put_under
 from emissions_batch.survey.forms.headers import Vocabulary, column_question
 from emissions_batch.survey.forms.labels import TableShape, serve
 from emissions_batch.survey.forms.layout import Section, find_sections
@@ -32,6 +33,7 @@ def read_sheet(
     answers: Answers,
     path: Sequence[Label] = (),
     wanted: Collection[int | None] = (),
+    cover: Cover | None = None,
 ) -> SheetContent | None:
     """None if the sheet is no survey. `path` has the names of the file and its folders, the nearest first.
 
@@ -43,8 +45,11 @@ def read_sheet(
         grid, sections = turned, find_sections(turned, vocabulary)
     if not sections:
         return None
-    for section in sections if answers else ():
-        section.headings = vocabulary.answered(section.kind, section.headings, section.header_texts, answers)
+    for section in sections:
+        if cover:
+            put_under(cover, grid, section)
+        if answers:
+            section.headings = vocabulary.answered(section.kind, section.headings, section.header_texts, answers)
     place, content = Place(file, grid.name), SheetContent(list(grid.values))
     content.presumed = [
         column_question(section.kind, text)

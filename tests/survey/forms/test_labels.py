@@ -3,8 +3,8 @@
 import pytest
 
 import emissions_batch
-from tests.helpers import PM, VOCS, answers, codes, emitted, finding, outcome, rows_of, write_csv
-from tests.steps import on_rows
+from tests.helpers import PM, VOCS, answers, codes, emitted, finding, outcome, rows_of, write_csv, write_sheets
+from tests.steps import on_file, on_rows
 
 WHO = "企业名称：甲||行业代码：2011||行政区划代码：440606||统计期：2026-05"
 SAWING = ["工段名称|产品产量|产品单位", "下料|1000|立方米"]
@@ -73,3 +73,20 @@ def test_an_answer_gives_a_label_its_meaning(tmp_path):
     write_csv(tmp_path / "a.csv", paint_form("尾气净化方式：活性炭", *PAINTS))
     write_csv(tmp_path / "b.csv", [*answers(), ["表头", "木质家具VOCs", "尾气净化方式", "治理设施"]])
     assert outcome(emissions_batch.run(tmp_path), VOCS) == (325, [])
+
+
+COVER = rows_of("2026年5月产排污报表", "企业名称：乙家具", "行政区划代码|440606", "治理设施：水帘")
+
+
+@pytest.mark.parametrize(
+    ("name", "above", "found"),
+    [
+        ("封面", [], [["乙家具", "2026-05", 552.5]]),
+        ("封面", ["企业名称：乙家具||统计期：2026-06"], [["乙家具", "2026-06", 552.5]]),
+        ("封面", ["企业名称：丙家具||统计期：2026-06"], [["丙家具", "2026-06", 650]]),
+        ("填表说明", [], []),
+    ],
+)
+def test_a_cover_sheet_serves_its_own_enterprises_tables(tmp_path, name, above, found):
+    lines = on_file(write_sheets(tmp_path / "a.xlsx", **{name: COVER, "涂料": rows_of(*above, *PAINTS)})).lines
+    assert lines.groupby(["enterprise_id", "period"], as_index=False)["emitted"].sum().to_numpy().tolist() == found
