@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.helpers import PM, VOCS, codes, emitted, finding, write_csv, write_xlsx
+from tests.helpers import PM, VOCS, codes, emitted, finding, rows_of, write_csv, write_xlsx
 from tests.steps import on_file, on_rows
 from tests.survey.forms.test_layout import CLEAN, CUT, DETAILS, HEADER, SAND, particulate
 
@@ -95,3 +95,26 @@ def test_numbered_materials_of_a_paint_sheet():
     header = [*WHO[:3], "统计期", "涂料名称1", "用量1(吨)", "涂料名称2", "用量2(千克)", "治理设施"]
     results = on_rows(header, [*CUT[:3], "2026", "PU面漆", 1, "水性底漆", 500, "活性炭"])
     assert (emitted(results, VOCS), codes(results)) == (pytest.approx((650 + 70) * 0.5), [])
+
+
+@pytest.mark.parametrize(
+    ("lines", "kg"),
+    [
+        (["溶剂型涂料用量(kg)|UV涂料用量(kg)|治理设施", "1000|0|无", "0|2000|水帘"], {"乙": 650, "丙": 238}),
+        (["油性漆(吨)|水性漆(吨)|稀释剂用量(千克)|合计", "1|0|200|1.2", "|2||2"], {"乙": 780, "丙": 280}),
+        (["本月油性涂料使用量(吨)|本月水性涂料使用量(吨)", "1|1", "0|0"], {"乙": 790, "丙": 0}),
+    ],
+)
+def test_a_column_for_each_kind_of_coating(on_each, lines, kg):
+    def listed(lines):
+        who = ["企业名称|行政区划代码|统计期", "乙|440606|2026-05", "丙|440606|2026-05"]
+        return rows_of(*map("|".join, zip(who, lines, strict=True)))
+
+    results = on_each(listed)
+    assert results.lines.groupby("enterprise_id")["emitted"].sum().to_dict() == pytest.approx(kg)
+    assert codes(results) == []
+
+
+def test_the_kinds_of_coating_may_stand_under_one_header():
+    results = on_rows(*rows_of("企业名称|行政区划代码|统计期|涂料用量(吨)|", "|||油性|水性", "乙|440606|2026-05|1|2"))
+    assert (results.lines["emitted"].tolist(), codes(results)) == ([650, 280], [])

@@ -1,4 +1,4 @@
-"""Groups of columns that repeat along a row: 工段名称1, 产量1, 工段名称2, 产量2, or months. Each becomes a row."""
+"""Groups of columns that repeat along a row: 工段名称1, 产量1, 工段名称2, 产量2, months or coatings. Each becomes a row."""
 
 import re
 from collections import Counter
@@ -8,14 +8,16 @@ from functools import lru_cache
 import numpy as np
 
 from emissions_batch.core.values.text import is_blank, narrow
-from emissions_batch.sheets.grid import Grid
+from emissions_batch.sheets.grid import Array, Grid
 from emissions_batch.survey.forms.details import TITLE, details_in
 from emissions_batch.survey.forms.headers import IGNORED, Vocabulary, is_bare_unit, unit_in
 from emissions_batch.survey.forms.layout import SEARCHED_ROWS, Section, is_numbering
 from emissions_batch.survey.forms.model import AMOUNTS, DESCRIPTIVE
+from emissions_batch.survey.forms.sideways.materials import by_material, material_in
 from emissions_batch.survey.forms.sideways.months import by_period, month_in
 from emissions_batch.survey.forms.sideways.turning import NO_CELL, RepeatedColumn, Turned, Turner, field_of
 
+_MATERIAL = "原辅材料名称"
 _NUMERAL = r"(\d\d?|[一二三四五六七八九十])"
 _NUMBER = re.compile(rf"[-_.#]?\(?(?<!\d){_NUMERAL}(?!\d)\)?[-_:]?")
 _BAND = re.compile(
@@ -40,10 +42,15 @@ def from_column_groups(grid: Grid, sections: list[Section], vocabulary: Vocabula
         monthly = yearly = None
         if not _is_band(grid, row, vocabulary):
             monthly, yearly = (by_period(headers, titles, vocabulary, years) for years in (False, True))
-        if columns := monthly or yearly or _grouped([_column(*pair, vocabulary) for pair in headers], vocabulary):
+        materials = by_material(headers, vocabulary)
+        numbered = _grouped([_column(*pair, vocabulary) for pair in headers], vocabulary)
+        ways = {"月份": monthly, "年份": yearly, _MATERIAL: materials, "": numbered}
+        for group_header, columns in ways.items():
+            if not columns:
+                continue
             for above in range(row - 1 if has_band else row):
                 turner.keep(above)
-            return _stacked(turner, row, columns, vocabulary, "月份" if monthly else "年份" if yearly else "")
+            return _stacked(turner, row, columns, vocabulary, group_header)
     return None
 
 
@@ -53,6 +60,7 @@ def _may_have_groups(texts: tuple[str, ...], vocabulary: Vocabulary) -> bool:
     return (
         any(len(found) > 1 for found in periods)
         or len(texts) > len(set(texts)) + 1
+        or (len(texts) > 1 and any(material_in(text, vocabulary) for text in texts))
         or sum(_has_number(text, vocabulary) for text in texts) > 1
     )
 
@@ -150,11 +158,18 @@ def _stacked(
     rows = rows[int(bool(len(rows)) and is_numbering(grid.texts(rows[0]))) :]
     rows = rows[~(grid.codes[rows] == grid.codes[header_row]).all(axis=1)]
     says = ~np.fromiter(map(is_blank, grid.values), bool)[grid.codes[rows]]
-    used = np.column_stack([says[:, [column.group == group for column in columns]].any(axis=1) for group in groups])
+
+    def by_group(cells: Array) -> Array:
+        return np.column_stack([cells[:, [column.group == own for column in columns]].any(axis=1) for own in groups])
+
+    used = by_group(says)
+    if group_header == _MATERIAL:  # a coating that is not used must not make its line a mixed one
+        is_some = by_group(says & (np.array(grid.values, object) != "0")[grid.codes[rows]])
+        used = np.where(is_some.any(axis=1, keepdims=True), is_some, used)
     used[:, 0] |= ~used.any(axis=1)
     which_row, which_group = np.nonzero(used)
     adjacent = np.diff(grid.rows[rows[which_row]], prepend=0) <= 1
     codes = turner.add_rows(rows[which_row][:, None], np.array(sources).T[which_group], adjacent)
-    for column, by_group in written.items():
-        codes[:, column] = by_group[which_group]
+    for column, of_groups in written.items():
+        codes[:, column] = of_groups[which_group]
     return turner.turned()
