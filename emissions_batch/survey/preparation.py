@@ -9,7 +9,7 @@ from emissions_batch.core.findings.flags import Findings
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.survey.batches import clean_batches
 from emissions_batch.survey.cleaning.clean import with_named_parameters
-from emissions_batch.survey.cleaning.idle import idle_rows, months_to_come
+from emissions_batch.survey.cleaning.idle import idle_rows, unfilled_rows
 from emissions_batch.survey.cleaning.rivals import Rivals, settle_rivals
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.cleaning.to_date import into_months
@@ -23,7 +23,7 @@ class Prepared(NamedTuple):
     reviewed: Reviewed
     survey: Survey
     standing: DataFrame[Rows]
-    """The rows that are not retired by an answer, left out by the review sheet, or for a month still to come."""
+    """The rows that are not retired by an answer, left out by the review sheet, or not filled in."""
     rivals: Rivals
     set_aside: pd.Series
     """The numbers of the rows that do not stand."""
@@ -38,12 +38,12 @@ def correct_and_clean(intake: Intake) -> Prepared:
     measuring = [number for number, book in enumerate(intake.books) if book.governance.options.measured]
     reviewed = apply_review(cells, intake.review, read, cells.book.isin(measuring))
     survey, in_cells = clean_batches(reviewed.cells, intake)
-    to_come, in_to_come = months_to_come(survey, reviewed.cells)
-    survey, rivals = settle_rivals(survey.without(to_come), intake.answers, absent=to_come)
+    unfilled, in_unfilled = unfilled_rows(survey, reviewed.cells)
+    survey, rivals = settle_rivals(survey.without(unfilled), intake.answers, absent=unfilled)
     idle = idle_rows(survey)
     survey, in_months = into_months(survey.without(idle))
 
-    set_aside = pd.concat([rivals.retired["row"], reviewed.left_out, to_come])
+    set_aside = pd.concat([rivals.retired["row"], reviewed.left_out, unfilled])
     in_cells += repeated_slips(reviewed.matches, reviewed.sealer)
     in_cells = [flagged[~flagged["row"].isin(set_aside)] for flagged in in_cells if len(flagged)]
     return Prepared(
@@ -53,5 +53,5 @@ def correct_and_clean(intake: Intake) -> Prepared:
         rivals=rivals,
         set_aside=set_aside,
         idle=idle,
-        findings=in_parameters + in_cells + in_to_come + rivals.findings + in_months,
+        findings=in_parameters + in_cells + in_unfilled + rivals.findings + in_months,
     )

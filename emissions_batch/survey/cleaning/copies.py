@@ -6,6 +6,7 @@ from pandera.typing import DataFrame
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.language import row_numbers
 from emissions_batch.core.schemas.survey import Rows
+from emissions_batch.survey.cleaning.periods import map_periods
 
 
 def across_sheets(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> tuple[pd.DataFrame, Findings]:
@@ -43,6 +44,8 @@ def _conflicts(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> Findin
 
 def _copies(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> Findings:
     """One finding for each pair of sheets."""
+    if items.empty:
+        return []
     copies = items.drop_duplicates("row").join(rows["source_row"], on="row", validate="one_to_one")
     copies["original_sheet"] = copies["original"].map(rows["sheet"])
     pairs = (
@@ -50,10 +53,23 @@ def _copies(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> Findings:
         .agg(row=("row", "first"), original=("original", "first"), numbers=("source_row", list))
         .reset_index()
     )
-    return flag(
-        "rows-copied",
-        pairs["row"],
-        field,
-        rows=pairs["numbers"].map(row_numbers),
-        other=describe(pairs["original"], rows),
-    )
+    details = {"rows": pairs["numbers"].map(row_numbers), "other": describe(pairs["original"], rows)}
+    is_kept = _is_kept_on(pairs, rows)
+    return [
+        *flag("rows-copied", pairs.loc[~is_kept, "row"], field, **details),
+        *flag("rows-copied/kept", pairs.loc[is_kept, "row"], field, **details),
+    ]
+
+
+def _is_kept_on(pairs: pd.DataFrame, rows: DataFrame[Rows]) -> pd.Series:
+    """Whether one of two files goes on to the site's later periods, or both are copies of a list that was filled on."""
+    rows = rows[rows["source_file"].isin(rows.loc[[*pairs["row"], *pairs["original"]], "source_file"])]
+    end = map_periods(lambda period: period.serial, rows, returns=int)
+    sheets = rows.groupby("sheet")["site"].agg(sites=frozenset, size="size")
+    rows = rows.assign(
+        file=rows["source_file"].astype("str"),
+        goes_on=end < end.groupby([rows["source_file"], rows["site"]]).transform("max"),
+    ).join(sheets, on="sheet", validate="many_to_one")
+    own, other = (rows.loc[pairs[name]].set_axis(pairs.index) for name in ("row", "original"))
+    is_list = (own["sites"] == other["sites"]) & (own["sites"].map(len) > 1) & (pairs["numbers"].map(len) < own["size"])
+    return (own["file"] != other["file"]) & (own["goes_on"] | other["goes_on"] | is_list)

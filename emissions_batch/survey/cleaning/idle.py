@@ -1,8 +1,10 @@
-"""Rows with nothing to account: months that are still to come, and a month in which the site stood still."""
+"""Rows with nothing to account: those that are not filled in, and a month in which the site stood still."""
 
 import pandas as pd
+from pandera.typing import DataFrame
 
-from emissions_batch.core.findings.flags import Findings, flag
+from emissions_batch.core.findings.flags import Findings, describe, flag
+from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.measures import is_filled
 from emissions_batch.survey.cleaning.periods import map_periods
@@ -10,22 +12,48 @@ from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.forms.model import AMOUNTS
 
 
-def months_to_come(survey: Survey, cells: Cells) -> tuple[pd.Series, Findings]:
-    """The rows without an amount that lie after the last month for which their file gives the site any.
-
-    They are no report, so the site is chased for such a month once it is due.
-    """
+def unfilled_rows(survey: Survey, cells: Cells) -> tuple[pd.Series, Findings]:
+    """The rows without an amount that are no report: they are still to come, or another file has them filled in."""
     rows = survey.rows
     has_amount = pd.concat([is_filled(cells, field) for field in (*AMOUNTS, "carbon_amount")], axis=1).any(axis=1)
     has_amount |= (rows["kind"] == "outlet") & rows["row"].isin(survey.measurements.query("has_figures")["row"])
     if has_amount.all():
         return rows["row"][:0], []
+    later = _months_to_come(rows, has_amount)
+    others = _left_to_another_copy(rows.drop(later.index), has_amount, cells)
+    first, once = later.drop_duplicates(["source_file", "site"]), others.drop_duplicates("source_file")
+    findings = flag("rows-skipped/to-come", first["row"], "period", period=first["period"])
+    findings += flag("rows-skipped/copy", once["row"], "id", other=describe(once["row_other"], rows))
+    return pd.concat([later["row"], others["row"]]), findings
+
+
+def _months_to_come(rows: DataFrame[Rows], has_amount: pd.Series) -> pd.DataFrame:
+    """They lie after the last month for which their file gives the site any amount. Once due, they are chased."""
     starts = map_periods(lambda period: period.start.serial, rows, returns=int)
     ends = map_periods(lambda period: period.serial, rows, returns=int).where(has_amount & (rows["year"] > 0))
     reached = ends.groupby([rows["source_file"], rows["site"], rows["kind"]]).transform("max")
-    later = rows[~has_amount & (starts > reached)]
-    first = later.drop_duplicates(["source_file", "site"])
-    return later["row"], flag("rows-skipped/to-come", first["row"], "period", period=first["period"])
+    return rows[~has_amount & (starts > reached)]
+
+
+def _left_to_another_copy(rows: pd.DataFrame, has_amount: pd.Series, cells: Cells) -> pd.DataFrame:
+    """Each town fills in its own rows of one list. A report that is all blank gives way to the same rows elsewhere.
+
+    If those are blank in every copy, the first stays, and is an error. Each comes with that `row_other`.
+    """
+    rows = rows[(rows["enterprise_id"] != "") & rows["site"].isin(rows.loc[~has_amount, "site"])]
+    words = {name: cells[name] for name in ("stage", "product", "material", "process", "line", "pollutant")}
+    rows = rows[["row", "site", "period", "kind", "source_file"]].assign(has_amount=has_amount, **words).loc[rows.index]
+    report = [rows[name] for name in ("source_file", "site", "period")]
+    is_blank = ~rows["has_amount"].groupby(report).transform("any")
+    is_wordless = (rows[list(words)] == "").all(axis=1)
+
+    filled_first = rows.sort_values("has_amount", ascending=False, kind="stable")
+    of_site, of_words = (
+        filled_first.groupby(["site", "period", *keys])["row"].transform("first") for keys in ([], ["kind", *words])
+    )
+    other = of_words.mask(is_wordless, of_site).reindex(rows.index)
+    is_elsewhere = other.map(rows["source_file"].astype("str")) != rows["source_file"].astype("str")
+    return rows.assign(row_other=other)[is_blank & is_elsewhere.groupby(report).transform("all")]
 
 
 def idle_rows(survey: Survey) -> pd.Series:

@@ -1,4 +1,4 @@
-"""Groups of columns that repeat along a row: 工段名称1, 产量1, 工段名称2, 产量2, months or coatings. Each becomes a row."""
+"""Groups of columns that repeat along a row: 产量1 and 产量2, months, or coatings. Each becomes a row."""
 
 import re
 from collections import Counter
