@@ -230,4 +230,9 @@ AFTER_A_MONTH = Marker(
 )
 """After 三月 or 九月, it shows that a month is meant."""
 WHOLE_YEAR = Marker(r".*(年报|全年).*", takes="2026年报", refuses="2026年3月")
+MONTHLY = Marker(r".*((?<![年月])月[报度]|年_*月).*", takes="产排污月报表 2026年___月 月度统计", refuses="五月花 年报")
+QUARTERLY = Marker(r".*季[报度].*", takes="季报 第_季度报表", refuses="四季木业")
+HALF_YEARLY = Marker(r".*半年[报度].*", takes="半年报", refuses="年报")
+YEARLY = Marker(r".*(年报(?!表)|年度|全年).*|\D*年报表.*", takes="年报 2026年度统计表 甲年报表", refuses="2026年报表")
+"""These four say how long a form's period is."""
 RUNNING_TOTAL = Marker(r".*((?<![非是本当]月)(?<![非是])累计|年初至今).*", takes="本年累计", refuses="非累计 本月累计")

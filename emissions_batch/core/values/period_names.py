@@ -2,11 +2,12 @@
 
 import re
 from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 from emissions_batch.core import markers
 from emissions_batch.core.findings.codes import UnreadableError
-from emissions_batch.core.values.periods import Period, in_digits, parse_part, parse_period
+from emissions_batch.core.values.periods import Period, in_digits, parse_part, parse_period, written_out
 from emissions_batch.core.values.text import key
 
 _TO = "[-~—–至到]"
@@ -29,6 +30,16 @@ _MENTION = re.compile(
         |(?<![\da-z])q[1-4](?![\da-z])""",
     re.VERBOSE,
 )
+_AND = r"[,、+&/和及与~—至到]"
+_LEFT_OVER = re.compile(
+    rf"""(?<![\da-z.]){_MONTH}(?:{_AND}|[-.])M      # 4,5月
+        |(?<![\da-z])2\d[-./]M                      # 25.11月
+        |[MY]份?{_AND}{_MONTH}(?![\d\u4e00-\u9fff])    # 2026年4月、5
+        |(?<![\da-z])(?:[12]\d年|\d+月|{_QUARTER}季)  # 25年, 13月, 三季报""",
+    re.VERBOSE,
+)
+"""In a name whose months are replaced by M, or by Y where they come with their year."""
+_LENGTHS = {1: markers.MONTHLY, 3: markers.QUARTERLY, 6: markers.HALF_YEARLY, 12: markers.YEARLY}
 
 
 class Mention(NamedTuple):
@@ -43,6 +54,12 @@ class Mention(NamedTuple):
     """The name says nothing else."""
     is_passing: bool = False
     """It may be part of a word (五月花), tell when something happened (3月修改), or be one of several."""
+    has_rest: bool = False
+    """The name has figures of time that are no part of this period: the 4 of 4,5月."""
+    length: int = 0
+    """The months that a name without any says that its form covers: 12 for 年报, 1 for 月报."""
+    name: str = ""
+    """All of it, where it has either of these."""
 
 
 def mention_in(name: str) -> Mention | None:
@@ -54,13 +71,37 @@ def mention_in(name: str) -> Mention | None:
 def mentions_in(name: str, enterprises: tuple[str, ...] = ()) -> tuple[Mention, ...]:
     """The period that the name plainly speaks of, and then any month that it mentions in passing.
 
-    What is part of the name of one of the `enterprises` is no period.
+    What is part of the name of one of the `enterprises` is no period. The first mention has all else that the name
+    says of time. If there is only that, it comes as a passing mention of any year.
     """
-    text = key(re.sub(r"(?<=[\dA-Za-z])\s+(?=[\dA-Za-z])", "|", name))
+    text = written_out(key(re.sub(r"(?<=[\dA-Za-z])\s+(?=[\dA-Za-z])", "|", name)))
     for enterprise in map(key, enterprises):
         text = text.replace(enterprise, "|") if len(enterprise) > 2 else text
     found = [m for m in _MENTION.finditer(text) if not m["day"] and not _is_in_a_name(m, enterprises) and _period(m)]
     plain = [match for match in found if not _is_in_passing(match, found)]
+    mentions, has_rest = _mentions(found, plain, text), _has_rest(text, plain)
+    length = 0 if any(mention.period.length < 12 for mention in mentions[:1]) else _length_named(text)
+    if not has_rest and not length:
+        return mentions
+    first, *others = mentions or [Mention(Period(0, 1, 12), name, is_passing=True)]
+    return first._replace(has_rest=has_rest, length=length, name=name), *others
+
+
+def _has_rest(text: str, plain: list[re.Match[str]]) -> bool:
+    """Whether it has several periods, a figure that is listed with its period, or one that fits no period: 25年."""
+    periods = [period for match in plain if not match["bare"] and (period := _period(match))]
+    are_several = any(not one.overlaps(other) for one, other in combinations(periods, 2))
+    marks = {match.span(): "Y" if p.year else "M" for match in plain if (p := _period(match)) and p.length < 12}
+    without = _MENTION.sub(lambda match: marks.get(match.span(), "|"), text)
+    return are_several or _LEFT_OVER.search(without) is not None
+
+
+def _length_named(text: str) -> int:
+    """The shortest counts: 2026年度月报 is a month's."""
+    return next((length for length, marker in _LENGTHS.items() if marker.fits(text)), 0)
+
+
+def _mentions(found: list[re.Match[str]], plain: list[re.Match[str]], text: str) -> tuple[Mention, ...]:
     if any("年" in match[0] or len(match[0]) > 5 for match in plain):
         plain = [match for match in plain if not match["bare"]]
     joined = _joined(plain, text)

@@ -16,6 +16,9 @@ _YEAR = r"(?P<year>\d{4})"
 _TO = "[-~—–至到]"
 _TO_DATE = re.compile(r"截[至止]到?(.+?)[底末]?|(.+?)[底末止]?\(?累计\)?")
 _DAY = re.compile(r"(\d{4})(?:[-/.年]|(?=\d{4}$))(\d\d?)(?:[-/.月]|(?<=\d{6}))(\d\d?)[日号]?")
+_FIGURES = r"[\d一二三四五六七八九十]+"
+_ON_A_LINE = re.compile(rf"(?:(?<=[年第])[_(]*|^[_(]+|(?=\d{{4}}[_)]+年))({_FIGURES})[_)]+(?=[年月季])")
+_SHORT_YEAR = re.compile(rf"(?<![\da-z])(?=[12]\d年度?第?{_FIGURES}(?:{_TO}{_FIGURES})?[月季])(\d\d)")
 _SINGLE = [
     _YEAR + r"(?:\.0|年|年度|年?全年|年?\(全年\))?",
     _YEAR + r"(?:年度?|[-/._])?(?:q0?(?P<quarter>\d)|第?(?P<ordinal>\d)季度?)",
@@ -142,7 +145,8 @@ UNKNOWN = Period(0, 0, 0)
 
 
 def parse_period(text: str) -> Period:
-    text = in_digits(re.sub(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?$", "", text)).removeprefix("'").replace(",", "")
+    text = in_digits(re.sub(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?$", "", text)).removeprefix("'")
+    text = re.sub(r"(?<=\d),(?=\d{3}(?!\d))|(?<=[a-z]),", "", text)  # 2,026 is a year, but 1,2月 is not December
     if to_date := _TO_DATE.fullmatch(text):
         return parse_period(to_date[1] or to_date[2])._replace(first=1)
     if re.fullmatch(r"\d{4}\.1", text):
@@ -179,9 +183,13 @@ def is_to_date(text: str) -> bool:
 
 
 def in_digits(text: str) -> str:
-    return re.sub("十([一二])?", lambda found: "1" + (found[1] or "0"), key(text).replace("元月", "1月")).translate(
-        _DIGITS
-    )
+    text = written_out(key(text)).replace("元月", "1月")
+    return re.sub("十([一二])?", lambda found: "1" + (found[1] or "0"), text).translate(_DIGITS)
+
+
+def written_out(text: str) -> str:
+    """Without the lines and brackets that a printed form has around its figures, and with 2025年11月 for 25年11月."""
+    return _SHORT_YEAR.sub(r"20\1", _ON_A_LINE.sub(r"\1", text))
 
 
 def _single(text: str) -> Period | None:

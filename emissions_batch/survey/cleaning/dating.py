@@ -21,6 +21,8 @@ class When(NamedTuple):
     guess: Named | None = None
     """A name whose months are only one sign. Without a witness, the row is not given them."""
     period_is_default: bool = False
+    against: Named | None = None
+    """A name that says more of time than the period takes up, or calls the form one of another length."""
 
 
 def resolve_period(
@@ -71,7 +73,25 @@ def resolve_period(
     to_date = is_running or any(map(is_to_date, [*typed.values(), *(name.mention.text for name in used)]))
     period = period._replace(first=1) if is_running else period
     guess = guess if period.length == 12 else None
-    return When(str(period), *period, to_date and period.first == 1, tuple(dict.fromkeys(used)), [], guess)
+    is_told = (period.length < 12 and not any(name.mention.period.length < 12 for name in used)) or is_whole_year
+    against = None if is_told or guess or (period == default and not fields) else _against(period, names, used)
+    when = When(str(period), *period, to_date and period.first == 1, tuple(dict.fromkeys(used)), [], guess)
+    return when._replace(against=against)
+
+
+def _against(period: Period, names: tuple[Named, ...], used: list[Named]) -> Named | None:
+    """For a period whose months no cell gives. The names beyond those that give all of it have no say."""
+    if period.length < 12:
+        months, year = names.index(used[0]), names.index(used[-1])
+        names = (
+            *names[: months + 1],
+            *(own for own in names[months + 1 : year + 1] if own.mention.period.length == 12),
+        )
+    # A yearly form may have a sheet or a title for each month. A folder says only when a form came.
+    is_own = any(name.source in ("title", "sheet") and name.mention.period.length < 12 for name in used)
+    lengths = [name for name in names if name.mention.length and name.source != "folder" and not is_own]
+    other_length = [name for name in lengths[:1] if name.mention.length != period.length]
+    return next(iter([*(name for name in names if name.mention.has_rest), *other_length]), None)
 
 
 def _narrower(a: Period, b: Period) -> Period:

@@ -15,8 +15,8 @@ from emissions_batch.core.values.period_names import Mention
 from emissions_batch.core.values.periods import Period
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.dating import When, resolve_period
-from emissions_batch.survey.cleaning.periods import lengths
-from emissions_batch.survey.forms.model import TIMES, Named
+from emissions_batch.survey.cleaning.periods import PERIOD, lengths, map_periods
+from emissions_batch.survey.forms.model import DESCRIPTIVE, TIMES, Named
 
 _SOURCES = {
     "title": Text("标题", "the title"),
@@ -48,14 +48,15 @@ def find_periods(cells: Cells, texts: Mapping[str, pd.Series], default: Period |
     found = resolve_all(pd.Series(False, context.index))
     if found["guess"].notna().any():
         found = resolve_all(_has_witness(found, cells))
-    in_doubt = _undated_among_dated(found, cells, texts) + _guesses(found, cells)
+    in_doubt = _undated_among_dated(found, cells, texts) + _guesses(found, cells) + _said_against(found, cells)
     findings = flag_remarks(cells.row[~cells.is_held], found.pop("remarks")) + in_doubt
     used = found.pop("used")
     if any(names for names, _ in contexts):
         table = found.assign(row=cells.row, context=context, used=used, block=cells.block, industry=texts["industry"])
         table = table[~cells.is_held]
-        findings += _sources(table) + _disagreements(table, cells, [names for names, _ in contexts], default)
-    return found.drop(columns="guess"), findings
+        names = [names for names, _ in contexts]
+        findings += _sources(table) + _disagreements(table, cells, names, default) + _dragged_down(table, cells, names)
+    return found.drop(columns=["guess", "against"]), findings
 
 
 def _days_of_ledgers(cells: Cells, texts: Mapping[str, pd.Series]) -> pd.Series:
@@ -90,6 +91,15 @@ def _guesses(found: pd.DataFrame, cells: Cells) -> Findings:
     suggestion = map_distinct(meant, guessed["guess"], guessed["year"])
     rows = cells.row[guessed.index]
     return flag("period-doubted", rows, "period", period=guessed["period"], other=other, suggestion=suggestion)
+
+
+def _said_against(found: pd.DataFrame, cells: Cells) -> Findings:
+    def described(name: Named) -> Text:
+        return _described(name._replace(mention=name.mention._replace(text=name.mention.name)))
+
+    doubted = found[found["against"].notna() & ~cells.is_held]
+    other = map_distinct(described, doubted["against"], returns=object)
+    return flag("period-doubted/rest", cells.row[doubted.index], "period", period=doubted["period"], other=other)
 
 
 def _undated_among_dated(found: pd.DataFrame, cells: Cells, texts: Mapping[str, pd.Series]) -> Findings:
@@ -144,5 +154,59 @@ def _disagreements(
     pairs["fits"] = map_distinct(fits, pairs["name"], *period, returns=bool)
     pairs["scope"] = pd.factorize(map_distinct(scope, pairs["name"], pairs["block"], returns=object))[0]
     wrong = pairs[~pairs.groupby("scope")["fits"].transform("any")].drop_duplicates("scope")
-    other = map_distinct(_described, wrong["name"], returns=object)
-    return flag("period-disagrees", wrong["row"], "period", period=wrong["period"], other=other)
+    details = {"period": wrong["period"], "other": map_distinct(_described, wrong["name"], returns=object)}
+    when = (wrong[name] for name in PERIOD)
+    is_stale = map_distinct(
+        partial(_is_stale, contexts), wrong["name"], wrong["context"], wrong["used"], *when, returns=bool
+    )
+    return [
+        *flag("period-disagrees", wrong.loc[~is_stale, "row"], "period", **details),
+        *flag("period-disagrees/stale", wrong.loc[is_stale, "row"], "period", **details),
+    ]
+
+
+def _is_stale(
+    contexts: list[tuple[Named, ...]], name: Named, context: int, used: tuple[Named, ...], *when: int
+) -> bool:
+    """A form that is used again keeps its old name. Two other signs must agree on the later period."""
+    period, old = Period(*when), name.mention.period
+    names = [own for own in contexts[context] if own.mention.period[1:] == period[1:] and not own.mention.is_passing]
+    signs = sum(own.mention.period.overlaps(period) for own in names) + (not set(used) & set(names))
+    is_earlier = old._replace(year=old.year or (period.previous.year if old.first > 6 else period.year)).ends_before(
+        period
+    )
+    return name.source in ("file", "sheet") and is_earlier and signs > 1
+
+
+def _dragged_down(table: pd.DataFrame, cells: Cells, contexts: list[tuple[Named, ...]]) -> Findings:
+    """Excel's fill handle counts a date up: under the title 3月, rows for April and May follow one for March.
+
+    A ledger outgrows its name too, but gives the same stage again.
+    """
+    table = table[table["year"] > 0]
+    table = table[table.groupby("block")["period"].transform("nunique") > 1]
+    if table.empty:
+        return []
+
+    def fitting(context: int, *when: int) -> Named | None:
+        sure = [name for name in contexts[context] if name.mention.is_sure and not name.mention.is_passing]
+        return next((name for name in sure if name.mention.period.overlaps(Period(*when))), None)
+
+    def is_within(name: Named | None, *when: int) -> bool:
+        return name is None or name.mention.period.overlaps(Period(*when))
+
+    when, end = [table[name] for name in PERIOD], map_periods(lambda period: period.serial, table, returns=int)
+    first = table.groupby("block")[["period", *PERIOD]].transform("first")
+    name = map_distinct(fitting, table["context"], *(first[name] for name in PERIOD), returns=object)
+    is_later = ~map_distinct(is_within, name, *when, returns=bool) & (
+        end > end.groupby(table["block"]).transform("first")
+    )
+    words = [cells[field][table.index] for field in ("id", "name", *DESCRIPTIVE, "line", "pollutant", "outlet")]
+    is_ledger = (
+        (table.groupby(["block", *words])["period"].transform("nunique") > 1).groupby(table["block"]).transform("any")
+    )
+    is_titled = map_distinct(lambda own: own is not None and own.source == "title", name, returns=bool)
+    later = table[is_later & (is_titled | ~is_ledger)]
+    other = map_distinct(_described, name[later.index], returns=object)
+    details = {"period": later["period"], "other": other, "suggestion": first["period"]}
+    return flag("period-disagrees/later", later["row"], "period", **details)

@@ -142,7 +142,9 @@ def _title(text: str, is_first_line: bool) -> Detail | None:
         return Detail(text, "", _AS_DATELINE, mentions)
     if markers.FORM_TITLE.fits(text) or (is_first_line and not markers.NOTE.fits(text)):
         return Detail(text, "", _AS_TITLE, mentions)
-    return Detail(text, "", _AS_NOTE, tuple(mention._replace(is_passing=True) for mention in mentions))
+    return Detail(
+        text, "", _AS_NOTE, tuple(mention._replace(is_passing=True, has_rest=False, length=0) for mention in mentions)
+    )
 
 
 def _units_in(text: str, is_title: bool) -> str:

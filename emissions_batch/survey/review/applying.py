@@ -94,7 +94,9 @@ class Reviewed:
         is_confirmed = is_warning & self.is_confirmed(found["row"], found["field"])
         is_confirmed &= ~self._has_grown(found[is_confirmed]).reindex(found.index, fill_value=False)
         dated = self.applied.loc[(self.applied["action"] == "corrected") & (self.applied["field"] == "period"), "row"]
-        is_of_name = map_distinct(lambda remark: remark.code in _PERIOD_FROM_ELSEWHERE, found["remark"], returns=bool)
+        is_of_name = map_distinct(
+            lambda remark: remark.code.startswith(_PERIOD_FROM_ELSEWHERE), found["remark"], returns=bool
+        )
         is_settled = found["row"].isin(self.left_out) | is_confirmed | (is_of_name & found["row"].isin(dated))
         counted = self.applied.loc[self.applied["action"] == "counted", "row"]
         asks_that = map_distinct(lambda r: r.code.startswith(_WHETHER_IT_COUNTS), found["remark"], returns=bool)

@@ -409,3 +409,90 @@ def test_a_row_to_date_that_is_renamed_or_new(account):
 
 def test_a_month_beside_a_total_that_holds_it(account):
     assert "period-overlap" in loud(account(*to_date(1000, 2100), cutting(统计期="2026-02", 原料用量=1050)))
+
+
+def dated(tmp_path, name, *above, **cells):
+    """The periods and the doubts of a form that lies in the folder `in`."""
+    row = {header: cell for header, cell in cutting().items() if header != "统计期"} | cells
+    write_csv(tmp_path / "in" / f"{name}.csv", [*([line] for line in above), *as_table([row])])
+    results = emissions_batch.run(tmp_path / "in")
+    return *by_period(results), *loud(results)
+
+
+@pytest.mark.parametrize(
+    ("name", "above", "period"),
+    [
+        ("2026/25年11月报表", [], "2025-11"),
+        ("甲", ["2026年___7___月产排污报表"], "2026-07"),
+        ("甲", ["__2026__年第（二）季度产排污报表"], "2026Q2"),
+        ("甲", ["统计期：26年_7_月"], "2026-07"),
+        ("2026/11月/甲", ["2026年度产排污月报表"], "2026-11"),
+        ("2026/11月/甲", ["2026年___月产排污报表"], "2026-11"),
+        ("2026/11月/甲", ["产排污月报表", "注：请于每月5日前报送，年报另行通知。"], "2026-11"),
+        ("2026/5月/01_月报_甲厂", [], "2026-05"),
+        ("2026/03_甲厂 5月(2)", [], "2026-05"),
+        ("2026/附件2-2026年5月报表(6月3日)", [], "2026-05"),
+        ("2026/4、5月/甲 5月", [], "2026-05"),
+        ("2026/甲", ["2026年度污染物统计表"], "2026"),
+    ],
+)
+def test_a_name_whose_words_of_time_are_all_taken_up_is_quiet(tmp_path, name, above, period):
+    assert dated(tmp_path, name, *above) == (period,)
+
+
+@pytest.mark.parametrize(
+    ("name", "above"),
+    [
+        ("2026年4,5月", []),
+        ("2026/4、5月份/甲", []),
+        ("2026/5月/甲4月5月", []),
+        ("2026/甲四、五月", []),
+        ("2026/甲一、二季度", []),
+        ("甲2026.4,5", []),
+        ("2026/25.11月", []),
+        ("2026/5月/25年报表", []),
+        ("2026/甲三季报", []),
+        ("2026/11月/甲", ["2026年度工业企业污染物统计表"]),
+        ("2026/11月/甲厂年报", []),
+        ("2026/3月/甲", ["产排污季报表"]),
+        ("甲", ["2026年___月产排污报表"]),
+    ],
+)
+def test_figures_or_words_of_time_that_are_left_over_are_a_doubt(tmp_path, name, above):
+    assert dated(tmp_path, name, *above)[1:] == ("period-doubted",)
+
+
+def test_a_cell_settles_what_a_name_leaves_over_and_is_read_whole(tmp_path):
+    assert dated(tmp_path, "2026年4,5月", 统计期="2026-05") == ("2026-05",)
+    assert dated(tmp_path, "2026年4,5月", 统计期="2026年1,2月") == ("period-unreadable",)
+
+
+@pytest.mark.parametrize(
+    ("name", "title", "found"),
+    [
+        ("甲 2026-05", "2026年6月产排污报表", ()),
+        ("6月/甲 2026-05", "产排污报表", ()),
+        ("甲 2026-05", "产排污报表", ("period-disagrees",)),
+        ("甲 2026-07", "2026年6月产排污报表", ("period-disagrees",)),
+        ("6月/甲", "2026年5月产排污报表", ("period-disagrees",)),
+    ],
+)
+def test_an_old_file_name_yields_to_two_signs(tmp_path, name, title, found):
+    assert dated(tmp_path, name, title, 统计期="2026-06") == ("2026-06", *found)
+
+
+@pytest.mark.parametrize(
+    ("name", "title", "months", "stages", "doubted"),
+    [
+        ("甲", "2026年3月产排污报表", (3, 4, 5), "ABC", ["2026-04", "2026-05"]),
+        ("3月/甲", "产排污报表", (3, 4, 5), "ABC", ["2026-04", "2026-05"]),
+        ("甲", "2026年3月产排污报表", (1, 2, 3), "AAA", []),
+        ("甲3月", "产排污报表", (3, 4, 5), "AAA", []),
+        ("甲", "2026年产排污报表", (3, 4, 5), "ABC", []),
+    ],
+)
+def test_a_date_that_was_dragged_down_is_a_doubt(tmp_path, name, title, months, stages, doubted):
+    rows = [cutting(统计期=f"2026年{month}月", 生产线=line) for month, line in zip(months, stages, strict=True)]
+    write_csv(tmp_path / "in" / f"{name}.csv", [[title], *as_table(rows)])
+    found = emissions_batch.run(tmp_path / "in").review.query("codes.str.contains('period-disagrees')")
+    assert sorted(found[["period", "suggestion"]].to_numpy().tolist()) == [[period, "2026-03"] for period in doubted]
