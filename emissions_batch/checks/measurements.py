@@ -9,9 +9,7 @@ from emissions_batch.core import markers
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import describe, flag
 from emissions_batch.core.methods import BALANCE, MONITORING, of_guide
-from emissions_batch.core.values.ids import name_key
 from emissions_batch.core.values.numbers import about
-from emissions_batch.core.values.regions import UNKNOWN
 from emissions_batch.core.values.text import key
 from emissions_batch.methods.outlets import outlet_key, permit_code
 from emissions_batch.survey.cleaning.periods import MONTHS, overlap
@@ -122,25 +120,6 @@ def repeated_balances(accounts: Accounts) -> Raised:
     first = lots["row"].transform("first")[lots["combination"].transform("first") != lines["combination"]]
     again = lines.loc[first.index, "row"]
     return flag("measured-beside/balance", again, "material_amount", other=describe(first, accounts.rows))
-
-
-def monitoring_under_another_name(accounts: Accounts) -> Raised:
-    """A site that has sent only monitoring, and whose name is part of another's in its region, or the reverse."""
-    rows = accounts.prepared.standing
-    if not (is_outlet := rows["kind"] == "outlet").any():
-        return []
-    sites = rows.assign(has_form=rows["site"].isin(rows.loc[~is_outlet, "site"])).drop_duplicates("site")
-    sites = sites.assign(key=map_distinct(name_key, sites["enterprise_name"]))[sites["enterprise_name"] != ""]
-    with_forms = sites[sites["has_form"]]
-
-    def like(name: str, region: str) -> str:
-        near = with_forms if region == UNKNOWN else with_forms[with_forms["region_code"] == region]
-        pairs = zip(near["key"], near["enterprise_name"], strict=True)
-        return next((typed for other, typed in pairs if name != other and (name in other or other in name)), "")
-
-    alone = sites[~sites["has_form"] & sites["listed"].isna()]
-    names = map_distinct(like, alone["key"], alone["region_code"])
-    return flag("measured-beside/enterprise", alone.loc[names != "", "row"], "name", name=names)
 
 
 def _monitored(accounts: Accounts) -> pd.DataFrame:

@@ -4,7 +4,6 @@ from emissions_batch.checks.accounts import Accounts, Check, Raised
 from emissions_batch.checks.books import borrowed_rules, differing_packages, others_records
 from emissions_batch.checks.forms import possible_samples, rival_forms, uncounted_entries
 from emissions_batch.checks.measurements import (
-    monitoring_under_another_name,
     odd_volumes,
     outlets_left_out,
     repeated_balances,
@@ -48,7 +47,6 @@ CHECKS: list[Check] = [
     unfit_stages,
     outlets_left_out,
     repeated_balances,
-    monitoring_under_another_name,
     misdated_forms,
     missing_reports,
     missing_stages,

@@ -117,7 +117,7 @@ def test_one_paint_balanced_for_spraying_and_for_drying(account):
     assert ("measured-beside", 0.4) in tonnes(results)
 
 
-@pytest.mark.parametrize(("name", "doubts"), [("顺德区甲竹业有限公司", ["measured-beside"]), ("乙砖厂", [])])
+@pytest.mark.parametrize(("name", "doubts"), [("顺德区甲竹业有限公司", ["enterprise-like-name"]), ("乙砖厂", [])])
 def test_monitoring_under_a_shorter_name_than_the_forms(account, name, doubts):
     rows = cutting(企业编号="", 企业名称="佛山市顺德区甲竹业有限公司"), outlet(企业编号="", 企业名称=name)
     assert loud(account(*rows, measured=True)) == doubts

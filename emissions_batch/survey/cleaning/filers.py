@@ -15,6 +15,7 @@ from emissions_batch.core.findings.codes import Remark
 from emissions_batch.core.values.ids import name_key
 from emissions_batch.core.values.regions import UNKNOWN, contains, may_be_same
 from emissions_batch.core.values.text import key
+from emissions_batch.survey.cleaning.short_names import Bearer, like_names, parts_of
 from emissions_batch.survey.questions.pairs import NamedSite, choosing, member_from, sides_of, site_question
 from emissions_batch.survey.roster.sites import Site
 
@@ -46,9 +47,11 @@ def settle(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> None
         roster.complete(filer)
     _name_the_rest(filers)
     _share_regions(filers)
-    for filer in _merge_as_answered(filers, answers):
+    for filer in _merge_as_answered(filers, sites, answers):
         roster.complete(filer)
-    _ask(filers, sites, answers)
+    apart = {frozenset(sides_of(answer.question)) for answer in answers if answer.meaning == DISTINCT}
+    _ask_of_one_name(filers, sites, apart)
+    _ask_of_like_names(filers, sites, apart)
 
 
 def _grouped(items: Iterable[T], keys: Callable[[T], Iterable[str]]) -> dict[str, list[T]]:
@@ -131,8 +134,8 @@ class _Roster:
             filer.name = site.name or filer.name
 
 
-def _merge_as_answered(filers: list[Filer], answers: Answers) -> list[Filer]:
-    """Returns the filers that became another."""
+def _merge_as_answered(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> list[Filer]:
+    """Returns the filers that became another. A short name gives way to that one's."""
     merges = {}
     for answer in (
         answer for answer in answers if answer.question.topic == "enterprise" and answer.meaning != DISTINCT
@@ -140,24 +143,29 @@ def _merge_as_answered(filers: list[Filer], answers: Answers) -> list[Filer]:
         sides = sorted(sides_of(answer.question), key=lambda side: choosing(answer.question, side) == answer.meaning)
         merges[member_from(sides[0])] = member_from(sides[1]), answer
     moved = [filer for filer in filers if filer.member in merges]
+    names = {filer.member: filer.name for filer in filers if filer.name} | {_member(site): site.name for site in sites}
     for filer in moved:
         passed = set()
         while filer.member in merges and filer.member not in passed:
             passed.add(filer.member)
             target, answer = merges[filer.member]
             filer.id, filer.region = target or filer.member
+            filer.name = names.get(filer.member) or filer.name
             filer.remarks.append(answer.remark("id"))
     return moved
 
 
-def _ask(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> None:
+def _member(site: Site) -> NamedSite:
+    return NamedSite(site.id or site.name, site.region)
+
+
+def _ask_of_one_name(filers: list[Filer], sites: Sequence[Site], apart: set[frozenset[str]]) -> None:
     """One name on two sites. Each is asked about beside the first, so the questions are no more than the sites."""
     names = {filer.id: filer.name for filer in filers if filer.name}
     listed = _grouped(sites, lambda site: site.name_keys)
-    apart = {frozenset(sides_of(answer.question)) for answer in answers if answer.meaning == DISTINCT}
     for name, same in _grouped(filers, lambda filer: [name_key(filer.name or names.get(filer.id, filer.id))]).items():
         settled = {filer.member for filer in same if filer.listed is not None}
-        settled = settled or {NamedSite(site.id or site.name, site.region) for site in listed.get(name, ())}
+        settled = settled or set(map(_member, listed.get(name, ())))
         first = min(settled or {filer.member for filer in same})
         for filer in same:
             is_listed = filer.listed is not None or any(r.code == "roster-ambiguous" for r in filer.remarks)
@@ -165,6 +173,33 @@ def _ask(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> None:
                 question = site_question(filer.name or names.get(filer.id, filer.id), first, filer.member)
                 code, field_name = _doubt(filer.member, first)
                 filer.remarks.append(Remark(code, field_name, {"name": question.scope, "other": str(first)}, question))
+
+
+def _ask_of_like_names(filers: list[Filer], sites: Sequence[Site], apart: set[frozenset[str]]) -> None:
+    """A short name and a full one. The doubt stands at the site that is not on the roster, or else at the shorter."""
+    unlisted = defaultdict(list)
+    for filer in (filer for filer in filers if filer.name and filer.listed is None):
+        unlisted[filer.member].append(filer)
+    names = [(_member(site), name) for site in sites if unlisted for name in sorted(site.name_keys)]
+    on_roster, filed = len(names), {filer.listed for filer in filers}
+    has_filed = {_member(sites[number]) for number in filed if number is not None} | set(unlisted)
+    names += [(member, same[0].name) for member, same in unlisted.items()]
+    bearers = [
+        Bearer(parts_of(name, own.region), own.region, name_key(own.id) != name_key(name)) for own, name in names
+    ]
+
+    asked = set(apart)
+    for pair in like_names(bearers):
+        own, other = sorted(pair, key=lambda number: (number < on_roster, len(names[number][1]), names[number]))
+        (member, name), (other_member, other_name) = names[own], names[other]
+        sides = frozenset(map(str, (member, other_member)))
+        if own < on_roster or member.id == other_member.id or name_key(name) == name_key(other_name) or sides in asked:
+            continue
+        asked.add(sides)
+        code = "enterprise-like-name" if other_member in has_filed else "enterprise-like-name/listed"
+        remark = Remark(code, "name", {"other": other_name}, site_question(name, member, other_member))
+        for filer in unlisted[member]:
+            filer.remarks.append(remark)
 
 
 def _doubt(own: NamedSite, other: NamedSite) -> tuple[str, str]:

@@ -25,6 +25,7 @@ from emissions_batch.core.values.text import is_cell_error
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.filers import Filer, settle
 from emissions_batch.survey.cleaning.rivals import is_version
+from emissions_batch.survey.cleaning.short_names import parts_of
 from emissions_batch.survey.cleaning.timing import find_periods
 from emissions_batch.survey.cleaning.towns import towns_of
 from emissions_batch.survey.forms.model import TIMES
@@ -129,10 +130,12 @@ def _sites(typed: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> tup
 
 
 def _settled(ways: pd.DataFrame, roster: Sequence[Site], answers: Answers) -> pd.DataFrame:
-    """Who each way of naming a site means. One whose id and name occur nowhere else stands as it is typed."""
-    is_alone = ~ways["id"].duplicated(keep=False) & ~map_distinct(name_key, ways["name"]).duplicated(keep=False)
+    """Who each way of naming a site means. One whose id and name are like no other stands as it is typed."""
+    cores = map_distinct(lambda name, region: parts_of(name, region).core, ways["name"], ways["region"])
+    is_alone = ~ways["id"].duplicated(keep=False) & ~cores.duplicated(keep=False)
+    is_alone &= ~map_distinct(name_key, ways["name"]).duplicated(keep=False)
     has_guidance = bool(roster) or any(answer.question.topic == "enterprise" for answer in answers)
-    is_open = ~is_alone | (ways["id"] == "") | has_guidance
+    is_open = ~is_alone | (has_guidance or (ways["id"] == "").any())
     filers = [Filer(**typed) for typed in ways[is_open].to_dict("records")]
     settle(filers, roster, answers)
 

@@ -189,3 +189,55 @@ def test_a_format_1_roster_still_applies(tmp_path):
 )
 def test_a_roster_may_end_in_a_total_or_a_signature(batch, cells):
     assert codes(batch(cutting(), roster=[site(), dict.fromkeys(site(), "") | cells])) == []
+
+
+FULL = "佛山市顺德区甲林木业有限公司"
+
+
+def named(name, number="", **more):
+    return cutting(企业编号=number, 企业名称=name, **more)
+
+
+@pytest.mark.parametrize(
+    ("short", "full"),
+    [
+        *((named(name), named(FULL)) for name in ("甲林木业", "甲林", "顺德甲林木业", "佛山市甲林木业", "甲林木业厂")),
+        (named("甲林木业"), named("龙江甲林木业有限公司", "A")),
+        (named("甲林木业"), named("甲林（佛山）木业有限责任公司")),
+        (named("甲林木业", "12"), named(FULL, "91440606000000001P")),
+        (named("甲林木业", 行政区划代码="440600"), named(FULL)),
+    ],
+)
+def test_a_short_name_is_asked_about_and_never_merged_unasked(batch, short, full):
+    two = batch(short, full)
+    assert (emitted(two, PM), "enterprise-like-name" in codes(two, "warning")) == (550, True)
+    one = batch(short, full, answers=answered(two, two.questions["suggestion"][0]))
+    assert one.lines.query("pollutant == @PM")[["enterprise_name", "emitted"]].to_numpy().tolist() == [
+        [full["企业名称"], 275]
+    ]
+    apart = batch(short, full, answers=answered(two, "不是同一家"))
+    assert (emitted(apart, PM), codes(apart, "warning")) == (550, [])
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (named("甲林木业"), named("甲林木业二厂")),
+        (named("木业1"), named("木业12")),
+        (named("龙江镇宏发家具厂"), named("乐从镇宏发家具厂")),
+        (named("宏发家具厂"), named("金宏发家具厂")),
+        (named("甲林木业有限公司"), named("甲林家具有限公司")),
+        (named("甲林", "A"), named(FULL, "B")),
+        (named("甲林木业", 行政区划代码="440605"), named(FULL)),
+    ],
+)
+def test_other_names_are_not_asked_about(batch, first, second):
+    assert codes(batch(first, second)) == []
+
+
+@pytest.mark.parametrize("number", ["A1", ""])
+def test_a_short_name_is_asked_about_against_the_roster(batch, number):
+    roster = [site(企业编号=number, 企业名称=FULL)]
+    asked = batch(named("甲林木业"), roster=roster)
+    one = batch(named("甲林木业"), roster=roster, answers=answered(asked, asked.questions["suggestion"][0]))
+    assert (sites_of(one), codes(one)) == ([[number or FULL, "440606", 275]], [])
