@@ -43,6 +43,12 @@ NOTE = Marker(
     refuses="甲木业 1.5",
 )
 """Alone on its row."""
+INSTRUCTION = Marker(
+    r".*(填(?![料充])|[请÷]|如[有无果]|应当?[按为]|是指|没有的|的[,，]).*|.{6,}。",
+    takes="没有的不填。 设施运行时间÷生产时间 指当月实际运行的时间。",
+    refuses="袋式除尘 S=0.8",
+)
+"""After a label or in a note, it tells how to fill in the form."""
 HEADING = Marker(
     rf"({_NUMERAL}+[、.]|\({_NUMERAL}+\)).*|{_NUMERAL}+", takes="一、龙江镇 （二）水性涂料 三", refuses="三聚氰胺 1"
 )

@@ -10,7 +10,7 @@ from emissions_batch.core.findings.codes import Place
 from emissions_batch.core.values.period_names import mentions_in
 from emissions_batch.core.values.text import is_blank, key
 from emissions_batch.sheets.grid import Grid
-from emissions_batch.survey.forms.blocks import Label
+from emissions_batch.survey.forms.blocks import PathName
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.forms.model import AMOUNTS, TIMES, Named
 
@@ -38,7 +38,9 @@ class DeclaredTotal(NamedTuple):
     row: int
 
 
-def read_totals(file: str, grid: Grid, vocabulary: Vocabulary, labels: Sequence[Label]) -> list[DeclaredTotal] | None:
+def read_totals(
+    file: str, grid: Grid, vocabulary: Vocabulary, labels: Sequence[PathName]
+) -> list[DeclaredTotal] | None:
     """None if the sheet is no such list. Its header may have two rows: a pollutant over 产生量 and 排放量."""
     rows = grid.codes[: _SEARCHED_ROWS + 1].tolist()
     speaking = {code for code in set().union(*rows) if "排放" in grid.values[code] or "产生" in grid.values[code]}

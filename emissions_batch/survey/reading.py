@@ -30,7 +30,7 @@ from emissions_batch.sheets.reading.formats import (
 )
 from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow, read_rows
 from emissions_batch.survey.declared_totals import DeclaredTotal, read_totals
-from emissions_batch.survey.forms.blocks import Label, read_sheet
+from emissions_batch.survey.forms.blocks import PathName, read_sheet
 from emissions_batch.survey.forms.covers import Cover, find_cover
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.forms.model import SheetContent
@@ -208,7 +208,7 @@ def _bureau_sheet(file: str, grid: Grid) -> tuple[str, list[BureauRow]] | None:
     return next(((role, rows) for role, rows in found if rows is not None), None)
 
 
-def _labels(document: Document, source: Source) -> list[Label]:
+def _labels(document: Document, source: Source) -> list[PathName]:
     """The file's name and its folders'. An archive is one of those."""
     if source.texts is not None:
         return []  # its name is ours, and says nothing

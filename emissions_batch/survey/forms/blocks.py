@@ -12,7 +12,7 @@ from emissions_batch.core.values.period_names import mentions_in
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.survey.forms.covers import Cover, put_under
 from emissions_batch.survey.forms.headers import Vocabulary, column_question
-from emissions_batch.survey.forms.labels import TableShape, serve
+from emissions_batch.survey.forms.labels import Label, TableShape, serve
 from emissions_batch.survey.forms.layout import Section, find_sections
 from emissions_batch.survey.forms.lifting import Lifter
 from emissions_batch.survey.forms.marks import ASIDE, NO_MARK, SAMPLE
@@ -22,7 +22,7 @@ from emissions_batch.survey.forms.sideways import upright
 from emissions_batch.survey.forms.unseen import uncomputed_above
 from emissions_batch.survey.forms.voiding import void_mark
 
-Label = tuple[str, str]
+PathName = tuple[str, str]
 """Whose name it is (file or folder), and the name."""
 
 
@@ -31,7 +31,7 @@ def read_sheet(
     grid: Grid,
     vocabulary: Vocabulary,
     answers: Answers,
-    path: Sequence[Label] = (),
+    path: Sequence[PathName] = (),
     wanted: Collection[int | None] = (),
     cover: Cover | None = None,
 ) -> SheetContent | None:
@@ -60,17 +60,17 @@ def read_sheet(
     if sections[0].header_row > 1 and looks_like_survey(grid, stop=sections[0].header_row):
         content.report("sheet-not-read/above", place._replace(cell=grid.address(sections[0].header_row, 0)))
     content.problems += uncomputed_above(grid, sections[0].header_row, place)
-    labels = [("sheet", grid.name), *path]
+    names = [("sheet", grid.name), *path]
     titles = grid.texts(0) if sections[0].header_row else []
-    void = void_mark([name for _, name in labels], titles)
+    void = void_mark([name for _, name in names], titles)
     lifter = Lifter(grid, place, content, void, _sample_mark(grid.name, titles), wanted)
     for run in _runs(sections):
-        if run[0].labels:
+        if _said(run[0]):
             _serve_labels(run, grid, place, content, vocabulary, answers)
         lifter.lift(run)
     for block in content.blocks:
-        own = _enterprises(block, content) if any(mentions_in(name) for _, name in labels) else ()
-        block.named += tuple(Named(source, mention) for source, name in labels for mention in mentions_in(name, own))
+        own = _enterprises(block, content) if any(mentions_in(name) for _, name in names) else ()
+        block.named += tuple(Named(source, mention) for source, name in names for mention in mentions_in(name, own))
     rows = [row for block in content.blocks for row in block.rows.tolist()] if grid.hidden_rows else []
     if hidden := sorted({row for row in rows if row - 1 in grid.hidden_rows}):
         content.report("rows-hidden", place._replace(cell=f"A{hidden[0]}"), rows=row_numbers(hidden))
@@ -108,11 +108,15 @@ def _enterprises(block: Block, content: SheetContent) -> tuple[str, ...]:
     return tuple(dict.fromkeys(content.values[code] for code in block.column("name")[:3].tolist() if code))
 
 
+def _said(section: Section) -> list[Label]:
+    return [label for label in section.labels.values() if label.value.text]
+
+
 def _runs(sections: list[Section]) -> Iterator[list[Section]]:
     """A header that is merely repeated, page after page, does not start a new table."""
     run = [sections[0]]
     for section in sections[1:]:
-        if (section.headings, section.details, section.labels) != (run[0].headings, run[0].details, run[0].labels):
+        if (section.headings, section.details, _said(section)) != (run[0].headings, run[0].details, _said(run[0])):
             yield run
             run = []
         run.append(section)

@@ -38,7 +38,7 @@ def _read(grid: Grid, vocabulary: Vocabulary) -> Cover:
     return Cover(
         grid.name,
         {name: detail._replace(cell="") for name, detail in details.items()},
-        {name: label._replace(value=label.value._replace(cell="")) for name, label in labels.items()},
+        {name: label._replace(value=label.value._replace(cell=""), row=-1) for name, label in labels.items()},
     )
 
 

@@ -1,9 +1,11 @@
 """Labels beside a table that stand for its columns: 治理设施：活性炭吸附. Who and when are read in details.py."""
 
+import math
 import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from emissions_batch.core import markers
 from emissions_batch.core.answers import Answers
 from emissions_batch.core.findings.codes import Place, Problem
 from emissions_batch.core.values.text import is_blank
@@ -18,6 +20,8 @@ _COULD_MATTER = re.compile(
     r".*(?:治理|处理|除尘|净化|吸附|环保设|k值|运行率|效率|回用|停[运用]|故障|含量|系数|参照|[产用耗]量|倍数|涂料类)",
     re.IGNORECASE,
 )
+GROUP = ""
+"""The name of the label that a heading such as 一、下料车间 stands as. It has no value."""
 _LONGEST_LABEL = 20
 _NOT_LABELS = (*FIELDS, *BESIDE, "remark", "unit", IGNORED)
 _ADDING_UP = (*AMOUNTS, "carbon_amount", "volume", "recovered", "generated", "emitted")
@@ -26,6 +30,7 @@ _ADDING_UP = (*AMOUNTS, "carbon_amount", "volume", "recovered", "generated", "em
 class Label(NamedTuple):
     name: str
     value: Detail
+    row: int
     is_below: bool = False
     """No row follows it."""
 
@@ -39,11 +44,32 @@ def labels_in(grid: Grid, row: int, vocabulary: Vocabulary, needs_colon: bool) -
             return any(heading.field not in (*_NOT_LABELS, "share", "category", "value") for heading in known)
         return len(name) <= _LONGEST_LABEL and bool(_COULD_MATTER.search(name))
 
-    return {
-        name: Label(name, Detail(value, grid.address(row, column)))
-        for name, value, column in _pairs(grid.texts(row), vocabulary, needs_colon)
-        if matters(name) and not re.fullmatch(r"[_\s]*", value)
+    texts = grid.texts(row)
+    found = {
+        name: Label(name, Detail(value.strip("_ "), grid.address(row, column)), row)
+        for name, value, column in _pairs(texts, vocabulary, needs_colon)
+        if matters(name) and not markers.INSTRUCTION.fits(value)
     }
+    first, *others = filter(None, texts)
+    is_heading = not others and any(marker.fits(first) for marker in (markers.HEADING, markers.WORKSHOP))
+    return found or ({GROUP: Label(GROUP, Detail("", ""), row)} if is_heading else {})
+
+
+def is_row_of_labels(texts: list[str], vocabulary: Vocabulary) -> bool:
+    """Headers and other texts take turns in it, where a table's header has headers side by side."""
+    are_known = [any(vocabulary.heading(kind, text) for kind in KINDS) for text in texts if text]
+    return len(are_known) > 3 and are_known == [True, False] * (len(are_known) // 2)
+
+
+def still_serving(old: dict[str, Label], new: dict[str, Label], vocabulary: Vocabulary) -> dict[str, Label]:
+    """What was said under one heading, production line or stage ends at the next."""
+
+    def divides(name: str) -> bool:
+        heading = vocabulary.heading("stage", name)
+        return name == GROUP or (heading is not None and heading.field in ("line", *DESCRIPTIVE))
+
+    ended_from = min((old[name].row for name in old.keys() & new.keys() if divides(name)), default=math.inf)
+    return {name: label for name, label in old.items() if label.row < ended_from}
 
 
 def _pairs(texts: list[str], vocabulary: Vocabulary, needs_colon: bool) -> Iterator[tuple[str, str, int]]:
@@ -55,8 +81,10 @@ def _pairs(texts: list[str], vocabulary: Vocabulary, needs_colon: bool) -> Itera
         labelled = labelled_in(text)[1]
         yield from ((name, value, column) for name, value in labelled if value)
         name = labelled[-1][0] if labelled and not labelled[-1][1] else "" if labelled or needs_colon else text
-        if name and not is_value and (is_taken := may_be_value(following, vocabulary) or is_blank(following)):
-            yield name, following, beside
+        if name and not is_value:
+            is_taken = may_be_value(following, vocabulary) or is_blank(following)
+            if labelled or (is_taken and following):
+                yield name, following if is_taken else "", beside
 
 
 class TableShape(NamedTuple):
@@ -72,7 +100,7 @@ def serve(
 ) -> tuple[dict[str, Detail], list[Problem]]:
     """What the labels give to a table, by field; and a warning for each that matters and cannot be used."""
     details, problems = {}, []
-    for name, value, is_below in (label for label in labels if not is_blank(label.value.text)):
+    for name, value, _, is_below in (label for label in labels if not is_blank(label.value.text)):
         (heading,) = vocabulary.answered(table.kind, [vocabulary.heading(table.kind, name)], [name], answers)
         here = place._replace(cell=value.cell)
         if not heading:

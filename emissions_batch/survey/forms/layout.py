@@ -15,7 +15,7 @@ from emissions_batch.sheets.grid import Grid
 from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
 from emissions_batch.survey.forms.details import TITLE, UNITS, Detail, details_in, is_title, labelled_in, with_details
 from emissions_batch.survey.forms.headers import IGNORED, Heading, Vocabulary, is_bare_unit, is_unit
-from emissions_batch.survey.forms.labels import Label, labels_in
+from emissions_batch.survey.forms.labels import GROUP, Label, is_row_of_labels, labels_in, still_serving
 from emissions_batch.survey.forms.model import AMOUNTS, TIMES
 from emissions_batch.survey.forms.resemblance import header_like_row
 
@@ -63,15 +63,18 @@ def find_sections(grid: Grid, vocabulary: Vocabulary) -> list[Section]:
         else:
             details = finder.details_between(row)
             labels = finder.labels_between(row, details)
-            if not details and not labels:
+            is_heading = labels.keys() == {GROUP}
+            if not details and (not labels or (is_heading and last.labels.keys() <= {GROUP})):
+                last.labels = last.labels if last.start < row else last.labels | labels
                 continue
             is_under_header = row == last.header_row + last.header_rows
-            if last.start == row and not (is_under_header and TITLE in details):
+            if last.start == row and not is_heading and not (is_under_header and TITLE in details):
                 last.details, last.start = with_details(last.details, details), row + 1
                 last.labels = last.labels | labels
                 continue
-            kept = {} if details.keys() & {"id", "name"} else last.labels
-            section = replace(last, details=_after(last.details, details), labels=kept | labels, start=row + 1)
+            kept = {} if details.keys() & {"id", "name"} else still_serving(last.labels, labels, vocabulary)
+            start = row if is_heading and not details else row + 1  # a heading is listed among the skipped rows
+            section = replace(last, details=_after(last.details, details), labels=kept | labels, start=start)
         last.stop = row
         sections.append(section)
     sections[-1].stop = len(grid.rows)
@@ -82,7 +85,7 @@ def find_sections(grid: Grid, vocabulary: Vocabulary) -> list[Section]:
 def _note_labels_below(sections: list[Section], grid: Grid) -> None:
     """A label that no row of data follows may have been meant for the table above it."""
     for number, (above, below) in enumerate(pairwise(sections), 2):
-        new = {name: own for name, own in below.labels.items() if above.labels.get(name) != own}
+        new = {name: own for name, own in below.labels.items() if name and above.labels.get(name) != own}
         is_passed_on = any(own.labels == below.labels for own in sections[number : number + 1])
         amounts = [n for n, own in enumerate(below.headings) if own and own.field in AMOUNTS]
         if new and not is_passed_on and not grid.codes[below.start : below.stop][:, amounts].any():
@@ -117,6 +120,8 @@ class _Finder:
             return None
         details = self.details_in(row)
         if len(details.keys() - {TITLE}) > 1 or ("period" in details and details["period"].text[0].isdigit()):
+            return None
+        if is_row_of_labels(self._grid.texts(row), self._vocabulary):
             return None
         top = self._spread(row)
         kind, headings, known = self._vocabulary.read(top)
@@ -193,11 +198,12 @@ class _Finder:
         return row == section.header_row - 1 and bool(is_spread) and not self.details_in(row).keys() - {TITLE}
 
     def labels_between(self, row: int, details: dict[str, Detail]) -> dict[str, Label]:
-        """Among the data, a row of labels starts with one, and has colons unless it names the enterprise too."""
-        first = next(filter(None, self._grid.texts(row)))
-        if details or labelled_in(first)[1]:
-            return labels_in(self._grid, row, self._vocabulary, needs_colon=not details)
-        return {}
+        """Among the data, a row of labels starts with one. It needs colons, unless its shape or a name tells."""
+        texts = self._grid.texts(row)
+        first, *others = filter(None, texts)
+        if details or is_row_of_labels(texts, self._vocabulary):
+            return labels_in(self._grid, row, self._vocabulary, needs_colon=False)
+        return labels_in(self._grid, row, self._vocabulary, True) if labelled_in(first)[1] or not others else {}
 
     def unusual_rows(self, first: Section) -> Iterator[int]:
         """The rows below the first header that may be another header, or another enterprise's details."""

@@ -31,6 +31,9 @@ def paint_form(*lines):
         (["工段名称：下料", "产品名称|产品产量|产品单位", "锯材|1000|立方米"], 243),
         (["产品产量（立方米）：1000", "工段名称|产品名称|工艺名称", "下料|锯材|锯切"], 243),
         (["产品产量：5000", "主要产品：桌、椅", "治理设施：无", "联系人：某某", "设计产量：9000", *SAWING], 243),
+        (["治理设施|袋式除尘|k值|0.5|联系人|某某", *SAWING], 133.65),
+        (["治理设施|袋式除尘|设施运行时间|100|生产时间|200小时", *SAWING], 133.65),
+        (["1、治理设施：没有的不填。", "2、k值：设施运行时间÷生产时间", *SAWING], 243),
         (["基本信息||产量情况", *SAWING], 243),
     ],
 )
@@ -90,3 +93,22 @@ COVER = rows_of("2026年5月产排污报表", "企业名称：乙家具", "行�
 def test_a_cover_sheet_serves_its_own_enterprises_tables(tmp_path, name, above, found):
     lines = on_file(write_sheets(tmp_path / "a.xlsx", **{name: COVER, "涂料": rows_of(*above, *PAINTS)})).lines
     assert lines.groupby(["enterprise_id", "period"], as_index=False)["emitted"].sum().to_numpy().tolist() == found
+
+
+PRIMER = ["原辅材料名称|用量|单位", "PU底漆|1|吨"]
+
+
+@pytest.mark.parametrize(
+    ("lines", "kg"),
+    [
+        (["生产线：一|涂料类型：水性", *PRIMER, "生产线：二", *PRIMER], [140, 650]),
+        (["治理设施：活性炭", *PRIMER, "治理设施：|生产线：二", *PRIMER], [325, 650]),
+        (["一、底漆车间", "治理设施：活性炭", *PRIMER, "二、面漆车间", *PRIMER], [325, 650]),
+        ([PRIMER[0], "一、底漆车间", "治理设施：活性炭", PRIMER[1], "二、面漆车间", PRIMER[1]], [325, 650]),
+        (["治理设施：活性炭", "生产线：一", *PRIMER, "生产线：二", *PRIMER], [325, 325]),
+        (["治理设施：活性炭", PRIMER[0], "一、底漆车间", PRIMER[1], "二、面漆车间", PRIMER[1]], [325, 325]),
+        (["治理设施：活性炭", *PRIMER, *PRIMER], [325, 325]),
+    ],
+)
+def test_a_label_of_one_line_or_heading_ends_at_the_next(lines, kg):
+    assert on_rows(*paint_form(*lines)).lines["emitted"].tolist() == kg
