@@ -93,8 +93,20 @@ def _with_spells(figures: pd.DataFrame) -> pd.DataFrame:
     run = (step.isna() | (step >= _NEW_LEVEL)).cumsum()
     is_confirmed = is_as_typed[given.index].groupby(run).transform("any")
     is_new = is_confirmed & step.between(_NEW_LEVEL, _ANOTHER_UNIT) & (longer_step >= _NEW_LEVEL)
-    starts = is_new.reindex(figures.index, fill_value=False) | ~figures["series"].duplicated()
-    return figures.assign(spell=starts.cumsum())
+    stretch = (is_new | step.isna()).cumsum()
+
+    # If the site comes back to its old level, the figures up to there were a peak or a trough, and the old spell goes on.
+    old, new = (
+        level.where(is_new).groupby(stretch).transform("first") for level in (given["steady"].shift(), given["steady"])
+    )
+    from_old = (given["steady"] - old).abs()
+    is_back = ((from_old < _NEW_LEVEL) & (from_old < (given["steady"] - new).abs())).groupby(stretch).cummax()
+    is_passing = is_back.groupby(stretch).transform("any")
+    spell = (step.isna() | (is_new & ~is_passing)).cumsum().mask(is_passing & ~is_back, -stretch)
+
+    # An idle period goes with the one before it.
+    spell = spell.reindex(figures.index).groupby(figures["series"]).ffill().groupby(figures["series"]).bfill()
+    return figures.assign(spell=spell.fillna(0))
 
 
 def _with_anchor(figures: pd.DataFrame) -> pd.DataFrame:
@@ -128,12 +140,6 @@ def _with_own(figures: pd.DataFrame) -> pd.DataFrame:
     spells = usual.groupby(figures["spell"])
     others = spells.transform("count") - usual.notna().astype("int64")
     own_level = (spells.transform("sum") - usual.fillna(0)) / others.where(others > 0)
-
-    # After one confirmed figure at a new level, the site may as well be back at its old one.
-    earlier = figures["anchor"].groupby(series).shift(1).mask(figures["spell"].duplicated()).groupby(series).ffill()
-    is_nearer = (earlier - steady).abs() < (own_level - steady).abs()
-    is_back = earlier.notna() & (others < 2) & (own_level.isna() | is_nearer)
-    own_level, others = own_level.mask(is_back, earlier), others.mask(is_back, figures.groupby("series").cumcount())
 
     sound = steady.where(usual.notna() | figures["confirmed"]).groupby(series)
     before, after = sound.shift(1).groupby(series).ffill(), sound.shift(-1).groupby(series).bfill()

@@ -10,7 +10,9 @@ _SITES_OF_BATCH, _SITES_OF_KIND = 4, 5
 _SHARP = np.log10(2.5)
 _STAYING_SHARE = 0.2
 """If this share of the sites take no part in a sharp move, it is not everybody's."""
-_MOST_WHO_SHARE_A_SLIP, _SHARPEST_SEASON = 10, np.log10(8)
+_MOST_WHO_SHARE_A_SLIP = 10
+_UNLIKELY, _NO_SEASON = np.log10([8, 30])
+"""One site that stays tells against a rise of the first size. The second is no season, whoever shares it."""
 
 
 def seasons(figures: pd.DataFrame) -> pd.Series:
@@ -31,17 +33,18 @@ def _shared_move(moves: pd.DataFrame, keys: list[str], fewest: int) -> pd.Series
     """The median `move` of those in each group that have a say. `otherwise` is the move that we would else assume.
 
     Three of five may make one slip. So where the median is sharp and some sites have stayed, those set the season.
-    The others have a season of their own only if they are too many for a slip, and it is a likely one.
+    The others have a season of their own only if it is a likely fall, and they are too many for a slip.
     """
     group = moves.groupby(keys, sort=False).ngroup()
     votes = moves["move"].where(moves["has_say"])
     median, count = votes.groupby(group).transform("median"), votes.groupby(group).transform("count")
-    size = (median - moves["otherwise"]).abs()
+    rise = median - moves["otherwise"]
+    size = rise.abs()
     has_stayed = (size >= _SHARP) & ((moves["move"] - moves["otherwise"]).abs() < size / 2)
     if has_stayed.any():
         stayers = votes.where(has_stayed).groupby(group)
         staying = stayers.transform("count")
-        may_be_a_slip = (count - staying <= _MOST_WHO_SHARE_A_SLIP) | (size >= _SHARPEST_SEASON)
-        is_split = staying / count >= _STAYING_SHARE
-        median = median.mask(is_split & (has_stayed | may_be_a_slip), stayers.transform("median"))
-    return median.where(count >= fewest, moves["otherwise"])
+        is_holiday = (count - staying > _MOST_WHO_SHARE_A_SLIP) & rise.between(-_UNLIKELY, 0)
+        is_split = (staying / count >= _STAYING_SHARE) | ((staying > 0) & (rise >= _UNLIKELY))
+        median = median.mask(is_split & (has_stayed | ~is_holiday), stayers.transform("median"))
+    return median.where((count >= fewest) & ((median - moves["otherwise"]).abs() < _NO_SEASON), moves["otherwise"])
