@@ -6,6 +6,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.checks.expectation import SERIES, expect
 from emissions_batch.checks.signs import signs_of
+from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.methods import MONITORING, amount_field
 from emissions_batch.core.schemas.base import only_columns_of
@@ -23,7 +24,7 @@ _VERDICTS = ["judged_by", "count", "is_far", "is_wide", "distance", "above_peers
 def expected_amounts(
     lines: DataFrame[Lines], status: DataFrame[LineStatus], rows: DataFrame[Rows], reviewed: Reviewed
 ) -> DataFrame[ExpectedAmounts]:
-    """Like rows of one report are judged together. If their sum is too high, the largest is taken for the cause."""
+    """Like rows of one report are judged together. The one that has moved most, or else the largest, is blamed."""
     has_amount = emits_mass(lines) & lines["eligible"] & ~lines["method"].isin(MONITORING)
     stages = lines.loc[has_amount, _OF_STAGE].drop_duplicates(["row", "basis"])
     stages["counted"] = (status["counted"] | status["outranked"])[stages.index]  # a replaced line still generates
@@ -72,14 +73,27 @@ def _with_comparable_groups(stages: pd.DataFrame) -> pd.DataFrame:
 
 
 def _shared_among_rows(stages: pd.DataFrame) -> pd.DataFrame:
-    """The largest row of a figure answers for its gap, down to an equal share. A row that does not count gets that."""
-    is_largest = stages.index.isin(stages.groupby("figure")["typed"].idxmax()) & stages["counted"]
+    """One row of a figure answers for its gap, down to an equal share. A row that does not count gets that share."""
+    last = _last_of_like_rows(stages)
+    towards_gap = (stages["typed"] - last) * np.sign(stages["total"] - stages["expected_total"])
+    has_moved = (towards_gap > 0).groupby(stages["figure"]).transform("any")
+    weight = towards_gap.fillna(0).where(has_moved, stages["typed"])
+    answers = stages.index.isin(weight.groupby(stages["figure"]).idxmax()) & stages["counted"]
+
     equal_share = stages["expected_total"] / stages["parts"].clip(lower=1)
-    rest = (stages["expected_total"] - (stages["total"] - stages["typed"])).clip(lower=equal_share)
-    expected = stages["activity"].mask(is_largest, rest).where(stages["counted"], equal_share)
+    least = equal_share.clip(upper=last.where(has_moved & (last > 0)))
+    rest = (stages["expected_total"] - (stages["total"] - stages["typed"])).clip(lower=least)
     return stages.assign(
-        expected_activity=expected,
-        is_largest=is_largest,
-        is_far=stages["is_far"] & is_largest,
-        is_wide=stages["is_wide"] & is_largest,
+        expected_activity=stages["activity"].mask(answers, rest).where(stages["counted"], equal_share),
+        answers_for_all=answers,
+        is_far=stages["is_far"] & answers,
+        is_wide=stages["is_wide"] & answers,
+        signs=choose_text(answers & has_moved & (stages["typed"] == 0), "zero", stages["signs"]),
     )
+
+
+def _last_of_like_rows(stages: pd.DataFrame) -> pd.Series:
+    """For each of several like rows, the amount in its place in the last report, if that had as many."""
+    several = stages[stages["counted"] & (stages["parts"] > 1)].sort_values(PERIOD, kind="stable")
+    place = several.groupby("figure").cumcount()
+    return several.groupby([*SERIES, "parts", place])["typed"].shift().reindex(stages.index)

@@ -167,3 +167,11 @@ def test_calls_change_no_exit_status(cli, tmp_path):
     done = cli("check", "a.csv", "--strict", "--review", "r.xlsx")
     assert done.exit_code == 0
     assert "Factories worth a call: 1" in " ".join(done.output.split())
+
+
+@pytest.mark.parametrize(
+    ("second", "codes"), [((2000, 2050, 0), "zero unlike-history"), ((200, 205, 590), "unlike-history")]
+)
+def test_of_like_rows_the_one_that_moved_is_asked_about(account, second, codes):
+    results = account(*months("X", 600, 610, 605, 备注="一"), *months("X", *second, 备注="二"))
+    assert (listed(results, "typed", "codes"), loud(results)) == ([[str(second[-1]), codes]], [])

@@ -35,7 +35,10 @@ def with_expectations(stakes: DataFrame[Stakes], expected: Expected, reviewed: R
     """The stakes, each with what is known of its figure. One `is_vouched` if a figure of its stage was confirmed."""
     amounts = _with_vouching(expected.amounts, reviewed)
     outlets = _with_vouching(expected.measurements[expected.measurements["field"] != "content"], reviewed)
-    amounts, outlets = amounts[amounts["is_largest"]], outlets.assign(judged_by="own", above_peers=np.nan, signs="")
+    amounts, outlets = (
+        amounts[amounts["answers_for_all"]],
+        outlets.assign(judged_by="own", above_peers=np.nan, signs=""),
+    )
     known = ["row", "field", "judged_by", "distance", "above_peers", "signs", "is_vouched"]
     figures = pd.concat([amounts[known], outlets[known]]).astype({"field": "str", "signs": "str"})
     return stakes.astype({"field": "str"}).merge(figures, on=["row", "field"], validate="many_to_one")

@@ -29,7 +29,7 @@ class ExpectedAmounts(Schema):
     distance: float = amount()  # the same in σ
     above_peers: float = pa.Field(nullable=True)  # in σ; negative if below
     signs: Category  # the keys of checks/signs.py, separated by spaces
-    is_largest: bool  # of its report's like rows, so that it answers for their sum
+    answers_for_all: bool  # of its report's like rows, whose sum is what is judged
 
 
 class ExpectedMeasurements(Schema):
