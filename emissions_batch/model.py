@@ -272,7 +272,7 @@ class Inventory:
     @cached_property
     def calls(self) -> DataFrame[Doubts]:
         """Those of the reported period, or else of the latest."""
-        period = self.reported or latest_period(self.filings)
+        period = self.reported or latest_period(self.filings, well_filed=True)
         return worth_a_call(period, self.prepared, self.reconciled, self.expected, self.findings)
 
     def doubts_among(self, findings: DataFrame[RunFindings]) -> DataFrame[Doubts]:

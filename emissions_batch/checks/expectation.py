@@ -95,7 +95,7 @@ def _with_spells(figures: pd.DataFrame) -> pd.DataFrame:
     is_new = is_confirmed & step.between(_NEW_LEVEL, _ANOTHER_UNIT) & (longer_step >= _NEW_LEVEL)
     stretch = (is_new | step.isna()).cumsum()
 
-    # If the site comes back to its old level, the figures up to there were a peak or a trough, and the old spell goes on.
+    # If the site comes back to its old level, what came between was a peak or a trough, and the old spell goes on.
     old, new = (
         level.where(is_new).groupby(stretch).transform("first") for level in (given["steady"].shift(), given["steady"])
     )

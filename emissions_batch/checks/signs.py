@@ -36,7 +36,7 @@ def signs_of(figures: pd.DataFrame) -> pd.Series:
         ratio = (given["total"] / given["expected_total"]).where(has_history & (given["total"] > 0))
         found |= {
             "year-to-date": _is_to_date(given) & (ratio >= _MOVED),
-            "whole-year": _is_within(ratio * lengths(given) / 12, 1.4) & (lengths(given) <= 3),
+            "whole-year": _is_within(ratio * lengths(given) / 12, 1.3) & (lengths(given) <= 3),
             "same-as-last": (given["total"] == last) & (last > 0),
             "stage-alone": _moved_alone(given, ratio),
         }

@@ -114,19 +114,22 @@ def _with_expected_k(lines: pd.DataFrame, is_confirmed: IsConfirmed) -> pd.DataF
     """A k near zero is expected to be the site's usual one, else that of others with the technology, else 1.
 
     A plain 0 says that the facility stood still, and is believed unless the site has run it in another period. Once a
-    low k is confirmed, that facility's are all believed.
+    low k is confirmed, that facility's are all believed. An idle row needs no k, and is given the usual one.
     """
     runs = lines[lines["is_counted"] & (lines["efficiency"] > 0) & (lines["k_field"] != "")]
+    k = lines["k"]
+    if (lacks_k := (lines["activity"] == 0) & (lines["k_field"] == "") & (lines["efficiency"] > 0)).any():
+        k = k.mask(lacks_k, runs["k"].reindex(lines.index).groupby([lines["site"], lines["entry"]]).transform("median"))
     is_low = runs["k"] < K_NEAR_ZERO
     if not is_low.any():
-        return lines.assign(k_is_odd=False, expected_k=lines["k"])
+        return lines.assign(k_is_odd=False, expected_k=k)
     facility = [runs["site"], runs["entry"], runs["technology_used"]]
     of_facility = runs["k"].mask(is_low).groupby(facility).transform("median")
     others = runs["k"].mask(is_low).groupby(runs["technology_used"]).transform("median")
     is_believed = (is_low & is_confirmed(runs["row"], runs["k_field"])).groupby(facility).transform("any")
     is_odd = is_low & ~is_believed & ((runs["k"] > 0) | of_facility.notna())
     expected = of_facility.fillna(others).fillna(1)[is_odd].reindex(lines.index)
-    return lines.assign(k_is_odd=expected.notna(), expected_k=expected.fillna(lines["k"]))
+    return lines.assign(k_is_odd=expected.notna(), expected_k=expected.fillna(k))
 
 
 def _as_stakes(lines: pd.DataFrame, rows: DataFrame[Rows], is_held: pd.Series) -> DataFrame[Stakes]:

@@ -10,7 +10,7 @@ from emissions_batch.checks.signs import in_words
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import flag
 from emissions_batch.core.language import Text
-from emissions_batch.core.values.numbers import about, about_percent, about_times, plain
+from emissions_batch.core.values.numbers import about, about_percent, plain
 
 MATTERS = 0.005
 """A figure that is far from what we expect must move its county's total by this share."""
@@ -50,7 +50,7 @@ def unlikely_amounts(accounts: Accounts) -> Raised:
     # A differenced amount is not the one in the cell, so no value can be suggested for it.
     suggestion = map_distinct(_without_slip, doubted["quantity"].mask(doubted["row"].map(rows["to_date"])), ratio)
     details: dict[str, Any] = {
-        "ratio": map_distinct(about_times, ratio),
+        "ratio": map_distinct(_ratio_in_words, ratio),
         "count": doubted["count"].astype("int64"),
         "expected_value": map_distinct(about, doubted["quantity"] / ratio, doubted["quantity_unit"]),
         "slip": map_distinct(_likely_slips, ratio, doubted["signs"], returns=object),
@@ -102,3 +102,7 @@ def _likely_slips(ratio: float, signs: str) -> Text:
 def _without_slip(quantity: float, ratio: float) -> str:
     places = _places_out(ratio)
     return plain(quantity / 10**places) if abs(places) in _SLIPS and not math.isnan(quantity) else ""
+
+
+def _ratio_in_words(ratio: float) -> str:
+    return about(ratio) if ratio > 1 else f"1/{about(1 / ratio)}"

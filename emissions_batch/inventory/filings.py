@@ -16,7 +16,7 @@ from emissions_batch.core.values.periods import UNKNOWN, Period
 from emissions_batch.inventory.book_sites import BookSites, all_sites, sites_by_book
 from emissions_batch.inventory.misdating import Misdated, find_misdated
 from emissions_batch.inventory.sites import known_sites
-from emissions_batch.survey.cleaning.periods import PERIOD, lengths, period_of
+from emissions_batch.survey.cleaning.periods import PERIOD, lengths, map_periods, period_of
 from emissions_batch.survey.intake import Intake
 from emissions_batch.survey.preparation import Prepared
 from emissions_batch.survey.request import Request
@@ -87,9 +87,14 @@ def period_to_report(request: Request, filings: Filings) -> Period | None:
     return latest.end if latest.year and latest.length < 12 else None
 
 
-def latest_period(filings: Filings) -> Period:
-    """The latest month that has a monthly report; else the latest quarter or the like; else the latest year."""
+def latest_period(filings: Filings, well_filed: bool = False) -> Period:
+    """The latest month that has a monthly report; else the latest quarter or the like; else the latest year.
+
+    One early form does not make its month `well_filed`.
+    """
     reports = filings.reports[~filings.reports["is_stray"]]
+    if well_filed:
+        reports = reports[map_periods(filings.misdated.calendar.is_well_filed, reports, returns=bool)]
     for longest in (1, 11, 12):
         if len(short := reports.loc[lengths(reports) <= longest, PERIOD].drop_duplicates()):
             return max(map(period_of, short.itertuples()), key=lambda period: (period.serial, period.first))

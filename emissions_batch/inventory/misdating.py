@@ -26,8 +26,12 @@ class Misdated(NamedTuple):
     repeats: DataFrame[MisdatedRows]
     presumed_months: set[tuple[int, int, int]]
     """The site, year and month that these are meant for, unless their date is confirmed. Nobody is chased for those."""
-    first_year: int
-    """Of those that are well filed. What a few sites send of earlier years makes nothing due from the others."""
+    calendar: "Calendar"
+
+    @property
+    def first_year(self) -> int:
+        """Of those that are well filed. What a few sites send of earlier years makes nothing due from the others."""
+        return min(self.calendar.years, default=0)
 
 
 def find_misdated(prepared: Prepared, standing: DataFrame[Rows]) -> Misdated:
@@ -39,7 +43,7 @@ def find_misdated(prepared: Prepared, standing: DataFrame[Rows]) -> Misdated:
     for suspects in (suspects for suspects in (strays, repeats) if len(suspects)):
         is_confirmed = reviewed.is_confirmed(suspects["row"], pd.Series("period", suspects.index))
         presumed |= _presumed_months(suspects[~is_confirmed], rows)
-    return Misdated(strays, repeats, presumed, min(calendar.years, default=0))
+    return Misdated(strays, repeats, presumed, calendar)
 
 
 class Calendar:

@@ -27,7 +27,7 @@ def listed(results, *columns):
         ((300, 320, 620), "year-to-date unlike-history", "year to date"),
         ((1100, 1150.5, 1150.5), "same-as-last unlike-history", "to the digit"),
         ((300, 320, 0), "zero unlike-history", "gives 0"),
-        ((900, 920, 420), "unlike-history", "1/2.08 times"),
+        ((900, 920, 420), "unlike-history", "52% less"),
     ],
 )
 def test_a_mild_slip_is_no_finding_but_a_call_with_its_reason(account, amounts, codes, said):
@@ -94,7 +94,7 @@ def test_a_treatment_that_has_gone_is_a_call(account, now, item, codes, expected
 def test_a_facility_of_the_guide_that_has_gone_is_a_call(account):
     rows = [
         material("PU底漆", 统计期="2026-01", 治理设施="活性炭吸附"),
-        material("PU底漆", 统计期="2026-02", 用量=1100),
+        material("PU底漆", 统计期="2026-02", 用量=1.1),
     ]
     assert listed(account(*rows, lang="zh"), "item", "codes") == [["治理设施", "treatment-gone"]]
 
@@ -102,6 +102,55 @@ def test_a_facility_of_the_guide_that_has_gone_is_a_call(account):
 def test_two_lines_whose_shares_change_keep_their_treatments(account):
     treated, bare = months("X", 900, 500, 备注="一", **FILTER), months("X", 100, 510, 备注="二")
     assert listed(account(*treated, *bare)) == []
+    assert listed(account(treated[0], bare[0], bare[1], treated[1])) == []
+    assert listed(account(*months("X", 900, 500, 备注="一", **FILTER), *months("X", None, 330, 备注="二"))) == []
+
+
+def test_of_two_lines_the_one_that_lost_its_facility_is_named(account):
+    rows = [
+        *months("X", 300, 280, 备注="一"),
+        *months("X", 900, 备注="二", **FILTER),
+        *months("X", None, 800, 备注="二"),
+    ]
+    assert listed(account(*rows), "source_row", "codes", "tonnes") == [[5, "treatment-gone", pytest.approx(0.198)]]
+
+
+def test_a_coating_that_changes_its_type_is_a_call(account):
+    rows = [material("底漆", 统计期="2026-03", 涂料类型="油性"), material("底漆", 统计期="2026-04", 涂料类型="水性")]
+    assert listed(account(*rows, lang="zh"), "item", "expected", "tonnes") == [
+        ["涂料类型", "油性", pytest.approx(-0.51)]
+    ]
+
+
+def test_an_amount_is_weighed_with_the_sites_usual_k(account):
+    rows = [*months("X", None, None, 310, **FILTER), *months("X", *[None] * 3, 0, 颗粒物治理技术="袋式除尘")]
+    assert listed(account(*rows), "tonnes") == [[pytest.approx(-300 * 0.0275e-3)]]
+
+
+def test_a_running_total_is_judged_by_its_step(account):
+    rows = [cutting(统计期=f"2026年1-{m}月", 原料用量=amount) for m, amount in ((1, 310), (2, 590), (3, 1290))]
+    (call,) = account(*rows).calls.itertuples()
+    assert (call.typed, call.expected) == ("1290", "")
+    assert (
+        "expect about 310 立方米, and this is 2.26 times that. The cell is a running total; what is meant is the 700"
+        in call.cause
+    )
+
+
+def test_one_early_form_does_not_empty_the_list(account):
+    assert set(account(*county(), *months("X", 300, 310, 290, 305)).calls["period"]) == {"2026-03"}
+
+
+def test_an_idle_site_is_rung_once(tmp_path):
+    desk = Desk(tmp_path)
+    desk.form(
+        "a.csv",
+        *months("X", 300, 0),
+        *(spraying(企业编号="X", 统计期=f"2026-{m}", 原料用量=a) for m, a in ((1, 9), (2, 0))),
+    )
+    assert len(desk.run().calls) == 1
+    desk.add("a.csv", 3, "原料用量", 0, "核实无误")
+    assert desk.run().calls.empty
 
 
 def test_an_idle_report_after_a_working_one_is_a_call_but_not_the_next(account):
@@ -152,12 +201,12 @@ def test_a_call_follows_the_doubts_on_the_sheet_and_is_settled_like_one(tmp_path
     desk.review()
     assert desk.rows("填报值", "问题")[1] == [
         "930",
-        "值得一问：按本企业其他各期，预期约 326 立方米，填报的是它的 2.85 倍。像是年初至今的累计数。",
+        "值得一问：按本企业其他各期，预期约 326 立方米，本期是它的 2.85 倍。像是年初至今的累计数。",
     ]
     desk.edit(1, 改为=change)
     desk.review()
     assert desk.outcome() == (cubic_metres, ["number-unreadable"])
-    assert desk.rows("填报值", "改为") == [["约5", None], ["930", str(change)]]
+    assert desk.rows("填报值", "改为") == [["约5", None], ["930", change]]
     desk.edit(1, 撤回="是")
     assert listed(desk.run()) == [["X", "year-to-date unlike-history"]]
 

@@ -37,9 +37,10 @@ def with_expectations(stakes: DataFrame[Stakes], expected: Expected, reviewed: R
     outlets = _with_vouching(expected.measurements[expected.measurements["field"] != "content"], reviewed)
     amounts, outlets = (
         amounts[amounts["answers_for_all"]],
-        outlets.assign(judged_by="own", above_peers=np.nan, signs=""),
+        outlets.assign(judged_by="own", above_peers=np.nan, expected_share=np.nan, signs=""),
     )
-    known = ["row", "field", "judged_by", "distance", "above_peers", "signs", "is_vouched"]
+    amounts = amounts.assign(expected_share=amounts["expected_activity"] / amounts["typed"].where(amounts["typed"] > 0))
+    known = ["row", "field", "judged_by", "distance", "above_peers", "signs", "is_vouched", "expected_share"]
     figures = pd.concat([amounts[known], outlets[known]]).astype({"field": "str", "signs": "str"})
     return stakes.astype({"field": "str"}).merge(figures, on=["row", "field"], validate="many_to_one")
 
@@ -53,7 +54,9 @@ def _with_vouching(figures: pd.DataFrame, reviewed: Reviewed) -> pd.DataFrame:
 def unexpected_figures(lines: pd.DataFrame) -> pd.DataFrame:
     """`lines` are as `with_expectations` gives them. Among a few sites, an ordinary figure needs a sign."""
     lines = lines[(lines["distance"] > _ORDINARY) | (lines["signs"] != "") | _is_among_many(lines)]
-    gap, least = lines["counted"] - lines["expected"], _USUAL_MOVE * lines["counted"]
+    # What we expect of a line may also rest on another k, which is no fault of its amount.
+    gap = (lines["counted"] * (1 - lines["expected_share"])).fillna(lines["counted"] - lines["expected"])
+    least = _USUAL_MOVE * lines["counted"]
     is_copied = lines["signs"].str.contains("same-as-last") & (gap.abs() < least)
     return lines.assign(
         reason="unexpected",

@@ -17,7 +17,7 @@ from emissions_batch.core.schemas.review import Doubts
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.reconciling import Reconciled
 from emissions_batch.survey.cleaning.periods import PERIOD, share_in
-from emissions_batch.survey.forms.model import AMOUNTS
+from emissions_batch.survey.forms.model import AMOUNTS, IDENTIFYING
 from emissions_batch.survey.preparation import Prepared
 from emissions_batch.survey.review.places import Target
 
@@ -37,9 +37,8 @@ def worth_a_call(
     leads = _leads(rows, stakes[~stakes["held"]], prepared, reconciled, expected)
     if leads.empty:
         return empty_table(Doubts)
-    leads = _still_open(leads, rows, prepared, findings).join(
-        rows[["site", "book", "part"]], on="row", validate="many_to_one"
-    )
+    leads = _still_open(leads, rows, stakes.loc[stakes["counted"] > 0, "site"], prepared, findings)
+    leads = leads.join(rows[["site", "book", "part"]], on="row", validate="many_to_one")
 
     weighing = stakes[(stakes["counted"] > 0) | stakes["held"]].astype({"pollutant": "str"})
     totals = (weighing["likely"] * weighing["part"]).groupby([weighing["book"], weighing["pollutant"]]).sum()
@@ -49,7 +48,7 @@ def worth_a_call(
 
     ranked = leads[leads["score"] > 0].sort_values(["score", "site"], ascending=[False, True], kind="stable")
     calls = ranked.drop_duplicates("site").groupby("book").head(CALLS).reset_index(drop=True)
-    return _as_doubts(with_reasons(calls, expected, prepared.reviewed.cells), prepared)
+    return _as_doubts(with_reasons(calls, expected, prepared), prepared)
 
 
 def _leads(
@@ -71,15 +70,20 @@ def _leads(
 
 
 def _still_open(
-    leads: pd.DataFrame, rows: pd.DataFrame, prepared: Prepared, findings: DataFrame[RunFindings]
+    leads: pd.DataFrame, rows: pd.DataFrame, working: pd.Series, prepared: Prepared, findings: DataFrame[RunFindings]
 ) -> pd.DataFrame:
-    """Without the cells that are settled, or are doubts. A site that has been rung comes again only on good odds."""
+    """Without the cells that are settled, or are doubts.
+
+    A site that has been rung comes again only on good odds, and if it is among the `working` ones.
+    """
     reviewed = prepared.reviewed
     doubted = findings.loc[findings["severity"] != "notice", ["row", "field"]].astype({"field": "str"})
     leads = leads.merge(doubted.drop_duplicates(), "left_anti", ["row", "field"], validate="many_to_one")
     entries = reviewed.applied[reviewed.applied["action"].isin(["confirmed", "corrected"])]
-    rung = rows.loc[rows["row"].isin(entries.loc[entries["field"].isin(AMOUNTS), "row"]), "site"]
-    is_needless = leads["row"].map(rows["site"]).isin(rung) & (leads["odds"] < _ODDS_TO_RING_AGAIN)
+    rung = rows.loc[rows["row"].isin(entries.loc[~entries["field"].isin(IDENTIFYING), "row"]), "site"]
+    site = leads["row"].map(rows["site"])
+    is_weak = (leads["odds"] < _ODDS_TO_RING_AGAIN) | (leads["reason"] == "unconfirmed")
+    is_needless = site.isin(rung) & (is_weak | ~site.isin(working))
     cells = leads["row"], leads["field"]
     return leads[~is_needless & ~reviewed.is_confirmed(*cells) & ~reviewed.is_corrected(*cells)]
 

@@ -71,11 +71,6 @@ def about_percent(share: float) -> str:
     return show(float(f"{100 * share:.2g}"))
 
 
-def about_times(ratio: float) -> str:
-    """3.5 or 1/3.5."""
-    return about(ratio) if ratio > 1 else f"1/{about(1 / ratio)}"
-
-
 def show(value: float) -> str:
     """A number within a sentence: no exponent, no floating-point dust."""
     return f"{Decimal(f'{value:.10g}'):,f}" if math.isfinite(value) else "—"
