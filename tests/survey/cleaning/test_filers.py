@@ -202,6 +202,8 @@ def named(name, number="", **more):
     ("short", "full"),
     [
         *((named(name), named(FULL)) for name in ("甲林木业", "甲林", "顺德甲林木业", "佛山市甲林木业", "甲林木业厂")),
+        *((named(name), named("佛山市宏达竹藤制品有限公司")) for name in ("宏达竹藤厂", "顺德宏达竹藤", "宏达公司")),
+        (named("宏达家具"), named("佛山市宏达竹藤家具有限公司")),
         (named("甲林木业"), named("龙江甲林木业有限公司", "A")),
         (named("甲林木业"), named("甲林（佛山）木业有限责任公司")),
         (named("甲林木业", "12"), named(FULL, "91440606000000001P")),
@@ -227,6 +229,7 @@ def test_a_short_name_is_asked_about_and_never_merged_unasked(batch, short, full
         (named("龙江镇宏发家具厂"), named("乐从镇宏发家具厂")),
         (named("宏发家具厂"), named("金宏发家具厂")),
         (named("甲林木业有限公司"), named("甲林家具有限公司")),
+        (named("甲林家具有限公司"), named("甲林红木家具有限公司")),
         (named("甲林", "A"), named(FULL, "B")),
         (named("甲林木业", 行政区划代码="440605"), named(FULL)),
     ],
