@@ -35,6 +35,7 @@ _LEFT_OVER = re.compile(
     rf"""(?<![\da-z.]){_MONTH}(?:{_AND}|[-.])M      # 4,5月
         |(?<![\da-z])2\d[-./]M                      # 25.11月
         |[MY]份?{_AND}{_MONTH}(?![\d\u4e00-\u9fff])    # 2026年4月、5
+        |[MY]份?(?:[上中下]旬|[上下]半月|第?\w周)              # 3月上旬
         |(?<![\da-z])(?:[12]\d年|\d+月|{_QUARTER}季)  # 25年, 13月, 三季报""",
     re.VERBOSE,
 )
@@ -110,6 +111,16 @@ def _mentions(found: list[re.Match[str]], plain: list[re.Match[str]], text: str)
     months = [(period, match[0]) for match in found if (period := _period(match)) and period.length < 12]
     passing = [Mention(period, words, is_passing=True) for period, words in months[:1]]
     return (*([joined] if joined else []), *passing)
+
+
+def months_in_digits(name: str, is_folder: bool) -> tuple[Mention, ...]:
+    """A folder 03, or 2603 in a name, may be a month or any other number. So it is one only in passing."""
+    if is_folder and re.fullmatch(_DIGITS, name):
+        return (Mention(Period.of_month(0, int(name)), name, is_sure=False, is_passing=True),)
+    found = re.search(r"(?<![\dA-Za-z])(2\d)(1[0-2]|0[1-9])(?![\dA-Za-z])", name)
+    if not found or mentions_in(name):
+        return ()
+    return (Mention(Period.of_month(2000 + int(found[1]), int(found[2])), found[0], is_sure=False, is_passing=True),)
 
 
 def month_of(day: str) -> Period | None:

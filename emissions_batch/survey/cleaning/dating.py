@@ -112,6 +112,9 @@ def _months_named(names: tuple[Named, ...], has_cell: bool, year: Period) -> Nam
         names = tuple(name for name in names if name.source in ("title", "sheet"))
     says_year = has_cell or any(mention.is_yearly or mention.text.endswith("年度") for mention in own)
     shorter = [name for name in names if name.mention.period.length < 12 and not (has_cell and name.source == "folder")]
+    # 2912 is December 2029 only beside that year.
+    years = {0, *(name.mention.period.year for name in names if not name.mention.is_passing)}
+    shorter = [name for name in shorter if name.mention.is_sure or name.mention.period.year in years]
     plain = [name for name in shorter if not name.mention.is_passing]
     within = [name for name in plain if name.source == "sheet" and _nests(name.mention.period, plain[0].mention.period)]
     found = min([*plain[:1], *within], key=lambda name: name.mention.period.length, default=None)

@@ -8,7 +8,7 @@ from emissions_batch.core import markers
 from emissions_batch.core.answers import Answers
 from emissions_batch.core.findings.codes import Place
 from emissions_batch.core.language import row_numbers
-from emissions_batch.core.values.period_names import mentions_in
+from emissions_batch.core.values.period_names import mentions_in, months_in_digits
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.survey.forms.covers import Cover, put_under
 from emissions_batch.survey.forms.headers import Vocabulary, column_question
@@ -70,7 +70,9 @@ def read_sheet(
         lifter.lift(run)
     for block in content.blocks:
         own = _enterprises(block, content) if any(mentions_in(name) for _, name in names) else ()
-        block.named += tuple(Named(source, mention) for source, name in names for mention in mentions_in(name, own))
+        for source, name in names:
+            mentions = (*mentions_in(name, own), *months_in_digits(name, source == "folder"))
+            block.named += tuple(Named(source, mention) for mention in mentions)
     rows = [row for block in content.blocks for row in block.rows.tolist()] if grid.hidden_rows else []
     if hidden := sorted({row for row in rows if row - 1 in grid.hidden_rows}):
         content.report("rows-hidden", place._replace(cell=f"A{hidden[0]}"), rows=row_numbers(hidden))

@@ -10,6 +10,7 @@ from emissions_batch.survey.forms.layout import Section
 from emissions_batch.survey.forms.model import AMOUNTS
 
 _THOUSANDS, _HUNDREDS = re.compile(r"[1-9]\d{0,2}"), re.compile(r"\d{3}(\.\d+)?\D*")
+_BARE_NUMBER = re.compile(r"[\d.]+")
 
 
 def split_lines(grid: Grid, section: Section, rows: Array, columns: Mapping[str, int]) -> list[tuple[str, str, Array]]:
@@ -21,16 +22,14 @@ def split_lines(grid: Grid, section: Section, rows: Array, columns: Mapping[str,
     beyond = grid.codes[rows][:, grid.columns >= header].any(axis=1)
     is_too_long = (widths > header) & (beyond | (widths > widths.min()))
     faults = [("row-too-long", list(columns)[-1], np.flatnonzero(is_too_long))]
-    for field in (field for field in AMOUNTS if field in columns):
-        column = columns[field]
-        is_before_remark, is_wider = columns.get("remark") == column + 1, bool((widths > header).all())
-        if (is_before_remark or is_wider) and column + 1 < len(grid.columns):
-            is_split = _fit(_THOUSANDS, grid, rows, column) & _fit(_HUNDREDS, grid, rows, column + 1)
-            if is_before_remark:
-                is_split &= (widths > header) | _fit(re.compile(r"[\d.]+"), grid, rows, column + 1)
-            else:
-                is_split &= is_split.all()
-            faults.append(("row-doubted/comma", field, np.flatnonzero(is_split & ~is_too_long)))
+    for field, column in columns.items():
+        if field in AMOUNTS and column + 1 < len(grid.columns):
+            may_be_split = _fit(_THOUSANDS, grid, rows, column) & _fit(_HUNDREDS, grid, rows, column + 1)
+            # The cells after it then move up one: a bare number lands under 备注, or every line has a field too many.
+            has_moved = np.full(len(rows), bool((may_be_split & (widths > header)).all()))
+            if columns.get("remark", -1) > column:
+                has_moved |= _fit(_BARE_NUMBER, grid, rows, columns["remark"])
+            faults.append(("row-doubted/comma", field, np.flatnonzero(may_be_split & has_moved & ~is_too_long)))
     return faults
 
 

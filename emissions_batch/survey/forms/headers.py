@@ -213,7 +213,8 @@ class Vocabulary:
         fields = {heading.field for heading in headings if heading}
         named = [amount for name, amount in (("product", "产量"), ("material", "原料用量")) if name in fields]
         if fields & {*_MAIN_AMOUNTS, "amount"}:
-            is_total = [bool((when := _WHEN.fullmatch(_plain(text))) and when["to_date"]) for text in texts]
+            bare = (re.sub(r"(?<=.)\(.*\)$", "", _plain(text)) for text in texts)
+            is_total = [bool((when := _WHEN.fullmatch(name)) and when["to_date"]) for name in bare]
             return [own or (_BESIDE_THE_POINT if adds else None) for own, adds in zip(headings, is_total, strict=True)]
         if len(named) != 1:
             return headings

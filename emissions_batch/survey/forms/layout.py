@@ -151,12 +151,10 @@ class _Finder:
         return Section(kind, row, headings, texts, {}, start, header_rows=header_rows)
 
     def _with_units(self, headings: list[Heading | None], texts: list[str]) -> list[Heading | None] | None:
-        """None unless these texts are a row of units, with a dash or nothing under the columns that have none."""
-        units = {
-            n: text.strip("()（）") for n, text in enumerate(texts) if not is_blank(text) and not is_bare_unit(text)
-        }
+        """None unless these texts are a row of units. A row with nothing but a cell under 单位 is one of data."""
+        units = units_in_row(texts)
         served = [own for n, own in enumerate(headings) if own and n in units]
-        if not served or not all(map(is_unit, units.values())) or any(own.field.endswith("unit") for own in served):
+        if not served or any(own.field.endswith("unit") for own in served):
             return None
         return [
             own._replace(unit=key(units[n]) + own.unit) if own and n in units and not without_span(own.unit)[0] else own
@@ -224,6 +222,13 @@ class _Finder:
         if UNCOMPUTED in grid.values:  # a template's unused rows hold only a formula without a value
             candidates &= ((grid.codes > 0) & (grid.codes != grid.values.index(UNCOMPUTED))).any(axis=1)
         yield from (np.flatnonzero(candidates[first.start :]) + first.start).tolist()
+
+
+def units_in_row(texts: list[str]) -> dict[int, str]:
+    """By column, if the row has units and nothing else but dashes and the like."""
+    said = {n: text for n, text in enumerate(texts) if not (is_blank(text) or is_bare_unit(text) or text == "无量纲")}
+    units = {n: text.strip("()（）") for n, text in said.items()}
+    return units if all(map(is_unit, units.values())) else {}
 
 
 def is_numbering(texts: list[str]) -> bool:

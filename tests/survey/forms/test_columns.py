@@ -59,7 +59,7 @@ def test_a_facility_has_many_names(on_each, technology, k):
 
 
 @pytest.mark.parametrize(
-    "header", ["去年同期", "上月", "上期用量", "2025年同期数", "较上月增减", "本年累计", "计划用量"]
+    "header", ["去年同期", "上月", "上期用量", "2025年同期数", "较上月增减", "本年累计(吨)", "计划用量"]
 )
 def test_a_column_for_comparison_is_passed_over(on_each, header):
     results = on_each(lambda header: [cutting(**{header: 870})])

@@ -118,3 +118,10 @@ def test_a_column_for_each_kind_of_coating(on_each, lines, kg):
 def test_the_kinds_of_coating_may_stand_under_one_header():
     results = on_rows(*rows_of("企业名称|行政区划代码|统计期|涂料用量(吨)|", "|||油性|水性", "乙|440606|2026-05|1|2"))
     assert (results.lines["emitted"].tolist(), codes(results)) == ([650, 280], [])
+
+
+def test_they_may_have_a_row_of_units():
+    results = on_rows(
+        *rows_of("企业名称|行政区划代码|统计期|油性涂料用量|水性涂料用量", "—|—|—|吨|千克", "乙|440606|2026|1|500")
+    )
+    assert (results.lines["emitted"].tolist(), codes(results)) == ([650, 70], [])

@@ -11,7 +11,7 @@ from emissions_batch.core.values.text import is_blank, narrow
 from emissions_batch.sheets.grid import Array, Grid
 from emissions_batch.survey.forms.details import TITLE, details_in
 from emissions_batch.survey.forms.headers import IGNORED, Vocabulary, is_bare_unit, unit_in
-from emissions_batch.survey.forms.layout import SEARCHED_ROWS, Section, is_numbering
+from emissions_batch.survey.forms.layout import SEARCHED_ROWS, Section, is_numbering, units_in_row
 from emissions_batch.survey.forms.model import AMOUNTS, DESCRIPTIVE
 from emissions_batch.survey.forms.sideways.materials import by_material, material_in
 from emissions_batch.survey.forms.sideways.months import by_period, month_in
@@ -38,6 +38,8 @@ def from_column_groups(grid: Grid, sections: list[Section], vocabulary: Vocabula
         has_band = row > 0 and grid.rows[row - 1] + 1 == grid.rows[row] and np.count_nonzero(grid.codes[row - 1]) > 1
         has_band = has_band and not details_in(grid, row - 1, vocabulary).keys() - {TITLE}
         headers = _headers(turner, row, bool(has_band))
+        units = units_in_row(grid.texts(row + 1)) if row + 1 < len(grid.rows) else {}
+        headers = [(upper, f"{lower}({units[n]})" if n in units else lower) for n, (upper, lower) in enumerate(headers)]
         titles = grid.name + "".join(text for above in range(row) for text in grid.texts(above))
         monthly = yearly = None
         if not _is_band(grid, row, vocabulary):
@@ -155,7 +157,8 @@ def _stacked(
 
     grid = turner.grid
     rows = np.arange(header_row + 1, len(grid.rows))
-    rows = rows[int(bool(len(rows)) and is_numbering(grid.texts(rows[0]))) :]
+    while len(rows) and (is_numbering(grid.texts(rows[0])) or units_in_row(grid.texts(rows[0]))):
+        rows = rows[1:]
     rows = rows[~(grid.codes[rows] == grid.codes[header_row]).all(axis=1)]
     says = ~np.fromiter(map(is_blank, grid.values), bool)[grid.codes[rows]]
 
