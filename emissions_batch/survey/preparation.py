@@ -9,7 +9,7 @@ from emissions_batch.core.findings.flags import Findings
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.survey.batches import clean_batches
 from emissions_batch.survey.cleaning.clean import with_named_parameters
-from emissions_batch.survey.cleaning.idle import idle_rows, unfilled_rows
+from emissions_batch.survey.cleaning.idle import idle_rows, unfilled_rows, with_strokes_as_zeros
 from emissions_batch.survey.cleaning.rivals import Rivals, settle_rivals
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.cleaning.to_date import into_months
@@ -37,8 +37,9 @@ def correct_and_clean(intake: Intake) -> Prepared:
     read = FormsRead(intake.index, intake.problems, intake.roster, intake.checksums)
     measuring = [number for number, book in enumerate(intake.books) if book.governance.options.measured]
     reviewed = apply_review(cells, intake.review, read, cells.book.isin(measuring))
-    survey, in_cells = clean_batches(reviewed.cells, intake)
-    unfilled, in_unfilled = unfilled_rows(survey, reviewed.cells)
+    cells = with_strokes_as_zeros(reviewed.cells)
+    survey, in_cells = clean_batches(cells, intake)
+    unfilled, in_unfilled = unfilled_rows(survey, cells)
     survey, rivals = settle_rivals(survey.without(unfilled), intake.answers, absent=unfilled)
     idle = idle_rows(survey)
     survey, in_months = into_months(survey.without(idle))

@@ -3,13 +3,32 @@
 import pandas as pd
 from pandera.typing import DataFrame
 
+from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.survey.cleaning.cells import Cells
-from emissions_batch.survey.cleaning.measures import is_filled
+from emissions_batch.survey.cleaning.measures import is_filled, is_nil
 from emissions_batch.survey.cleaning.periods import map_periods
 from emissions_batch.survey.cleaning.tables import Survey
+from emissions_batch.survey.forms.filling import says_idle
 from emissions_batch.survey.forms.model import AMOUNTS
+
+
+def with_strokes_as_zeros(cells: Cells) -> Cells:
+    """On a form of ours, a row whose amounts are strokes (/) stood idle. An outlet's only was not measured.
+
+    The cells as typed stay for the review sheet to quote.
+    """
+    if not cells.is_used("idle"):
+        return cells
+    amounts = [field for field in AMOUNTS if field != "concentration"]
+    has_none = pd.concat([is_nil(cells, field) for field in amounts], axis=1).all(axis=1) & (cells["idle"] != "")
+    is_idle = map_distinct(says_idle, cells["idle"], returns=bool)
+    struck = {field: (cells[field] != "") & ~is_filled(cells, field) for field in AMOUNTS}
+    zeros = {field: own & (is_idle | (has_none & (field in amounts))) for field, own in struck.items()}
+    return cells.with_texts(
+        {field: dict.fromkeys(cells.row[own], "0") for field, own in zeros.items() if own.any()}, {}
+    )
 
 
 def unfilled_rows(survey: Survey, cells: Cells) -> tuple[pd.Series, Findings]:

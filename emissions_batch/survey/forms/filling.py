@@ -1,7 +1,6 @@
 """Write out what a form leaves to be understood: dittos, the enterprise of the row above, details above the table."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
@@ -25,7 +24,6 @@ from emissions_batch.survey.forms.model import (
     last_where,
 )
 
-_NOT_ZERO = re.compile("[1-9]")
 _DIMENSIONS = {
     **dict.fromkeys(("amount", "carbon_amount", "generated", "emitted", "recovered"), "mass"),
     **{"value": "money", "pieces": "件", "electricity": "energy", "power": "power", "volume": "volume"},
@@ -112,25 +110,13 @@ def write_out_idleness(block: Block, content: SheetContent) -> None:
 
 
 def write_out_standstill(block: Block, content: SheetContent) -> None:
-    """Where a form says that the whole site stood idle, its blank amounts are 0, and any other is in doubt.
-
-    On a form of ours, a row whose only amounts are strokes (/) stood idle too. An outlet's says that none was measured.
-    """
-    amounts = [name for name in AMOUNTS if name in block.fields]
-    if "idle" not in block.fields or not amounts:
-        return
-
-    def fitting(name: str, test: Callable[[str], object]) -> Array:
-        return np.isin(
-            block.column(name), [code for code in set(block.column(name).tolist()) if test(content.values[code])]
-        )
-
-    is_idle, is_nothing = fitting("idle", says_idle), {name: fitting(name, is_blank) for name in amounts}
-    has_none = np.all(list(is_nothing.values()), axis=0)
-    for name in amounts:
-        is_struck = has_none & (block.column(name) > 0) & (name != "concentration")
-        block.faults.append(("row-doubted/idle", name, np.flatnonzero(is_idle & fitting(name, _NOT_ZERO.search))))
-        block.column(name)[(is_idle & is_nothing[name]) | is_struck] = len(content.values)
+    """Where a form says that the whole site stood idle, its blank amounts are 0, and any other is in doubt."""
+    said = [code for code in set(block.column("idle").tolist()) if says_idle(content.values[code])]
+    for name in (name for name in AMOUNTS if name in block.fields and said):
+        is_idle, column = np.isin(block.column("idle"), said), block.column(name)
+        some = [code for code in set(column.tolist()) if re.search("[1-9]", content.values[code])]
+        block.faults.append(("row-doubted/idle", name, np.flatnonzero(is_idle & np.isin(column, some))))
+        column[is_idle & (column == 0)] = len(content.values)
         content.values.append("停产")
 
 
