@@ -8,6 +8,7 @@ from emissions_batch.checks.amounts import emits_mass
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.model import covers
 from emissions_batch.coefficients.rules import Rule
+from emissions_batch.core import markers
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.methods import MEASURED_METHODS, MONITORING, STATED
@@ -141,3 +142,15 @@ def two_names(accounts: Accounts) -> Raised:
     first = names.groupby(same_id)["row"].transform("first")[names.duplicated(same_id)]
     details = {"name": first.map(rows["enterprise_name"]), "other": describe(first, rows)}
     return flag("id-two-names", names.loc[first.index, "row"], "name", **details)
+
+
+def stopped_by_the_remark(accounts: Accounts) -> Raised:
+    """A k under 1, or a facility that is named as faulty, has allowed for it."""
+    rows, lines = accounts.rows, accounts.lines
+    says_so = map_distinct(markers.FACILITY_STOPPED.fits, rows["remark"], returns=bool)
+    if not says_so.any():
+        return []
+    lines = lines[accounts.reconciled.status["counted"] & lines["row"].map(says_so) & (lines["efficiency"] > 0)]
+    always = lines.loc[lines["k"].groupby(lines["row"]).transform("min") == 1, "row"].drop_duplicates()
+    materials = accounts.survey.materials
+    return flag("remark-says-stopped", always[~always.isin(materials.loc[materials["faulty"] != "", "row"])], "remark")

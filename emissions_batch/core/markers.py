@@ -204,6 +204,17 @@ IDLE = Marker(
     takes="停产 本月未生产 休息",
     refuses="停产10天",
 )
+FACILITY_STOPPED = Marker(
+    r".*(设施|装置|活性炭|除尘|水帘|风机)[^,。;]{0,8}(?<![无未没有])(故障|停[用运开]|损坏|未(运行|开启|启用|使用)).*",
+    takes="活性炭吸附装置本月故障停用 除尘器未运行",
+    refuses="设施运行正常，无故障 设施无故障 注塑机故障",
+)
+TELLS_OF_FIGURES = Marker(
+    rf"{FACILITY_STOPPED.pattern.pattern}|.*((以上|表中|均|数据?)[^,。;]{{0,6}}(?<![不非])[为是系][^,。;]{{0,8}}累计|运行率[为约:]*\d).*",
+    takes="备注：以上为1-3月累计数 配套布袋除尘器，运行率60%。 注：除尘器停用",
+    refuses="以上不是累计数 注：本表按月报送",
+)
+"""These two are of a remark, or of a note beside a table."""
 RUNNING = Marker(
     r"(正常)?(运行|运转|使用|生产|开启|投运)?(中|正常|良好)?|在[用产运]|启用|完好|是|√",
     takes="正常 正常运行 在用",

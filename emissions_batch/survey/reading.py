@@ -34,7 +34,7 @@ from emissions_batch.survey.forms.blocks import PathName, read_sheet
 from emissions_batch.survey.forms.covers import Cover, find_cover
 from emissions_batch.survey.forms.headers import Vocabulary
 from emissions_batch.survey.forms.model import SheetContent
-from emissions_batch.survey.forms.resemblance import is_named_like_survey, looks_like_survey
+from emissions_batch.survey.forms.resemblance import is_named_like_survey, looks_like_survey, looks_like_treatment
 from emissions_batch.survey.forms.versions import versions_of
 from emissions_batch.survey.own_files import is_output_sheet
 from emissions_batch.survey.roster.sheet import RosterRow, read_roster
@@ -68,6 +68,15 @@ class FileContent:
             for sheet in self.sheets
             for problem in sheet.problems
         )
+
+    @property
+    def lacks_treatment(self) -> bool:
+        """It has rows, and none of them names a facility."""
+        blocks = [block for sheet in self.sheets for block in sheet.blocks]
+        named = (
+            block.column(own) for block in blocks for own in block.fields if own.endswith(("technology", "facilities"))
+        )
+        return bool(blocks) and not any(column.any() for column in named)
 
     @property
     def has_rows(self) -> bool:
@@ -171,7 +180,13 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
             unread.append(grid)
     if cover := find_cover(unread, vocabulary) if forms else None:
         content.sheets = [sheet for grid in forms if (sheet := read_form(grid, cover))]
-    others += [(grid.name, looks_like_survey(grid)) for grid in unread]
+    for grid in unread:
+        if looks_like_survey(grid):
+            others.append((grid.name, True))
+        elif content.lacks_treatment and looks_like_treatment(grid):
+            content.problems.append(Problem("sheet-not-read/treatment", place._replace(sheet=grid.name)))
+        elif not cover or grid.name != cover.sheet:
+            others.append((grid.name, False))
     is_bureaus = source.direct and not is_member and not content.has_rows
     if is_bureaus:
         for role, rows in stored.values():

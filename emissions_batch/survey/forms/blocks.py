@@ -12,7 +12,7 @@ from emissions_batch.core.values.period_names import mentions_in, months_in_digi
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.survey.forms.covers import Cover, put_under
 from emissions_batch.survey.forms.headers import Vocabulary, column_question
-from emissions_batch.survey.forms.labels import Label, TableShape, serve
+from emissions_batch.survey.forms.labels import Label, TableShape, serve, telling_notes
 from emissions_batch.survey.forms.layout import Section, find_sections
 from emissions_batch.survey.forms.lifting import Lifter
 from emissions_batch.survey.forms.marks import ASIDE, NO_MARK, SAMPLE
@@ -59,7 +59,7 @@ def read_sheet(
     ]
     if sections[0].header_row > 1 and looks_like_survey(grid, stop=sections[0].header_row):
         content.report("sheet-not-read/above", place._replace(cell=grid.address(sections[0].header_row, 0)))
-    content.problems += uncomputed_above(grid, sections[0].header_row, place)
+    content.problems += uncomputed_above(grid, sections[0].header_row, place) + telling_notes(grid, place)
     names = [("sheet", grid.name), *path]
     titles = grid.texts(0) if sections[0].header_row else []
     void = void_mark([name for _, name in names], titles)

@@ -5,6 +5,8 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from emissions_batch.core import markers
 from emissions_batch.core.answers import Answers
 from emissions_batch.core.findings.codes import Place, Problem
@@ -85,6 +87,22 @@ def _pairs(texts: list[str], vocabulary: Vocabulary, needs_colon: bool) -> Itera
             is_taken = may_be_value(following, vocabulary) or is_blank(following)
             if labelled or (is_taken and following):
                 yield name, following if is_taken else "", beside
+
+
+def telling_notes(grid: Grid, place: Place) -> list[Problem]:
+    """A warning at each sentence, alone on its row, that would change the figures if we could read it."""
+    codes = grid.codes[np.count_nonzero(grid.codes, axis=1) == 1].max(axis=1, initial=0)
+    texts = {code: grid.values[code] for code in set(codes.tolist())}
+    telling = [
+        code
+        for code, text in texts.items()
+        if markers.TELLS_OF_FIGURES.fits(text) and not markers.INSTRUCTION.fits(text.rstrip("。"))
+        if all(markers.SIGNATURE.fits(name) for name, _ in labelled_in(text)[1][:1])
+    ]
+    cells = [cell for code in sorted(telling) for cell in np.argwhere(grid.codes == code).tolist()[:1]]
+    return [
+        Problem("column-suspect/note", place._replace(cell=grid.address(*at)), texts[grid.codes[*at]]) for at in cells
+    ]
 
 
 class TableShape(NamedTuple):

@@ -3,6 +3,8 @@
 import re
 from itertools import pairwise
 
+from emissions_batch.core import markers
+from emissions_batch.core.values.text import is_blank
 from emissions_batch.core.values.units import find_unit
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
@@ -14,6 +16,7 @@ _AMOUNT = re.compile(
 _SUBJECT = re.compile(
     r"工[段序艺]|环节|产品|品[名种]|[原涂材物]料|原辅|漆|治理|除尘|污染物|stage|product|material", re.I
 )
+_FACILITY = re.compile(".{0,4}(治理|处理|除尘|环保)(设[施备]|技术|工艺)(名称)?")
 _ENTERPRISE = re.compile("企业|厂名|公司")
 _NUMBER = re.compile(r"\d[\d,.]*\s*[^\d\s]{0,4}\d?")
 _TITLE = re.compile("调查|普查表|[核申填][算报]表|[月季年]报")
@@ -32,6 +35,17 @@ def looks_like_survey(grid: Grid, stop: int = _SEARCHED_ROWS) -> bool:
     return (
         _header_among(rows) is not None or _header_among(columns[:4], columns) is not None or any(map(_is_record, rows))
     )
+
+
+def looks_like_treatment(grid: Grid) -> bool:
+    """A small table of facilities, with something under the header that names them."""
+    rows = [grid.texts(row) for row in range(min(len(grid.rows), _SEARCHED_ROWS))]
+    return any(
+        _FACILITY.fullmatch(header) and not is_blank(below) and not markers.INSTRUCTION.fits(below)
+        for headers, texts in pairwise(rows)
+        for header, below in zip(headers, texts, strict=True)
+        if sum(map(bool, headers)) > 1
+    ) and not markers.NOT_THE_REPORT.fits(grid.name)
 
 
 def header_like_row(grid: Grid) -> int | None:

@@ -3,7 +3,7 @@
 import pytest
 
 import emissions_batch
-from tests.helpers import PM, VOCS, answers, codes, emitted, finding, outcome, rows_of, write_csv, write_sheets
+from tests.helpers import PM, VOCS, answers, codes, cutting, emitted, finding, outcome, rows_of, write_csv, write_sheets
 from tests.steps import on_file, on_rows
 
 WHO = "企业名称：甲||行业代码：2011||行政区划代码：440606||统计期：2026-05"
@@ -112,3 +112,29 @@ PRIMER = ["原辅材料名称|用量|单位", "PU底漆|1|吨"]
 )
 def test_a_label_of_one_line_or_heading_ends_at_the_next(lines, kg):
     assert on_rows(*paint_form(*lines)).lines["emitted"].tolist() == kg
+
+
+@pytest.mark.parametrize(
+    ("note", "found"),
+    [
+        ("备注：活性炭吸附装置本月故障停用", ["column-suspect"]),
+        ("以上为1-3月累计数。", ["column-suspect"]),
+        ("注：本厂配套布袋除尘器，运行率60%。", ["column-suspect"]),
+        ("注：治理设施停用的，请填写不正常运行设施。", []),
+        ("备注：设施运行正常，无故障。", []),
+    ],
+)
+def test_a_note_that_would_change_the_figures_is_a_warning(on_each, note, found):
+    assert outcome(on_each(lambda note: paint_form(*PAINTS, note)), VOCS) == (650, found)
+
+
+@pytest.mark.parametrize(("k", "found"), [(1, ["remark-says-stopped"]), (0.8, [])])
+def test_so_is_a_remark_that_the_row_does_not_allow_for(run_each, k, found):
+    results = run_each(lambda k: [cutting(颗粒物治理技术="袋式除尘", 颗粒物k值=k, 备注="除尘器故障5天")])
+    assert codes(results) == found
+
+
+@pytest.mark.parametrize(("above", "found"), [([], ["sheet-not-read"]), (["治理设施：活性炭"], [])])
+def test_and_a_sheet_of_facilities_beside_rows_that_have_none(tmp_path, above, found):
+    sheets = {"用量": paint_form(*above, *PAINTS), "设施": rows_of("治理设施名称|安装位置", "活性炭吸附|楼顶")}
+    assert codes(on_file(write_sheets(tmp_path / "a.xlsx", **sheets)), "warning") == found
