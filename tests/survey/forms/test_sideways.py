@@ -125,3 +125,8 @@ def test_they_may_have_a_row_of_units():
         *rows_of("企业名称|行政区划代码|统计期|油性涂料用量|水性涂料用量", "—|—|—|吨|千克", "乙|440606|2026|1|500")
     )
     assert (results.lines["emitted"].tolist(), codes(results)) == ([650, 70], [])
+
+
+def test_a_first_row_that_names_a_coating_and_its_type_is_no_header():
+    results = on_rows(*rows_of("企业名称|统计期|原辅材料名称|涂料类型|用量|单位", "乙|2026-05|PU底漆|油性|1.5|吨"))
+    assert results.lines["emitted"].tolist() == [975]

@@ -44,7 +44,7 @@ def from_column_groups(grid: Grid, sections: list[Section], vocabulary: Vocabula
         monthly = yearly = None
         if not _is_band(grid, row, vocabulary):
             monthly, yearly = (by_period(headers, titles, vocabulary, years) for years in (False, True))
-        materials = by_material(headers, vocabulary)
+        materials = by_material(headers, vocabulary) if not _names_materials(sections) else None
         numbered = _grouped([_column(*pair, vocabulary) for pair in headers], vocabulary)
         ways = {"月份": monthly, "年份": yearly, _MATERIAL: materials, "": numbered}
         for group_header, columns in ways.items():
@@ -65,6 +65,12 @@ def _may_have_groups(texts: tuple[str, ...], vocabulary: Vocabulary) -> bool:
         or (len(texts) > 1 and any(material_in(text, vocabulary) for text in texts))
         or sum(_has_number(text, vocabulary) for text in texts) > 1
     )
+
+
+def _names_materials(sections: list[Section]) -> bool:
+    """Then a row of coatings' names is one of data."""
+    fields = {heading.field for section in sections[:1] for heading in section.headings if heading}
+    return not fields.isdisjoint(("coating", *DESCRIPTIVE))
 
 
 def _is_band(grid: Grid, row: int, vocabulary: Vocabulary) -> bool:
