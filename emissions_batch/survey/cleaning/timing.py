@@ -138,9 +138,11 @@ def _disagreements(
         return []
 
     def matters(name: Named, used: tuple[Named, ...], industry: str) -> bool:
+        if name.mention.is_passing:
+            return False
         if not name.mention.is_sure:
             return name.mention.text != industry and any(not other.mention.is_sure for other in used)
-        return not name.mention.is_passing and (bool(used) or name.source not in ("folder", "option"))
+        return bool(used) or name.source not in ("folder", "option")
 
     def scope(name: Named, block: int) -> object:
         place = cells.blocks[block].place
