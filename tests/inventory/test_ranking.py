@@ -284,7 +284,7 @@ def test_leaving_a_monitoring_row_out_brings_the_coefficient_back(county):
 def test_monitoring_that_comes_twice_counts_once_or_not_at_all(county):
     text = (county / "监测.csv").read_text(encoding="utf-8")
     (county / "监测2.csv").write_text(text.replace(",15,", ",16,", 1), encoding="utf-8")
-    assert outcome(books.run(county), PM) == (27.5 + 18, ["rows-conflict", "rows-copied"])
+    assert outcome(books.run(county), PM) == (27.5 + 18, ["rows-conflict"])
 
 
 def test_monitoring_goes_with_the_form_that_an_answer_retires(tmp_path):

@@ -66,7 +66,7 @@ def like_names(bearers: Sequence[Bearer]) -> Iterator[tuple[int, int]]:
 
 
 def _shortened(core: str) -> Iterator[str]:
-    """The core; its start, as 甲林 is of 甲林木业; its end, after what may be a village; and 宏达家具 of 宏达竹藤家具."""
+    """The core; its start (甲林 of 甲林木业); its end, after a village; and both (宏达家具 of 宏达竹藤家具)."""
     yield from (core[:end] for end in range(2, len(core) + 1) if not _NUMBERING.search(core[end:]))
     yield from (core[start:] for start in range(2, len(core) - 3) if not _NUMBERING.search(core[:start]))
     for start in range(2, len(core) - 2):

@@ -12,7 +12,7 @@ from emissions_batch.core.values.period_names import mentions_in, months_in_digi
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.survey.forms.covers import Cover, put_under
 from emissions_batch.survey.forms.headers import Vocabulary, column_question
-from emissions_batch.survey.forms.labels import Label, TableShape, serve, telling_notes
+from emissions_batch.survey.forms.labels import ColumnLabel, TableShape, serve, telling_notes
 from emissions_batch.survey.forms.layout import Section, find_sections
 from emissions_batch.survey.forms.lifting import Lifter
 from emissions_batch.survey.forms.marks import ASIDE, NO_MARK, SAMPLE
@@ -110,7 +110,7 @@ def _enterprises(block: Block, content: SheetContent) -> tuple[str, ...]:
     return tuple(dict.fromkeys(content.values[code] for code in block.column("name")[:3].tolist() if code))
 
 
-def _said(section: Section) -> list[Label]:
+def _said(section: Section) -> list[ColumnLabel]:
     return [label for label in section.labels.values() if label.value.text]
 
 

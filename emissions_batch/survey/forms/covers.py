@@ -8,14 +8,14 @@ from emissions_batch.core.values.ids import name_key
 from emissions_batch.sheets.grid import Grid
 from emissions_batch.survey.forms.details import Detail, details_in, with_details
 from emissions_batch.survey.forms.headers import Vocabulary
-from emissions_batch.survey.forms.labels import Label, labels_in
+from emissions_batch.survey.forms.labels import ColumnLabel, labels_in
 from emissions_batch.survey.forms.layout import SEARCHED_ROWS, Section
 
 
 class Cover(NamedTuple):
     sheet: str
     details: dict[str, Detail]
-    labels: dict[str, Label]
+    labels: dict[str, ColumnLabel]
     """Their cells are left blank, since a finding names a cell of its row's own sheet."""
 
 
@@ -31,7 +31,7 @@ def _is_help(grid: Grid) -> bool:
 
 
 def _read(grid: Grid, vocabulary: Vocabulary) -> Cover:
-    details, labels = dict[str, Detail](), dict[str, Label]()
+    details, labels = dict[str, Detail](), dict[str, ColumnLabel]()
     for row in range(len(grid.rows)):
         details = with_details(details, details_in(grid, row, vocabulary))
         labels |= labels_in(grid, row, vocabulary, needs_colon=False)

@@ -29,7 +29,7 @@ _NOT_LABELS = (*FIELDS, *BESIDE, "remark", "unit", IGNORED)
 _ADDING_UP = (*AMOUNTS, "carbon_amount", "volume", "recovered", "generated", "emitted")
 
 
-class Label(NamedTuple):
+class ColumnLabel(NamedTuple):
     name: str
     value: Detail
     row: int
@@ -37,7 +37,7 @@ class Label(NamedTuple):
     """No row follows it."""
 
 
-def labels_in(grid: Grid, row: int, vocabulary: Vocabulary, needs_colon: bool) -> dict[str, Label]:
+def labels_in(grid: Grid, row: int, vocabulary: Vocabulary, needs_colon: bool) -> dict[str, ColumnLabel]:
     """By name, those that we know as a column, and those that look as if they could change a number."""
 
     def matters(name: str) -> bool:
@@ -48,13 +48,13 @@ def labels_in(grid: Grid, row: int, vocabulary: Vocabulary, needs_colon: bool) -
 
     texts = grid.texts(row)
     found = {
-        name: Label(name, Detail(value.strip("_ "), grid.address(row, column)), row)
+        name: ColumnLabel(name, Detail(value.strip("_ "), grid.address(row, column)), row)
         for name, value, column in _pairs(texts, vocabulary, needs_colon)
         if matters(name) and not markers.INSTRUCTION.fits(value)
     }
     first, *others = filter(None, texts)
     is_heading = not others and any(marker.fits(first) for marker in (markers.HEADING, markers.WORKSHOP))
-    return found or ({GROUP: Label(GROUP, Detail("", ""), row)} if is_heading else {})
+    return found or ({GROUP: ColumnLabel(GROUP, Detail("", ""), row)} if is_heading else {})
 
 
 def is_row_of_labels(texts: list[str], vocabulary: Vocabulary) -> bool:
@@ -63,7 +63,9 @@ def is_row_of_labels(texts: list[str], vocabulary: Vocabulary) -> bool:
     return len(are_known) > 3 and are_known == [True, False] * (len(are_known) // 2)
 
 
-def still_serving(old: dict[str, Label], new: dict[str, Label], vocabulary: Vocabulary) -> dict[str, Label]:
+def still_serving(
+    old: dict[str, ColumnLabel], new: dict[str, ColumnLabel], vocabulary: Vocabulary
+) -> dict[str, ColumnLabel]:
     """What was said under one heading, production line or stage ends at the next."""
 
     def divides(name: str) -> bool:
@@ -114,7 +116,7 @@ class TableShape(NamedTuple):
 
 
 def serve(
-    labels: Iterable[Label], table: TableShape, place: Place, vocabulary: Vocabulary, answers: Answers
+    labels: Iterable[ColumnLabel], table: TableShape, place: Place, vocabulary: Vocabulary, answers: Answers
 ) -> tuple[dict[str, Detail], list[Problem]]:
     """What the labels give to a table, by field; and a warning for each that matters and cannot be used."""
     details, problems = {}, []

@@ -15,7 +15,7 @@ from emissions_batch.sheets.grid import Grid
 from emissions_batch.sheets.reading.cell_text import UNCOMPUTED
 from emissions_batch.survey.forms.details import TITLE, UNITS, Detail, details_in, is_title, labelled_in, with_details
 from emissions_batch.survey.forms.headers import IGNORED, Heading, Vocabulary, is_bare_unit, is_unit
-from emissions_batch.survey.forms.labels import GROUP, Label, is_row_of_labels, labels_in, still_serving
+from emissions_batch.survey.forms.labels import GROUP, ColumnLabel, is_row_of_labels, labels_in, still_serving
 from emissions_batch.survey.forms.model import AMOUNTS, TIMES
 from emissions_batch.survey.forms.resemblance import header_like_row
 
@@ -37,7 +37,7 @@ class Section:
     header_rows: int = 1
     is_guess: bool = False
     """Too few of its headers are known."""
-    labels: dict[str, Label] = field(default_factory=dict)
+    labels: dict[str, ColumnLabel] = field(default_factory=dict)
 
 
 def find_sections(grid: Grid, vocabulary: Vocabulary) -> list[Section]:
@@ -195,7 +195,7 @@ class _Finder:
         is_spread = len(filled) > 1 and np.diff(filled).min() > 1
         return row == section.header_row - 1 and bool(is_spread) and not self.details_in(row).keys() - {TITLE}
 
-    def labels_between(self, row: int, details: dict[str, Detail]) -> dict[str, Label]:
+    def labels_between(self, row: int, details: dict[str, Detail]) -> dict[str, ColumnLabel]:
         """Among the data, a row of labels starts with one. It needs colons, unless its shape or a name tells."""
         texts = self._grid.texts(row)
         first, *others = filter(None, texts)

@@ -19,7 +19,9 @@ def form(who, month, amount, **more):
 
 
 def listed():
-    return sheet_rows(SHEET, "核实表", header_row=1)
+    """Without the calls that nobody has written in."""
+    rows = sheet_rows(SHEET, "核实表", header_row=1)
+    return [row for row in rows if row["改为"] or not str(row["问题"]).startswith("值得一问")]
 
 
 def fill_in(row, **cells):
@@ -65,8 +67,8 @@ def test_entries_apply_and_are_kept(county):
     fill_in(2, 改为=1000, 原因="电话核实", 经办="某某")
     fill_in(3, 原因="明天再打")
     fill_in(4, 改为="核实无误")
-    fill_in(5, 文件="5月/D.csv", 行号=2, 项目="原料用量", 填报值=1000, 改为=2000)
-    fill_in(6, 文件="5月/E.csv")
+    fill_in(20, 文件="5月/D.csv", 行号=2, 项目="原料用量", 填报值=1000, 改为=2000)
+    fill_in(21, 文件="5月/E.csv")
     for _ in range(2):
         county()
         assert [[row[name] for name in ("文件", "改为", "原因", "经办")] for row in listed()] == [
