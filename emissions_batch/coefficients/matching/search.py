@@ -215,7 +215,7 @@ class Search:
             code for entry in self._catalog.entries for code in entry.industries if code[:3] == self._industry[:3]
         }
         return any(
-            agrees("product", part, combination.product, table, self._rules)
+            agrees("product", part, combination.product, self._industry, self._rules)
             for table in tables
             for combination in self._catalog.blocks(table)
             for part in {self._asked.product, *alternatives(self._asked.product)}

@@ -89,7 +89,7 @@ def test_pvc_paste_is_treated_as_the_table_says(account):
         ("2926", "|塑料周转箱|PP|注塑", "field-disagrees"),
         ("2011", "下料|松木锯材|原木|锯切", "field-disagrees"),
         ("2927", "|塑料薄膜||注塑", "field-disagrees/basis"),
-        ("2927", "|编织袋||注塑", "field-disagrees/basis"),
+        ("2927", "|塑料桶||注塑", "field-disagrees"),
         ("2927", "|日用塑料制品、塑料盆||注塑", "field-disagrees"),
         ("2927", "|塑料盆、泡沫塑料||注塑", "field-disagrees/basis"),
     ],
