@@ -10,21 +10,13 @@ import pandas as pd
 from emissions_batch.core.categoricals import choose_text
 from emissions_batch.core.distinct import map_distinct, tabulate_distinct
 from emissions_batch.core.findings.flags import Findings, flag, flag_remarks
-from emissions_batch.core.language import Text, listing
-from emissions_batch.core.values.period_names import Mention
+from emissions_batch.core.language import Text
 from emissions_batch.core.values.periods import Period
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.dating import When, resolve_period
-from emissions_batch.survey.cleaning.periods import PERIOD, lengths, map_periods
-from emissions_batch.survey.forms.model import DESCRIPTIVE, TIMES, Named
-
-_SOURCES = {
-    "title": Text("标题", "the title"),
-    "sheet": Text("工作表名", "the sheet's name"),
-    "file": Text("文件名", "the file's name"),
-    "folder": Text("文件夹名", "the folder's name"),
-    "option": Text("--period", "--period"),
-}
+from emissions_batch.survey.cleaning.disagreements import described, disagreements, dragged_down
+from emissions_batch.survey.cleaning.periods import lengths
+from emissions_batch.survey.forms.model import TIMES, Named
 
 
 def find_periods(cells: Cells, texts: Mapping[str, pd.Series], default: Period | None) -> tuple[pd.DataFrame, Findings]:
@@ -55,7 +47,7 @@ def find_periods(cells: Cells, texts: Mapping[str, pd.Series], default: Period |
         table = found.assign(row=cells.row, context=context, used=used, block=cells.block, industry=texts["industry"])
         table = table[~cells.is_held]
         names = [names for names, _ in contexts]
-        findings += _sources(table) + _disagreements(table, cells, names, default) + _dragged_down(table, cells, names)
+        findings += _sources(table) + disagreements(table, cells, names, default) + dragged_down(table, cells, names)
     return found.drop(columns=["guess", "against"]), findings
 
 
@@ -87,18 +79,18 @@ def _guesses(found: pd.DataFrame, cells: Cells) -> Findings:
         return str(guess.mention.period._replace(year=year))
 
     guessed = found[found["guess"].notna() & (found["year"] > 0) & ~cells.is_held]
-    other = map_distinct(_described, guessed["guess"], returns=object)
+    other = map_distinct(described, guessed["guess"], returns=object)
     suggestion = map_distinct(meant, guessed["guess"], guessed["year"])
     rows = cells.row[guessed.index]
     return flag("period-doubted", rows, "period", period=guessed["period"], other=other, suggestion=suggestion)
 
 
 def _said_against(found: pd.DataFrame, cells: Cells) -> Findings:
-    def described(name: Named) -> Text:
-        return _described(name._replace(mention=name.mention._replace(text=name.mention.name)))
+    def in_full(name: Named) -> Text:
+        return described(name._replace(mention=name.mention._replace(text=name.mention.name)))
 
     doubted = found[found["against"].notna() & ~cells.is_held]
-    other = map_distinct(described, doubted["against"], returns=object)
+    other = map_distinct(in_full, doubted["against"], returns=object)
     return flag("period-doubted/rest", cells.row[doubted.index], "period", period=doubted["period"], other=other)
 
 
@@ -113,102 +105,7 @@ def _undated_among_dated(found: pd.DataFrame, cells: Cells, texts: Mapping[str, 
     return flag("period-doubted/blank", cells.row[is_doubted], "period", period=found["period"])
 
 
-def _described(*names: Named) -> Text:
-    return listing(
-        Text("{source}“{text}”", '{source} "{text}"').format(source=_SOURCES[n.source], text=n.mention.text)
-        for n in names
-    )
-
-
 def _sources(table: pd.DataFrame) -> Findings:
     named = table[table["used"].astype(bool)].drop_duplicates(["block", "used"])
-    source = map_distinct(lambda used: _described(*used), named["used"], returns=object)
+    source = map_distinct(lambda used: described(*used), named["used"], returns=object)
     return flag("period-from-name", named["row"], "period", period=named["period"], source=source)
-
-
-def _disagreements(
-    table: pd.DataFrame, cells: Cells, contexts: list[tuple[Named, ...]], default: Period | None
-) -> Findings:
-    """A name that fits none of the rows that it stands over. A folder and --period yield to a cell in silence."""
-    option = [Named("option", Mention(default, str(default)))] if default else []
-    periods = table[table["year"] > 0].drop_duplicates(["block", "period"])
-    periods = periods.assign(name=[[*contexts[number], *option] for number in periods["context"]])
-    pairs = periods.explode("name", ignore_index=True).dropna(subset="name")
-    if pairs.empty:
-        return []
-
-    def matters(name: Named, used: tuple[Named, ...], industry: str) -> bool:
-        if name.mention.is_passing:
-            return False
-        if not name.mention.is_sure:
-            return name.mention.text != industry and any(not other.mention.is_sure for other in used)
-        return bool(used) or name.source not in ("folder", "option")
-
-    def scope(name: Named, block: int) -> object:
-        place = cells.blocks[block].place
-        return name, {"title": block, "sheet": place}.get(name.source, place.file)
-
-    def fits(name: Named, *period: int) -> bool:
-        return name.mention.period.overlaps(Period(*period))
-
-    pairs = pairs[map_distinct(matters, pairs["name"], pairs["used"], pairs["industry"], returns=bool)]
-    period = pairs["year"], pairs["first_month"], pairs["last_month"]
-    pairs["fits"] = map_distinct(fits, pairs["name"], *period, returns=bool)
-    pairs["scope"] = pd.factorize(map_distinct(scope, pairs["name"], pairs["block"], returns=object))[0]
-    wrong = pairs[~pairs.groupby("scope")["fits"].transform("any")].drop_duplicates("scope")
-    details = {"period": wrong["period"], "other": map_distinct(_described, wrong["name"], returns=object)}
-    when = (wrong[name] for name in PERIOD)
-    is_stale = map_distinct(
-        partial(_is_stale, contexts), wrong["name"], wrong["context"], wrong["used"], *when, returns=bool
-    )
-    return [
-        *flag("period-disagrees", wrong.loc[~is_stale, "row"], "period", **details),
-        *flag("period-disagrees/stale", wrong.loc[is_stale, "row"], "period", **details),
-    ]
-
-
-def _is_stale(
-    contexts: list[tuple[Named, ...]], name: Named, context: int, used: tuple[Named, ...], *when: int
-) -> bool:
-    """A form that is used again keeps its old name. Two other signs must agree on the later period."""
-    period, old = Period(*when), name.mention.period
-    names = [own for own in contexts[context] if own.mention.period[1:] == period[1:] and not own.mention.is_passing]
-    signs = sum(own.mention.period.overlaps(period) for own in names) + (not set(used) & set(names))
-    is_earlier = old._replace(year=old.year or (period.previous.year if old.first > 6 else period.year)).ends_before(
-        period
-    )
-    return name.source in ("file", "sheet") and is_earlier and signs > 1
-
-
-def _dragged_down(table: pd.DataFrame, cells: Cells, contexts: list[tuple[Named, ...]]) -> Findings:
-    """Excel's fill handle counts a date up: under the title 3月, rows for April and May follow one for March.
-
-    A ledger outgrows its name too, but gives the same stage again.
-    """
-    table = table[table["year"] > 0]
-    table = table[table.groupby("block")["period"].transform("nunique") > 1]
-    if table.empty:
-        return []
-
-    def fitting(context: int, *when: int) -> Named | None:
-        sure = [name for name in contexts[context] if name.mention.is_sure and not name.mention.is_passing]
-        return next((name for name in sure if name.mention.period.overlaps(Period(*when))), None)
-
-    def is_within(name: Named | None, *when: int) -> bool:
-        return name is None or name.mention.period.overlaps(Period(*when))
-
-    when, end = [table[name] for name in PERIOD], map_periods(lambda period: period.serial, table, returns=int)
-    first = table.groupby("block")[["period", *PERIOD]].transform("first")
-    name = map_distinct(fitting, table["context"], *(first[name] for name in PERIOD), returns=object)
-    is_later = ~map_distinct(is_within, name, *when, returns=bool) & (
-        end > end.groupby(table["block"]).transform("first")
-    )
-    words = [cells[field][table.index] for field in ("id", "name", *DESCRIPTIVE, "line", "pollutant", "outlet")]
-    is_ledger = (
-        (table.groupby(["block", *words])["period"].transform("nunique") > 1).groupby(table["block"]).transform("any")
-    )
-    is_titled = map_distinct(lambda own: own is not None and own.source == "title", name, returns=bool)
-    later = table[is_later & (is_titled | ~is_ledger)]
-    other = map_distinct(_described, name[later.index], returns=object)
-    details = {"period": later["period"], "other": other, "suggestion": first["period"]}
-    return flag("period-disagrees/later", later["row"], "period", **details)
