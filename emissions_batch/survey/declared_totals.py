@@ -39,7 +39,7 @@ class DeclaredTotal(NamedTuple):
 
 
 def read_totals(
-    file: str, grid: Grid, vocabulary: Vocabulary, labels: Sequence[PathName]
+    file: str, grid: Grid, vocabulary: Vocabulary, path_names: Sequence[PathName]
 ) -> list[DeclaredTotal] | None:
     """None if the sheet is no such list. Its header may have two rows: a pollutant over 产生量 and 排放量."""
     rows = grid.codes[: _SEARCHED_ROWS + 1].tolist()
@@ -50,7 +50,7 @@ def read_totals(
             columns, amounts = _read_header(tuple(headers), vocabulary)
             if columns:
                 titles = [("title", text) for row in range(top) for text in grid.texts(row) if text]
-                names = [*titles, ("sheet", grid.name), *labels]
+                names = [*titles, ("sheet", grid.name), *path_names]
                 named = tuple(Named(source, mention) for source, name in names for mention in mentions_in(name))
                 return _totals(Place(file, grid.name), grid, start, columns, amounts, named)
     return None

@@ -155,10 +155,10 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
         return content
 
     others, stored, rosters, has_tables = [], {}, {}, False
-    labels = _labels(document, source)
+    path_names = _path_names(document, source)
 
     def read_form(grid: Grid, cover: Cover | None = None) -> SheetContent | None:
-        return read_sheet(document.name, grid, vocabulary, answers, labels, _wanted(source, document, grid), cover)
+        return read_sheet(document.name, grid, vocabulary, answers, path_names, _wanted(source, document, grid), cover)
 
     forms, unread = [], []
     for grid in filter(may_hold_data, document.grids):
@@ -169,7 +169,7 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
         elif _is_coefficient_table(grid):
             others.append((grid.name, False))
             has_tables = True
-        elif totals := read_totals(document.name, grid, vocabulary, labels):
+        elif totals := read_totals(document.name, grid, vocabulary, path_names):
             content.totals += totals
         elif len(document.grids) > 1 and _is_pivot_table(grid):
             others.append((grid.name, False))
@@ -223,7 +223,7 @@ def _bureau_sheet(file: str, grid: Grid) -> tuple[str, list[BureauRow]] | None:
     return next(((role, rows) for role, rows in found if rows is not None), None)
 
 
-def _labels(document: Document, source: Source) -> list[PathName]:
+def _path_names(document: Document, source: Source) -> list[PathName]:
     """The file's name and its folders'. An archive is one of those."""
     if source.texts is not None:
         return []  # its name is ours, and says nothing

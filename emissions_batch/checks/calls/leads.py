@@ -35,10 +35,8 @@ def with_expectations(stakes: DataFrame[Stakes], expected: Expected, reviewed: R
     """The stakes, each with what is known of its figure. One `is_vouched` if a figure of its stage was confirmed."""
     amounts = _with_vouching(expected.amounts, reviewed)
     outlets = _with_vouching(expected.measurements[expected.measurements["field"] != "content"], reviewed)
-    amounts, outlets = (
-        amounts[amounts["answers_for_all"]],
-        outlets.assign(judged_by="own", above_peers=np.nan, expected_share=np.nan, signs=""),
-    )
+    outlets = outlets.assign(judged_by="own", above_peers=np.nan, expected_share=np.nan, signs="")
+    amounts = amounts[amounts["answers_for_all"]]
     amounts = amounts.assign(expected_share=amounts["expected_activity"] / amounts["typed"].where(amounts["typed"] > 0))
     known = ["row", "field", "judged_by", "distance", "above_peers", "signs", "is_vouched", "expected_share"]
     figures = pd.concat([amounts[known], outlets[known]]).astype({"field": "str", "signs": "str"})
@@ -85,9 +83,8 @@ def idle_reports(idle: pd.DataFrame, stakes: DataFrame[Stakes], prepared: Prepar
     emitted = of_sites.groupby(["site", *PERIOD, "pollutant"], as_index=False)["likely"].sum()
     emitted["daily"] = emitted["likely"] / days_covered(emitted)
 
-    idle = idle.drop_duplicates(["site", *PERIOD]).merge(
-        emitted, "left_anti", ["site", *PERIOD], validate="one_to_many"
-    )
+    idle = idle.drop_duplicates(["site", *PERIOD])
+    idle = idle.merge(emitted, "left_anti", ["site", *PERIOD], validate="one_to_many")
     idle = idle[["row", "field", "site", *PERIOD]].merge(before.dropna(), on=["site", *PERIOD], validate="one_to_one")
     emitted = emitted.rename(columns={name: f"{name}_before" for name in PERIOD})
     idle = idle.merge(emitted, on=["site", *(f"{name}_before" for name in PERIOD)], validate="one_to_many")

@@ -89,10 +89,8 @@ def _still_open(
 
 
 def _as_doubts(calls: pd.DataFrame, prepared: Prepared) -> DataFrame[Doubts]:
-    forms, whose = (
-        prepared.reviewed.forms,
-        ["enterprise_id", "enterprise_name", "period", "source_file", "source_sheet"],
-    )
+    forms = prepared.reviewed.forms
+    whose = ["enterprise_id", "enterprise_name", "period", "source_file", "source_sheet"]
     targets = list(map(Target, calls["row"], calls["field"]))
     calls = calls.join(prepared.survey.rows[whose], on="row", validate="many_to_one").assign(
         severity=SEVERITY,

@@ -29,10 +29,8 @@ def by_material(headers: list[tuple[str, str]], vocabulary: Vocabulary) -> list[
     columns: list[RepeatedColumn | None] = []
     for upper, lower in headers:
         column = material_in(lower, vocabulary)
-        if (
-            column and column.name == "用量" and field_of(upper, vocabulary) in AMOUNTS
-        ):  # 涂料用量(吨) over 油性 and 水性
-            column = column._replace(name=upper)
+        if column and column.name == "用量" and field_of(upper, vocabulary) in AMOUNTS:
+            column = column._replace(name=upper)  # 涂料用量(吨) over 油性 and 水性
         is_total = not column and re.search("[合总小]计|总(?:使?用|消耗)量", lower)
         columns.append(None if is_total else column or RepeatedColumn(lower, ""))
     own, shared = (
