@@ -16,7 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 import emissions_batch
 from tests.helpers import PM, ROOT, cutting, emitted, fill_in, write_csv
 
-OPEN = ".task:not(.settled)"
+OPEN = ".task:not(.settled):not(:has(.call))"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
@@ -177,6 +177,7 @@ def test_the_examples_slips_are_found_and_settled(page, tmp_path):
             page.keyboard.press("1")
         expect(page.get_by_text("没有待办事项")).to_be_visible()
         expect(page.get_by_text("已是最新")).to_be_visible()
+        expect(page.locator(".task:has(.call)")).to_have_count(10)
         follow(page, "总量")
         expect(page.get_by_text("缺报企业 (2)")).to_be_visible()
         picture(page, "totals")
