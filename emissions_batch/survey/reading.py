@@ -185,7 +185,7 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
             others.append((grid.name, True))
         elif content.lacks_treatment and looks_like_treatment(grid):
             content.problems.append(Problem("sheet-not-read/treatment", place._replace(sheet=grid.name)))
-        elif not cover or grid.name != cover.sheet:
+        elif all(sheet.cover != grid.name for sheet in content.sheets):
             others.append((grid.name, False))
     is_bureaus = source.direct and not is_member and not content.has_rows
     if is_bureaus:

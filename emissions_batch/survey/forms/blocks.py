@@ -45,12 +45,12 @@ def read_sheet(
         grid, sections = turned, find_sections(turned, vocabulary)
     if not sections:
         return None
+    place, content = Place(file, grid.name), SheetContent(list(grid.values))
     for section in sections:
-        if cover:
-            put_under(cover, grid, section)
+        if cover and put_under(cover, grid, section):
+            content.cover = cover.sheet
         if answers:
             section.headings = vocabulary.answered(section.kind, section.headings, section.header_texts, answers)
-    place, content = Place(file, grid.name), SheetContent(list(grid.values))
     content.presumed = [
         column_question(section.kind, text)
         for section in sections

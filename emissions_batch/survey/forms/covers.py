@@ -42,8 +42,8 @@ def _read(grid: Grid, vocabulary: Vocabulary) -> Cover:
     )
 
 
-def put_under(cover: Cover, grid: Grid, section: Section) -> None:
-    """A table that names another enterprise takes nothing from the cover."""
+def put_under(cover: Cover, grid: Grid, section: Section) -> bool:
+    """Whether the cover serves the table. One that names another enterprise takes nothing from it."""
     columns = {heading.field: column for column, heading in enumerate(section.headings) if heading}
     for field in ("id", "name"):
         codes = set(grid.codes[section.start : section.stop, columns[field]].tolist()) if field in columns else set()
@@ -51,5 +51,6 @@ def put_under(cover: Cover, grid: Grid, section: Section) -> None:
             {section.details[field].text} if field in section.details else set()
         )
         if own and (field not in cover.details or set(map(name_key, own)) != {name_key(cover.details[field].text)}):
-            return
+            return False
     section.details, section.labels = with_details(cover.details, section.details), cover.labels | section.labels
+    return True

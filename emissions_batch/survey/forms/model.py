@@ -96,6 +96,8 @@ class SheetContent:
     skipped: int = 0
     presumed: list[Question] = field(default_factory=list)
     """The headers that were read without a question, though an answer may give them another meaning."""
+    cover: str | None = None
+    """The name of the cover sheet that serves it."""
 
     def report(self, code: str, place: Place, value: str = "", **details: object) -> None:
         self.problems.append(Problem(code, place, value, details))
