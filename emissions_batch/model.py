@@ -1,5 +1,6 @@
 """Everything that a run found. Summaries that not every command needs are computed when they are first asked for."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -134,10 +135,10 @@ class Inventory:
     def sites(self) -> DataFrame[KnownSites]:
         return self.filings.sites
 
-    def books_of(self, table: pd.DataFrame) -> pd.Series:
-        """For findings or doubts: each one's book, by its `row`, or else by its `source_file`."""
+    def of_books(self, table: pd.DataFrame, books: Collection[int]) -> pd.DataFrame:
+        """The findings, doubts or calls of these books. Each goes by its `row`, or else by its `source_file`."""
         of_file = map_distinct(self.intake.book_with, table["source_file"], returns=int)
-        return table["row"].map(self.rows["book"]).fillna(of_file).astype("int64")
+        return table[table["row"].map(self.rows["book"]).fillna(of_file).astype("int64").isin(books)]
 
     def governance_of(self, site: int) -> Governance:
         """That of its latest form, or else of the roster that lists it."""

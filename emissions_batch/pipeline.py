@@ -89,7 +89,7 @@ def open_questions(inventory: Inventory) -> DataFrame[BookQuestions]:
     for governance, books in intake.batches.items():
         findings = inventory.findings
         if len(intake.batches) > 1:
-            findings = findings[inventory.books_of(findings).isin(books)]
+            findings = inventory.of_books(findings, books)
         regions = inventory.rows[inventory.rows["book"].isin(books)].drop_duplicates("site")["region_code"].tolist()
         outcome = findings, inventory.reviewed.problems
         asked = asking.open_questions(outcome, _Trials(intake, books[0]), governance.catalog, regions)

@@ -27,9 +27,9 @@ def namer_of(inventory: Inventory, folder: Path) -> Namer:
     return Namer(inventory.reviewed, inventory.chase_list, inventory.intake.reach_of(folder))
 
 
-def listed_for(inventory: Inventory, books: Collection[int], namer: Namer, lang: Lang) -> list[dict[str, Any]]:
+def _listed_for(inventory: Inventory, books: Collection[int], namer: Namer, lang: Lang) -> list[dict[str, Any]]:
     """The doubts of these books, and after them the calls."""
-    tables = (table[inventory.books_of(table).isin(books)] for table in (inventory.doubts, inventory.calls))
+    tables = (inventory.of_books(table, books) for table in (inventory.doubts, inventory.calls))
     return [line for table in tables for line in review_lines(table, namer, lang)]
 
 
@@ -52,7 +52,7 @@ def review_revision(
     The page gives an `edit`, which adds or withdraws entries.
     """
     namer, vocabulary = namer_of(inventory, folder), Vocabulary(inventory.intake.catalog.pollutant_names())
-    doubts = listed_for(inventory, books, namer, lang)
+    doubts = _listed_for(inventory, books, namer, lang)
     known = {problem.place for problem in inventory.reviewed.matches.problems}  # those are worked out anew
     faults = {
         said_by(own.cells): text for own, text in faults_of_entries(inventory, lang).items() if own.place not in known
@@ -63,5 +63,5 @@ def review_revision(
         return with_doubts(doubts, entries, inventory.intake.review)
 
     earlier = inventory.findings[inventory.findings["is_earlier"] & (inventory.findings["severity"] != "notice")]
-    count = int(inventory.books_of(earlier).isin(books).sum())
+    count = len(inventory.of_books(earlier, books))
     return revision(lines, _EARLIER.format(month=inventory.reported, count=count) if count else None, lang)

@@ -37,9 +37,8 @@ def question_sheets(inventory: Inventory, questions: DataFrame[BookQuestions], p
 
 def review_sheets(inventory: Inventory, path: Path, lang: Lang) -> SheetsToWrite:
     sheets = SheetsToWrite({}, {}, {})
-    doubts, calls = inventory.books_of(inventory.doubts), inventory.books_of(inventory.calls)
     for file, books in _books_by_file(REVIEW, path, inventory.intake).items():
-        counts = int(doubts.isin(books).sum()), int(calls.isin(books).sum())
+        counts = [len(inventory.of_books(table, books)) for table in (inventory.doubts, inventory.calls)]
         if any(counts) or file == path or file.exists():
             sheets.revisions[file] = review_revision(inventory, lang, file.parent, books)
             sheets.counts[file], sheets.calls[file] = counts

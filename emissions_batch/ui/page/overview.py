@@ -83,4 +83,4 @@ def _files(inventory: Inventory) -> pd.DataFrame:
 
 def undated_rows(inventory: Inventory) -> pd.Series:
     undated = inventory.findings[inventory.findings["code"].isin(UNDATED)]
-    return undated.loc[inventory.books_of(undated).isin(own_books(inventory)), "row"]
+    return inventory.of_books(undated, own_books(inventory))["row"]

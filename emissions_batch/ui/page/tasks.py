@@ -75,7 +75,7 @@ def list_tasks(inventory: Inventory, questions: pd.DataFrame, folder: Path, lang
 
 
 def list_calls(inventory: Inventory, folder: Path, lang: Lang) -> list[Task]:
-    calls = inventory.calls[inventory.books_of(inventory.calls).isin(own_books(inventory))]
+    calls = inventory.of_books(inventory.calls, own_books(inventory))
     return [Task(subject_of(line), [line]) for line in review_lines(calls, namer_of(inventory, folder), lang)]
 
 
@@ -84,7 +84,7 @@ def _lines(inventory: Inventory, folder: Path, lang: Lang) -> Iterator[tuple[dic
     findings = inventory.findings[
         (inventory.findings["about"] == "form") & ~inventory.findings["code"].isin(_ELSEWHERE)
     ]
-    findings = findings[inventory.books_of(findings).isin(own_books(inventory))]
+    findings = inventory.of_books(findings, own_books(inventory))
     for is_earlier, some in findings.groupby("is_earlier"):
         for line in review_lines(inventory.doubts_among(some), namer_of(inventory, folder), lang):
             yield line, bool(is_earlier)
