@@ -168,13 +168,18 @@ def _as_stakes(lines: pd.DataFrame, rows: DataFrame[Rows], is_held: pd.Series) -
     return Stakes.validate(concat_keeping_categories([known, only_columns_of(guessed, Stakes)]), inplace=True)
 
 
+def weighing_in_totals(stakes: pd.DataFrame) -> pd.DataFrame:
+    """Those that count, and those that would if they were not held back."""
+    return stakes[(stakes["counted"] > 0) | stakes["held"]]
+
+
 def expected_totals(wanted: pd.DataFrame, stakes: DataFrame[Stakes], within: Sequence[str] = ()) -> pd.DataFrame:
     """For each wanted pollutant and PERIOD: the `total` that is likely right, and how many `sites` it has.
 
     Longer periods count by their months. `within` are further columns that must agree, such as the county's.
     """
     keys = [*within, "pollutant", "year"]
-    weighing = stakes[(stakes["counted"] > 0) | stakes["held"]]
+    weighing = weighing_in_totals(stakes)
     periods = weighing.groupby([*keys, "first_month", "last_month"], as_index=False).agg(
         total=("likely", "sum"), sites=("site", "nunique")
     )

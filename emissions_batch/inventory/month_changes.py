@@ -19,7 +19,7 @@ from emissions_batch.inventory.changes import (
     summed,
     with_parts,
 )
-from emissions_batch.survey.cleaning.periods import PERIOD, lengths, map_periods, shares_a_month
+from emissions_batch.survey.cleaning.periods import PERIOD, lengths, map_periods, serials, shares_a_month
 
 _BY_REPORT = ["from_late", "from_new_months", "from_other_coverage"]
 COVERAGE_PARTS = [*_BY_REPORT[:2], "from_method", _BY_REPORT[2]]
@@ -61,7 +61,7 @@ def _dated(reports: pd.DataFrame) -> pd.DataFrame:
     periods = tabulate_distinct(period_or_unknown, reports["period"], returns=Period).set_axis(PERIOD, axis=1)
     return reports.join(periods, validate="one_to_one").assign(
         start=map_periods(lambda period: period.start.serial, periods, returns=int),
-        end=map_periods(lambda period: period.serial, periods, returns=int),
+        end=serials(periods),
     )
 
 

@@ -10,7 +10,7 @@ from pandera.typing import DataFrame
 from emissions_batch.checks.calls.leads import idle_reports, unconfirmed_figures, unexpected_figures, with_expectations
 from emissions_batch.checks.calls.reasons import with_reasons
 from emissions_batch.checks.calls.treatments import changed_treatments
-from emissions_batch.checks.stakes import Expected
+from emissions_batch.checks.stakes import Expected, weighing_in_totals
 from emissions_batch.core.schemas.base import as_table_of, empty_table
 from emissions_batch.core.schemas.findings import RunFindings
 from emissions_batch.core.schemas.review import Doubts
@@ -40,7 +40,7 @@ def worth_a_call(
     leads = _still_open(leads, rows, stakes.loc[stakes["counted"] > 0, "site"], prepared, findings)
     leads = leads.join(rows[["site", "book", "part"]], on="row", validate="many_to_one")
 
-    weighing = stakes[(stakes["counted"] > 0) | stakes["held"]].astype({"pollutant": "str"})
+    weighing = weighing_in_totals(stakes).astype({"pollutant": "str"})
     totals = (weighing["likely"] * weighing["part"]).groupby([weighing["book"], weighing["pollutant"]]).sum()
     total = leads.join(totals.rename("total"), on=["book", "pollutant"], validate="many_to_one")["total"]
     leads["share"] = leads["effect"] * leads["part"] / total.where(total > 0, (leads["effect"] * leads["part"]).abs())

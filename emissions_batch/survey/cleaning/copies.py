@@ -6,7 +6,7 @@ from pandera.typing import DataFrame
 from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.language import row_numbers
 from emissions_batch.core.schemas.survey import Rows
-from emissions_batch.survey.cleaning.periods import map_periods
+from emissions_batch.survey.cleaning.periods import serials
 
 
 def across_sheets(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> tuple[pd.DataFrame, Findings]:
@@ -64,7 +64,7 @@ def _copies(items: pd.DataFrame, rows: DataFrame[Rows], field: str) -> Findings:
 def _is_kept_on(pairs: pd.DataFrame, rows: DataFrame[Rows]) -> pd.Series:
     """Whether one of two files goes on to the site's later periods, or both are copies of a list that was filled on."""
     rows = rows[rows["source_file"].isin(rows.loc[[*pairs["row"], *pairs["original"]], "source_file"])]
-    end = map_periods(lambda period: period.serial, rows, returns=int)
+    end = serials(rows)
     sheets = rows.groupby("sheet")["site"].agg(sites=frozenset, size="size")
     rows = rows.assign(
         file=rows["source_file"].astype("str"),

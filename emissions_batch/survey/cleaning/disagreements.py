@@ -10,7 +10,7 @@ from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.period_names import Mention
 from emissions_batch.core.values.periods import Period
 from emissions_batch.survey.cleaning.cells import Cells
-from emissions_batch.survey.cleaning.periods import PERIOD, map_periods
+from emissions_batch.survey.cleaning.periods import PERIOD, serials
 from emissions_batch.survey.forms.model import DESCRIPTIVE, Named
 
 _SOURCES = {
@@ -97,7 +97,7 @@ def dragged_down(table: pd.DataFrame, cells: Cells, contexts: list[tuple[Named, 
     def is_within(name: Named | None, *when: int) -> bool:
         return name is None or name.mention.period.overlaps(Period(*when))
 
-    when, end = [table[name] for name in PERIOD], map_periods(lambda period: period.serial, table, returns=int)
+    when, end = [table[name] for name in PERIOD], serials(table)
     first = table.groupby("block")[["period", *PERIOD]].transform("first")
     name = map_distinct(fitting, table["context"], *(first[name] for name in PERIOD), returns=object)
     is_later = end > end.groupby(table["block"]).transform("first")

@@ -8,7 +8,7 @@ from emissions_batch.core.findings.flags import Findings, describe, flag
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.survey.cleaning.cells import Cells
 from emissions_batch.survey.cleaning.measures import is_filled, is_nil
-from emissions_batch.survey.cleaning.periods import map_periods
+from emissions_batch.survey.cleaning.periods import map_periods, serials
 from emissions_batch.survey.cleaning.tables import Survey
 from emissions_batch.survey.forms.filling import says_idle
 from emissions_batch.survey.forms.model import AMOUNTS
@@ -49,7 +49,7 @@ def unfilled_rows(survey: Survey, cells: Cells) -> tuple[pd.Series, Findings]:
 def _months_to_come(rows: DataFrame[Rows], has_amount: pd.Series) -> pd.DataFrame:
     """They lie after the last month for which their file gives the site any amount. Once due, they are chased."""
     starts = map_periods(lambda period: period.start.serial, rows, returns=int)
-    ends = map_periods(lambda period: period.serial, rows, returns=int).where(has_amount & (rows["year"] > 0))
+    ends = serials(rows).where(has_amount & (rows["year"] > 0))
     reached = ends.groupby([rows["source_file"], rows["site"], rows["kind"]]).transform("max")
     return rows[~has_amount & (starts > reached)]
 

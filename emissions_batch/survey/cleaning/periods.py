@@ -27,6 +27,11 @@ def lengths(table: pd.DataFrame) -> pd.Series:
     return table["last_month"] - table["first_month"] + 1
 
 
+def serials(table: pd.DataFrame) -> pd.Series:
+    """Each row's last month, as `Period.serial` counts it."""
+    return map_periods(lambda period: period.serial, table, returns=int)
+
+
 def each_month(table: pd.DataFrame) -> pd.DataFrame:
     """Each row once for every `month` of its period."""
     numbered = table.reset_index(drop=True)

@@ -86,7 +86,7 @@ def _serve_labels(
 ) -> None:
     """The labels that stand for columns join the table's details."""
     section = run[0]
-    columns = {heading.field: column for column, heading in enumerate(section.headings) if heading}
+    columns = section.columns_by_field()
     codes = np.concatenate([grid.codes[part.start : part.stop] for part in run])
     codes = codes[np.count_nonzero(codes, axis=1) > 1]
     if not len(codes):

@@ -44,7 +44,7 @@ def _read(grid: Grid, vocabulary: Vocabulary) -> Cover:
 
 def put_under(cover: Cover, grid: Grid, section: Section) -> bool:
     """Whether the cover serves the table. One that names another enterprise takes nothing from it."""
-    columns = {heading.field: column for column, heading in enumerate(section.headings) if heading}
+    columns = section.columns_by_field()
     for field in ("id", "name"):
         codes = set(grid.codes[section.start : section.stop, columns[field]].tolist()) if field in columns else set()
         own = {grid.values[code] for code in codes - {0}} | (

@@ -39,6 +39,10 @@ class Section:
     """Too few of its headers are known."""
     labels: dict[str, ColumnLabel] = field(default_factory=dict)
 
+    def columns_by_field(self) -> dict[str, int]:
+        """Of several columns for one field, the last."""
+        return {heading.field: column for column, heading in enumerate(self.headings) if heading}
+
 
 def find_sections(grid: Grid, vocabulary: Vocabulary) -> list[Section]:
     finder = _Finder(grid, vocabulary)
