@@ -22,13 +22,14 @@ def split_lines(grid: Grid, section: Section, rows: Array, columns: Mapping[str,
     beyond = grid.codes[rows][:, grid.columns >= header].any(axis=1)
     is_too_long = (widths > header) & (beyond | (widths > widths.min()))
     faults = [("row-too-long", list(columns)[-1], np.flatnonzero(is_too_long))]
+    are_all_wider, remark = bool((widths > header).all()), columns.get("remark", -1)
     for field, column in columns.items():
-        if field in AMOUNTS and column + 1 < len(grid.columns):
+        if field in AMOUNTS and column + 1 < len(grid.columns) and (are_all_wider or remark > column):
             may_be_split = _fit(_THOUSANDS, grid, rows, column) & _fit(_HUNDREDS, grid, rows, column + 1)
             # The cells after it then move up one: a bare number lands under 备注, or every line has a field too many.
-            has_moved = np.full(len(rows), bool((may_be_split & (widths > header)).all()))
-            if columns.get("remark", -1) > column:
-                has_moved |= _fit(_BARE_NUMBER, grid, rows, columns["remark"])
+            has_moved = np.full(len(rows), are_all_wider and may_be_split.all())
+            if remark > column:
+                has_moved |= _fit(_BARE_NUMBER, grid, rows, remark)
             faults.append(("row-doubted/comma", field, np.flatnonzero(may_be_split & has_moved & ~is_too_long)))
     return faults
 
