@@ -94,17 +94,20 @@ def _pairs(texts: list[str], vocabulary: Vocabulary, needs_colon: bool) -> Itera
 def telling_notes(grid: Grid, place: Place) -> list[Problem]:
     """A warning at each sentence, alone on its row, that would change the figures if we could read it."""
     codes = grid.codes[np.count_nonzero(grid.codes, axis=1) == 1].max(axis=1, initial=0)
-    texts = {code: grid.values[code] for code in set(codes.tolist())}
-    telling = [
-        code
-        for code, text in texts.items()
-        if markers.TELLS_OF_FIGURES.fits(text) and not markers.INSTRUCTION.fits(text.rstrip("。"))
-        if all(markers.SIGNATURE.fits(name) for name, _ in labelled_in(text)[1][:1])
-    ]
-    cells = [cell for code in sorted(telling) for cell in np.argwhere(grid.codes == code).tolist()[:1]]
-    return [
-        Problem("column-suspect/note", place._replace(cell=grid.address(*at)), texts[grid.codes[*at]]) for at in cells
-    ]
+    problems = []
+    for code in np.unique(codes).tolist():
+        if _is_telling(text := grid.values[code]):
+            cell = grid.address(*np.argwhere(grid.codes == code)[0].tolist())
+            problems.append(Problem("column-suspect/note", place._replace(cell=cell), text))
+    return problems
+
+
+def _is_telling(text: str) -> bool:
+    """A text under a label of its own is left to `labels_in`, unless that label is such as 备注."""
+    if not markers.TELLS_OF_FIGURES.fits(text) or markers.INSTRUCTION.fits(text.rstrip("。")):
+        return False
+    labelled = labelled_in(text)[1]
+    return not labelled or markers.SIGNATURE.fits(labelled[0][0])
 
 
 class TableShape(NamedTuple):
