@@ -122,7 +122,7 @@ class Desk(RuleBasedStateMachine):
         self.decide(pick, row, verdict, verdict=verdict)
 
     def decide(self, pick, row, what, **posted):
-        name, run = pick_from(self.files, pick), self.clerk.state.runner.latest
+        name, run = pick_from(self.files, pick), self.clerk.desk.runner.latest
         row %= len(self.files[name].rows)
         own = run.inventory.rows.loc[run.inventory.rows["source_file"] == run.folder.prefix + name, "row"].tolist()
         (table,) = submitted_tables(run.inventory, own, run.folder.path, "en")
@@ -141,7 +141,7 @@ class Desk(RuleBasedStateMachine):
         )
 
     def entries(self):
-        return shown_entries(self.clerk.state.runner.latest, "en")
+        return shown_entries(self.clerk.desk.runner.latest, "en")
 
     def cubic_metres(self, form):
         """Those of each row that counts."""
@@ -155,7 +155,7 @@ class Desk(RuleBasedStateMachine):
     @invariant()
     def each_total_is_the_models_or_has_a_warning(self):
         """Forms that come to say the same count once, and the warning about that is no excuse."""
-        inventory = self.clerk.state.runner.latest.inventory
+        inventory = self.clerk.desk.runner.latest.inventory
         is_quiet = inventory.findings.query("severity != 'notice' and not code.str.startswith('rows-copied')").empty
         ledger = inventory.ledger[inventory.ledger["pollutant"] == PM]
         for who in "AB":

@@ -106,7 +106,8 @@ class Progress:
 
 
 class Runner:
-    def __init__(self) -> None:
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
         self.latest: Run | None = None
         self.progress: Progress | None = None
         """None while nothing runs."""
@@ -127,14 +128,24 @@ class Runner:
         """Whether the last run was cancelled, so that the figures of the one before it are shown."""
         return not self.progress and self.latest is not None and self._was_cancelled
 
-    def start(self, folder: Folder, dating: Dating | None = None) -> None:
+    def start(self, dating: Dating | None = None) -> None:
         """It takes the place of a run that is under way."""
         self.cancel()
         with self._state:
             self._runs_for.clear()
-            self._begin(folder, dating)
+            self._begin(dating)
 
-    def start_if_freed(self, folder: Folder) -> None:
+    def start_if_needed(self) -> None:
+        """If the folder has changed, or a held file has come free."""
+        run = self.latest
+        if not self.progress:
+            files = self.folder.fingerprint()
+            is_known = files == self.tried or (run and files == run.fingerprint)
+            if not is_known and (files or run or self.unread):
+                self.start()
+        self._start_if_freed()
+
+    def _start_if_freed(self) -> None:
         """Run again if a file that the last run could not read can be read now. Its size and time do not tell."""
         unread = self.unread
         freed = list(filter(is_readable, unread))
@@ -144,16 +155,16 @@ class Runner:
             self._runs_for = Counter({path: self._runs_for[path] for path in freed})
             if any(runs < _RUNS_IN_VAIN for runs in self._runs_for.values()):
                 self._runs_for.update(freed)
-                self._begin(folder, None)
+                self._begin(None)
 
-    def _begin(self, folder: Folder, dating: Dating | None) -> None:
+    def _begin(self, dating: Dating | None) -> None:
         self.progress, self.failure, self.unread, self._was_cancelled = Progress(), None, [], False
-        Thread(target=self._work, args=(folder, dating, self.progress), daemon=True).start()
+        Thread(target=self._work, args=(dating, self.progress), daemon=True).start()
 
-    def account_for(self, folder: Folder, period: Period) -> Inventory:
+    def account_for(self, period: Period) -> Inventory:
         """At once, as `hand-in` does."""
         with self._turn:
-            return _compute(folder, None, period, Progress(), self._memory, period.year - 1)
+            return _compute(self.folder, None, period, Progress(), self._memory, period.year - 1)
 
     def cancel(self) -> None:
         """The run is forgotten, and stops at its next step."""
@@ -162,18 +173,13 @@ class Runner:
                 self.progress.is_cancelled = True
                 self.progress, self.failure, self._was_cancelled = None, InputError(_CANCELLED), True
 
-    def forget(self) -> None:
-        """As if the page had just been started."""
-        self.cancel()
-        self.latest, self.failure, self.month, self.tried, self.unread = None, None, None, None, []
-
-    def _work(self, folder: Folder, dating: Dating | None, progress: Progress) -> None:
+    def _work(self, dating: Dating | None, progress: Progress) -> None:
         run, failure = None, None
         unread: set[Path] = set()
         try:
             with self._turn, noting_unread(unread):
-                self.tried = fingerprint = folder.fingerprint()
-                run = _run(folder, fingerprint, dating, self.month, progress, self._memory)
+                self.tried = fingerprint = self.folder.fingerprint()
+                run = _run(self.folder, fingerprint, dating, self.month, progress, self._memory)
         except _CancelledError:
             return
         except InputError as error:

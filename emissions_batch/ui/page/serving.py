@@ -64,4 +64,5 @@ def serve(terminal: Terminal, lang: Lang, path: Path, port: int, opens_browser: 
         if opens_browser:
             Thread(target=webbrowser.open, args=[address], daemon=True).start()
         server.run()
-        state.runner.cancel()
+        for desk in state.desks.values():
+            desk.runner.cancel()

@@ -6,7 +6,7 @@ import re
 import secrets
 from typing import Any
 
-from flask import Flask, abort, render_template, request, url_for
+from flask import Flask, abort, g, render_template, request, url_for
 from werkzeug import Response
 from werkzeug.exceptions import RequestEntityTooLarge
 
@@ -33,7 +33,7 @@ from emissions_batch.ui.page.screens import (
     running,
     totals,
 )
-from emissions_batch.ui.page.state import State, go_back, state
+from emissions_batch.ui.page.state import State, desk, go_back, state
 
 _FILES_PER_DROP = 8
 """One upload may be as large as this many of the largest files."""
@@ -93,7 +93,7 @@ def create_app(shared: State) -> Flask:
         app.register_blueprint(module.views)
     app.before_request(_admit)
     app.after_request(_harden)
-    app.url_defaults(lambda _, values: values.update(key=shared.key))
+    app.url_defaults(lambda _, values: values.update({"folder": desk().name} | values, key=shared.key))
     app.register_error_handler(InputError, _tell)
     app.register_error_handler(OSError, lambda error: _tell(InputError(_FILE_FAILED.format(reason=error.strerror))))
     too_large = _DROP_TOO_LARGE.format(limit=largest_drop() // MIB)
@@ -109,9 +109,10 @@ def create_app(shared: State) -> Flask:
         "files": lambda paths: listing(map(display_name, paths)),
         "count": "{:,}".format,
     }
-    app.jinja_env.globals.update(t=Text, headers=HEADERS, state=shared, here=_here, take_messages=_take_messages)
+    app.jinja_env.globals.update(t=Text, headers=HEADERS, state=shared, here=_here)
+    app.context_processor(lambda: {"desk": desk()})
     app.jinja_env.globals.update(codes=codes(), largest_drop=largest_drop(), drop_too_large=too_large)
-    app.jinja_env.globals["handler_name"] = lambda: handler(shared.shown_folder)
+    app.jinja_env.globals["handler_name"] = lambda: handler(desk().folder)
     app.jinja_env.globals["word"] = lambda column, value: word(column, value, shared.lang)
     return app
 
@@ -126,6 +127,9 @@ def _admit() -> None:
     is_ours = host in hosts and request.headers.get("Origin") in (None, f"http://{host}")
     if not is_ours or not secrets.compare_digest(request.args.get("key", "").encode(), state().key.encode()):
         abort(Response(_REFUSED, 403, mimetype="text/plain"))
+    g.desk = state().desks.get(request.args.get("folder", state().shown))
+    if not g.desk:
+        abort(Response(_REFUSED, 404, mimetype="text/plain"))
 
 
 def _harden(response: Response) -> Response:
@@ -134,7 +138,7 @@ def _harden(response: Response) -> Response:
 
 
 def _tell(error: InputError, status: int = 400) -> tuple[str, int]:
-    state().tell(error)
+    desk().tell(error)
     return render_template("failed.html"), status
 
 
@@ -148,14 +152,6 @@ def _here(**changes: Any) -> str:
         name: value for name, value in request.args.items() if not name.startswith("_") and name != "endpoint"
     }
     return url_for(request.endpoint or "home.index", **arguments | changes)
-
-
-def _take_messages() -> list[tuple[str, Text | str]]:
-    shared = state()
-    if shared.runner.failure:
-        shared.tell(shared.runner.failure)
-    messages, shared.messages, shared.runner.failure = shared.messages, [], None
-    return messages
 
 
 def _tonnes(kilograms: float) -> str:
@@ -173,10 +169,8 @@ def _percent(fraction: float, sign: str = "+") -> str:
 def _short(text: object) -> str:
     """Files are named from the folder down, and options as the page names them."""
     shared = state()
-    folders = [shared.runner.latest.folder, shared.folder] if shared.runner.latest else [shared.folder]
-    shown = str(localise(text, shared.lang))
-    for folder in folders:
-        shown = _FROM_ROOT.sub("", shown) if folder.prefix == "/" else shown.replace(folder.prefix, "")
+    shown, prefix = str(localise(text, shared.lang)), desk().folder.prefix
+    shown = _FROM_ROOT.sub("", shown) if prefix == "/" else shown.replace(prefix, "")
     for flag, name in _AS_SETTINGS.items():
         shown = shown.replace(flag, name.get(shared.lang))
     return shown

@@ -3,24 +3,21 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 from zipfile import ZipFile
 
-from flask import abort, current_app, redirect, request, send_file, url_for
+from flask import abort, current_app, g, redirect, request, send_file, url_for
 from werkzeug import Response
 
-from emissions_batch.coefficients.catalog import Catalog
-from emissions_batch.coefficients.loading import load_catalog
 from emissions_batch.core.findings.codes import InputError, UnreadableError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.report.output import Writer, write_outputs
-from emissions_batch.sheets.files import real, size_and_time
-from emissions_batch.sheets.locks import noting_unread, patiently
+from emissions_batch.sheets.locks import patiently
+from emissions_batch.ui.page.desk import OWN, Desk
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.running import Run, Runner
 
@@ -31,54 +28,32 @@ _STALE = Text(
 _RUN_FIRST = Text(
     "还没有可核算的数据。请先放入报表或企业名录。", "There is nothing to account yet. Put in forms or a roster."
 )
+_EXAMPLE = Text("示例", "example")
 _BAD_PERIOD = Text(
     "“{text}”不是统计期。请写成 2026-03、2026Q1 或 2026。", '"{text}" is no period. Write 2026-03, 2026Q1 or 2026.'
 )
 
 
-@dataclass
 class State:
     """One person uses the page, so there are no sessions."""
 
-    folder: Folder
-    key: str
-    port: int
-    lang: Lang
-    runner: Runner = field(default_factory=Runner)
-    messages: list[tuple[str, Text | str]] = field(default_factory=list)
-    """To be shown once, each with its severity."""
-    uploaded: set[str] = field(default_factory=set)
-    """The files of the last upload, by their names in the folder."""
-    verified: list[tuple[str, Text | str]] = field(default_factory=list)
-    """What was said of the files that were last verified, each line with its style."""
-    _catalog: tuple[object, Catalog] | None = None
-
-    @property
-    def shown_folder(self) -> Folder:
-        """The example's, while that is shown."""
-        run = self.runner.latest
-        return run.folder if run else self.folder
-
-    def say(self, text: Text | str, severity: str = "notice") -> None:
-        self.messages.append((severity, text))
-
-    def tell(self, error: InputError) -> None:
-        self.say(error.describe(self.lang, is_plain=True), "error")
-
-    def catalog(self) -> Catalog:
-        """It is kept until a table changes, unless one could not be read."""
-        tables = [(path, size_and_time(real(path))) for path in self.folder.files_in(self.folder.tables)]
-        if (kept := self._catalog) and kept[0] == tables:
-            return kept[1]
-        unread: set[Path] = set()
-        with noting_unread(unread):
-            catalog = load_catalog(self.folder.coefficients())
-        self._catalog = None if unread else (tables, catalog)
-        return catalog
+    def __init__(self, folder: Folder, key: str, port: int, lang: Lang) -> None:
+        self.key, self.port, self.lang = key, port, lang
+        self.desks = {OWN: Desk(OWN, Runner(folder))}
+        self.shown = OWN
+        """The desk of an address that names none."""
 
 
 def state() -> State:
     return current_app.extensions["state"]
+
+
+def desk() -> Desk:
+    """The one that the request is about.
+
+    Every link and form names its folder, so a screen that was left open acts on the folder that it shows.
+    """
+    return g.desk
 
 
 def go(endpoint: str, **arguments: Any) -> Response:
@@ -86,27 +61,20 @@ def go(endpoint: str, **arguments: Any) -> Response:
 
 
 def run_if_any() -> Run | None:
-    """The latest run. Another is started in the background if the folder has changed, or a held file has come free."""
-    shared = state()
-    runner, run = shared.runner, shared.runner.latest
-    is_example = run is not None and run.folder is not shared.folder
-    if not runner.progress and not is_example:
-        files = shared.folder.fingerprint()
-        is_known = files == runner.tried or (run and files == run.fingerprint)
-        if not is_known and (files or run or runner.unread):
-            runner.start(shared.folder)
-    runner.start_if_freed(run.folder if run else shared.folder)
+    """The latest run. Another is started in the background if one is needed."""
+    run = desk().runner.latest
+    desk().runner.start_if_needed()
     return run
 
 
 def latest_run() -> Run:
     """While another is under way, the last one's figures are shown. Without any, the request ends on another page."""
     run = run_if_any()
-    if not run and state().runner.progress:
+    if not run and desk().runner.progress:
         abort(go("running.progress", then=request.blueprint))
     if not run:
-        if not state().runner.unread:
-            state().say(_RUN_FIRST)
+        if not desk().runner.unread:
+            desk().say(_RUN_FIRST)
         abort(go("home.index"))
     return run
 
@@ -114,7 +82,7 @@ def latest_run() -> Run:
 def current_run() -> Run:
     """No file is made from a run that the folder has outdated."""
     run = latest_run()
-    if state().runner.progress or run.is_stale:
+    if desk().runner.progress or run.is_stale:
         raise InputError(_STALE)
     return run
 
@@ -123,7 +91,8 @@ def go_back() -> Response:
     """To the screen from which a form was posted, with its choices; else home."""
     address = urlsplit(request.referrer or "")
     is_ours = address.netloc == request.host and re.fullmatch(r"/[a-z-]*", address.path) and "key=" in address.query
-    return redirect(f"{address.path}?{address.query}", 303) if is_ours else go("home.index")
+    query = urlencode(dict(parse_qsl(address.query)) | {"folder": desk().name})
+    return redirect(f"{address.path}?{query}", 303) if is_ours else go("home.index")
 
 
 def period_given(name: str = "period") -> Period:
@@ -148,11 +117,16 @@ def paged(rows: Sequence[Any] | Any, size: int = 50) -> Page:
     return Page(rows[(number - 1) * size : number * size], number, pages, len(rows))
 
 
+def own_name(name: str) -> str:
+    """A file that is made in the example says so, wherever it ends up."""
+    return f"{_EXAMPLE.get(state().lang)} {name}" if desk().is_example else name
+
+
 def download(name: str, write: Writer) -> Response:
     """A file that is not kept in the folder."""
-    with state().folder.temporary() as folder:
+    with desk().folder.temporary() as folder:
         write(path := folder / f"download{Path(name).suffix}")
-        return send_file(BytesIO(patiently(path.read_bytes)), as_attachment=True, download_name=name)
+        return send_file(BytesIO(patiently(path.read_bytes)), as_attachment=True, download_name=own_name(name))
 
 
 def download_zip(name: str, writers_in: Callable[[Path], Mapping[Path, Writer]]) -> Response:

@@ -19,6 +19,10 @@ class Clerk:
         self.client = self.app.test_client()
 
     @property
+    def desk(self):
+        return self.state.desks[self.state.shown]
+
+    @property
     def home(self):
         return f"http://127.0.0.1:{self.state.port}"
 
@@ -26,10 +30,13 @@ class Clerk:
         return self.client.get(self.home + path, query_string=query | {"key": "secret"}, follow_redirects=True)
 
     def post(self, path, **form):
-        response = self.client.post(f"{HOME}{path}?key=secret", data=form)
-        while self.state.runner.progress:
-            time.sleep(0.02)
+        response = self.client.post(f"{HOME}{path}{'&' if '?' in path else '?'}key=secret", data=form)
+        self.wait()
         return self.client.get(HOME + response.location, follow_redirects=True) if response.location else response
+
+    def wait(self):
+        while any(desk.runner.progress for desk in self.state.desks.values()):
+            time.sleep(0.02)
 
     def upload(self, name, data, path="/upload"):
         return self.post(path, files=(BytesIO(data), name)).text
@@ -39,10 +46,10 @@ class Clerk:
         return self.post("/run").text
 
     def tasks(self):
-        return self.state.runner.latest.open_tasks("en")
+        return self.desk.runner.latest.open_tasks("en")
 
     def emitted(self):
-        return self.state.runner.latest.inventory.totals.set_index("pollutant")["emitted"][PM]
+        return self.desk.runner.latest.inventory.totals.set_index("pollutant")["emitted"][PM]
 
     def files(self):
         return sorted(path.name for path in self.path.parent.rglob("*") if path.is_file())

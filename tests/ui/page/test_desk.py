@@ -41,7 +41,7 @@ def test_a_cell_is_corrected_on_the_record_and_the_correction_withdrawn(clerk):
     assert clerk.emitted() == emitted(results, PM) == 550
     assert results.corrections[["typed", "corrected", "reason"]].to_numpy().tolist() == [["1000", "2000", "=again"]]
     assert "<s>1000</s> <b>2000</b>" in clerk.get("/enterprise", name="A").text
-    clerk.post("/correct", **clerk.state.runner.latest.inventory.intake.review[0].cells, withdraw="")
+    clerk.post("/correct", **clerk.desk.runner.latest.inventory.intake.review[0].cells, withdraw="")
     assert (clerk.emitted(), (clerk.path / "survey.csv").read_bytes()) == (275, before)
 
 
@@ -187,4 +187,4 @@ def test_limits_through_the_real_server(clerk, monkeypatch):
     assert (drop(3, 2**20)[0], len(clerk.files())) == (303, 3)
     assert (drop(1, 2**20 + 1)[0], len(clerk.files())) == (303, 3)
     assert "over 1 MiB" in clerk.get("/").text
-    clerk.state.runner.cancel()
+    clerk.desk.runner.cancel()

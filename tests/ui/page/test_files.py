@@ -9,6 +9,7 @@ from io import BytesIO
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pytest
+from flask import g
 
 from emissions_batch.survey import reading
 from emissions_batch.ui.page import folder as folders
@@ -26,9 +27,9 @@ def holder(monkeypatch):
 
 def test_a_moments_hold_stops_no_upload_move_or_download(clerk, holder):
     form = write_csv(clerk.path.parent / "form", [cutting()]).read_bytes()
-    with clerk.state.folder.received("a.csv", BytesIO(form)) as received:
+    with clerk.desk.folder.received("a.csv", BytesIO(form)) as received:
         holder.hold("a.csv", times=3)
-        clerk.state.folder.keep(received, clerk.path)
+        clerk.desk.folder.keep(received, clerk.path)
     for route, said in (("/set-aside", "Set aside: a.csv"), ("/bring-back", "Brought back: a.csv")):
         holder.hold("a.csv", times=3)
         assert said in clerk.post(route, name="a.csv").text
@@ -66,8 +67,8 @@ def test_an_upload_that_is_refused_is_named_and_the_others_are_stored(clerk, hol
 
 def test_uploads_of_one_name_at_once_are_all_kept(clerk):
     def upload(number):
-        with clerk.state.folder.received("a.csv", BytesIO(bytes(number))) as received:
-            clerk.state.folder.keep(received, clerk.path)
+        with clerk.desk.folder.received("a.csv", BytesIO(bytes(number))) as received:
+            clerk.desk.folder.keep(received, clerk.path)
 
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(upload, range(16)))
@@ -75,7 +76,7 @@ def test_uploads_of_one_name_at_once_are_all_kept(clerk):
 
 
 def test_uploads_pass_through_a_folder_as_open_as_any(clerk):
-    with clerk.state.folder.temporary() as folder:
+    with clerk.desk.folder.temporary() as folder:
         assert folder.stat().st_mode == clerk.path.stat().st_mode
 
 
@@ -91,11 +92,11 @@ def runs_started(clerk):
     """By an open screen that asks for the status ten times, and waits for each run."""
     started = 0
     for _ in range(10):
-        before = clerk.state.runner.unread
+        before = clerk.desk.runner.unread
         clerk.get("/status")
-        while clerk.state.runner.progress:
+        while clerk.desk.runner.progress:
             time.sleep(0.02)
-        started += clerk.state.runner.unread is not before
+        started += clerk.desk.runner.unread is not before
     return started
 
 
@@ -105,7 +106,7 @@ def test_a_held_file_is_told_and_counts_once_it_is_free(clerk, holder, tmp_path,
     write_csv(clerk.path / "brick.csv", [brick(企业编号="B")])
     write_csv(clerk.path / "survey.csv", [cutting(统计期="")])
     clerk.post("/run", period="2026-01")
-    expected = clerk.state.runner.latest.inventory.totals
+    expected = clerk.desk.runner.latest.inventory.totals
     holder.hold(name)
     clerk.post("/refresh")
     assert runs_started(clerk) == 0
@@ -114,14 +115,14 @@ def test_a_held_file_is_told_and_counts_once_it_is_free(clerk, holder, tmp_path,
         assert ("Up to date" in page, "cannot be read: 1" in page, f"{name}. If one" in page) == (False, True, True)
     holder.free(name)
     assert runs_started(clerk) == 1
-    assert clerk.state.runner.latest.inventory.totals.equals(expected)
+    assert clerk.desk.runner.latest.inventory.totals.equals(expected)
     assert "Up to date" in clerk.get("/").text
 
 
 def test_the_only_form_counts_once_it_is_free(clerk, holder):
     write_csv(clerk.path / "a.csv", [cutting()])
     holder.hold("a.csv")
-    assert (runs_started(clerk), clerk.state.runner.latest) == (1, None)
+    assert (runs_started(clerk), clerk.desk.runner.latest) == (1, None)
     assert "nothing to account yet" not in clerk.get("/totals").text
     holder.free("a.csv")
     assert (runs_started(clerk), clerk.emitted()) == (1, 275)
@@ -148,7 +149,7 @@ def test_a_file_that_only_seems_free_starts_no_endless_runs_and_blocks_no_other(
         write_csv(clerk.path / name, [cutting(企业编号=name)])
         holder.hold(name)
     monkeypatch.setattr(running, "is_readable", lambda path: path.name == "a.csv" or path.name not in holder.held)
-    clerk.state.runner.start(clerk.state.folder)
+    clerk.desk.runner.start()
     assert 0 < runs_started(clerk) <= 4
     assert runs_started(clerk) == 0
     holder.free("b.csv")
@@ -159,16 +160,16 @@ def test_a_damaged_table_is_not_waited_for(clerk):
     (clerk.path / "系数表").mkdir()
     (clerk.path / "系数表" / "a.xlsx").write_bytes(b"PK\x03\x04")
     clerk.run(cutting())
-    assert (clerk.state.runner.latest, clerk.state.runner.unread, runs_started(clerk)) == (None, [], 0)
+    assert (clerk.desk.runner.latest, clerk.desk.runner.unread, runs_started(clerk)) == (None, [], 0)
 
 
 def test_a_table_that_was_held_can_be_looked_up_afterwards(clerk, holder):
     (clerk.path / "系数表").mkdir()
     write_docx(clerk.path / "系数表" / "砖.docx")
     holder.hold("砖.docx")
-    assert not clerk.state.catalog().added
+    assert not clerk.desk.catalog().added
     holder.free("砖.docx")
-    assert clerk.state.catalog().added
+    assert clerk.desk.catalog().added
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the length of a path")
@@ -189,9 +190,10 @@ def test_a_path_that_is_too_long_takes_no_screen_down(clerk, monkeypatch, below)
 @pytest.mark.parametrize("root", [PurePosixPath("/"), *map(PureWindowsPath, ("D:/", "//server/share", "D:/表"))])
 def test_files_are_named_from_a_drives_root_down(clerk, monkeypatch, root):
     monkeypatch.setattr(folders, "real", lambda path: path)
-    clerk.state.folder = folders.Folder(root)
+    clerk.desk.runner.folder = folders.Folder(root)
     name = (root / "3月" / "a.csv").as_posix()
-    assert clerk.state.folder.prefix + "3月/a.csv" == name
+    assert clerk.desk.folder.prefix + "3月/a.csv" == name
     with clerk.app.app_context():
+        g.desk = clerk.desk
         short = clerk.app.jinja_env.filters["short"]
         assert short(f"{name}: 3 kg/t, / or “/”：{name}") == "3月/a.csv: 3 kg/t, / or “/”：3月/a.csv"

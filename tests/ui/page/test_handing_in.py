@@ -84,7 +84,7 @@ def test_a_new_year_takes_over_the_sheets_but_not_the_corrections(cli, last_year
     assert "Take them over" not in clerk.post("/take-over").text
     form(clerk.path, "A", "2026-01", **FILTER)
     clerk.post("/refresh")
-    report = clerk.state.runner.latest.report
+    report = clerk.desk.runner.latest.report
     figures = report.figures.set_index("pollutant").loc["颗粒物"]
     assert figures[["emitted", "previous_month"]].tolist() == pytest.approx([27.5, 13.75])
     assert len(report.sites("missing")) == 1

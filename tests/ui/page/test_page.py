@@ -95,13 +95,13 @@ def test_users_text_stays_text(clerk):
 
 def test_an_answer_is_checked_kept_and_can_be_withdrawn(clerk):
     clerk.run(cutting(**UNKNOWN))
-    form = {"run": clerk.state.runner.latest.id, "one": 0}
+    form = {"run": clerk.desk.runner.latest.id, "one": 0}
     assert "no valid answer" in clerk.post("/answer", **form, **{"answer-0": "魔法"}).text
     clerk.post("/answer", **form, **{"answer-0": "旋风除尘"})
     assert clerk.emitted() == pytest.approx(275 * 0.2)
     assert "earlier run" in clerk.post("/answer", **form, **{"answer-0": "袋式除尘"}).text
     assert "旋风除尘" in clerk.get("/answered").text
-    (answer,) = clerk.state.runner.latest.inventory.intake.answers[0]
+    (answer,) = clerk.desk.runner.latest.inventory.intake.answers[0]
     (clerk.path / "~$对照表.xlsx").touch()
     if sys.platform != "win32":
         assert "is open in Excel or WPS" in clerk.post("/withdraw", **answer.question._asdict()).text
@@ -126,13 +126,13 @@ def test_a_cancelled_run_leaves_no_figures(clerk, monkeypatch):
     reached, released, compute = Event(), Event(), running.compute
     monkeypatch.setattr(running, "compute", lambda read: (reached.set(), released.wait(), compute(read))[2])
     write_csv(clerk.path / "survey.csv", [cutting()])
-    clerk.state.runner.start(clerk.state.folder)
+    clerk.desk.runner.start()
     assert reached.wait(120)
     assert "Accounting…" in clerk.get("/totals").text
     assert "was cancelled" in clerk.post("/cancel").text
     released.set()
-    with clerk.state.runner._turn:
-        assert clerk.state.runner.latest is None
+    with clerk.desk.runner._turn:
+        assert clerk.desk.runner.latest is None
 
 
 def test_marked_copies_and_templates_are_fetched_but_not_kept(clerk):
@@ -185,7 +185,7 @@ def test_a_period_given_on_the_page_moves_no_earlier_form(clerk):
     clerk.post("/run", period="2026-01")
     write_csv(clerk.path / "b.csv", [cutting(统计期="", 原料用量=2000)])
     clerk.post("/run", period="2026-02")
-    assert not clerk.state.runner.latest.is_stale
+    assert not clerk.desk.runner.latest.is_stale
     lines = emissions_batch.run(clerk.path).lines.query("pollutant == @PM")
     assert lines.groupby("period")["emitted"].sum().to_dict() == {"2026-01": 825, "2026-02": 550}
 
@@ -195,7 +195,7 @@ def test_the_page_opens_on_bad_settings_and_follows_none_out_of_the_folder(clerk
     write_xlsx(clerk.path / "设置.xlsx", [["设置项", "取值"], ["假定k值", 85]])
     assert "is no valid value" in clerk.get("/").text
     write_xlsx(clerk.path / "设置.xlsx", [["设置项", "取值"], ["系数表", str(DATA / "format-1" / "coefficients.xlsx")]])
-    assert ("lead out of the folder" in clerk.post("/run").text, clerk.state.runner.latest) == (True, None)
+    assert ("lead out of the folder" in clerk.post("/run").text, clerk.desk.runner.latest) == (True, None)
 
 
 def test_the_other_commands_do_not_import_the_page():
@@ -230,7 +230,7 @@ def test_a_second_run_parses_only_what_has_changed(clerk, monkeypatch):
 def test_an_answer_on_a_header_reaches_a_file_that_was_parsed_before(clerk):
     clerk.run(cutting(收尘的家伙="袋式除尘", 颗粒物k值=1))
     for answer, expected in (("颗粒物治理技术", 27.5), ("忽略此列", 275)):
-        run = clerk.state.runner.latest
+        run = clerk.desk.runner.latest
         clerk.post("/answer", run=run.id, one=0, **{"answer-0": answer})
         assert clerk.emitted() == pytest.approx(expected)
         clerk.post("/withdraw", **run.questions["question"][0]._asdict())

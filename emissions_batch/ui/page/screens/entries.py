@@ -19,7 +19,7 @@ from emissions_batch.survey.review.registering import handles_of
 from emissions_batch.ui.page.deciding import keep_entries, keep_handler, withdraw_entries
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.screens.queue import settled
-from emissions_batch.ui.page.state import go_back, latest_run, paged, run_if_any, state
+from emissions_batch.ui.page.state import desk, go_back, latest_run, paged, run_if_any, state
 
 views = Blueprint("entries", __name__)
 _POSTED = ("enterprise", "period", "item", "typed", "change", "reason", "file", "sheet", "row", "cell", "content")
@@ -89,7 +89,7 @@ def index() -> str:
 
 
 def _without_a_run() -> list[ShownEntry]:
-    folder = state().folder
+    folder = desk().folder
     folder.require_inside(folder.review)
     rows = [row.cells for row in reversed(rows_in_file(REVIEW, folder.review)) if as_it_stands(row.cells)[0]]
     return [ShownEntry(cells, "withdrawn" * as_it_stands(cells)[1], "", "", "") for cells in rows]
@@ -105,7 +105,7 @@ def correct() -> Response | str:
     entry = {name: form.get(name, "") for name in _POSTED} | {"change": form.get("change", "").strip()}
     if "withdraw" in form:
         withdraw_entries(run.folder, run.inventory, lambda cells: _is_about(cells, entry), lang)
-        state().runner.start(run.folder)
+        desk().runner.start()
         return go_back()
     offered = form["offered"] if "offered" in form else _suggested(run, entry)
     standing = form.get("standing", entry["typed"])
@@ -143,21 +143,21 @@ def _entries_meant(entry: dict[str, str], verdict: str, offered: str, standing: 
 @views.post("/retract")
 def retract() -> Response:
     """Withdraw single entries, by their handles."""
-    shared, handles, run = state(), set(request.form.getlist("entry")), run_if_any()
-    folder, inventory = (run.folder, run.inventory) if run else (shared.folder, None)
+    handles, run = set(request.form.getlist("entry")), run_if_any()
+    folder, inventory = desk().folder, run.inventory if run else None
     file = request.form.get("review_file", "")
-    if withdraw_entries(folder, inventory, lambda cells: not handles.isdisjoint(handles_of(cells)), shared.lang, file):
-        shared.runner.start(folder)
+    if withdraw_entries(folder, inventory, lambda cells: not handles.isdisjoint(handles_of(cells)), state().lang, file):
+        desk().runner.start()
         if "X-Card" not in request.headers:
-            shared.say(_WITHDRAWN)
+            desk().say(_WITHDRAWN)
     elif "X-Card" in request.headers:
         raise InputError(_NOT_FOUND)
     else:
-        shared.say(_NOT_FOUND, "warning")
+        desk().say(_NOT_FOUND, "warning")
     return go_back()
 
 
 @views.post("/handler")
 def name_handler() -> Response:
-    keep_handler(state().shown_folder, request.form.get("handler", "").strip())
+    keep_handler(desk().folder, request.form.get("handler", "").strip())
     return go_back()

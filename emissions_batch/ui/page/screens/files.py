@@ -17,7 +17,7 @@ from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.overview import undated_rows
 from emissions_batch.ui.page.running import Run
-from emissions_batch.ui.page.state import go, go_back, latest_run, paged, period_given, run_if_any, state
+from emissions_batch.ui.page.state import desk, go, go_back, latest_run, paged, period_given, run_if_any, state
 
 views = Blueprint("files", __name__)
 _STORED = Text("已放入 {count} 个文件。", "Files stored: {count}.")
@@ -39,13 +39,13 @@ _DATED = Text("已把 {count} 份表记为 {period}。", "Forms that now count f
 def index() -> str:
     """`show` narrows the list to the last upload's files, the faulty ones, or those that are set aside."""
     run, show, wanted = run_if_any(), request.args.get("show", ""), key(request.args.get("q", ""))
-    folder = state().shown_folder
+    folder = desk().folder
     aside = [display_name(path.relative_to(folder.set_aside)) for path in folder.files_in(folder.set_aside)]
     files = _listed(folder, run)
     rosters = [file["name"] for file in files if file.get("role") == "roster"]
     undated = [file for file in files if file.get("undated")]
     narrowed = {
-        "new": lambda file: file["container"] in state().uploaded,
+        "new": lambda file: file["container"] in desk().uploaded,
         "faulty": lambda file: file.get("error") or file.get("warning"),
     }
     files = list(filter(narrowed.get(show), files)) if show != "aside" else [{"name": name} for name in aside]
@@ -81,81 +81,78 @@ def _searched(file: dict[str, Any]) -> str:
 @views.post("/upload")
 def upload() -> Response:
     """Earlier results go to the folder of results."""
-    shared, is_results = state(), request.args.get("to") == "results"
-    folder, stored, same, renamed = shared.folder, set(), [], []
+    is_results = request.args.get("to") == "results"
+    folder, stored, same, renamed = desk().folder, set(), [], []
     for file in filter(None, request.files.getlist("files")):
         try:
             with folder.received(file.filename or "", file.stream) as received:
                 path, is_new = folder.keep(received, folder.results if is_results else folder.path)
         except InputError as error:
-            shared.tell(error)
+            desk().tell(error)
             continue
         except OSError as error:
-            shared.say(_NOT_STORED.format(name=file.filename, reason=error.strerror), "error")
+            desk().say(_NOT_STORED.format(name=file.filename, reason=error.strerror), "error")
             continue
         stored.add(folder.name_of(path))
         if not is_new:
             same.append(path.name)
         elif path.name != received.name and not looks_like_package(path):
             renamed.append(path.name)
-    shared.say(_STORED.format(count=len(stored - set(same))))
+    desk().say(_STORED.format(count=len(stored - set(same))))
     for text, names in ((_SAME, same), (_RENAMED, renamed)):
         if names:
-            shared.say(text.format(names=listing(names)), "warning")
+            desk().say(text.format(names=listing(names)), "warning")
     if is_results:
         return go("results.index")
-    shared.uploaded = stored
-    if shared.runner.latest and shared.runner.latest.folder is not folder:
-        shared.runner.forget()
+    desk().uploaded = stored
     if stored:
-        shared.runner.start(folder)
+        desk().runner.start()
     return go("files.index", show="new")
 
 
 @views.post("/date")
 def date() -> Response:
     """The ticked forms that state no period get one, as review entries."""
-    run, period, shared = latest_run(), period_given(), state()
+    run, period = latest_run(), period_given()
     names = [run.folder.prefix + name for name in request.form.getlist("name")]
     rows = run.inventory.rows.loc[undated_rows(run.inventory)]
     rows = rows[rows["source_file"].isin(names)]
     if len(rows):
-        entries = dating_entries(run.folder, run.inventory, pd.Series(str(period), rows.index), shared.lang)
-        keep_entries(run.folder, run.inventory, entries, shared.lang)
-        shared.runner.start(run.folder)
-    shared.say(_DATED.format(count=rows["source_file"].nunique(), period=period))
+        entries = dating_entries(run.folder, run.inventory, pd.Series(str(period), rows.index), state().lang)
+        keep_entries(run.folder, run.inventory, entries, state().lang)
+        desk().runner.start()
+    desk().say(_DATED.format(count=rows["source_file"].nunique(), period=period))
     return go_back()
 
 
 @views.post("/set-aside")
 def set_aside() -> Response:
-    folder, moved = state().shown_folder, []
+    folder, moved = desk().folder, []
     try:
         for name in request.form.getlist("name"):
             folder.move(name, folder.path, folder.set_aside)
             moved.append(name)
     finally:
         if moved:
-            state().say(_SET_ASIDE.format(names=listing(moved)))
-            state().runner.start(folder)
+            desk().say(_SET_ASIDE.format(names=listing(moved)))
+            desk().runner.start()
     return go_back()
 
 
 @views.post("/bring-back")
 def bring_back() -> Response:
-    folder = state().shown_folder
+    folder = desk().folder
     path = folder.move(request.form.get("name", ""), folder.set_aside, folder.path)
-    state().say(_BROUGHT_BACK.format(name=folder.name_of(path)))
-    state().runner.start(folder)
+    desk().say(_BROUGHT_BACK.format(name=folder.name_of(path)))
+    desk().runner.start()
     return go_back()
 
 
 @views.get("/file")
 def fetch() -> Response:
-    """Any file of the folder, or of the example while that is shown. For a member of an archive, the archive."""
-    name = request.args.get("name", "")
-    for folder in dict.fromkeys([state().shown_folder, state().folder]):
-        for path in folder.files_in(folder.path):
-            if f"{name}/".startswith(f"{folder.name_of(path)}/"):
-                return patiently(send_file, path, as_attachment=True)
+    """Any file of the folder. For a member of an archive, the archive."""
+    folder, name = desk().folder, request.args.get("name", "")
+    for path in folder.files_in(folder.path):
+        if f"{name}/".startswith(f"{folder.name_of(path)}/"):
+            return patiently(send_file, path, as_attachment=True)
     abort(404)

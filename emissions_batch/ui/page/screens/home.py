@@ -23,6 +23,7 @@ from emissions_batch.ui.page.handing_in import handed_in, periods_to_hand_in
 from emissions_batch.ui.page.new_year import last_year, take_over
 from emissions_batch.ui.page.state import (
     current_run,
+    desk,
     download,
     download_zip,
     go,
@@ -53,7 +54,7 @@ _FORMS = Text("{period} 发给企业的表.zip", "forms for {period}.zip")
 @views.get("/")
 def index() -> str:
     run, today = run_if_any(), dt.date.today()
-    month = state().runner.month or (run and run.month) or Period.of_month(today.year, today.month).previous
+    month = desk().runner.month or (run and run.month) or Period.of_month(today.year, today.month).previous
     last = _last_year()
     offer = last.package.source.path.name if isinstance(last, BookInPackage) else last and last.name
     shown = {"run": run, "month": month, "industries": _industries(), "last_year": offer}
@@ -79,26 +80,26 @@ def index() -> str:
 
 
 def _last_year() -> BookInPackage | Path | None:
-    shared, run = state(), state().runner.latest
-    return last_year(shared.folder, run.inventory if run else None) if shared.shown_folder is shared.folder else None
+    run = desk().runner.latest
+    return None if desk().is_example else last_year(desk().folder, run.inventory if run else None)
 
 
 @views.post("/take-over")
 def take_over_last_year() -> Response:
-    shared, run = state(), state().runner.latest
+    run = desk().runner.latest
     if last := not (run and run.is_stale) and _last_year():
-        taken = take_over(shared.folder, last, shared.lang)
-        shared.say(_TAKEN_OVER.format(files=listing(taken.files)) if taken.files else _NOTHING_TO_TAKE)
+        taken = take_over(desk().folder, last, state().lang)
+        desk().say(_TAKEN_OVER.format(files=listing(taken.files)) if taken.files else _NOTHING_TO_TAKE)
         if isinstance(last, Path):
-            shared.say(_CAME_ALONG.format(name=taken.history) if taken.history else _NO_HISTORY)
-        if shared.folder.fingerprint():
-            shared.runner.start(shared.folder)
+            desk().say(_CAME_ALONG.format(name=taken.history) if taken.history else _NO_HISTORY)
+        if desk().folder.fingerprint():
+            desk().runner.start()
     return go("running.progress", then="home")
 
 
 def _industries() -> dict[str, str]:
     """The classes that have a table, by code."""
-    catalog = state().catalog()
+    catalog = desk().catalog()
     tables = tuple({code for entry in catalog.entries for code in entry.industries})
     names, guide = catalog.rules.industries, catalog.rules.guide.industry
     codes = {code for code in (*names, *tables) if len(code) == 4 and covers(tables, code)} | {guide}
@@ -107,7 +108,7 @@ def _industries() -> dict[str, str]:
 
 @views.get("/template")
 def template() -> Response:
-    catalog, chosen = state().catalog().require_sound(), request.args.getlist("industry")
+    catalog, chosen = desk().catalog().require_sound(), request.args.getlist("industry")
     industries = [code for code in _industries() if code in chosen]
     write = partial(write_template, catalog, state().lang, {}, industries=industries)
     return download(Text("调查表.xlsx", "survey.xlsx").get(state().lang), write)
@@ -120,10 +121,10 @@ def roster() -> Response:
 
 @views.post("/month")
 def choose_month() -> Response:
-    runner = state().runner
+    runner = desk().runner
     runner.month = period_given("month").end
     if runner.latest:
-        runner.start(runner.latest.folder)
+        runner.start()
     return go_back()
 
 

@@ -12,7 +12,7 @@ from emissions_batch.report.tables import write_tables
 from emissions_batch.sheets.files import display_name, outer_name
 from emissions_batch.sheets.reading.formats import read_source
 from emissions_batch.ui.page.keeping import keep_tables
-from emissions_batch.ui.page.state import go, latest_run, paged, state
+from emissions_batch.ui.page.state import desk, go, latest_run, paged, state
 
 views = Blueprint("look_up", __name__)
 _ADDED = Text(
@@ -26,16 +26,16 @@ _SHOWN_PROBLEMS = 20
 
 @views.get("/look-up")
 def index() -> str:
-    shared, words = state(), request.args.get("words", "").split()
-    catalog = shared.catalog()
+    words = request.args.get("words", "").split()
+    catalog = desk().catalog()
     found = paged(find_entries(catalog.entries, words, catalog) if words else [], 20)
     return render_template(
         "look_up.html",
         columns=HEADERS,
         found=found,
-        rows=[(entry.citation, entry_row(entry, catalog, shared.lang)) for entry in found.rows],
+        rows=[(entry.citation, entry_row(entry, catalog, state().lang)) for entry in found.rows],
         rules=find_rules(catalog, words) if words else [],
-        tables=[shared.folder.name_of(path) for path in shared.folder.files_in(shared.folder.tables)],
+        tables=[desk().folder.name_of(path) for path in desk().folder.files_in(desk().folder.tables)],
     )
 
 
@@ -56,20 +56,20 @@ def block() -> str:
 @views.post("/handbook")
 def add_handbook() -> Response:
     """A PDF or a Word file is kept as the workbook that `coefficients -o` makes of it."""
-    shared, folder = state(), state().folder
+    folder = desk().folder
     for file in filter(None, request.files.getlist("files")):
         with folder.received(file.filename or "", file.stream) as path:
             catalog, prefix = load_catalog([path]), f"{display_name(path.parent)}/"
             for problem in catalog.problems[:_SHOWN_PROBLEMS]:
-                shared.say(problem.describe(shared.lang, is_plain=True).replace(prefix, ""), problem.severity)
+                desk().say(problem.describe(state().lang, is_plain=True).replace(prefix, ""), problem.severity)
             is_document = path.suffix.lower() in (".pdf", ".docx")
             if catalog.fatal_problems or (is_document and not catalog.added):
-                shared.say(_NO_TABLE.format(name=path.name), "error")
+                desk().say(_NO_TABLE.format(name=path.name), "error")
                 continue
             kept = path.with_suffix(".xlsx") if is_document else path
             if is_document:
-                write_tables(catalog.added, catalog.problems, {}, shared.lang, kept)
+                write_tables(catalog.added, catalog.problems, {}, state().lang, kept)
             kept, _ = folder.keep(kept, folder.tables)
-            keep_tables(folder, shared.lang)
-            shared.say(_ADDED.format(name=folder.name_of(kept), count=len(catalog.added)))
+            keep_tables(folder, state().lang)
+            desk().say(_ADDED.format(name=folder.name_of(kept), count=len(catalog.added)))
     return go("look_up.index")

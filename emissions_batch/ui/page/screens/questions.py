@@ -14,7 +14,7 @@ from emissions_batch.ui.page.keeping import keep_answers, sheet_of
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.screens.queue import INVALID
 from emissions_batch.ui.page.screens.totals import masses
-from emissions_batch.ui.page.state import go, latest_run, paged, state
+from emissions_batch.ui.page.state import desk, go, latest_run, paged, state
 
 views = Blueprint("questions", __name__)
 _OUTDATED = Text(
@@ -61,7 +61,7 @@ def answer() -> Response:
                 raise InputError(INVALID.format(answer=text, typed=asked.question.typed))
             given[asked.question] = text
     if not given:
-        state().say(_NONE_TICKED, "warning")
+        desk().say(_NONE_TICKED, "warning")
         return go("questions.index")
     return _save(run, given)
 
@@ -74,6 +74,6 @@ def withdraw() -> Response:
 def _save(run: Run, given: dict[Question, str]) -> Response:
     keep_answers(run.folder, run.inventory, run.questions, given, state().lang)
     if "X-Card" not in request.headers:
-        state().say(_SAVED.format(count=len(given)))
-    state().runner.start(run.folder)
+        desk().say(_SAVED.format(count=len(given)))
+    desk().runner.start()
     return go("running.progress", then="questions")

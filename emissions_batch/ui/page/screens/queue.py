@@ -17,7 +17,7 @@ from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.keeping import keep_answers
 from emissions_batch.ui.page.rivals import rivals_of, rows_of_rivals
 from emissions_batch.ui.page.running import Run
-from emissions_batch.ui.page.state import go_back, latest_run, paged, period_given, state
+from emissions_batch.ui.page.state import desk, go_back, latest_run, paged, period_given, state
 
 views = Blueprint("queue", __name__)
 _REDATED = Text("已把 {side} 记为 {period}。", "{side} now counts for {period}.")
@@ -77,9 +77,9 @@ def settled(
 ) -> Response | str:
     """A card of the queue is told what was done, and which `fields` to post to the route that can `undo` it."""
     run.settled.add(task)
-    state().runner.start(run.folder)
+    desk().runner.start()
     if "X-Card" in request.headers:
         return render_template("settled.html", said=said, undo=undo, fields=fields)
     for text in said:
-        state().say(text)
+        desk().say(text)
     return go_back()

@@ -21,11 +21,22 @@ from emissions_batch.survey.books.packages import Package
 from emissions_batch.survey.request import reported_period
 from emissions_batch.ui.page.handing_in import packages_in_results
 from emissions_batch.ui.page.running import Run
-from emissions_batch.ui.page.state import current_run, download, go, latest_run, paged, period_given, run_if_any, state
+from emissions_batch.ui.page.state import (
+    current_run,
+    desk,
+    download,
+    go,
+    latest_run,
+    own_name,
+    paged,
+    period_given,
+    run_if_any,
+    state,
+)
 from emissions_batch.verification import verifying
 
 views = Blueprint("results", __name__)
-_NAME = Text("{example}{area} {period} 结果", "{example}{area} {period} results")
+_NAME = Text("{area} {period} 结果", "{area} {period} results")
 _handing_in = Lock()
 _NOW = "now"
 """Stands for the latest run among the saved results, whose names all start with their folder's."""
@@ -33,7 +44,7 @@ _NOW = "now"
 
 def _saved() -> dict[str, Path]:
     """The latest first."""
-    folder = state().folder
+    folder = desk().folder
     paths = sorted(folder.files_in(folder.results), key=lambda path: -size_and_time(path)[1])
     return {folder.name_of(path): path for path in paths if path.suffix.lower() != ".zip"}
 
@@ -41,11 +52,10 @@ def _saved() -> dict[str, Path]:
 def _stem(run: Run) -> str:
     years = sorted(set(run.inventory.ledger["year"].unique()) - {0})
     name = _NAME.format(
-        example="" if run.folder is state().folder else Text("示例 ", "example "),
         area=run.inventory.area.short_name,
         period=run.month or "-".join(map(str, dict.fromkeys([*years[:1], *years[-1:]]))),
     )
-    return " ".join(name.get(state().lang).split())
+    return own_name(" ".join(name.get(state().lang).split()))
 
 
 @views.get("/results")
@@ -54,7 +64,7 @@ def index() -> str:
     run, saved = run_if_any(), _saved()
     own = set(run.saved.values()) if run else set()
     earlier = next((name for name, path in saved.items() if path not in own), None)
-    packages = packages_in_results(state().shown_folder)
+    packages = packages_in_results(desk().folder)
     if run:  # it has checked the latest in full
         problems = {problem.place.file: problem for problem in run.inventory.request.shelf.problems}
         packages = [problems.get(own.name, own) if isinstance(own, Package) else own for own in packages]
@@ -64,16 +74,16 @@ def index() -> str:
 @views.post("/hand-in")
 def hand_in() -> Response:
     """A second click fetches the same package."""
-    shared, period = state(), period_given()
+    period = period_given()
     with _handing_in:
         run = latest_run()
         if period not in run.handed_in or not run.handed_in[period].exists():
             run = current_run()
-            inventory = shared.runner.account_for(run.folder, reported_period(str(period), None) or period)
+            inventory = desk().runner.account_for(reported_period(str(period), None) or period)
             with run.folder.temporary() as folder:
-                write_package(inventory, shared.lang, path := folder / package_name(inventory, shared.lang))
+                write_package(inventory, state().lang, path := folder / own_name(package_name(inventory, state().lang)))
                 run.handed_in[period], _ = run.folder.keep(path, run.folder.results)
-            shared.runner.start(run.folder)
+            desk().runner.start()
     return patiently(send_file, run.handed_in[period], as_attachment=True)
 
 
@@ -91,23 +101,23 @@ def save() -> Response:
 @views.post("/verify")
 def verify() -> Response:
     """The dropped files are not kept."""
-    shared, lines = state(), list[tuple[str, Text | str]]()
+    lines = list[tuple[str, Text | str]]()
     for file in filter(None, request.files.getlist("files")):
         try:
-            with shared.folder.received(file.filename or "", file.stream) as path:
+            with desk().folder.received(file.filename or "", file.stream) as path:
                 verdict = verifying.verify(path, path.name)
         except InputError as error:
-            lines.append(("message warning", error.describe(shared.lang, is_plain=True)))
+            lines.append(("message warning", error.describe(state().lang, is_plain=True)))
         else:
             lines.append(("message error" if verdict.differences else "message notice", verdict.summary))
             lines += [("", difference) for difference in verdict.differences]
-    shared.verified = lines
+    desk().verified = lines
     return go("results.verified")
 
 
 @views.get("/verify")
 def verified() -> str:
-    return render_template("verified.html", run=run_if_any(), lines=paged(state().verified, 200))
+    return render_template("verified.html", run=run_if_any(), lines=paged(desk().verified, 200))
 
 
 def _read(name: str) -> Stored:

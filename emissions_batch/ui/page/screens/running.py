@@ -2,18 +2,20 @@
 
 import shutil
 
-from flask import Blueprint, jsonify, render_template, request
+from flask import Blueprint, g, jsonify, render_template, request
 from werkzeug import Response
 
+from emissions_batch.coefficients.loading import load_catalog
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.text import narrow
 from emissions_batch.report.template.example_county import example_county
 from emissions_batch.survey.settings import SWITCHES, Options
+from emissions_batch.ui.page.desk import EXAMPLE, OWN, Desk
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.keeping import keep_options, keep_tables, kept_options
-from emissions_batch.ui.page.running import Dating
-from emissions_batch.ui.page.state import go, period_given, run_if_any, state
+from emissions_batch.ui.page.running import Dating, Runner
+from emissions_batch.ui.page.state import desk, go, go_back, period_given, run_if_any, state
 
 views = Blueprint("running", __name__)
 _BAD_K = Text("k 应是 0 到 1 之间的数，而不是“{k}”。", 'k must be a number from 0 to 1, not "{k}".')
@@ -23,9 +25,9 @@ _SCREENS = ("home", "grid", "queue", "files", "totals", "questions", "findings",
 @views.get("/settings")
 def settings() -> str:
     try:
-        options = kept_options(state().folder)
+        options = kept_options(desk().folder)
     except InputError as error:  # the screen must still open, for the setting to be mended
-        state().tell(error)
+        desk().tell(error)
         options = Options()
     return render_template("settings.html", options=options)
 
@@ -40,44 +42,50 @@ def run() -> Response:
         assume_k = -1
     if assume_k is not None and not 0 <= assume_k <= 1:
         raise InputError(_BAD_K.format(k=typed))
-    shared, period = state(), request.form.get("period", "").strip() and str(period_given())
+    period = request.form.get("period", "").strip() and str(period_given())
     options: dict[str, str | float | bool | None] = {"assume_k": assume_k}
     options |= {name: name in request.form for name in SWITCHES}
     options |= {"compiler": request.form["compiler"].strip()} if "compiler" in request.form else {}
-    keep_options(shared.folder, options, shared.lang)
-    keep_tables(shared.folder, shared.lang)
-    shared.runner.start(shared.folder, Dating(period, shared.lang) if period else None)
+    keep_options(desk().folder, options, state().lang)
+    keep_tables(desk().folder, state().lang)
+    desk().runner.start(Dating(period, state().lang) if period else None)
     return go("running.progress", then=request.form.get("then"))
 
 
 @views.post("/refresh")
 def refresh() -> Response:
-    """Account for the folder as it is now. This also leaves the example."""
-    shared = state()
-    if shared.runner.latest and shared.runner.latest.folder is not shared.folder:
-        shared.runner.forget()
-    elif shared.folder.fingerprint():
-        shared.runner.start(shared.folder)
-    return go("home.index")
+    """Account for the folder as it is now. An address that names none leaves the example."""
+    _show(state().desks[request.args.get("folder", OWN)])
+    if desk().folder.fingerprint():
+        desk().runner.start()
+    return go_back() if "stay" in request.form else go("home.index")
 
 
 @views.post("/example")
 def example() -> Response:
     """It has a folder of its own, so that made-up figures never mix with real ones. Each try starts afresh."""
-    folder = Folder(state().folder.scratch / "example")
-    state().folder.require_inside(folder.path)
-    state().runner.forget()
+    desks = state().desks
+    folder = Folder(desks[OWN].folder.scratch / EXAMPLE)
+    desks[OWN].folder.require_inside(folder.path)
+    if EXAMPLE in desks:
+        desks[EXAMPLE].runner.cancel()
     shutil.rmtree(folder.path, ignore_errors=True)
-    for name, table in example_county(state().catalog()).items():
+    for name, table in example_county(load_catalog()).items():
         (folder.path / name).parent.mkdir(parents=True, exist_ok=True)
         table.to_csv(folder.path / name, index=False, encoding="utf-8-sig", float_format="%.10g")
-    state().runner.start(folder)
+    desks[EXAMPLE] = Desk(EXAMPLE, Runner(folder))
+    _show(desks[EXAMPLE])
+    desk().runner.start()
     return go("running.progress", then=request.form.get("then"))
+
+
+def _show(chosen: Desk) -> None:
+    g.desk, state().shown = chosen, chosen.name
 
 
 @views.get("/progress")
 def progress() -> Response | str:
-    runner, then = state().runner, request.args.get("then")
+    runner, then = desk().runner, request.args.get("then")
     if running := runner.progress:
         return render_template("progress.html", progress=running)
     if runner.failure or not runner.latest:
@@ -89,10 +97,10 @@ def progress() -> Response | str:
 def status() -> Response:
     """Open screens ask for this, to learn when their figures are out of date and when there are new ones."""
     run = run_if_any()
-    return jsonify(busy=bool(state().runner.progress), run=run.id if run else "")
+    return jsonify(busy=bool(desk().runner.progress), run=run.id if run else "")
 
 
 @views.post("/cancel")
 def cancel() -> Response:
-    state().runner.cancel()
+    desk().runner.cancel()
     return go("home.index")

@@ -78,7 +78,7 @@ let posting = 0;
 
 // Show this screen as it is now. What a person has begun to fill in stays, and so do the tasks just settled.
 async function renew() {
-  const page = await parsed(await fetch(location.href));
+  const page = await parsed(await fetch(document.body.dataset.here));
   if (posting) return;
   const active = document.activeElement, task = active.closest(".task"), before = all(".task");
   for (const part of all("[data-live]")) {

@@ -1,0 +1,48 @@
+"""The example and the clerk's own folder never touch each other."""
+
+from io import BytesIO
+
+import pytest
+
+from tests.books import form
+from tests.coefficients.reading.test_added_tables import write_docx
+
+
+def own_files(clerk):
+    return {path: path.read_bytes() for path in clerk.path.rglob("*.*") if ".emissions-batch" not in path.parts}
+
+
+@pytest.fixture
+def practising(clerk):
+    form(clerk.path, "A", "2026-03")
+    assert "Try the example" in clerk.post("/refresh").text
+    clerk.post("/save")
+    clerk.post("/example")
+    return clerk
+
+
+def test_all_that_is_done_in_the_example_stays_there(practising, tmp_path):
+    clerk, before, emitted = practising, own_files(practising), practising.emitted()
+    pages = [
+        clerk.upload("B.csv", form(tmp_path, "B", "2026-03").read_bytes()),
+        clerk.upload("砖.docx", write_docx(tmp_path / "t.docx").read_bytes(), "/handbook"),
+    ]
+    assert all("This is the made-up example" in page for page in pages)
+    clerk.get("/status"), clerk.wait()
+    assert clerk.emitted() == pytest.approx(emitted + 275)
+    for route in ("/save", "/hand-in"):
+        assert "example" in clerk.post(route, period="2026-03").headers["Content-Disposition"]
+    (saved,) = (clerk.desk.folder.path / "结果").glob("*.xlsx")
+    assert clerk.get("/results").text.count('<option value="结果/') == 2  # its own, on either side
+    assert clerk.get("/compare", old=f"结果/{saved.name}", new="now").status_code == 200
+    assert own_files(clerk) == before
+    assert ("made-up example" in clerk.post("/refresh").text, clerk.emitted()) == (False, 275)
+
+
+def test_a_screen_that_was_left_open_acts_on_the_folder_that_it_shows(practising, tmp_path):
+    clerk, data = practising, form(tmp_path, "B", "2026-03").read_bytes()
+    clerk.post("/upload?folder=own", files=(BytesIO(data), "real.csv"))
+    clerk.post("/refresh?folder=own")
+    assert "made-up example" in clerk.upload("practice.csv", data, "/upload?folder=example")
+    assert [path.name for path in clerk.path.glob("*.csv")] == ["real.csv"]
+    assert clerk.post("/upload?folder=other", files=(BytesIO(data), "x.csv")).status_code == 404
