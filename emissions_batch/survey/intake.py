@@ -172,7 +172,7 @@ def read(
     _refuse_stray_reviews(contents, sources, index)
 
     sheets = [sheet for content in contents for sheet in content.sheets]
-    files = [file for content in contents for file in _roles_of(content)]
+    files = [file for content in contents for file in roles_of(content)]
     problems = [*request.shelf.problems, *problems, *in_sheets]
     problems += doubles(((file.name, file.role, file.rows) for file in files), sources)
     problems += [problem for content in contents for problem in _problems_of(content)]
@@ -311,7 +311,7 @@ def _problems_of(content: FileContent) -> list[Problem]:
     return [problem for problem in problems if problem not in blank[1:]]
 
 
-def _roles_of(content: FileContent) -> list[FileRead]:
+def roles_of(content: FileContent) -> list[FileRead]:
     """One of the bureau's workbooks may have several roles. An earlier output has none."""
     counts = {
         role: sum(bool(row.cells[BUREAU_SHEETS[role].filled_in]) for row in rows)

@@ -59,6 +59,8 @@ class FileContent:
     """The rows of a review sheet that is a file of its own in a subfolder, where it does not count."""
     totals: list[DeclaredTotal] = field(default_factory=list)
     versions: dict[str | None, str] = field(default_factory=dict)
+    has_tables: bool = False
+    """Some sheet of it is a table of coefficients."""
 
     @property
     def is_void(self) -> bool:
@@ -154,7 +156,7 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
         content.problems.append(problem)
         return content
 
-    others, stored, rosters, has_tables = [], {}, {}, False
+    others, stored, rosters = [], {}, {}
     path_names = _path_names(document, source)
 
     def read_form(grid: Grid, cover: Cover | None = None) -> SheetContent | None:
@@ -166,9 +168,9 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
             stored[grid.name] = own
         elif (sites := read_roster(document.name, grid, vocabulary)) is not None:
             rosters[grid.name] = sites
-        elif _is_coefficient_table(grid):
+        elif is_coefficient_table(grid):
             others.append((grid.name, False))
-            has_tables = True
+            content.has_tables = True
         elif totals := read_totals(document.name, grid, vocabulary, path_names):
             content.totals += totals
         elif len(document.grids) > 1 and _is_pivot_table(grid):
@@ -209,9 +211,9 @@ def _content(document: Document, source: Source, vocabulary: Vocabulary, answers
         content.problems.append(Problem("file-no-survey", place))
     elif any(is_like for _, is_like in others):
         content.problems.append(Problem("file-not-recognised/survey", place))
-    elif looks_like_spreadsheet(document.name) and not has_tables:
+    elif looks_like_spreadsheet(document.name) and not content.has_tables:
         content.problems.append(Problem("file-not-recognised", place))
-    elif not has_tables and is_named_like_survey(PurePosixPath(document.name).name):
+    elif not content.has_tables and is_named_like_survey(PurePosixPath(document.name).name):
         content.problems.append(Problem("file-not-read/survey", place))
     else:
         content.problems.append(Problem("file-not-read", place))
@@ -246,7 +248,7 @@ def _wanted(source: Source, document: Document, grid: Grid) -> set[int | None]:
 
 def _not_read(document: Document) -> Problem:
     """Of a Word file we can see the tables too; of a PDF or a picture only the name."""
-    tables = [grid for grid in word_tables(document) if len(grid.rows) and not _is_coefficient_table(grid)]
+    tables = [grid for grid in word_tables(document) if len(grid.rows) and not is_coefficient_table(grid)]
     is_like = any(map(looks_like_survey, tables)) or is_named_like_survey(PurePosixPath(document.name).name)
     return Problem("file-not-read/survey" if is_like else "file-not-read", Place(document.name))
 
@@ -269,7 +271,7 @@ def excuse_scans(contents: Sequence[FileContent]) -> None:
                 content.problems = [Problem("file-not-read", Place(content.name))]
 
 
-def _is_coefficient_table(grid: Grid) -> bool:
+def is_coefficient_table(grid: Grid) -> bool:
     if "产污系数" not in grid.values[:200]:
         return False
     rows = [grid.texts(row) for row in range(min(len(grid.rows), 6))]

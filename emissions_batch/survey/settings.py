@@ -45,6 +45,7 @@ _HELP = {
         "Added tables: a file or folder beside this one, or several with semicolons between.",
     ),
 }
+SETTING_LOOKS = {"item": Look(24), "value": Look(36), "help": Look(70, is_grey=True)}
 _NAMES = {key(word): name for name, wordings in ITEMS.items() for word in wordings}
 _YES_OR_NO = {"是": True, "yes": True, "true": True, "否": False, "no": False, "false": False}
 _UNUSABLE = Text("设置有误，没有核算：", "The settings cannot be used:")
@@ -122,4 +123,4 @@ def settings_revision(values: Mapping[str, str], lang: Lang) -> Revision:
             found += [BureauLine(cells, row) for row in rows or [None]]
         return found + [BureauLine({}, row) for row in stored if key(row.cells["item"]) not in _NAMES]
 
-    return Revision(SETTINGS, lang, {"item": Look(24), "value": Look(36), "help": Look(70, is_grey=True)}, lines)
+    return Revision(SETTINGS, lang, SETTING_LOOKS, lines)

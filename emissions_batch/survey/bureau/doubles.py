@@ -8,7 +8,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.sheets.files import Source
 from emissions_batch.survey.bureau.sheets import BUREAU_SHEETS, BureauRow
 
-_TITLES = {role: kind.title for role, kind in BUREAU_SHEETS.items()} | {"roster": Text("企业名录", "Roster")}
+TITLES = {role: kind.title for role, kind in BUREAU_SHEETS.items()} | {"roster": Text("企业名录", "Roster")}
 
 
 def doubles(files: Iterable[tuple[str, str, int]], sources: Sequence[Source]) -> list[Problem]:
@@ -20,12 +20,12 @@ def doubles(files: Iterable[tuple[str, str, int]], sources: Sequence[Source]) ->
     found_by_search = {source.name: source.path for source in sources if source.direct and not source.named}
     alike = defaultdict(list)
     for name, role, rows in files:
-        if role in _TITLES and (path := found_by_search.get(name)):
-            alike[path.parent, role].append((path.stem not in _TITLES[role], len(name), name, rows))
+        if role in TITLES and (path := found_by_search.get(name)):
+            alike[path.parent, role].append((path.stem not in TITLES[role], len(name), name, rows))
     problems = []
     for (_, role), same in alike.items():
         (*_, first, _), *others = sorted(same)
-        details = {"kind": _TITLES[role], "other": found_by_search[first].name}
+        details = {"kind": TITLES[role], "other": found_by_search[first].name}
         problems += [Problem("bureau-file-twice", Place(name), details=details) for *_, name, rows in others if rows]
     return problems
 

@@ -96,7 +96,7 @@ def keep_entries(folder: Folder, inventory: Inventory, entries: Sequence[EntryCe
             kept.append(Kept(handles_of(cells)[0], "" if is_applied else str(cells["cause"])))
         return found
 
-    revise(folder, sheet_to_write(folder, inventory, REVIEW, lang), adding._replace(lines=lines))
+    revise(folder, sheet_to_write(folder, REVIEW, lang), adding._replace(lines=lines))
     return kept
 
 
@@ -118,7 +118,7 @@ def withdraw_entries(
         withdrawn = sum(before != after for before, after in zip(lines, edited, strict=True))
         return edited
 
-    path = sheet_to_write(folder, inventory, REVIEW, lang, file)
+    path = sheet_to_write(folder, REVIEW, lang, file)
     if path.exists():
         plain = revision(lambda stored: edit(with_turns(stored, lang)), None, lang)
         books = own_books(inventory) if inventory else []

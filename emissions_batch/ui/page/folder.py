@@ -27,6 +27,8 @@ from emissions_batch.sheets.files import (
 from emissions_batch.sheets.limits import LIMITS, MIB
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.books.manifest import RESULTS
+from emissions_batch.survey.bureau.sheets import BureauSheet
+from emissions_batch.ui.page.kinds import BureauFiles
 
 Fingerprint = list[tuple[str, int, int]]
 """The name, size and time of each file."""
@@ -49,14 +51,12 @@ class Folder:
         self.path = real(path)
         self.prefix = display_name(self.path).removesuffix("/") + "/"
         """How the names of its files start. A drive's root, and a share's, ends in a slash by itself."""
-        self.answers = self.path / "对照表.xlsx"
-        self.review = self.path / "核实表.xlsx"
-        self.settings = self.path / "设置.xlsx"
         self.tables = self.path / "系数表"
         self.results = self.path / RESULTS
         self.set_aside = self.path / SET_ASIDE
         self.scratch = self.path / ".emissions-batch"
         """Runs pass over it, as over every name that starts with a dot."""
+        self.bureau_files = BureauFiles()
 
     def require_inside(self, *paths: Path) -> None:
         if outside := [path for path in paths if not real(path).is_relative_to(self.path)]:
@@ -76,6 +76,13 @@ class Folder:
 
     def fingerprint(self) -> Fingerprint:
         return [(source.name, *size_and_time(source.path)) for source in self.inputs()]
+
+    def usual_path(self, kind: BureauSheet) -> Path:
+        return self.path / f"{kind.title.zh}.xlsx"
+
+    def sheets(self, role: str) -> list[Path]:
+        """Its rosters, settings, answers or review sheets."""
+        return [path for path, roles in self.bureau_files.in_folder(self.path).items() if role in roles]
 
     def files_in(self, folder: Path) -> list[Path]:
         self.require_inside(folder)

@@ -13,13 +13,14 @@ from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.labels import NO, YES
 from emissions_batch.sheets.files import exists
 from emissions_batch.sheets.reading.formats import may_hold_data, read_file
-from emissions_batch.survey.bureau.sheets import ANSWERS, REVIEW, SETTINGS, BureauRow, BureauSheet
+from emissions_batch.survey.bureau.sheets import ANSWERS, SETTINGS, BureauRow, BureauSheet
 from emissions_batch.survey.bureau.workbooks import BureauLine, Revision, rows_in, rows_in_file
 from emissions_batch.survey.questions.workbook import ANSWER_LOOKS, questions_revision
 from emissions_batch.survey.review.workbook import REVIEW_LOOKS
-from emissions_batch.survey.settings import Options, read_settings, settings_revision, stored_values
+from emissions_batch.survey.settings import SETTING_LOOKS, Options, read_settings, settings_revision, stored_values
 from emissions_batch.ui.page.folder import Folder
 
+_LOOKS = {"review": REVIEW_LOOKS, "answers": ANSWER_LOOKS, "settings": SETTING_LOOKS}
 _NOT_XLSX = Text(
     "页面只能写入 xlsx 文件。请把 {name} 另存为 xlsx，并移走原来的文件。",
     "The page can write only xlsx files. Save {name} as one, and move the old file away.",
@@ -58,7 +59,7 @@ def keep_answers(
     folder: Folder, inventory: Inventory, questions: pd.DataFrame, given: Mapping[Question, str], lang: Lang
 ) -> None:
     """Whatever else the workbook holds is kept. A blank answer withdraws the earlier one."""
-    path = sheet_to_write(folder, inventory, ANSWERS, lang)
+    path = sheet_to_write(folder, ANSWERS, lang)
     revise(folder, path, questions_revision(questions, inventory.intake.catalog, lang, given))
 
 
@@ -68,12 +69,13 @@ def own_books(inventory: Inventory) -> list[int]:
 
 
 def _settings_rows(folder: Folder) -> list[BureauRow]:
-    folder.require_inside(folder.settings)
-    return rows_in_file(SETTINGS, folder.settings)
+    return [row for path in _sheets(folder, SETTINGS) for row in rows_of_sheet(folder, SETTINGS, path)]
 
 
 def _write_settings(folder: Folder, values: Mapping[str, str], lang: Lang) -> None:
-    revise(folder, folder.settings, settings_revision(values, lang))
+    """Into each file that has settings, or they would contradict each other."""
+    for name in [folder.name_of(path) for path in _sheets(folder, SETTINGS)] or [""]:
+        revise(folder, sheet_to_write(folder, SETTINGS, lang, name), settings_revision(values, lang))
 
 
 def revise(folder: Folder, path: Path, revision: Revision) -> None:
@@ -81,18 +83,28 @@ def revise(folder: Folder, path: Path, revision: Revision) -> None:
     write_sheets({path: revision})
 
 
-def sheet_of(folder: Folder, inventory: Inventory | None, kind: BureauSheet, name: str = "") -> Path:
-    """The folder's review sheet or answers, whatever their name. Of several, the one with this or the usual name."""
-    usual = folder.review if kind is REVIEW else folder.answers
-    names = {file.name for file in inventory.intake.files if file.role == kind.role} if inventory else set()
-    paths = [source.path for source in inventory.request.files if source.name in names] if inventory else []
-    paths = [path for path in (usual, *paths) if exists(path)]
-    return next((path for path in paths if folder.name_of(path) == name), next(iter(paths), usual))
+def _sheets(folder: Folder, kind: BureauSheet) -> list[Path]:
+    """The one with the usual name comes first. It is among them even while it is held and cannot be read."""
+    usual = folder.usual_path(kind)
+    return list(dict.fromkeys([*filter(exists, [usual]), *folder.sheets(kind.role)]))
 
 
-def sheet_to_write(folder: Folder, inventory: Inventory | None, kind: BureauSheet, lang: Lang, name: str = "") -> Path:
+def sheet_of(folder: Folder, kind: BureauSheet, name: str = "") -> Path:
+    """The folder's sheet of this kind, whatever its name. Of several, the one with this or the usual name."""
+    paths = _sheets(folder, kind)
+    return next((path for path in paths if folder.name_of(path) == name), next(iter(paths), folder.usual_path(kind)))
+
+
+def rows_of_sheet(folder: Folder, kind: BureauSheet, path: Path) -> list[BureauRow]:
+    folder.require_inside(path)
+    if path.suffix.lower() == ".xlsx":
+        return rows_in_file(kind, path)
+    return rows_in(kind, next(read_file(path, path.name))) or []
+
+
+def sheet_to_write(folder: Folder, kind: BureauSheet, lang: Lang, name: str = "") -> Path:
     """Only xlsx can be edited. A sheet in another format is copied into one, and its file is set aside."""
-    path, usual = sheet_of(folder, inventory, kind, name), folder.review if kind is REVIEW else folder.answers
+    path, usual = sheet_of(folder, kind, name), folder.usual_path(kind)
     if path.suffix.lower() == ".xlsx":
         return path
     folder.require_inside(path)
@@ -104,6 +116,6 @@ def sheet_to_write(folder: Folder, inventory: Inventory | None, kind: BureauShee
     def lines(stored: Sequence[BureauRow]) -> list[BureauLine]:
         return [*(BureauLine({}, row) for row in stored), *(BureauLine(row.cells) for row in rows)]
 
-    revise(folder, usual, Revision(kind, lang, REVIEW_LOOKS if kind is REVIEW else ANSWER_LOOKS, lines))
+    revise(folder, usual, Revision(kind, lang, _LOOKS[kind.role], lines))
     folder.move(folder.name_of(path), folder.path, folder.set_aside)
     return usual

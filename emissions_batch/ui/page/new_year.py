@@ -4,12 +4,10 @@ Last year is a package in the folder, or the folder beside it. Only this reads o
 """
 
 import re
-from collections.abc import Iterable
 from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
-from emissions_batch.core.answers import Answers
 from emissions_batch.core.language import Lang
 from emissions_batch.model import Inventory
 from emissions_batch.sheets.archives import read_member
@@ -18,10 +16,10 @@ from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.books.governing import stored_options
 from emissions_batch.survey.books.packages import Package
 from emissions_batch.survey.books.shelving import BookInPackage, shelve
-from emissions_batch.survey.reading import FileContent, read_all
 from emissions_batch.survey.settings import Options, read_settings
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.keeping import keep_options, keep_tables
+from emissions_batch.ui.page.kinds import contents_of
 
 _YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 _TAKEN_OVER = ("roster", "answers", "settings")
@@ -50,7 +48,7 @@ def last_year(folder: Folder, inventory: Inventory | None) -> BookInPackage | Pa
             period = books[0].package.manifest.hand_in.reported
             is_over = period.year < year or (period.last == 12 and not year_of(folder))
             return books[0] if len(books) == 1 and is_over else None
-    if folder.settings.exists() or not (year := year_of(folder)):
+    if any(map(folder.sheets, _TAKEN_OVER)) or not (year := year_of(folder)):
         return None
     above, name = folder.path.parent, folder.path.name
     if str(year) in name:
@@ -65,7 +63,7 @@ def take_over(folder: Folder, last: BookInPackage | Path, lang: Lang) -> TakenOv
     history: Package | None = None
     if isinstance(last, Path):
         files, shelf = shelve(find_files([last]))
-        sheets = _contents(source for source in files if source.direct)
+        sheets = contents_of(source for source in files if source.direct).items()
         rows = [row for _, content in sheets for row in content.bureau.get("settings", ())]
         options = read_settings(rows, {row.place.file: last for row in rows})[0]
         history = max(
@@ -74,7 +72,7 @@ def take_over(folder: Folder, last: BookInPackage | Path, lang: Lang) -> TakenOv
             default=None,
         )
     else:
-        sheets = _contents(map(last.package.member, [*last.packed.sheets, *last.packed.other_sheets]))
+        sheets = contents_of(map(last.package.member, [*last.packed.sheets, *last.packed.other_sheets])).items()
         options = stored_options(last)
     copies = [
         (own, folder.path) for own, content in sheets if content.roster is not None or "answers" in content.bureau
@@ -89,15 +87,8 @@ def take_over(folder: Folder, last: BookInPackage | Path, lang: Lang) -> TakenOv
             names.append(folder.name_of(folder.keep(received, target)[0]))
     keep_options(folder, {name: getattr(options, name) for name in Options._fields if name != "coefficients"}, lang)
     keep_tables(folder, lang)
-    settings = [folder.settings.name] if folder.settings.exists() else []
+    settings = [path.name for path in folder.sheets("settings")]
     return TakenOver([*names[: len(read)], *settings], names[-1] if history else "")
-
-
-def _contents(sources: Iterable[Source]) -> list[tuple[Source, FileContent]]:
-    """Of each that is a single file."""
-    by_name = {source.name: source for source in sources}
-    contents = read_all(list(by_name.values()), {}, Answers(), False, lambda files: None)
-    return [(by_name[content.name], content) for content in contents if content.name in by_name]
 
 
 def _bytes_of(source: Source) -> bytes:

@@ -232,5 +232,6 @@ def _compute(
     progress.done, progress.total = 0, len(request.sources)
     read = intake.read(request, parallel=True, advance=progress.advance, may_be_empty=True)
     folder.require_inside(*read.tables)
+    folder.bureau_files.note_run(request.files, read.files)
     progress.advance(step=_ACCOUNTING)
     return compute(read)

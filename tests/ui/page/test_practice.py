@@ -25,6 +25,7 @@ def test_all_that_is_done_in_the_example_stays_there(practising, tmp_path):
     clerk, before, emitted = practising, own_files(practising), practising.emitted()
     pages = [
         clerk.upload("B.csv", form(tmp_path, "B", "2026-03").read_bytes()),
+        clerk.post("/run", compiler="练习").text,
         clerk.upload("砖.docx", write_docx(tmp_path / "t.docx").read_bytes(), "/handbook"),
     ]
     assert all("This is the made-up example" in page for page in pages)

@@ -11,12 +11,12 @@ from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.text import key
 from emissions_batch.report.review import faults_of_entries
 from emissions_batch.survey.bureau.sheets import REVIEW
-from emissions_batch.survey.bureau.workbooks import rows_in_file
 from emissions_batch.survey.review.entries import VERDICTS, action_of, as_it_stands, subject_of
 from emissions_batch.survey.review.matching import STATES
 from emissions_batch.survey.review.places import meaning
 from emissions_batch.survey.review.registering import handles_of
 from emissions_batch.ui.page.deciding import keep_entries, keep_handler, withdraw_entries
+from emissions_batch.ui.page.keeping import rows_of_sheet, sheet_of
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.screens.queue import settled
 from emissions_batch.ui.page.state import desk, go_back, latest_run, paged, run_if_any, state
@@ -90,8 +90,8 @@ def index() -> str:
 
 def _without_a_run() -> list[ShownEntry]:
     folder = desk().folder
-    folder.require_inside(folder.review)
-    rows = [row.cells for row in reversed(rows_in_file(REVIEW, folder.review)) if as_it_stands(row.cells)[0]]
+    stored = rows_of_sheet(folder, REVIEW, sheet_of(folder, REVIEW))
+    rows = [row.cells for row in reversed(stored) if as_it_stands(row.cells)[0]]
     return [ShownEntry(cells, "withdrawn" * as_it_stands(cells)[1], "", "", "") for cells in rows]
 
 

@@ -26,7 +26,7 @@ _SAVED = Text("已写入对照表：{count} 项。", "Written to the answers wor
 
 
 def _stored(run: Run) -> list[StoredRow]:
-    path = sheet_of(run.folder, run.inventory, ANSWERS)
+    path = sheet_of(run.folder, ANSWERS)
     run.folder.require_inside(path)
     return stored_rows(path) if path.suffix.lower() == ".xlsx" else []
 

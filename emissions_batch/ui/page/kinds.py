@@ -1,0 +1,78 @@
+"""What a file is, as far as the page must know before a run: where it belongs, and whose place it takes."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from emissions_batch.core.answers import Answers
+from emissions_batch.sheets.files import Source, is_clutter, is_temporary, size_and_time
+from emissions_batch.sheets.reading.formats import read_source
+from emissions_batch.survey.bureau.doubles import TITLES
+from emissions_batch.survey.forms.resemblance import is_named_like_survey
+from emissions_batch.survey.intake import FileRead, roles_of
+from emissions_batch.survey.reading import FileContent, is_coefficient_table, read_all
+
+DOCUMENTS = (".pdf", ".docx")
+_NAMED_LIKE_A_SHEET = re.compile("设置|名录|核实|对照|settings|roster|review|answers", re.IGNORECASE)
+
+
+def contents_of(sources: Iterable[Source]) -> dict[Source, FileContent]:
+    """Of each that is a single file. A zip is not opened."""
+    by_name = {source.name: source for source in sources if source.path.suffix.lower() != ".zip"}
+    contents = read_all(list(by_name.values()), {}, Answers(), True, lambda files: None)
+    return {by_name[content.name]: content for content in contents if content.name in by_name}
+
+
+def read_loose(paths: Sequence[Path]) -> dict[Path, FileContent]:
+    """As if each lay directly in the folder."""
+    sources = (Source(path, f"{number}/{path.name}", named=False, direct=True) for number, path in enumerate(paths))
+    return {source.path: content for source, content in contents_of(sources).items()}
+
+
+def sheet_roles(content: FileContent) -> set[str]:
+    """Which of the bureau's sheets it holds: roster, settings, answers or review."""
+    return {file.role for file in roles_of(content) if file.role in TITLES}
+
+
+def is_handbook(path: Path, content: FileContent) -> bool:
+    """A stamped copy of a form is a PDF too, so a document is looked into unless its name says that."""
+    if path.suffix.lower() not in DOCUMENTS:
+        return content.has_tables and not (content.sheets or content.totals or sheet_roles(content))
+    if is_named_like_survey(path.name):
+        return False
+    documents = read_source(Source(path, path.name, named=True), documents=True)
+    return any(is_coefficient_table(grid) for document in documents for grid in document.grids)
+
+
+class BureauFiles:
+    """Which of a folder's files are the bureau's sheets, whatever their names. It must be known while runs fail, too.
+
+    Runs and uploads tell it what they have read. Of the other files it reads those that are named like such a sheet.
+    """
+
+    def __init__(self) -> None:
+        self._known: dict[Path, tuple[tuple[int, int], set[str]]] = {}
+        """Each with the size and the time that it had."""
+
+    def note(self, path: Path, roles: set[str]) -> None:
+        self._known[path] = size_and_time(path), roles
+
+    def note_run(self, sources: Iterable[Source], files: Iterable[FileRead]) -> None:
+        sheets = [file for file in files if file.role in TITLES]
+        for source in sources:
+            if roles := {file.role for file in sheets if file.name == source.name}:
+                self.note(source.path, roles)
+
+    def in_folder(self, folder: Path) -> dict[Path, set[str]]:
+        """Those that lie directly in it, by name."""
+        named = [path for path in folder.iterdir() if _NAMED_LIKE_A_SHEET.search(path.name)]
+        paths = [path for path in sorted({*named, *self._known}) if _is_plain_file(path)]
+        changed = [path for path in paths if path not in self._known or self._known[path][0] != size_and_time(path)]
+        for path, content in read_loose(changed).items():
+            if content.sha256:  # else it is held just now, and stays what it was
+                self.note(path, sheet_roles(content))
+        return {path: self._known[path][1] for path in paths if path in self._known and self._known[path][1]}
+
+
+def _is_plain_file(path: Path) -> bool:
+    return not is_clutter(path.name) and not is_temporary(path.name) and path.is_file() and not path.is_symlink()
