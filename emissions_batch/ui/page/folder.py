@@ -27,8 +27,9 @@ from emissions_batch.sheets.files import (
 from emissions_batch.sheets.limits import LIMITS, MIB
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.books.manifest import RESULTS
+from emissions_batch.survey.books.packages import looks_like_package
 from emissions_batch.survey.bureau.sheets import BureauSheet
-from emissions_batch.ui.page.kinds import BureauFiles
+from emissions_batch.ui.page.kinds import BureauFiles, is_results
 
 Fingerprint = list[tuple[str, int, int]]
 """The name, size and time of each file."""
@@ -70,9 +71,15 @@ class Folder:
         return display_name(path.relative_to(self.path))
 
     def inputs(self) -> list[Source]:
-        """Everything but the saved results. The packages among those bear on the revisions."""
-        sources = find_files([self.path])
-        return [own for own in sources if own.path.parent != self.results or own.path.suffix.lower() == ".zip"]
+        """All that a run reads, wherever it lies. Saved results are left out: they change no run."""
+        return [source for source in find_files([self.path]) if not self.is_saved_results(source.path)]
+
+    def is_saved_results(self, path: Path) -> bool:
+        return path.parent == self.results and path.suffix.lower() != ".zip" and is_results(path)
+
+    def is_record(self, path: Path) -> bool:
+        """Whether it is a package that was handed in."""
+        return path.parent == self.results and path.suffix.lower() == ".zip" and looks_like_package(path)
 
     def fingerprint(self) -> Fingerprint:
         return [(source.name, *size_and_time(source.path)) for source in self.inputs()]

@@ -7,7 +7,7 @@ from emissions_batch.core.findings.codes import Problem
 from emissions_batch.core.values.periods import Period
 from emissions_batch.model import Inventory
 from emissions_batch.sheets.files import find_files
-from emissions_batch.survey.books.packages import Package, looks_like_package, open_package
+from emissions_batch.survey.books.packages import Package, open_package
 from emissions_batch.ui.page.folder import Folder
 
 
@@ -19,8 +19,8 @@ class HandedIn(NamedTuple):
 
 def packages_in_results(folder: Folder) -> list[Package | Problem]:
     """The latest first, and before them those that cannot be opened."""
-    zips = [path for path in folder.files_in(folder.results) if path.suffix.lower() == ".zip"]
-    opened = [open_package(source, in_full=False) for source in find_files(zips) if looks_like_package(source.path)]
+    records = list(filter(folder.is_record, folder.files_in(folder.results)))
+    opened = [open_package(source, in_full=False) for source in find_files(records)]
     sound = (own for own in opened if isinstance(own, Package))
     damaged = [own for own in opened if isinstance(own, Problem)]
     return [*damaged, *sorted(sound, key=lambda package: package.manifest.hand_in.time, reverse=True)]

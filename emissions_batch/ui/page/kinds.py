@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from emissions_batch.core.answers import Answers
@@ -10,6 +11,7 @@ from emissions_batch.sheets.reading.formats import read_source
 from emissions_batch.survey.bureau.doubles import TITLES
 from emissions_batch.survey.forms.resemblance import is_named_like_survey
 from emissions_batch.survey.intake import FileRead, roles_of
+from emissions_batch.survey.own_files import is_output_file
 from emissions_batch.survey.reading import FileContent, is_coefficient_table, read_all
 
 DOCUMENTS = (".pdf", ".docx")
@@ -32,6 +34,20 @@ def read_loose(paths: Sequence[Path]) -> dict[Path, FileContent]:
 def sheet_roles(content: FileContent) -> set[str]:
     """Which of the bureau's sheets it holds: roster, settings, answers or review."""
     return {file.role for file in roles_of(content) if file.role in TITLES}
+
+
+def is_results(path: Path) -> bool:
+    """Whether it is one of our outputs, which no run reads as a form. A file that is held just now may be anything."""
+    try:
+        return not path.is_symlink() and _is_output(path, size_and_time(path))
+    except OSError:
+        return False
+
+
+@lru_cache(maxsize=4096)
+def _is_output(path: Path, version: tuple[int, int]) -> bool:
+    """Every screen asks. The version is only for the cache."""
+    return is_output_file(path)
 
 
 def is_handbook(path: Path, content: FileContent) -> bool:

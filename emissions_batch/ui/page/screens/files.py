@@ -10,7 +10,7 @@ from werkzeug import Response
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.text import key
-from emissions_batch.sheets.files import display_name
+from emissions_batch.sheets.files import display_name, size_and_time
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.books.packages import looks_like_package
 from emissions_batch.ui.page.deciding import dating_entries, keep_entries
@@ -57,8 +57,8 @@ def index() -> str:
 
 def _listed(folder: Folder, run: Run | None) -> list[dict[str, Any]]:
     """The latest first. The members of an archive are listed one by one, each with the archive as its `container`."""
-    times = {name.removeprefix(folder.prefix): time for name, _, time in folder.fingerprint()}
-    times = {name: time for name, time in times.items() if name.rpartition("/")[0] != folder.results.name}
+    sources = (source for source in folder.inputs() if not folder.is_record(source.path))
+    times = {source.name.removeprefix(folder.prefix): size_and_time(source.path)[1] for source in sources}
     known = run.overview.files.to_dict("index") if run else {}
     files, read = [], set()
     for path, facts in known.items():

@@ -46,7 +46,7 @@ def _saved() -> dict[str, Path]:
     """The latest first."""
     folder = desk().folder
     paths = sorted(folder.files_in(folder.results), key=lambda path: -size_and_time(path)[1])
-    return {folder.name_of(path): path for path in paths if path.suffix.lower() != ".zip"}
+    return {folder.name_of(path): path for path in paths if folder.is_saved_results(path)}
 
 
 def _stem(run: Run) -> str:
