@@ -1,4 +1,4 @@
-"""The folder that the page works on. Nothing outside it is written, and no upload replaces a file."""
+"""The folder that the page works on. Nothing outside it is written, and no file is overwritten or deleted."""
 
 import filecmp
 import os
@@ -41,7 +41,6 @@ _OUTSIDE = Text(
 _BAD_NAME = Text(
     "“{name}”是临时文件或隐藏文件，未保存。", '"{name}" is a temporary or hidden file, and was not stored.'
 )
-_GONE = Text("找不到“{name}”，它可能已被移走。", '"{name}" is not there. It may have been moved.')
 _UNFIT = re.compile(r'[<>:"|?*\x00-\x1f]')
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
 _renaming = Lock()
@@ -114,40 +113,72 @@ class Folder:
     @contextmanager
     def received(self, name: str, stream: IO[bytes]) -> Iterator[Path]:
         """An upload as a temporary file, under a name that any system takes."""
-        plain = _UNFIT.sub("_", re.split(r"[/\\]", name)[-1]).rstrip(". ")
+        plain = _plain(re.split(r"[/\\]", name)[-1])
         if not plain or is_clutter(plain) or is_temporary(plain):
             raise InputError(_BAD_NAME.format(name=name))
-        stem = Path(plain).stem.encode()[:200].decode(errors="ignore")
-        if _DEVICE.match(plain):
-            stem = f"_{stem}"
         with self.temporary() as folder:
-            path = folder / (stem + Path(plain).suffix[:10])
+            path = folder / _fit(plain)
             with path.open("wb") as file:
                 shutil.copyfileobj(stream, file)
             if path.stat().st_size > LIMITS["file"][0] * MIB:
                 raise InputError(TOO_LARGE.format(limit=LIMITS["file"][0]))
             yield path
 
-    def move(self, name: str, source: Path, target: Path) -> Path:
-        """Move the file with this path below one folder to the same path below another. No file is replaced."""
-        file = next((path for path in self.files_in(source) if display_name(path.relative_to(source)) == name), None)
-        if not file:
-            raise InputError(_GONE.format(name=name))
-        destination = target / file.relative_to(source)
-        self.require_inside(destination)
+    def subfolder(self, path: str) -> Path | None:
+        """Where the files go that a dropped folder has at this path. None if it is hidden.
+
+        One that is named like a folder of ours stays apart from that.
+        """
+        names = list(filter(None, map(_plain, re.split(r"[/\\]", path))))
+        if any(map(is_clutter, names)):
+            return None
+        if names and self.path / names[0] in (self.results, self.tables):
+            names[0] = f"_{names[0]}"
+        return self.path.joinpath(*map(_fit, names))
+
+    def find(self, name: str, below: Path) -> Path | None:
+        """The file with this path below one of its folders."""
+        self.require_inside(below)
+        sources = find_files([below]) if below.is_dir() else []
+        wanted = f"{display_name(below).removesuffix('/')}/{name}"
+        return next((source.path for source in sources if source.name == wanted), None)
+
+    def put_aside(self, file: Path) -> Path:
+        return self._move(file, self.set_aside / file.relative_to(self.path))
+
+    def bring_back(self, file: Path) -> Path:
+        return self._move(file, self.path / file.relative_to(self.set_aside))
+
+    def _move(self, file: Path, destination: Path) -> Path:
+        """No file is replaced."""
+        self.require_inside(file.parent, destination.parent)
         destination.parent.mkdir(parents=True, exist_ok=True)
         return next(path for path in names_to_try(destination) if patiently(_rename_if_free, file, path))
 
     def keep(self, file: Path, folder: Path) -> tuple[Path, bool]:
         """Move a file in, under a free name. Says where it is, and False if the very same file was there already."""
         self.require_inside(folder)
-        folder.mkdir(exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
         for target in names_to_try(folder / file.name):
             if patiently(_rename_if_free, file, target):
                 break
-            if not target.is_symlink() and patiently(filecmp.cmp, file, target, shallow=False):
+            if is_same_file(file, target):
                 return target, False
         return target, True
+
+
+def is_same_file(file: Path, other: Path) -> bool:
+    return not other.is_symlink() and patiently(filecmp.cmp, file, other, shallow=False)
+
+
+def _plain(name: str) -> str:
+    return _UNFIT.sub("_", name).rstrip(". ")
+
+
+def _fit(name: str) -> str:
+    """Not too long, and not that of a device."""
+    stem = Path(name).stem.encode()[:200].decode(errors="ignore")
+    return ("_" if _DEVICE.match(name) else "") + stem + Path(name).suffix[:10]
 
 
 def _rename_if_free(file: Path, target: Path) -> bool:

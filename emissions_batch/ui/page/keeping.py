@@ -117,5 +117,5 @@ def sheet_to_write(folder: Folder, kind: BureauSheet, lang: Lang, name: str = ""
         return [*(BureauLine({}, row) for row in stored), *(BureauLine(row.cells) for row in rows)]
 
     revise(folder, usual, Revision(kind, lang, _LOOKS[kind.role], lines))
-    folder.move(folder.name_of(path), folder.path, folder.set_aside)
+    folder.put_aside(path)
     return usual

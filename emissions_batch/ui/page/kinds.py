@@ -8,6 +8,7 @@ from pathlib import Path
 from emissions_batch.core.answers import Answers
 from emissions_batch.sheets.files import Source, is_clutter, is_temporary, size_and_time
 from emissions_batch.sheets.reading.formats import read_source
+from emissions_batch.survey.books.packages import looks_like_package
 from emissions_batch.survey.bureau.doubles import TITLES
 from emissions_batch.survey.forms.resemblance import is_named_like_survey
 from emissions_batch.survey.intake import FileRead, roles_of
@@ -31,9 +32,9 @@ def read_loose(paths: Sequence[Path]) -> dict[Path, FileContent]:
     return {source.path: content for source, content in contents_of(sources).items()}
 
 
-def sheet_roles(content: FileContent) -> set[str]:
+def sheet_roles(content: FileContent | None) -> set[str]:
     """Which of the bureau's sheets it holds: roster, settings, answers or review."""
-    return {file.role for file in roles_of(content) if file.role in TITLES}
+    return {file.role for file in roles_of(content) if file.role in TITLES} if content else set()
 
 
 def is_results(path: Path) -> bool:
@@ -50,10 +51,19 @@ def _is_output(path: Path, version: tuple[int, int]) -> bool:
     return is_output_file(path)
 
 
-def is_handbook(path: Path, content: FileContent) -> bool:
+def place_of(path: Path, content: FileContent | None) -> str:
+    """The screen that takes it: files, results or tables. Blank if we cannot tell. A zip has no `content`."""
+    if not content:
+        return "files" if looks_like_package(path) else ""
+    if content.is_output:
+        return "results"
+    if content.sheets or content.totals or sheet_roles(content):
+        return "files"
+    return "tables" if content.has_tables or (path.suffix.lower() in DOCUMENTS and _is_handbook(path)) else ""
+
+
+def _is_handbook(path: Path) -> bool:
     """A stamped copy of a form is a PDF too, so a document is looked into unless its name says that."""
-    if path.suffix.lower() not in DOCUMENTS:
-        return content.has_tables and not (content.sheets or content.totals or sheet_roles(content))
     if is_named_like_survey(path.name):
         return False
     documents = read_source(Source(path, path.name, named=True), documents=True)

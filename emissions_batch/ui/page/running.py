@@ -135,6 +135,12 @@ class Runner:
             self._runs_for.clear()
             self._begin(dating)
 
+    def start_if_changed(self) -> None:
+        """Also in place of a run that is under way, or after one that failed."""
+        run = self.latest
+        if self.progress or self._was_cancelled or not run or run.is_stale:
+            self.start()
+
     def start_if_needed(self) -> None:
         """If the folder has changed, or a held file has come free."""
         run = self.latest

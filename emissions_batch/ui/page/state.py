@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from io import BytesIO
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode, urlsplit
@@ -19,6 +20,7 @@ from emissions_batch.report.output import Writer, write_outputs
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.ui.page.desk import OWN, Desk
 from emissions_batch.ui.page.folder import Folder
+from emissions_batch.ui.page.receiving import Upload
 from emissions_batch.ui.page.running import Run, Runner
 
 _STALE = Text(
@@ -93,6 +95,12 @@ def go_back() -> Response:
     is_ours = address.netloc == request.host and re.fullmatch(r"/[a-z-]*", address.path) and "key=" in address.query
     query = urlencode(dict(parse_qsl(address.query)) | {"folder": desk().name})
     return redirect(f"{address.path}?{query}", 303) if is_ours else go("home.index")
+
+
+def uploads() -> list[Upload]:
+    """`folders` has each file's path, where a whole folder was dropped."""
+    files, folders = request.files.getlist("files"), chain(request.form.getlist("folders"), repeat(""))
+    return [Upload(file.filename, file.stream, own) for file, own in zip(files, folders, strict=False) if file.filename]
 
 
 def period_given(name: str = "period") -> Period:

@@ -41,6 +41,9 @@ class Clerk:
     def upload(self, name, data, path="/upload"):
         return self.post(path, files=(BytesIO(data), name)).text
 
+    def drop(self, *paths, on="/upload", **form):
+        return self.post(on, files=[(BytesIO(path.read_bytes()), path.name) for path in paths], **form).text
+
     def run(self, *rows):
         write_csv(self.path / "survey.csv", rows)
         return self.post("/run").text

@@ -118,17 +118,6 @@ def test_a_file_is_set_aside_and_brought_back_with_its_corrections(clerk):
     assert clerk.emitted() == 825
 
 
-def test_a_new_roster_can_take_the_place_of_the_old(clerk):
-    site = {"企业编号": "A", "企业名称": "甲厂", "行政区划代码": "440606", "报送频次": "月"}
-    write_csv(clerk.path / "old.csv", [site, site | {"企业编号": "B", "企业名称": "乙厂"}])
-    clerk.run(cutting(统计期="2026-01"))
-    assert "1 of 2 filed" in clerk.get("/").text
-    clerk.upload("new.csv", write_csv(clerk.path.parent / "new.csv", [site]).read_bytes())
-    assert "Use only new.csv" in clerk.get("/files").text
-    clerk.post("/set-aside", name="old.csv")
-    assert "1 of 1 filed" in clerk.get("/").text
-
-
 def test_the_grid_is_filtered(clerk):
     march = {"filed": {}, "held": {"原料用量": "?"}, "idle": {"原料用量": 0}, "doubt": {"颗粒物治理技术": "魔法"}}
     who = {state: {"企业编号": state, "企业名称": f"{state}厂", "乡镇": "东湖镇"} for state in (*march, "missing")}

@@ -3,7 +3,8 @@
 import pytest
 
 import emissions_batch
-from tests.books import FILTER, form
+from tests.books import FILTER, form, review, roster, settings
+from tests.coefficients.reading.test_added_tables import brick, write_docx
 from tests.helpers import PM, emitted, loud, write_csv, write_xlsx
 
 
@@ -17,3 +18,46 @@ def test_the_folders_own_settings_are_shown_and_changed_whatever_their_name_or_f
     results = emissions_batch.run(clerk.path)
     assert clerk.emitted() == pytest.approx(151.25) == emitted(results, PM)
     assert "bureau-file-twice" not in loud(results)
+
+
+@pytest.mark.parametrize("name", ["企业名录.csv", "新的.csv"])
+def test_a_second_roster_replaces_the_first_until_that_is_brought_back(clerk, tmp_path, name):
+    form(clerk.path, "A", "2026-03"), roster(clerk.path, "A", "B", "C").rename(clerk.path / "原来的.csv")
+    assert "1 of 3 filed" in clerk.post("/refresh").text
+    new = roster(tmp_path, "A", "D").rename(tmp_path / name)
+    assert "the earlier 原来的.csv is replaced" in clerk.drop(new)
+    assert "replaced" not in clerk.drop(new)
+    assert "1 of 2 filed" in clerk.get("/").text
+    clerk.post("/bring-back", name="原来的.csv")
+    assert "1 of 3 filed" in clerk.get("/").text
+
+
+def test_of_several_rosters_only_the_namesake_is_replaced_and_the_page_asks(clerk, tmp_path):
+    form(clerk.path, "A", "2026-03")
+    east, west = (roster(tmp_path, who).rename(tmp_path / f"{town}.csv") for who, town in ("A东", "B西"))
+    assert "Use only 西.csv" in clerk.drop(east, west)
+    clerk.drop(roster(tmp_path, "B", "C").replace(west))
+    assert "1 of 3 filed" in clerk.get("/").text
+
+
+def test_a_blank_roster_and_unusable_settings_replace_nothing(clerk, tmp_path):
+    form(clerk.path, "A", "2026-03", **FILTER), roster(clerk.path, "A", "B"), settings(clerk.path, 假定k值=1)
+    clerk.post("/refresh")
+    assert "lists nobody" in clerk.upload("企业名录.xlsx", clerk.get("/roster").data)
+    assert "is no valid value" in clerk.drop(settings(tmp_path, 假定k值=85))
+    assert (clerk.emitted(), "1 of 2 filed" in clerk.get("/").text) == (pytest.approx(27.5), True)
+
+
+def test_second_settings_replace_the_first_and_the_added_tables_stay(clerk, tmp_path):
+    form(clerk.path, "A", "2026-03", **FILTER), write_csv(clerk.path / "B.csv", [brick(企业编号="B")])
+    clerk.post("/run", assume_k="1")
+    clerk.drop(write_docx(tmp_path / "砖.docx"), on="/handbook")
+    clerk.drop(settings(tmp_path, 假定k值=0.5))
+    assert clerk.emitted() == pytest.approx(151.25 + 100 * 0.8 * 0.05)
+
+
+def test_a_second_review_sheet_takes_no_decision_away_unasked(clerk, tmp_path):
+    form(clerk.path, "A", "2026-03"), form(clerk.path, "B", "2026-03")
+    review(clerk.path, "2026-03/A.csv||2|原料用量|1000|2000")
+    assert "Use only 核实表 (2).csv" in clerk.drop(review(tmp_path, "2026-03/B.csv||2|原料用量|1000|3000"))
+    assert clerk.emitted() == 5 * 275

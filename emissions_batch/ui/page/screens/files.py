@@ -10,26 +10,22 @@ from werkzeug import Response
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.text import key
-from emissions_batch.sheets.files import display_name, size_and_time
+from emissions_batch.sheets.files import display_name, find_files, size_and_time
 from emissions_batch.sheets.locks import patiently
-from emissions_batch.survey.books.packages import looks_like_package
+from emissions_batch.survey.bureau.doubles import TITLES
 from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Folder
+from emissions_batch.ui.page.keeping import keep_tables
+from emissions_batch.ui.page.kinds import read_loose, sheet_roles
 from emissions_batch.ui.page.overview import undated_rows
+from emissions_batch.ui.page.receiving import arriving, make_room, put_in_forms, store
 from emissions_batch.ui.page.running import Run
-from emissions_batch.ui.page.state import desk, go, go_back, latest_run, paged, period_given, run_if_any, state
+from emissions_batch.ui.page.state import desk, go, go_back, latest_run, paged, period_given, run_if_any, state, uploads
 
 views = Blueprint("files", __name__)
-_STORED = Text("已放入 {count} 个文件。", "Files stored: {count}.")
-_SAME = Text("这些文件已经在文件夹中：{names}", "These files are in the folder already: {names}")
-_RENAMED = Text(
-    "已有同名但内容不同的文件，所以另存为：{names}。同一期的两份表，会在“待办”里请你选定一份。",
-    "Other files had these names, so they were stored as {names}. To do asks which of two rival forms counts.",
-)
-_NOT_STORED = Text(
-    "“{name}”未能保存（{reason}）。请稍后再放入一次。",
-    '"{name}" could not be stored ({reason}). Put it in again later.',
-)
+_GONE = Text("找不到“{name}”，它可能已被移走。", '"{name}" is not there. It may have been moved.')
+_IS_ASIDE = Text("{name} 已经移出。可在“已移出”中放回。", "{name} is set aside already. It can be brought back.")
+_IS_BACK = Text("{name} 已经放回。", "{name} is back already.")
 _SET_ASIDE = Text("已移出：{names}。可在“已移出”中放回。", "Set aside: {names}. They can be brought back.")
 _BROUGHT_BACK = Text("已放回：{name}。", "Brought back: {name}.")
 _DATED = Text("已把 {count} 份表记为 {period}。", "Forms that now count for {period}: {count}.")
@@ -42,7 +38,7 @@ def index() -> str:
     folder = desk().folder
     aside = [display_name(path.relative_to(folder.set_aside)) for path in folder.files_in(folder.set_aside)]
     files = _listed(folder, run)
-    rosters = [file["name"] for file in files if file.get("role") == "roster"]
+    several = {title: paths for role, title in TITLES.items() if len(paths := folder.sheets(role)) > 1}
     undated = [file for file in files if file.get("undated")]
     narrowed = {
         "new": lambda file: file["container"] in desk().uploaded,
@@ -51,7 +47,7 @@ def index() -> str:
     files = list(filter(narrowed.get(show), files)) if show != "aside" else [{"name": name} for name in aside]
     files = [file for file in files if not wanted or wanted in key(_searched(file))]
     return render_template(
-        "files.html", run=run, files=paged(files, 50), show=show, aside=len(aside), rosters=rosters, undated=undated
+        "files.html", run=run, files=paged(files, 50), show=show, aside=len(aside), several=several, undated=undated
     )
 
 
@@ -81,32 +77,15 @@ def _searched(file: dict[str, Any]) -> str:
 @views.post("/upload")
 def upload() -> Response:
     """Earlier results go to the folder of results."""
-    is_results = request.args.get("to") == "results"
-    folder, stored, same, renamed = desk().folder, set(), [], []
-    for file in filter(None, request.files.getlist("files")):
-        try:
-            with folder.received(file.filename or "", file.stream) as received:
-                path, is_new = folder.keep(received, folder.results if is_results else folder.path)
-        except InputError as error:
-            desk().tell(error)
-            continue
-        except OSError as error:
-            desk().say(_NOT_STORED.format(name=file.filename, reason=error.strerror), "error")
-            continue
-        stored.add(folder.name_of(path))
-        if not is_new:
-            same.append(path.name)
-        elif path.name != received.name and not looks_like_package(path):
-            renamed.append(path.name)
-    desk().say(_STORED.format(count=len(stored - set(same))))
-    for text, names in ((_SAME, same), (_RENAMED, renamed)):
-        if names:
-            desk().say(text.format(names=listing(names)), "warning")
-    if is_results:
+    folder = desk().folder
+    if request.args.get("to") == "results":
+        with arriving(desk(), uploads(), "results") as arrivals:
+            store(desk(), [arrival._replace(target=folder.results) for arrival in arrivals])
         return go("results.index")
-    desk().uploaded = stored
-    if stored:
-        desk().runner.start()
+    if not (stored := put_in_forms(desk(), uploads(), state().lang)):
+        return go("files.index")
+    desk().uploaded = set(map(folder.name_of, stored))
+    desk().runner.start_if_changed()
     return go("files.index", show="new")
 
 
@@ -130,29 +109,47 @@ def set_aside() -> Response:
     folder, moved = desk().folder, []
     try:
         for name in request.form.getlist("name"):
-            folder.move(name, folder.path, folder.set_aside)
-            moved.append(name)
+            if file := folder.find(name, folder.path):
+                folder.put_aside(file)
+                moved.append(name)
+            elif folder.find(name, folder.set_aside):
+                desk().say(_IS_ASIDE.format(name=name))
+            else:
+                raise InputError(_GONE.format(name=name))
     finally:
         if moved:
             desk().say(_SET_ASIDE.format(names=listing(moved)))
-            desk().runner.start()
+            desk().runner.start_if_changed()
     return go_back()
 
 
 @views.post("/bring-back")
 def bring_back() -> Response:
-    folder = desk().folder
-    path = folder.move(request.form.get("name", ""), folder.set_aside, folder.path)
+    """A roster, settings or a handbook takes the place of the one that had replaced it."""
+    folder, name = desk().folder, request.form.get("name", "")
+    if not (file := folder.find(name, folder.set_aside)):
+        if not folder.find(name, folder.path):
+            raise InputError(_GONE.format(name=name))
+        desk().say(_IS_BACK.format(name=name))
+        return go_back()
+    roles = sheet_roles(read_loose([file]).get(file)) if file.parent == folder.set_aside else set()
+    make_room(desk(), {file: roles})
+    path = folder.bring_back(file)
     desk().say(_BROUGHT_BACK.format(name=folder.name_of(path)))
-    desk().runner.start()
+    if roles:
+        folder.bureau_files.note(path, roles)
+    if "settings" in roles:
+        keep_tables(folder, state().lang)
+    desk().runner.start_if_changed()
     return go_back()
 
 
 @views.get("/file")
 def fetch() -> Response:
     """Any file of the folder. For a member of an archive, the archive."""
-    folder, name = desk().folder, request.args.get("name", "")
-    for path in folder.files_in(folder.path):
-        if f"{name}/".startswith(f"{folder.name_of(path)}/"):
-            return patiently(send_file, path, as_attachment=True)
+    folder, name = desk().folder, desk().folder.prefix + request.args.get("name", "")
+    for source in find_files([folder.path]):
+        if f"{name}/".startswith(f"{source.name}/"):
+            folder.require_inside(source.path)
+            return patiently(send_file, source.path, as_attachment=True)
     abort(404)

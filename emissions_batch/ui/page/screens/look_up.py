@@ -12,7 +12,8 @@ from emissions_batch.report.tables import write_tables
 from emissions_batch.sheets.files import display_name, outer_name
 from emissions_batch.sheets.reading.formats import read_source
 from emissions_batch.ui.page.keeping import keep_tables
-from emissions_batch.ui.page.state import desk, go, latest_run, paged, state
+from emissions_batch.ui.page.receiving import arriving
+from emissions_batch.ui.page.state import desk, go, latest_run, paged, state, uploads
 
 views = Blueprint("look_up", __name__)
 _ADDED = Text(
@@ -57,8 +58,8 @@ def block() -> str:
 def add_handbook() -> Response:
     """A PDF or a Word file is kept as the workbook that `coefficients -o` makes of it."""
     folder = desk().folder
-    for file in filter(None, request.files.getlist("files")):
-        with folder.received(file.filename or "", file.stream) as path:
+    with arriving(desk(), uploads(), "tables") as arrivals:
+        for path in (arrival.path for arrival in arrivals):
             catalog, prefix = load_catalog([path]), f"{display_name(path.parent)}/"
             for problem in catalog.problems[:_SHOWN_PROBLEMS]:
                 desk().say(problem.describe(state().lang, is_plain=True).replace(prefix, ""), problem.severity)
