@@ -95,7 +95,7 @@ def _value(name: str, text: str, folder: Path) -> object:
     if name in SWITCHES:
         return _YES_OR_NO.get(key(text))
     if name == "coefficients":
-        paths = tuple(folder / part.replace("\\", "/") for part in split(text, ";；\n"))
+        paths = tables_named(text, folder)
         return paths if all(map(exists, paths)) else None
     if name == "assume_k":
         try:
@@ -105,6 +105,10 @@ def _value(name: str, text: str, folder: Path) -> object:
         k = {"": number.value, "%": number.value / 100}.get(number.unit, -1)
         return k if 0 <= k <= 1 else None
     return text
+
+
+def tables_named(text: str, folder: Path) -> tuple[Path, ...]:
+    return tuple(folder / part.replace("\\", "/") for part in split(text, ";；\n"))
 
 
 def stored_values(rows: Sequence[BureauRow]) -> dict[str, str]:

@@ -7,9 +7,10 @@ from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.loading import load_catalog
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text
-from emissions_batch.sheets.files import real, size_and_time
+from emissions_batch.sheets.files import Source, display_name, real, size_and_time
 from emissions_batch.sheets.locks import noting_unread
 from emissions_batch.ui.page.folder import Folder
+from emissions_batch.ui.page.keeping import tables_in_force
 from emissions_batch.ui.page.running import Runner
 
 OWN, EXAMPLE = "own", "example"
@@ -48,13 +49,17 @@ class Desk:
         messages, self.messages, self.runner.failure = self.messages, [], None
         return messages
 
+    def tables(self) -> list[Path]:
+        """The files of the added tables: those in force, and any that lie unused in the folder for them."""
+        return list(dict.fromkeys([*tables_in_force(self.folder), *self.folder.files_in(self.folder.tables)]))
+
     def catalog(self) -> Catalog:
         """It is kept until a table changes, unless one could not be read."""
-        tables = [(path, size_and_time(real(path))) for path in self.folder.files_in(self.folder.tables)]
+        tables = [(path, size_and_time(real(path))) for path in self.tables()]
         if (kept := self._catalog) and kept[0] == tables:
             return kept[1]
         unread: set[Path] = set()
         with noting_unread(unread):
-            catalog = load_catalog(self.folder.coefficients())
+            catalog = load_catalog([Source(path, display_name(path), named=False) for path, _ in tables])
         self._catalog = None if unread else (tables, catalog)
         return catalog

@@ -17,6 +17,7 @@ from emissions_batch.sheets.files import (
     SET_ASIDE,
     Source,
     display_name,
+    exists,
     find_files,
     is_clutter,
     is_temporary,
@@ -43,6 +44,9 @@ _BAD_NAME = Text(
 )
 _UNFIT = re.compile(r'[<>:"|?*\x00-\x1f]')
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
+_FROM_ROOT = re.compile(r"(?<![^\s：；，（(])/(?=[^\s，。）)])")
+"""The slash that starts a path, and not that of kg/t, or one that stands for an empty cell."""
+_TEMPORARY = re.compile(r"\.emissions-batch[/\\][0-9a-f]{8}[/\\]")
 _renaming = Lock()
 
 
@@ -69,6 +73,13 @@ class Folder:
     def name_of(self, path: Path) -> str:
         return display_name(path.relative_to(self.path))
 
+    def shorten(self, text: str) -> str:
+        """With its files named from the folder down, and an upload by its name alone."""
+        if self.prefix == "/":
+            return _TEMPORARY.sub("", _FROM_ROOT.sub("", text))
+        as_the_system_writes = str(self.path / "_")[:-1]
+        return _TEMPORARY.sub("", text.replace(self.prefix, "").replace(as_the_system_writes, ""))
+
     def inputs(self) -> list[Source]:
         """All that a run reads, wherever it lies. Saved results are left out: they change no run."""
         return [source for source in find_files([self.path]) if not self.is_saved_results(source.path)]
@@ -90,14 +101,12 @@ class Folder:
         """Its rosters, settings, answers or review sheets."""
         return [path for path, roles in self.bureau_files.in_folder(self.path).items() if role in roles]
 
-    def files_in(self, folder: Path) -> list[Path]:
-        self.require_inside(folder)
-        paths = [source.path for source in find_files([folder])] if folder.is_dir() else []
+    def files_in(self, path: Path) -> list[Path]:
+        """Those of a folder, or that one file."""
+        self.require_inside(path)
+        paths = [source.path for source in find_files([path])] if exists(path) else []
         self.require_inside(*paths)
         return paths
-
-    def coefficients(self) -> list[Path]:
-        return [self.tables] if self.files_in(self.tables) else []
 
     @contextmanager
     def temporary(self) -> Iterator[Path]:
@@ -143,8 +152,8 @@ class Folder:
         wanted = f"{display_name(below).removesuffix('/')}/{name}"
         return next((source.path for source in sources if source.name == wanted), None)
 
-    def put_aside(self, file: Path) -> Path:
-        return self._move(file, self.set_aside / file.relative_to(self.path))
+    def put_aside(self, file: Path, returns_to: Path | None = None) -> Path:
+        return self._move(file, self.set_aside / (returns_to or file).relative_to(self.path))
 
     def bring_back(self, file: Path) -> Path:
         return self._move(file, self.path / file.relative_to(self.set_aside))

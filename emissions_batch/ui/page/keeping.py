@@ -17,7 +17,14 @@ from emissions_batch.survey.bureau.sheets import ANSWERS, SETTINGS, BureauRow, B
 from emissions_batch.survey.bureau.workbooks import BureauLine, Revision, rows_in, rows_in_file
 from emissions_batch.survey.questions.workbook import ANSWER_LOOKS, questions_revision
 from emissions_batch.survey.review.workbook import REVIEW_LOOKS
-from emissions_batch.survey.settings import SETTING_LOOKS, Options, read_settings, settings_revision, stored_values
+from emissions_batch.survey.settings import (
+    SETTING_LOOKS,
+    Options,
+    read_settings,
+    settings_revision,
+    stored_values,
+    tables_named,
+)
 from emissions_batch.ui.page.folder import Folder
 
 _LOOKS = {"review": REVIEW_LOOKS, "answers": ANSWER_LOOKS, "settings": SETTING_LOOKS}
@@ -46,13 +53,29 @@ def keep_options(folder: Folder, options: Mapping[str, str | float | bool | None
         _write_settings(folder, changed, lang)
 
 
-def keep_tables(folder: Folder, lang: Lang) -> None:
-    """Once the folder of added tables has any, the settings name it."""
-    named = kept_options(folder).table_paths
+def named_tables(folder: Folder) -> list[Path]:
+    """The files and folders of tables that the settings name, whether or not the other settings can be used."""
+    return list(tables_named(stored_values(_settings_rows(folder)).get("coefficients", ""), folder.path))
+
+
+def keep_tables(folder: Folder, lang: Lang) -> list[Path]:
+    """Have the settings name the folder of added tables, once it has any, and none that is gone. Returns those."""
+    named = named_tables(folder)
     folder.require_inside(*named)
-    if folder.coefficients() and folder.tables not in named:
-        paths = [*(path for path in named if not path.is_relative_to(folder.tables)), folder.tables]
+    paths = list(filter(exists, named))
+    if folder.files_in(folder.tables) and folder.tables not in named:
+        paths = [*(path for path in paths if not path.is_relative_to(folder.tables)), folder.tables]
+    if paths != named:
         _write_settings(folder, {"coefficients": ";".join(map(folder.name_of, paths))}, lang)
+    return [path for path in named if not exists(path)]
+
+
+def tables_in_force(folder: Folder) -> list[Path]:
+    """Their files. While the settings cannot be read, no run uses any."""
+    try:
+        return [file for path in named_tables(folder) for file in folder.files_in(path)]
+    except InputError:
+        return []
 
 
 def keep_answers(

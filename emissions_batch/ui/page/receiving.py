@@ -16,7 +16,7 @@ from emissions_batch.survey.reading import FileContent
 from emissions_batch.survey.settings import read_settings
 from emissions_batch.ui.page.desk import Desk
 from emissions_batch.ui.page.folder import is_same_file
-from emissions_batch.ui.page.keeping import keep_tables
+from emissions_batch.ui.page.keeping import keep_tables, tables_in_force
 from emissions_batch.ui.page.kinds import place_of, read_loose, sheet_roles
 
 _REPLACING = {"roster", "settings"}
@@ -158,9 +158,16 @@ def make_room(desk: Desk, coming: Mapping[Path, set[str]]) -> None:
         put_aside_for(desk, old, TITLES[role])
 
 
+def put_aside(desk: Desk, file: Path) -> None:
+    """A table that lay elsewhere will come back into the folder of tables, since the settings will not name it then."""
+    folder = desk.folder
+    is_stray_table = not file.is_relative_to(folder.tables) and file in tables_in_force(folder)
+    folder.put_aside(file, folder.tables / file.name if is_stray_table else file)
+
+
 def put_aside_for(desk: Desk, old: Sequence[Path], kind: Text) -> None:
     for path in old:
-        desk.folder.put_aside(path)
+        put_aside(desk, path)
     if old:
         desk.say(_REPLACED.format(kind=kind, names=listing(map(desk.folder.name_of, old))), "warning")
 

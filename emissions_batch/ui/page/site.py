@@ -2,7 +2,6 @@
 
 import math
 import mimetypes
-import re
 import secrets
 from typing import Any
 
@@ -50,8 +49,6 @@ _AS_SETTINGS = {
     "--period": Text("默认统计期", "the default period"),
 }
 """The page's names for the options that a comparison or a finding speaks of."""
-_FROM_ROOT = re.compile(r"(?<![^\s：；，（(])/(?=[^\s，。）)])")
-"""The slash that starts a path, and not that of kg/t, or one that stands for an empty cell."""
 _REFUSED = "请使用启动窗口中显示的完整地址。 Use the whole address that the program printed."
 _FILE_FAILED = Text(
     "无法读写文件（{reason}）。如果它正在 Excel 或 WPS 中打开，请先关闭。",
@@ -169,8 +166,7 @@ def _percent(fraction: float, sign: str = "+") -> str:
 def _short(text: object) -> str:
     """Files are named from the folder down, and options as the page names them."""
     shared = state()
-    shown, prefix = str(localise(text, shared.lang)), desk().folder.prefix
-    shown = _FROM_ROOT.sub("", shown) if prefix == "/" else shown.replace(prefix, "")
+    shown = desk().folder.shorten(str(localise(text, shared.lang)))
     for flag, name in _AS_SETTINGS.items():
         shown = shown.replace(flag, name.get(shared.lang))
     return shown

@@ -40,7 +40,7 @@ def test_each_drop_takes_only_its_own_kind_and_says_where_another_belongs(clerk,
     }
     before = clerk.files()
     for route, own in zip(("/upload", "/upload?to=results", "/handbook"), kinds, strict=True):
-        for said, path in ((said, path) for said in kinds if said != own for path in kinds[said]):
+        for said, path in [(kind, file) for kind in kinds if kind != own for file in kinds[kind]]:
             page = clerk.drop(path, on=route)
             assert (said in page, "Files stored" in page) == (True, False), (route, path)
     assert clerk.files() == before

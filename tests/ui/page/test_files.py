@@ -9,7 +9,6 @@ from io import BytesIO
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pytest
-from flask import g
 
 from emissions_batch.survey import reading
 from emissions_batch.ui.page import folder as folders
@@ -193,7 +192,6 @@ def test_files_are_named_from_a_drives_root_down(clerk, monkeypatch, root):
     clerk.desk.runner.folder = folders.Folder(root)
     name = (root / "3月" / "a.csv").as_posix()
     assert clerk.desk.folder.prefix + "3月/a.csv" == name
-    with clerk.app.app_context():
-        g.desk = clerk.desk
-        short = clerk.app.jinja_env.filters["short"]
-        assert short(f"{name}: 3 kg/t, / or “/”：{name}") == "3月/a.csv: 3 kg/t, / or “/”：3月/a.csv"
+    short = clerk.desk.folder.shorten
+    assert short(f"{name}: 3 kg/t, / or “/”：{name}") == "3月/a.csv: 3 kg/t, / or “/”：3月/a.csv"
+    assert short(f"{root / 'a.csv'} {root / '.emissions-batch' / '0a1b2c3d' / 'b.csv'}") == "a.csv b.csv"

@@ -29,7 +29,6 @@ def test_all_that_is_done_in_the_example_stays_there(practising, tmp_path):
         clerk.upload("砖.docx", write_docx(tmp_path / "t.docx").read_bytes(), "/handbook"),
     ]
     assert all("This is the made-up example" in page for page in pages)
-    clerk.get("/status"), clerk.wait()
     assert clerk.emitted() == pytest.approx(emitted + 275)
     for route in ("/save", "/hand-in"):
         assert "example" in clerk.post(route, period="2026-03").headers["Content-Disposition"]

@@ -4,7 +4,7 @@ import pytest
 
 import emissions_batch
 from tests.books import FILTER, form, review, roster, settings
-from tests.coefficients.reading.test_added_tables import brick, write_docx
+from tests.coefficients.reading.test_added_tables import DUST, HEADER, TITLE, brick, write_docx
 from tests.helpers import PM, emitted, loud, write_csv, write_xlsx
 
 
@@ -61,3 +61,48 @@ def test_a_second_review_sheet_takes_no_decision_away_unasked(clerk, tmp_path):
     review(clerk.path, "2026-03/A.csv||2|原料用量|1000|2000")
     assert "Use only 核实表 (2).csv" in clerk.drop(review(tmp_path, "2026-03/B.csv||2|原料用量|1000|3000"))
     assert clerk.emitted() == 5 * 275
+
+
+def table(path, coefficient, title=TITLE, *more):
+    """`brick` makes 100 t, and its filter removes 95%."""
+    return write_xlsx(path, [title, HEADER, [*DUST[:7], coefficient, *DUST[8:]], *more])
+
+
+@pytest.mark.parametrize("name", ["砖.xlsx", "砖 (1).xlsx", "修订版.xlsx"])
+def test_a_mended_handbook_replaces_the_old_one_until_that_is_brought_back(clerk, tmp_path, name):
+    write_csv(clerk.path / "a.csv", [brick()])
+    clerk.drop(table(tmp_path / "砖.xlsx", 2), on="/handbook")
+    mended = table(tmp_path / name, 3)
+    assert "the earlier 系数表/砖.xlsx is replaced" in clerk.drop(mended, on="/handbook")
+    assert "has been added already" in clerk.drop(mended, on="/handbook")
+    assert clerk.emitted() == pytest.approx(15) == emitted(emissions_batch.run(clerk.path), PM)
+    clerk.post("/bring-back", name="系数表/砖.xlsx")
+    assert clerk.emitted() == pytest.approx(10)
+
+
+def test_a_namesake_for_another_industry_replaces_nothing_and_a_conflict_is_shown_at_once(clerk, tmp_path):
+    write_csv(clerk.path / "a.csv", [brick()])
+    clerk.drop(table(tmp_path / "手册.xlsx", 2, TITLE, ["筛分", *DUST[1:]]), on="/handbook")
+    clerk.drop(table(tmp_path / "手册.xlsx", 3, ["9902 示例瓦制造行业系数表（虚构）"]), on="/handbook")
+    assert clerk.emitted() == pytest.approx(10)
+    assert 'class="message error">系数表/' in clerk.drop(table(tmp_path / "另一份.xlsx", 4), on="/handbook")
+    clerk.post("/set-aside", name="系数表/另一份.xlsx")
+    assert clerk.emitted() == pytest.approx(10)
+
+
+def test_a_table_that_the_settings_name_is_listed_and_can_be_set_aside_and_brought_back(clerk):
+    form(clerk.path, "A", "2026"), write_csv(clerk.path / "b.csv", [brick(企业编号="B")])
+    table(clerk.path / "砖.xlsx", 2), settings(clerk.path, 系数表="砖.xlsx")
+    assert 'name="name" value="砖.xlsx"' in clerk.get("/look-up").text
+    clerk.post("/set-aside", name="砖.xlsx")
+    assert clerk.emitted() == 275
+    clerk.post("/bring-back", name="系数表/砖.xlsx")
+    assert clerk.emitted() == pytest.approx(285)
+
+
+def test_a_table_that_was_copied_in_by_hand_is_said_to_be_unused(clerk):
+    write_csv(clerk.path / "b.csv", [brick()]), (clerk.path / "系数表").mkdir()
+    table(clerk.path / "系数表" / "砖.xlsx", 2)
+    assert "not used in runs" in clerk.get("/look-up").text
+    assert "not used in runs" not in clerk.post("/handbook", enable="").text
+    assert clerk.emitted() == pytest.approx(10)

@@ -7,6 +7,7 @@ import pandas as pd
 from flask import Blueprint, abort, render_template, request, send_file
 from werkzeug import Response
 
+from emissions_batch.coefficients.loading import load_catalog
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.text import key
@@ -15,10 +16,11 @@ from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.bureau.doubles import TITLES
 from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Folder
-from emissions_batch.ui.page.keeping import keep_tables
+from emissions_batch.ui.page.handbooks import make_room_for_table
+from emissions_batch.ui.page.keeping import keep_tables, tables_in_force
 from emissions_batch.ui.page.kinds import read_loose, sheet_roles
 from emissions_batch.ui.page.overview import undated_rows
-from emissions_batch.ui.page.receiving import arriving, make_room, put_in_forms, store
+from emissions_batch.ui.page.receiving import arriving, make_room, put_aside, put_in_forms, store
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.state import desk, go, go_back, latest_run, paged, period_given, run_if_any, state, uploads
 
@@ -65,7 +67,9 @@ def _listed(folder: Folder, run: Run | None) -> list[dict[str, Any]]:
             files.append(facts | {"name": name, "container": container})
             read.add(container)
     files += [{"name": name, "container": name} for name in times if name not in read]
+    tables = set(map(folder.name_of, desk().tables()))
     for file in files:
+        file |= {"role": "table"} if file["container"] in tables else {}
         file["time"] = dt.datetime.fromtimestamp(times[file["container"]] / 1e9)
     return sorted(files, key=lambda file: file["time"].replace(second=0, microsecond=0), reverse=True)
 
@@ -106,12 +110,14 @@ def date() -> Response:
 
 @views.post("/set-aside")
 def set_aside() -> Response:
-    folder, moved = desk().folder, []
+    folder, moved, tables = desk().folder, [], tables_in_force(desk().folder)
     try:
         for name in request.form.getlist("name"):
             if file := folder.find(name, folder.path):
-                folder.put_aside(file)
+                put_aside(desk(), file)
                 moved.append(name)
+                if file in tables:
+                    keep_tables(folder, state().lang)
             elif folder.find(name, folder.set_aside):
                 desk().say(_IS_ASIDE.format(name=name))
             else:
@@ -134,11 +140,13 @@ def bring_back() -> Response:
         return go_back()
     roles = sheet_roles(read_loose([file]).get(file)) if file.parent == folder.set_aside else set()
     make_room(desk(), {file: roles})
+    if is_table := file.is_relative_to(folder.set_aside / folder.tables.name):
+        make_room_for_table(desk(), file, load_catalog([file]).added)
     path = folder.bring_back(file)
     desk().say(_BROUGHT_BACK.format(name=folder.name_of(path)))
     if roles:
         folder.bureau_files.note(path, roles)
-    if "settings" in roles:
+    if is_table or "settings" in roles:
         keep_tables(folder, state().lang)
     desk().runner.start_if_changed()
     return go_back()

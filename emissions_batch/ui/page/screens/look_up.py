@@ -3,26 +3,20 @@
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
-from emissions_batch.coefficients.loading import load_catalog, shipped_source
+from emissions_batch.coefficients.loading import shipped_source
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text
 from emissions_batch.report.handbook_block import handbook_block
 from emissions_batch.report.look_up import HEADERS, entry_row, find_entries, find_rules
-from emissions_batch.report.tables import write_tables
-from emissions_batch.sheets.files import display_name, outer_name
+from emissions_batch.sheets.files import outer_name
 from emissions_batch.sheets.reading.formats import read_source
+from emissions_batch.ui.page import handbooks
 from emissions_batch.ui.page.keeping import keep_tables
 from emissions_batch.ui.page.receiving import arriving
 from emissions_batch.ui.page.state import desk, go, latest_run, paged, state, uploads
 
 views = Blueprint("look_up", __name__)
-_ADDED = Text(
-    "已添加 {name}：{count} 个系数。请下载它，对照手册核对；需要改正的，在文件夹中改。",
-    "Added {name}, with {count} coefficients. Fetch it and check it against the handbook; mend it in the folder.",
-)
-_NO_TABLE = Text("{name} 中没有可用的系数表，未添加。", "{name} holds no table that can be used, and was not added.")
 _NO_CELL = Text("现在的系数表中没有 {place}。", "The tables no longer have {place}.")
-_SHOWN_PROBLEMS = 20
 
 
 @views.get("/look-up")
@@ -36,7 +30,7 @@ def index() -> str:
         found=found,
         rows=[(entry.citation, entry_row(entry, catalog, state().lang)) for entry in found.rows],
         rules=find_rules(catalog, words) if words else [],
-        tables=[desk().folder.name_of(path) for path in desk().folder.files_in(desk().folder.tables)],
+        tables=handbooks.added_tables(desk()),
     )
 
 
@@ -56,21 +50,12 @@ def block() -> str:
 
 @views.post("/handbook")
 def add_handbook() -> Response:
-    """A PDF or a Word file is kept as the workbook that `coefficients -o` makes of it."""
-    folder = desk().folder
-    with arriving(desk(), uploads(), "tables") as arrivals:
-        for path in (arrival.path for arrival in arrivals):
-            catalog, prefix = load_catalog([path]), f"{display_name(path.parent)}/"
-            for problem in catalog.problems[:_SHOWN_PROBLEMS]:
-                desk().say(problem.describe(state().lang, is_plain=True).replace(prefix, ""), problem.severity)
-            is_document = path.suffix.lower() in (".pdf", ".docx")
-            if catalog.fatal_problems or (is_document and not catalog.added):
-                desk().say(_NO_TABLE.format(name=path.name), "error")
-                continue
-            kept = path.with_suffix(".xlsx") if is_document else path
-            if is_document:
-                write_tables(catalog.added, catalog.problems, {}, state().lang, kept)
-            kept, _ = folder.keep(kept, folder.tables)
-            keep_tables(folder, state().lang)
-            desk().say(_ADDED.format(name=folder.name_of(kept), count=len(catalog.added)))
+    """With `enable`, the tables that lie unused in the folder are put in force."""
+    if "enable" in request.form:
+        keep_tables(desk().folder, state().lang)
+    else:
+        with arriving(desk(), uploads(), "tables") as arrivals:
+            for arrival in arrivals:
+                handbooks.add_handbook(desk(), arrival.path, state().lang)
+    desk().runner.start_if_changed()
     return go("look_up.index")
