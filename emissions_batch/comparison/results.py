@@ -29,8 +29,11 @@ class Stored(NamedTuple):
     """The month, quarter or year that its run record names."""
 
 
-def compare_results(old: Stored, new: Stored) -> Comparison:
-    """Each enterprise also says on which side errors `held_back` some of its rows: old, new, both or neither."""
+def compare_results(old: Stored, new: Stored, *, is_plain: bool = False) -> Comparison:
+    """Each enterprise also says on which side errors `held_back` some of its rows: old, new, both or neither.
+
+    If it `is_plain`, its reasons name no flag.
+    """
     found = compare_by_month(old.lines, new.lines, old.reported, old.incomplete)
 
     def side(*site: str) -> str:
@@ -47,5 +50,5 @@ def compare_results(old: Stored, new: Stored) -> Comparison:
     return found._replace(
         enterprises=EnterpriseChanges.validate(table, inplace=True),
         unread=(old.unread, new.unread),
-        reasons=reasons_of(table, old.options, new.options),
+        reasons=reasons_of(table, old.options, new.options, is_plain),
     )

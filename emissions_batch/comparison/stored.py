@@ -56,8 +56,8 @@ _CORRECTIONS = ["enterprise_id", "action", "item", "typed", "corrected", "source
 _FIGURES = ["used", "coefficient", "efficiency", "coefficient_key", "efficiency_key"]
 _UNREADABLE = Text("无法读取结果工作簿：", "A results workbook cannot be read:")
 _NOT_RESULTS = Text(
-    "{file} 不是 run 命令生成的结果工作簿，或其台账、运行记录已被删改。",
-    "{file} is not a results workbook of `run`, or has lost its ledger or run record.",
+    "{file} 不是本程序保存的结果工作簿，或其台账、运行记录已被删改。",
+    "{file} is not a results workbook of ours, or has lost its ledger or run record.",
 )
 _NO_LEDGER = Text(
     "{file} 不是结果工作簿中的“核算台账”表。", "{file} is not the Ledger sheet (核算台账) of a results workbook."

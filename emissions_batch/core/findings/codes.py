@@ -30,6 +30,7 @@ class Code(NamedTuple):
     changes_numbers: bool
     stake: str
     suggests: str
+    page: tuple[str, ...]
 
 
 @cache
@@ -45,6 +46,7 @@ def codes() -> dict[str, Code]:
             entry.get("changes_numbers", entry["severity"] != "notice"),
             entry.get("stake", "held" if entry["severity"] == "error" else "distance"),
             entry.get("suggests", ""),
+            tuple(entry.get("page", ())),
         )
         for name, entry in entries.items()
     }

@@ -47,10 +47,10 @@ _STEPS = [
     ),
     Text(
         "核实后在黄色的“改为”列填：正确的值；“核实无误”（不再提示）；“不计入”（这一行不算）；或“计入”（被跳过的行要算）。"
-        "“建议”不填入就不起作用。数量可以带单位，如 1000千克；要清空一格，填 /。",
+        "“建议”不填入就不起作用。数量可以带单位，如 1000千克；要清空一格，填“无”。",
         'In the yellow column give the right value; "confirmed" to doubt it no more; "leave out" to drop the row; or'
         ' "count" for a row that was skipped. A suggestion does not count until you enter it. An amount may have its'
-        " unit, as in 1000千克. To empty a cell, give /.",
+        " unit, as in 1000千克. To empty a cell, give 无.",
     ),
     Text(
         "可以自己加行：填文件、工作表、行号、项目（模板的表头）、填报值和改为。不填行号指整张工作表，再不填工作表指整个文件。",

@@ -15,7 +15,6 @@ from emissions_batch.core.values.numbers import in_tonnes
 from emissions_batch.report.labels import HEADERS, word
 from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.limits import LIMITS, MIB
-from emissions_batch.survey.settings import ITEMS
 from emissions_batch.ui.page.deciding import handler
 from emissions_batch.ui.page.running import FAILED
 from emissions_batch.ui.page.screens import (
@@ -33,6 +32,7 @@ from emissions_batch.ui.page.screens import (
     totals,
 )
 from emissions_batch.ui.page.state import State, desk, go_back, state
+from emissions_batch.ui.page.ways import ways_out
 
 _FILES_PER_DROP = 8
 """One upload may be as large as this many of the largest files."""
@@ -40,15 +40,6 @@ _DROP_TOO_LARGE = Text(
     "一次放入的文件合计超过 {limit:,} MiB，都未保存。请分几次放入。",
     "These files are over {limit:,} MiB together, and none was stored. Put them in a few at a time.",
 )
-_AS_SETTINGS = {
-    "--assume-k": ITEMS["assume_k"],
-    "--own-efficiency": ITEMS["own_efficiency"],
-    "--stated-coefficients": ITEMS["stated_coefficients"],
-    "--measured": ITEMS["measured"],
-    "--coefficients": ITEMS["coefficients"],
-    "--period": Text("默认统计期", "the default period"),
-}
-"""The page's names for the options that a comparison or a finding speaks of."""
 _REFUSED = "请使用启动窗口中显示的完整地址。 Use the whole address that the program printed."
 _FILE_FAILED = Text(
     "无法读写文件（{reason}）。如果它正在 Excel 或 WPS 中打开，请先关闭。",
@@ -108,7 +99,9 @@ def create_app(shared: State) -> Flask:
     }
     app.jinja_env.globals.update(t=Text, headers=HEADERS, state=shared, here=_here)
     app.context_processor(lambda: {"desk": desk()})
-    app.jinja_env.globals.update(codes=codes(), largest_drop=largest_drop(), drop_too_large=too_large)
+    app.jinja_env.globals.update(
+        codes=codes(), ways_out=ways_out, largest_drop=largest_drop(), drop_too_large=too_large
+    )
     app.jinja_env.globals["handler_name"] = lambda: handler(desk().folder)
     app.jinja_env.globals["word"] = lambda column, value: word(column, value, shared.lang)
     return app
@@ -164,9 +157,4 @@ def _percent(fraction: float, sign: str = "+") -> str:
 
 
 def _short(text: object) -> str:
-    """Files are named from the folder down, and options as the page names them."""
-    shared = state()
-    shown = desk().folder.shorten(str(localise(text, shared.lang)))
-    for flag, name in _AS_SETTINGS.items():
-        shown = shown.replace(flag, name.get(shared.lang))
-    return shown
+    return desk().folder.shorten(str(localise(text, state().lang)))

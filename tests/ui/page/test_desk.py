@@ -4,7 +4,6 @@ import json
 import re
 import socket
 import sys
-from html import unescape
 from http.client import HTTPConnection
 from threading import Thread
 
@@ -12,11 +11,10 @@ import openpyxl
 import pytest
 
 import emissions_batch
-from emissions_batch.core.findings.codes import codes
 from emissions_batch.sheets.limits import LIMITS
 from emissions_batch.survey.bureau import editing
 from emissions_batch.ui.page.serving import create_server
-from tests.helpers import PM, cutting, emitted, stage, write_csv
+from tests.helpers import PM, cutting, emitted, write_csv
 
 MARCH = {"统计期": "2026-03"}
 
@@ -145,14 +143,6 @@ def test_another_month_can_be_chosen(clerk):
     assert "0.55 t" in clerk.get("/").text
     assert "0.275 t" in clerk.post("/month", month="2026-02").text
     assert "is no period" in clerk.post("/month", month="soon").text
-
-
-def test_no_screen_speaks_of_a_flag(clerk):
-    clerk.run(cutting(颗粒物治理技术="袋式除尘"), cutting(企业编号="B", 统计期=""), stage("3011", "煅烧", 原料用量=1))
-    pages = [clerk.get(screen) for screen in ("/", "/queue", "/findings", "/questions", "/totals", "/files")]
-    for page in [*pages, clerk.get("/enterprise", name="A")]:
-        assert (page.status_code, re.findall(r"--[a-z]+", unescape(page.text))) == (200, [])
-    assert [name for name, code in codes().items() if "--" in str([*code.cause, *code.cure])] == []
 
 
 def test_limits_through_the_real_server(clerk, monkeypatch):

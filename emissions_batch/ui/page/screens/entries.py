@@ -24,7 +24,7 @@ from emissions_batch.ui.page.state import desk, go_back, latest_run, paged, run_
 views = Blueprint("entries", __name__)
 _POSTED = ("enterprise", "period", "item", "typed", "change", "reason", "file", "sheet", "row", "cell", "content")
 _SEARCHED = ("enterprise", "period", "file", "item", "typed", "change", "reason", "handler", "date")
-_BLANK = Text("请填写要改成什么。要清空这一格，填 /。", "Say what to change it to. To empty the cell, give /.")
+_BLANK = Text("请填写要改成什么。要清空这一格，填“无”。", "Say what to change it to. To empty the cell, give 无.")
 _SAID = {
     "corrected": Text("已把{item}更正为 {change}。", "{item} was corrected to {change}."),
     "confirmed": Text("已记为核实无误。", "It was confirmed."),

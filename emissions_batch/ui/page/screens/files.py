@@ -44,6 +44,7 @@ def index() -> str:
     undated = [file for file in files if file.get("undated")]
     narrowed = {
         "new": lambda file: file["container"] in desk().uploaded,
+        "bureau": lambda file: file.get("role") in TITLES,
         "faulty": lambda file: file.get("error") or file.get("warning"),
     }
     files = list(filter(narrowed.get(show), files)) if show != "aside" else [{"name": name} for name in aside]

@@ -132,7 +132,7 @@ def _read(name: str) -> Stored:
 @views.get("/compare")
 def compare() -> Response | str:
     names = [request.args.get(side, "") for side in ("old", "new")]
-    comparison = compare_results(*map(_read, names))
+    comparison = compare_results(_read(names[0]), _read(names[1]), is_plain=True)
     names = [Text("当前的数据", "the present figures").get(state().lang) if name == _NOW else name for name in names]
     if "workbook" in request.args:
         write = partial(write_changes, comparison, names[0], names[1], state().lang)

@@ -1,0 +1,42 @@
+"""The page speaks to someone who has no command line."""
+
+import re
+from html import unescape
+
+import pytest
+
+from emissions_batch.core.findings.codes import codes
+from emissions_batch.ui.page.ways import WAYS
+from tests.books import FILTER
+from tests.helpers import cutting, rewrite_zip, stage
+from tests.ui.page.test_desk import entry_of
+
+COMMANDS = re.compile(r"--[a-z]+|命令|`\w+|command|as an input")
+
+
+def test_no_screen_speaks_of_a_flag_or_a_path(clerk):
+    clerk.run(cutting(**FILTER), cutting(企业编号="B", 统计期=""), stage("3011", "煅烧", 原料用量=1))
+    clerk.post("/save"), clerk.post("/run", assume_k="1")
+    (saved,) = (clerk.path / "结果").iterdir()
+    rewrite_zip(saved, lambda name, data: b"x" if "sheet" in name else data, saved.with_name("坏.xlsx"))
+    pages = [clerk.get(screen) for screen in ("/", "/queue", "/findings", "/questions", "/totals", "/files")]
+    pages += [clerk.get("/compare", old=f"结果/{name}", new="now") for name in (saved.name, "坏.xlsx")]
+    assert "Assumed k differs" in pages[-2].text
+    assert "Look up or add a table" in pages[1].text
+    for page in [*pages, clerk.get("/enterprise", name="A")]:
+        assert (COMMANDS.findall(unescape(page.text)), clerk.path.as_posix() in page.text) == ([], False)
+
+
+def test_a_cure_that_needs_a_command_has_a_way_out_on_the_page(clerk):
+    for name, code in codes().items():
+        assert not COMMANDS.search(str([*code.cause, *code.cure])), name
+        assert code.page or not COMMANDS.search(str(code.bureau_cure)), name
+    assert {way for code in codes().values() for way in code.page} == set(WAYS)
+    assert {way.endpoint for way in WAYS.values()} <= set(clerk.app.view_functions)
+
+
+def test_the_word_that_is_advised_empties_a_cell(clerk):
+    clerk.run(cutting(**FILTER, 颗粒物k值=1))
+    assert (clerk.emitted(), "无 empties" in clerk.get("/enterprise", name="A").text) == (pytest.approx(27.5), True)
+    clerk.post("/correct", **entry_of(clerk, "Particulate matter treatment technology"), change="无")
+    assert clerk.emitted() == 275
