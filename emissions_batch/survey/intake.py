@@ -32,6 +32,10 @@ if TYPE_CHECKING:
 _NOTHING = Text("没有找到可核算的调查数据。", "No survey rows were found.")
 
 
+class NoSurveyError(InputError):
+    """The files have no row to account. In a new folder that is no fault."""
+
+
 class FileRead(NamedTuple):
     name: str
     sha256: str
@@ -177,7 +181,7 @@ def read(
     problems += doubles(((file.name, file.role, file.rows) for file in files), sources)
     problems += [problem for content in contents for problem in _problems_of(content)]
     if not any(sheet.blocks for sheet in sheets) and not (may_be_empty and books[-1].governance.roster):
-        raise InputError(_NOTHING, problems)
+        raise NoSurveyError(_NOTHING, problems)
     from emissions_batch.survey.cleaning.cells import Cells  # only now is pandas needed
 
     return Intake(

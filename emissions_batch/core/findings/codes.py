@@ -146,10 +146,10 @@ class InputError(Exception):
 
     def __init__(self, text: Text, problems: Sequence[Problem] = ()) -> None:
         super().__init__(text, problems)
-        self._text, self.problems = text, problems
+        self.text, self.problems = text, problems
 
     def describe(self, lang: Lang, is_plain: bool = False) -> str:
-        return "\n".join([self._text.get(lang), *(problem.describe(lang, is_plain) for problem in self.problems)])
+        return "\n".join([self.text.get(lang), *(problem.describe(lang, is_plain) for problem in self.problems)])
 
     def __str__(self) -> str:
         return self.describe("en")

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from pathlib import Path
 
 import pandas as pd
 
@@ -11,9 +10,9 @@ from emissions_batch.core.answers import TOPICS, identity
 from emissions_batch.core.findings.codes import Place, Question
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.survey.bureau.sheets import ANSWERS, BureauRow
-from emissions_batch.survey.bureau.workbooks import BureauLine, Look, Revision, rows_in_file
+from emissions_batch.survey.bureau.workbooks import BureauLine, Look, Revision
 from emissions_batch.survey.questions.checking import choices_for
-from emissions_batch.survey.questions.sheet import StoredRow, as_answer
+from emissions_batch.survey.questions.sheet import as_answer
 
 ANSWER_LOOKS = {
     "topic": Look(12),
@@ -51,10 +50,6 @@ _STEPS = [
         "Asking into this file again adds the new questions, and keeps every answer and remark.",
     ),
 ]
-
-
-def stored_rows(path: Path) -> list[StoredRow]:
-    return [as_answer(row) for row in rows_in_file(ANSWERS, path)]
 
 
 def questions_revision(

@@ -38,15 +38,15 @@ class Desk:
         return self.name == EXAMPLE
 
     def say(self, text: Text | str, severity: str = "notice") -> None:
-        self.messages.append((severity, text))
+        """What a double click says twice is shown once."""
+        if (severity, text) not in self.messages:
+            self.messages.append((severity, text))
 
     def tell(self, error: InputError) -> None:
         self.say(Text(error.describe("zh", is_plain=True), error.describe("en", is_plain=True)), "error")
 
     def take_messages(self) -> list[tuple[str, Text | str]]:
-        if self.runner.failure:
-            self.tell(self.runner.failure)
-        messages, self.messages, self.runner.failure = self.messages, [], None
+        messages, self.messages = self.messages, []
         return messages
 
     def tables(self) -> list[Path]:

@@ -1,6 +1,7 @@
 """What is chosen on the page is kept in the folder, where the commands find it too, and a restart changes nothing."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -11,7 +12,7 @@ from emissions_batch.core.values.numbers import plain
 from emissions_batch.model import Inventory
 from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.labels import NO, YES
-from emissions_batch.sheets.files import exists
+from emissions_batch.sheets.files import display_name, exists
 from emissions_batch.sheets.reading.formats import may_hold_data, read_file
 from emissions_batch.survey.bureau.sheets import ANSWERS, SETTINGS, BureauRow, BureauSheet
 from emissions_batch.survey.bureau.workbooks import BureauLine, Revision, rows_in, rows_in_file
@@ -35,22 +36,28 @@ _NOT_XLSX = Text(
 
 
 def kept_options(folder: Folder) -> Options:
-    rows = _settings_rows(folder)
-    return read_settings(rows, {row.place.file: folder.path for row in rows})[0]
+    """Without those that are at fault, so that mending one on the page loses none of the others."""
+    options = Options()
+    for row in _settings_rows(folder):
+        with suppress(InputError):
+            options = options.over(read_settings([row], {row.place.file: folder.path})[0])
+    return options
 
 
-def keep_options(folder: Folder, options: Mapping[str, str | float | bool | None], lang: Lang) -> None:
-    """Only what changes is written. An option that is off need not be."""
-    stored, changed = stored_values(_settings_rows(folder)), {}
+def keep_options(folder: Folder, options: Mapping[str, str | float | bool | None], lang: Lang) -> bool:
+    """Only what changes is written, and an option that is off need not be. Returns whether anything did change."""
+    rows, changed = [stored_values([row]) for row in _settings_rows(folder)], {}
     for name, value in options.items():
+        stored = {row[name] for row in rows if name in row} or {""}
         if isinstance(value, bool):
-            text = (YES if value else NO).get(lang) if value or stored.get(name) else ""
+            text = (YES if value else NO).get(lang) if value or any(stored) else ""
         else:
             text = plain(value) if isinstance(value, float) else value or ""
-        if text != stored.get(name, ""):
+        if stored != {text}:
             changed[name] = text
     if changed:
         _write_settings(folder, changed, lang)
+    return bool(changed)
 
 
 def named_tables(folder: Folder) -> list[Path]:
@@ -122,7 +129,7 @@ def rows_of_sheet(folder: Folder, kind: BureauSheet, path: Path) -> list[BureauR
     folder.require_inside(path)
     if path.suffix.lower() == ".xlsx":
         return rows_in_file(kind, path)
-    return rows_in(kind, next(read_file(path, path.name))) or []
+    return rows_in(kind, next(read_file(path, display_name(path)))) or []
 
 
 def sheet_to_write(folder: Folder, kind: BureauSheet, lang: Lang, name: str = "") -> Path:

@@ -181,7 +181,7 @@ def store(desk: Desk, arrivals: Iterable[Arrival]) -> dict[Path, Path]:
             stored[arrival.path] = path
             if not is_new:
                 same.append(path.name)
-            elif path.name != arrival.path.name and arrival.content and arrival.content.sheets:
+            elif path.name != arrival.path.name and not looks_like_package(path) and not sheet_roles(arrival.content):
                 renamed.append(path.name)
     if len(stored) > len(same):
         desk.say(_STORED.format(count=len(stored) - len(same)))

@@ -24,7 +24,7 @@ from emissions_batch.survey.request import prepare
 from emissions_batch.survey.settings import Options
 from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Fingerprint, Folder
-from emissions_batch.ui.page.keeping import kept_options, own_books
+from emissions_batch.ui.page.keeping import named_tables, own_books
 from emissions_batch.ui.page.new_year import year_of
 from emissions_batch.ui.page.overview import SiteOverview, site_overview
 from emissions_batch.ui.page.tasks import Task, list_calls, list_tasks
@@ -112,6 +112,7 @@ class Runner:
         self.progress: Progress | None = None
         """None while nothing runs."""
         self.failure: InputError | None = None
+        """Why the last run gave no figures. If it was cancelled, those of the one before it are still there."""
         self.month: Period | None = None
         """The one that the clerk has chosen. Without one, the latest that has been filed is reported."""
         self.tried: Fingerprint | None = None
@@ -119,14 +120,8 @@ class Runner:
         self.unread: list[Path] = []
         """The files that the last run could not read, whether or not it failed for that."""
         self._runs_for: Counter[Path] = Counter()
-        self._was_cancelled = False
         self._memory = Memory()
         self._turn, self._state = Lock(), Lock()
-
-    @property
-    def is_behind(self) -> bool:
-        """Whether the last run was cancelled, so that the figures of the one before it are shown."""
-        return not self.progress and self.latest is not None and self._was_cancelled
 
     def start(self, dating: Dating | None = None) -> None:
         """It takes the place of a run that is under way."""
@@ -138,7 +133,7 @@ class Runner:
     def start_if_changed(self) -> None:
         """Also in place of a run that is under way, or after one that failed."""
         run = self.latest
-        if self.progress or self._was_cancelled or not run or run.is_stale:
+        if self.progress or self.failure or not run or run.is_stale:
             self.start()
 
     def start_if_needed(self) -> None:
@@ -164,7 +159,7 @@ class Runner:
                 self._begin(None)
 
     def _begin(self, dating: Dating | None) -> None:
-        self.progress, self.failure, self.unread, self._was_cancelled = Progress(), None, [], False
+        self.progress, self.failure, self.unread = Progress(), None, []
         Thread(target=self._work, args=(dating, self.progress), daemon=True).start()
 
     def account_for(self, period: Period) -> Inventory:
@@ -177,7 +172,7 @@ class Runner:
         with self._state:
             if self.progress:
                 self.progress.is_cancelled = True
-                self.progress, self.failure, self._was_cancelled = None, InputError(_CANCELLED), True
+                self.progress, self.failure = None, InputError(_CANCELLED)
 
     def _work(self, dating: Dating | None, progress: Progress) -> None:
         run, failure = None, None
@@ -188,6 +183,9 @@ class Runner:
                 run = _run(self.folder, fingerprint, dating, self.month, progress, self._memory)
         except _CancelledError:
             return
+        except intake.NoSurveyError as error:
+            faults = [problem for problem in error.problems if problem.severity != "notice"]
+            failure = InputError(error.text, faults) if faults else None
         except InputError as error:
             failure = error
         except Exception:
@@ -234,7 +232,7 @@ def _compute(
     progress.advance(step=_READING)
     request = replace(prepare([folder.path], period, Options(), reported, first_year), reader=memory, finds_month=True)
     files = [*request.files, *(package.source for package in request.shelf.seen)]
-    folder.require_inside(*(source.path for source in files), *kept_options(folder).table_paths)
+    folder.require_inside(*(source.path for source in files), *named_tables(folder))
     progress.done, progress.total = 0, len(request.sources)
     read = intake.read(request, parallel=True, advance=progress.advance, may_be_empty=True)
     folder.require_inside(*read.tables)

@@ -3,13 +3,14 @@
 import math
 import mimetypes
 import secrets
+from collections.abc import Sequence
 from typing import Any
 
 from flask import Flask, abort, g, render_template, request, url_for
 from werkzeug import Response
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from emissions_batch.core.findings.codes import InputError, codes
+from emissions_batch.core.findings.codes import InputError, Problem, codes
 from emissions_batch.core.language import Text, listing, localise
 from emissions_batch.core.values.numbers import in_tonnes
 from emissions_batch.report.labels import HEADERS, word
@@ -31,7 +32,7 @@ from emissions_batch.ui.page.screens import (
     running,
     totals,
 )
-from emissions_batch.ui.page.state import State, desk, go_back, state
+from emissions_batch.ui.page.state import State, desk, go_back, screen_before, state
 from emissions_batch.ui.page.ways import ways_out
 
 _FILES_PER_DROP = 8
@@ -44,6 +45,9 @@ _REFUSED = "请使用启动窗口中显示的完整地址。 Use the whole addre
 _FILE_FAILED = Text(
     "无法读写文件（{reason}）。如果它正在 Excel 或 WPS 中打开，请先关闭。",
     "A file could not be read or written ({reason}). If it is open in Excel or WPS, close it.",
+)
+_NOT_THERE = Text(
+    "找不到它。如果是文件，它可能已被移出或改名。", "That is not there. A file may have been set aside, or renamed."
 )
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src data:; form-action 'self'; frame-ancestors 'none'",
@@ -80,12 +84,16 @@ def create_app(shared: State) -> Flask:
     ):
         app.register_blueprint(module.views)
     app.before_request(_admit)
+    app.before_request(_wait_for_turn)
+    app.teardown_request(_end_turn)
+    app.after_request(_tell_the_script)
     app.after_request(_harden)
     app.url_defaults(lambda _, values: values.update({"folder": desk().name} | values, key=shared.key))
     app.register_error_handler(InputError, _tell)
     app.register_error_handler(OSError, lambda error: _tell(InputError(_FILE_FAILED.format(reason=error.strerror))))
     too_large = _DROP_TOO_LARGE.format(limit=largest_drop() // MIB)
     app.register_error_handler(RequestEntityTooLarge, lambda _: _tell(InputError(too_large), 413))
+    app.register_error_handler(404, lambda _: _tell(InputError(_NOT_THERE), 404))
     app.register_error_handler(500, lambda _: _tell(InputError(FAILED), 500))
     app.add_url_rule("/language", "language", _switch_language, methods=["POST"])
     app.jinja_env.finalize = lambda value: localise(value, shared.lang)
@@ -100,7 +108,11 @@ def create_app(shared: State) -> Flask:
     app.jinja_env.globals.update(t=Text, headers=HEADERS, state=shared, here=_here)
     app.context_processor(lambda: {"desk": desk()})
     app.jinja_env.globals.update(
-        codes=codes(), ways_out=ways_out, largest_drop=largest_drop(), drop_too_large=too_large
+        codes=codes(),
+        files_at_fault=_files_at_fault,
+        ways_out=ways_out,
+        largest_drop=largest_drop(),
+        drop_too_large=too_large,
     )
     app.jinja_env.globals["handler_name"] = lambda: handler(desk().folder)
     app.jinja_env.globals["word"] = lambda column, value: word(column, value, shared.lang)
@@ -122,13 +134,33 @@ def _admit() -> None:
         abort(Response(_REFUSED, 404, mimetype="text/plain"))
 
 
+def _tell_the_script(response: Response) -> Response:
+    """The script that sent an upload goes to the next screen itself. Following first would use up the messages."""
+    if "X-Upload" in request.headers and response.status_code == 303:
+        response.status_code = 204
+    return response
+
+
 def _harden(response: Response) -> Response:
     response.headers.update(_HEADERS)
     return response
 
 
-def _tell(error: InputError, status: int = 400) -> tuple[str, int]:
+def _wait_for_turn() -> None:
+    if request.method == "POST" and request.endpoint != "running.cancel":
+        g.has_turn = state().posting.acquire()
+
+
+def _end_turn(_: BaseException | None) -> None:
+    if g.pop("has_turn", False):
+        state().posting.release()
+
+
+def _tell(error: InputError, status: int = 400) -> tuple[str, int] | Response:
+    """A form that is refused leads back to its screen, where reloading sends nothing again."""
     desk().tell(error)
+    if request.method == "POST" and screen_before() and "X-Card" not in request.headers:
+        return go_back()
     return render_template("failed.html"), status
 
 
@@ -142,6 +174,13 @@ def _here(**changes: Any) -> str:
         name: value for name, value in request.args.items() if not name.startswith("_") and name != "endpoint"
     }
     return url_for(request.endpoint or "home.index", **arguments | changes)
+
+
+def _files_at_fault(problems: Sequence[Problem]) -> list[str]:
+    """By their names in the folder. For a member of an archive, the archive."""
+    folder, places = desk().folder, [f"{problem.place.file}/" for problem in problems]
+    names = (name for name, _, _ in desk().runner.tried or () if any(place.startswith(f"{name}/") for place in places))
+    return [name.removeprefix(folder.prefix) for name in names]
 
 
 def _tonnes(kilograms: float) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from io import BytesIO
 from itertools import chain, repeat
 from pathlib import Path
+from threading import Lock
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode, urlsplit
 from zipfile import ZipFile
@@ -30,6 +31,7 @@ _STALE = Text(
 _RUN_FIRST = Text(
     "还没有可核算的数据。请先放入报表或企业名录。", "There is nothing to account yet. Put in forms or a roster."
 )
+_NOT_DONE = Text("现在没有核算结果，刚才的操作没有执行。", "There are no figures just now, so that was not done.")
 _EXAMPLE = Text("示例", "example")
 _BAD_PERIOD = Text(
     "“{text}”不是统计期。请写成 2026-03、2026Q1 或 2026。", '"{text}" is no period. Write 2026-03, 2026Q1 or 2026.'
@@ -44,6 +46,8 @@ class State:
         self.desks = {OWN: Desk(OWN, Runner(folder))}
         self.shown = OWN
         """The desk of an address that names none."""
+        self.posting = Lock()
+        """One change is made at a time, so the second click of a double one finds what the first has done."""
 
 
 def state() -> State:
@@ -72,13 +76,16 @@ def run_if_any() -> Run | None:
 def latest_run() -> Run:
     """While another is under way, the last one's figures are shown. Without any, the request ends on another page."""
     run = run_if_any()
-    if not run and desk().runner.progress:
+    if run:
+        return run
+    runner = desk().runner
+    if request.method == "POST":
+        desk().say(_NOT_DONE, "error")
+    if runner.progress:
         abort(go("running.progress", then=request.blueprint))
-    if not run:
-        if not desk().runner.unread:
-            desk().say(_RUN_FIRST)
-        abort(go("home.index"))
-    return run
+    if not runner.unread and not runner.failure:
+        desk().say(_RUN_FIRST)
+    abort(go("home.index"))
 
 
 def current_run() -> Run:
@@ -89,12 +96,16 @@ def current_run() -> Run:
     return run
 
 
-def go_back() -> Response:
-    """To the screen from which a form was posted, with its choices; else home."""
+def screen_before() -> str | None:
+    """The address of the screen from which a form was posted, with its choices."""
     address = urlsplit(request.referrer or "")
     is_ours = address.netloc == request.host and re.fullmatch(r"/[a-z-]*", address.path) and "key=" in address.query
     query = urlencode(dict(parse_qsl(address.query)) | {"folder": desk().name})
-    return redirect(f"{address.path}?{query}", 303) if is_ours else go("home.index")
+    return f"{address.path}?{query}" if is_ours else None
+
+
+def go_back() -> Response:
+    return redirect(screen_before() or url_for("home.index"), 303)
 
 
 def uploads() -> list[Upload]:

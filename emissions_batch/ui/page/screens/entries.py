@@ -15,7 +15,7 @@ from emissions_batch.survey.review.entries import VERDICTS, action_of, as_it_sta
 from emissions_batch.survey.review.matching import STATES
 from emissions_batch.survey.review.places import meaning
 from emissions_batch.survey.review.registering import handles_of
-from emissions_batch.ui.page.deciding import keep_entries, keep_handler, withdraw_entries
+from emissions_batch.ui.page.deciding import handler, keep_entries, keep_handler, withdraw_entries
 from emissions_batch.ui.page.keeping import rows_of_sheet, sheet_of
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.screens.queue import settled
@@ -25,6 +25,11 @@ views = Blueprint("entries", __name__)
 _POSTED = ("enterprise", "period", "item", "typed", "change", "reason", "file", "sheet", "row", "cell", "content")
 _SEARCHED = ("enterprise", "period", "file", "item", "typed", "change", "reason", "handler", "date")
 _BLANK = Text("请填写要改成什么。要清空这一格，填“无”。", "Say what to change it to. To empty the cell, give 无.")
+_UNCHANGED = Text(
+    "这一格现在就是这样，没有更正。要记下它没有错，请点“核实无误”。",
+    "The cell says that already, so nothing was corrected. To record that it is right, confirm it.",
+)
+_NAMED = Text("以后的核实都记在 {name} 名下。", "Further entries get the name {name}.")
 _SAID = {
     "corrected": Text("已把{item}更正为 {change}。", "{item} was corrected to {change}."),
     "confirmed": Text("已记为核实无误。", "It was confirmed."),
@@ -107,6 +112,8 @@ def correct() -> Response | str:
         withdraw_entries(run.folder, run.inventory, lambda cells: _is_about(cells, entry), lang)
         desk().runner.start()
         return go_back()
+    if not form.get("verdict") and entry["change"] and entry["change"] == form.get("standing"):
+        raise InputError(_UNCHANGED)
     offered = form["offered"] if "offered" in form else _suggested(run, entry)
     standing = form.get("standing", entry["typed"])
     entries = _entries_meant(entry, form.get("verdict", ""), offered, standing)
@@ -160,4 +167,5 @@ def retract() -> Response:
 @views.post("/handler")
 def name_handler() -> Response:
     keep_handler(desk().folder, request.form.get("handler", "").strip())
+    desk().say(_NAMED.format(name=handler(desk().folder)))
     return go_back()

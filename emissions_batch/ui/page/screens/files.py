@@ -68,9 +68,10 @@ def _listed(folder: Folder, run: Run | None) -> list[dict[str, Any]]:
             files.append(facts | {"name": name, "container": container})
             read.add(container)
     files += [{"name": name, "container": name} for name in times if name not in read]
-    tables = set(map(folder.name_of, desk().tables()))
+    roles = {folder.name_of(path): role for role in TITLES for path in folder.sheets(role)}
+    roles |= dict.fromkeys(map(folder.name_of, desk().tables()), "table")
     for file in files:
-        file |= {"role": "table"} if file["container"] in tables else {}
+        file |= {"role": roles[file["container"]]} if file["container"] in roles else {}
         file["time"] = dt.datetime.fromtimestamp(times[file["container"]] / 1e9)
     return sorted(files, key=lambda file: file["time"].replace(second=0, microsecond=0), reverse=True)
 

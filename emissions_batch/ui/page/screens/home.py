@@ -40,6 +40,11 @@ _TAKEN_OVER = Text(
     "Taken over: {files}. See whether the roster is right for this year.",
 )
 _NOTHING_TO_TAKE = Text("上年没有企业名录、对照表或设置。", "Last year had no roster, answers or settings.")
+_NO_LONGER = Text(
+    "文件夹中已有企业名录、对照表或设置，没有再沿用。",
+    "The folder has its own sheets by now. Nothing more was taken over.",
+)
+_CHANGED = Text("文件刚有变化，这一次没有沿用。", "Files have just changed, so nothing was taken over this time.")
 _CAME_ALONG = Text(
     "上年最后的上报包 {name} 也已放入，用于环比、同比和给企业填好的表。",
     "Last year's last package, {name}, came along, for the comparisons and the filled-in forms.",
@@ -87,7 +92,11 @@ def _last_year() -> BookInPackage | Path | None:
 @views.post("/take-over")
 def take_over_last_year() -> Response:
     run = desk().runner.latest
-    if last := not (run and run.is_stale) and _last_year():
+    if run and run.is_stale:
+        desk().say(_CHANGED, "warning")
+    elif not (last := _last_year()):
+        desk().say(_NO_LONGER)
+    else:
         taken = take_over(desk().folder, last, state().lang)
         desk().say(_TAKEN_OVER.format(files=listing(taken.files)) if taken.files else _NOTHING_TO_TAKE)
         if isinstance(last, Path):

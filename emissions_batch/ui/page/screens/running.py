@@ -7,7 +7,7 @@ from werkzeug import Response
 
 from emissions_batch.coefficients.loading import load_catalog
 from emissions_batch.core.findings.codes import InputError
-from emissions_batch.core.language import Text
+from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.text import narrow
 from emissions_batch.report.template.example_county import example_county
 from emissions_batch.survey.settings import SWITCHES, Options
@@ -19,6 +19,11 @@ from emissions_batch.ui.page.state import desk, go, go_back, period_given, run_i
 
 views = Blueprint("running", __name__)
 _BAD_K = Text("k 应是 0 到 1 之间的数，而不是“{k}”。", 'k must be a number from 0 to 1, not "{k}".')
+_KEPT, _UNCHANGED = Text("设置已保存。", "The settings were saved."), Text("设置没有改动。", "No setting was changed.")
+_TABLES_GONE = Text(
+    "这些系数表已不在文件夹中，已从设置里去掉：{names}",
+    "These tables are gone, and the settings no longer name them: {names}",
+)
 _SCREENS = ("home", "grid", "queue", "files", "totals", "questions", "findings", "results")
 
 
@@ -26,7 +31,7 @@ _SCREENS = ("home", "grid", "queue", "files", "totals", "questions", "findings",
 def settings() -> str:
     try:
         options = kept_options(desk().folder)
-    except InputError as error:  # the screen must still open, for the setting to be mended
+    except InputError as error:  # as when its file is held
         desk().tell(error)
         options = Options()
     return render_template("settings.html", options=options)
@@ -46,8 +51,11 @@ def run() -> Response:
     options: dict[str, str | float | bool | None] = {"assume_k": assume_k}
     options |= {name: name in request.form for name in SWITCHES}
     options |= {"compiler": request.form["compiler"].strip()} if "compiler" in request.form else {}
-    keep_options(desk().folder, options, state().lang)
-    keep_tables(desk().folder, state().lang)
+    is_changed = keep_options(desk().folder, options, state().lang)
+    if gone := keep_tables(desk().folder, state().lang):
+        desk().say(_TABLES_GONE.format(names=listing(gone)), "warning")
+    elif not period:
+        desk().say(_KEPT if is_changed else _UNCHANGED)
     desk().runner.start(Dating(period, state().lang) if period else None)
     return go("running.progress", then=request.form.get("then"))
 
@@ -56,8 +64,7 @@ def run() -> Response:
 def refresh() -> Response:
     """Account for the folder as it is now. An address that names none leaves the example."""
     _show(state().desks[request.args.get("folder", OWN)])
-    if desk().folder.fingerprint():
-        desk().runner.start()
+    desk().runner.start()
     return go_back() if "stay" in request.form else go("home.index")
 
 
@@ -96,8 +103,9 @@ def progress() -> Response | str:
 @views.get("/status")
 def status() -> Response:
     """Open screens ask for this, to learn when their figures are out of date and when there are new ones."""
-    run = run_if_any()
-    return jsonify(busy=bool(desk().runner.progress), run=run.id if run else "")
+    run, runner = run_if_any(), desk().runner
+    failure = desk().folder.shorten(str(runner.failure or ""))
+    return jsonify(busy=bool(runner.progress), run=run.id if run else "", failure=failure)
 
 
 @views.post("/cancel")

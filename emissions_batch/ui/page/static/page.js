@@ -35,25 +35,75 @@ function showMessagesOf(page) {
   if (messages.querySelector(".error")) messages.scrollIntoView({ block: "nearest" });
 }
 
-// A request fails without an answer only when the program has been closed.
-window.addEventListener("unhandledrejection", (event) => {
-  if (!(event.reason instanceof TypeError)) return;
-  event.preventDefault();
-  showError(document.body.dataset.closed);
-});
-
-// Dropping and plain forms. A file dropped beside a drop zone must not make the browser leave the page.
-
-for (const type of ["dragover", "drop"]) {
-  document.addEventListener(type, (event) => event.target.type === "file" || event.preventDefault());
+// Gives null if the program has been closed. One that was started again on the same port refuses our key.
+async function ask(address, options) {
+  const response = await fetch(address, options).catch(() => null);
+  const isClosed = !response || response.status === 403, wasClosed = document.body.classList.contains("closed");
+  document.body.classList.toggle("closed", isClosed);
+  if (isClosed) showError(document.body.dataset.closed);
+  else if (wasClosed) one("#messages").textContent = "";
+  return isClosed ? null : response;
 }
-on("change", ".drop input", (input) => {
-  const { largestDrop, tooLarge } = document.body.dataset;
-  if ([...input.files].reduce((sum, file) => sum + file.size, 0) <= largestDrop) input.form.requestSubmit();
-  else showError(tooLarge);
+
+// Dropping. Nothing that is dropped, on a zone or beside it, may make the browser leave the page.
+
+document.addEventListener("dragover", (event) => event.preventDefault());
+document.addEventListener("drop", async (event) => {
+  event.preventDefault();
+  const zone = event.target.closest(".drop"), items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
+  if (!items.length) return;
+  if (!zone) return showError(document.body.dataset.besideZone);
+  const found = await Promise.all(items.map((item) => filesIn(item.webkitGetAsEntry(), "", item.getAsFile()))).catch(() => null);
+  if (found) await upload(zone.closest("form"), found.flat());
+  else showError(document.body.dataset.unreadable);
 });
+
+// Each with the path of its folder. A file that some program hands over by itself has no entry.
+async function filesIn(entry, folder, file) {
+  if (!entry) return [{ file, folder }];
+  if (entry.isFile) return [{ file: await new Promise((done, failed) => entry.file(done, failed)), folder }];
+  const reader = entry.createReader(), found = [];
+  for (;;) { // it gives a hundred at a time
+    const some = await new Promise((done, failed) => reader.readEntries(done, failed));
+    if (!some.length) return found;
+    for (const own of some) found.push(...(await filesIn(own, `${folder}/${entry.name}`)));
+  }
+}
+
+async function upload(form, chosen) {
+  const { largestDrop, tooLarge, status, unreadable } = document.body.dataset, body = new FormData();
+  if (chosen.reduce((sum, { file }) => sum + file.size, 0) > largestDrop) return showError(tooLarge);
+  for (const { file, folder } of chosen) {
+    body.append("files", file);
+    body.append("folders", folder);
+  }
+  const note = showWorking();
+  const response = await ask(form.action, { method: "POST", body, headers: { "X-Upload": "1" } });
+  if (response && response.status === 204) return location.assign(response.headers.get("Location"));
+  note.remove();
+  if (response) showMessagesOf(await parsed(response));
+  else if (await ask(status)) showError(unreadable); // so it was the browser that could not read a file
+}
+
+function uploadChosen(form, input) {
+  const chosen = [...input.files].map((file) => ({ file, folder: file.webkitRelativePath.replace(/[^/]*$/, "") }));
+  input.value = "";
+  if (chosen.length) upload(form, chosen);
+}
+
+on("change", ".drop input", (input) => uploadChosen(input.form, input));
+on("click", "[data-choose-folder]", (button) => {
+  const input = Object.assign(document.createElement("input"), { type: "file", webkitdirectory: true });
+  input.addEventListener("change", () => uploadChosen(button.form, input));
+  input.click();
+});
+
+// Plain forms. By the second click of a double one, another row's button may have moved under the pointer.
+
+on("click", "form button", (button, event) => event.detail > 1 && event.preventDefault());
+on("submit", "form", (form, event) => document.body.classList.contains("closed") && event.preventDefault());
 on("change", "[data-submit]", (select) => select.form.requestSubmit());
-on("submit", "form[data-slow]", showWorking);
+on("submit", "form[data-slow]", (form, event) => event.defaultPrevented || showWorking());
 on("click", "[data-back]", () => history.back());
 window.addEventListener("pageshow", () => all(".working").forEach((note) => note.remove()));
 on("change", "[data-tick-all]", (box) => all("[name=ticked]").forEach((other) => (other.checked = box.checked)));
@@ -63,7 +113,8 @@ on("change", ".answer select, .answer input", (field) => (field.closest("tr").qu
 on("submit", "form[data-download]", async (form, event) => {
   event.preventDefault();
   const note = showWorking();
-  const response = await fetch(form.action, { method: form.method }).finally(() => note.remove());
+  const response = await ask(form.action, { method: form.method }).finally(() => note.remove());
+  if (!response) return;
   const name = /filename\*=UTF-8''([^;]+)|filename="?([^";]+)"?$/.exec(response.headers.get("Content-Disposition"));
   if (!name) return showMessagesOf(await parsed(response));
   const href = URL.createObjectURL(await response.blob());
@@ -78,18 +129,21 @@ let posting = 0;
 
 // Show this screen as it is now. What a person has begun to fill in stays, and so do the tasks just settled.
 async function renew() {
-  const page = await parsed(await fetch(document.body.dataset.here));
-  if (posting) return;
+  const response = await ask(document.body.dataset.here), page = response && (await parsed(response));
+  if (!page || posting) return;
+  const isElsewhere = new URL(response.url).pathname !== location.pathname; // this screen has no figures any more
+  if (isElsewhere || !response.ok) return location.assign(response.url);
   const active = document.activeElement, task = active.closest(".task"), before = all(".task");
-  for (const part of all("[data-live]")) {
-    const isBegun = [...part.querySelectorAll("form[data-begun]")].some((form) => !form.closest(".task"));
-    if (!isBegun) part.replaceWith(page.getElementById(part.id) || part);
+  const begun = all("#content form[data-begun]").filter((form) => !form.closest(".task"));
+  for (const part of all("[data-live]")) part.replaceWith(page.getElementById(part.id) || part);
+  for (const form of begun) {
+    const anew = all("#content form").find((other) => nameOf(other) === nameOf(form));
+    if (anew) anew.replaceWith(form);
   }
   before.forEach((own, place) => own.isConnected || putBack(own, place));
-  const focused = task && (active.isConnected ? active : taskLike(task) || openTasks()[0]);
+  const focused = active.isConnected ? active : task && (taskLike(task) || openTasks()[0]);
   if (focused) focused.focus({ preventScroll: true });
-  if (!document.body.dataset.run && page.body.dataset.run) one("#messages").textContent = ""; // why the last run failed
-  document.body.dataset.run = page.body.dataset.run;
+  Object.assign(document.body.dataset, { run: page.body.dataset.run, failure: page.body.dataset.failure });
   document.body.classList.toggle("busy", page.body.classList.contains("busy"));
   showMessagesOf(page);
 }
@@ -102,38 +156,43 @@ function putBack(task, place) {
   else if (first) first.before(task);
 }
 
+const nameOf = (form) => form.id || form.getAttribute("action");
 const openTasks = () => all(".task:not(.settled)");
 const taskLike = (task) => openTasks().find((other) => other.dataset.key === task.dataset.key);
 on("input", "#content form", (form) => [form, form.closest(".task")].forEach((own) => own && (own.dataset.begun = "yes")));
 
+on("click", ".drop, [data-choose-folder]", (zone) => (zone.closest("form").dataset.begun = "yes")); // its dialog is open
+
 async function follow() {
-  const wasBusy = document.body.classList.contains("busy");
+  const wasBusy = document.body.classList.contains("busy"), { run, failure } = document.body.dataset;
   try {
-    const status = document.hidden || posting ? null : await (await fetch(document.body.dataset.status)).json();
+    const response = document.hidden || posting ? null : await ask(document.body.dataset.status);
+    const status = response && response.ok && (await response.json());
     if (status && status.busy) document.body.classList.add("busy");
-    else if (status && (wasBusy || status.run !== document.body.dataset.run)) await renew();
+    else if (status && (wasBusy || status.run !== run || status.failure !== failure)) await renew();
   } finally {
     setTimeout(follow, document.body.classList.contains("busy") ? 400 : 3000);
   }
 }
 
 async function followProgress() {
-  const response = await fetch(location.href, { redirect: "manual" });
+  const response = await ask(location.href, { redirect: "manual" });
+  if (!response) return;
   if (!response.ok) return location.reload(); // the run has ended, and the server says where to go
   one(".waiting").replaceWith((await parsed(response)).querySelector(".waiting"));
   setTimeout(followProgress, 400);
 }
 
 if (one(".waiting")) setTimeout(followProgress, 200);
-else if (!one("[data-back]")) setTimeout(follow, 400);
+else if (one("[data-back]")) setInterval(() => ask(document.body.dataset.status), 3000);
+else setTimeout(follow, 400);
 
 // The queue. A task that is written down stays in its place, says what was done, and can be undone.
 
 // Old browsers do not tell which button sent a form. Enter in a box clicks the first.
 let pressed = null;
 on("click", ".task button", (button, event) => {
-  if (event.detail > 1) event.preventDefault();
-  else pressed = { button, isByMouse: event.detail === 1 };
+  if (event.detail < 2) pressed = { button, isByMouse: event.detail === 1 };
 });
 
 // Gives the server's answer, or nothing if it refused: the card then says why.
@@ -143,7 +202,8 @@ async function post(form, button) {
   task.classList.add("posting");
   posting += 1;
   try {
-    const response = await fetch(form.action, { method: "POST", body, headers: { "X-Card": "1" }, redirect: "manual" });
+    const response = await ask(form.action, { method: "POST", body, headers: { "X-Card": "1" }, redirect: "manual" });
+    if (!response) return null;
     const page = await parsed(response), isDone = response.ok || (form.matches("[data-undo]") && !response.status);
     task.querySelectorAll(".message").forEach((message) => message.remove());
     if (isDone) document.body.classList.add("busy");
