@@ -82,7 +82,7 @@ class Inventory:
     reconciled: Reconciled
     filings: Filings
     reported: Period | None
-    """The request's month, quarter or year; or the latest month, where it asks for that."""
+    """The request's month, quarter or year; or the latest, where it asks for that."""
     schedule: DataFrame[Schedule]
     chase_list: DataFrame[ChaseList]
     expected: Expected
@@ -273,7 +273,7 @@ class Inventory:
     @cached_property
     def calls(self) -> DataFrame[Doubts]:
         """Those of the reported period, or else of the latest."""
-        period = self.reported or latest_period(self.filings, well_filed=True)
+        period = self.reported or latest_period(self.filings)
         return worth_a_call(period, self.prepared, self.reconciled, self.expected, self.findings)
 
     def doubts_among(self, findings: DataFrame[RunFindings]) -> DataFrame[Doubts]:

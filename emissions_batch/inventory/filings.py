@@ -80,22 +80,27 @@ def _filed_reports(rows: DataFrame[Rows], outcomes: DataFrame[Outcomes], strays:
 
 
 def period_to_report(request: Request, filings: Filings) -> Period | None:
-    """The one that the request names. If it asks for the latest: that of a monthly report, or else a quarter's last."""
+    """The one that the request names, or the latest if it asks for that."""
     if request.reported or not request.finds_month:
         return request.reported
     latest = latest_period(filings)
-    return latest.end if latest.year and latest.length < 12 else None
+    if not latest.year:
+        return None
+    return latest if latest.is_reportable else latest.end
 
 
-def latest_period(filings: Filings, well_filed: bool = False) -> Period:
-    """The latest month that has a monthly report; else the latest quarter or the like; else the latest year.
+def latest_period(filings: Filings) -> Period:
+    """The latest month that has monthly reports; else the latest quarter or the like; else the latest year.
 
-    One early form does not make its month `well_filed`.
+    A few early forms do not count, and neither does a single one where the period before has more.
     """
     reports = filings.reports[~filings.reports["is_stray"]]
-    if well_filed:
-        reports = reports[map_periods(filings.misdated.calendar.is_well_filed, reports, returns=bool)]
+    reports = reports[map_periods(filings.misdated.calendar.is_well_filed, reports, returns=bool)]
     for longest in (1, 11, 12):
-        if len(short := reports.loc[lengths(reports) <= longest, PERIOD].drop_duplicates()):
-            return max(map(period_of, short.itertuples()), key=lambda period: (period.serial, period.first))
+        counts = reports[lengths(reports) <= longest].groupby(PERIOD, as_index=False).size()
+        in_order = list(counts.sort_values(["year", "last_month", "first_month"]).itertuples())
+        if len(in_order) > 1 and in_order[-1].size == 1 < in_order[-2].size:
+            return period_of(in_order[-2])
+        if in_order:
+            return period_of(in_order[-1])
     return UNKNOWN

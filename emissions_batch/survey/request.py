@@ -40,7 +40,7 @@ class Request:
     """The month, quarter or year that is being reported. It changes no emission."""
     shelf: Shelf = field(default_factory=Shelf)
     finds_month: bool = False
-    """Without a period, the latest month that has been filed is reported."""
+    """Without a period, the latest that has been filed is reported."""
     started: dt.datetime = field(default_factory=lambda: dt.datetime.now().astimezone())
     reader: Callable[..., Iterator[FileContent]] = read_all
     """The page puts a Memory here."""
@@ -80,7 +80,7 @@ def reported_period(report: str | None, month: str | None) -> Period | None:
         raise InputError(_NO_MONTH.format(month=month))
     if period and only_month and period != only_month:
         raise InputError(_TWO_REPORTS)
-    if period and (period.length not in (1, 3, 12) or period != period.widened_to(period.length)):
+    if period and not period.is_reportable:
         raise InputError(_NO_REPORT.format(period=report))
     return period or only_month
 

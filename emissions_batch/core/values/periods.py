@@ -124,6 +124,11 @@ class Period(NamedTuple):
         first = self.last - (self.last - 1) % length
         return Period(self.year, first, first + length - 1)
 
+    @property
+    def is_reportable(self) -> bool:
+        """Whether it is a month, a quarter or a year."""
+        return self.length in (1, 3, 12) and self == self.widened_to(self.length)
+
     def ends_before(self, other: "Period") -> bool:
         """Whether it is over when the other begins."""
         return self.serial < other.start.serial

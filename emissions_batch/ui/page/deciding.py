@@ -1,10 +1,7 @@
 """Review entries that are made and withdrawn on the page, with who did so and when."""
 
 import datetime as dt
-import getpass
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -12,12 +9,10 @@ import pandas as pd
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.model import Inventory
-from emissions_batch.report.output import write_outputs
 from emissions_batch.report.review import namer_of, review_revision
 from emissions_batch.survey.bureau.sheets import REVIEW, BureauRow
 from emissions_batch.survey.bureau.workbooks import BureauLine
 from emissions_batch.survey.forms.columns import PERIOD
-from emissions_batch.survey.forms.versions import digest
 from emissions_batch.survey.review.places import Target
 from emissions_batch.survey.review.registering import (
     handles_of,
@@ -28,7 +23,7 @@ from emissions_batch.survey.review.registering import (
     with_withdrawn,
 )
 from emissions_batch.survey.review.workbook import revision
-from emissions_batch.ui.page.folder import Folder
+from emissions_batch.ui.page.folder import Folder, login
 from emissions_batch.ui.page.keeping import own_books, revise, sheet_to_write
 
 EntryCells = Mapping[str, str]
@@ -48,28 +43,7 @@ class Kept(NamedTuple):
 
 def handler(folder: Folder) -> str:
     """The name that this computer's user has given, or else their login."""
-    with suppress(OSError, UnicodeError):
-        return _handler_file(folder).read_text("utf-8") or _login()
-    return _login()
-
-
-def keep_handler(folder: Folder, name: str) -> None:
-    def write(temporary: Path) -> None:
-        temporary.write_text(name, "utf-8")
-
-    folder.require_inside(path := _handler_file(folder))
-    write_outputs({path: write}, vetted=[path])
-
-
-def _handler_file(folder: Folder) -> Path:
-    """One for each login, since the folder may be shared."""
-    return folder.scratch / f"handler-{digest([_login()])}.txt"
-
-
-def _login() -> str:
-    with suppress(OSError, KeyError):
-        return getpass.getuser()
-    return ""
+    return folder.remembered("handler") or login()
 
 
 def _now() -> str:

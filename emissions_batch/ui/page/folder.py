@@ -1,6 +1,7 @@
 """The folder that the page works on. Nothing outside it is written, and no file is overwritten or deleted."""
 
 import filecmp
+import getpass
 import os
 import re
 import secrets
@@ -13,6 +14,7 @@ from typing import IO
 
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
+from emissions_batch.report.output import write_outputs
 from emissions_batch.sheets.files import (
     SET_ASIDE,
     Source,
@@ -30,6 +32,7 @@ from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.books.manifest import RESULTS
 from emissions_batch.survey.books.packages import looks_like_package
 from emissions_batch.survey.bureau.sheets import BureauSheet
+from emissions_batch.survey.forms.versions import digest
 from emissions_batch.ui.page.kinds import BureauFiles, is_results
 
 Fingerprint = list[tuple[str, int, int]]
@@ -108,6 +111,22 @@ class Folder:
         self.require_inside(*paths)
         return paths
 
+    def remembered(self, what: str) -> str:
+        """What this computer's user has chosen. The folder may be shared, so each login has its own."""
+        with suppress(OSError, UnicodeError):
+            return self._memo(what).read_text("utf-8")
+        return ""
+
+    def remember(self, what: str, text: str) -> None:
+        def write(temporary: Path) -> None:
+            temporary.write_text(text, "utf-8")
+
+        self.require_inside(path := self._memo(what))
+        write_outputs({path: write}, vetted=[path])
+
+    def _memo(self, what: str) -> Path:
+        return self.scratch / f"{what}-{digest([login()])}.txt"
+
     @contextmanager
     def temporary(self) -> Iterator[Path]:
         """Not tempfile's: on Windows its folders are their owner's alone, and so is a file that is moved out of one."""
@@ -174,6 +193,12 @@ class Folder:
             if is_same_file(file, target):
                 return target, False
         return target, True
+
+
+def login() -> str:
+    with suppress(OSError, KeyError):
+        return getpass.getuser()
+    return ""
 
 
 def is_same_file(file: Path, other: Path) -> bool:

@@ -27,11 +27,11 @@ def packages_in_results(folder: Folder) -> list[Package | Problem]:
 
 
 def periods_to_hand_in(inventory: Inventory) -> list[Period]:
-    """The reported month, and the quarter and the year that end with it. Where no form has months, the latest year."""
-    if not inventory.reported:
-        return [Period(year, 1, 12) for year in [max(inventory.ledger["year"], default=0)] if year]
-    periods = dict.fromkeys(inventory.reported.widened_to(length) for length in (1, 3, 12))
-    return [period for period in periods if period.last == inventory.reported.last]
+    """The reported period, and the quarter and the year that end with it."""
+    if not (reported := inventory.reported):
+        return []
+    periods = (reported.widened_to(length) for length in (1, 3, 12) if length >= reported.length)
+    return [period for period in periods if period.last == reported.last]
 
 
 def handed_in(inventory: Inventory, period: Period) -> HandedIn | None:

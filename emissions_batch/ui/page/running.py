@@ -14,6 +14,7 @@ from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.month_report import MonthReport
+from emissions_batch.inventory.schedule import ToSend
 from emissions_batch.model import Inventory
 from emissions_batch.pipeline import compute, open_questions
 from emissions_batch.report.sheets_by_book import questions_of
@@ -25,8 +26,8 @@ from emissions_batch.survey.settings import Options
 from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Fingerprint, Folder
 from emissions_batch.ui.page.keeping import named_tables, own_books
-from emissions_batch.ui.page.new_year import year_of
 from emissions_batch.ui.page.overview import SiteOverview, site_overview
+from emissions_batch.ui.page.periods import chosen_period, first_period
 from emissions_batch.ui.page.tasks import Task, list_calls, list_tasks
 
 FAILED = Text(
@@ -66,6 +67,7 @@ class Run:
     """The tasks that a person has done since. The next run will know of them."""
     tasks: dict[Lang, list[Task]] = field(default_factory=dict)
     calls: dict[Lang, list[Task]] = field(default_factory=dict)
+    _to_send: dict[Period, ToSend] = field(default_factory=dict)
     id: str = field(default_factory=lambda: uuid4().hex)
 
     @property
@@ -74,7 +76,18 @@ class Run:
 
     @property
     def month(self) -> Period | None:
+        """Or the quarter, or the year. None while no form has a period."""
         return self.inventory.reported
+
+    def to_send(self, period: Period) -> ToSend:
+        if period not in self._to_send:
+            self._to_send[period] = self.inventory.to_send(period)
+        return self._to_send[period]
+
+    @property
+    def years(self) -> set[int]:
+        """Those in which anything is filed, due or reported."""
+        return {*self.inventory.schedule["year"].unique().tolist(), *([self.month.year] if self.month else [])}
 
     def open_tasks(self, lang: Lang) -> list[Task]:
         if lang not in self.tasks:
@@ -113,8 +126,6 @@ class Runner:
         """None while nothing runs."""
         self.failure: InputError | None = None
         """Why the last run gave no figures. If it was cancelled, those of the one before it are still there."""
-        self.month: Period | None = None
-        """The one that the clerk has chosen. Without one, the latest that has been filed is reported."""
         self.tried: Fingerprint | None = None
         """The files as the last run found them. If it failed or was cancelled, the page starts no other by itself."""
         self.unread: list[Path] = []
@@ -180,7 +191,7 @@ class Runner:
         try:
             with self._turn, noting_unread(unread):
                 self.tried = fingerprint = self.folder.fingerprint()
-                run = _run(self.folder, fingerprint, dating, self.month, progress, self._memory)
+                run = _run(self.folder, fingerprint, dating, progress, self._memory)
         except _CancelledError:
             return
         except intake.NoSurveyError as error:
@@ -196,15 +207,9 @@ class Runner:
                 self.unread, self.latest, self.failure, self.progress = sorted(unread), run, failure, None
 
 
-def _run(
-    folder: Folder,
-    fingerprint: Fingerprint,
-    dating: Dating | None,
-    month: Period | None,
-    progress: Progress,
-    memory: Memory,
-) -> Run:
+def _run(folder: Folder, fingerprint: Fingerprint, dating: Dating | None, progress: Progress, memory: Memory) -> Run:
     """What `run FOLDER` computes. Forms that get their period now are then read under their new review entries."""
+    month = chosen_period(folder)
     inventory = _compute(folder, dating.period if dating else None, month, progress, memory)
     if dating:
         progress.advance()
@@ -213,17 +218,11 @@ def _run(
             keep_entries(folder, inventory, entries, dating.lang)
         fingerprint = folder.fingerprint()
         inventory = _compute(folder, None, month, progress, memory)
-    if not month and _is_before_its_year(folder, inventory):
-        inventory = _compute(folder, None, Period.of_month(year_of(folder), 1), progress, memory)
+    if not month and (first := first_period(folder, inventory)):
+        inventory = _compute(folder, None, first, progress, memory)
     progress.advance(step=_ASKING)
     questions = questions_of(own_books(inventory), open_questions(inventory))
     return Run(folder, fingerprint, inventory, questions, site_overview(inventory), inventory.month_report)
-
-
-def _is_before_its_year(folder: Folder, inventory: Inventory) -> bool:
-    """Whether all that it has so far is last year's package."""
-    is_all_handed_in = len(inventory.rows) > 0 and not inventory.rows["book"].isin(own_books(inventory)).any()
-    return is_all_handed_in and inventory.rows["year"].max() == year_of(folder) - 1
 
 
 def _compute(

@@ -14,9 +14,11 @@ from emissions_batch.core.findings.codes import InputError, Problem, codes
 from emissions_batch.core.language import Text, listing, localise
 from emissions_batch.core.values.numbers import in_tonnes
 from emissions_batch.report.labels import HEADERS, word
+from emissions_batch.report.month.terms import terms_of
 from emissions_batch.sheets.files import display_name
 from emissions_batch.sheets.limits import LIMITS, MIB
 from emissions_batch.ui.page.deciding import handler
+from emissions_batch.ui.page.periods import chosen_period, periods_by_year
 from emissions_batch.ui.page.running import FAILED
 from emissions_batch.ui.page.screens import (
     enterprise,
@@ -115,6 +117,8 @@ def create_app(shared: State) -> Flask:
         drop_too_large=too_large,
     )
     app.jinja_env.globals["handler_name"] = lambda: handler(desk().folder)
+    app.jinja_env.globals["chosen_period"] = lambda: chosen_period(desk().folder)
+    app.jinja_env.globals.update(periods_by_year=periods_by_year, terms_of=terms_of)
     app.jinja_env.globals["word"] = lambda column, value: word(column, value, shared.lang)
     return app
 

@@ -13,7 +13,7 @@ HOME = "http://127.0.0.1:8123"
 
 class Clerk:
     def __init__(self, path):
-        path.mkdir()
+        path.mkdir(exist_ok=True)
         self.path, self.state = path, State(Folder(path), "secret", 8123, "en")
         self.app = create_app(self.state)
         self.client = self.app.test_client()

@@ -138,13 +138,6 @@ def test_the_queue_has_the_month_first_and_then_what_is_left_from_earlier_ones(c
     assert "1 are left from earlier months" in clerk.get("/").text
 
 
-def test_another_month_can_be_chosen(clerk):
-    clerk.run(cutting(统计期="2026-02"), cutting(原料用量=2000, **MARCH))
-    assert "0.55 t" in clerk.get("/").text
-    assert "0.275 t" in clerk.post("/month", month="2026-02").text
-    assert "is no period" in clerk.post("/month", month="soon").text
-
-
 def test_limits_through_the_real_server(clerk, monkeypatch):
     """With 1 MiB for a file, a drop may have 8."""
     monkeypatch.setitem(LIMITS, "file", (1, None))

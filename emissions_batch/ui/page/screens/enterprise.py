@@ -10,6 +10,7 @@ from emissions_batch.core.findings.codes import InputError, UnreadableError
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.ids import name_key
 from emissions_batch.core.values.periods import UNKNOWN, Period, parse_period
+from emissions_batch.inventory.schedule import states_in
 from emissions_batch.report.calculation import write_calculation
 from emissions_batch.report.working import Working, explain
 from emissions_batch.survey.cleaning.periods import MONTHS, period_of
@@ -52,7 +53,7 @@ def _page(run: Run, enterprise: str) -> str:
     ]
     reports = rows.drop_duplicates("period").sort_values(["year", *MONTHS[::-1]])
     periods = {own.period: period_of(own) for own in reports.itertuples()}
-    period = _chosen_period(periods, run.month)
+    period, unfiled = _chosen_period(periods, run.month)
     shown = paged(rows.loc[rows["period"] == period, "row"].tolist(), 40)
 
     amounts = inventory.history.amounts[inventory.history.amounts["site"].isin(sites.index)].query("unit == 'kg'")
@@ -69,6 +70,8 @@ def _page(run: Run, enterprise: str) -> str:
         sites=list(sites.itertuples()),
         periods=periods,
         period=period,
+        unfiled=unfiled,
+        unfiled_state=_state_in(run, sites.index, unfiled) if unfiled else None,
         shown=shown,
         tables=list(submitted_tables(inventory, shown.rows, run.folder.path, lang)),
         months=months,
@@ -76,21 +79,32 @@ def _page(run: Run, enterprise: str) -> str:
         pollutants=pollutants,
         pollutant=chosen_pollutant(pollutants),
         entries=[entry for entry in shown_entries(run, lang) if entry.enterprise_id == enterprise],
-        working=_working(run, enterprise, period),
+        working=None if period is None else _working(run, enterprise, period),
     )
 
 
-def _chosen_period(periods: dict[str, Period], month: Period | None) -> str:
-    """The report that is asked for, or that holds the month; else the latest."""
+def _chosen_period(periods: dict[str, Period], month: Period | None) -> tuple[str | None, Period | None]:
+    """The report that is asked for, or the latest within that period. If there is none, that period comes second.
+
+    Where none is asked for, it is the report of the reported period, or else the latest.
+    """
     wanted = request.args.get("period")
     if wanted in periods:
-        return str(wanted)
+        return wanted, None
     try:
-        month = parse_period(wanted) if wanted else month
-    except UnreadableError:
-        month = None
-    holding = (name for name, own in periods.items() if month and own != UNKNOWN and own.overlaps(month))
-    return next(holding, next(reversed(periods), ""))
+        asked = parse_period(wanted) if wanted else month
+    except UnreadableError:  # an entry's period is as it was typed
+        asked = None
+    holding = [name for name, own in periods.items() if asked and own != UNKNOWN and own.overlaps(asked)]
+    if wanted and asked and not holding:
+        return None, asked
+    return next(reversed(holding or periods), None), None
+
+
+def _state_in(run: Run, sites: pd.Index, period: Period) -> str | None:
+    """None if nothing is due."""
+    states = states_in(run.inventory.schedule, period)
+    return next(iter(states[states.index.isin(sites)].sort_values()), None)
 
 
 def _working(run: Run, enterprise: str, period: str) -> Working | None:

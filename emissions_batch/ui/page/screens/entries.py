@@ -15,7 +15,7 @@ from emissions_batch.survey.review.entries import VERDICTS, action_of, as_it_sta
 from emissions_batch.survey.review.matching import STATES
 from emissions_batch.survey.review.places import meaning
 from emissions_batch.survey.review.registering import handles_of
-from emissions_batch.ui.page.deciding import handler, keep_entries, keep_handler, withdraw_entries
+from emissions_batch.ui.page.deciding import handler, keep_entries, withdraw_entries
 from emissions_batch.ui.page.keeping import rows_of_sheet, sheet_of
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.screens.queue import settled
@@ -166,6 +166,6 @@ def retract() -> Response:
 
 @views.post("/handler")
 def name_handler() -> Response:
-    keep_handler(desk().folder, request.form.get("handler", "").strip())
+    desk().folder.remember("handler", request.form.get("handler", "").strip())
     desk().say(_NAMED.format(name=handler(desk().folder)))
     return go_back()

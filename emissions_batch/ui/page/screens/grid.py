@@ -7,8 +7,9 @@ from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.schedule import states_by_month
 from emissions_batch.survey.cleaning.periods import within
 from emissions_batch.ui.page.overview import STATE_NAMES, months_of
+from emissions_batch.ui.page.periods import as_reported, last_completed
 from emissions_batch.ui.page.running import Run
-from emissions_batch.ui.page.state import latest_run, paged
+from emissions_batch.ui.page.state import latest_run, paged, period_given
 
 views = Blueprint("grid", __name__)
 
@@ -23,14 +24,21 @@ def chosen_pollutant(offered: list[str]) -> str:
     return wanted if wanted in offered else next(iter(offered), "")
 
 
+def _period_asked_for(run: Run) -> Period:
+    """A bare `year` means the reported period, if it has that, and else all its months."""
+    if request.args.get("period"):
+        return as_reported(period_given())
+    reported = run.month or last_completed(run.folder)
+    year = request.args.get("year", reported.year, int)
+    return Period(year, 1, 12) if year != reported.year and 1990 <= year <= 2100 else reported
+
+
 @views.get("/grid")
 def index() -> str:
-    """A `state` is looked for in the reported month, if the year has it, and else in any month of the year."""
+    """A `state` is looked for, and `order` goes by the emissions, in one period. The grid shows its year."""
     run, wanted = latest_run(), request.args
     inventory, sites, pollutants = run.inventory, run.overview.sites, emitted_pollutants(run)
-    years = sorted({*inventory.schedule["year"].unique().tolist(), *([run.month.year] if run.month else [])})
-    year = wanted.get("year", run.month.year if run.month else max(years, default=0), int)
-    period = run.month if run.month and run.month.year == year else Period(year, 1, 12)
+    period = _period_asked_for(run)
 
     listed = sites
     for name in ("part", "industry"):
@@ -52,9 +60,8 @@ def index() -> str:
         "grid.html",
         run=run,
         sites=page,
-        year=year,
-        years=years,
-        months=Period(year, 1, 12).each_month(),
+        period=period,
+        months=period.widened_to(12).each_month(),
         cells={(cell.site, Period.of_month(cell.year, cell.month)): cell for cell in cells.itertuples()},
         state_names=STATE_NAMES,
         pollutants=pollutants,

@@ -1,6 +1,5 @@
 """The month: send, receive, check, hand in."""
 
-import datetime as dt
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +9,6 @@ from werkzeug import Response
 from emissions_batch.coefficients.model import covers
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
-from emissions_batch.core.values.periods import Period
 from emissions_batch.report.month.sentences import headlines
 from emissions_batch.report.output import Writer
 from emissions_batch.report.sending.forms import forms_for
@@ -21,13 +19,13 @@ from emissions_batch.report.working import finding_step
 from emissions_batch.survey.books.shelving import BookInPackage
 from emissions_batch.ui.page.handing_in import handed_in, periods_to_hand_in
 from emissions_batch.ui.page.new_year import last_year, take_over
+from emissions_batch.ui.page.periods import as_reported, chosen_period, keep_period, last_completed, later_reports
 from emissions_batch.ui.page.state import (
     current_run,
     desk,
     download,
     download_zip,
     go,
-    go_back,
     period_given,
     run_if_any,
     state,
@@ -58,8 +56,8 @@ _FORMS = Text("{period} 发给企业的表.zip", "forms for {period}.zip")
 
 @views.get("/")
 def index() -> str:
-    run, today = run_if_any(), dt.date.today()
-    month = desk().runner.month or (run and run.month) or Period.of_month(today.year, today.month).previous
+    run = run_if_any()
+    month = (run and run.month) or chosen_period(desk().folder) or last_completed(desk().folder)
     last = _last_year()
     offer = last.package.source.path.name if isinstance(last, BookInPackage) else last and last.name
     shown = {"run": run, "month": month, "industries": _industries(), "last_year": offer}
@@ -71,7 +69,9 @@ def index() -> str:
     return render_template(
         "home.html",
         **shown,
-        to_send={period: len(inventory.to_send(period).periods) for period in (month, month.next)},
+        to_send={period: len(run.to_send(period).periods) for period in (month, month.next) if run.month},
+        later=later_reports(inventory),
+        owes_parts=bool(run.to_send(month).owing_parts),
         counts=report.states.value_counts().to_dict() if report else {},
         undated=int((run.overview.files["undated"] > 0).sum()),
         tasks=tasks,
@@ -130,18 +130,18 @@ def roster() -> Response:
 
 @views.post("/month")
 def choose_month() -> Response:
-    runner = desk().runner
-    runner.month = period_given("month").end
-    if runner.latest:
-        runner.start()
-    return go_back()
+    """A month, a quarter or a year; or `latest`. No screen is shown until its figures are that period's."""
+    is_latest = request.form.get("month") == "latest"
+    keep_period(desk().folder, None if is_latest else as_reported(period_given("month")))
+    desk().runner.start()
+    return go("running.progress", then=request.form.get("then", "home"))
 
 
 @views.get("/send")
 def send() -> Response:
     """The filled-in forms of those who have not filed a period."""
     run, period, lang = current_run(), period_given(), state().lang
-    forms, governance_of = forms_for(run.inventory, run.inventory.to_send(period), period), run.inventory.governance_of
+    forms, governance_of = forms_for(run.inventory, run.to_send(period), period), run.inventory.governance_of
     if not forms:
         raise InputError(_NOBODY.format(period=period.in_words()))
 

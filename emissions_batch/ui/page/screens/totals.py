@@ -5,7 +5,7 @@ from flask import Blueprint, render_template, request
 
 from emissions_batch.model import Inventory
 from emissions_batch.report.labels import pollutant_label
-from emissions_batch.report.month.terms import comparisons
+from emissions_batch.report.month.terms import comparisons, like_for_like
 from emissions_batch.report.results.overview import caveats, counts_line
 from emissions_batch.report.soundness import direction
 from emissions_batch.ui.page.screens.grid import chosen_pollutant, emitted_pollutants
@@ -45,6 +45,7 @@ def index() -> str:
         notes=caveats(inventory)[::-1],  # the draft edition first
         figures=report.figures.query("unit == 'kg' and year_to_date.notna()") if report else None,
         is_comparable=report and not comparisons(inventory, report.month)[0].gap,
+        like_for_like=like_for_like,
         totals=totals,
         pollutant=pollutant,
         year=year,

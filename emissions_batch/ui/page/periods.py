@@ -1,0 +1,68 @@
+"""The period that the page reports: the clerk's choice, which outlasts a restart, or else the latest."""
+
+import datetime as dt
+from collections.abc import Iterable
+from contextlib import suppress
+
+from emissions_batch.core.findings.codes import UnreadableError
+from emissions_batch.core.values.periods import Period, parse_period
+from emissions_batch.model import Inventory
+from emissions_batch.survey.cleaning.periods import PERIOD, period_of
+from emissions_batch.ui.page.folder import Folder
+from emissions_batch.ui.page.keeping import own_books
+from emissions_batch.ui.page.new_year import year_of
+
+
+def chosen_period(folder: Folder) -> Period | None:
+    with suppress(UnreadableError):
+        return as_reported(parse_period(folder.remembered("period")))
+    return None
+
+
+def keep_period(folder: Folder, period: Period | None) -> None:
+    folder.remember("period", str(period or ""))
+
+
+def as_reported(period: Period) -> Period:
+    """Any other run of months stands for its last."""
+    return period if period.is_reportable else period.end
+
+
+def last_completed(folder: Folder, length: int = 1) -> Period:
+    """The month, quarter or year that has just ended, or the nearest in the year that the folder is named after."""
+    today = dt.date.today()
+    period = Period.of_month(today.year, today.month).widened_to(length).previous
+    year = year_of(folder) or period.year
+    if year == period.year:
+        return period
+    return Period.of_month(year, 1 if year > period.year else 12).widened_to(length)
+
+
+def first_period(folder: Folder, inventory: Inventory) -> Period | None:
+    """For a folder that has no dated form of its own yet, but a roster or last year's package. Else None."""
+    rows = inventory.rows[inventory.rows["year"] > 0]
+    if rows["book"].isin(own_books(inventory)).any():
+        return None
+    if len(rows):
+        return Period.of_month(year_of(folder), 1) if rows["year"].max() == year_of(folder) - 1 else None
+    shortest = min((site.months or 1 for site in inventory.intake.roster), default=0)
+    return as_reported(last_completed(folder, shortest)) if shortest else None
+
+
+def periods_by_year(years: Iterable[int]) -> dict[int, list[Period]]:
+    """For a picker: the latest year first, and each with its months, its quarters and itself."""
+    return {
+        year: [Period(year, first, first + length - 1) for length in (1, 3, 12) for first in range(1, 13, length)]
+        for year in sorted(set(years), reverse=True)
+        if 1990 <= year <= 2100
+    }
+
+
+def later_reports(inventory: Inventory) -> tuple[Period, int] | None:
+    """Of the periods after the reported one, that which has the most reports, and how many."""
+    reports, reported = inventory.filings.reports, inventory.reported
+    if not reported:
+        return None
+    counts = reports[~reports["is_stray"]].groupby(PERIOD, as_index=False).size()
+    later = [(as_reported(period_of(own)), own.size) for own in counts.itertuples()]
+    return max((own for own in later if reported.ends_before(own[0])), key=lambda own: own[1], default=None)

@@ -1,0 +1,77 @@
+"""The period is the clerk's choice. Each form here makes 0.275 t."""
+
+import datetime as dt
+import re
+from html import unescape
+
+import pytest
+
+from tests.books import form, roster
+from tests.ui.page.clerk import HOME, Clerk
+
+
+def heading(clerk):
+    return re.search("<h1>.*?([A-Za-z]* ?20\\d\\d\\w*)</h1>", clerk.get("/").text)[1].strip()
+
+
+@pytest.fixture
+def quarter(clerk):
+    """B has not filed February."""
+    for who, month in ("A1", "A2", "A3", "B1", "B3"):
+        form(clerk.path, who, f"2026-0{month}")
+    clerk.post("/refresh")
+    return clerk
+
+
+@pytest.mark.parametrize(
+    ("period", "words", "tonnes"),
+    [("2026-02", "This month", 0.275), ("2026Q1", "This quarter", 1.375), ("2026", "This year", 1.375)],
+)
+def test_a_month_a_quarter_or_the_year_is_chosen_and_outlasts_a_restart(quarter, period, words, tonnes):
+    page = quarter.post("/month", month=period).text
+    assert (f"{tonnes} t emitted" in page, f"period={period}&" in page) == (True, True)
+    again = Clerk(quarter.path)
+    again.get("/"), again.wait()
+    assert (str(again.desk.runner.latest.month), words in again.get("/totals").text) == (period, True)
+    again.post("/month", month="latest")
+    assert heading(again) == "March 2026"
+    assert "is no period" in again.post("/month", month="soon").text
+
+
+@pytest.mark.parametrize(("sites", "yearly"), [(2, 0), (6, 0), (6, 6)])
+def test_one_early_form_does_not_move_it_but_is_mentioned(clerk, sites, yearly):
+    for number in range(sites + yearly):
+        form(clerk.path, f"E{number}", "2026-03" if number < sites else "2026")
+    form(clerk.path, "E0", "2026-04")
+    assert "Filed for April 2026 so far: 1" in clerk.post("/refresh").text
+    assert heading(clerk) == "March 2026"
+
+
+@pytest.mark.parametrize("period", ["2026Q1", "2026"])
+def test_without_monthly_forms_it_is_the_quarter_or_the_year(clerk, period):
+    form(clerk.path, "A", period)
+    assert f"Hand in {period}" in clerk.post("/refresh").text
+    assert heading(clerk) == period
+
+
+@pytest.mark.parametrize(("frequency", "due"), [("月", "January 2090"), ("季", "2090Q1"), ("年", "2090")])
+def test_a_roster_alone_shows_who_is_due(tmp_path, frequency, due):
+    clerk = Clerk(tmp_path / "2090")
+    roster(clerk.path, *(f"{who}|示例{who}厂|440606||2120|{frequency}||" for who in "AB"))
+    assert ("0 of 2 filed" in clerk.post("/refresh").text, heading(clerk)) == (True, due)
+    assert len(re.findall("示例.厂", clerk.get("/grid", state="missing").text)) == 2
+
+
+def test_in_a_folder_without_a_year_that_is_last_month(clerk):
+    roster(clerk.path, "A")
+    clerk.post("/refresh")
+    assert str(clerk.desk.runner.latest.month) == f"{dt.date.today().replace(day=1) - dt.timedelta(1):%Y-%m}"
+
+
+def test_the_grid_says_which_period_it_filters_and_a_cell_opens_its_own(quarter):
+    assert "missing in March 2026: 0" in quarter.get("/grid", state="missing").text
+    assert "missing in some month of 2026Q1: 1" in quarter.get("/grid", state="missing", period="2026Q1").text
+    grid = quarter.get("/grid", state="missing", period="2026-02").text
+    link = unescape(re.search(r'href="([^"]*)" title="missing"', grid)[1])
+    page = quarter.client.get(HOME + link).text
+    assert ("It has not filed February 2026" in page, "As submitted" in page) == (True, False)
