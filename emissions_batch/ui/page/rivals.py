@@ -13,11 +13,9 @@ from emissions_batch.core.values.numbers import show
 from emissions_batch.core.values.periods import parse_period
 from emissions_batch.survey.cleaning.periods import each_month, lengths, share_in
 from emissions_batch.survey.questions.pairs import SHORTER, choosing, is_about_longer, sides_of
-from emissions_batch.ui.page.rows import submitted_tables
+from emissions_batch.ui.page.differences import SideBySide, side_by_side
 from emissions_batch.ui.page.running import Run
 
-_ROWS_SHOWN = 12
-_ALWAYS_SHOWN = ("period", "stage", "line", "material")
 _HEADERS = {
     "form": Text("报表", "Form"),
     "stage": Text("工段", "Stage"),
@@ -33,53 +31,54 @@ class Rival(NamedTuple):
     answer: str
     """The one that lets it count."""
     saved: dt.datetime | None
-    texts: pd.DataFrame
-    """Its rows, under the columns that tell them apart or that differ from the other form's."""
-    differs: pd.DataFrame
     periods: str = ""
     """Those that its amounts are summed over, where a longer form stands beside shorter ones."""
     is_several: bool = False
 
 
-def rivals_of(run: Run, question: Question, lang: Lang) -> list[Rival]:
-    """The rows are compared in their order."""
+class Table(NamedTuple):
+    headers: list[str]
+    texts: list[list[str]]
+    differs: list[list[bool]]
+
+
+class Rivalry(NamedTuple):
+    forms: list[Rival]
+    tables: list[Table]
+    """One for each form."""
+    compared: SideBySide | None = None
+    """None where they are compared by their sums."""
+
+
+def rivalry_of(run: Run, question: Question, lang: Lang) -> Rivalry:
     if is_about_longer(question):
         return _summed_sides(run, question, lang)
-    sides, tables = rows_of_rivals(run, question), []
-    headers: dict[str, str] = {}
-    for rows in sides.values():
-        own = list(submitted_tables(run.inventory, rows["row"].head(_ROWS_SHOWN).tolist(), run.folder.path, lang))
-        headers |= {field: header for table in own for field, header in table.headers.items()}
-        cells = [row.cells for table in own for row in table.rows]
-        tables.append(
-            pd.DataFrame([{name: cell.corrected or cell.typed for name, cell in row.items()} for row in cells])
-        )
-    first, second = (table.fillna("") for table in tables[0].align(tables[1]))
-    differs = first != second
-    shown = {field: header for field, header in headers.items() if field in _ALWAYS_SHOWN or differs[field].any()}
-    rivals = []
-    for (side, rows), texts in zip(sides.items(), (first, second), strict=True):
+    sides, rivals = rows_of_rivals(run, question), []
+    for side, rows in sides.items():
         file = next(iter(rows["source_file"]), "")
-        texts = texts[list(shown)].head(len(rows)).rename(columns=shown)
-        rivals.append(Rival(side, file, choosing(question, side), _saved_at(run, file), texts, differs[list(shown)]))
-    return rivals
+        rivals.append(Rival(side, file, choosing(question, side), _saved_at(run, file)))
+    first, second = (rows["row"].tolist() for rows in sides.values())
+    compared = side_by_side(run.inventory, first, second, lang)
+    return Rivalry(rivals, [Table(compared.headers, texts, compared.differs) for texts in compared.sides], compared)
 
 
-def _summed_sides(run: Run, question: Question, lang: Lang) -> list[Rival]:
-    """An amount is marked unless the other side has the same."""
+def _summed_sides(run: Run, question: Question, lang: Lang) -> Rivalry:
+    """An amount is marked, and comes first, unless the other side has the same."""
     sides = rows_of_rivals(run, question)
     sums = [_amounts(run, rows) for rows in sides.values()]
-    rivals = []
+    rivals, tables = [], []
     for (side, rows), own, other in zip(sides.items(), sums, reversed(sums), strict=True):
         texts = own[[name for name in _HEADERS if name != "form" or own["form"].ne("").any()]]
         differs = pd.DataFrame(False, texts.index, texts.columns)
         differs["amount"] = ~pd.MultiIndex.from_frame(own).isin(pd.MultiIndex.from_frame(other))
         file = "" if side == SHORTER else next(iter(rows["source_file"]), "")
-        texts = texts.rename(columns=lambda name: _HEADERS[name].get(lang))
+        order = differs["amount"].sort_values(ascending=False, kind="stable").index
+        headers = [_HEADERS[name].get(lang) for name in texts]
+        tables.append(Table(headers, texts.loc[order].to_numpy().tolist(), differs.loc[order].to_numpy().tolist()))
         periods = ", ".join(sorted(set(rows["period"])))
         answer = choosing(question, side)
-        rivals.append(Rival(side, file, answer, _saved_at(run, file), texts, differs, periods, side == SHORTER))
-    return rivals
+        rivals.append(Rival(side, file, answer, _saved_at(run, file), periods, side == SHORTER))
+    return Rivalry(rivals, tables)
 
 
 def _amounts(run: Run, rows: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from emissions_batch.survey.questions.pairs import sides_of
 from emissions_batch.survey.review.entries import VERDICTS
 from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.keeping import keep_answers
-from emissions_batch.ui.page.rivals import rivals_of, rows_of_rivals
+from emissions_batch.ui.page.rivals import rivalry_of, rows_of_rivals
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.state import desk, go_back, latest_run, paged, period_given, state
 
@@ -43,7 +43,7 @@ def index() -> str:
         run=run,
         tasks=tasks,
         is_done=not needed,
-        rivals={task.key: rivals_of(run, task.asked.question, state().lang) for task in forms},
+        rivals={task.key: rivalry_of(run, task.asked.question, state().lang) for task in forms},
         topics=TOPICS,
         verdicts=VERDICTS,
         warned=sum(not is_in_package(entry.place.file) for entry in faults_of_entries(run.inventory, state().lang)),
