@@ -32,6 +32,10 @@ _HANDED_IN = Text(
     "这份报表在上报包里，不能在这里改动。请在它原来的文件夹中更正，再重新上报。",
     "This form is in a package, and cannot be changed here. Correct it in its own folder, and hand that in again.",
 )
+_HAS_LOST = Text(
+    "{file} 已被另一份报表取代，不计入，所以没有更正。请更正计入的那一份。",
+    "{file} has been replaced by another form, and does not count. Nothing was entered: correct the one that counts.",
+)
 
 
 class Kept(NamedTuple):
@@ -53,6 +57,15 @@ def _now() -> str:
 def require_own(inventory: Inventory, file: str) -> None:
     if inventory.intake.is_in_package(file):
         raise InputError(_HANDED_IN)
+
+
+def require_standing(folder: Folder, inventory: Inventory, entry: EntryCells) -> None:
+    """A correction to a form that has lost to its rival would change nothing, and seem to have been made."""
+    rows = inventory.rows[inventory.rows["source_file"] == inventory.intake.index.find(entry["file"], folder.path)]
+    for name in ("sheet", "row"):
+        rows = rows[rows[f"source_{name}"].astype("str") == entry[name]] if entry[name] else rows
+    if len(rows) and rows["row"].isin(inventory.prepared.rivals.retired["row"]).all():
+        raise InputError(_HAS_LOST.format(file=entry["file"]))
 
 
 def keep_entries(folder: Folder, inventory: Inventory, entries: Sequence[EntryCells], lang: Lang) -> list[Kept]:

@@ -68,13 +68,15 @@ def _files(inventory: Inventory) -> pd.DataFrame:
     files = files.set_index("name").assign(
         enterprise_id=named["enterprise_id"].first(),
         enterprise_name=named["enterprise_name"].first(),
+        standing=rows.loc[inventory.prepared.standing["row"], "source_file"].value_counts(),
         enterprises=named["enterprise_id"].nunique(),
         first_period=own.min(),
         last_period=own.max(),
+        lost=rows.loc[inventory.prepared.rivals.retired["row"], "source_file"].value_counts(),
         undated=rows.loc[undated_rows(inventory), "source_file"].value_counts(),
         **counts.reindex(columns=["error", "warning"]),
     )
-    numbers = ["enterprises", "undated", "error", "warning"]
+    numbers = ["enterprises", "standing", "lost", "undated", "error", "warning"]
     files[numbers] = files[numbers].fillna(0).astype("int64")
     texts = ["enterprise_id", "enterprise_name", "first_period", "last_period"]
     files[texts] = files[texts].astype("str").fillna("")

@@ -37,16 +37,19 @@ class ShownTable(NamedTuple):
     rows: list[ShownRow]
     common: list[str]
     """The fields that say who or when, and are the same throughout the sheet. One entry corrects all its rows."""
+    has_lost: bool
+    """An answer has chosen another form in place of these rows."""
 
 
 def submitted_tables(inventory: Inventory, rows: Sequence[int], folder: Path, lang: Lang) -> Iterator[ShownTable]:
-    """One for each of the forms' tables. The columns that are left blank come last."""
+    """One for each of the forms' tables. The columns that are left blank come last, and so do rows that have lost."""
     reviewed, forms, namer = inventory.reviewed, inventory.reviewed.forms, namer_of(inventory, folder)
     faults = inventory.findings[inventory.findings["row"].isin(rows)].query("about == 'form' and severity != 'notice'")
     doubts = {(fault.row, fault.field): fault for fault in faults[::-1].itertuples()}
     applied = inventory.corrections[inventory.corrections["row"].isin(rows)]
     changes = {(own.row, own.field): own.corrected for own in applied[applied["action"] == "corrected"].itertuples()}
     left_out = set(applied.loc[applied["action"] == "left_out", "row"])
+    lost = set(inventory.prepared.rivals.retired["row"])
 
     def shown_row(row: int, block: Block, fields: Sequence[str], common: Sequence[str]) -> ShownRow:
         whose = {"enterprise": forms.text(row, "name"), "period": inventory.rows["period"].iat[row]}
@@ -64,7 +67,8 @@ def submitted_tables(inventory: Inventory, rows: Sequence[int], folder: Path, la
             )
         return ShownRow(forms.number(row), cells, row in left_out, whose | namer.cell(Target(row, "")))
 
-    for _, together in groupby(sorted(rows), lambda row: reviewed.cells.block[row]):
+    in_order = sorted(rows, key=lambda row: (row in lost, row))
+    for (has_lost, _), together in groupby(in_order, lambda row: (row in lost, reviewed.cells.block[row])):
         own = list(together)
         block, marked = forms.block(own[0]), [field for row, field in (*doubts, *changes) if row in own]
         fields = [field for field in block.fields if any(forms.text(row, field) for row in own)]
@@ -75,7 +79,8 @@ def submitted_tables(inventory: Inventory, rows: Sequence[int], folder: Path, la
         }
         headers = {field: _header(item.get(lang), block, field) for field, item in items.items() if item}
         common = _common_fields(inventory, block.place, headers)
-        yield ShownTable(block.place, headers, [shown_row(row, block, list(headers), common) for row in own], common)
+        shown = [shown_row(row, block, list(headers), common) for row in own]
+        yield ShownTable(block.place, headers, shown, common, has_lost)
 
 
 def _common_fields(inventory: Inventory, sheet: Place, fields: Iterable[str]) -> list[str]:

@@ -1,5 +1,7 @@
 """Two forms for one month: how they are compared, and what becomes of the one that loses."""
 
+import json
+
 import lxml.html
 
 from tests.helpers import cutting, spraying, write_csv
@@ -39,3 +41,17 @@ def test_a_unit_in_the_header_is_a_difference_too(clerk):
     row = {name: value for name, value in spraying().items() if not name.startswith(("原料用量", "原料单位"))}
     _, first, second = card(clerk, [row | {"原料用量(千克)": 5}], [row | {"原料用量(吨)": 5}])
     assert (first[0][-1], second[0][-1]) == ("5 千克*", "5 吨*")
+
+
+def test_the_form_that_lost_says_so_and_takes_no_correction(clerk):
+    card(clerk, [cutting()], [cutting(原料用量=2000)])
+    question = clerk.tasks()[0].asked.question._asdict()
+    clerk.post("/settle", **question, verdict="以此为准：b.csv")
+    assert clerk.get("/files").text.count("replaced by another form, and not counted") == 1
+    counting, lost = lxml.html.fromstring(clerk.get("/enterprise", name="A").text).xpath("//section[fieldset]")
+    assert ("b.csv" in counting.text_content(), "not counted" in lost.text_content()) == (True, True)
+    (entry,) = map(json.loads, lost.xpath("fieldset[@disabled]//button[text()='1000']/@data-entry"))
+    assert "Nothing was entered" in clerk.post("/correct", **entry, change="3000").text
+    clerk.post("/withdraw", **question), clerk.post("/settle", **question, verdict="以此为准：a.csv")
+    clerk.post("/correct", **entry, change="3000")
+    assert clerk.emitted() == 825

@@ -15,7 +15,7 @@ from emissions_batch.survey.review.entries import VERDICTS, action_of, as_it_sta
 from emissions_batch.survey.review.matching import STATES
 from emissions_batch.survey.review.places import meaning
 from emissions_batch.survey.review.registering import handles_of
-from emissions_batch.ui.page.deciding import handler, keep_entries, withdraw_entries
+from emissions_batch.ui.page.deciding import handler, keep_entries, require_standing, withdraw_entries
 from emissions_batch.ui.page.keeping import rows_of_sheet, sheet_of
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.screens.queue import settled
@@ -112,6 +112,7 @@ def correct() -> Response | str:
         withdraw_entries(run.folder, run.inventory, lambda cells: _is_about(cells, entry), lang)
         desk().runner.start()
         return go_back()
+    require_standing(run.folder, run.inventory, entry)
     if not form.get("verdict") and entry["change"] and entry["change"] == form.get("standing"):
         raise InputError(_UNCHANGED)
     offered = form["offered"] if "offered" in form else _suggested(run, entry)
