@@ -1,5 +1,6 @@
 """A run's sites and files in the shapes that the screens list. They are made once, while the run is waited for."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import pandas as pd
@@ -86,3 +87,13 @@ def _files(inventory: Inventory) -> pd.DataFrame:
 def undated_rows(inventory: Inventory) -> pd.Series:
     undated = inventory.findings[inventory.findings["code"].isin(UNDATED)]
     return inventory.of_books(undated, own_books(inventory))["row"]
+
+
+def rows_to_date(inventory: Inventory, files: Collection[str]) -> pd.DataFrame:
+    """Of each file, the rows that have no period or got theirs from us; if it has none, all, if they are of one."""
+    rows = inventory.rows[inventory.rows["source_file"].isin(files)]
+    is_blank = inventory.reviewed.forms.texts("period")[rows.index] == ""
+    is_given = is_blank & rows["row"].isin([row for row, field in inventory.reviewed.corrections if field == "period"])
+    is_open = rows["row"].isin(undated_rows(inventory)) | is_given
+    is_of_one = rows.groupby("source_file")["period"].transform("nunique") == 1
+    return rows[is_open | (is_of_one & ~is_open.groupby(rows["source_file"]).transform("any"))]

@@ -7,7 +7,9 @@ from html import unescape
 import pytest
 
 from tests.books import form, roster
+from tests.helpers import cutting, write_csv
 from tests.ui.page.clerk import HOME, Clerk
+from tests.ui.page.test_desk import by_period
 
 
 def heading(clerk):
@@ -75,3 +77,27 @@ def test_the_grid_says_which_period_it_filters_and_a_cell_opens_its_own(quarter)
     link = unescape(re.search(r'href="([^"]*)" title="missing"', grid)[1])
     page = quarter.client.get(HOME + link).text
     assert ("It has not filed February 2026" in page, "As submitted" in page) == (True, False)
+
+
+@pytest.mark.parametrize("stated", ["", "2026-01"])
+def test_a_file_is_dated_again_and_again(clerk, stated):
+    write_csv(clerk.path / "a.csv", [cutting(统计期=stated), cutting(统计期=stated, 原料用量=2000)])
+    clerk.post("/refresh")
+    assert "nothing was changed" in clerk.post("/date", period="2026-03").text
+    for period in ("2026-03", "2026-04", "2026-03", "2026-01"):
+        assert f"count for {period}: 1" in clerk.post("/date", name="a.csv", period=period).text
+        assert by_period(clerk) == {period: 825}
+    assert "Date it again" in clerk.get("/files").text
+    assert "Nothing was changed" in clerk.post("/date", name="a.csv", period="2026年1月").text
+
+
+def test_dating_moves_no_row_of_a_list_that_states_its_own_period(clerk):
+    rows = [cutting(企业编号=who, 统计期=period) for who, period in (("A", "2026-01"), ("B", "2026-02"))]
+    (
+        write_csv(clerk.path / "whole.csv", rows),
+        write_csv(clerk.path / "part.csv", [rows[0] | {"企业编号": "C"}, cutting(企业编号="D", 统计期="")]),
+    )
+    clerk.post("/refresh")
+    for period in ("2026-03", "2026-04"):
+        assert "Not dated: whole.csv" in clerk.post("/date", name=["whole.csv", "part.csv"], period=period).text
+    assert by_period(clerk) == {"2026-01": 550, "2026-02": 275, "2026-04": 275}

@@ -19,7 +19,7 @@ from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.handbooks import make_room_for_table
 from emissions_batch.ui.page.keeping import keep_tables, tables_in_force
 from emissions_batch.ui.page.kinds import read_loose, sheet_roles
-from emissions_batch.ui.page.overview import undated_rows
+from emissions_batch.ui.page.overview import rows_to_date
 from emissions_batch.ui.page.receiving import arriving, make_room, put_aside, put_in_forms, store
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.state import desk, go, go_back, latest_run, paged, period_given, run_if_any, state, uploads
@@ -30,6 +30,12 @@ _IS_ASIDE = Text("{name} 已经移出。可在“已移出”中放回。", "{na
 _IS_BACK = Text("{name} 已经放回。", "{name} is back already.")
 _SET_ASIDE = Text("已移出：{names}。可在“已移出”中放回。", "Set aside: {names}. They can be brought back.")
 _BROUGHT_BACK = Text("已放回：{name}。", "Brought back: {name}.")
+_NONE_TICKED = Text("没有勾选任何表，什么都没有改。", "No form was ticked, so nothing was changed.")
+_NOT_DATED = Text(
+    "没有改记：{names}。文件已不在，或者含有几期；含几期的，请在企业页上逐格更正。",
+    "Not dated: {names}. A file may be gone, or have several periods: correct those on the enterprise's page.",
+)
+_DATED_ALREADY = Text("已经是 {period}，没有改动。", "That is for {period} already. Nothing was changed.")
 _DATED = Text("已把 {count} 份表记为 {period}。", "Forms that now count for {period}: {count}.")
 
 
@@ -97,16 +103,25 @@ def upload() -> Response:
 
 @views.post("/date")
 def date() -> Response:
-    """The ticked forms that state no period get one, as review entries."""
-    run, period = latest_run(), period_given()
-    names = [run.folder.prefix + name for name in request.form.getlist("name")]
-    rows = run.inventory.rows.loc[undated_rows(run.inventory)]
-    rows = rows[rows["source_file"].isin(names)]
-    if len(rows):
+    """The named forms get a period, as review entries: their first, or another."""
+    run, names = latest_run(), request.form.getlist("name")
+    if not names:
+        desk().say(_NONE_TICKED, "warning")
+        return go_back()
+    period, files = period_given(), [run.folder.prefix + name for name in names]
+    rows = rows_to_date(run.inventory, files)
+    if others := [name for name, file in zip(names, files, strict=True) if file not in set(rows["source_file"])]:
+        desk().say(_NOT_DATED.format(names=listing(others)), "warning")
+    if len(rows) and (rows["period"] == str(period)).all() and not desk().runner.progress:
+        desk().say(_DATED_ALREADY.format(period=period))
+    elif len(rows):
         entries = dating_entries(run.folder, run.inventory, pd.Series(str(period), rows.index), state().lang)
-        keep_entries(run.folder, run.inventory, entries, state().lang)
+        kept = keep_entries(run.folder, run.inventory, entries, state().lang)
         desk().runner.start()
-    desk().say(_DATED.format(count=rows["source_file"].nunique(), period=period))
+        if reasons := [entry.why_not for entry in kept if entry.why_not]:
+            desk().say("\n".join(dict.fromkeys(reasons)), "warning")
+        else:
+            desk().say(_DATED.format(count=rows["source_file"].nunique(), period=period))
     return go_back()
 
 

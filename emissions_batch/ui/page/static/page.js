@@ -161,7 +161,8 @@ const openTasks = () => all(".task:not(.settled)");
 const taskLike = (task) => openTasks().find((other) => other.dataset.key === task.dataset.key);
 on("input", "#content form", (form) => [form, form.closest(".task")].forEach((own) => own && (own.dataset.begun = "yes")));
 
-on("click", ".drop, [data-choose-folder]", (zone) => (zone.closest("form").dataset.begun = "yes")); // its dialog is open
+// Something of these forms is open: a dialog for files, or a box.
+on("click", ".drop, [data-choose-folder], form summary", (part) => (part.closest("form").dataset.begun = "yes"));
 
 async function follow() {
   const wasBusy = document.body.classList.contains("busy"), { run, failure } = document.body.dataset;
