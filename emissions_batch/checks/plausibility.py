@@ -123,7 +123,9 @@ def more_than_the_material(accounts: Accounts) -> Raised:
 
 
 def wrong_credit_codes(accounts: Accounts) -> Raised:
+    """One that the roster has is doubted there, where it can be mended for all forms to come."""
     ids = accounts.prepared.standing[["row", "enterprise_id"]].drop_duplicates("enterprise_id")
+    ids = ids[~ids["enterprise_id"].isin([site.id for site in accounts.intake.roster])]
     is_wrong = map_distinct(has_bad_check_digit, ids["enterprise_id"], returns=bool)
     return flag("credit-code-wrong", ids.loc[is_wrong, "row"], "id")
 

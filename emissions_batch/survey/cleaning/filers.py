@@ -12,7 +12,7 @@ from rapidfuzz.distance import Levenshtein
 
 from emissions_batch.core.answers import DISTINCT, Answers
 from emissions_batch.core.findings.codes import Remark
-from emissions_batch.core.values.ids import name_key
+from emissions_batch.core.values.ids import has_bad_check_digit, name_key
 from emissions_batch.core.values.regions import UNKNOWN, contains, may_be_same
 from emissions_batch.core.values.text import key
 from emissions_batch.survey.cleaning.short_names import Bearer, like_names, parts_of
@@ -20,6 +20,8 @@ from emissions_batch.survey.questions.pairs import NamedSite, choosing, member_f
 from emissions_batch.survey.roster.sites import Site
 
 T = TypeVar("T")
+_MISTYPED = 2
+"""So many characters, as when two are swapped."""
 
 
 @dataclass
@@ -44,6 +46,7 @@ def settle(filers: list[Filer], sites: Sequence[Site], answers: Answers) -> None
     roster = _Roster(sites)
     _share_ids(filers, sites)
     for filer in filers if sites else ():
+        roster.mend_id(filer)
         roster.complete(filer)
     _name_the_rest(filers)
     _share_regions(filers)
@@ -107,6 +110,20 @@ class _Roster:
         self._sites = sites
         self._by_id = _grouped(range(len(sites)), lambda number: [sites[number].id])
         self._by_name = _grouped(range(len(sites)), lambda number: sites[number].name_keys)
+
+    def mend_id(self, filer: Filer) -> None:
+        """A credit code that is mistyped, on the form or on the roster, does not make two sites of one."""
+        if not filer.id or filer.id in self._by_id:
+            return
+        namesakes = {self._sites[number].id: number for number in self._by_name.get(name_key(filer.name), ())}
+        if len(namesakes) != 1:
+            return
+        ((listed, number),) = namesakes.items()
+        is_near = Levenshtein.distance(filer.id, listed) <= _MISTYPED
+        if is_near and (has_bad_check_digit(filer.id) or has_bad_check_digit(listed)):
+            details = {"listed": listed, "place": self._sites[number].place}
+            filer.remarks.append(Remark("credit-code-wrong/taken", "id", details))
+            filer.id = listed
 
     def complete(self, filer: Filer) -> None:
         """The roster fills what the form leaves blank or gives too widely. What the form contradicts stays."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
 from emissions_batch.core.values import regions
-from emissions_batch.core.values.ids import has_lost_digits, name_key, tidy_id
+from emissions_batch.core.values.ids import has_bad_check_digit, has_lost_digits, name_key, tidy_id
 from emissions_batch.core.values.industries import industries_in
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.core.values.text import key, split
@@ -47,6 +47,9 @@ def read_sites(rows: Sequence[RosterRow], industries: Mapping[str, str]) -> tupl
     for row in rows:
         site, unread = _site(row, industries)
         problems += [Problem("roster-cell", row.places[name], row.texts[name]) for name in unread]
+        if has_bad_check_digit(site.id):
+            details = {"name": site.name}
+            problems.append(Problem("credit-code-wrong/listed", site.place, site.id, details, enterprise_id=site.id))
         first = sites.setdefault((site.id, name_key(site.name), site.region, site.town), site)
         if first[:-1] != site[:-1]:
             problems.append(Problem("roster-twice", site.place, site.name or site.id, {"other": first.place}))

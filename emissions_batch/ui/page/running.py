@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from threading import Lock, Thread
 from typing import NamedTuple
@@ -28,7 +29,7 @@ from emissions_batch.ui.page.folder import Fingerprint, Folder
 from emissions_batch.ui.page.keeping import named_tables, own_books
 from emissions_batch.ui.page.overview import SiteOverview, site_overview
 from emissions_batch.ui.page.periods import chosen_period, first_period
-from emissions_batch.ui.page.tasks import Task, list_calls, list_tasks
+from emissions_batch.ui.page.tasks import Task, list_calls, list_tasks, sheet_faults
 
 FAILED = Text(
     "程序出错，没有完成。详情见启动本页面的窗口。",
@@ -83,6 +84,14 @@ class Run:
         if period not in self._to_send:
             self._to_send[period] = self.inventory.to_send(period)
         return self._to_send[period]
+
+    @cached_property
+    def sheet_faults(self) -> list[pd.DataFrame]:
+        return sheet_faults(self.inventory)
+
+    def count_tasks(self, lang: Lang) -> int:
+        """Those of the reported period, with the faults of the bureau's own sheets."""
+        return sum(not task.is_earlier for task in self.open_tasks(lang)) + len(self.sheet_faults)
 
     @property
     def years(self) -> set[int]:

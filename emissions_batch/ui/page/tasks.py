@@ -74,6 +74,18 @@ def list_tasks(inventory: Inventory, questions: pd.DataFrame, folder: Path, lang
     return sorted(tasks.values(), key=rank)
 
 
+def sheet_faults(inventory: Inventory) -> list[pd.DataFrame]:
+    """What is wrong with the roster or the settings, or with having two of a sheet: the findings by file and code.
+
+    No entry settles these. Their files must be mended.
+    """
+    files = [file.name for file in inventory.intake.files if file.role in ("roster", "settings")]
+    found = inventory.findings.query("about == 'other' and severity != 'notice'")
+    found = found[found["source_file"].isin(files) | (found["code"] == "bureau-file-twice")]
+    found = found[[not inventory.intake.is_in_package(file) for file in found["source_file"]]] if len(found) else found
+    return [some for _, some in found.groupby(["source_file", "code"], sort=False)]
+
+
 def list_calls(inventory: Inventory, folder: Path, lang: Lang) -> list[Task]:
     calls = inventory.of_books(inventory.calls, own_books(inventory))
     return [Task(subject_of(line), [line]) for line in review_lines(calls, namer_of(inventory, folder), lang)]

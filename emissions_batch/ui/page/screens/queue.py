@@ -42,7 +42,7 @@ def index() -> str:
         "queue.html",
         run=run,
         tasks=tasks,
-        is_done=not needed,
+        is_done=not needed and not run.sheet_faults,
         rivals={task.key: rivalry_of(run, task.asked.question, state().lang) for task in forms},
         topics=TOPICS,
         verdicts=VERDICTS,
