@@ -41,6 +41,10 @@ def open_doubts(
     doubts = _one_for_each_place(doubted.pipe(_with_cures))
     doubts = doubts.assign(whose=_row_that_names(doubts, rows))
     doubts = doubts.join(rows[["enterprise_name", "period"]], on="whose", validate="many_to_one")
+    if (is_blank_form := doubts["code"] == "form-not-filled").any():  # it has no row, and its value names it
+        doubts["enterprise_name"] = (
+            doubts["enterprise_name"].astype("str").mask(is_blank_form, doubts["value"].astype("str"))
+        )
     doubts = doubts.assign(
         **{name: fill_blank(doubts[name].astype("category")) for name in ("enterprise_name", "period", "pollutant")}
     )

@@ -77,7 +77,8 @@ def _details(texts: tuple[str, ...], is_first_line: bool, vocabulary: Vocabulary
     for (text, column), (following, beside) in zip(cells, [*cells[1:], ("", 0)], strict=False):
         is_value, is_taken = is_taken, False
         if heading := _heading_of(text, vocabulary):
-            if is_taken := may_be_value(following, vocabulary):
+            says_no = heading.field == "idle" and following.lower() == "no"  # elsewhere, that heads the row numbers
+            if is_taken := says_no or may_be_value(following, vocabulary):
                 add(heading, following, beside)
             continue
         start, labelled = labelled_in(text)

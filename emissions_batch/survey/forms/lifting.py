@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 
 import numpy as np
 
-from emissions_batch.core.findings.codes import Place
+from emissions_batch.core.findings.codes import Place, Problem, UnreadableError
 from emissions_batch.core.language import row_numbers
+from emissions_batch.core.values.ids import tidy_id
+from emissions_batch.core.values.periods import parse_period
 from emissions_batch.sheets.grid import Array, Grid, column_letter
 from emissions_batch.survey.forms import filling
 from emissions_batch.survey.forms.columns import KINDS, POLLUTANT, REFERENCE
@@ -71,7 +74,7 @@ class Lifter:
             return
         columns, problems = choose_columns(grid, section, self.codes[rows], self.place)
         if _is_untouched(section, self.codes[rows], columns):
-            content.report("form-not-filled", self.place)
+            content.problems.append(_not_filled(section, self.place))
             content.skipped += int(self.codes[rows].any(axis=1).sum())
             return
         strikes, asides = find_strikes(grid, run, columns), rows if self.sample == ASIDE else under_asides(grid, rows)
@@ -236,6 +239,16 @@ def _is_untouched(section: Section, codes: Array, columns: dict[str, int]) -> bo
     if _is_of_outlets(columns):  # they may not have been monitored, or another file may have their figures
         return False
     return idle is not None and not filling.says_idle(idle.text) and bool(amounts) and not codes[:, amounts].any()
+
+
+def _not_filled(section: Section, place: Place) -> Problem:
+    """With the name as its value. No row will say whose form it is, or for when."""
+    given, name, period = (
+        section.details[own].text if own in section.details else "" for own in ("id", "name", "period")
+    )
+    with suppress(UnreadableError):
+        period = str(parse_period(period))
+    return Problem("form-not-filled", place, name, {"period": period}, enterprise_id=tidy_id(given) or name)
 
 
 def _added_rows(section: Section, codes: Array) -> Array:

@@ -30,11 +30,15 @@ class SiteOverview(NamedTuple):
     """KnownSites in the order of the grid, each with its `part` of the area."""
     files: pd.DataFrame
     """By file: its `role`, its `rows`, and what is known of them."""
+    names: dict[str, str]
+    """By the id of each enterprise that has a page."""
 
 
 def site_overview(inventory: Inventory) -> SiteOverview:
     sites = inventory.sites.assign(part=inventory.area.parts_of(inventory.sites).astype("str"))
-    return SiteOverview(sites.sort_values(["region_code", "part", "name"]), _files(inventory))
+    sites = sites.sort_values(["region_code", "part", "name"])
+    first = sites.drop_duplicates("enterprise_id")
+    return SiteOverview(sites, _files(inventory), dict(zip(first["enterprise_id"], first["name"], strict=True)))
 
 
 def months_of(inventory: Inventory, sites: pd.Index, pollutant: str) -> pd.DataFrame:
@@ -81,7 +85,11 @@ def _files(inventory: Inventory) -> pd.DataFrame:
     files[numbers] = files[numbers].fillna(0).astype("int64")
     texts = ["enterprise_id", "enterprise_name", "first_period", "last_period"]
     files[texts] = files[texts].astype("str").fillna("")
-    return files.assign(has_left_out=files.index.isin(left_out))
+    untouched = {own.place.file: own for own in inventory.intake.problems if own.code == "form-not-filled"}
+    files = files.assign(has_left_out=files.index.isin(left_out), is_untouched=files.index.isin(list(untouched)))
+    whose = {name: (own.enterprise_id, own.value, *[own.details["period"]] * 2) for name, own in untouched.items()}
+    files.update(pd.DataFrame.from_dict(whose, "index", "str", texts))
+    return files
 
 
 def undated_rows(inventory: Inventory) -> pd.Series:

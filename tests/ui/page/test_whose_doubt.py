@@ -1,10 +1,14 @@
 """A doubt stands where it can be mended, and says whose it is."""
 
+from io import BytesIO
+from zipfile import ZipFile
+
+import lxml.html
 import pytest
 
 import emissions_batch
 from tests.books import form, roster
-from tests.helpers import loud
+from tests.helpers import fill_in, loud
 
 SOUND, MISTYPED = "91350100M000100Y43", "91350100M000100Y44"
 
@@ -36,3 +40,22 @@ def test_a_cell_of_the_roster_that_cannot_be_read_is_one_task_for_all_its_rows(c
     roster(clerk.path, *(f"{who}|示例{who}厂|440606||2120|常常||" for who in "ABC"))
     assert "1 to do" in clerk.post("/refresh").text
     assert "Fetch the roster" in clerk.get("/queue").text
+
+
+def test_an_untouched_form_has_its_factory_and_is_no_fault_once_that_has_filed(clerk, tmp_path):
+    form(clerk.path, "A", "2026-02"), roster(clerk.path, "A")
+    clerk.post("/month", month="2026-03")
+    ZipFile(BytesIO(clerk.get("/send", period="2026-03").data)).extractall(tmp_path / "sent")
+    (sent,) = (tmp_path / "sent").rglob("*.xlsx")
+    clerk.upload("表.xlsx", sent.read_bytes())
+    (row,) = lxml.html.fromstring(clerk.get("/files", show="untouched").text).xpath("//table/tr[td]")
+    assert [cell.text_content().split() for cell in row[1:3]] == [["示例A厂", "not", "filled", "in"], ["2026-03"]]
+    assert "1 forms came back blank" in clerk.get("/").text
+    assert "示例A厂" in clerk.get("/findings", file="表.xlsx").text
+    assert (
+        "示例A厂"
+        in clerk.desk.runner.latest.inventory.doubts.query("code == 'form-not-filled'")["enterprise_name"].tolist()
+    )
+    fill_in(sent, {"Material amount": 900})
+    clerk.drop(sent)
+    assert ("came back blank" in clerk.get("/").text, loud(emissions_batch.run(clerk.path))) == (False, [])

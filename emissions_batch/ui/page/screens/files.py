@@ -50,6 +50,7 @@ def index() -> str:
     undated = [file for file in files if file.get("undated")]
     narrowed = {
         "new": lambda file: file["container"] in desk().uploaded,
+        "untouched": lambda file: file.get("is_untouched") and file.get("warning"),
         "bureau": lambda file: file.get("role") in TITLES,
         "faulty": lambda file: file.get("error") or file.get("warning"),
     }

@@ -26,8 +26,7 @@ def index() -> str:
         names = inventory.findings["source_file"].astype("str") + "/"  # a package has those of its files
         found = inventory.findings[names.str.startswith(f"{run.folder.prefix}{file}/")]
         is_one = True
-    names = run.overview.sites.drop_duplicates("enterprise_id").set_index("enterprise_id")["name"]
-    return render_template("findings.html", run=run, found=paged(found, 25), is_one=is_one, place=Place, names=names)
+    return render_template("findings.html", run=run, found=paged(found, 25), is_one=is_one, place=Place)
 
 
 @views.get("/marked")

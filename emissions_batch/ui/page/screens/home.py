@@ -74,6 +74,7 @@ def index() -> str:
         owes_parts=bool(run.to_send(month).owing_parts),
         counts=report.states.value_counts().to_dict() if report else {},
         undated=int((run.overview.files["undated"] > 0).sum()),
+        untouched=int(((inventory.findings["code"] == "form-not-filled") & ~inventory.findings["is_earlier"]).sum()),
         tasks=tasks,
         calls=len(run.open_calls(state().lang)),
         errors=sum(task.lines[0]["severity"] == "error" for task in tasks),
