@@ -18,7 +18,7 @@ _DIFFERING_SHOWN, _SAME_SHOWN = 60, 6
 _ROW, _ABSENT = Text("行", "Row"), Text("（没有这一行）", "(no such row)")
 
 
-class FormRow(NamedTuple):
+class ComparedRow(NamedTuple):
     number: int
     """As Excel shows it."""
     period: str
@@ -30,7 +30,7 @@ class FormRow(NamedTuple):
         return self.period if field == "period" else meaning(self.texts.get(field, ""))
 
 
-Pair = tuple[FormRow | None, FormRow | None]
+Pair = tuple[ComparedRow | None, ComparedRow | None]
 
 
 class SideBySide(NamedTuple):
@@ -58,7 +58,7 @@ def side_by_side(inventory: Inventory, first: Sequence[int], second: Sequence[in
     columns = [field for field in _ALWAYS_SHOWN if field in filled]
     columns += [field for field in headers if field in marked and field not in columns]
 
-    def texts(row: FormRow | None) -> list[str]:
+    def texts(row: ComparedRow | None) -> list[str]:
         if not row:
             return [_ABSENT.get(lang), *[""] * len(columns)]
         return [str(row.number), *(row.texts.get(field, "") for field in columns)]
@@ -81,17 +81,17 @@ def _headers(inventory: Inventory, rows: Sequence[int], lang: Lang) -> dict[str,
     return headers
 
 
-def _form_row(inventory: Inventory, row: int) -> FormRow:
+def _form_row(inventory: Inventory, row: int) -> ComparedRow:
     forms, corrections = inventory.reviewed.forms, inventory.reviewed.corrections
     block, texts = forms.block(row), {}
     for field in block.fields:
         text = forms.text(row, field)
         unit = forms.unit(row, field) if text and unit_field(field) not in block.fields else ""
         texts[field] = entry.change if (entry := corrections.get((row, field))) else f"{text} {unit}".strip()
-    return FormRow(forms.number(row), inventory.rows["period"].iat[row], texts)
+    return ComparedRow(forms.number(row), inventory.rows["period"].iat[row], texts)
 
 
-def _paired(first: list[FormRow], second: list[FormRow], fields: Sequence[str]) -> list[Pair]:
+def _paired(first: list[ComparedRow], second: list[ComparedRow], fields: Sequence[str]) -> list[Pair]:
     """Rows that are the same pair first, then those with the same words, then those of the same stage."""
     pairs: list[Pair] = []
     for keys in (["period", *fields], ["period", *_WORDS], ["period", *_STAGE], _WORDS):

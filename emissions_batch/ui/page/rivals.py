@@ -36,7 +36,7 @@ class Rival(NamedTuple):
     is_several: bool = False
 
 
-class Table(NamedTuple):
+class RivalTable(NamedTuple):
     headers: list[str]
     texts: list[list[str]]
     differs: list[list[bool]]
@@ -44,7 +44,7 @@ class Table(NamedTuple):
 
 class Rivalry(NamedTuple):
     forms: list[Rival]
-    tables: list[Table]
+    tables: list[RivalTable]
     """One for each form."""
     compared: SideBySide | None = None
     """None where they are compared by their sums."""
@@ -59,7 +59,9 @@ def rivalry_of(run: Run, question: Question, lang: Lang) -> Rivalry:
         rivals.append(Rival(side, file, choosing(question, side), _saved_at(run, file)))
     first, second = (rows["row"].tolist() for rows in sides.values())
     compared = side_by_side(run.inventory, first, second, lang)
-    return Rivalry(rivals, [Table(compared.headers, texts, compared.differs) for texts in compared.sides], compared)
+    return Rivalry(
+        rivals, [RivalTable(compared.headers, texts, compared.differs) for texts in compared.sides], compared
+    )
 
 
 def _summed_sides(run: Run, question: Question, lang: Lang) -> Rivalry:
@@ -74,7 +76,7 @@ def _summed_sides(run: Run, question: Question, lang: Lang) -> Rivalry:
         file = "" if side == SHORTER else next(iter(rows["source_file"]), "")
         order = differs["amount"].sort_values(ascending=False, kind="stable").index
         headers = [_HEADERS[name].get(lang) for name in texts]
-        tables.append(Table(headers, texts.loc[order].to_numpy().tolist(), differs.loc[order].to_numpy().tolist()))
+        tables.append(RivalTable(headers, texts.loc[order].to_numpy().tolist(), differs.loc[order].to_numpy().tolist()))
         periods = ", ".join(sorted(set(rows["period"])))
         answer = choosing(question, side)
         rivals.append(Rival(side, file, answer, _saved_at(run, file), periods, side == SHORTER))
