@@ -10,7 +10,7 @@ from pandera.typing import DataFrame
 from emissions_batch.checks.calls.ranking import worth_a_call
 from emissions_batch.checks.doubts import open_doubts
 from emissions_batch.checks.stakes import Expected
-from emissions_batch.checks.weighing import weigh
+from emissions_batch.checks.weighing import slipped_reports, weigh_forms, weigh_missing_reports
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.schemas.base import empty_table
@@ -29,7 +29,6 @@ from emissions_batch.core.schemas.summaries import (
     Potential,
     Regions,
     RetiredForms,
-    Shortfalls,
     SurveyedEstimates,
     Totals,
     Towns,
@@ -166,7 +165,8 @@ class Inventory:
 
     @cached_property
     def history(self) -> History:
-        return History(self.schedule, self.ledger)
+        slipped = slipped_reports(self._effects_in_forms, self.findings, self.expected.stakes, self.rows)
+        return History(self.schedule, self.ledger, slipped)
 
     @cached_property
     def month_report(self) -> MonthReport | None:
@@ -280,11 +280,17 @@ class Inventory:
         return open_doubts(findings, self.effects, self.rows)
 
     @cached_property
+    def _effects_in_forms(self) -> DataFrame[Effects]:
+        return weigh_forms(self.findings, self.expected.stakes, self.rows)
+
+    @cached_property
     def effects(self) -> DataFrame[Effects]:
-        shortfalls = empty_table(Shortfalls)
-        if len(missing := self.schedule[self.schedule["state"] == "missing"]):
-            shortfalls, _ = self.history.shortfalls_of(missing)
-        return weigh(self.findings, self.expected.stakes, self.rows, self.chase_list, shortfalls)
+        """Those of the missing reports rest on their estimate, which passes over the slips in the forms."""
+        if (missing := self.schedule[self.schedule["state"] == "missing"]).empty:
+            return self._effects_in_forms
+        shortfalls, _ = self.history.shortfalls_of(missing)
+        of_missing = weigh_missing_reports(self.findings, self.expected.stakes, self.chase_list, shortfalls)
+        return Effects.validate(pd.concat([self._effects_in_forms, of_missing], ignore_index=True), inplace=True)
 
     @cached_property
     def soundness(self) -> DataFrame[Soundness]:

@@ -10,31 +10,62 @@ from emissions_batch.core.findings.codes import codes
 from emissions_batch.core.schemas.base import empty_table, only_columns_of
 from emissions_batch.core.schemas.expected import Stakes
 from emissions_batch.core.schemas.findings import RunFindings
-from emissions_batch.core.schemas.review import Effects
+from emissions_batch.core.schemas.review import Effects, SlippedReports
 from emissions_batch.core.schemas.schedule import ChaseList
 from emissions_batch.core.schemas.summaries import Shortfalls
 from emissions_batch.core.schemas.survey import Rows
 from emissions_batch.core.values.periods import Period, parse_period
 from emissions_batch.survey.cleaning.periods import PERIOD
 
+_GROSS = 0.5
+"""A slip puts a report out by at least this share of the greater of what it says and what we expected."""
 
-def weigh(
+
+def weigh_forms(
+    findings: DataFrame[RunFindings], stakes: DataFrame[Stakes], rows: DataFrame[Rows]
+) -> DataFrame[Effects]:
+    doubts = findings.query("severity != 'notice' and about == 'form' and row >= 0").reset_index(names="finding")
+    return _as_effects(_of_rows(doubts, stakes, rows)) if len(doubts) else empty_table(Effects)
+
+
+def weigh_missing_reports(
     findings: DataFrame[RunFindings],
     stakes: DataFrame[Stakes],
-    rows: DataFrame[Rows],
     arrears: DataFrame[ChaseList],
     shortfalls: DataFrame[Shortfalls],
 ) -> DataFrame[Effects]:
-    """`shortfalls` are those of the missing reports."""
-    doubts = findings[findings["severity"] != "notice"].reset_index(names="finding")
-    of_rows, of_missing = doubts[(doubts["about"] == "form") & (doubts["row"] >= 0)], doubts[doubts["arrear"] >= 0]
-    parts = [_of_rows(of_rows, stakes, rows)] if len(of_rows) else []
-    parts += [_of_missing_reports(of_missing, arrears, shortfalls, stakes)] if len(of_missing) else []
-    if not any(map(len, parts)):
+    doubts = findings.query("severity != 'notice' and arrear >= 0").reset_index(names="finding")
+    return (
+        _as_effects(_of_missing_reports(doubts, arrears, shortfalls, stakes)) if len(doubts) else empty_table(Effects)
+    )
+
+
+def _as_effects(effects: pd.DataFrame) -> DataFrame[Effects]:
+    if effects.empty:
         return empty_table(Effects)
-    effects = pd.concat(parts, ignore_index=True).astype({"pollutant": "str"})
+    effects = effects.astype({"pollutant": "str"}).reset_index(drop=True)
     effects["share"] = effects["effect"] / effects["total"].where(effects["total"] > 0)
     return Effects.validate(only_columns_of(effects, Effects), inplace=True)
+
+
+def slipped_reports(
+    effects: DataFrame[Effects], findings: DataFrame[RunFindings], stakes: DataFrame[Stakes], rows: DataFrame[Rows]
+) -> DataFrame[SlippedReports]:
+    """Those that an open doubt about their figures could halve or double."""
+    about_figures = [name for name, code in codes().items() if code.stake in ("distance", "twice")]
+    effects = effects[effects["finding"].isin(findings.index[findings["code"].isin(about_figures)])]
+    if (effects := effects[effects["effect"] != 0]).empty:
+        return empty_table(SlippedReports)
+    keys = ["site", *PERIOD, "pollutant"]
+    of_rows = effects.drop_duplicates(["row", "pollutant", "effect"]).join(
+        rows["site"], on="row", validate="many_to_one"
+    )
+    reports = of_rows.groupby(keys, as_index=False)["effect"].sum()
+    lines = stakes[stakes["site"].isin(reports["site"])].astype({"pollutant": "str"})
+    reports = reports.join(lines.groupby(keys)["counted"].sum(), on=keys, validate="one_to_one")
+    greater = np.maximum(reports["counted"], reports["counted"] - reports["effect"])
+    slipped = reports[reports["effect"].abs() >= _GROSS * greater]
+    return SlippedReports.validate(slipped[["site", *PERIOD]].drop_duplicates(), inplace=True)
 
 
 def _of_rows(doubts: pd.DataFrame, stakes: DataFrame[Stakes], rows: DataFrame[Rows]) -> pd.DataFrame:

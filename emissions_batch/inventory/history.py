@@ -1,5 +1,6 @@
 """Each site's amounts over time: how those that are whole have moved, and what the others therefore lack."""
 
+from collections.abc import Collection
 from functools import cache, partial, reduce
 
 import pandas as pd
@@ -7,6 +8,7 @@ from pandera.typing import DataFrame
 
 from emissions_batch.core.schemas.base import empty_table, only_columns_of
 from emissions_batch.core.schemas.lines import Ledger
+from emissions_batch.core.schemas.review import SlippedReports
 from emissions_batch.core.schemas.schedule import LACKING, Schedule
 from emissions_batch.core.schemas.summaries import ReportAmounts, Shortfalls, SiteAmounts
 from emissions_batch.core.values.periods import Period
@@ -23,8 +25,10 @@ _SITE_MONTH = ["site", "year", "month"]
 class History:
     """Longer periods count by their days. What is worked out for a period is kept, since many others refer to it."""
 
-    def __init__(self, schedule: DataFrame[Schedule], ledger: DataFrame[Ledger]) -> None:
-        self.schedule = schedule
+    def __init__(
+        self, schedule: DataFrame[Schedule], ledger: DataFrame[Ledger], slipped: DataFrame[SlippedReports]
+    ) -> None:
+        self.schedule, self._slipped = schedule, slipped
         amounts = sum_by(ledger[[*_SUBJECT, *PERIOD, *_AMOUNTS]], [*_SUBJECT, *PERIOD], _AMOUNTS)
         self.amounts = ReportAmounts.validate(amounts, inplace=True)
         self.amounts_in = cache(self._amounts_in)
@@ -52,10 +56,12 @@ class History:
             return is_whole
         return is_whole & ~pd.MultiIndex.from_frame(table[["site", "pollutant"]]).isin(changed)
 
-    def move(self, earlier: Period, later: Period) -> pd.Series:
-        """By pollutant, the later emission over the earlier, like for like."""
+    def move(self, earlier: Period, later: Period, without: Collection[int] = ()) -> pd.Series:
+        """By pollutant, the later emission over the earlier, like for like, and `without` some sites."""
         before, after = (
-            by_pollutant(amounts[self.is_alike(amounts, earlier, later)])["emitted"].sum()
+            by_pollutant(amounts[self.is_alike(amounts, earlier, later) & ~amounts["site"].isin(without)])[
+                "emitted"
+            ].sum()
             for amounts in map(self.amounts_in, (earlier, later))
         )
         return after / before.where(before > 0)
@@ -76,24 +82,30 @@ class History:
         return self._shortfalls(months), unknown["site"].nunique()
 
     def _with_base_months(self, wanted: pd.DataFrame) -> pd.DataFrame:
-        """Each `site`, `year` and `month`, with the site's latest whole month before it.
+        """Each `site`, `year` and `month`, with the site's latest whole month before it that has no open slip.
 
         That is `year_base` and `month_base`. A month that has none is left out.
         """
         months = states_by_month(self.schedule[self.schedule["site"].isin(wanted["site"])])
         is_whole = ~months["state"].isin(LACKING)
+        if len(self._slipped):
+            slipped = pd.MultiIndex.from_frame(each_month(self._slipped)[_SITE_MONTH])
+            is_whole &= ~pd.MultiIndex.from_frame(months[_SITE_MONTH]).isin(slipped)
         bases = months[["year", "month"]].where(is_whole).groupby(months["site"]).ffill().add_suffix("_base")
         months = months.drop(columns="state").join(bases, validate="one_to_one").dropna().astype("int64")
         return wanted.merge(months, on=_SITE_MONTH, validate="one_to_one")
 
     def _shortfalls(self, months: pd.DataFrame) -> DataFrame[Shortfalls]:
-        """The base month, moved as the other sites moved, less what is counted."""
+        """The base month, moved as the other sites without an open slip moved, less what is counted."""
         parts = []
         for (year, month, *base), sites in months.groupby(["year", "month", "year_base", "month_base"])["site"]:
             earlier, later = Period.of_month(*base), Period.of_month(year, month)
             before = self.amounts_in(earlier).dropna(subset="emitted")
             before = before[before["site"].isin(sites)]
-            move = before.join(self.move(earlier, later).rename("move"), on="pollutant", validate="many_to_one")
+            slipped = [site for period in (earlier, later) for site in within(self._slipped, period)["site"]]
+            move = before.join(
+                self.move(earlier, later, slipped).rename("move"), on="pollutant", validate="many_to_one"
+            )
             expected = before["emitted"] * move["move"].fillna(1)
             now = before[_SUBJECT].merge(self.amounts_in(later), "left", _SUBJECT, validate="one_to_one")
             counted = now["emitted"].fillna(0).to_numpy()

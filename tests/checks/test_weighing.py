@@ -24,11 +24,11 @@ def test_a_missing_month_has_one_weight(account, tmp_path):
 
 
 def test_missing_months_add_up_beside_a_doubt_about_the_last_form(account, tmp_path):
-    """B's January is 275 kg, and A doubles in February and trebles in March: 550 + 825 kg are lacking."""
-    rows = [cutting(统计期=f"2026-0{month}", 原料用量=400 * month) for month in (1, 2, 3)]
+    """B's January is 275 kg, and A trebles in February and doubles in March: 825 + 550 kg are lacking."""
+    rows = [cutting(统计期=f"2026-0{month}", 原料用量=amount) for month, amount in ((1, 400), (2, 1200), (3, 800))]
     rows += [cutting(企业编号="B", 统计期="2026-01", 颗粒物治理技术="袋式除尘")]
     reports = [account(*rows, month=month).report.set_index("pollutant").loc[PM] for month in ("2026-02", "2026-03")]
-    assert [report["estimated_missing"] for report in reports] == pytest.approx([550, 825])
+    assert [report["estimated_missing"] for report in reports] == pytest.approx([825, 550])
     said = overview(account(*rows), tmp_path)
     assert ("perhaps lacking: 颗粒物 1.375 t." in said, "perhaps too much: 颗粒物" in said) == (True, True)
 

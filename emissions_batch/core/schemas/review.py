@@ -48,6 +48,15 @@ class Effects(Schema):
     share: float = pa.Field(nullable=True)  # of the expected total of that pollutant and period
 
 
+class SlippedReports(Schema):
+    """Reports with an open doubt so large that no estimate may rest on them."""
+
+    site: int
+    year: int
+    first_month: int
+    last_month: int
+
+
 class Doubts(Schema):
     """One place in a form with open errors or warnings, greatest effect first; or one that is worth a call."""
 
