@@ -4,7 +4,7 @@ import pandas as pd
 
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.methods import MEASURED_METHODS, METHODS
-from emissions_batch.core.values.numbers import in_tonnes, show
+from emissions_batch.core.values.numbers import tonnes
 from emissions_batch.model import Inventory
 
 _TOO_LOW = Text(
@@ -82,8 +82,3 @@ def _amounts(years: pd.DataFrame, column: str, with_year: bool) -> Text:
             name = Text("{name}（统计期不明）", "{name} (undated)").format(name=name)
         amounts.append(Text("{name} {t} 吨", "{name} {t} t").format(name=name, t=tonnes(kg)))
     return listing(amounts, 24)
-
-
-def tonnes(kg: float) -> str:
-    """To the kilogram, and a small amount to four digits."""
-    return show(round(in_tonnes(kg), 3) if abs(kg) >= 100 else float(f"{in_tonnes(kg):.4g}"))

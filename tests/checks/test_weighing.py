@@ -20,7 +20,7 @@ def test_a_missing_month_has_one_weight(account, tmp_path):
     report = results.report.set_index("pollutant").loc[PM]
     assert (report["estimated_missing"], report["too_low"]) == (pytest.approx(275 / 3), 0)
     assert results.review["tonnes"].tolist() == [pytest.approx(-0.275 / 3)]
-    assert "perhaps lacking: 颗粒物 0.09167 t." in overview(results, tmp_path)
+    assert "perhaps lacking: 颗粒物 0.091667 t." in overview(results, tmp_path)
 
 
 def test_missing_months_add_up_beside_a_doubt_about_the_last_form(account, tmp_path):

@@ -51,9 +51,12 @@ def parse_number(text: str) -> Number:
     return Number(value, step, multiplier, found["unit"] or "", bool(found["power"] and not found["caret"]))
 
 
-def in_tonnes(kg: float) -> float:
-    """For display: a half, which in binary may lie just below the middle, then rounds up, as in a spreadsheet."""
-    return kg / 1000 * (1 + 1e-14)
+def tonnes(kg: float) -> str:
+    """As the workbook's cells show it: to the kilogram, and below 0.1 t to the gram. A mere trace keeps three digits."""
+    value = kg / 1000 * (1 + 1e-14)  # a half may lie just below the middle in binary, and a spreadsheet rounds it up
+    if abs(kg) < 0.01:
+        return about(value)
+    return show(round(value, 3 if abs(kg) >= 100 else 6))
 
 
 def plain(value: float) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from emissions_batch.core.language import Text
 from emissions_batch.core.values import regions
+from emissions_batch.core.values.numbers import tonnes
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.inventory.turnover import has_one_before, turnover_changes
@@ -15,7 +16,6 @@ from emissions_batch.report.labels import HEADERS, in_a_row
 from emissions_batch.report.month.live import Live, LiveSums
 from emissions_batch.report.month.page import WIDTHS, ReportSheet
 from emissions_batch.report.month.terms import terms_of
-from emissions_batch.report.soundness import tonnes
 from emissions_batch.sheets.writing.book import PALE, row_height
 
 CHANGES = {"closed": Text("关停", "closed"), "opened": Text("新增", "opened"), "moved": Text("搬迁", "moved")}

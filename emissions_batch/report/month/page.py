@@ -18,7 +18,7 @@ _NUMERALS = [*"一二三四五六七八九十", "十一", "十二"]
 
 def signed(kg: float) -> dict[str, Any]:
     """The look of a change by this much, in tonnes. A small one keeps its digits."""
-    return {"num_format": "+#,##0.000;-#,##0.000;0" if abs(kg) >= 10 else "+0.000000;-0.000000;0"}
+    return {"num_format": "+#,##0.000;-#,##0.000;0" if abs(kg) >= 100 else "+0.000000;-0.000000;0"}
 
 
 class ReportSheet:

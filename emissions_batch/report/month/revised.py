@@ -3,6 +3,7 @@
 import pandas as pd
 
 from emissions_batch.core.language import Text
+from emissions_batch.core.values.numbers import tonnes
 from emissions_batch.core.values.periods import Period
 from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.model import Inventory
@@ -10,7 +11,6 @@ from emissions_batch.report.labels import HEADERS, WASTE, in_a_row
 from emissions_batch.report.month.live import Live
 from emissions_batch.report.month.page import ReportSheet, signed
 from emissions_batch.report.results.revisions import REVISIONS
-from emissions_batch.report.soundness import tonnes
 
 _MOST_NAMED, _MOST_ROWS = 4, 8
 _REVISED = Text(

@@ -5,6 +5,7 @@ from typing import Any
 
 from emissions_batch.core.language import Lang, Text, listing
 from emissions_batch.core.schemas.schedule import LACKING
+from emissions_batch.core.values.numbers import tonnes
 from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.inventory.turnover import not_yet_due
 from emissions_batch.model import Inventory
@@ -14,7 +15,7 @@ from emissions_batch.report.month.counties import counties_line
 from emissions_batch.report.month.methods import changed_method_lines
 from emissions_batch.report.month.revised import revision_lines
 from emissions_batch.report.month.terms import Baseline, comparisons, months_lacking, terms_of
-from emissions_batch.report.soundness import not_covered_line, tonnes, uncorrected_line
+from emissions_batch.report.soundness import not_covered_line, uncorrected_line
 
 _NAMED = 12
 _FILED = Text(

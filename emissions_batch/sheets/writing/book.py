@@ -52,7 +52,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     # Small amounts keep their digits instead of showing as 0.00.
     "amount": _RULED | {"num_format": "[=0]0;[<0.01]0.00E+00;#,##0.00"},
     "signed": _RULED | {"num_format": "[>=0.01]#,##0.00;[<=-0.01]-#,##0.00;0.0#####"},
-    "tonnes": _RULED | {"num_format": "[>=0.01]#,##0.000;[>=0.00001]0.000000;General"},
+    "tonnes": _RULED | {"num_format": "[>=0.1]#,##0.000;[>=0.00001]0.000000;General"},
     "change": _RULED | {"num_format": CHANGE_IN_TONNES},
     "relative": _RULED | {"num_format": "+0.0#%;-0.0#%;0.0%"},
     "percent": _RULED | {"num_format": "0.0%"},

@@ -12,7 +12,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from emissions_batch.core.findings.codes import InputError, Problem, codes
 from emissions_batch.core.language import Text, listing, localise
-from emissions_batch.core.values.numbers import in_tonnes
+from emissions_batch.core.values.numbers import tonnes
 from emissions_batch.report.labels import HEADERS, word
 from emissions_batch.report.month.terms import terms_of
 from emissions_batch.sheets.files import display_name
@@ -188,11 +188,11 @@ def _files_at_fault(problems: Sequence[Problem]) -> list[str]:
 
 
 def _tonnes(kilograms: float) -> str:
-    """Three significant digits at the least."""
+    """With three decimals at the least, so that a column lines up."""
     if math.isnan(kilograms):
         return ""
-    tonnes = in_tonnes(kilograms)
-    return f"{tonnes:,.{min(max(3, 2 - math.floor(math.log10(abs(tonnes)))), 12)}f}" if tonnes else "0"
+    whole, _, decimals = tonnes(kilograms).partition(".")
+    return f"{whole}.{decimals:0<3}" if kilograms else "0"
 
 
 def _percent(fraction: float, sign: str = "+") -> str:

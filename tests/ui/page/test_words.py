@@ -40,3 +40,13 @@ def test_the_word_that_is_advised_empties_a_cell(clerk):
     assert (clerk.emitted(), "无 empties" in clerk.get("/enterprise", name="A").text) == (pytest.approx(27.5), True)
     clerk.post("/correct", **entry_of(clerk, "Particulate matter treatment technology"), change="无")
     assert clerk.emitted() == 275
+
+
+@pytest.mark.parametrize(
+    ("amount", "tonnes"), [(90, "0.02475"), (123, "0.033825"), (900, "0.248"), (5_000_020, "1,375.006")]
+)
+def test_one_figure_is_rounded_one_way_everywhere(clerk, amount, tonnes):
+    clerk.run(cutting(统计期="2026-03", 原料用量=amount))
+    clerk.post("/hand-in", period="2026-03")
+    for screen in ("/", "/grid", "/queue", "/totals", "/results", "/enterprise"):
+        assert re.search(rf"[ >]{tonnes}[ <;]", clerk.get(screen, name="A").text), screen
