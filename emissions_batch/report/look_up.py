@@ -1,5 +1,6 @@
 """Finding coefficients by words, and wording them for a person."""
 
+import re
 from collections.abc import Sequence
 
 from emissions_batch.coefficients.catalog import Catalog
@@ -38,14 +39,29 @@ def _is_replaced(entry: Entry, catalog: Catalog) -> bool:
 
 
 def _mentions(entry: Entry, word: str, catalog: Catalog) -> bool:
-    if word.isdigit():
-        return covers(entry.industries, word) or any(code.startswith(word) for code in entry.industries)
+    if code := _industry_code(word):
+        return covers(entry.industries, code) or any(own.startswith(code) for own in entry.industries)
+    if _names_industry(word, entry.industries, catalog):
+        return True
     text = key(
         " ".join([entry.title, *entry.combination, entry.pollutant, *(item.name for item in entry.technologies)])
     )
     names = ("pollutant", "technology", "stage", "product", "material", "process")
     meanings = {meaning for name in names for meaning in catalog.rules.meanings(name, word, entry.industries[0])}
     return any(key(meaning) in text for meaning in {*meanings, catalog.pollutant_names().get(key(word), word)})
+
+
+def _industry_code(word: str) -> str:
+    """2011 from C2011 or ２０１１. Blank if the word is no code."""
+    found = re.fullmatch(r"(\d+)|[a-t](\d{2,4})", key(word))
+    return (found[1] or found[2]) if found else ""
+
+
+def _names_industry(word: str, industries: Sequence[str], catalog: Catalog) -> bool:
+    """Whether it is, or is in, the name of a class that these codes cover. 竹藤家具 is in 竹、藤家具制造."""
+    wanted = key(word).replace("、", "").removesuffix("行业").removesuffix("业")
+    named = (code for code, name in catalog.rules.industries.items() if wanted in key(name).replace("、", ""))
+    return len(wanted) > 1 and any(covers(industries, code) for code in named)
 
 
 def entry_row(entry: Entry, catalog: Catalog, lang: Lang) -> list[object]:
@@ -88,6 +104,10 @@ def find_rules(catalog: Catalog, words: Sequence[str]) -> list[str]:
     lines += [
         ((guide.industry,), f"{guide.industry} {f.name} {f.printed}% ({f.source})") for f in guide.facilities.values()
     ]
-    return [
-        line for scope, line in lines if all(covers(scope, w) if w.isdigit() else key(w) in key(line) for w in words)
-    ]
+
+    def mentions(scope: Sequence[str], line: str, word: str) -> bool:
+        if code := _industry_code(word):
+            return covers(scope, code)
+        return key(word) in key(line) or _names_industry(word, scope, catalog)
+
+    return [line for scope, line in lines if all(mentions(scope, line, word) for word in words)]

@@ -50,3 +50,23 @@ def test_one_figure_is_rounded_one_way_everywhere(clerk, amount, tonnes):
     clerk.post("/hand-in", period="2026-03")
     for screen in ("/", "/grid", "/queue", "/totals", "/results", "/enterprise"):
         assert re.search(rf"[ >]{tonnes}[ <;]", clerk.get(screen, name="A").text), screen
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("2011", "C2011"),
+        ("2011", "ｃ２０１１"),
+        ("2011", "２０１１"),
+        ("2011", "锯材加工业"),
+        ("2120", "竹藤家具"),
+        ("2120 下料", "竹、藤家具制造　下料"),
+    ],
+)
+def test_an_industry_is_found_however_it_is_written(clerk, code, words):
+    def found(words):
+        page = clerk.get("/look-up", words=words).text
+        return page[page.index("Coefficients found") : page.index("</table>")]
+
+    assert "found (0)" not in found(code)
+    assert found(words) == found(code)
