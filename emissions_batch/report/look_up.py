@@ -57,7 +57,7 @@ def _industry_code(word: str) -> str:
     return (found[1] or found[2]) if found else ""
 
 
-def _names_industry(word: str, industries: Sequence[str], catalog: Catalog) -> bool:
+def _names_industry(word: str, industries: tuple[str, ...], catalog: Catalog) -> bool:
     """Whether it is, or is in, the name of a class that these codes cover. 竹藤家具 is in 竹、藤家具制造."""
     wanted = key(word).replace("、", "").removesuffix("行业").removesuffix("业")
     named = (code for code, name in catalog.rules.industries.items() if wanted in key(name).replace("、", ""))
@@ -105,7 +105,7 @@ def find_rules(catalog: Catalog, words: Sequence[str]) -> list[str]:
         ((guide.industry,), f"{guide.industry} {f.name} {f.printed}% ({f.source})") for f in guide.facilities.values()
     ]
 
-    def mentions(scope: Sequence[str], line: str, word: str) -> bool:
+    def mentions(scope: tuple[str, ...], line: str, word: str) -> bool:
         if code := _industry_code(word):
             return covers(scope, code)
         return key(word) in key(line) or _names_industry(word, scope, catalog)

@@ -52,7 +52,7 @@ def parse_number(text: str) -> Number:
 
 
 def tonnes(kg: float) -> str:
-    """As the workbook's cells show it: to the kilogram, and below 0.1 t to the gram. A mere trace keeps three digits."""
+    """As the workbook's cells show it: to the kilogram, and below 0.1 t to the gram. A trace keeps three digits."""
     value = kg / 1000 * (1 + 1e-14)  # a half may lie just below the middle in binary, and a spreadsheet rounds it up
     if abs(kg) < 0.01:
         return about(value)
