@@ -1,76 +1,15 @@
-"""A clerk's way through the page, in Chromium. With PICTURES set to a folder, each screen is saved there."""
+"""A clerk's way through the page, in Chromium."""
 
-import os
 import re
-import shutil
-import subprocess
-import sys
-from contextlib import contextmanager
-from pathlib import Path
 from zipfile import ZipFile
 
 import openpyxl
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import emissions_batch
-from tests.helpers import PM, ROOT, cutting, emitted, fill_in, write_csv
-
-OPEN = ".task:not(.settled):not(:has(.call))"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
-
-@contextmanager
-def serving(folder):
-    command = [sys.executable, "-m", "emissions_batch", "app", folder, "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=ROOT) as server:
-        try:
-            yield next(line.decode().strip() for line in server.stdout if line.startswith(b"http"))
-        finally:
-            server.terminate()
-
-
-@pytest.fixture
-def page():
-    chromium = shutil.which("chromium")
-    if not chromium:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.set_default_timeout(60_000)
-        expect.set_options(timeout=60_000)
-        requested, faults = [], []
-        page.on("request", lambda request: requested.append(request.url))
-        page.on("pageerror", faults.append)
-        yield page
-        assert (faults, [url for url in requested if "://127.0.0.1:" not in url]) == ([], [])
-
-
-def picture(page, name):
-    if folder := os.environ.get("PICTURES"):
-        page.screenshot(path=Path(folder, f"page-{name}.png"))
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).first.click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name).first.click()
-
-
-def drop(page, paths):
-    page.locator("input[type=file]").set_input_files(paths)
-    expect(page.get_by_text(f"已放入 {len(paths)} 个文件")).to_be_visible()
-    expect(page.get_by_text("已是最新")).to_be_visible()
-
-
-def fetch(page, button, folder):
-    with page.expect_download() as download:
-        press(page, button)
-    download.value.save_as(path := folder / download.value.suggested_filename)
-    return path
+from tests.helpers import PM, cutting, emitted, fill_in, write_csv
+from tests.ui.page.browsing import OPEN, drop, fetch, follow, picture, press, serving
 
 
 def report_of(path):
