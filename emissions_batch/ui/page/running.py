@@ -2,6 +2,7 @@
 
 import logging
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -80,6 +81,13 @@ class Run:
         """Or the quarter, or the year. None while no form has a period."""
         return self.inventory.reported
 
+    def prepare_screens(self, lang: Lang) -> None:
+        """What would hold up the first screen is worked out while the corner still says that a run is under way."""
+        self.open_tasks(lang)
+        self.open_calls(lang)
+        for period in (self.month, self.month.next) if self.month else ():
+            self.to_send(period)
+
     def to_send(self, period: Period) -> ToSend:
         if period not in self._to_send:
             self._to_send[period] = self.inventory.to_send(period)
@@ -128,8 +136,9 @@ class Progress:
 
 
 class Runner:
-    def __init__(self, folder: Folder) -> None:
-        self.folder = folder
+    def __init__(self, folder: Folder, lang: Callable[[], Lang]) -> None:
+        """`lang` gives the page's language at the time."""
+        self.folder, self._lang = folder, lang
         self.latest: Run | None = None
         self.progress: Progress | None = None
         """None while nothing runs."""
@@ -201,6 +210,8 @@ class Runner:
             with self._turn, noting_unread(unread):
                 self.tried = fingerprint = self.folder.fingerprint()
                 run = _run(self.folder, fingerprint, dating, progress, self._memory)
+                progress.advance()
+                run.prepare_screens(self._lang())
         except _CancelledError:
             return
         except intake.NoSurveyError as error:
@@ -210,7 +221,7 @@ class Runner:
             failure = error
         except Exception:
             logging.getLogger(__name__).exception("The run failed")
-            failure = InputError(FAILED)
+            run, failure = None, InputError(FAILED)
         with self._state:
             if self.progress is progress:
                 self.unread, self.latest, self.failure, self.progress = sorted(unread), run, failure, None

@@ -43,11 +43,16 @@ class State:
 
     def __init__(self, folder: Folder, key: str, port: int, lang: Lang) -> None:
         self.key, self.port, self.lang = key, port, lang
-        self.desks = {OWN: Desk(OWN, Runner(folder))}
+        self.desks: dict[str, Desk] = {}
+        self.open(OWN, folder)
         self.shown = OWN
         """The desk of an address that names none."""
         self.posting = Lock()
         """One change is made at a time, so the second click of a double one finds what the first has done."""
+
+    def open(self, name: str, folder: Folder) -> Desk:
+        self.desks[name] = Desk(name, Runner(folder, lambda: self.lang))
+        return self.desks[name]
 
 
 def state() -> State:

@@ -14,7 +14,7 @@ from emissions_batch.survey.settings import SWITCHES, Options
 from emissions_batch.ui.page.desk import EXAMPLE, OWN, Desk
 from emissions_batch.ui.page.folder import Folder
 from emissions_batch.ui.page.keeping import keep_options, keep_tables, kept_options
-from emissions_batch.ui.page.running import Dating, Runner
+from emissions_batch.ui.page.running import Dating
 from emissions_batch.ui.page.state import desk, go, go_back, period_given, run_if_any, state
 
 views = Blueprint("running", __name__)
@@ -80,8 +80,7 @@ def example() -> Response:
     for name, table in example_county(load_catalog()).items():
         (folder.path / name).parent.mkdir(parents=True, exist_ok=True)
         table.to_csv(folder.path / name, index=False, encoding="utf-8-sig", float_format="%.10g")
-    desks[EXAMPLE] = Desk(EXAMPLE, Runner(folder))
-    _show(desks[EXAMPLE])
+    _show(state().open(EXAMPLE, folder))
     desk().runner.start()
     return go("running.progress", then=request.form.get("then"))
 
