@@ -13,7 +13,7 @@ from tests.helpers import cutting, write_csv
 from tests.ui.page.clerk import HOME
 from tests.ui.page.test_desk import entry_of
 
-EMPTY = ("Nothing needs you", "Once forms are in", "nothing to account yet", "Once a roster", "Up to date")
+EMPTY = ("Nothing needs you", "Once forms are in", "nothing to account yet", "Once a roster", "<h1>", "Up to date")
 
 
 def test_a_failed_run_keeps_its_reason_and_its_ways_out_on_every_screen(clerk):
