@@ -6,10 +6,11 @@ from pathlib import Path
 from emissions_batch.coefficients.catalog import Catalog
 from emissions_batch.coefficients.loading import load_catalog
 from emissions_batch.core.findings.codes import InputError
-from emissions_batch.core.language import Text
+from emissions_batch.core.language import Lang, Text
+from emissions_batch.core.values.periods import Period
 from emissions_batch.sheets.files import Source, display_name, real, size_and_time
 from emissions_batch.sheets.locks import noting_unread
-from emissions_batch.ui.page.folder import Folder
+from emissions_batch.ui.page.folder import Fingerprint, Folder
 from emissions_batch.ui.page.keeping import tables_in_force
 from emissions_batch.ui.page.running import Runner
 
@@ -27,6 +28,8 @@ class Desk:
     """The files of the last upload, by their names in the folder."""
     verified: list[tuple[str, Text | str]] = field(default_factory=list)
     """What was said of the files that were last verified, each line with its style."""
+    handed_in: dict[tuple[Period, Lang], tuple[Path, Fingerprint]] = field(default_factory=dict)
+    """The packages that were made here, each with the folder's files just after."""
     _catalog: tuple[object, Catalog] | None = None
 
     @property

@@ -63,8 +63,6 @@ class Run:
     report: MonthReport | None
     saved: dict[str, Path] = field(default_factory=dict)
     """Its results workbook, by language."""
-    handed_in: dict[Period, Path] = field(default_factory=dict)
-    """The packages that were made of it."""
     settled: set[object] = field(default_factory=set)
     """The tasks that a person has done since. The next run will know of them."""
     tasks: dict[Lang, list[Task]] = field(default_factory=dict)

@@ -89,3 +89,8 @@ def test_a_new_year_takes_over_the_sheets_but_not_the_corrections(cli, last_year
     assert figures[["emitted", "previous_month"]].tolist() == pytest.approx([27.5, 13.75])
     assert len(report.sites("missing")) == 1
     assert not list(clerk.path.glob("核实表*"))
+
+
+def test_handing_in_twice_makes_one_package(february):
+    assert february.post("/hand-in", period="2026-02").data == february.post("/hand-in", period="2026-02").data
+    assert len(list((february.path / "结果").iterdir())) == 1

@@ -2,7 +2,6 @@
 
 from functools import partial
 from pathlib import Path
-from threading import Lock
 
 from flask import Blueprint, abort, render_template, request, send_file
 from werkzeug import Response
@@ -15,7 +14,7 @@ from emissions_batch.core.language import Text
 from emissions_batch.inventory.changes import PARTS
 from emissions_batch.report.packing import package_name, write_package
 from emissions_batch.report.results.workbook import write_results
-from emissions_batch.sheets.files import size_and_time
+from emissions_batch.sheets.files import display_name, size_and_time
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.books.packages import Package
 from emissions_batch.survey.request import reported_period
@@ -26,7 +25,6 @@ from emissions_batch.ui.page.state import (
     desk,
     download,
     go,
-    latest_run,
     own_name,
     paged,
     period_given,
@@ -37,7 +35,6 @@ from emissions_batch.verification import verifying
 
 views = Blueprint("results", __name__)
 _NAME = Text("{area} {period} 结果", "{area} {period} results")
-_handing_in = Lock()
 _NOW = "now"
 """Stands for the latest run among the saved results, whose names all start with their folder's."""
 
@@ -73,18 +70,18 @@ def index() -> str:
 
 @views.post("/hand-in")
 def hand_in() -> Response:
-    """A second click fetches the same package."""
-    period = period_given()
-    with _handing_in:
-        run = latest_run()
-        if period not in run.handed_in or not run.handed_in[period].exists():
-            run = current_run()
-            inventory = desk().runner.account_for(reported_period(str(period), None) or period)
-            with run.folder.temporary() as folder:
-                write_package(inventory, state().lang, path := folder / own_name(package_name(inventory, state().lang)))
-                run.handed_in[period], _ = run.folder.keep(path, run.folder.results)
-            desk().runner.start()
-    return patiently(send_file, run.handed_in[period], as_attachment=True)
+    """Until a file changes, a second click fetches the same package."""
+    folder, period, lang = desk().folder, period_given(), state().lang
+    package, files = desk().handed_in.get((period, lang), (None, None))
+    if not package or files != sorted(folder.fingerprint()):
+        before = current_run().fingerprint
+        inventory = desk().runner.account_for(reported_period(str(period), None) or period)
+        with folder.temporary() as temporary:
+            write_package(inventory, lang, path := temporary / own_name(package_name(inventory, lang)))
+            package, _ = folder.keep(path, folder.results)
+        desk().handed_in[period, lang] = package, sorted([*before, (display_name(package), *size_and_time(package))])
+        desk().runner.start()
+    return patiently(send_file, package, as_attachment=True)
 
 
 @views.post("/save")
