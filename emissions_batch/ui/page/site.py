@@ -1,24 +1,15 @@
-"""The Flask application: who may ask, how failures are told, and what every template can use."""
+"""The Flask application: who may ask, in which order, and how failures are told."""
 
-import math
 import mimetypes
 import secrets
-from collections.abc import Sequence
-from typing import Any
 
-from flask import Flask, abort, g, render_template, request, url_for
+from flask import Flask, abort, g, render_template, request
 from werkzeug import Response
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from emissions_batch.core.findings.codes import InputError, Problem, codes
-from emissions_batch.core.language import Text, listing, localise
-from emissions_batch.core.values.numbers import tonnes
-from emissions_batch.report.labels import HEADERS, word
-from emissions_batch.report.month.terms import terms_of
-from emissions_batch.sheets.files import display_name
+from emissions_batch.core.findings.codes import InputError
+from emissions_batch.core.language import Text
 from emissions_batch.sheets.limits import LIMITS, MIB
-from emissions_batch.ui.page.deciding import handler
-from emissions_batch.ui.page.periods import chosen_period, periods_by_year
 from emissions_batch.ui.page.running import FAILED
 from emissions_batch.ui.page.screens import (
     enterprise,
@@ -35,7 +26,7 @@ from emissions_batch.ui.page.screens import (
     totals,
 )
 from emissions_batch.ui.page.state import State, desk, go_back, screen_before, state
-from emissions_batch.ui.page.ways import ways_out
+from emissions_batch.ui.page.templating import set_up_templates
 
 _FILES_PER_DROP = 8
 """One upload may be as large as this many of the largest files."""
@@ -98,28 +89,8 @@ def create_app(shared: State) -> Flask:
     app.register_error_handler(404, lambda _: _tell(InputError(_NOT_THERE), 404))
     app.register_error_handler(500, lambda _: _tell(InputError(FAILED), 500))
     app.add_url_rule("/language", "language", _switch_language, methods=["POST"])
-    app.jinja_env.finalize = lambda value: localise(value, shared.lang)
-    app.jinja_env.filters |= {
-        "zip": zip,
-        "tonnes": _tonnes,
-        "percent": _percent,
-        "short": _short,
-        "files": lambda paths: listing(map(display_name, paths)),
-        "count": "{:,}".format,
-    }
-    app.jinja_env.globals.update(t=Text, headers=HEADERS, state=shared, here=_here)
-    app.context_processor(lambda: {"desk": desk()})
-    app.jinja_env.globals.update(
-        codes=codes(),
-        files_at_fault=_files_at_fault,
-        ways_out=ways_out,
-        largest_drop=largest_drop(),
-        drop_too_large=too_large,
-    )
-    app.jinja_env.globals["handler_name"] = lambda: handler(desk().folder)
-    app.jinja_env.globals["chosen_period"] = lambda: chosen_period(desk().folder)
-    app.jinja_env.globals.update(periods_by_year=periods_by_year, terms_of=terms_of)
-    app.jinja_env.globals["word"] = lambda column, value: word(column, value, shared.lang)
+    set_up_templates(app, shared)
+    app.jinja_env.globals.update(largest_drop=largest_drop(), drop_too_large=too_large)
     return app
 
 
@@ -171,33 +142,3 @@ def _tell(error: InputError, status: int = 400) -> tuple[str, int] | Response:
 def _switch_language() -> Response:
     state().lang = "en" if state().lang == "zh" else "zh"
     return go_back()
-
-
-def _here(**changes: Any) -> str:
-    arguments: dict[str, Any] = {
-        name: value for name, value in request.args.items() if not name.startswith("_") and name != "endpoint"
-    }
-    return url_for(request.endpoint or "home.index", **arguments | changes)
-
-
-def _files_at_fault(problems: Sequence[Problem]) -> list[str]:
-    """By their names in the folder. For a member of an archive, the archive."""
-    folder, places = desk().folder, [f"{problem.place.file}/" for problem in problems]
-    names = (name for name, _, _ in desk().runner.tried or () if any(place.startswith(f"{name}/") for place in places))
-    return [name.removeprefix(folder.prefix) for name in names]
-
-
-def _tonnes(kilograms: float) -> str:
-    """With three decimals at the least, so that a column lines up."""
-    if math.isnan(kilograms):
-        return ""
-    whole, _, decimals = tonnes(kilograms).partition(".")
-    return f"{whole}.{decimals:0<3}" if kilograms else "0"
-
-
-def _percent(fraction: float, sign: str = "+") -> str:
-    return f"{fraction:{sign},.1%}" if math.isfinite(fraction) else "—"
-
-
-def _short(text: object) -> str:
-    return desk().folder.shorten(str(localise(text, state().lang)))

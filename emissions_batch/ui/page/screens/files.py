@@ -7,29 +7,20 @@ import pandas as pd
 from flask import Blueprint, abort, render_template, request, send_file
 from werkzeug import Response
 
-from emissions_batch.coefficients.loading import load_catalog
-from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
 from emissions_batch.core.values.text import key
 from emissions_batch.sheets.files import display_name, find_files, size_and_time
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.bureau.doubles import TITLES
+from emissions_batch.ui.page import moving
 from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Folder
-from emissions_batch.ui.page.handbooks import make_room_for_table
-from emissions_batch.ui.page.keeping import keep_tables, tables_in_force
-from emissions_batch.ui.page.kinds import read_loose, sheet_roles
 from emissions_batch.ui.page.overview import rows_to_date
-from emissions_batch.ui.page.receiving import arriving, make_room, put_aside, put_in_forms, store
+from emissions_batch.ui.page.receiving import arriving, put_in_forms, store
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.state import desk, go, go_back, latest_run, paged, period_given, run_if_any, state, uploads
 
 views = Blueprint("files", __name__)
-_GONE = Text("找不到“{name}”，它可能已被移走。", '"{name}" is not there. It may have been moved.')
-_IS_ASIDE = Text("{name} 已经移出。可在“已移出”中放回。", "{name} is set aside already. It can be brought back.")
-_IS_BACK = Text("{name} 已经放回。", "{name} is back already.")
-_SET_ASIDE = Text("已移出：{names}。可在“已移出”中放回。", "Set aside: {names}. They can be brought back.")
-_BROUGHT_BACK = Text("已放回：{name}。", "Brought back: {name}.")
 _NONE_TICKED = Text("没有勾选任何表，什么都没有改。", "No form was ticked, so nothing was changed.")
 _NOT_DATED = Text(
     "没有改记：{names}。文件已不在，或者含有几期；含几期的，请在企业页上逐格更正。",
@@ -128,45 +119,13 @@ def date() -> Response:
 
 @views.post("/set-aside")
 def set_aside() -> Response:
-    folder, moved, tables = desk().folder, [], tables_in_force(desk().folder)
-    try:
-        for name in request.form.getlist("name"):
-            if file := folder.find(name, folder.path):
-                put_aside(desk(), file)
-                moved.append(name)
-                if file in tables:
-                    keep_tables(folder, state().lang)
-            elif folder.find(name, folder.set_aside):
-                desk().say(_IS_ASIDE.format(name=name))
-            else:
-                raise InputError(_GONE.format(name=name))
-    finally:
-        if moved:
-            desk().say(_SET_ASIDE.format(names=listing(moved)))
-            desk().runner.start_if_changed()
+    moving.set_aside(desk(), request.form.getlist("name"), state().lang)
     return go_back()
 
 
 @views.post("/bring-back")
 def bring_back() -> Response:
-    """A roster, settings or a handbook takes the place of the one that had replaced it."""
-    folder, name = desk().folder, request.form.get("name", "")
-    if not (file := folder.find(name, folder.set_aside)):
-        if not folder.find(name, folder.path):
-            raise InputError(_GONE.format(name=name))
-        desk().say(_IS_BACK.format(name=name))
-        return go_back()
-    roles = sheet_roles(read_loose([file]).get(file)) if file.parent == folder.set_aside else set()
-    make_room(desk(), {file: roles})
-    if is_table := file.is_relative_to(folder.set_aside / folder.tables.name):
-        make_room_for_table(desk(), file, load_catalog([file]).added)
-    path = folder.bring_back(file)
-    desk().say(_BROUGHT_BACK.format(name=folder.name_of(path)))
-    if roles:
-        folder.bureau_files.note(path, roles)
-    if is_table or "settings" in roles:
-        keep_tables(folder, state().lang)
-    desk().runner.start_if_changed()
+    moving.bring_back(desk(), request.form.get("name", ""), state().lang)
     return go_back()
 
 
