@@ -102,9 +102,9 @@ def progress() -> Response | str:
 @views.get("/status")
 def status() -> Response:
     """Open screens ask for this, to learn when their figures are out of date and when there are new ones."""
-    run, runner = run_if_any(), desk().runner
-    failure = desk().folder.shorten(str(runner.failure or ""))
-    return jsonify(busy=bool(runner.progress), run=run.id if run else "", failure=failure)
+    run, runner, failure = run_if_any(), desk().runner, desk().runner.failure
+    reason = desk().folder.shorten(failure.describe(state().lang, is_plain=True)) if failure else ""
+    return jsonify(busy=bool(runner.progress), run=run.id if run else "", failure=reason)
 
 
 @views.post("/cancel")
