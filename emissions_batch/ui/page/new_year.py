@@ -18,11 +18,11 @@ from emissions_batch.survey.books.packages import Package
 from emissions_batch.survey.books.shelving import BookInPackage, shelve
 from emissions_batch.survey.settings import Options, read_settings
 from emissions_batch.ui.page.folder import Folder
-from emissions_batch.ui.page.keeping import keep_options, keep_tables
+from emissions_batch.ui.page.keeping import keep_options, keep_tables, kept_options
 from emissions_batch.ui.page.kinds import contents_of
 
 _YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
-_TAKEN_OVER = ("roster", "answers", "settings")
+_TAKEN_OVER = "taken-over"
 
 
 class TakenOver(NamedTuple):
@@ -37,18 +37,17 @@ def year_of(folder: Folder) -> int:
 
 
 def last_year(folder: Folder, inventory: Inventory | None) -> BookInPackage | Path | None:
-    """None once the folder has any such sheet of its own."""
+    """None once the folder has a roster or answers of its own, or has taken over. Settings are often made first."""
+    if folder.sheets("roster") or folder.sheets("answers") or folder.remembered(_TAKEN_OVER):
+        return None
     if inventory:
-        own = (file for file in inventory.intake.files if not inventory.intake.is_in_package(file.name))
-        if any(file.role in _TAKEN_OVER for file in own):
-            return None
         books = [book for book in inventory.request.shelf.books if book.is_main]
         if books:
             year = max(year_of(folder), *(outline.year for outline in inventory.outlines))
             period = books[0].package.manifest.hand_in.reported
             is_over = period.year < year or (period.last == 12 and not year_of(folder))
             return books[0] if len(books) == 1 and is_over else None
-    if any(map(folder.sheets, _TAKEN_OVER)) or not (year := year_of(folder)):
+    if not (year := year_of(folder)):
         return None
     above, name = folder.path.parent, folder.path.name
     if str(year) in name:
@@ -59,7 +58,7 @@ def last_year(folder: Folder, inventory: Inventory | None) -> BookInPackage | Pa
 
 
 def take_over(folder: Folder, last: BookInPackage | Path, lang: Lang) -> TakenOver:
-    """Nothing is written until all has been read."""
+    """Nothing is written until all has been read. A setting that the folder has stays."""
     history: Package | None = None
     if isinstance(last, Path):
         files, shelf = shelve(find_files([last]))
@@ -85,8 +84,10 @@ def take_over(folder: Folder, last: BookInPackage | Path, lang: Lang) -> TakenOv
     for name, data, target in [*read, *came_along]:
         with folder.received(name, BytesIO(data)) as received:
             names.append(folder.name_of(folder.keep(received, target)[0]))
+    options = kept_options(folder).over(options)
     keep_options(folder, {name: getattr(options, name) for name in Options._fields if name != "coefficients"}, lang)
     keep_tables(folder, lang)
+    folder.remember(_TAKEN_OVER, "yes")
     settings = [path.name for path in folder.sheets("settings")]
     return TakenOver([*names[: len(read)], *settings], names[-1] if history else "")
 

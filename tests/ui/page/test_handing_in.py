@@ -94,3 +94,13 @@ def test_a_new_year_takes_over_the_sheets_but_not_the_corrections(cli, last_year
 def test_handing_in_twice_makes_one_package(february):
     assert february.post("/hand-in", period="2026-02").data == february.post("/hand-in", period="2026-02").data
     assert len(list((february.path / "结果").iterdir())) == 1
+
+
+def test_settings_that_were_made_first_stay_and_do_not_end_the_offer(tmp_path):
+    settings(tmp_path / "2025", 假定k值=1, 编制单位="旧名")
+    clerk = Clerk(tmp_path / "2026")
+    assert "Take them over" in clerk.post("/run", compiler="新名").text
+    assert "Take them over" not in clerk.post("/take-over").text
+    assert "Nothing more was taken over" in clerk.post("/take-over").text
+    page = clerk.get("/settings").text
+    assert ('value="新名"' in page, 'name="assume_k" value="1' in page) == (True, True)

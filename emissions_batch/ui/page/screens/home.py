@@ -39,8 +39,8 @@ _TAKEN_OVER = Text(
 )
 _NOTHING_TO_TAKE = Text("上年没有企业名录、对照表或设置。", "Last year had no roster, answers or settings.")
 _NO_LONGER = Text(
-    "文件夹中已有企业名录、对照表或设置，没有再沿用。",
-    "The folder has its own sheets by now. Nothing more was taken over.",
+    "已经沿用过，或已有自己的企业名录，没有再沿用。",
+    "That has been done, or the folder has its own roster. Nothing more was taken over.",
 )
 _CHANGED = Text("文件刚有变化，这一次没有沿用。", "Files have just changed, so nothing was taken over this time.")
 _CAME_ALONG = Text(
