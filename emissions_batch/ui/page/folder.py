@@ -77,11 +77,12 @@ class Folder:
         return display_name(path.relative_to(self.path))
 
     def shorten(self, text: str) -> str:
-        """With its files named from the folder down, and an upload by its name alone."""
+        """With its files named from the folder down, and itself and an upload by their names alone."""
         if self.prefix == "/":
             return _TEMPORARY.sub("", _FROM_ROOT.sub("", text))
         as_the_system_writes = str(self.path / "_")[:-1]
-        return _TEMPORARY.sub("", text.replace(self.prefix, "").replace(as_the_system_writes, ""))
+        text = _TEMPORARY.sub("", text.replace(self.prefix, "").replace(as_the_system_writes, ""))
+        return text.replace(self.prefix[:-1], self.path.name) if self.path.name else text
 
     def inputs(self) -> list[Source]:
         """All that a run reads, wherever it lies. Saved results are left out: they change no run."""

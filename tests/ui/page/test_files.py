@@ -194,4 +194,5 @@ def test_files_are_named_from_a_drives_root_down(clerk, monkeypatch, root):
     assert clerk.desk.folder.prefix + "3月/a.csv" == name
     short = clerk.desk.folder.shorten
     assert short(f"{name}: 3 kg/t, / or “/”：{name}") == "3月/a.csv: 3 kg/t, / or “/”：3月/a.csv"
+    assert not root.name or short(f"（{root.as_posix()}）") == "（表）"
     assert short(f"{root / 'a.csv'} {root / '.emissions-batch' / '0a1b2c3d' / 'b.csv'}") == "a.csv b.csv"

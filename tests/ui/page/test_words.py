@@ -15,7 +15,8 @@ COMMANDS = re.compile(r"--[a-z]+|命令|`\w+|command|as an input")
 
 
 def test_no_screen_speaks_of_a_flag_or_a_path(clerk):
-    clerk.run(cutting(**FILTER), cutting(企业编号="B", 统计期=""), stage("3011", "煅烧", 原料用量=1))
+    clerk.run(cutting(), cutting(**FILTER), cutting(企业编号="B", 统计期=""), stage("3011", "煅烧", 原料用量=1))
+    clerk.post("/correct", **entry_of(clerk, ""), verdict="leave out")
     clerk.post("/save"), clerk.post("/run", assume_k="1")
     (saved,) = (clerk.path / "结果").iterdir()
     rewrite_zip(saved, lambda name, data: b"x" if "sheet" in name else data, saved.with_name("坏.xlsx"))
