@@ -10,7 +10,7 @@ from emissions_batch.checks.signs import in_words
 from emissions_batch.core.distinct import map_distinct
 from emissions_batch.core.findings.flags import flag
 from emissions_batch.core.language import Text
-from emissions_batch.core.values.numbers import about, about_percent, plain
+from emissions_batch.core.values.numbers import about, percent, plain
 
 MATTERS = 0.005
 """A figure that is far from what we expect must move its county's total by this share."""
@@ -56,7 +56,7 @@ def unlikely_amounts(accounts: Accounts) -> Raised:
         "slip": map_distinct(_likely_slips, ratio, doubted["signs"], returns=object),
         "suggestion": suggestion,
         "pollutant": doubted["pollutant"],
-        "percent": map_distinct(about_percent, doubted["share"]),
+        "percent": map_distinct(percent, doubted["share"]),
     }
     return [
         finding
@@ -80,7 +80,7 @@ def odd_operating_rates(accounts: Accounts) -> Raised:
         "expected_value": map_distinct(lambda k: f"k = {about(k)}", doubted["expected_k"]),
         "suggestion": map_distinct(lambda k: "" if math.isnan(k) else plain(k), tenfold),
         "pollutant": doubted["pollutant"],
-        "percent": map_distinct(about_percent, doubted["share"]),
+        "percent": map_distinct(percent, doubted["share"]),
     }
     return [
         *flag("k-near-zero", doubted.loc[is_typed, "row"], doubted["k_field"], **details),

@@ -7,7 +7,7 @@ import pandas as pd
 from emissions_batch.checks.signs import in_words
 from emissions_batch.checks.stakes import Expected
 from emissions_batch.core.language import Text
-from emissions_batch.core.values.numbers import about, about_percent
+from emissions_batch.core.values.numbers import about, about_percent, percent
 from emissions_batch.survey.preparation import Prepared
 
 _CALL = Text("值得一问：{why}{signs}", "Worth a call: {why}{signs}")
@@ -64,7 +64,7 @@ def _worded(call: Any, amount: Any, expected: Expected, prepared: Prepared) -> t
         usual = prepared.reviewed.cells[call.field].iat[int(call.row_before)]
         why = _WHY[call.reason].format(pollutant=call.pollutant, before=usual or Text("（空）", "(blank)"))
     elif call.reason in _WHY:
-        usual, why = "", _WHY[call.reason].format(pollutant=call.pollutant, percent=about_percent(abs(call.share)))
+        usual, why = "", _WHY[call.reason].format(pollutant=call.pollutant, percent=percent(abs(call.share)))
     elif amount:
         usual, why = _of_amount(amount, prepared.survey.rows["to_date"].iat[call.row])
         code = "unlike-history" if amount.judged_by == "own" else "unlike-peers"

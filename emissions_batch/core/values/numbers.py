@@ -54,9 +54,14 @@ def parse_number(text: str) -> Number:
 def tonnes(kg: float) -> str:
     """As the workbook's cells show it: to the kilogram, and below 0.1 t to the gram. A trace keeps three digits."""
     value = kg / 1000 * (1 + 1e-14)  # a half may lie just below the middle in binary, and a spreadsheet rounds it up
-    if abs(kg) < 0.01:
+    if not 0.01 <= abs(kg) < math.inf:
         return about(value)
-    return show(round(value, 3 if abs(kg) >= 100 else 6))
+    return f"{value:,.3f}" if abs(kg) >= 100 else re.sub("0{1,3}$", "", f"{value:.6f}")
+
+
+def percent(share: float) -> str:
+    """A share of a total, or a change in one, without the per cent sign."""
+    return f"{100 * share:z,.1f}"
 
 
 def plain(value: float) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from emissions_batch.core.language import Lang, Text, listing
 from emissions_batch.core.schemas.schedule import LACKING
-from emissions_batch.core.values.numbers import tonnes
+from emissions_batch.core.values.numbers import percent, tonnes
 from emissions_batch.inventory.month_report import MonthReport
 from emissions_batch.inventory.turnover import not_yet_due
 from emissions_batch.model import Inventory
@@ -119,7 +119,7 @@ def _change(fraction: float) -> Text:
     if round(fraction, 3) == 0:
         return Text("持平", "level")
     words = Text("上升 {p}", "up {p}") if fraction > 0 else Text("下降 {p}", "down {p}")
-    return words.format(p=f"{abs(fraction):.1%}")
+    return words.format(p=f"{percent(abs(fraction))}%")
 
 
 def whose_data_is_lacking(inventory: Inventory, report: MonthReport, lang: Lang) -> list[str]:

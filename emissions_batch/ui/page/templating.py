@@ -8,7 +8,7 @@ from flask import Flask, request, url_for
 
 from emissions_batch.core.findings.codes import Problem, codes
 from emissions_batch.core.language import Text, listing, localise
-from emissions_batch.core.values.numbers import tonnes
+from emissions_batch.core.values.numbers import percent, tonnes
 from emissions_batch.report.labels import HEADERS, word
 from emissions_batch.report.month.terms import terms_of
 from emissions_batch.sheets.files import display_name
@@ -60,15 +60,13 @@ def _files_at_fault(problems: Sequence[Problem]) -> list[str]:
 
 
 def _tonnes(kilograms: float) -> str:
-    """With three decimals at the least, so that a column lines up."""
-    if math.isnan(kilograms):
-        return ""
-    whole, _, decimals = tonnes(kilograms).partition(".")
-    return f"{whole}.{decimals:0<3}" if kilograms else "0"
+    return "" if math.isnan(kilograms) else tonnes(kilograms)
 
 
 def _percent(fraction: float, sign: str = "+") -> str:
-    return f"{fraction:{sign},.1%}" if math.isfinite(fraction) else "—"
+    if not math.isfinite(fraction):
+        return "—"
+    return f"{sign if round(fraction, 3) > 0 else ''}{percent(fraction)}%"
 
 
 def _short(text: object) -> str:

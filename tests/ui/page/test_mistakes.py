@@ -151,7 +151,7 @@ def test_the_period_is_picked_and_a_file_dated_again(page, folder):
         see(page, "已把 1 份表记为 2026-01")
     with serving(folder) as address:
         page.goto(address)
-        see(page, "2026年第1季度，"), see(page, "颗粒物排放 1.65 吨")
+        see(page, "2026年第1季度，"), see(page, "颗粒物排放 1.650 吨")
 
 
 def test_rivals_show_their_one_difference_and_the_loser_takes_no_click(page, folder):

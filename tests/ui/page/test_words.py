@@ -44,7 +44,8 @@ def test_the_word_that_is_advised_empties_a_cell(clerk):
 
 
 @pytest.mark.parametrize(
-    ("amount", "tonnes"), [(90, "0.02475"), (123, "0.033825"), (900, "0.248"), (5_000_020, "1,375.006")]
+    ("amount", "tonnes"),
+    [(90, "0.02475"), (123, "0.033825"), (900, "0.248"), (2000, "0.550"), (5_000_020, "1,375.006")],
 )
 def test_one_figure_is_rounded_one_way_everywhere(clerk, amount, tonnes):
     clerk.run(cutting(统计期="2026-03", 原料用量=amount))
@@ -71,3 +72,9 @@ def test_an_industry_is_found_however_it_is_written(clerk, code, words):
 
     assert "found (0)" not in found(code)
     assert found(words) == found(code)
+
+
+def test_a_card_and_its_words_give_one_share(clerk):
+    """The slip adds 99,000 m³ to the 6,000 that are expected."""
+    clerk.run(*(cutting(企业编号=who, 原料用量=100_000 if who == "A" else 1000) for who in "ABCDEF"))
+    assert re.findall(r"[\d,.]{4,}%", clerk.get("/queue").text)[:2] == ["1,650.0%"] * 2
