@@ -12,7 +12,7 @@ from emissions_batch.checks.measurements import (
     unnamed_outlets,
 )
 from emissions_batch.checks.missing_stages import missing_stages
-from emissions_batch.checks.periods import misdated_forms, missing_reports
+from emissions_batch.checks.periods import misdated_forms, missing_reports, yearly_by_folder
 from emissions_batch.checks.plausibility import (
     missing_companions,
     missing_pollutants,
@@ -50,6 +50,7 @@ CHECKS: list[Check] = [
     outlets_left_out,
     repeated_balances,
     misdated_forms,
+    yearly_by_folder,
     missing_reports,
     missing_stages,
     borrowed_rules,

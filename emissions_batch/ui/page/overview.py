@@ -13,7 +13,7 @@ from emissions_batch.survey.cleaning.periods import spread_by_days
 from emissions_batch.survey.intake import FileRead
 from emissions_batch.ui.page.keeping import own_books
 
-UNDATED = ("period-missing", "period-unreadable/year")
+UNDATED = ("period-missing", "period-unreadable/year", "period-doubted/folder")
 STATE_NAMES = {
     "missing": Text("未报", "missing"),
     "misdated": Text("日期存疑", "misdated"),

@@ -16,7 +16,7 @@ from werkzeug import Response
 
 from emissions_batch.core.findings.codes import InputError, UnreadableError
 from emissions_batch.core.language import Lang, Text
-from emissions_batch.core.values.periods import Period, parse_period
+from emissions_batch.core.values.periods import Period, parse_part, parse_period
 from emissions_batch.report.output import Writer, write_outputs
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.ui.page.desk import OWN, Desk
@@ -119,10 +119,12 @@ def uploads() -> list[Upload]:
     return [Upload(file.filename, file.stream, own) for file, own in zip(files, folders, strict=False) if file.filename]
 
 
-def period_given(name: str = "period") -> Period:
+def period_given(name: str = "period", year: int = 0) -> Period:
+    """With a `year`, 3月 will do."""
     text = request.values.get(name, "")
     try:
-        return parse_period(text)
+        period = parse_part(text) if year and text.strip() else parse_period(text)
+        return period._replace(year=period.year or year)
     except UnreadableError:
         raise InputError(_BAD_PERIOD.format(text=text)) from None
 

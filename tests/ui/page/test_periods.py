@@ -101,3 +101,16 @@ def test_dating_moves_no_row_of_a_list_that_states_its_own_period(clerk):
     for period in ("2026-03", "2026-04"):
         assert "Not dated: whole.csv" in clerk.post("/date", name=["whole.csv", "part.csv"], period=period).text
     assert by_period(clerk) == {"2026-01": 550, "2026-02": 275, "2026-04": 275}
+
+
+@pytest.mark.parametrize(("frequency", "is_asked"), [("月", True), ("季", True), ("", True), ("年", False)])
+def test_a_form_that_only_the_folders_name_dates_is_asked_about_unless_its_site_is_yearly(
+    tmp_path, frequency, is_asked
+):
+    clerk = Clerk(tmp_path / "2026")
+    form(clerk.path, "B", "2026-03"), form(clerk.path, "C", "2026-03")
+    roster(clerk.path, f"A|甲厂|440606||2120|{frequency}||", "B", "C")
+    assert ("state no period" in clerk.drop(write_csv(tmp_path / "a.csv", [cutting(统计期="")]))) == is_asked
+    for typed, periods in (("2026", {"2026": 275, "2026-03": 550}), ("3月", {"2026-03": 825})):
+        clerk.post("/date", name="a.csv", period=typed)
+        assert ("state no period" in clerk.get("/files").text, by_period(clerk)) == (False, periods)

@@ -15,7 +15,8 @@ from emissions_batch.survey.bureau.doubles import TITLES
 from emissions_batch.ui.page import moving
 from emissions_batch.ui.page.deciding import dating_entries, keep_entries
 from emissions_batch.ui.page.folder import Folder
-from emissions_batch.ui.page.overview import rows_to_date
+from emissions_batch.ui.page.new_year import year_of
+from emissions_batch.ui.page.overview import rows_to_date, undated_rows
 from emissions_batch.ui.page.receiving import arriving, put_in_forms, store
 from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.state import desk, go, go_back, latest_run, paged, period_given, run_if_any, state, uploads
@@ -100,11 +101,12 @@ def date() -> Response:
     if not names:
         desk().say(_NONE_TICKED, "warning")
         return go_back()
-    period, files = period_given(), [run.folder.prefix + name for name in names]
+    period, files = period_given(year=year_of(run.folder)), [run.folder.prefix + name for name in names]
     rows = rows_to_date(run.inventory, files)
     if others := [name for name, file in zip(names, files, strict=True) if file not in set(rows["source_file"])]:
         desk().say(_NOT_DATED.format(names=listing(others)), "warning")
-    if len(rows) and (rows["period"] == str(period)).all() and not desk().runner.progress:
+    is_as_it_is = (rows["period"] == str(period)) & ~rows["row"].isin(undated_rows(run.inventory))
+    if len(rows) and is_as_it_is.all() and not desk().runner.progress:
         desk().say(_DATED_ALREADY.format(period=period))
     elif len(rows):
         entries = dating_entries(run.folder, run.inventory, pd.Series(str(period), rows.index), state().lang)
