@@ -6,7 +6,7 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Lock
@@ -184,11 +184,13 @@ class Folder:
         destination.parent.mkdir(parents=True, exist_ok=True)
         return next(path for path in names_to_try(destination) if patiently(_rename_if_free, file, path))
 
-    def keep(self, file: Path, folder: Path) -> tuple[Path, bool]:
+    def keep(self, file: Path, folder: Path, reserved: Container[Path] = ()) -> tuple[Path, bool]:
         """Move a file in, under a free name. Says where it is, and False if the very same file was there already."""
         self.require_inside(folder)
         folder.mkdir(parents=True, exist_ok=True)
         for target in names_to_try(folder / file.name):
+            if target in reserved and not exists(target):
+                continue
             if patiently(_rename_if_free, file, target):
                 break
             if is_same_file(file, target):

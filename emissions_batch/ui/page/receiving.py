@@ -12,11 +12,13 @@ from emissions_batch.sheets.files import is_clutter, is_temporary
 from emissions_batch.survey.books.manifest import RESULTS
 from emissions_batch.survey.books.packages import looks_like_package
 from emissions_batch.survey.bureau.doubles import TITLES
+from emissions_batch.survey.bureau.sheets import ANSWERS
+from emissions_batch.survey.questions.sheet import as_answer
 from emissions_batch.survey.reading import FileContent
 from emissions_batch.survey.settings import read_settings
 from emissions_batch.ui.page.desk import Desk
-from emissions_batch.ui.page.folder import is_same_file
-from emissions_batch.ui.page.keeping import keep_tables, tables_in_force
+from emissions_batch.ui.page.folder import Folder, is_same_file
+from emissions_batch.ui.page.keeping import keep_tables, rows_of_sheet, tables_in_force
 from emissions_batch.ui.page.kinds import place_of, read_loose, sheet_roles
 
 _REPLACING = {"roster", "settings"}
@@ -172,12 +174,24 @@ def put_aside_for(desk: Desk, old: Sequence[Path], kind: Text) -> None:
         desk.say(_REPLACED.format(kind=kind, names=listing(map(desk.folder.name_of, old))), "warning")
 
 
+def _answered_for(folder: Folder) -> set[Path]:
+    """Where the forms lay that are set aside and that an answer names. A new one there would inherit that answer."""
+    aside = folder.files_in(folder.set_aside)
+    try:
+        rows = [row for path in folder.sheets("answers") if aside for row in rows_of_sheet(folder, ANSWERS, path)]
+        said = "\n".join(own.question.typed for own in map(as_answer, rows) if own.answer)
+        aside = [path for path in aside if path.name in said]
+    except InputError:  # the answers are held just now, and may name any
+        pass
+    return {folder.path / path.relative_to(folder.set_aside) for path in aside}
+
+
 def store(desk: Desk, arrivals: Iterable[Arrival]) -> dict[Path, Path]:
     """Returns where each temporary file now is."""
-    stored, same, renamed = {}, [], []
+    stored, same, renamed, reserved = {}, [], [], _answered_for(desk.folder)
     for arrival in arrivals:
         with _telling(desk, arrival.path.name):
-            path, is_new = desk.folder.keep(arrival.path, arrival.target)
+            path, is_new = desk.folder.keep(arrival.path, arrival.target, reserved)
             stored[arrival.path] = path
             if not is_new:
                 same.append(path.name)

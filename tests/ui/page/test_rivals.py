@@ -55,3 +55,15 @@ def test_the_form_that_lost_says_so_and_takes_no_correction(clerk):
     clerk.post("/withdraw", **question), clerk.post("/settle", **question, verdict="以此为准：a.csv")
     clerk.post("/correct", **entry, change="3000")
     assert clerk.emitted() == 825
+
+
+def test_a_new_form_inherits_no_answer_from_one_that_was_set_aside(clerk, tmp_path):
+    def send(amount):
+        clerk.drop(write_csv(tmp_path / "a.csv", [cutting(**MARCH, 原料用量=amount)]))
+
+    send(1000), send(9000)
+    clerk.post("/settle", **clerk.tasks()[0].asked.question._asdict(), verdict="以此为准：a.csv")
+    clerk.post("/set-aside", name="a (2).csv")
+    send(2000)
+    clerk.post("/settle", **clerk.tasks()[0].asked.question._asdict(), verdict="以此为准：a (3).csv")
+    assert clerk.emitted() == 550
