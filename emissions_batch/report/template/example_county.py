@@ -1,6 +1,6 @@
 """A made-up county's first quarter, as a folder of forms. March has a few slips to find."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -33,6 +33,11 @@ def example_county(catalog: Catalog) -> dict[Path, pd.DataFrame]:
                 table = table[[field for field in headers if field in table]].rename(columns=headers)
                 files[Path(f"{month.first}月", f"{site['name']}.csv")] = table
     return files
+
+
+def is_of_the_example(ids: Iterable[str]) -> bool:
+    """Whether any of these enterprises is one of its sites."""
+    return not {site["id"] for site in _sites()}.isdisjoint(ids)
 
 
 def _sites() -> Iterator[Record]:

@@ -8,9 +8,10 @@ from typing import IO, NamedTuple
 
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text, listing
-from emissions_batch.sheets.files import is_clutter, is_temporary
+from emissions_batch.report.template.example_county import is_of_the_example
+from emissions_batch.sheets.files import Source, is_clutter, is_temporary
 from emissions_batch.survey.books.manifest import RESULTS
-from emissions_batch.survey.books.packages import looks_like_package
+from emissions_batch.survey.books.packages import Package, looks_like_package, open_package
 from emissions_batch.survey.bureau.doubles import TITLES
 from emissions_batch.survey.bureau.sheets import ANSWERS
 from emissions_batch.survey.questions.sheet import as_answer
@@ -48,6 +49,10 @@ _RENAMED = Text(
 _REPLACED = Text(
     "{kind}已更换。原来的 {names} 已移出，要换回去，在“已移出”中点“放回”。",
     "{kind}: the earlier {names} is replaced, and set aside. To go back to it, bring it back.",
+)
+_MADE_UP = Text(
+    "示例里的企业是虚构的，它们的报表、名录和上报包没有放入。要练习，请到示例里放入。",
+    "The example's enterprises are made up, so their forms, roster or package were not put in. Drop those in the example.",
 )
 _NOBODY_LISTED = Text("没有放入：{name}。这份企业名录是空的。", "Not put in: {name}. This roster lists nobody.")
 _BAD_SETTINGS = Text("没有放入：{name}。它的设置有误：", "Not put in: {name}. Its settings cannot be used:")
@@ -112,6 +117,7 @@ def put_in_forms(desk: Desk, uploads: Sequence[Upload], lang: Lang) -> list[Path
     with arriving(desk, uploads, "files") as arrivals:
         arrivals = [own._replace(target=desk.folder.path) if _is_loose_package(own) else own for own in arrivals]
         arrivals = [own for own in arrivals if own.target != desk.folder.path or _is_usable(desk, own)]
+        arrivals = [own for own in arrivals if desk.is_example or not _is_made_up(desk, own)]
         sheets = {own.path: sheet_roles(own.content) for own in arrivals if own.target == desk.folder.path}
         make_room(desk, sheets)
         stored = store(desk, arrivals)
@@ -126,6 +132,21 @@ def put_in_forms(desk: Desk, uploads: Sequence[Upload], lang: Lang) -> list[Path
 def _is_loose_package(arrival: Arrival) -> bool:
     """A package counts only directly in the folder. One among another folder's results is that folder's record."""
     return arrival.content is None and arrival.target.name != RESULTS and looks_like_package(arrival.path)
+
+
+def _is_made_up(desk: Desk, arrival: Arrival) -> bool:
+    """What is fetched in the example lands among the real downloads."""
+    content = arrival.content
+    if content:
+        ids = [row.texts["id"] for row in content.roster or ()] + [
+            text for own in content.sheets for text in own.values
+        ]
+    else:
+        package = open_package(Source(arrival.path, arrival.path.name, named=True), in_full=False)
+        ids = [own for _, own, _ in package.manifest.outline.sites] if isinstance(package, Package) else []
+    if is_made_up := is_of_the_example(ids):
+        desk.say(_MADE_UP, "warning")
+    return is_made_up
 
 
 def _is_usable(desk: Desk, arrival: Arrival) -> bool:

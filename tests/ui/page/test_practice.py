@@ -46,3 +46,12 @@ def test_a_screen_that_was_left_open_acts_on_the_folder_that_it_shows(practising
     assert "made-up example" in clerk.upload("practice.csv", data, "/upload?folder=example")
     assert [path.name for path in clerk.path.glob("*.csv")] == ["real.csv"]
     assert clerk.post("/upload?folder=other", files=(BytesIO(data), "x.csv")).status_code == 404
+
+
+def test_nothing_that_is_fetched_in_the_example_can_be_dropped_into_the_real_folder(practising):
+    clerk, before = practising, own_files(practising)
+    fetched = {name: clerk.get("/file", name=name).data for name in ("企业名录.csv", "1月/示例青禾竹藤家具厂.csv")}
+    fetched["上报.zip"] = clerk.post("/hand-in", period="2026-03").data
+    for name, data in fetched.items():
+        assert "are made up" in clerk.upload(name, data, "/upload?folder=own")
+    assert own_files(clerk) == before
