@@ -140,6 +140,12 @@ class Period(NamedTuple):
             return Text(f"{self.year}年第{self.last // 3}季度", str(self))
         return Text(f"{self.year}年" + ("" if self.length == 12 else f"{self.first}-{self.last}月"), str(self))
 
+    def in_months(self) -> Text:
+        """As a run of months, even if they make up a quarter or a year."""
+        if self.length == 1:
+            return self.in_words()
+        return Text(f"{self.year}年{self.first}-{self.last}月", f"{self.start}~{self.end}")
+
     def share_in(self, other: "Period") -> float:
         """The part of this period's days that lies in the other."""
         common = Period(self.year, max(self.first, other.first), min(self.last, other.last))

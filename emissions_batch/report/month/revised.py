@@ -37,7 +37,7 @@ def revision_lines(inventory: Inventory, report: MonthReport) -> list[Text]:
         return []
     lines = []
     if revisions.handed_in and not (revisions.changes["year"] == year).any():
-        lines.append(_NOT_REVISED.format(months=revisions.handed_in.in_words()))
+        lines.append(_NOT_REVISED.format(months=revisions.handed_in.in_months()))
     for own_year, changes in revisions.changes.groupby("year"):
         masses = _masses_in_order(changes, inventory, report)
         sums = masses.groupby("pollutant", sort=False)["change"].sum().round(6)
@@ -45,7 +45,7 @@ def revision_lines(inventory: Inventory, report: MonthReport) -> list[Text]:
         amounts = in_a_row(named[:_MOST_NAMED], "，") if named else _NO_MASS
         handed_in = revisions.handed_in if own_year == year else None
         line = _REVISED.format(
-            months=(handed_in or Period(own_year, 1, 12)).in_words(),
+            months=(handed_in or Period(own_year, 1, 12)).in_months(),
             count=len(changes.drop_duplicates(["region_code", "enterprise_id"])),
             amounts=_AND_MORE.format(amounts=amounts) if named[_MOST_NAMED:] else amounts,
             sheet=REVISIONS,

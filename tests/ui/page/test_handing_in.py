@@ -104,3 +104,9 @@ def test_settings_that_were_made_first_stay_and_do_not_end_the_offer(tmp_path):
     assert "Nothing more was taken over" in clerk.post("/take-over").text
     page = clerk.get("/settings").text
     assert ('value="新名"' in page, 'name="assume_k" value="1' in page) == (True, True)
+
+
+def test_handing_in_march_is_not_called_handing_in_the_quarter(february):
+    form(february.path, "A", "2026-03")
+    february.post("/refresh"), february.post("/hand-in", period="2026-03")
+    assert "handed in for 2026-01~2026-03 has" in february.get("/").text
