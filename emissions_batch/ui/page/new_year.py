@@ -11,9 +11,10 @@ from typing import NamedTuple
 from emissions_batch.core.language import Lang
 from emissions_batch.model import Inventory
 from emissions_batch.sheets.archives import read_member
-from emissions_batch.sheets.files import Source, find_files
+from emissions_batch.sheets.files import Source, find_files, size_and_time
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.survey.books.governing import stored_options
+from emissions_batch.survey.books.manifest import RESULTS
 from emissions_batch.survey.books.packages import Package
 from emissions_batch.survey.books.shelving import BookInPackage, shelve
 from emissions_batch.survey.settings import Options, read_settings
@@ -29,6 +30,8 @@ class TakenOver(NamedTuple):
     files: list[str]
     history: str
     """The name of the package that came along for the comparisons, if any."""
+    is_outdated: bool = False
+    """Files of last year's folder have been saved since that package was made."""
 
 
 def year_of(folder: Folder) -> int:
@@ -60,6 +63,7 @@ def last_year(folder: Folder, inventory: Inventory | None) -> BookInPackage | Pa
 def take_over(folder: Folder, last: BookInPackage | Path, lang: Lang) -> TakenOver:
     """Nothing is written until all has been read. A setting that the folder has stays."""
     history: Package | None = None
+    is_outdated = False
     if isinstance(last, Path):
         files, shelf = shelve(find_files([last]))
         sheets = contents_of(source for source in files if source.direct).items()
@@ -70,6 +74,8 @@ def take_over(folder: Folder, last: BookInPackage | Path, lang: Lang) -> TakenOv
             key=lambda own: (own.manifest.hand_in.reported.serial, own.manifest.hand_in.time),
             default=None,
         )
+        saved = (size_and_time(source.path)[1] for source in files if source.path.parent.name != RESULTS)
+        is_outdated = history is not None and max(saved, default=0) > size_and_time(history.source.path)[1]
     else:
         sheets = contents_of(map(last.package.member, [*last.packed.sheets, *last.packed.other_sheets])).items()
         options = stored_options(last)
@@ -89,7 +95,7 @@ def take_over(folder: Folder, last: BookInPackage | Path, lang: Lang) -> TakenOv
     keep_tables(folder, lang)
     folder.remember(_TAKEN_OVER, "yes")
     settings = [path.name for path in folder.sheets("settings")]
-    return TakenOver([*names[: len(read)], *settings], names[-1] if history else "")
+    return TakenOver([*names[: len(read)], *settings], names[-1] if history else "", is_outdated)
 
 
 def _bytes_of(source: Source) -> bytes:

@@ -66,7 +66,8 @@ def _files(inventory: Inventory) -> pd.DataFrame:
     rows = inventory.rows[["enterprise_id", "enterprise_name", "period"]].astype("str")
     rows["source_file"] = listed_as(inventory.rows["source_file"])
     named = rows[rows["enterprise_id"] != ""].groupby("source_file")
-    own = rows[inventory.rows["year"] > 0].groupby("source_file")["period"]
+    dated = inventory.rows[inventory.rows["year"] > 0].sort_values(["year", "last_month", "first_month"])
+    own = rows.loc[dated.index].groupby("source_file")["period"]
     findings = inventory.findings[inventory.findings["about"] != "missing"]
     counts = findings.groupby([listed_as(findings["source_file"]), "severity"]).size().unstack()
     left_out = inventory.corrections.loc[inventory.corrections["action"] == "left_out", "source_file"]
@@ -75,8 +76,8 @@ def _files(inventory: Inventory) -> pd.DataFrame:
         enterprise_name=named["enterprise_name"].first(),
         standing=rows.loc[inventory.prepared.standing["row"], "source_file"].value_counts(),
         enterprises=named["enterprise_id"].nunique(),
-        first_period=own.min(),
-        last_period=own.max(),
+        first_period=own.first(),
+        last_period=own.last(),
         lost=rows.loc[inventory.prepared.rivals.retired["row"], "source_file"].value_counts(),
         undated=rows.loc[undated_rows(inventory), "source_file"].value_counts(),
         **counts.reindex(columns=["error", "warning"]),

@@ -39,12 +39,16 @@ def last_completed(folder: Folder, length: int = 1) -> Period:
 
 
 def first_period(folder: Folder, inventory: Inventory) -> Period | None:
-    """For a folder that has no dated form of its own yet, but a roster or last year's package. Else None."""
+    """For a folder in which the latest reports would mislead: it has only packages, or only a roster. Else None."""
     rows = inventory.rows[inventory.rows["year"] > 0]
+    packages = [book.package.manifest.hand_in.reported for book in inventory.request.shelf.books if book.is_main]
+    if packages and rows["year"].max() == year_of(folder) - 1:
+        return Period.of_month(year_of(folder), 1)
     if rows["book"].isin(own_books(inventory)).any():
         return None
-    if len(rows):
-        return Period.of_month(year_of(folder), 1) if rows["year"].max() == year_of(folder) - 1 else None
+    if packages:  # they may have the first forms of the next month too
+        ends = [period.serial for period in packages]
+        return max(packages, key=lambda period: (ends.count(period.serial), period.serial, period.first))
     shortest = min((site.months or 1 for site in inventory.intake.roster), default=0)
     return as_reported(last_completed(folder, shortest)) if shortest else None
 
@@ -66,3 +70,10 @@ def later_reports(inventory: Inventory) -> tuple[Period, int] | None:
     counts = reports[~reports["is_stray"]].groupby(PERIOD, as_index=False).size()
     later = [(as_reported(period_of(own)), own.size) for own in counts.itertuples()]
     return max((own for own in later if reported.ends_before(own[0])), key=lambda own: own[1], default=None)
+
+
+def late_forms(folder: Folder, inventory: Inventory) -> list[str]:
+    """The files with reports for last year, where the folder has that year as a package."""
+    rows = inventory.rows[inventory.rows["year"] == year_of(folder) - 1]
+    is_own = rows["book"].isin(own_books(inventory))
+    return [] if is_own.all() else rows.loc[is_own, "source_file"].unique().tolist()

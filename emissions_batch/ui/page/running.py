@@ -236,7 +236,7 @@ def _run(folder: Folder, fingerprint: Fingerprint, dating: Dating | None, progre
             keep_entries(folder, inventory, entries, dating.lang)
         fingerprint = folder.fingerprint()
         inventory = _compute(folder, None, month, progress, memory)
-    if not month and (first := first_period(folder, inventory)):
+    if not month and (first := first_period(folder, inventory)) and first != inventory.reported:
         inventory = _compute(folder, None, first, progress, memory)
     progress.advance(step=_ASKING)
     questions = questions_of(own_books(inventory), open_questions(inventory))

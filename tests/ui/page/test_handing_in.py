@@ -1,5 +1,6 @@
 """Handing in on the page, a city's packages, and a new year."""
 
+import os
 import re
 from io import BytesIO
 from pathlib import Path
@@ -110,3 +111,22 @@ def test_handing_in_march_is_not_called_handing_in_the_quarter(february):
     form(february.path, "A", "2026-03")
     february.post("/refresh"), february.post("/hand-in", period="2026-03")
     assert "handed in for 2026-01~2026-03 has" in february.get("/").text
+
+
+def test_a_late_form_moves_no_new_year_back_and_an_outdated_package_is_said_to_be(cli):
+    form("2025", "A", "2025-12"), roster("2025", "A")
+    package = hand_in(cli, "2025", "--report", "2025-12")
+    late = form("2025", "B", "2025-12")
+    os.utime(late, (package.stat().st_mtime + 60,) * 2)
+    clerk = Clerk(Path("2026").absolute())
+    assert "that package lacks those changes" in clerk.post("/take-over").text
+    clerk.drop(late)
+    page = clerk.get("/").text
+    assert ("January 2026</h1>" in page, "for last year: B.csv" in page) == (True, True)
+
+
+def test_a_city_opens_on_the_period_that_was_handed_in(cli, clerk):
+    for who, month in ("A3", "B3", "A4", "B4"):
+        form("顺德", who, f"2026-0{month}")
+    clerk.drop(hand_in(cli, "顺德", "--report", "2026Q1"))
+    assert "2026Q1</h1>" in clerk.get("/").text

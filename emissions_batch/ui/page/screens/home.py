@@ -19,7 +19,14 @@ from emissions_batch.report.working import finding_step
 from emissions_batch.survey.books.shelving import BookInPackage
 from emissions_batch.ui.page.handing_in import handed_in, periods_to_hand_in
 from emissions_batch.ui.page.new_year import last_year, take_over
-from emissions_batch.ui.page.periods import as_reported, chosen_period, keep_period, last_completed, later_reports
+from emissions_batch.ui.page.periods import (
+    as_reported,
+    chosen_period,
+    keep_period,
+    last_completed,
+    late_forms,
+    later_reports,
+)
 from emissions_batch.ui.page.state import (
     current_run,
     desk,
@@ -51,6 +58,10 @@ _NO_HISTORY = Text(
     "上年没有上报包。要有环比和同比，请先在上年的文件夹上报，再把上报包放进来。",
     "Last year has no package. For the comparisons, hand it in from its own folder, and put the package in here.",
 )
+_OUTDATED = Text(
+    "上年的文件夹在那次上报之后又有改动，这个上报包里没有。要用最新的数，请在上年的文件夹重新上报，再把上报包拖到这里。",
+    "Last year's folder has changed since, and that package lacks those changes. Hand it in again, and drop that here.",
+)
 _FORMS = Text("{period} 发给企业的表.zip", "forms for {period}.zip")
 
 
@@ -70,6 +81,7 @@ def index() -> str:
         "home.html",
         **shown,
         to_send={period: len(run.to_send(period).periods) for period in (month, month.next) if run.month},
+        late_forms=listing(late, 3) if (late := late_forms(run.folder, inventory)) else None,
         later=later_reports(inventory),
         owes_parts=bool(run.to_send(month).owing_parts),
         counts=report.states.value_counts().to_dict() if report else {},
@@ -102,6 +114,8 @@ def take_over_last_year() -> Response:
         desk().say(_TAKEN_OVER.format(files=listing(taken.files)) if taken.files else _NOTHING_TO_TAKE)
         if isinstance(last, Path):
             desk().say(_CAME_ALONG.format(name=taken.history) if taken.history else _NO_HISTORY)
+        if taken.is_outdated:
+            desk().say(_OUTDATED, "warning")
         if desk().folder.fingerprint():
             desk().runner.start()
     return go("running.progress", then="home")
