@@ -93,7 +93,7 @@ class Run:
 
     @cached_property
     def sheet_faults(self) -> list[pd.DataFrame]:
-        return sheet_faults(self.inventory)
+        return sheet_faults(self.inventory, self.folder.path)
 
     def count_tasks(self, lang: Lang) -> int:
         """Those of the reported period, with the faults of the bureau's own sheets."""

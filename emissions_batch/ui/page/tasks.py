@@ -13,6 +13,8 @@ from emissions_batch.core.findings.codes import Place, Question, public_code
 from emissions_batch.core.language import Lang
 from emissions_batch.model import Inventory
 from emissions_batch.report.review import namer_of
+from emissions_batch.sheets.files import display_name
+from emissions_batch.survey.bureau.doubles import TITLES
 from emissions_batch.survey.questions.pairs import is_about_longer, sides_of
 from emissions_batch.survey.review.entries import subject_of
 from emissions_batch.survey.review.listing import review_lines
@@ -74,16 +76,22 @@ def list_tasks(inventory: Inventory, questions: pd.DataFrame, folder: Path, lang
     return sorted(tasks.values(), key=rank)
 
 
-def sheet_faults(inventory: Inventory) -> list[pd.DataFrame]:
+def sheet_faults(inventory: Inventory, folder: Path) -> list[pd.DataFrame]:
     """What is wrong with the roster or the settings, or with having two of a sheet: the findings by file and code.
 
-    No entry settles these. Their files must be mended.
+    So is a file with the name of one of the bureau's sheets that cannot be read. No entry settles these.
     """
     files = [file.name for file in inventory.intake.files if file.role in ("roster", "settings")]
-    found = inventory.findings.query("about == 'other' and severity != 'notice'")
-    found = found[found["source_file"].isin(files) | (found["code"] == "bureau-file-twice")]
+    found = inventory.findings[inventory.findings["severity"] != "notice"]
+    is_in_a_sheet = (found["about"] == "other") & found["source_file"].isin(files)
+    found = found[is_in_a_sheet | (found["code"] == "bureau-file-twice") | _is_of_an_unread_sheet(found, folder)]
     found = found[[not inventory.intake.is_in_package(file) for file in found["source_file"]]] if len(found) else found
     return [some for _, some in found.groupby(["source_file", "code"], sort=False)]
+
+
+def _is_of_an_unread_sheet(findings: pd.DataFrame, folder: Path) -> pd.Series:
+    names = [display_name(folder / f"{title.zh}.xlsx") for title in TITLES.values()]
+    return findings["source_file"].isin(names) & (findings["severity"] == "error") & (findings["source_sheet"] == "")
 
 
 def list_calls(inventory: Inventory, folder: Path, lang: Lang) -> list[Task]:
@@ -96,7 +104,7 @@ def _lines(inventory: Inventory, folder: Path, lang: Lang) -> Iterator[tuple[dic
     findings = inventory.findings[
         (inventory.findings["about"] == "form") & ~inventory.findings["code"].isin(_ELSEWHERE)
     ]
-    findings = inventory.of_books(findings, own_books(inventory))
+    findings = inventory.of_books(findings[~_is_of_an_unread_sheet(findings, folder)], own_books(inventory))
     for is_earlier, some in findings.groupby("is_earlier"):
         for line in review_lines(inventory.doubts_among(some), namer_of(inventory, folder), lang):
             yield line, bool(is_earlier)

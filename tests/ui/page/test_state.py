@@ -91,3 +91,10 @@ def test_many_answers_hold_for_their_own_questions_though_a_file_has_come_meanwh
     clerk.post("/refresh")
     clerk.post("/answer", **{name: unescape(value) for name, value in shown}, ticked=0, **{"answer-0": "袋式除尘"})
     assert clerk.emitted() == pytest.approx(27.5 + 550)
+
+
+def test_a_review_sheet_that_cannot_be_read_is_told_on_every_screen_and_can_be_set_aside(clerk):
+    form(clerk.path, "A", "2026-03"), (clerk.path / "核实表.xlsx").write_bytes(b"PK\x03\x04")
+    page = clerk.post("/refresh").text
+    assert ("核实表.xlsx cannot be read" in page, "marked copies" in page, clerk.tasks()) == (True, False, [])
+    assert 'name="name" value="核实表.xlsx"' in clerk.get("/queue").text
