@@ -19,13 +19,15 @@ _BROUGHT_BACK = Text("已放回：{name}。", "Brought back: {name}.")
 
 
 def set_aside(desk: Desk, names: Sequence[str], lang: Lang) -> None:
-    folder, moved, tables = desk.folder, [], tables_in_force(desk.folder)
+    """The added tables stay in force when the settings that named them go."""
+    folder, moved = desk.folder, []
+    bearing_on_tables = [*tables_in_force(folder), *folder.sheets("settings")]
     try:
         for name in names:
             if file := folder.find(name, folder.path):
                 put_aside(desk, file)
                 moved.append(name)
-                if file in tables:
+                if file in bearing_on_tables:
                     keep_tables(folder, lang)
             elif folder.find(name, folder.set_aside):
                 desk.say(_IS_ASIDE.format(name=name))

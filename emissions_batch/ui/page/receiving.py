@@ -9,7 +9,7 @@ from typing import IO, NamedTuple
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text, listing
 from emissions_batch.report.template.example_county import is_of_the_example
-from emissions_batch.sheets.files import Source, is_clutter, is_temporary
+from emissions_batch.sheets.files import Source, display_name, is_clutter, is_temporary
 from emissions_batch.survey.books.manifest import RESULTS
 from emissions_batch.survey.books.packages import Package, looks_like_package, open_package
 from emissions_batch.survey.bureau.doubles import TITLES
@@ -47,8 +47,8 @@ _RENAMED = Text(
     "Other files had these names, so they were stored as {names}. If two are rival forms, To do asks which counts.",
 )
 _REPLACED = Text(
-    "{kind}已更换。原来的 {names} 已移出，要换回去，在“已移出”中点“放回”。",
-    "{kind}: the earlier {names} is replaced, and set aside. To go back to it, bring it back.",
+    "{kind}已更换。原来的那份连同你在其中的改动，都不再生效。要换回去，在“文件”页的“已移出”中放回 {names}。",
+    "{kind}: the earlier {names} is replaced, with any edits of yours. It is set aside, and can be brought back.",
 )
 _MADE_UP = Text(
     "示例里的企业是虚构的，它们的报表、名录和上报包没有放入。要练习，请到示例里放入。",
@@ -181,18 +181,17 @@ def make_room(desk: Desk, coming: Mapping[Path, set[str]]) -> None:
         put_aside_for(desk, old, TITLES[role])
 
 
-def put_aside(desk: Desk, file: Path) -> None:
+def put_aside(desk: Desk, file: Path) -> Path:
     """A table that lay elsewhere will come back into the folder of tables, since the settings will not name it then."""
     folder = desk.folder
     is_stray_table = not file.is_relative_to(folder.tables) and file in tables_in_force(folder)
-    folder.put_aside(file, folder.tables / file.name if is_stray_table else file)
+    return folder.put_aside(file, folder.tables / file.name if is_stray_table else file)
 
 
 def put_aside_for(desk: Desk, old: Sequence[Path], kind: Text) -> None:
-    for path in old:
-        put_aside(desk, path)
-    if old:
-        desk.say(_REPLACED.format(kind=kind, names=listing(map(desk.folder.name_of, old))), "warning")
+    """It is named as the list of those that are set aside will name it."""
+    if names := [display_name(put_aside(desk, path).relative_to(desk.folder.set_aside)) for path in old]:
+        desk.say(_REPLACED.format(kind=kind, names=listing(names)), "warning")
 
 
 def _answered_for(folder: Folder) -> set[Path]:

@@ -106,3 +106,11 @@ def test_a_table_that_was_copied_in_by_hand_is_said_to_be_unused(clerk):
     assert "not used in runs" in clerk.get("/look-up").text
     assert "not used in runs" not in clerk.post("/handbook", enable="").text
     assert clerk.emitted() == pytest.approx(10)
+
+
+def test_the_added_tables_stay_when_the_settings_are_set_aside(clerk, tmp_path):
+    write_csv(clerk.path / "a.csv", [brick()])
+    clerk.drop(table(tmp_path / "砖.xlsx", 2), on="/handbook")
+    for route in ("/set-aside", "/bring-back"):
+        clerk.post(route, name="设置.xlsx")
+        assert clerk.emitted() == pytest.approx(10)

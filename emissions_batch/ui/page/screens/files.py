@@ -1,6 +1,7 @@
 """The folder's files: what each was taken for, uploading, dating, and setting aside."""
 
 import datetime as dt
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -36,7 +37,11 @@ def index() -> str:
     """`show` narrows the list to the last upload's files, the faulty ones, or those that are set aside."""
     run, show, wanted = run_if_any(), request.args.get("show", ""), key(request.args.get("q", ""))
     folder = desk().folder
-    aside = [display_name(path.relative_to(folder.set_aside)) for path in folder.files_in(folder.set_aside)]
+    aside = [
+        {"name": display_name(path.relative_to(folder.set_aside)), "time": _saved_at(path)}
+        for path in folder.files_in(folder.set_aside)
+    ]
+    aside.sort(key=lambda file: str(file["time"]), reverse=True)
     files = _listed(folder, run)
     several = {title: paths for role, title in TITLES.items() if len(paths := folder.sheets(role)) > 1}
     undated = [file for file in files if file.get("undated")]
@@ -46,7 +51,7 @@ def index() -> str:
         "bureau": lambda file: file.get("role") in TITLES,
         "faulty": lambda file: file.get("error") or file.get("warning"),
     }
-    files = list(filter(narrowed.get(show), files)) if show != "aside" else [{"name": name} for name in aside]
+    files = list(filter(narrowed.get(show), files)) if show != "aside" else aside
     files = [file for file in files if not wanted or wanted in key(_searched(file))]
     return render_template(
         "files.html", run=run, files=paged(files, 50), show=show, aside=len(aside), several=several, undated=undated
@@ -56,7 +61,7 @@ def index() -> str:
 def _listed(folder: Folder, run: Run | None) -> list[dict[str, Any]]:
     """The latest first. The members of an archive are listed one by one, each with the archive as its `container`."""
     sources = (source for source in folder.inputs() if not folder.is_record(source.path))
-    times = {source.name.removeprefix(folder.prefix): size_and_time(source.path)[1] for source in sources}
+    times = {source.name.removeprefix(folder.prefix): _saved_at(source.path) for source in sources}
     known = run.overview.files.to_dict("index") if run else {}
     files, read = [], set()
     for path, facts in known.items():
@@ -71,8 +76,12 @@ def _listed(folder: Folder, run: Run | None) -> list[dict[str, Any]]:
     roles |= dict.fromkeys(map(folder.name_of, desk().tables()), "table")
     for file in files:
         file |= {"role": roles[file["container"]]} if file["container"] in roles else {}
-        file["time"] = dt.datetime.fromtimestamp(times[file["container"]] / 1e9)
+        file["time"] = times[file["container"]]
     return sorted(files, key=lambda file: file["time"].replace(second=0, microsecond=0), reverse=True)
+
+
+def _saved_at(path: Path) -> dt.datetime:
+    return dt.datetime.fromtimestamp(size_and_time(path)[1] / 1e9)
 
 
 def _searched(file: dict[str, Any]) -> str:
