@@ -52,7 +52,7 @@ _REPLACED = Text(
 )
 _MADE_UP = Text(
     "示例里的企业是虚构的，它们的报表、名录和上报包没有放入。要练习，请到示例里放入。",
-    "The example's enterprises are made up, so their forms, roster or package were not put in. Drop those in the example.",
+    "The example's sites are made up, so their forms, roster or package were not put in. Drop those in the example.",
 )
 _NOBODY_LISTED = Text("没有放入：{name}。这份企业名录是空的。", "Not put in: {name}. This roster lists nobody.")
 _BAD_SETTINGS = Text("没有放入：{name}。它的设置有误：", "Not put in: {name}. Its settings cannot be used:")

@@ -58,6 +58,7 @@ def test_one_figure_is_rounded_one_way_everywhere(clerk, amount, tonnes):
     ("code", "words"),
     [
         ("2011", "C2011"),
+        ("2011", "C 2011"),
         ("2011", "ｃ２０１１"),
         ("2011", "２０１１"),
         ("2011", "锯材加工业"),

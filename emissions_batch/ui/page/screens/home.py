@@ -9,6 +9,8 @@ from werkzeug import Response
 from emissions_batch.coefficients.model import covers
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text, listing
+from emissions_batch.core.values.periods import UNKNOWN
+from emissions_batch.inventory.changes import period_or_unknown
 from emissions_batch.report.month.sentences import headlines
 from emissions_batch.report.output import Writer
 from emissions_batch.report.sending.forms import forms_for
@@ -27,6 +29,7 @@ from emissions_batch.ui.page.periods import (
     late_forms,
     later_reports,
 )
+from emissions_batch.ui.page.running import Run
 from emissions_batch.ui.page.state import (
     current_run,
     desk,
@@ -86,7 +89,7 @@ def index() -> str:
         owes_parts=bool(run.to_send(month).owing_parts),
         counts=report.states.value_counts().to_dict() if report else {},
         undated=int((run.overview.files["undated"] > 0).sum()),
-        untouched=int(((inventory.findings["code"] == "form-not-filled") & ~inventory.findings["is_earlier"]).sum()),
+        untouched=_untouched(run),
         tasks=tasks,
         calls=len(run.open_calls(state().lang)),
         errors=sum(task.lines[0]["severity"] == "error" for task in tasks),
@@ -95,6 +98,13 @@ def index() -> str:
         handed={period: handed_in(inventory, period) for period in periods_to_hand_in(inventory)},
         of_packages=[finding_step(found, state().lang, is_plain=True) for found in of_packages.itertuples()],
     )
+
+
+def _untouched(run: Run) -> int:
+    """How many forms for the reported period came back blank, of sites that have sent no other."""
+    files = run.overview.files.query("is_untouched and warning > 0")
+    periods = map(period_or_unknown, files["first_period"])
+    return sum(own == UNKNOWN or own.overlaps(run.month or own) for own in periods)
 
 
 def _last_year() -> BookInPackage | Path | None:

@@ -1,5 +1,7 @@
 """Looking up a coefficient, showing it in its table, and adding a handbook."""
 
+import re
+
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
@@ -16,12 +18,14 @@ from emissions_batch.ui.page.receiving import arriving
 from emissions_batch.ui.page.state import desk, go, latest_run, paged, state, uploads
 
 views = Blueprint("look_up", __name__)
+_LETTER_APART = re.compile(r"(?<!\S)[A-Ta-tＡ-Ｔａ-ｔ]\s+(?=\d{2,4}\b)")
+"""The C of C 2120."""
 _NO_CELL = Text("现在的系数表中没有 {place}。", "The tables no longer have {place}.")
 
 
 @views.get("/look-up")
 def index() -> str:
-    words = request.args.get("words", "").split()
+    words = _LETTER_APART.sub("", request.args.get("words", "")).split()
     catalog = desk().catalog()
     found = paged(find_entries(catalog.entries, words, catalog) if words else [], 20)
     return render_template(
