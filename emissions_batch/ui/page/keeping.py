@@ -9,6 +9,7 @@ import pandas as pd
 from emissions_batch.core.findings.codes import InputError, Question
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.core.values.numbers import plain
+from emissions_batch.core.values.text import is_blank
 from emissions_batch.model import Inventory
 from emissions_batch.report.bureau import write_sheets
 from emissions_batch.report.labels import NO, YES
@@ -62,7 +63,8 @@ def keep_options(folder: Folder, options: Mapping[str, str | float | bool | None
 
 def named_tables(folder: Folder) -> list[Path]:
     """The files and folders of tables that the settings name, whether or not the other settings can be used."""
-    return list(tables_named(stored_values(_settings_rows(folder)).get("coefficients", ""), folder.path))
+    text = stored_values(_settings_rows(folder)).get("coefficients", "")
+    return [] if is_blank(text) else list(tables_named(text, folder.path))
 
 
 def keep_tables(folder: Folder, lang: Lang) -> list[Path]:

@@ -114,3 +114,9 @@ def test_the_added_tables_stay_when_the_settings_are_set_aside(clerk, tmp_path):
     for route in ("/set-aside", "/bring-back"):
         clerk.post(route, name="设置.xlsx")
         assert clerk.emitted() == pytest.approx(10)
+
+
+def test_settings_may_say_that_there_is_no_table(clerk):
+    form(clerk.path, "A", "2026-03"), settings(clerk.path, 系数表="/")
+    clerk.post("/run")
+    assert clerk.emitted() == 275
