@@ -33,9 +33,7 @@ def yearly_by_folder(accounts: Accounts) -> Raised:
     is_only_in_folder = [_only_a_folder_dates(block) for block in cells.blocks]
     if not any(is_only_in_folder):
         return []
-    yearly = rows[
-        (lengths(rows) == 12) & (rows["year"] > 0) & ~rows["period_is_default"] & (rows["kind"] != "estimate")
-    ]
+    yearly = rows[lengths(rows) == 12].query("year > 0 and not period_is_default and kind != 'estimate'")
     yearly = yearly[np.array(is_only_in_folder)[cells.block[yearly["row"]]]]
     for name in TIMES:
         yearly = yearly[cells[name][yearly.index] == ""]

@@ -35,9 +35,9 @@ def weigh_missing_reports(
     shortfalls: DataFrame[Shortfalls],
 ) -> DataFrame[Effects]:
     doubts = findings.query("severity != 'notice' and arrear >= 0").reset_index(names="finding")
-    return (
-        _as_effects(_of_missing_reports(doubts, arrears, shortfalls, stakes)) if len(doubts) else empty_table(Effects)
-    )
+    if doubts.empty:
+        return empty_table(Effects)
+    return _as_effects(_of_missing_reports(doubts, arrears, shortfalls, stakes))
 
 
 def _as_effects(effects: pd.DataFrame) -> DataFrame[Effects]:
@@ -57,9 +57,8 @@ def slipped_reports(
     if (effects := effects[effects["effect"] != 0]).empty:
         return empty_table(SlippedReports)
     keys = ["site", *PERIOD, "pollutant"]
-    of_rows = effects.drop_duplicates(["row", "pollutant", "effect"]).join(
-        rows["site"], on="row", validate="many_to_one"
-    )
+    effects = effects.drop_duplicates(["row", "pollutant", "effect"])  # several doubts about a row may say the same
+    of_rows = effects.join(rows["site"], on="row", validate="many_to_one")
     reports = of_rows.groupby(keys, as_index=False)["effect"].sum()
     lines = stakes[stakes["site"].isin(reports["site"])].astype({"pollutant": "str"})
     reports = reports.join(lines.groupby(keys)["counted"].sum(), on=keys, validate="one_to_one")

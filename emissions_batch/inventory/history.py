@@ -58,12 +58,13 @@ class History:
 
     def move(self, earlier: Period, later: Period, without: Collection[int] = ()) -> pd.Series:
         """By pollutant, the later emission over the earlier, like for like, and `without` some sites."""
-        before, after = (
-            by_pollutant(amounts[self.is_alike(amounts, earlier, later) & ~amounts["site"].isin(without)])[
-                "emitted"
-            ].sum()
-            for amounts in map(self.amounts_in, (earlier, later))
-        )
+
+        def total(period: Period) -> pd.Series:
+            amounts = self.amounts_in(period)
+            is_compared = self.is_alike(amounts, earlier, later) & ~amounts["site"].isin(without)
+            return by_pollutant(amounts[is_compared])["emitted"].sum()
+
+        before, after = total(earlier), total(later)
         return after / before.where(before > 0)
 
     def shortfalls_of(
@@ -103,9 +104,8 @@ class History:
             before = self.amounts_in(earlier).dropna(subset="emitted")
             before = before[before["site"].isin(sites)]
             slipped = [site for period in (earlier, later) for site in within(self._slipped, period)["site"]]
-            move = before.join(
-                self.move(earlier, later, slipped).rename("move"), on="pollutant", validate="many_to_one"
-            )
+            moves = self.move(earlier, later, slipped).rename("move")
+            move = before.join(moves, on="pollutant", validate="many_to_one")
             expected = before["emitted"] * move["move"].fillna(1)
             now = before[_SUBJECT].merge(self.amounts_in(later), "left", _SUBJECT, validate="one_to_one")
             counted = now["emitted"].fillna(0).to_numpy()

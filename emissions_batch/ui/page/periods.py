@@ -2,10 +2,9 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from contextlib import suppress
 
-from emissions_batch.core.findings.codes import UnreadableError
-from emissions_batch.core.values.periods import Period, parse_period
+from emissions_batch.core.values.periods import Period
+from emissions_batch.inventory.changes import period_or_unknown
 from emissions_batch.model import Inventory
 from emissions_batch.survey.cleaning.periods import PERIOD, period_of
 from emissions_batch.ui.page.folder import Folder
@@ -14,9 +13,8 @@ from emissions_batch.ui.page.new_year import year_of
 
 
 def chosen_period(folder: Folder) -> Period | None:
-    with suppress(UnreadableError):
-        return as_reported(parse_period(folder.remembered("period")))
-    return None
+    period = period_or_unknown(folder.remembered("period"))
+    return as_reported(period) if period.year else None
 
 
 def keep_period(folder: Folder, period: Period | None) -> None:

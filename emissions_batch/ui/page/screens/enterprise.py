@@ -6,10 +6,11 @@ import pandas as pd
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
-from emissions_batch.core.findings.codes import InputError, UnreadableError
+from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Text
 from emissions_batch.core.values.ids import name_key
-from emissions_batch.core.values.periods import UNKNOWN, Period, parse_period
+from emissions_batch.core.values.periods import UNKNOWN, Period
+from emissions_batch.inventory.changes import period_or_unknown
 from emissions_batch.inventory.schedule import states_in
 from emissions_batch.report.calculation import write_calculation
 from emissions_batch.report.working import Working, explain
@@ -91,12 +92,9 @@ def _chosen_period(periods: dict[str, Period], month: Period | None) -> tuple[st
     wanted = request.args.get("period")
     if wanted in periods:
         return wanted, None
-    try:
-        asked = parse_period(wanted) if wanted else month
-    except UnreadableError:  # an entry's period is as it was typed
-        asked = None
-    holding = [name for name, own in periods.items() if asked and own != UNKNOWN and own.overlaps(asked)]
-    if wanted and asked and not holding:
+    asked = period_or_unknown(wanted) if wanted else month or UNKNOWN  # an entry's period is as it was typed
+    holding = [name for name, own in periods.items() if UNKNOWN not in (own, asked) and own.overlaps(asked)]
+    if wanted and asked != UNKNOWN and not holding:
         return None, asked
     return next(reversed(holding or periods), None), None
 
