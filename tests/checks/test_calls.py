@@ -60,7 +60,7 @@ def test_a_large_figure_is_listed_until_its_stage_has_been_confirmed_once(tmp_pa
     desk.form("a.csv", *months("X", 3000, 3100, 2950), *county())
     (call, *_) = desk.run().calls.itertuples()
     assert (call.enterprise_id, call.codes, call.tonnes) == ("X", "unconfirmed", pytest.approx(2950 * 0.275e-3))
-    assert "它占颗粒物总量的 18%" in call.cause  # of 2,950 + 0.98 × 13,930
+    assert "它占颗粒物总量的 17.8%" in call.cause  # of 2,950 + 0.98 × 13,930
     desk.add("a.csv", 2, "原料用量", 3000, "核实无误")
     assert "unconfirmed" not in set(desk.run().calls.query("enterprise_id == 'X'")["codes"])
 

@@ -35,7 +35,7 @@ def test_the_year_to_date_reconciles_on_the_report(cli):
     assert figures(results)[["revised", "year_to_date"]].tolist() == pytest.approx([550, 2475])
     rows = first_sheet(results)
     assert ["颗粒物", *map(pytest.approx, (1.0725, 0.55, 0.8525, 2.475))] in rows
-    assert "at 2 enterprises: 颗粒物 up 0.55 t" in str(rows)
+    assert "at 2 enterprises: 颗粒物 up 0.550 t" in str(rows)
     january = sheet_rows("results.xlsx", "Revisions")[0]
     assert [january[name] for name in ("Month", "As handed in", "Now")] == ["2026-01", 275, pytest.approx(330)]
 

@@ -30,7 +30,7 @@ def test_like_for_like_leaves_out_a_change_of_method():
 
 def test_the_report_gives_the_tonnes_by_method_and_names_the_change(cli, resave, tmp_path):
     done = cli("run", "县", "--report", "2026-03")
-    assert f"Emissions by manual monitoring: {PM} 0.12 t." in done.output
+    assert f"Emissions by manual monitoring: {PM} 0.120 t." in done.output
     (computed,) = resave(
         "xlsx", tmp_path / "office", without_cached_values(Path("results.xlsx"), tmp_path / "bare.xlsx")
     )

@@ -86,7 +86,7 @@ def test_a_year_shows_nothing_twice():
     _, rows = report("2026", "en")
     workbook = openpyxl.load_workbook("results.xlsx")
     assert (workbook.sheetnames[0], workbook.worksheets[0]._charts) == ("Annual report", [])
-    assert rows[3][0].endswith("0.33 t emitted, up 20.0% on the year before.")
+    assert rows[3][0].endswith("0.330 t emitted, up 20.0% on the year before.")
     assert rows[5:7] == [
         ["Pollutant", "This year", "Year before", "Change", "Like for like"],
         [PM, *tonnes(1200, 1000), pytest.approx(0.2), pytest.approx(0.2)],
