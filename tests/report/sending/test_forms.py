@@ -124,7 +124,7 @@ def test_an_untouched_form_is_not_filed_and_an_idle_one_is(send):
     results = emissions_batch.run(["in", "out"], month="2026-04")
     found = results.findings.query("severity != 'notice' and code != 'methods-both'")
     assert sorted(zip(found["code"], found["enterprise_id"], strict=True)) == [
-        ("form-not-filled", ""),
+        ("form-not-filled", "A"),
         ("month-missing", "A"),
         ("row-doubted", "B"),
     ]
