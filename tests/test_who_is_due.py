@@ -107,8 +107,7 @@ def test_so_do_the_workbook_the_page_and_the_command(cli, tmp_path_factory, coun
     clerk = Clerk(top / "in")
     for number, rows in enumerate(sheets(county, roster)):
         write_csv(clerk.path / f"{number}.csv", rows)
-    clerk.desk.runner.month = month
-    clerk.post("/run")
+    clerk.post("/month", month=str(month))
     in_grid = set(re.findall(r">(\w)厂</a>", clerk.get("/grid", state="missing").text))
 
     cli("run", clerk.path, "--month", month, "-o", top / "results.xlsx")
