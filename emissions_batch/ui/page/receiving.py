@@ -1,9 +1,10 @@
 """Files that are dropped. Each drop takes its own kind, and a second roster or settings sheet replaces the first."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
 from emissions_batch.core.findings.codes import InputError
@@ -14,6 +15,7 @@ from emissions_batch.survey.books.manifest import RESULTS
 from emissions_batch.survey.books.packages import Package, looks_like_package, open_package
 from emissions_batch.survey.bureau.doubles import TITLES
 from emissions_batch.survey.bureau.sheets import ANSWERS
+from emissions_batch.survey.questions.pairs import sides_of
 from emissions_batch.survey.questions.sheet import as_answer
 from emissions_batch.survey.reading import FileContent
 from emissions_batch.survey.settings import read_settings
@@ -24,6 +26,8 @@ from emissions_batch.ui.page.kinds import place_of, read_loose, sheet_roles
 
 _REPLACING = {"roster", "settings"}
 """Answers and review sheets hold decisions, which a second one must not take away unasked."""
+_WITHIN_A_FILE = re.compile(r"(?<=\.zip)/.*| \[[^]]*\]$", re.IGNORECASE)
+"""What follows the file in a form's name: its path within a zip, or its sheet."""
 _BELONGS = {
     "files": Text(
         "没有放入：{names}。报表、名录和上报包请拖到“文件”页。",
@@ -43,7 +47,7 @@ _NOT_STORED = Text(
 _STORED = Text("已放入 {count} 个文件。", "Files stored: {count}.")
 _SAME = Text("这些文件已经在文件夹中：{names}", "These files are in the folder already: {names}")
 _RENAMED = Text(
-    "已有同名但内容不同的文件，所以另存为：{names}。如果两份是同一期的报表，“待办”里会请你选定一份。",
+    "这些文件名已被别的文件用过，所以另存为：{names}。如果两份是同一期的报表，“待办”里会请你选定一份。",
     "Other files had these names, so they were stored as {names}. If two are rival forms, To do asks which counts.",
 )
 _REPLACED = Text(
@@ -195,15 +199,25 @@ def put_aside_for(desk: Desk, old: Sequence[Path], kind: Text) -> None:
 
 
 def _answered_for(folder: Folder) -> set[Path]:
-    """Where the forms lay that are set aside and that an answer names. A new one there would inherit that answer."""
-    aside = folder.files_in(folder.set_aside)
+    """The places at which a new form would inherit an answer about another, since answers name forms by their files.
+
+    They are where a named form lay that is set aside, and where the rival of a named form lay, even if it is deleted.
+    """
+    aside = {folder.path / path.relative_to(folder.set_aside) for path in folder.files_in(folder.set_aside)}
     try:
-        rows = [row for path in folder.sheets("answers") if aside for row in rows_of_sheet(folder, ANSWERS, path)]
-        said = "\n".join(own.question.typed for own in map(as_answer, rows) if own.answer)
-        aside = [path for path in aside if path.name in said]
+        rows = [as_answer(row) for path in folder.sheets("answers") for row in rows_of_sheet(folder, ANSWERS, path)]
     except InputError:  # the answers are held just now, and may name any
-        pass
-    return {folder.path / path.relative_to(folder.set_aside) for path in aside}
+        return aside
+    answered = [sides_of(row.question) for row in rows if row.answer and row.question.topic == "form"]
+    pairs = [[_WITHIN_A_FILE.sub("", side) for side in sides] for sides in answered if sides]
+    by_name, reserved = defaultdict(list), set()
+    for path in [*folder.files_in(folder.path), *aside] if pairs else ():
+        by_name[path.name].append(path)
+    for own, rival in (pair for first, second in pairs for pair in ((first, second), (second, first))):
+        for path in by_name[PurePosixPath(own).name]:
+            if path.as_posix().endswith(f"/{own}"):
+                reserved |= {path, Path(path.as_posix().removesuffix(own), rival)}
+    return reserved
 
 
 def store(desk: Desk, arrivals: Iterable[Arrival]) -> dict[Path, Path]:

@@ -114,7 +114,7 @@ def go_back() -> Response:
 
 
 def uploads() -> list[Upload]:
-    """`folders` has each file's path, where a whole folder was dropped."""
+    """`folders` has the path of each file's folder, where a whole folder was dropped."""
     files, folders = request.files.getlist("files"), chain(request.form.getlist("folders"), repeat(""))
     return [Upload(file.filename, file.stream, own) for file, own in zip(files, folders, strict=False) if file.filename]
 

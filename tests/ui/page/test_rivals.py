@@ -3,6 +3,7 @@
 import json
 
 import lxml.html
+import pytest
 
 from tests.helpers import cutting, spraying, write_csv
 
@@ -67,3 +68,19 @@ def test_a_new_form_inherits_no_answer_from_one_that_was_set_aside(clerk, tmp_pa
     send(2000)
     clerk.post("/settle", **clerk.tasks()[0].asked.question._asdict(), verdict="以此为准：a (3).csv")
     assert clerk.emitted() == 550
+
+
+@pytest.mark.parametrize(("winner", "loser"), [("a.csv", "a (2).csv"), ("a (2).csv", "a.csv")])
+def test_nor_from_one_that_was_deleted(clerk, tmp_path, winner, loser):
+    def send(amount, month="2026-03"):
+        path = write_csv(tmp_path / "a.csv", [cutting(统计期=month, 原料用量=amount)])
+        clerk.drop(path, folders=month)
+
+    send(1000), send(9000)
+    clerk.post("/settle", **clerk.tasks()[0].asked.question._asdict(), verdict=f"以此为准：{winner}")
+    (clerk.path / "2026-03" / loser).unlink()
+    send(2000)
+    clerk.post("/settle", **clerk.tasks()[0].asked.question._asdict(), verdict="以此为准：a (3).csv")
+    assert clerk.emitted() == 550
+    send(2000, "2026-04")
+    assert [path.name for path in (clerk.path / "2026-04").iterdir()] == ["a.csv"]
