@@ -32,6 +32,10 @@ def read_loose(paths: Sequence[Path]) -> dict[Path, FileContent]:
     return {source.path: content for source, content in contents_of(sources).items()}
 
 
+def read_members(archive: Path) -> list[FileContent]:
+    return list(read_all([Source(archive, archive.name, named=False)], {}, Answers(), True, lambda files: None))
+
+
 def sheet_roles(content: FileContent | None) -> set[str]:
     """Which of the bureau's sheets it holds: roster, settings, answers or review."""
     return {file.role for file in roles_of(content) if file.role in TITLES} if content else set()

@@ -9,10 +9,9 @@ from typing import IO, NamedTuple
 
 from emissions_batch.core.findings.codes import InputError
 from emissions_batch.core.language import Lang, Text, listing
-from emissions_batch.report.template.example_county import is_of_the_example
-from emissions_batch.sheets.files import Source, display_name, is_clutter, is_temporary
+from emissions_batch.sheets.files import display_name, is_clutter, is_temporary
 from emissions_batch.survey.books.manifest import RESULTS
-from emissions_batch.survey.books.packages import Package, looks_like_package, open_package
+from emissions_batch.survey.books.packages import looks_like_package
 from emissions_batch.survey.bureau.doubles import TITLES
 from emissions_batch.survey.bureau.sheets import ANSWERS
 from emissions_batch.survey.questions.pairs import sides_of
@@ -23,6 +22,7 @@ from emissions_batch.ui.page.desk import Desk
 from emissions_batch.ui.page.folder import Folder, is_same_file
 from emissions_batch.ui.page.keeping import keep_tables, rows_of_sheet, tables_in_force
 from emissions_batch.ui.page.kinds import place_of, read_loose, sheet_roles
+from emissions_batch.ui.page.made_up import is_made_up
 
 _REPLACING = {"roster", "settings"}
 """Answers and review sheets hold decisions, which a second one must not take away unasked."""
@@ -55,8 +55,8 @@ _REPLACED = Text(
     "{kind}: the earlier {names} is replaced, with any edits of yours. It is set aside, and can be brought back.",
 )
 _MADE_UP = Text(
-    "示例里的企业是虚构的，它们的报表、名录和上报包没有放入。要练习，请到示例里放入。",
-    "The example's sites are made up, so their forms, roster or package were not put in. Drop those in the example.",
+    "没有放入：{names}。从文件名或其中的企业看，它来自虚构的示例。要练习，请到示例里放入。",
+    "Not put in: {names}. By their names or their sites, these are made up for the example. Drop them there.",
 )
 _NOBODY_LISTED = Text("没有放入：{name}。这份企业名录是空的。", "Not put in: {name}. This roster lists nobody.")
 _BAD_SETTINGS = Text("没有放入：{name}。它的设置有误：", "Not put in: {name}. Its settings cannot be used:")
@@ -87,7 +87,7 @@ def arriving(desk: Desk, uploads: Sequence[Upload], place: str) -> Iterator[list
             by_place[own_place].append(Arrival(path, contents.get(path), target))
         for other in by_place.keys() - {place}:
             desk.say(_BELONGS[other].format(names=listing(own.path.name for own in by_place[other])), "warning")
-        yield by_place[place]
+        yield _without_the_made_up(desk, by_place[place])
 
 
 def _received(desk: Desk, uploads: Sequence[Upload], held: ExitStack) -> Iterator[tuple[Path, Path]]:
@@ -121,7 +121,6 @@ def put_in_forms(desk: Desk, uploads: Sequence[Upload], lang: Lang) -> list[Path
     with arriving(desk, uploads, "files") as arrivals:
         arrivals = [own._replace(target=desk.folder.path) if _is_loose_package(own) else own for own in arrivals]
         arrivals = [own for own in arrivals if own.target != desk.folder.path or _is_usable(desk, own)]
-        arrivals = [own for own in arrivals if desk.is_example or not _is_made_up(desk, own)]
         sheets = {own.path: sheet_roles(own.content) for own in arrivals if own.target == desk.folder.path}
         make_room(desk, sheets)
         stored = store(desk, arrivals)
@@ -138,19 +137,11 @@ def _is_loose_package(arrival: Arrival) -> bool:
     return arrival.content is None and arrival.target.name != RESULTS and looks_like_package(arrival.path)
 
 
-def _is_made_up(desk: Desk, arrival: Arrival) -> bool:
-    """What is fetched in the example lands among the real downloads."""
-    content = arrival.content
-    if content:
-        ids = [row.texts["id"] for row in content.roster or ()] + [
-            text for own in content.sheets for text in own.values
-        ]
-    else:
-        package = open_package(Source(arrival.path, arrival.path.name, named=True), in_full=False)
-        ids = [own for _, own, _ in package.manifest.outline.sites] if isinstance(package, Package) else []
-    if is_made_up := is_of_the_example(ids):
-        desk.say(_MADE_UP, "warning")
-    return is_made_up
+def _without_the_made_up(desk: Desk, arrivals: Sequence[Arrival]) -> list[Arrival]:
+    refused = set() if desk.is_example else {own.path for own in arrivals if is_made_up(own.path, own.content)}
+    if refused:
+        desk.say(_MADE_UP.format(names=listing(sorted(path.name for path in refused))), "warning")
+    return [own for own in arrivals if own.path not in refused]
 
 
 def _is_usable(desk: Desk, arrival: Arrival) -> bool:

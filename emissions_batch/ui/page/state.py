@@ -21,6 +21,7 @@ from emissions_batch.report.output import Writer, write_outputs
 from emissions_batch.sheets.locks import patiently
 from emissions_batch.ui.page.desk import OWN, Desk
 from emissions_batch.ui.page.folder import Folder
+from emissions_batch.ui.page.made_up import marked
 from emissions_batch.ui.page.receiving import Upload
 from emissions_batch.ui.page.running import Run, Runner
 
@@ -32,7 +33,6 @@ _RUN_FIRST = Text(
     "还没有可核算的数据。请先放入报表或企业名录。", "There is nothing to account yet. Put in forms or a roster."
 )
 _NOT_DONE = Text("现在没有核算结果，刚才的操作没有执行。", "There are no figures just now, so that was not done.")
-_EXAMPLE = Text("示例", "example")
 _BAD_PERIOD = Text(
     "“{text}”不是统计期。请写成 2026-03、2026Q1 或 2026。", '"{text}" is no period. Write 2026-03, 2026Q1 or 2026.'
 )
@@ -144,8 +144,8 @@ def paged(rows: Sequence[Any] | Any, size: int = 50) -> Page:
 
 
 def own_name(name: str) -> str:
-    """A file that is made in the example says so, wherever it ends up."""
-    return f"{_EXAMPLE.get(state().lang)} {name}" if desk().is_example else name
+    """A file that is made or fetched in the example says so, wherever it ends up."""
+    return marked(name, state().lang) if desk().is_example else name
 
 
 def download(name: str, write: Writer) -> Response:

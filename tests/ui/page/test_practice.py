@@ -1,8 +1,10 @@
 """The example and the clerk's own folder never touch each other."""
 
 from io import BytesIO
+from zipfile import ZipFile
 
 import pytest
+from werkzeug.http import parse_options_header
 
 from tests.books import form
 from tests.coefficients.reading.test_added_tables import write_docx
@@ -52,6 +54,19 @@ def test_nothing_that_is_fetched_in_the_example_can_be_dropped_into_the_real_fol
     clerk, before = practising, own_files(practising)
     fetched = {name: clerk.get("/file", name=name).data for name in ("企业名录.csv", "1月/示例青禾竹藤家具厂.csv")}
     fetched["上报.zip"] = clerk.post("/hand-in", period="2026-03").data
+    with ZipFile(archive := BytesIO(), "w") as zipped:
+        zipped.writestr("a.csv", fetched["1月/示例青禾竹藤家具厂.csv"])
+    fetched["表.zip"] = archive.getvalue()
     for name, data in fetched.items():
         assert "are made up" in clerk.upload(name, data, "/upload?folder=own")
+    assert own_files(clerk) == before
+
+
+def test_nor_can_its_settings_or_its_results(practising):
+    clerk, before = practising, own_files(practising)
+    clerk.post("/run", assume_k="1")
+    settings = clerk.get("/file", name=clerk.desk.folder.sheets("settings")[0].name)
+    for fetched, to in ((settings, ""), (clerk.post("/save"), "results")):
+        name = parse_options_header(fetched.headers["Content-Disposition"])[1]["filename"]
+        assert "are made up" in clerk.upload(name, fetched.data, f"/upload?folder=own&to={to}")
     assert own_files(clerk) == before

@@ -20,7 +20,18 @@ from emissions_batch.ui.page.new_year import year_of
 from emissions_batch.ui.page.overview import rows_to_date, undated_rows
 from emissions_batch.ui.page.receiving import arriving, put_in_forms, store
 from emissions_batch.ui.page.running import Run
-from emissions_batch.ui.page.state import desk, go, go_back, latest_run, paged, period_given, run_if_any, state, uploads
+from emissions_batch.ui.page.state import (
+    desk,
+    go,
+    go_back,
+    latest_run,
+    own_name,
+    paged,
+    period_given,
+    run_if_any,
+    state,
+    uploads,
+)
 
 views = Blueprint("files", __name__)
 _NONE_TICKED = Text("没有勾选任何表，什么都没有改。", "No form was ticked, so nothing was changed.")
@@ -147,5 +158,5 @@ def fetch() -> Response:
     for source in find_files([folder.path]):
         if f"{name}/".startswith(f"{source.name}/"):
             folder.require_inside(source.path)
-            return patiently(send_file, source.path, as_attachment=True)
+            return patiently(send_file, source.path, as_attachment=True, download_name=own_name(source.path.name))
     abort(404)
