@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from io import BytesIO
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
@@ -23,6 +24,7 @@ from emissions_batch.ui.page.folder import Folder, is_same_file
 from emissions_batch.ui.page.keeping import keep_tables, rows_of_sheet, tables_in_force
 from emissions_batch.ui.page.kinds import place_of, read_loose, sheet_roles
 from emissions_batch.ui.page.made_up import is_made_up
+from emissions_batch.ui.page.zips import SentAgain, sent_again
 
 _REPLACING = {"roster", "settings"}
 """Answers and review sheets hold decisions, which a second one must not take away unasked."""
@@ -102,7 +104,23 @@ def _received(desk: Desk, uploads: Sequence[Upload], held: ExitStack) -> Iterato
         desk.say(_NO_FILE, "warning")
     for upload, target in wanted:
         with _telling(desk, upload.name):
-            yield held.enter_context(desk.folder.received(upload.name, upload.stream)), target
+            path = held.enter_context(desk.folder.received(upload.name, upload.stream))
+            again = sent_again(desk.folder, path, target)
+            if again:
+                yield from _received_again(desk, again, upload.folder, held)
+            else:
+                yield path, target
+
+
+def _received_again(desk: Desk, again: SentAgain, folder: str, held: ExitStack) -> Iterator[tuple[Path, Path]]:
+    """What has changed in a zip is taken as a dropped folder of that name."""
+    desk.say(_SAME.format(names=listing(again.unchanged)), "warning")
+    uploads = [
+        Upload(PurePosixPath(name).name, BytesIO(data), str(PurePosixPath(folder, again.name, name).parent))
+        for name, data in again.changed.items()
+    ]
+    if uploads:
+        yield from _received(desk, uploads, held)
 
 
 @contextmanager

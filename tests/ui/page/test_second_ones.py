@@ -1,11 +1,13 @@
 """A second roster, settings sheet or handbook. Cutting makes 275 kg, of which a bag filter removes 90% × k."""
 
+from zipfile import ZipFile
+
 import pytest
 
 import emissions_batch
 from tests.books import FILTER, form, review, roster, settings
 from tests.coefficients.reading.test_added_tables import DUST, HEADER, TITLE, brick, write_docx
-from tests.helpers import PM, emitted, loud, write_csv, write_xlsx
+from tests.helpers import PM, cutting, emitted, loud, write_csv, write_xlsx
 
 
 @pytest.mark.parametrize(("write", "name"), [(write_csv, "设置.csv"), (write_xlsx, "本县的选项.xlsx")])
@@ -120,3 +122,23 @@ def test_settings_may_say_that_there_is_no_table(clerk):
     form(clerk.path, "A", "2026-03"), settings(clerk.path, 系数表="/")
     clerk.post("/run")
     assert clerk.emitted() == 275
+
+
+@pytest.mark.parametrize("second", ["2026-03.zip", "2026-03 (1).zip"])
+def test_of_a_zip_that_comes_again_only_the_changed_forms_are_kept(clerk, tmp_path, second):
+    def send(name, **amounts):
+        with ZipFile(tmp_path / name, "w") as archive:
+            for who, amount in amounts.items():
+                undated = write_csv(tmp_path / "t.csv", [cutting(企业编号=who, 统计期="", 原料用量=amount)])
+                archive.write(undated, f"镇/{who}.csv")
+        return clerk.drop(tmp_path / name)
+
+    send("2026-03.zip", A=1000, B=1100)
+    for _ in range(2):
+        assert "in the folder already: 镇/B.csv" in send(second, A=1200, B=1100, C=900)
+    assert sorted(path.name for path in (clerk.path / "2026-03/镇").iterdir()) == ["A.csv", "C.csv"]
+    (task,) = clerk.tasks()
+    clerk.post("/settle", **task.asked.question._asdict(), verdict="以此为准：2026-03/镇/A.csv")
+    assert (clerk.emitted(), clerk.tasks()) == (pytest.approx(0.275 * (1200 + 1100 + 900)), [])
+    send("2026-04.zip", B=1100)
+    assert clerk.emitted() == pytest.approx(0.275 * (1200 + 1100 + 900 + 1100))
