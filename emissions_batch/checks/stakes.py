@@ -169,8 +169,8 @@ def _as_stakes(lines: pd.DataFrame, rows: DataFrame[Rows], is_held: pd.Series) -
 
 
 def weighing_in_totals(stakes: pd.DataFrame) -> pd.DataFrame:
-    """Those that count, and those that would if they were not held back."""
-    return stakes[(stakes["counted"] > 0) | stakes["held"]]
+    """Those that count, and those that would if they were not held back. Of lines in conflict, only one would."""
+    return stakes[(stakes["counted"] > 0) | (stakes["held"] & ~stakes["is_alternative"])]
 
 
 def expected_totals(wanted: pd.DataFrame, stakes: DataFrame[Stakes], within: Sequence[str] = ()) -> pd.DataFrame:

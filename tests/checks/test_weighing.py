@@ -52,6 +52,7 @@ def test_forms_in_conflict_are_lacking_once(tmp_path, copies):
     assert results.report.set_index("pollutant").loc[PM, "too_low"] == pytest.approx(330)
     of_each_form = [-0.275 * (1.2 + 0.002 * copy) for copy in range(copies)]
     assert results.review["tonnes"].sum() == pytest.approx(sum(of_each_form))
+    assert results.review["share"].sum() == pytest.approx(sum(of_each_form) / (0.275 + 0.330))
 
 
 def test_no_code_has_a_stake_that_would_weigh_nothing_by_mistake():
