@@ -37,10 +37,11 @@ def last_completed(folder: Folder, length: int = 1) -> Period:
 
 
 def first_period(folder: Folder, inventory: Inventory) -> Period | None:
-    """For a folder in which the latest reports would mislead: it has only packages, or only a roster. Else None."""
+    """For a folder in which the latest reports would mislead: they are last year's, or it has only packages or a roster."""
     rows = inventory.rows[inventory.rows["year"] > 0]
     packages = [book.package.manifest.hand_in.reported for book in inventory.request.shelf.books if book.is_main]
-    if packages and rows["year"].max() == year_of(folder) - 1:
+    year = inventory.reported.year if inventory.reported else rows["year"].max()
+    if packages and year == year_of(folder) - 1:
         return Period.of_month(year_of(folder), 1)
     if rows["book"].isin(own_books(inventory)).any():
         return None

@@ -130,3 +130,13 @@ def test_a_city_opens_on_the_period_that_was_handed_in(cli, clerk):
         form("顺德", who, f"2026-0{month}")
     clerk.drop(hand_in(cli, "顺德", "--report", "2026Q1"))
     assert "2026Q1</h1>" in clerk.get("/").text
+
+
+def test_nor_does_the_first_form_of_january(cli):
+    for who in "ABCDEF":
+        form("2025", who, "2025-12")
+    roster("2025", *"ABCDEF"), hand_in(cli, "2025", "--report", "2025-12")
+    clerk = Clerk(Path("2026").absolute())
+    clerk.post("/take-over")
+    form(clerk.path, "A", "2026-01")
+    assert "January 2026</h1>" in clerk.post("/refresh").text
