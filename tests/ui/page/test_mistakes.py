@@ -42,6 +42,8 @@ def test_practice_in_one_tab_and_work_in_another_do_not_mix(page, folder, tmp_pa
         practice.goto(address)
         press(practice, "试用示例")
         see(practice, "已报 17 / 20 家")
+        page.reload()
+        see(page, "已报 3 / 3 家")
         drop(page, [form(tmp_path, "D", "2026-03")])
         drop(practice, [form(tmp_path, "练习", "2026-03")])
         follow(practice, "设置"), press(practice, "保存设置")

@@ -2,6 +2,10 @@
 // It must work in Chromium 78, and a test looks for anything newer.
 "use strict";
 document.documentElement.classList.add("scripted");
+// The address that the program prints names no folder. Reloaded, it would show whichever another tab has last opened.
+if (document.body.dataset.here && !new URLSearchParams(location.search).has("folder")) {
+  history.replaceState(null, "", document.body.dataset.here + location.hash);
+}
 
 const all = (selector) => [...document.querySelectorAll(selector)];
 const one = (selector) => document.querySelector(selector);
