@@ -114,3 +114,9 @@ def test_a_form_that_only_the_folders_name_dates_is_asked_about_unless_its_site_
     for typed, periods in (("2026", {"2026": 275, "2026-03": 550}), ("3月", {"2026-03": 825})):
         clerk.post("/date", name="a.csv", period=typed)
         assert ("state no period" in clerk.get("/files").text, by_period(clerk)) == (False, periods)
+
+
+def test_a_month_with_something_held_back_still_shows_what_counts(clerk):
+    write_csv(clerk.path / "a.csv", [cutting(统计期="2026-03", 原料用量=amount) for amount in (1000, "约5")])
+    clerk.post("/refresh")
+    assert ">held back 0.275</a>" in clerk.get("/grid").text
