@@ -79,3 +79,8 @@ def test_a_card_and_its_words_give_one_share(clerk):
     """The slip adds 99,000 m³ to the 6,000 that are expected."""
     clerk.run(*(cutting(企业编号=who, 原料用量=100_000 if who == "A" else 1000) for who in "ABCDEF"))
     assert re.findall(r"[\d,.]{4,}%", clerk.get("/queue").text)[:2] == ["1,650.0%"] * 2
+
+
+def test_the_guides_coefficients_are_not_counted_as_none(clerk):
+    page = clerk.get("/look-up", words="木质家具").text
+    assert ("0.65" in page, "found (0)" in page) == (True, False)
