@@ -37,7 +37,7 @@ def last_completed(folder: Folder, length: int = 1) -> Period:
 
 
 def first_period(folder: Folder, inventory: Inventory) -> Period | None:
-    """For a folder in which the latest reports would mislead: they are last year's, or it has only packages or a roster."""
+    """Where the latest reports would mislead: they are last year's, or there are only packages or a roster."""
     rows = inventory.rows[inventory.rows["year"] > 0]
     packages = [book.package.manifest.hand_in.reported for book in inventory.request.shelf.books if book.is_main]
     year = inventory.reported.year if inventory.reported else rows["year"].max()
