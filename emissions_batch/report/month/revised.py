@@ -17,7 +17,9 @@ _REVISED = Text(
     "已上报的{months}有修订，涉及 {count:,} 家企业：{amounts}（见“{sheet}”）。",
     "What was handed in for {months} has been revised, at {count:,} enterprises: {amounts} (see {sheet}).",
 )
-_NOT_REVISED = Text("已上报的{months}没有修订。", "Nothing that was handed in for {months} has been revised.")
+_NOT_REVISED = Text(
+    "与最近一次上报相比，已上报的{months}没有修订。", "Nothing that was last handed in for {months} has been revised."
+)
 _CHANGES = (Text("{name}调减 {t} 吨", "{name} down {t} t"), Text("{name}调增 {t} 吨", "{name} up {t} t"))
 _NO_MASS = Text("各污染物的合计不变", "no total has changed")
 _AND_MORE = Text("{amounts}等", "{amounts} and more")

@@ -110,7 +110,7 @@ def test_settings_that_were_made_first_stay_and_do_not_end_the_offer(tmp_path):
 def test_handing_in_march_is_not_called_handing_in_the_quarter(february):
     form(february.path, "A", "2026-03")
     february.post("/refresh"), february.post("/hand-in", period="2026-03")
-    assert "handed in for 2026-01~2026-03 has" in february.get("/").text
+    assert "last handed in for 2026-01~2026-03 has" in february.get("/").text
 
 
 def test_a_late_form_moves_no_new_year_back_and_an_outdated_package_is_said_to_be(cli):
