@@ -74,15 +74,19 @@ class Options(NamedTuple):
 def read_settings(rows: Sequence[BureauRow], folders: Mapping[str, Path]) -> tuple[Options, list[Problem]]:
     """`folders` says where each settings file lies. A bad value stops the run, as it would after a flag."""
     given: dict[str, Any] = {}
+    first: dict[str, Problem] = {}
     unknown, bad = [], []
     for row in (row for row in rows if not is_blank(row.cells["value"])):
         item, text = row.cells["item"], row.cells["value"]
         if name := _NAMES.get(key(item)):
             value = _value(name, text, folders[row.place.file])
+            twice = Problem("setting-invalid/twice", row.place, text, {"item": item})
             if value is None:
                 bad.append(Problem("setting-invalid", row.place, text, {"item": item, "valid": _HELP[name]}))
-            elif given.setdefault(name, value) != value:
-                bad.append(Problem("setting-invalid/twice", row.place, text, {"item": item}))
+            elif name not in given:
+                given[name], first[name] = value, twice
+            elif given[name] != value:  # either may be the wrong one, so both are named
+                bad += [own for own in (first[name], twice) if own not in bad]
         elif _YES_OR_NO.get(key(text)) is not False:  # to switch off what we do not have changes nothing
             unknown.append(Problem("setting-unknown", row.place, text, {"item": item}))
     if bad:

@@ -142,3 +142,10 @@ def test_of_a_zip_that_comes_again_only_the_changed_forms_are_kept(clerk, tmp_pa
     assert (clerk.emitted(), clerk.tasks()) == (pytest.approx(0.275 * (1200 + 1100 + 900)), [])
     send("2026-04.zip", B=1100)
     assert clerk.emitted() == pytest.approx(0.275 * (1200 + 1100 + 900 + 1100))
+
+
+def test_two_settings_that_disagree_are_both_named(clerk):
+    form(clerk.path, "A", "2026-03"), settings(clerk.path, 假定k值=1)
+    write_csv(clerk.path / "设置 - 副本.csv", [["设置项", "取值"], ["假定k值", 0.5]])
+    page = clerk.post("/refresh").text
+    assert ('value="设置.csv"' in page, 'value="设置 - 副本.csv"' in page) == (True, True)
