@@ -11,8 +11,8 @@ from emissions_batch.sheets.reading.formats import Document, may_hold_data, read
 from emissions_batch.survey.bureau.sheets import BureauRow, BureauSheet, read_rows
 
 _NOT_OURS = Text(
-    "{path} 不是 xlsx 格式的{title}，不会被覆盖。请换一个文件名。",
-    "{path} is no {role} workbook in xlsx format, and will not be overwritten. Choose another name.",
+    "{path} 不是 xlsx 格式的{title}，不会被覆盖。请先把它移走，或换一个文件名。",
+    "{path} is no {role} workbook in xlsx format, and will not be overwritten. Move it, or choose another name.",
 )
 _HELD = Text("{title}现在无法读取。", "The {role} workbook cannot be read just now.")
 
