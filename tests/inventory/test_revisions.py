@@ -67,7 +67,7 @@ def test_renaming_and_moving_revises_nothing(cli):
     shutil.move("县/2026-01/A.csv", "县/2026-02/一月.csv"), shutil.move("县", "顺德")
     results = run("顺德", report="2026-02")
     assert (revisions(results), figures(results)["revised"]) == ([], 0)
-    assert "Nothing that was handed in" in str(first_sheet(results))
+    assert "Nothing that was last handed in" in str(first_sheet(results))
 
 
 def test_a_site_that_gets_its_id_or_its_county_later_is_not_revised(cli):
