@@ -16,6 +16,7 @@ SET_ASIDE = ".已移出"
 """Where the page puts the files that a clerk takes out. Runs pass over every name that starts with a dot."""
 _MISSING = Text("找不到文件或文件夹：{paths}", "No such file or folder: {paths}")
 _OF_SYSTEMS = ("thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "system volume information")
+_NUMBERED = re.compile(r" ?\(\d+\)$")
 _UNFINISHED = re.compile(r"(?i)\.(te?mp|part|partial|filepart|crswap|(cr|op)?download|(qk)?downloading|(xl)?td)$")
 _SAVED_BY_EXCEL = re.compile(r"(?=.*\d[A-F])(?!\d{4}|.*20[1-3]\d)[\dA-F]{8}")
 """Eight random hex digits, as in 8F3A21C0. Not those that could be a date or an id: 20260301, 440606A1, E0000001."""
@@ -119,6 +120,11 @@ def names_to_try(path: Path) -> Iterator[Path]:
     """a.xlsx, a (2).xlsx, a (3).xlsx and so on."""
     yield path
     yield from (path.with_stem(f"{path.stem} ({number})") for number in count(2))
+
+
+def are_namesakes(one: Path, other: Path) -> bool:
+    """Apart from their suffixes, and from the number that a browser, a chat program or we give a second file."""
+    return _NUMBERED.sub("", one.stem) == _NUMBERED.sub("", other.stem)
 
 
 def is_clutter(name: str) -> bool:

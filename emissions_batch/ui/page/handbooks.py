@@ -1,6 +1,5 @@
 """Added coefficient tables. A mended one takes the place of the one that it mends."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,7 +10,7 @@ from emissions_batch.coefficients.model import Entry
 from emissions_batch.core.findings.codes import Problem
 from emissions_batch.core.language import Lang, Text
 from emissions_batch.report.tables import write_tables
-from emissions_batch.sheets.files import display_name
+from emissions_batch.sheets.files import are_namesakes, display_name
 from emissions_batch.ui.page.desk import Desk
 from emissions_batch.ui.page.folder import is_same_file
 from emissions_batch.ui.page.keeping import keep_tables, tables_in_force
@@ -27,8 +26,6 @@ _ADDED = Text(
 _THERE = Text("{name} 已经添加过，内容相同。", "{name} has been added already, and is the same.")
 _NO_TABLE = Text("{name} 中没有可用的系数表，未添加。", "{name} holds no table that can be used, and was not added.")
 _SHOWN_PROBLEMS = 20
-_NUMBERED = re.compile(r" ?\(\d+\)$")
-"""As a browser, or we, name a second file."""
 
 
 class AddedTable(NamedTuple):
@@ -78,7 +75,7 @@ def make_room_for_table(desk: Desk, path: Path, entries: Sequence[Entry]) -> Non
     """Set aside each table that this one gives again in full, and its namesake, unless that is of other industries."""
 
     def is_replaced(old: Path, own: Sequence[Entry]) -> bool:
-        is_namesake = _NUMBERED.sub("", old.stem) == _NUMBERED.sub("", path.stem)
+        is_namesake = are_namesakes(old, path)
         if not own or not entries:
             return is_namesake and not own
         is_related = not _industries(own).isdisjoint(_industries(entries))

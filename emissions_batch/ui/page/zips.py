@@ -1,15 +1,12 @@
 """A zip that comes again with a few forms changed. Kept whole, it would make a copy of each of the others."""
 
-import re
 from pathlib import Path
 from typing import NamedTuple
 
+from emissions_batch.sheets.files import are_namesakes
 from emissions_batch.sheets.reading.formats import read_file
 from emissions_batch.survey.books.packages import looks_like_package
 from emissions_batch.ui.page.folder import Folder, is_same_file
-
-_NUMBERED = re.compile(r" ?\(\d+\)$")
-"""What a browser or a chat program adds to the name of a second download."""
 
 
 class SentAgain(NamedTuple):
@@ -27,8 +24,7 @@ def sent_again(folder: Folder, file: Path, target: Path) -> SentAgain | None:
     earlier = [
         path
         for path in folder.files_in(target)
-        if path.parent == target and _NUMBERED.sub("", path.stem) == _NUMBERED.sub("", file.stem)
-        if _is_zip_of_forms(path)
+        if path.parent == target and are_namesakes(path, file) and _is_zip_of_forms(path)
     ]
     if not earlier or any(is_same_file(file, path) for path in earlier):
         return None
