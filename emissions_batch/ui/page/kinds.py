@@ -22,7 +22,7 @@ _NAMED_LIKE_A_SHEET = re.compile("设置|名录|核实|对照|settings|roster|re
 def contents_of(sources: Iterable[Source]) -> dict[Source, FileContent]:
     """Of each that is a single file. A zip is not opened."""
     by_name = {source.name: source for source in sources if source.path.suffix.lower() != ".zip"}
-    contents = read_all(list(by_name.values()), {}, Answers(), True, lambda files: None)
+    contents = _read(list(by_name.values()))
     return {by_name[content.name]: content for content in contents if content.name in by_name}
 
 
@@ -33,7 +33,12 @@ def read_loose(paths: Sequence[Path]) -> dict[Path, FileContent]:
 
 
 def read_members(archive: Path) -> list[FileContent]:
-    return list(read_all([Source(archive, archive.name, named=False)], {}, Answers(), True, lambda files: None))
+    return _read([Source(archive, archive.name, named=False)])
+
+
+def _read(sources: Sequence[Source]) -> list[FileContent]:
+    """Without the folder's tables or answers."""
+    return list(read_all(sources, {}, Answers(), True, lambda files: None))
 
 
 def sheet_roles(content: FileContent | None) -> set[str]:

@@ -18,12 +18,15 @@ def marked(name: str, lang: Lang) -> str:
 
 def is_made_up(path: Path, content: FileContent | None) -> bool:
     """By its name, or else by the sites in it. A zip has no `content`."""
-    if path.name.startswith(tuple(_MARK)):
-        return True
-    package = None if content else open_package(Source(path, path.name, named=True), in_full=False)
+    return path.name.startswith(tuple(_MARK)) or is_of_the_example(_texts(content) if content else _texts_of_zip(path))
+
+
+def _texts_of_zip(path: Path) -> list[str]:
+    """A package lists its sites, so its forms need not be read."""
+    package = open_package(Source(path, path.name, named=True), in_full=False)
     if isinstance(package, Package):
-        return is_of_the_example(own for _, own, _ in package.manifest.outline.sites)
-    return any(is_of_the_example(_texts(own)) for own in ([content] if content else read_members(path)))
+        return [own for _, own, _ in package.manifest.outline.sites]
+    return [text for member in read_members(path) for text in _texts(member)]
 
 
 def _texts(content: FileContent) -> list[str]:
