@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from io import BytesIO
+from itertools import permutations
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
@@ -214,19 +215,27 @@ def _answered_for(folder: Folder) -> set[Path]:
     """
     aside = {folder.path / path.relative_to(folder.set_aside) for path in folder.files_in(folder.set_aside)}
     try:
-        rows = [as_answer(row) for path in folder.sheets("answers") for row in rows_of_sheet(folder, ANSWERS, path)]
+        pairs = _answered_pairs(folder)
     except InputError:  # the answers are held just now, and may name any
         return aside
-    answered = [sides_of(row.question) for row in rows if row.answer and row.question.topic == "form"]
-    pairs = [[_WITHIN_A_FILE.sub("", side) for side in sides] for sides in answered if sides]
+    if not pairs:
+        return set()
     by_name, reserved = defaultdict(list), set()
-    for path in [*folder.files_in(folder.path), *aside] if pairs else ():
+    for path in [*folder.files_in(folder.path), *aside]:
         by_name[path.name].append(path)
-    for own, rival in (pair for first, second in pairs for pair in ((first, second), (second, first))):
+    for own, rival in pairs:
         for path in by_name[PurePosixPath(own).name]:
             if path.as_posix().endswith(f"/{own}"):
                 reserved |= {path, Path(path.as_posix().removesuffix(own), rival)}
     return reserved
+
+
+def _answered_pairs(folder: Folder) -> list[tuple[str, str]]:
+    """The two files of each answer about rival forms, both ways round. Paths start at the folder that holds both."""
+    rows = [as_answer(row) for path in folder.sheets("answers") for row in rows_of_sheet(folder, ANSWERS, path)]
+    questions = [row.question for row in rows if row.answer and row.question.topic == "form"]
+    files = [[_WITHIN_A_FILE.sub("", side) for side in sides_of(question)] for question in questions]
+    return [pair for both in files for pair in permutations(both, 2)]
 
 
 def store(desk: Desk, arrivals: Iterable[Arrival]) -> dict[Path, Path]:
