@@ -132,7 +132,7 @@ def test_a_city_opens_on_the_period_that_was_handed_in(cli, clerk):
     assert "2026Q1</h1>" in clerk.get("/").text
 
 
-def test_nor_does_the_first_form_of_january(cli):
+def test_the_first_form_of_january_moves_no_new_year_back(cli):
     for who in "ABCDEF":
         form("2025", who, "2025-12")
     roster("2025", *"ABCDEF"), hand_in(cli, "2025", "--report", "2025-12")
